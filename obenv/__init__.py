@@ -1,0 +1,57 @@
+"""Joint order picking and truck dispatch as Gymnasium environments."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+from obenv.errors import IllegalActionError, InputError, ScenarioWarning
+
+if TYPE_CHECKING:
+    from obenv.evaluation.registry import Agent, make_agent
+    from obenv.files.instances import load_instance
+    from obenv.files.scenarios import make_scenario
+    from obenv.problem.scenario import Scenario
+    from obenv.problem.tours import tour_length
+
+__version__ = "0.1.0"
+__all__ = [
+    "Agent",
+    "IllegalActionError",
+    "InputError",
+    "Scenario",
+    "ScenarioWarning",
+    "load_instance",
+    "make_agent",
+    "make_scenario",
+    "tour_length",
+]
+
+MENU_ENV = "obenv/Warehouse-v0"
+DIRECT_ENV = "obenv/WarehouseDirect-v0"
+
+gymnasium.register(MENU_ENV, "obenv.envs.menu_env:WarehouseEnv", vector_entry_point="obenv.envs.vector:WarehouseVectorEnv")
+# The passive checker would take seconds over the direct observation's rows, one by one.
+gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
+
+# In a checkout, baselines/ and agents/ lie beside this package and not in it.
+_parent = Path(__file__).parent.parent
+if not (_parent / "obenv" / "baselines").is_dir():
+    __path__.append(str(_parent))
+
+# Imported on first use, so that `obenv --help` does not wait for Numba.
+_HOMES = {
+    "Agent": "obenv.evaluation.registry",
+    "Scenario": "obenv.problem.scenario",
+    "load_instance": "obenv.files.instances",
+    "make_agent": "obenv.evaluation.registry",
+    "make_scenario": "obenv.files.scenarios",
+    "tour_length": "obenv.problem.tours",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'obenv' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

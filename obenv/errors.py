@@ -1,0 +1,31 @@
+"""What obenv raises when the fault is the caller's."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, setting or argument that cannot be used. The message names the cause."""
+
+
+class IllegalActionError(InputError):
+    """An action that breaks a rule. The environment is as it was before the action."""
+
+    def __init__(self, rule: str, detail: str) -> None:
+        super().__init__(rule, detail)
+        self.rule = rule
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return f"rule '{self.rule}': {self.detail}"
+
+
+class ScenarioWarning(UserWarning):
+    """The input can be played, but some orders can never be delivered on time."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Says what a misspelt word probably meant, or else lists the choices."""
+    choices = list(known)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"

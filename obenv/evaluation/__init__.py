@@ -1,0 +1,1 @@
+"""Playing, checking, comparing and showing episodes."""

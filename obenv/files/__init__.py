@@ -1,0 +1,1 @@
+"""Reading and writing scenarios, instances, run records and order logs."""

@@ -1,0 +1,101 @@
+"""Instance files, and the part of a run record that is one."""
+
+from itertools import chain
+from typing import Annotated, Any, NotRequired
+
+import numpy as np
+from pydantic import ConfigDict, Field, Strict, TypeAdapter, ValidationError, with_config
+from typing_extensions import TypedDict
+
+from obenv.errors import InputError, suggest
+from obenv.files.text import FilePath, naming, read_json, write_json
+from obenv.problem import limits
+from obenv.problem.instance import Instance, Orders
+from obenv.problem.overrides import parse_scenario
+from obenv.problem.settings import describe
+
+INSTANCE_FORMAT, RUN_FORMAT, VERSION = "obenv-instance", "obenv-run", 1
+
+Index = Annotated[int, Field(ge=0, lt=2**31)]
+Number = Annotated[float, Strict()]
+ENTRY = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+@with_config(ENTRY)
+class _Order(TypedDict):
+    id: NotRequired[str]
+    arrival: Number
+    due: Index
+    dock: Index
+    picked_zones: NotRequired[list[Index]]
+    items: list[tuple[Index, Index, Number]]
+
+
+@with_config(ConfigDict(extra="ignore"))
+class _OrderList(TypedDict):
+    orders: Annotated[list[_Order], Field(max_length=limits.ORDERS, fail_fast=True)]
+
+
+_ORDER_LIST = TypeAdapter(_OrderList)
+_KEYS = ("format", "version", "scenario", "orders")
+
+
+def load_instance(path: FilePath) -> Instance:
+    """Reads an instance file, or the scenario and orders of a run record."""
+    with naming(path):
+        data = read_json(path, f"{INSTANCE_FORMAT} or {RUN_FORMAT}", VERSION)
+        for key in data if data["format"] == INSTANCE_FORMAT else ():
+            if key not in _KEYS:
+                raise InputError(f"unknown key {key!r}; {suggest(key, _KEYS)}")
+        return parse_instance(data)
+
+
+def parse_instance(data: dict[str, Any]) -> Instance:
+    with naming("scenario"):
+        scenario = parse_scenario(data.get("scenario", {}))
+    try:
+        entries = _ORDER_LIST.validate_python(data)["orders"]
+    except ValidationError as error:
+        raise InputError(describe(error)) from None
+    picked = np.zeros((len(entries), len(scenario.zones) + 1), bool)
+    for number, entry in enumerate(entries):
+        for zone in entry.get("picked_zones", ()):
+            if zone >= len(scenario.zones):
+                raise InputError(f"orders[{number}].picked_zones: {zone} is not from 0 to {len(scenario.zones) - 1}")
+            picked[number, zone] = True
+    picks = np.fromiter(chain.from_iterable(chain.from_iterable(e["items"] for e in entries)), float).reshape(-1, 3)
+    owner = np.repeat(np.arange(len(entries)), [len(entry["items"]) for entry in entries])
+    zones = picks[:, 0].astype(np.int64)
+    orders = Orders(
+        ids=[entry.get("id", str(number)) for number, entry in enumerate(entries)],
+        arrival=np.array([entry["arrival"] for entry in entries], float),
+        due=np.array([entry["due"] for entry in entries], np.int64),
+        dock=np.array([entry["dock"] for entry in entries], np.int64),
+        pick_order=owner,
+        pick_zone=zones,
+        pick_aisle=picks[:, 1].astype(np.int64),
+        pick_depth=picks[:, 2].copy(),
+        pick_done=picked[owner, np.minimum(zones, len(scenario.zones))],
+    )
+    return Instance(scenario, orders)
+
+
+def instance_json(instance: Instance) -> dict[str, Any]:
+    """The `scenario` and `orders` of an instance file or a run record."""
+    orders = instance.orders
+    items = list(map(list, zip(*(c.tolist() for c in (orders.pick_zone, orders.pick_aisle, orders.pick_depth)), strict=True)))
+    bounds = np.searchsorted(orders.pick_order, np.arange(len(orders) + 1)).tolist()
+    entries = [
+        {"id": name, "arrival": arrival, "due": due, "dock": dock, "picked_zones": [], "items": items[start:stop]}
+        for name, arrival, due, dock, start, stop in zip(
+            orders.ids, orders.arrival.tolist(), orders.due.tolist(), orders.dock.tolist(), bounds, bounds[1:], strict=False
+        )
+    ]
+    done = np.unique(orders.pick_order[orders.pick_done] * limits.ZONES + orders.pick_zone[orders.pick_done])
+    for pair in done.tolist():
+        entries[pair // limits.ZONES]["picked_zones"].append(pair % limits.ZONES)
+    return {"scenario": instance.scenario.to_json(), "orders": entries}
+
+
+def save_instance(path: FilePath, instance: Instance) -> None:
+    write_json(path, {"format": INSTANCE_FORMAT, "version": VERSION, **instance_json(instance)})

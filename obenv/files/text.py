@@ -1,0 +1,122 @@
+"""Reading bytes and text with care, and writing files whole."""
+
+import codecs
+import json
+import os
+import stat
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from obenv.errors import InputError
+from obenv.problem import limits
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def naming(where: FilePath) -> Iterator[None]:
+    """Puts a file's name in front of any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{where}: {(error.strerror or str(error)).lower()}") from None
+
+
+def read_bytes(path: FilePath, limit: int = limits.FILE_BYTES) -> bytes:
+    with open(path, "rb") as file:
+        status = os.fstat(file.fileno())
+        if status.st_size <= limit:
+            data = file.read() if stat.S_ISREG(status.st_mode) else file.read(limit + 1)
+            if len(data) <= limit:
+                return data
+    raise InputError(f"the file is larger than the limit of {limit // 1_000_000:,} MB")
+
+
+def decode_unicode(data: bytes) -> str | None:
+    """The text, if the bytes are in a Unicode encoding."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    head = data[:2000]
+    if encoding == "utf-8" and head.count(0) > len(head) / 8:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError:
+        return None
+
+
+def read_text(path: FilePath, limit: int = limits.FILE_BYTES) -> str:
+    text = decode_unicode(read_bytes(path, limit))
+    if text is None:
+        raise InputError("the file is not Unicode text; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, Any]:
+    """One of obenv's JSON files, of the given format."""
+    text = read_text(path)
+    try:
+        data = json.loads(text, object_pairs_hook=_unique_keys)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    return require_format(data, format_name, version)
+
+
+def require_format(data: Any, format_name: str, version: int = 1) -> dict[str, Any]:
+    """`format_name` may list alternatives, as in "a or b"."""
+    found = data.get("format") if isinstance(data, dict) else None
+    if found not in format_name.split(" or "):
+        raise InputError(f"format is {found!r}, where {format_name} is needed")
+    if data.get("version") != version:
+        raise InputError(f"version is {data.get('version')!r}, but this obenv reads version {version}; upgrade obenv")
+    return dict(data)
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise InputError(f"the key {max(table, key=keys[:1000].count)!r} is given twice; remove one")
+    return table
+
+
+def write_whole(path: FilePath, content: str | bytes) -> None:
+    """The file appears complete or not at all."""
+    target = Path(path)
+    with naming(path):
+        if target.exists() and not target.is_file():
+            raise InputError("is not a regular file; name a file to write")
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+        try:
+            partial.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def write_json(path: FilePath, data: Any, indent: int | None = None) -> None:
+    write_whole(path, json.dumps(data, allow_nan=False, indent=indent) + "\n")
+
+
+def protect_inputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None]) -> None:
+    """Refuses to write over a file that the command reads, under whatever name."""
+    sources = [source for source in inputs if source is not None and os.path.exists(source)]
+    for output in outputs:
+        if output is not None and os.path.exists(output) and any(os.path.samefile(output, each) for each in sources):
+            raise InputError(f"{output} is also an input; write to another name")

@@ -1,0 +1,1 @@
+"""What is simulated: scenario, calendar, orders, demand, picker tours and truck routes."""

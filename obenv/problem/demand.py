@@ -1,0 +1,42 @@
+"""The arrival rate that gives a scenario its stated number of orders."""
+
+import math
+
+import numpy as np
+
+from obenv.errors import InputError
+from obenv.problem import limits
+from obenv.problem.calendar import DAY
+from obenv.problem.scenario import Scenario
+
+
+def shift_share(scenario: Scenario) -> float:
+    """The share of a day's orders placed during the shift."""
+    return 1.0 if scenario.calendar.shift_minutes == DAY else scenario.demand.shift_share
+
+
+def daily_arrivals(scenario: Scenario) -> float:
+    """Orders placed a day, such that opening stock plus the first shift's arrivals average `demand.orders`."""
+    calendar, choices, share = scenario.calendar, scenario.demand.interval_choices, shift_share(scenario)
+    yesterday = np.arange(-DAY, 0) + 0.5
+    in_shift = yesterday + DAY < calendar.shift_minutes
+    density = np.where(in_shift, share / calendar.shift_minutes, (1 - share) / max(1, DAY - calendar.shift_minutes))
+    first_choice = calendar.first_interval_from(yesterday + calendar.lead_minutes)
+    still_open = np.clip(first_choice + choices, 0, choices) / choices
+    return scenario.demand.orders / (float(density @ still_open) + share)
+
+
+def most_generated(scenario: Scenario) -> tuple[int, int]:
+    """Room for an episode's orders and picks: eight standard deviations above the mean."""
+    demand = scenario.demand
+    first_day_only = scenario.days == 1 and scenario.end == scenario.calendar.shift_minutes
+    mean = demand.orders + (0 if first_day_only else scenario.days * daily_arrivals(scenario))
+    spread = 8 * math.sqrt(mean) + 16
+    orders = math.ceil(mean + spread)
+    picks = math.ceil(mean * (demand.min_items + demand.max_items) / 2 + spread * demand.max_items)
+    if orders > limits.ORDERS or picks > limits.PICKS:
+        raise InputError(
+            f"the demand comes to more than the limit of {limits.ORDERS:,} orders or {limits.PICKS:,} items "
+            "an episode; lower demand.orders or days"
+        )
+    return orders, picks

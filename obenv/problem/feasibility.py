@@ -1,0 +1,85 @@
+"""Warnings about orders that no agent could ever deliver."""
+
+import warnings
+
+import numpy as np
+
+from obenv.errors import ScenarioWarning
+from obenv.problem import limits
+from obenv.problem.instance import Instance
+from obenv.problem.scenario import Scenario
+from obenv.problem.tours import tour_length
+
+
+def warn_if_hopeless(source: Scenario | Instance) -> None:
+    for message in hopeless_parts(source):
+        warnings.warn(message, ScenarioWarning, stacklevel=2)
+
+
+def hopeless_parts(source: Scenario | Instance) -> list[str]:
+    if isinstance(source, Instance):
+        return [*_unreachable_docks(source.scenario), *_oversized_orders(source), *_overlong_orders(source)]
+    return [*_unreachable_docks(source), *_oversized_demand(source)]
+
+
+def quickest_arrivals(scenario: Scenario) -> np.ndarray:
+    """The fewest minutes from departure until unloading ends at each dock; a matrix may make a detour quicker."""
+    legs = scenario.travel() + scenario.delivery.unload_minutes
+    minutes = legs[0, 1:]
+    while ((better := (minutes[:, None] + legs[1:, 1:]).min(axis=0)) < minutes).any():
+        minutes = np.minimum(minutes, better)
+    return minutes
+
+
+def _largest_truck(scenario: Scenario) -> int:
+    return max(truck.capacity for truck in (scenario.rental, *scenario.trucks))
+
+
+def _unreachable_docks(scenario: Scenario) -> list[str]:
+    calendar, intervals = scenario.calendar, np.arange(len(scenario.calendar.offsets))
+    window = (calendar.start(intervals) - calendar.cutoff(intervals)).max()
+    handling = scenario.delivery.load_minutes + (0 if scenario.trucks else scenario.rental.lead_minutes)
+    return [
+        f"{scenario.dock_name(dock)} can never be reached in time: it takes {minutes:.0f} minutes from a cutoff, and "
+        f"at most {window:.0f} pass before an interval starts; move it or raise calendar.lead_minutes"
+        for dock, minutes in enumerate(quickest_arrivals(scenario) + handling)
+        if minutes > window + 1e-7
+    ]
+
+
+def _oversized_demand(scenario: Scenario) -> list[str]:
+    containers, picking, messages = min(scenario.demand.max_items, len(scenario.zones)), scenario.picking, []
+    if containers > _largest_truck(scenario):
+        messages.append(f"orders of {containers} containers fit no truck; raise a truck's capacity")
+    if picking.setup_minutes + picking.item_minutes * scenario.demand.max_items / containers > scenario.calendar.shift_minutes:
+        messages.append("the largest orders fit no shift; lower picking.setup_minutes or picking.item_minutes")
+    return messages
+
+
+def _about(instance: Instance, orders: list[int], fault: str) -> list[str]:
+    others = f" (and {len(orders) - 1} more)" if len(orders) > 1 else ""
+    return [f"order {instance.orders.ids[orders[0]]!r}{others} {fault}"] if orders else []
+
+
+def _oversized_orders(instance: Instance) -> list[str]:
+    oversized = np.flatnonzero(instance.orders.containers > _largest_truck(instance.scenario)).tolist()
+    return _about(instance, oversized, "fits no truck; raise a truck's capacity")
+
+
+def _overlong_orders(instance: Instance) -> list[str]:
+    orders, scenario, picking = instance.orders, instance.scenario, instance.scenario.picking
+    keys = orders.pick_order * limits.ZONES + orders.pick_zone
+    containers, items = np.unique(keys[~orders.pick_done], return_counts=True)
+    spare = scenario.calendar.shift_minutes - picking.setup_minutes - picking.item_minutes * items
+    longest = np.array([2 * zone.aisles * (zone.aisle_length + zone.aisle_spacing) for zone in scenario.zones])
+    doubtful = (spare >= 0) & (spare < longest[containers % limits.ZONES] / picking.metres_per_minute)
+    overlong = set((containers[spare < 0] // limits.ZONES).tolist())
+    for key, minutes in zip(containers[doubtful].tolist(), spare[doubtful], strict=True):
+        order, zone = divmod(key, limits.ZONES)
+        rows = np.arange(*np.searchsorted(orders.pick_order, [order, order + 1]))
+        rows, layout = rows[orders.pick_zone[rows] == zone], scenario.zones[zone]
+        picks = zip(orders.pick_aisle[rows], orders.pick_depth[rows], strict=True)
+        metres = tour_length(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
+        if metres / picking.metres_per_minute > minutes:
+            overlong.add(order)
+    return _about(instance, sorted(overlong), "fits no shift: one of its zones takes longer to pick; split the order")

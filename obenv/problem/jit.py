@@ -1,0 +1,69 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import re
+import sys
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import register_jitable
+
+import obenv
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compiles a function into whichever kernel calls it. Called from Python, it is plain Python."""
+    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+
+
+def entry(function: Function) -> Function:
+    """A kernel for Python to call: cached on disk where that is possible, and run without the GIL."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, wraps(function)(np.errstate(over="ignore")(function)))  # hashing wraps round
+    # Numba watches only the entry's own file, but names the cache after the function.
+    function.__qualname__ += "_" + _digest(function.__module__)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def _source(module: str) -> str:
+    path = Path(*module.split(".")[1:]).with_suffix(".py")
+    files = (Path(root, path) for root in obenv.__path__)
+    return next((file.read_text(encoding="utf-8") for file in files if file.is_file()), "")
+
+
+def _digest(module: str) -> str:
+    """A fingerprint of a module and of every obenv module that it imports, however indirectly."""
+    modules = [module]
+    for known in modules:
+        for package, names in re.findall(r"^from (obenv\.[\w.]+) import (.*)", _source(known), re.MULTILINE):
+            for found in (package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))):
+                if found not in modules:
+                    modules.append(found)
+    return hashlib.sha256("".join(map(_source, modules)).encode()).hexdigest()[:10]
+
+
+class _CompileNotice(event.Listener):
+    shown = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.shown and compiling.data["dispatcher"].py_func.__module__.startswith("obenv."):
+            self.shown = True
+            print("obenv: compiling the simulator (under a minute; later starts use a cache)", file=sys.stderr)
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,27 @@
+"""Which seeds serve which purpose, and agents' own random streams."""
+
+import numpy as np
+
+from obenv.errors import InputError
+
+REPORTING = range(1_000_000)
+CALIBRATION = range(1_000_000, 2_000_000)
+SELECTION = range(2_000_000, 3_000_000)
+TRAINING = range(3_000_000, 2**63)  # holds every seed that an unseeded reset moves on to
+
+_PURPOSES = {REPORTING: "reporting", CALIBRATION: "calibration", SELECTION: "model selection", TRAINING: "training"}
+
+
+def require_seeds(seeds: np.ndarray | range | list[int], allowed: range) -> None:
+    for seed in (int(np.min(seeds)), int(np.max(seeds))):
+        if seed not in allowed:
+            raise InputError(f"seed {seed} is not for {_PURPOSES[allowed]}; use {allowed.start} to {allowed.stop - 1}")
+
+
+def training_seeds(random: np.random.Generator, count: int) -> np.ndarray:
+    return random.integers(TRAINING.start, 2**62, count)
+
+
+def agent_random(seed: int | None) -> np.random.Generator:
+    """A stream that has nothing to do with the demand that the same seed gives."""
+    return np.random.default_rng(None if seed is None else [seed, 0xA6E27])

@@ -1,0 +1,1 @@
+"""The simulator: state in arrays and Numba kernels."""

@@ -1,0 +1,123 @@
+"""The sets and counts of arrived orders that let a decision cost the same however many orders there are."""
+
+from typing import Any
+
+from obenv.problem.jit import kernel
+from obenv.sim.bits import add, bit, count_bits, lowest_bit, remove
+from obenv.sim.state import NEARLY_DONE, NONE, URGENCIES, State
+
+
+@kernel
+def urgency(state: State, order: Any) -> int:
+    return min(max(order.due - state.clock.interval, 0), URGENCIES - 1)
+
+
+@kernel
+def container_in(state: State, order: Any, zone: int) -> Any:
+    return state.containers[order.first_container + count_bits(order.zones & (bit(zone) - 1))]
+
+
+@kernel
+def rank_orders(state: State) -> None:
+    """A counting sort by due interval and containers; ties stay in order of arrival."""
+    starts, sizes = state.rank_starts, len(state.zones) + 1
+    for key in range(len(starts)):
+        starts[key] = 0
+    for number in range(state.clock.orders):
+        starts[state.orders[number].due * sizes + state.orders[number].containers + 1] += 1
+    for key in range(1, len(starts)):
+        starts[key] += starts[key - 1]
+    for number in range(state.clock.orders):
+        order = state.orders[number]
+        key = order.due * sizes + order.containers
+        order.rank = starts[key]
+        state.by_rank[starts[key]] = number
+        starts[key] += 1
+
+
+@kernel
+def count_order(state: State, order: Any, sign: int) -> None:
+    backlog = state.backlog[order.dock, urgency(state, order)]
+    backlog.orders += sign
+    backlog.containers += sign * order.containers
+    if order.unscheduled == 0:
+        backlog.picked_orders += sign
+        backlog.picked_containers += sign * order.containers
+
+
+@kernel
+def enter_order(state: State, order: Any) -> None:
+    clock, rank = state.clock, order.rank
+    clock.first_word, clock.end_word = min(clock.first_word, rank >> 6), max(clock.end_word, (rank >> 6) + 1)
+    add(state.unshipped, rank)
+    add(state.at_dock[order.dock], rank)
+    count_order(state, order, 1)
+    _mark_progress(state, order)
+    for at in range(order.first_container, order.first_container + count_bits(order.zones)):
+        container = state.containers[at]
+        if container.batch == NONE:
+            add(state.waiting[container.zone], rank)
+            state.zones[container.zone].waiting += 1
+            state.zone_backlog[container.zone, urgency(state, order)] += 1
+
+
+@kernel
+def schedule_container(state: State, order: Any, zone: int) -> None:
+    remove(state.waiting[zone], order.rank)
+    state.zones[zone].waiting -= 1
+    state.zone_backlog[zone, urgency(state, order)] -= 1
+    count_order(state, order, -1)
+    order.unscheduled -= 1
+    count_order(state, order, 1)
+    _mark_progress(state, order)
+
+
+@kernel
+def _mark_progress(state: State, order: Any) -> None:
+    if order.unscheduled < order.containers:
+        add(state.part_picked, order.rank)
+    for level in range(max(order.unscheduled - 1, 0), NEARLY_DONE):
+        add(state.nearly_done[level], order.rank)
+
+
+@kernel
+def leave_order(state: State, order: Any) -> None:
+    clock = state.clock
+    remove(state.unshipped, order.rank)
+    remove(state.at_dock[order.dock], order.rank)
+    count_order(state, order, -1)
+    while clock.first_word < clock.end_word and state.unshipped[clock.first_word] == 0:
+        clock.first_word += 1
+
+
+@kernel
+def list_unshipped(state: State) -> int:
+    """Puts the unshipped orders on the shortlist, most urgent first, and returns how many there are."""
+    count = 0
+    for at in range(state.clock.first_word, state.clock.end_word):
+        count = list_word(state, at, state.unshipped[at], count)
+    return count
+
+
+@kernel
+def list_word(state: State, at: int, word: int, count: int) -> int:
+    while word:
+        state.shortlist[count] = state.by_rank[at * 64 + lowest_bit(word)]
+        count += 1
+        word &= word - 1
+    return count
+
+
+@kernel
+def plan_next_interval(state: State) -> None:
+    """Moves on to the next interval, which makes every order more urgent."""
+    count = list_unshipped(state)
+    for sign in (-1, 1):
+        for number in state.shortlist[:count]:
+            order = state.orders[number]
+            count_order(state, order, sign)
+            for at in range(order.first_container, order.first_container + count_bits(order.zones)):
+                if state.containers[at].batch == NONE:
+                    state.zone_backlog[state.containers[at].zone, urgency(state, order)] += sign
+        if sign < 0:
+            state.clock.interval += 1

@@ -1,0 +1,134 @@
+"""Named tables packed into one byte array.
+
+A kernel receives a block as a single pointer, so calls are cheap. Copying, pickling and stacking blocks is copying
+bytes. In Python, and with NUMBA_DISABLE_JIT=1, the same names are NumPy views.
+"""
+
+import math
+from typing import Any, ClassVar, Self
+
+import numba
+import numpy as np
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
+from numba.np.arrayobj import populate_array
+
+from obenv.errors import InputError
+from obenv.problem import limits
+
+_ALIGNMENT = 64
+_HEADER_WORDS = 3  # a table's offset, rows and columns
+
+
+def record(**fields: str) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+class Table:
+    """Declares a block's member: one record (`axes=0`), a vector or a matrix."""
+
+    def __init__(self, dtype: Any, axes: int = 1) -> None:
+        self.dtype = np.dtype(dtype)
+        self.axes = axes
+
+    def __set_name__(self, owner: type["Block"], name: str) -> None:
+        self.name = name
+        self.header = _HEADER_WORDS * len(owner.tables)
+        owner.tables = {**owner.tables, name: self}
+
+    def __get__(self, block: "Block", owner: type) -> Any:
+        offset, *shape = np.ndarray(_HEADER_WORDS, np.int64, block.buffer, 8 * self.header)
+        view = np.ndarray(shape[: self.axes], self.dtype, block.buffer, offset)
+        block.__dict__[self.name] = view if self.axes else view[()]
+        return block.__dict__[self.name]
+
+
+class Block:
+    tables: ClassVar[dict[str, Table]] = {}
+
+    def __init__(self, buffer: np.ndarray) -> None:
+        self.buffer = buffer
+
+    def __reduce__(self) -> tuple[type, tuple[np.ndarray]]:
+        return type(self), (self.buffer,)
+
+    def __init_subclass__(cls) -> None:
+        _teach_numba(cls)
+
+    @classmethod
+    def allocate(cls, **shapes: int | tuple[int, int]) -> Self:
+        """A zeroed block, given the shape of each table that has axes."""
+        header: list[int] = []
+        size = 8 * _HEADER_WORDS * len(cls.tables)
+        for name, table in cls.tables.items():
+            shape = [*np.atleast_1d(shapes[name] if table.axes else 1).tolist(), 1][:2]
+            size += -size % _ALIGNMENT
+            header += [size, *shape]
+            size += math.prod(shape) * table.dtype.itemsize
+        buffer = allocate_bytes(1, size)[0]
+        buffer[: 8 * len(header)] = np.array(header, np.int64).view(np.uint8)
+        return cls(buffer)
+
+
+def allocate_bytes(rows: int, size: int) -> np.ndarray:
+    """Room for `rows` blocks of `size` bytes."""
+    if rows * size > limits.STATE_BYTES:
+        raise InputError(
+            f"this needs {rows * size / 1e9:.1f} GB, above the limit of {limits.STATE_BYTES / 1e9:.0f} GB; "
+            "use fewer days, orders or environments"
+        )
+    return np.zeros((rows, size + -size % _ALIGNMENT), np.uint8)
+
+
+class _BlockType(types.Opaque):
+    def __init__(self, block: type[Block]) -> None:
+        self.block = block
+        super().__init__(block.__name__)
+
+
+register_model(_BlockType)(models.OpaqueModel)
+
+
+def _teach_numba(block: type[Block]) -> None:
+    """Makes `block(buffer)` work inside a kernel."""
+
+    @type_callable(block)
+    def _type(context: Any) -> Any:
+        return lambda buffer: _BlockType(block)
+
+    @lower_builtin(block, types.Array)
+    def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_array(signature.args[0])(context, builder, arguments[0]).data
+
+
+def _table_type(table: Table) -> Any:
+    element = numba.from_dtype(table.dtype)
+    return types.Array(element, table.axes, "C") if table.axes else element
+
+
+@infer_getattr
+class _TableTypes(AttributeTemplate):
+    key = _BlockType
+
+    def generic_resolve(self, block_type: _BlockType, name: str) -> Any:
+        tables = block_type.block.tables
+        return _table_type(tables[name]) if name in tables else None
+
+
+@lower_getattr_generic(_BlockType)
+def _lower_table(context: Any, builder: Any, block_type: _BlockType, pointer: Any, name: str) -> Any:
+    table = block_type.block.tables[name]
+    table_type = _table_type(table)
+    header = builder.bitcast(pointer, cgutils.intp_t.as_pointer())
+    offset, *shape = (
+        builder.load(builder.gep(header, [cgutils.intp_t(table.header + word)])) for word in range(1 + table.axes)
+    )
+    data = builder.gep(pointer, [offset])
+    if not table.axes:
+        return builder.bitcast(data, context.get_value_type(table_type))
+    array = context.make_array(table_type)(context, builder)
+    itemsize = cgutils.intp_t(table.dtype.itemsize)
+    strides = [builder.mul(shape[1], itemsize), itemsize] if table.axes == 2 else [itemsize]
+    populate_array(array, builder.bitcast(data, array.data.type), shape, strides, itemsize, meminfo=None)
+    return array._getvalue()

@@ -1,0 +1,142 @@
+"""A state at time zero, from a scenario or an instance."""
+
+import math
+
+import numpy as np
+
+from obenv.problem.demand import daily_arrivals, most_generated, shift_share
+from obenv.problem.instance import Instance, Orders
+from obenv.problem.scenario import Scenario
+from obenv.problem.tours import ROUTINGS
+from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, URGENCIES, State
+
+
+def build_state(source: Scenario | Instance) -> State:
+    """A scenario's state draws its orders at each reset; an instance's holds them."""
+    if isinstance(source, Instance):
+        return state_with_orders(source.scenario, source.orders)
+    state = state_with_orders(source, None, room_to_generate=True)
+    state.demand.generated = True
+    return state
+
+
+def state_with_orders(scenario: Scenario, orders: Orders | None, room_to_generate: bool = False) -> State:
+    count = picks = last_due = largest_order = 0
+    if room_to_generate:
+        count, picks = most_generated(scenario)
+        latest = scenario.calendar.first_interval_from(scenario.end + scenario.calendar.lead_minutes)
+        last_due, largest_order = int(latest) + scenario.demand.interval_choices, scenario.demand.max_items
+    if orders is not None and len(orders):
+        count, picks = count + len(orders), picks + len(orders.pick_order)
+        last_due = max(last_due, int(orders.due.max()))
+        largest_order = max(largest_order, int(np.bincount(orders.pick_order).max()))
+    state = _allocate(scenario, count, picks, last_due, largest_order)
+    _set_rules(state, scenario)
+    _set_resources(state, scenario)
+    _set_demand(state, scenario)
+    if orders is not None and len(orders):
+        _set_orders(state, orders)
+    return state
+
+
+def arrival_order(orders: Orders) -> np.ndarray:
+    """The instance's index of each of the state's orders."""
+    return np.argsort(orders.arrival, kind="stable")
+
+
+def _trips_per_interval(scenario: Scenario) -> int:
+    return len(scenario.trucks) + 2 * len(scenario.docks) + 32
+
+
+def _allocate(scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int) -> State:
+    zones, docks, words = len(scenario.zones), len(scenario.docks), math.ceil(orders / 64)
+    containers = min(picks, orders * zones)
+    trips = scenario.intervals * _trips_per_interval(scenario) + orders
+    return State.allocate(
+        intervals=scenario.intervals,
+        zones=zones,
+        pickers=sum(zone.pickers for zone in scenario.zones),
+        trucks=len(scenario.trucks),
+        travel=(docks + 1, docks + 1),
+        dock_odds=docks,
+        zone_odds=zones,
+        backlog=(docks, URGENCIES),
+        zone_backlog=(zones, URGENCIES),
+        unshipped=words,
+        part_picked=words,
+        nearly_done=(NEARLY_DONE, words),
+        waiting=(zones, words),
+        at_dock=(docks, words),
+        by_rank=orders,
+        orders=orders,
+        containers=containers,
+        picks=picks,
+        batches=containers,
+        trips=trips,
+        stops=(trips, docks),
+        rank_starts=(last_due + 1) * (zones + 1) + 1,
+        shortlist=orders,
+        tour=min(picks, largest_order * max(zone.batch_capacity for zone in scenario.zones)),
+        dock_excess=docks,
+    )
+
+
+def _set_rules(state: State, scenario: Scenario) -> None:
+    rules, calendar, picking, delivery = state.rules, scenario.calendar, scenario.picking, scenario.delivery
+    rules.end, rules.shift_minutes = scenario.end, calendar.shift_minutes
+    rules.lead_minutes, rules.intervals_per_day = calendar.lead_minutes, len(calendar.interval_starts)
+    rules.metres_per_minute, rules.item_minutes = picking.metres_per_minute, picking.item_minutes
+    rules.setup_minutes, rules.routing = picking.setup_minutes, ROUTINGS[picking.routing]
+    rules.load_minutes, rules.unload_minutes = delivery.load_minutes, delivery.unload_minutes
+    rules.delay_cost, rules.trips_per_interval = delivery.delay_cost, _trips_per_interval(scenario)
+    rules.rental_capacity, rules.rental_rate = scenario.rental.capacity, scenario.rental.cost_per_minute
+    rules.rental_lead = scenario.rental.lead_minutes
+    state.intervals["start"] = calendar.start(np.arange(scenario.intervals))
+    state.intervals["cutoff"] = calendar.cutoff(np.arange(scenario.intervals))
+    state.clock.interval = state.clock.next_trip = state.clock.picker = NONE
+
+
+def _set_resources(state: State, scenario: Scenario) -> None:
+    for key in ("aisles", "aisle_length", "aisle_spacing", "batch_capacity", "pickers"):
+        state.zones[key] = [getattr(zone, key) for zone in scenario.zones]
+    state.zones["first_picker"] = np.cumsum(state.zones["pickers"]) - state.zones["pickers"]
+    state.pickers["zone"] = np.repeat(np.arange(len(state.zones)), state.zones["pickers"])
+    state.trucks["capacity"] = [truck.capacity for truck in scenario.trucks]
+    state.trucks["rate"] = [truck.cost_per_minute for truck in scenario.trucks]
+    state.trucks["last_interval"] = NONE
+    state.travel[:] = scenario.travel()
+
+
+def _set_demand(state: State, scenario: Scenario) -> None:
+    demand = scenario.demand
+    for key in ("opening_picked", "min_items", "max_items", "interval_choices"):
+        state.demand[key] = getattr(demand, key)
+    state.demand.daily_arrivals, state.demand.shift_share = daily_arrivals(scenario), shift_share(scenario)
+    for odds, weights in ((state.dock_odds, demand.dock_weights), (state.zone_odds, demand.zone_weights)):
+        totals = np.cumsum(weights or np.ones(len(odds)))
+        odds[:] = totals / totals[-1]
+
+
+def _set_orders(state: State, orders: Orders) -> None:
+    source = arrival_order(orders)
+    owner = np.argsort(source)[orders.pick_order]
+    sequence = np.lexsort((orders.pick_depth, orders.pick_aisle, orders.pick_zone, owner))
+    owner, picks = owner[sequence], state.picks[: len(sequence)]
+    for key in ("zone", "aisle", "depth"):
+        picks[key] = getattr(orders, f"pick_{key}")[sequence]
+
+    first = np.flatnonzero(np.diff(owner, prepend=-1) | np.diff(picks["zone"], prepend=-1))
+    containers, waits = state.containers[: len(first)], ~orders.pick_done[sequence][first]
+    containers["first_pick"], containers["picks"] = first, np.diff(first, append=len(picks))
+    last_picks = picks[first + containers["picks"] - 1]
+    containers["farthest"], containers["deepest"] = last_picks["aisle"], last_picks["depth"]
+    containers["aisles"] = np.bitwise_or.reduceat(np.int64(1) << (picks["aisle"] & 63).astype(np.int64), first)
+    containers["zone"], containers["batch"] = last_picks["zone"], np.where(waits, NONE, BEFORE_EPISODE)
+
+    table, starts = state.orders[: len(orders)], np.flatnonzero(np.diff(owner[first], prepend=-1))
+    table["arrival"] = table["ready_at"] = orders.arrival[source]
+    table["due"], table["dock"], table["trip"] = orders.due[source], orders.dock[source], NONE
+    table["first_container"], table["containers"] = starts, np.diff(starts, append=len(first))
+    table["unscheduled"] = np.add.reduceat(waits.astype(np.int64), starts)
+    table["zones"] = np.bitwise_or.reduceat(np.int64(1) << containers["zone"].astype(np.int64), starts)
+    state.clock.orders, state.clock.containers, state.clock.picks = len(orders), len(first), len(picks)

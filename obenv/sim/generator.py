@@ -1,0 +1,136 @@
+"""Seeded demand. The whole episode is drawn at reset, so no action can change it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from obenv.problem.calendar import DAY
+from obenv.problem.jit import kernel
+from obenv.sim.bits import bit, count_bits, lowest_bit
+from obenv.sim.state import BEFORE_EPISODE, NONE, State
+
+FIRST_FOLLOWING_SEED = 2**40
+DEPTH_SLOTS = 10
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+@kernel
+def _mix(word: Any) -> Any:
+    """SplitMix64. NumPy's generators cannot live in a state's bytes."""
+    word = (word ^ (word >> np.uint64(30))) * _FIRST_MIX
+    word = (word ^ (word >> np.uint64(27))) * _SECOND_MIX
+    return word ^ (word >> np.uint64(31))
+
+
+@kernel
+def following_seed(seed: int) -> int:
+    """The seed of the episode after `seed`'s when `reset` is given none. It is never one that people type."""
+    return FIRST_FOLLOWING_SEED + int(np.int64(_mix(np.uint64(seed) ^ _FIRST_MIX) >> np.uint64(12)))
+
+
+@kernel
+def _uniform(state: State) -> float:
+    state.demand.random += _STEP
+    return np.int64(_mix(state.demand.random) >> np.uint64(11)) / 2.0**53
+
+
+@kernel
+def _below(state: State, count: int) -> int:
+    return int(_uniform(state) * count)
+
+
+@kernel
+def _draw(state: State, odds: np.ndarray) -> int:
+    point, chosen = _uniform(state), 0
+    for at in range(len(odds) - 1):
+        chosen += odds[at] <= point
+    return chosen
+
+
+@kernel
+def generate_episode(state: State, seed: int) -> None:
+    generate_arrivals(state, seed, -float(DAY))
+    _pick_opening_stock(state)
+
+
+@kernel
+def generate_arrivals(state: State, seed: int, after: float) -> None:
+    """Appends the orders placed from `after` to the end. `volume` measures time in days' worth of arrivals."""
+    demand, clock, shift = state.demand, state.clock, state.rules.shift_minutes
+    demand.random = _mix(np.uint64(seed) + _STEP)
+    share, minute = demand.shift_share, after % DAY
+    volume = after // DAY + share * min(minute / shift, 1) + (1 - share) * max(minute - shift, 0) / max(DAY - shift, 1)
+    while clock.orders < len(state.orders) and clock.picks + demand.max_items <= len(state.picks):
+        volume -= math.log(1 - _uniform(state)) / demand.daily_arrivals
+        part = volume % 1
+        minute = shift * part / share if part < share else shift + (DAY - shift) * (part - share) / (1 - share)
+        arrival = volume // 1 * DAY + minute
+        if arrival > state.rules.end:
+            return
+        due = _first_choice(state, arrival) + _below(state, demand.interval_choices)
+        if due >= 0:
+            _add_order(state, arrival, due)
+
+
+@kernel
+def _first_choice(state: State, arrival: float) -> int:
+    earliest, per_day = arrival + state.rules.lead_minutes, state.rules.intervals_per_day
+    interval = int(earliest // DAY) * per_day
+    for slot in range(per_day):
+        interval += state.intervals[slot].start < earliest % DAY
+    return interval
+
+
+@kernel
+def _add_order(state: State, arrival: float, due: int) -> None:
+    demand, order = state.demand, state.orders[state.clock.orders]
+    state.clock.orders += 1
+    order.arrival, order.ready_at, order.due, order.trip = arrival, arrival, due, NONE
+    order.dock, order.first_container = _draw(state, state.dock_odds), state.clock.containers
+    zones = 0
+    for _ in range(demand.min_items + _below(state, demand.max_items - demand.min_items + 1)):
+        zone = _draw(state, state.zone_odds)
+        state.zones[zone].drawn_items += 1
+        zones |= bit(zone)
+    order.zones, order.containers, order.unscheduled = zones, count_bits(zones), count_bits(zones)
+    while zones:
+        _add_container(state, lowest_bit(zones))
+        zones &= zones - 1
+
+
+@kernel
+def _add_container(state: State, zone: int) -> None:
+    clock, layout, container = state.clock, state.zones[zone], state.containers[state.clock.containers]
+    container.zone, container.batch, container.first_pick, container.picks = zone, NONE, clock.picks, layout.drawn_items
+    aisles, farthest, deepest = 0, 0, 0.0
+    for pick in state.picks[clock.picks : clock.picks + layout.drawn_items]:
+        aisle = _below(state, layout.aisles)
+        depth = (_below(state, DEPTH_SLOTS) + 0.5) * layout.aisle_length / DEPTH_SLOTS
+        pick.zone, pick.aisle, pick.depth = zone, aisle, depth
+        aisles |= bit(aisle)
+        if aisle > farthest or (aisle == farthest and depth > deepest):
+            farthest, deepest = aisle, depth
+    container.aisles, container.farthest, container.deepest = aisles, farthest, deepest
+    clock.picks += layout.drawn_items
+    clock.containers += 1
+    layout.drawn_items = 0
+
+
+@kernel
+def _pick_opening_stock(state: State) -> None:
+    """Of the orders placed in yesterday's shift, those due soonest were picked."""
+    placed = 0
+    while placed < state.clock.orders and state.orders[placed].arrival < state.rules.shift_minutes - DAY:
+        placed += 1
+    left, due = int(state.demand.opening_picked * placed + 0.5), 0
+    while left > 0:
+        for order in state.orders[:placed]:
+            if order.due == due and left > 0:
+                for at in range(order.first_container, order.first_container + order.containers):
+                    state.containers[at].batch = BEFORE_EPISODE
+                order.unscheduled = 0
+                left -= 1
+        due += 1

@@ -1,0 +1,102 @@
+"""Filling a truck when its loading starts."""
+
+from typing import Any
+
+import numpy as np
+
+from obenv.problem.jit import kernel
+from obenv.sim.backlog import leave_order, list_word
+from obenv.sim.state import NONE, TOLERANCE, State, Urgency
+from obenv.sim.trips import find_next_trip, route_of
+
+
+@kernel
+def load_trip(state: State, number: int) -> None:
+    """Loads the manifest. Then, on a trip that tops up: due orders, smallest first, and later orders by rank."""
+    trip = state.trips[number]
+    candidates = _unshipped_on_route(state, number)
+    for candidate in candidates:
+        order = state.orders[candidate]
+        if order.trip == number and _complete(order, trip):
+            _ship(state, order, number)
+        elif order.trip == number:
+            order.trip = NONE
+            state.ledger.left_behind += 1
+    trip.loaded = True
+    if trip.top_up:
+        _load_due(state, number, candidates)
+        for candidate in candidates:
+            if _can_add(state.orders[candidate], trip):
+                _ship(state, state.orders[candidate], number)
+    find_next_trip(state)
+
+
+@kernel
+def _unshipped_on_route(state: State, number: int) -> np.ndarray:
+    count = 0
+    for at in range(state.clock.first_word, state.clock.end_word):
+        word = 0
+        for dock in route_of(state, number):
+            word |= state.at_dock[dock, at]
+        count = list_word(state, at, word, count)
+    return state.shortlist[:count]
+
+
+@kernel
+def _complete(order: Any, trip: Any) -> bool:
+    return order.unscheduled == 0 and order.ready_at <= trip.loading + TOLERANCE
+
+
+@kernel
+def _can_add(order: Any, trip: Any) -> bool:
+    return order.trip == NONE and _complete(order, trip) and trip.load + order.containers <= trip.capacity
+
+
+@kernel
+def _load_due(state: State, number: int, candidates: np.ndarray) -> None:
+    """Due orders that the interval's other trucks have no room for go first."""
+    trip, excess = state.trips[number], state.dock_excess
+    for dock in route_of(state, number):
+        excess[dock] = state.backlog[dock, Urgency.DUE].containers - _room_elsewhere(state, trip.interval, dock)
+    for only_excess in (True, False):
+        for size in range(1, len(state.zones) + 1):
+            for candidate in candidates:
+                order = state.orders[candidate]
+                if order.due > trip.interval:
+                    break
+                if order.containers == size and _can_add(order, trip) and (excess[order.dock] > 0 or not only_excess):
+                    excess[order.dock] -= size
+                    _ship(state, order, number)
+
+
+@kernel
+def _room_elsewhere(state: State, interval: int, dock: int) -> int:
+    room = 0
+    for other in range(state.clock.first_pending, state.clock.trips):
+        trip, spare, visits = state.trips[other], int(state.trips[other].capacity), False
+        for stop in route_of(state, other):
+            visits = visits or stop == dock
+            spare -= 0 if stop == dock else state.backlog[stop, Urgency.DUE].containers
+        if visits and trip.top_up and not trip.loaded and trip.interval == interval:
+            room += max(spare, 0)
+    return room
+
+
+@kernel
+def _ship(state: State, order: Any, number: int) -> None:
+    trip = state.trips[number]
+    order.trip = number
+    trip.load += order.containers
+    charge_delay(state, order, int(trip.interval) - order.due)
+    leave_order(state, order)
+    state.ledger.delivered += 1
+    state.ledger.containers_shipped += order.containers
+
+
+@kernel
+def charge_delay(state: State, order: Any, intervals_late: int) -> None:
+    """Brings what an order has paid up to `intervals_late` intervals."""
+    if intervals_late > order.intervals_late:
+        state.ledger.delayed += order.intervals_late == 0
+        state.ledger.intervals_late += intervals_late - order.intervals_late
+        order.intervals_late = intervals_late

@@ -1,0 +1,92 @@
+"""What happened in an episode: its metrics, its orders and its run record."""
+
+from typing import Any
+
+import numpy as np
+
+from obenv.problem.instance import Instance, Orders
+from obenv.problem.scenario import Scenario
+from obenv.sim.build import arrival_order
+from obenv.sim.events import total_cost
+from obenv.sim.state import BEFORE_EPISODE, RENTAL, State
+
+
+def metrics(state: State) -> dict[str, float]:
+    ledger, rules = state.ledger, state.rules
+    days = len(state.intervals) // rules.intervals_per_day
+    total = float(total_cost(state))
+    return {
+        "cost_per_order": total / max(1, int(ledger.delivered)),
+        "total_cost": total,
+        "transport_cost": float(ledger.own_cost + ledger.rental_cost),
+        "delay_cost": float(ledger.intervals_late * rules.delay_cost),
+        "delivered": int(ledger.delivered),
+        "delayed": int(ledger.delayed),
+        "picked": int(ledger.picked),
+        "rentals": int(ledger.rentals),
+        "rental_cost": float(ledger.rental_cost),
+        "trips": int(state.clock.trips),
+        "due_orders": int((state.orders["due"][: state.clock.arrived] < len(state.intervals)).sum()),
+        "truck_fill": float(ledger.containers_shipped / max(1, ledger.capacity_booked)),
+        "picker_use": float(ledger.picking_minutes / (days * rules.shift_minutes * len(state.pickers))),
+        "illegal_actions": int(ledger.illegal_actions),
+        "left_behind": int(ledger.left_behind),
+    }
+
+
+def container_owners(state: State) -> np.ndarray:
+    orders = state.orders[: state.clock.orders]
+    return np.repeat(np.arange(len(orders)), orders["containers"])
+
+
+def episode_instance(state: State, source: Scenario | Instance) -> Instance:
+    """The episode's orders, those yet to arrive included."""
+    if isinstance(source, Instance):
+        return source
+    orders, picks = state.orders[: state.clock.orders], state.picks[: state.clock.picks]
+    containers = state.containers[: state.clock.containers]
+    return Instance(
+        source,
+        Orders(
+            ids=[str(number) for number in range(len(orders))],
+            arrival=orders["arrival"].copy(),
+            due=orders["due"].astype(np.int64),
+            dock=orders["dock"].astype(np.int64),
+            pick_order=np.repeat(container_owners(state), containers["picks"]),
+            pick_zone=picks["zone"].astype(np.int64),
+            pick_aisle=picks["aisle"].astype(np.int64),
+            pick_depth=picks["depth"].copy(),
+            pick_done=np.repeat(containers["batch"] == BEFORE_EPISODE, containers["picks"]),
+        ),
+    )
+
+
+def decisions(state: State, instance: Instance) -> dict[str, list[dict[str, Any]]]:
+    """A run record's `batches` and `trips`, with orders numbered as in the instance."""
+    clock, index = state.clock, arrival_order(instance.orders)
+    batched = _grouped(index[container_owners(state)], state.containers["batch"][: clock.containers], clock.batches)
+    shipped = _grouped(index, state.orders["trip"][: clock.orders], clock.trips)
+    zones, first_pickers = state.pickers["zone"].tolist(), state.zones["first_picker"].tolist()
+    batches = [
+        {"zone": zones[who], "picker": who - first_pickers[zones[who]], "start": start, "end": end, "orders": orders}
+        for (start, end, who), orders in zip(state.batches[: clock.batches].tolist(), batched, strict=True)
+    ]
+    trips = [
+        {
+            "interval": int(trip.interval),
+            "truck": None if trip.truck == RENTAL else int(trip.truck),
+            "departure": float(trip.departure),
+            "route": stops[: trip.stops].tolist(),
+            "orders": orders,
+        }
+        for trip, stops, orders in zip(state.trips, state.stops, shipped, strict=False)
+    ]
+    return {"batches": batches, "trips": trips}
+
+
+def _grouped(members: np.ndarray, groups: np.ndarray, count: int) -> list[list[int]]:
+    grouped: list[list[int]] = [[] for _ in range(count)]
+    for member, group in zip(members.tolist(), groups.tolist(), strict=True):
+        if group >= 0:
+            grouped[group].append(member)
+    return grouped

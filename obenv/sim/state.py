@@ -1,0 +1,110 @@
+"""Everything that an episode is, as tables.
+
+Orders are numbered by arrival. Each also has a rank, by due interval, then containers, then arrival. The sets of
+orders hold ranks, so walking a set meets the most urgent order first. Only arrived orders are ever in a set.
+"""
+
+from enum import IntEnum
+
+from obenv.problem.tours import PICK
+from obenv.sim.block import Block, Table, record
+
+NONE = -1
+RENTAL = -1
+BEFORE_EPISODE = -2  # the batch of a container in the opening stock
+TOLERANCE = 1e-7  # minutes
+WAIT_MINUTES = 5.0
+NEARLY_DONE = 3  # orders with up to this many containers left to pick have sets of their own
+
+
+class Epoch(IntEnum):
+    CUTOFF = 0
+    PICKER = 1
+    END = 2
+
+
+class Urgency(IntEnum):
+    """An order's due interval against the one last planned: P0 and P1, P2, P3, and beyond."""
+
+    DUE = 0
+    NEXT = 1
+    AFTER_NEXT = 2
+    LATER = 3
+
+
+URGENCIES = len(Urgency)
+
+RULES = record(
+    end="f8", shift_minutes="f8", lead_minutes="f8", intervals_per_day="i8",
+    metres_per_minute="f8", item_minutes="f8", setup_minutes="f8", routing="i8",
+    load_minutes="f8", unload_minutes="f8", delay_cost="f8",
+    rental_capacity="i8", rental_rate="f8", rental_lead="f8", trips_per_interval="i8",
+)  # fmt: skip
+DEMAND = record(
+    generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8",
+    min_items="i8", max_items="i8", interval_choices="i8", random="u8",
+)  # fmt: skip
+CLOCK = record(
+    now="f8", epoch="i8", picker="i8", interval="i8", intervals_started="i8", seed="i8",
+    orders="i8", arrived="i8", containers="i8", picks="i8", batches="i8", trips="i8",
+    first_pending="i8", next_trip="i8", first_word="i8", end_word="i8",
+)  # fmt: skip
+LEDGER = record(
+    own_cost="f8", rental_cost="f8", intervals_late="i8", delivered="i8", delayed="i8", picked="i8", rentals="i8",
+    picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
+)  # fmt: skip
+INTERVAL = record(cutoff="f8", start="f8")
+ZONE = record(
+    aisles="i8", aisle_length="f8", aisle_spacing="f8", batch_capacity="i8", first_picker="i8", pickers="i8",
+    waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8",
+)  # fmt: skip
+PICKER = record(zone="i8", free_at="f8", ask_at="f8")
+TRUCK = record(capacity="i8", rate="f8", back_at="f8", last_interval="i8")
+BACKLOG = record(orders="i4", containers="i4", picked_orders="i4", picked_containers="i4")
+ORDER = record(
+    arrival="f8", ready_at="f8", zones="i8", due="i4", first_container="i4", rank="i4", trip="i4",
+    intervals_late="i4", dock="i2", containers="i1", unscheduled="i1",
+)  # fmt: skip
+CONTAINER = record(aisles="i8", deepest="f8", first_pick="i4", picks="i4", batch="i4", zone="i2", farthest="i2")
+BATCH = record(start="f8", end="f8", picker="i8")
+TRIP = record(
+    departure="f8", loading="f8", back_at="f8", interval="i4", truck="i4", capacity="i4", load="i4",
+    stops="i4", top_up="?", loaded="?",
+)  # fmt: skip
+
+
+class State(Block):
+    rules = Table(RULES, axes=0)
+    demand = Table(DEMAND, axes=0)
+    clock = Table(CLOCK, axes=0)
+    ledger = Table(LEDGER, axes=0)
+    intervals = Table(INTERVAL)
+    zones = Table(ZONE)
+    pickers = Table(PICKER)
+    trucks = Table(TRUCK)
+    travel = Table("f8", axes=2)  # place 0 is the warehouse
+    dock_odds = Table("f8")  # cumulative, like zone_odds
+    zone_odds = Table("f8")
+
+    backlog = Table(BACKLOG, axes=2)  # unshipped orders by dock and urgency
+    zone_backlog = Table("i8", axes=2)  # containers that wait for a batch, by zone and urgency
+
+    unshipped = Table("i8")
+    part_picked = Table("i8")
+    nearly_done = Table("i8", axes=2)  # row n: at most n + 1 containers left to pick
+    waiting = Table("i8", axes=2)  # by zone
+    at_dock = Table("i8", axes=2)  # unshipped, by dock
+    by_rank = Table("i4")
+
+    orders = Table(ORDER)
+    containers = Table(CONTAINER)
+    picks = Table(PICK)
+    batches = Table(BATCH)
+    trips = Table(TRIP)
+    stops = Table("i2", axes=2)  # each trip's route
+
+    # Scratch space: kernels allocate nothing.
+    rank_starts = Table("i4")
+    shortlist = Table("i4")
+    tour = Table(PICK)
+    dock_excess = Table("i8")

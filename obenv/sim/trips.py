@@ -1,0 +1,104 @@
+"""Trips: when one may leave, what it costs, and booking one."""
+
+import math
+
+import numpy as np
+
+from obenv.problem.jit import kernel
+from obenv.sim.state import NONE, RENTAL, State
+
+
+@kernel
+def minutes_to_deliver(state: State, route: np.ndarray) -> float:
+    """From departure until unloading ends at the last dock."""
+    minutes, place = 0.0, 0
+    for dock in route:
+        minutes += state.travel[place, dock + 1] + state.rules.unload_minutes
+        place = dock + 1
+    return minutes
+
+
+@kernel
+def driving_minutes(state: State, route: np.ndarray) -> float:
+    minutes, place = 0.0, 0
+    for dock in route:
+        minutes += state.travel[place, dock + 1]
+        place = dock + 1
+    return minutes + state.travel[place, 0]
+
+
+@kernel
+def minutes_away(state: State, route: np.ndarray) -> float:
+    return driving_minutes(state, route) + len(route) * state.rules.unload_minutes
+
+
+@kernel
+def capacity_of(state: State, truck: int) -> int:
+    return state.rules.rental_capacity if truck == RENTAL else state.trucks[truck].capacity
+
+
+@kernel
+def rate_of(state: State, truck: int) -> float:
+    return state.rules.rental_rate if truck == RENTAL else state.trucks[truck].rate
+
+
+@kernel
+def earliest_departure(state: State, truck: int) -> float:
+    """Infinite for an own truck that already has a trip in this interval."""
+    clock, rules = state.clock, state.rules
+    if truck == RENTAL:
+        return clock.now + rules.rental_lead + rules.load_minutes
+    if state.trucks[truck].last_interval == clock.interval:
+        return math.inf
+    return max(clock.now, state.trucks[truck].back_at) + rules.load_minutes
+
+
+@kernel
+def latest_departure(state: State, route: np.ndarray) -> float:
+    return state.intervals[state.clock.interval].start - minutes_to_deliver(state, route)
+
+
+@kernel
+def trips_left(state: State) -> int:
+    """Rentals are unlimited but the trip table is not: it allows a trip per arrived order, and plenty more."""
+    clock = state.clock
+    return (clock.interval + 1) * state.rules.trips_per_interval + clock.arrived - clock.trips
+
+
+@kernel
+def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top_up: bool) -> None:
+    """Books a legal trip for the interval being planned, and pays for it."""
+    clock, ledger, trip = state.clock, state.ledger, state.trips[state.clock.trips]
+    trip.interval, trip.truck, trip.capacity = clock.interval, truck, capacity_of(state, truck)
+    trip.departure, trip.back_at = departure, departure + minutes_away(state, route)
+    trip.loading = min(departure - state.rules.load_minutes, state.intervals[clock.interval].start)
+    trip.stops, trip.top_up = len(route), top_up
+    for stop in range(len(route)):
+        state.stops[clock.trips, stop] = route[stop]
+    cost = driving_minutes(state, route) * rate_of(state, truck)
+    if truck == RENTAL:
+        ledger.rental_cost += cost
+        ledger.rentals += 1
+    else:
+        ledger.own_cost += cost
+        state.trucks[truck].back_at, state.trucks[truck].last_interval = trip.back_at, clock.interval
+    ledger.capacity_booked += trip.capacity
+    clock.trips += 1
+    find_next_trip(state)
+
+
+@kernel
+def route_of(state: State, trip: int) -> np.ndarray:
+    return state.stops[trip][: state.trips[trip].stops]
+
+
+@kernel
+def find_next_trip(state: State) -> None:
+    """Notes which booked trip loads next."""
+    clock, trips = state.clock, state.trips
+    while clock.first_pending < clock.trips and trips[clock.first_pending].loaded:
+        clock.first_pending += 1
+    clock.next_trip = NONE
+    for at in range(clock.first_pending, clock.trips):
+        if not trips[at].loaded and (clock.next_trip == NONE or trips[at].loading < trips[clock.next_trip].loading):
+            clock.next_trip = at
