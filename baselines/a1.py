@@ -24,9 +24,9 @@ class A1(Planner):
         batching: str = "similarity",
         weights: Sequence[float] = FITTED_WEIGHTS,
         min_fill: float = FITTED_MIN_FILL,
-        effort: float = 1.0,
+        effort: float = 0.2,
     ) -> None:
-        super().__init__(batching, effort)
+        super().__init__(batching, Solver(effort, gap=0.005))
         if not (0 <= min_fill <= 1 and len(weights) and all(0 <= weight <= 1e6 for weight in weights)):
             raise InputError("A1 needs min_fill from 0 to 1, and one or more weights that are not negative")
         self._weights, self._min_fill = tuple(weights), min_fill

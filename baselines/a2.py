@@ -11,13 +11,14 @@ from obenv.baselines.m2 import solve_m2
 from obenv.baselines.planner import Planner
 from obenv.baselines.schedule import Schedule
 from obenv.baselines.shipping import Order, can_take, fill, put_on
+from obenv.baselines.solver import Solver
 
 
 class A2(Planner):
     """`m2` and `genetic` switch those steps off, to study what each brings."""
 
-    def __init__(self, batching: str = "similarity", m2: bool = True, genetic: bool = True, effort: float = 1.0) -> None:
-        super().__init__(batching, effort)
+    def __init__(self, batching: str = "similarity", m2: bool = True, genetic: bool = True, effort: float = 0.5) -> None:
+        super().__init__(batching, Solver(effort))
         self._use_m2, self._use_genetic = m2, genetic
 
     def plan(self, fleet: Fleet, schedule: Schedule) -> list[PlannedTrip]:

@@ -19,10 +19,10 @@ from obenv.sim.state import Epoch
 class Planner(ABC):
     env_id = DIRECT_ENV
 
-    def __init__(self, batching: str, effort: float) -> None:
+    def __init__(self, batching: str, solver: Solver) -> None:
         if batching not in METHODS:
             raise InputError(f"unknown batching {batching!r}; {suggest(batching, METHODS)}")
-        self._method, self._solver = METHODS[batching], Solver(effort)
+        self._method, self._solver = METHODS[batching], solver
 
     @property
     def solver_limits(self) -> int:

@@ -105,7 +105,7 @@ class ShippingModel:
         groups = [group for group in self.groups if group.dock in route.docks]
         ready = {group: count for group in groups if (count := self._complete_by(group, loading))}
         slots: list[Slot] = []
-        for _ in range(self._most_trips(kinds, groups)):
+        for _ in range(self._most_trips(route, kinds, groups)):
             uses = {kind: model.new_bool_var("") for kind in kinds}
             slot = Slot(route, uses, {group: model.new_int_var(0, count, "") for group, count in ready.items()})
             model.add(sum(uses.values()) <= (sum(slots[-1].uses.values()) if slots else 1))
@@ -115,12 +115,16 @@ class ShippingModel:
             slots.append(slot)
         return slots
 
-    def _most_trips(self, kinds: list[TruckKind], groups: list[Group]) -> int:
+    def _most_trips(self, route: Route, kinds: list[TruckKind], groups: list[Group]) -> int:
         """Enough trips on one route for any packing that leaves no truck with room for another order."""
         if not groups:
             return 0
         containers = sum(group.containers * len(self.groups[group]) for group in groups)
-        surely_held = max(1, min(kind.capacity for kind in kinds) - max(group.containers for group in groups) + 1)
+        smallest, largest_order = min(kind.capacity for kind in kinds), max(group.containers for group in groups)
+        direct = {each.docks[0] for each in self.fleet.routes if len(each.docks) == 1}
+        if len(route.docks) > 1 and smallest >= 10 * largest_order and direct.issuperset(route.docks):
+            return 1  # two such trips could swap small orders until one of them skips a dock
+        surely_held = max(1, smallest - largest_order + 1)
         trucks = sum(math.inf if kind.trucks is None else len(kind.trucks) for kind in kinds)
         return int(min(trucks, -(-containers // surely_held)))
 

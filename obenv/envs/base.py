@@ -1,5 +1,6 @@
 """What the two environments share: sources, seeds, rendering and the run record."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import gymnasium
@@ -12,9 +13,8 @@ from obenv.files.records import Record, make_record
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 from obenv.sim import results
-from obenv.sim.build import build_state
 from obenv.sim.generator import following_seed
-from obenv.sim.state import Epoch, State
+from obenv.sim.state import State
 
 RENDER_MODES = ["ansi", "rgb_array"]
 
@@ -23,6 +23,12 @@ def checked_render_mode(render_mode: str | None) -> str | None:
     if render_mode is not None and render_mode not in RENDER_MODES:
         raise InputError(f"unknown render_mode {render_mode!r}; {suggest(str(render_mode), RENDER_MODES)}")
     return render_mode
+
+
+def seed_after(last: int | None, random: np.random.Generator) -> int:
+    """The seed that a reset without one uses."""
+    with np.errstate(over="ignore"):
+        return following_seed(int(random.integers(2**62)) if last is None else last)
 
 
 def render_state(state: State, scenario: Scenario, render_mode: str | None) -> Any:
@@ -37,7 +43,7 @@ def render_state(state: State, scenario: Scenario, render_mode: str | None) -> A
     return None
 
 
-class WarehouseBase(gymnasium.Env[Any, Any]):
+class WarehouseBase(gymnasium.Env[Any, Any], ABC):
     metadata = {"render_modes": RENDER_MODES, "render_fps": 10}  # noqa: RUF012
 
     def __init__(
@@ -48,7 +54,6 @@ class WarehouseBase(gymnasium.Env[Any, Any]):
         self._sources = resolve_sources(scenario, instances, settings)
         self._source: Source = self._sources[0]
         self._seed: int | None = None
-        self._state = build_state(self._source)
         self._running = False
 
     @property
@@ -56,26 +61,25 @@ class WarehouseBase(gymnasium.Env[Any, Any]):
         """The current episode's scenario."""
         return scenario_of(self._source)
 
-    def _fresh_state(self, seed: int | None, options: dict[str, Any] | None) -> int:
-        """Builds the state for a new episode and returns the episode's seed."""
+    @property
+    @abstractmethod
+    def _state(self) -> State: ...
+
+    def _start_episode(self, seed: int | None, options: dict[str, Any] | None) -> int:
+        """Chooses the episode's seed and source, and returns the seed."""
         if options:
             raise InputError(f"reset takes no options, but got {list(options)}")
-        if seed is not None:
-            seed = checked_seed(seed)
-            super().reset(seed=seed)
-        else:
-            with np.errstate(over="ignore"):
-                seed = following_seed(int(self.np_random.integers(2**62)) if self._seed is None else self._seed)
-        self._seed, self._source = seed, self._sources[seed % len(self._sources)]
-        self._state, self._running = build_state(self._source), True
-        return seed
+        super().reset(seed=None if seed is None else checked_seed(seed))
+        self._seed = seed_after(self._seed, self.np_random) if seed is None else int(seed)
+        self._source, self._running = self._sources[self._seed % len(self._sources)], True
+        return self._seed
 
     def _require_running(self) -> None:
         if not self._running:
             raise gymnasium.error.ResetNeeded("no episode is under way; call reset first")
 
     def _require_ended(self) -> None:
-        if self._seed is None or self._state.clock.epoch != Epoch.END:
+        if self._seed is None or self._running:
             raise InputError("this holds future orders until the episode has ended; play it out first")
 
     def instance(self) -> Instance:
@@ -90,4 +94,6 @@ class WarehouseBase(gymnasium.Env[Any, Any]):
         return make_record(instance, agent, int(self._state.clock.seed), run)
 
     def render(self) -> Any:
+        if self._seed is None:
+            raise gymnasium.error.ResetNeeded("call reset before render")
         return render_state(self._state, self.scenario, self.render_mode)

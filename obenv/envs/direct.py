@@ -11,6 +11,7 @@ from obenv.envs.direct_spaces import Observation
 from obenv.envs.rewards import running_total
 from obenv.envs.sources import Instances, Scenarios, scenario_of
 from obenv.problem.jit import entry
+from obenv.sim.build import build_state
 from obenv.sim.events import advance, begin
 from obenv.sim.picking import start_batch, wait
 from obenv.sim.results import metrics
@@ -19,7 +20,7 @@ from obenv.sim.trips import book_trip
 
 
 @entry
-def begin_episode(buffer: np.ndarray, seed: int) -> None:
+def _begin(buffer: np.ndarray, seed: int) -> None:
     begin(State(buffer), seed)
 
 
@@ -50,11 +51,16 @@ class WarehouseDirectEnv(WarehouseBase):
         self.observation_space = direct_spaces.observation_space()
         self.action_space = direct_spaces.action_space([scenario_of(source) for source in self._sources])
 
+    @property
+    def _state(self) -> State:
+        return self._episode
+
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        seed = self._fresh_state(seed, options)
-        begin_episode(self._state.buffer, seed)
+        seed = self._start_episode(seed, options)
+        self._episode = build_state(State, self._source)
+        _begin(self._state.buffer, seed)
         _move_on(self._state.buffer, np.zeros(0, np.int32), 0.0)
         return direct_spaces.observe(self._state), {}
 

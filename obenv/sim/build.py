@@ -1,6 +1,7 @@
 """A state at time zero, from a scenario or an instance."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,17 +11,19 @@ from obenv.problem.scenario import Scenario
 from obenv.problem.tours import ROUTINGS
 from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, URGENCIES, State
 
+Kind = TypeVar("Kind", bound=State)
 
-def build_state(source: Scenario | Instance) -> State:
+
+def build_state(kind: type[Kind], source: Scenario | Instance) -> Kind:
     """A scenario's state draws its orders at each reset; an instance's holds them."""
     if isinstance(source, Instance):
-        return state_with_orders(source.scenario, source.orders)
-    state = state_with_orders(source, None, room_to_generate=True)
+        return state_with_orders(kind, source.scenario, source.orders)
+    state = state_with_orders(kind, source, None, room_to_generate=True)
     state.demand.generated = True
     return state
 
 
-def state_with_orders(scenario: Scenario, orders: Orders | None, room_to_generate: bool = False) -> State:
+def state_with_orders(kind: type[Kind], scenario: Scenario, orders: Orders | None, room_to_generate: bool = False) -> Kind:
     count = picks = last_due = largest_order = 0
     if room_to_generate:
         count, picks = most_generated(scenario)
@@ -30,12 +33,13 @@ def state_with_orders(scenario: Scenario, orders: Orders | None, room_to_generat
         count, picks = count + len(orders), picks + len(orders.pick_order)
         last_due = max(last_due, int(orders.due.max()))
         largest_order = max(largest_order, int(np.bincount(orders.pick_order).max()))
-    state = _allocate(scenario, count, picks, last_due, largest_order)
+    state = _allocate(kind, scenario, count, picks, last_due, largest_order)
     _set_rules(state, scenario)
     _set_resources(state, scenario)
     _set_demand(state, scenario)
     if orders is not None and len(orders):
         _set_orders(state, orders)
+    state.prepare(scenario)
     return state
 
 
@@ -48,11 +52,11 @@ def _trips_per_interval(scenario: Scenario) -> int:
     return len(scenario.trucks) + 2 * len(scenario.docks) + 32
 
 
-def _allocate(scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int) -> State:
+def _allocate(kind: type[Kind], scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int) -> Kind:
     zones, docks, words = len(scenario.zones), len(scenario.docks), math.ceil(orders / 64)
     containers = min(picks, orders * zones)
     trips = scenario.intervals * _trips_per_interval(scenario) + orders
-    return State.allocate(
+    return kind.allocate(
         intervals=scenario.intervals,
         zones=zones,
         pickers=sum(zone.pickers for zone in scenario.zones),
@@ -78,6 +82,7 @@ def _allocate(scenario: Scenario, orders: int, picks: int, last_due: int, larges
         shortlist=orders,
         tour=min(picks, largest_order * max(zone.batch_capacity for zone in scenario.zones)),
         dock_excess=docks,
+        **kind.more_shapes(scenario, words),
     )
 
 

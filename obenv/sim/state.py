@@ -6,6 +6,7 @@ orders hold ranks, so walking a set meets the most urgent order first. Only arri
 
 from enum import IntEnum
 
+from obenv.problem.scenario import Scenario
 from obenv.problem.tours import PICK
 from obenv.sim.block import Block, Table, record
 
@@ -108,3 +109,11 @@ class State(Block):
     shortlist = Table("i4")
     tour = Table(PICK)
     dock_excess = Table("i8")
+
+    @classmethod
+    def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
+        """The shapes of a subclass's own tables; a set of orders takes `words` words."""
+        return {}
+
+    def prepare(self, scenario: Scenario) -> None:
+        """Fills a subclass's own tables."""

@@ -1,0 +1,1 @@
+"""The menu of `obenv/Warehouse-v0`: its rows, their features, and the compiled step."""

@@ -1,0 +1,74 @@
+"""The features that describe the warehouse as a whole."""
+
+import math
+from typing import Any
+
+from obenv.envs.menu.outlook import minutes_per_container, next_uncovered, pair_loading_next
+from obenv.envs.menu.tables import Menu
+from obenv.envs.menu.trip_features import squash
+from obenv.problem.calendar import DAY
+from obenv.problem.jit import kernel
+from obenv.sim.state import NONE, Epoch, Urgency
+
+
+@kernel
+def describe_warehouse(menu: Menu) -> None:
+    features, rules, scale = menu.global_features[0], menu.rules, menu.scale
+    _describe_time(menu, features)
+    _describe_backlog(menu, features)
+    features.due_picking, features.next_picking = menu.summary.due_minutes / 120, menu.summary.next_minutes / 240
+    features.delay_price = squash(3 * rules.delay_cost / scale.trip_cost)
+    features.rental_price = squash(rules.rental_rate * scale.trip_minutes / scale.trip_cost / 4)
+    features.trip_length = scale.trip_minutes / rules.lead_minutes
+    features.trucks_per_dock = len(menu.trucks) / len(menu.outlook) - 1
+    if menu.clock.epoch == Epoch.PICKER:
+        _describe_zone(menu, features, menu.pickers[menu.clock.picker].zone)
+    elif menu.clock.epoch == Epoch.CUTOFF:
+        _describe_trucks(menu, features)
+
+
+@kernel
+def _describe_time(menu: Menu, features: Any) -> None:
+    clock, per_day = menu.clock, menu.rules.intervals_per_day
+    left = len(menu.intervals) - 1 - clock.interval
+    features.shift_elapsed = min(clock.now % DAY / menu.rules.shift_minutes, 1.0)
+    features.intervals_left, features.last_interval = min(left, 4) / 4, left == 0
+    features.last_of_day = (clock.interval + 1) % per_day == 0
+    features.first_of_day = clock.interval % per_day == 0
+    features.until_cutoff = min((menu.intervals[clock.interval + 1].cutoff - clock.now) / 180, 2.0) if left else 2.0
+    features.until_loading = 2 if clock.next_trip == NONE else (menu.trips[clock.next_trip].loading - clock.now) / 120
+
+
+@kernel
+def _describe_backlog(menu: Menu, features: Any) -> None:
+    truckload, docks = menu.scale.truckload, len(menu.outlook)
+    due = soon = trips = cleared = stock = backlog = 0
+    for dock in range(docks):
+        outlook = menu.outlook[dock]
+        needed = max(0, next_uncovered(menu, dock) - outlook.uncovered)
+        due, soon, backlog = due + outlook.uncovered, soon + needed, backlog + outlook.open
+        trips, cleared = trips + math.ceil(needed / truckload), cleared + (needed == 0)
+        stock += max(0, outlook.picked - outlook.space)
+    fleet = truckload * max(1, len(menu.trucks))
+    features.due_uncovered, features.next_uncovered, features.picked_stock = due / fleet, soon / fleet, stock / fleet
+    features.backlog, features.unfilled = backlog / (2 * truckload * docks), menu.summary.unfilled / fleet
+    features.next_trucks_spare, features.docks_cleared = squash(float(len(menu.trucks) - trips)), cleared / docks
+    features.picking_rate = 90 * menu.summary.containers_per_minute / fleet
+
+
+@kernel
+def _describe_zone(menu: Menu, features: Any, zone: int) -> None:
+    pace, due = minutes_per_container(menu, zone), menu.zone_backlog[zone, Urgency.DUE]
+    minutes = (due + menu.zone_backlog[zone, Urgency.NEXT]) * pace
+    features.zone_due, features.zone_next = due * pace / 120, minutes / 240
+    features.zone_lag = (minutes - menu.summary.next_minutes) / 30
+
+
+@kernel
+def _describe_trucks(menu: Menu, features: Any) -> None:
+    early, in_time = 0, pair_loading_next(menu) + 1e-6
+    for truck in menu.trucks:
+        early += truck.last_interval == menu.clock.interval and truck.back_at <= in_time
+    features.cutoff, features.trucks_early = 1, squash(float(early))
+    features.trucks_free = menu.summary.free_trucks / max(1, len(menu.trucks))
+    features.trucks_spare = squash(float(menu.summary.free_trucks - menu.summary.trips_needed))

@@ -1,0 +1,95 @@
+"""How the booked trucks and the pickers stand against the backlog."""
+
+import math
+
+from obenv.envs.menu.tables import Menu
+from obenv.problem.jit import kernel
+from obenv.sim.state import URGENCIES, Urgency
+from obenv.sim.trips import route_of
+
+
+@kernel
+def survey(menu: Menu) -> None:
+    for dock in range(len(menu.outlook)):
+        outlook, containers, picked = menu.outlook[dock], 0, 0
+        for urgency in range(URGENCIES):
+            containers += menu.backlog[dock, urgency].containers
+            picked += menu.backlog[dock, urgency].picked_containers
+        outlook.open, outlook.picked, outlook.space, outlook.last_loading = containers, picked, 0, -math.inf
+        outlook.uncovered = menu.backlog[dock, Urgency.DUE].containers
+    for several_stops in (False, True):  # a direct trip has no choice of whom to serve, so it goes first
+        for trip in range(menu.clock.first_pending, menu.clock.trips):
+            if not menu.trips[trip].loaded and (menu.trips[trip].stops > 1) == several_stops:
+                _share_out(menu, trip)
+    summary = menu.summary
+    summary.unfilled, summary.due_unpicked, summary.trips_needed = 0, 0, 0
+    for dock in range(len(menu.outlook)):
+        outlook, due = menu.outlook[dock], menu.backlog[dock, Urgency.DUE]
+        summary.unfilled += max(0, min(outlook.space, outlook.open) - outlook.picked)
+        summary.due_unpicked += due.containers - due.picked_containers
+        summary.trips_needed += math.ceil(outlook.uncovered / menu.scale.truckload)
+    _survey_pickers(menu)
+
+
+@kernel
+def _share_out(menu: Menu, number: int) -> None:
+    """A trip's capacity goes to its docks' due containers, and what is left in equal parts."""
+    trip, route = menu.trips[number], route_of(menu, number)
+    room = int(trip.capacity)
+    for dock in route:
+        outlook = menu.outlook[dock]
+        share = min(room, outlook.uncovered)
+        outlook.uncovered -= share
+        outlook.space += share
+        outlook.last_loading = max(outlook.last_loading, trip.loading)
+        room -= share
+    for dock in route:
+        menu.outlook[dock].space += room // len(route)
+
+
+@kernel
+def minutes_per_container(menu: Menu, zone: int) -> float:
+    """The zone's pace so far, starting from a guess of one batch."""
+    layout = menu.zones[zone]
+    minutes = layout.picking_minutes + 2 * menu.rules.setup_minutes + 0.1
+    return minutes / ((layout.containers_picked + layout.batch_capacity) * layout.pickers)
+
+
+@kernel
+def _survey_pickers(menu: Menu) -> None:
+    due_minutes = next_minutes = slowest = 0.0
+    for zone in range(len(menu.zones)):
+        pace, due = minutes_per_container(menu, zone), menu.zone_backlog[zone, Urgency.DUE]
+        due_minutes = max(due_minutes, due * pace)
+        next_minutes = max(next_minutes, (due + menu.zone_backlog[zone, Urgency.NEXT]) * pace)
+        slowest = max(slowest, pace)
+    menu.summary.due_minutes, menu.summary.next_minutes = due_minutes, next_minutes
+    menu.summary.containers_per_minute = len(menu.zones) / slowest
+
+
+@kernel
+def next_uncovered(menu: Menu, dock: int) -> int:
+    """Containers known to need a truck by the next interval, less the booked space. Negative if there is more space."""
+    backlog = menu.backlog[dock]
+    return int(backlog[Urgency.DUE].containers + backlog[Urgency.NEXT].containers - menu.outlook[dock].space)
+
+
+@kernel
+def take_best_dock(menu: Menu) -> int:
+    """The dock with the highest score, which is then struck off; -1 once none is left."""
+    best, best_score = -1, -math.inf
+    for dock in range(len(menu.outlook)):
+        if menu.outlook[dock].score > best_score:
+            best, best_score = dock, menu.outlook[dock].score
+    if best >= 0:
+        menu.outlook[best].score = -math.inf
+    return best
+
+
+@kernel
+def pair_loading_next(menu: Menu) -> float:
+    """When a truck must be back to drive a typical two-stop route in the next interval."""
+    following = menu.clock.interval + 1
+    if following >= len(menu.intervals):
+        return math.inf
+    return menu.intervals[following].start - menu.scale.pair_minutes - menu.rules.load_minutes

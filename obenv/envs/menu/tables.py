@@ -1,0 +1,69 @@
+"""The simulator's state, extended with the menu."""
+
+import numpy as np
+
+from obenv.envs.menu.layout import BATCH, GLOBAL, ROWS, TRIP
+from obenv.problem.scenario import Scenario
+from obenv.sim.block import Table, record
+from obenv.sim.state import State
+
+SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' worth of urgent orders
+
+# Yardsticks that make features comparable between warehouses.
+SCALE = record(truckload="f8", own_rate="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
+ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", legal="?")
+DOCK_OUTLOOK = record(
+    pair_minutes="f8", last_loading="f8", score="f8",
+    space="i8", uncovered="i8", open="i8", picked="i8", need="i8",
+)  # fmt: skip
+SUMMARY = record(
+    due_minutes="f8", next_minutes="f8", containers_per_minute="f8", unfilled="i8", due_unpicked="i8",
+    trips_needed="i8", free_trucks="i8", reward_mode="i8", running_total="f8",
+)  # fmt: skip
+SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate="f8", own="?", longest="f8")
+
+
+class Menu(State):
+    scale = Table(SCALE, axes=0)
+    summary = Table(SUMMARY, axes=0)
+    outlook = Table(DOCK_OUTLOOK)
+    rows = Table(ROW)
+    members = Table("i4", axes=2)  # each row's batch
+    routes = Table("i2", axes=2)  # each row's route
+    global_features = Table(GLOBAL)
+    batch_features = Table(BATCH)
+    trip_features = Table(TRIP)
+
+    # Scratch space.
+    chosen_docks = Table("i8")  # a set of orders
+    window_aisles = Table("i8")
+    free_departures = Table("f8")
+    sketches = Table(SKETCH)
+
+    @classmethod
+    def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
+        docks, window = len(scenario.docks), SIMILARITY_WINDOW * max(zone.batch_capacity for zone in scenario.zones)
+        return {
+            "outlook": docks,
+            "rows": ROWS,
+            "members": (ROWS, window),
+            "routes": (ROWS, docks),
+            "global_features": 1,
+            "batch_features": ROWS,
+            "trip_features": ROWS,
+            "chosen_docks": words,
+            "window_aisles": window,
+            "free_departures": len(scenario.trucks),
+            "sketches": docks,
+        }
+
+    def prepare(self, scenario: Scenario) -> None:
+        travel, scale, trucks = self.travel, self.scale, scenario.trucks or (scenario.rental,)
+        scale.truckload = np.mean([truck.capacity for truck in trucks])
+        scale.own_rate = np.mean([truck.cost_per_minute for truck in trucks])
+        scale.trip_minutes = np.mean(travel[0, 1:] + travel[1:, 0])
+        scale.trip_cost = max(scale.trip_minutes * scale.own_rate, 1e-9)
+        pairs = travel[0, 1:, None] + travel[1:, 1:] + 2 * scenario.delivery.unload_minutes
+        np.fill_diagonal(pairs, scenario.calendar.lead_minutes)
+        self.outlook["pair_minutes"] = np.minimum(pairs, pairs.T).min(axis=1)
+        scale.pair_minutes = np.median(self.outlook["pair_minutes"])

@@ -1,0 +1,138 @@
+"""The features of a trip. Money is in mean direct trips on an own truck, and loads are in truckloads."""
+
+import math
+from typing import Any
+
+from obenv.envs.menu.layout import ROWS, TripRow
+from obenv.envs.menu.outlook import next_uncovered, pair_loading_next
+from obenv.envs.menu.rest_cost import delay_of, rest_cost
+from obenv.envs.menu.tables import Menu
+from obenv.envs.menu.trip_rows import row_route
+from obenv.problem.jit import kernel
+from obenv.sim.picking import shift_end
+from obenv.sim.state import RENTAL, Urgency
+from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, minutes_away, route_of
+
+
+@kernel
+def squash(value: float) -> float:
+    return math.copysign(math.log1p(abs(value)), value)
+
+
+@kernel
+def describe_trips(menu: Menu) -> None:
+    """`regret` is a row's estimated cost for the whole interval, less the best row's."""
+    best = math.inf
+    for number in range(ROWS):
+        row = menu.rows[number]
+        if row.legal:
+            for outlook in menu.outlook:
+                outlook.need = outlook.uncovered
+            row.cost = _describe_close(menu) if number == TripRow.CLOSE else _describe_trip(menu, number)
+            best = min(best, row.cost)
+    for number in range(ROWS):
+        if menu.rows[number].legal:
+            menu.trip_features[number].regret = _money(menu, menu.rows[number].cost - best)
+
+
+@kernel
+def _money(menu: Menu, amount: float) -> float:
+    return squash(amount / menu.scale.trip_cost)
+
+
+@kernel
+def _describe_close(menu: Menu) -> float:
+    features, delay = menu.trip_features[TripRow.CLOSE], 0.0
+    for dock in range(len(menu.outlook)):
+        delay += delay_of(menu, dock, float(menu.outlook[dock].uncovered))
+    features.close, features.due_left = 1, _money(menu, delay)
+    features.trucks_spare = squash(float(menu.summary.free_trucks - menu.summary.trips_needed))
+    return delay
+
+
+@kernel
+def _describe_trip(menu: Menu, number: int) -> float:
+    row, features, route = menu.rows[number], menu.trip_features[number], row_route(menu, number)
+    own, capacity = row.truck != RENTAL, capacity_of(menu, row.truck)
+    earliest, loading = earliest_departure(menu, row.truck), row.departure - menu.rules.load_minutes
+    features.rental, features.extra_stops = not own, squash(len(route) - 1.0)
+    features.cost, features.capacity = _money(menu, row.cost), capacity / menu.scale.truckload - 1
+    features.early = (latest_departure(menu, route) - row.departure) / 60
+    features.until_loading, features.truck_idle = (loading - menu.clock.now) / 120, (row.departure - earliest) / 120
+    margin = pair_loading_next(menu) - row.departure - minutes_away(menu, route)
+    if own and menu.clock.interval + 1 < len(menu.intervals):
+        features.back_early, features.back_margin = margin > -1e-6, min(margin / 60, 1.0)
+
+    room = _describe_due_load(menu, features, route, capacity)
+    _describe_later_load(menu, features, route, capacity, room)
+    at_risk = _describe_picking(menu, features, route, capacity, loading)
+    trips_needed = 0
+    for outlook in menu.outlook:
+        trips_needed += math.ceil(outlook.need / menu.scale.truckload)
+    features.trucks_spare = squash(float(menu.summary.free_trucks - own - trips_needed))
+    rest = rest_cost(menu, earliest if own else math.inf)
+    features.rest_cost = _money(menu, rest / max(1, trips_needed))
+    return row.cost + at_risk + rest
+
+
+@kernel
+def _describe_due_load(menu: Menu, features: Any, route: Any, capacity: int) -> int:
+    """Takes the trip's load off each dock's `need`, first what would be left after full truckloads. Returns the room."""
+    room, value, left = capacity, 0.0, 0.0
+    for remainders in (True, False):
+        for dock in route:
+            outlook = menu.outlook[dock]
+            load = min(room, outlook.need % capacity if remainders and len(route) > 1 else outlook.need)
+            outlook.need -= load
+            room -= load
+            value += delay_of(menu, int(dock), float(load))
+    for dock in route:
+        left += delay_of(menu, int(dock), float(menu.outlook[dock].need))
+    features.due_load, features.due_value, features.due_left = 1 - room / capacity, _money(menu, value), _money(menu, left)
+    return room
+
+
+@kernel
+def _describe_later_load(menu: Menu, features: Any, route: Any, capacity: int, room: int) -> None:
+    truckload, share = menu.scale.truckload, 1 / len(route)
+    picked = unbooked = soon = 0
+    for dock in route:
+        outlook = menu.outlook[dock]
+        before = next_uncovered(menu, int(dock)) - outlook.uncovered
+        after = before + outlook.need - room * share
+        picked += max(0, outlook.picked - outlook.space)
+        unbooked += max(0, outlook.open - outlook.space)
+        soon += max(0, before + outlook.uncovered)
+        features.next_before += share * max(0, before) / truckload
+        features.next_after += share * max(0.0, after) / truckload
+        features.next_margin += share * min(max(-3 * after / truckload, -1.0), 1.0)
+        features.next_saved += math.ceil(max(0, before) / truckload) - math.ceil(max(0.0, after) / truckload)
+        features.revisit += share * (outlook.space > 0)
+        features.pairable += share * min(1.0, 4 * (outlook.pair_minutes / (menu.scale.pair_minutes + 1e-9) - 1))
+    features.picked_fill, features.open_fill = min(picked / capacity, 1.5), min(unbooked / capacity, 1.5)
+    features.soon_fill = min(soon / capacity, 1.5)
+    features.backlog_after = squash((unbooked - capacity) * share / truckload)
+
+
+@kernel
+def _describe_picking(menu: Menu, features: Any, route: Any, capacity: int, loading: float) -> float:
+    """Returns the delay cost of the due orders that probably cannot be picked by `loading`."""
+    summary, minutes = menu.summary, max(min(loading, shift_end(menu)) - menu.clock.now, 0.0)
+    unpicked, delay, rivals = 0, 0.0, 0
+    for dock in route:
+        due = menu.backlog[dock, Urgency.DUE]
+        unpicked += due.containers - due.picked_containers
+        covered = menu.outlook[dock].uncovered - menu.outlook[dock].need
+        unready = min(covered, max(0, menu.outlook[dock].space + covered - due.picked_containers))
+        delay += delay_of(menu, int(dock), float(unready))
+    for trip in range(menu.clock.first_pending, menu.clock.trips):
+        if not menu.trips[trip].loaded and menu.trips[trip].loading <= loading:
+            for dock in route_of(menu, trip):
+                due = menu.backlog[dock, Urgency.DUE]
+                rivals += due.containers - due.picked_containers
+    work = summary.due_minutes * min(1.0, (unpicked + rivals) / max(1, summary.due_unpicked))
+    at_risk = delay * max(0.0, 1 - minutes / (work + 2 * menu.rules.setup_minutes + 1e-9))
+    features.at_risk, features.due_pressure = _money(menu, at_risk), squash(summary.due_minutes / (minutes + 1))
+    to_pick = summary.unfilled + capacity * max(0.0, min(features.open_fill, 1.0) - features.picked_fill)
+    features.pick_budget = squash((summary.containers_per_minute * minutes - to_pick) / menu.scale.truckload)
+    return at_risk

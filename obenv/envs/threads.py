@@ -1,0 +1,38 @@
+"""Sharing a kernel's loop among threads.
+
+Kernels release the GIL, so Python threads run them on all cores. Numba's own thread pools are avoided: they abort
+after a fork or under concurrent calls, and can clash with torch's OpenMP.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """One pool a process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_name_prefix="obenv")
+
+
+def run_in_shares(function: Callable[..., None], count: int, threads: int, arguments: tuple[Any, ...]) -> None:
+    """Calls `function(start, stop, *arguments)` on `threads` equal shares of `range(count)`."""
+    if threads == 1:
+        function(0, count, *arguments)
+        return
+    bounds = [count * share // threads for share in range(threads + 1)]
+    helpers = _helpers(os.getpid())
+    others = [helpers.submit(function, bounds[at], bounds[at + 1], *arguments) for at in range(1, threads)]
+    try:
+        function(0, bounds[1], *arguments)
+        for other in others:
+            other.result()
+    except BaseException:
+        wait(others)
+        raise
