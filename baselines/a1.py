@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from obenv.baselines.fleet import Fleet, PlannedTrip
 from obenv.baselines.m1 import solve_m1
@@ -39,6 +40,10 @@ class A1(Planner):
         price = self._scenario.delivery.delay_cost
         values = [price * self._weights[min(order.priority, len(self._weights) - 1)] for order in orders]
         return solve_delivery(fleet, orders, values, self._min_fill, self._solver)
+
+
+def tuned_a1(**options: Any) -> A1:
+    return A1(**{"weights": TUNED_WEIGHTS, "min_fill": TUNED_MIN_FILL, **options})
 
 
 def solve_delivery(

@@ -78,6 +78,13 @@ class ZoneWork:
         return self.batches(np.array(orders), fixed=len(orders))[0]
 
 
+def load_kernels(scenario: Scenario) -> None:
+    """Compiles or loads them now, so that this does not count as time spent deciding."""
+    nothing = np.zeros(0, np.int64)
+    picks = dict.fromkeys(("order", "zone", "aisle", "depth"), nothing)
+    ZoneWork(scenario, 0, picks, Method.FCFS).batches(nothing)
+
+
 @entry
 def _arrange(work: _Work, members: np.ndarray, capacity: int, fixed: int, metres: np.ndarray) -> None:
     """Reorders `members` so that each run of `capacity` is a batch, and measures the batches' tours."""

@@ -5,7 +5,7 @@ from collections import deque
 from typing import Any
 
 from obenv import DIRECT_ENV
-from obenv.baselines.batching import METHODS, Batch
+from obenv.baselines.batching import METHODS, Batch, load_kernels
 from obenv.baselines.fleet import Fleet, PlannedTrip, fleet_at
 from obenv.baselines.schedule import Schedule, next_batch
 from obenv.baselines.solver import Solver
@@ -33,6 +33,7 @@ class Planner(ABC):
         self._scenario, self._random = scenario, agent_random(seed)
         self._queues: list[deque[Batch]] = [deque() for _ in scenario.zones]
         self._solver.limits_hit = 0
+        load_kernels(scenario)
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
         if observation["epoch"] == Epoch.PICKER:

@@ -12,16 +12,11 @@ from obenv.envs.rewards import running_total
 from obenv.envs.sources import Instances, Scenarios, scenario_of
 from obenv.problem.jit import entry
 from obenv.sim.build import build_state
-from obenv.sim.events import advance, begin
+from obenv.sim.events import advance
 from obenv.sim.picking import start_batch, wait
-from obenv.sim.results import metrics
+from obenv.sim.results import begin_episode, metrics
 from obenv.sim.state import Epoch, State
 from obenv.sim.trips import book_trip
-
-
-@entry
-def _begin(buffer: np.ndarray, seed: int) -> None:
-    begin(State(buffer), seed)
 
 
 @entry
@@ -60,7 +55,7 @@ class WarehouseDirectEnv(WarehouseBase):
     ) -> tuple[Observation, dict[str, Any]]:
         seed = self._start_episode(seed, options)
         self._episode = build_state(State, self._source)
-        _begin(self._state.buffer, seed)
+        begin_episode(self._state.buffer, seed)
         _move_on(self._state.buffer, np.zeros(0, np.int32), 0.0)
         return direct_spaces.observe(self._state), {}
 

@@ -63,7 +63,7 @@ def tour_metres(picks: Any, routing: int, length: float, spacing: float) -> floa
             inside += 2 * (length - _unwalked(picks[start:stop], routing, length))
         visited, start = visited + 1, stop
     if routing == Routing.S_SHAPE:
-        return s_shape_metres(visited, int(last.aisle), last.depth, length, spacing)
+        return s_shape_metres(visited, np.int64(last.aisle), last.depth, length, spacing)
     return 2.0 * last.aisle * spacing + inside
 
 

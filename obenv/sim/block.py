@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
@@ -99,7 +100,9 @@ def _teach_numba(block: type[Block]) -> None:
 
     @lower_builtin(block, types.Array)
     def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        # The header counts as constant from here on. The barrier keeps its loads after any copy into the buffer.
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.asm(ir.FunctionType(data.type, [data.type]), "", "=r,0,~{memory}", [data], side_effect=True)
 
 
 def _table_type(table: Table) -> Any:
@@ -121,9 +124,10 @@ def _lower_table(context: Any, builder: Any, block_type: _BlockType, pointer: An
     table = block_type.block.tables[name]
     table_type = _table_type(table)
     header = builder.bitcast(pointer, cgutils.intp_t.as_pointer())
-    offset, *shape = (
-        builder.load(builder.gep(header, [cgutils.intp_t(table.header + word)])) for word in range(1 + table.axes)
-    )
+    words = [builder.load(builder.gep(header, [cgutils.intp_t(table.header + at)])) for at in range(1 + table.axes)]
+    for word in words:
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+    offset, *shape = words
     data = builder.gep(pointer, [offset])
     if not table.axes:
         return builder.bitcast(data, context.get_value_type(table_type))

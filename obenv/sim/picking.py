@@ -1,5 +1,6 @@
 """Batches: how long one takes, and starting one."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from obenv.sim.state import WAIT_MINUTES, State
 
 @kernel
 def shift_end(state: State) -> float:
-    return state.clock.now // DAY * DAY + state.rules.shift_minutes
+    return math.floor(state.clock.now / DAY) * DAY + state.rules.shift_minutes
 
 
 @kernel
@@ -26,7 +27,7 @@ def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
         items += int(container.picks)
         aisles |= container.aisles
         if container.farthest > farthest or (container.farthest == farthest and container.deepest > deepest):
-            farthest, deepest = int(container.farthest), container.deepest
+            farthest, deepest = np.int64(container.farthest), container.deepest
     if rules.routing == Routing.S_SHAPE and layout.aisles <= 64:  # the containers' summaries say enough
         metres = s_shape_metres(count_bits(aisles), farthest, deepest, layout.aisle_length, layout.aisle_spacing)
     else:

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from obenv.problem.instance import Instance, Orders
+from obenv.problem.jit import entry
 from obenv.problem.scenario import Scenario
-from obenv.sim.build import arrival_order
-from obenv.sim.events import total_cost
+from obenv.sim.build import arrival_order, build_state
+from obenv.sim.events import begin, total_cost
 from obenv.sim.state import BEFORE_EPISODE, RENTAL, State
 
 
@@ -59,6 +60,18 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
             pick_done=np.repeat(containers["batch"] == BEFORE_EPISODE, containers["picks"]),
         ),
     )
+
+
+@entry
+def begin_episode(buffer: np.ndarray, seed: int) -> None:
+    begin(State(buffer), seed)
+
+
+def seeded_instance(source: Scenario | Instance, seed: int) -> Instance:
+    """The orders that an environment plays for `seed`."""
+    state = build_state(State, source)
+    begin_episode(state.buffer, seed)
+    return episode_instance(state, source)
 
 
 def decisions(state: State, instance: Instance) -> dict[str, list[dict[str, Any]]]:

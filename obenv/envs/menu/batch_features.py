@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from obenv.envs.menu.outlook import next_uncovered
 from obenv.envs.menu.tables import Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import kernel, spliced
 from obenv.sim.backlog import urgency
 from obenv.sim.state import Urgency
 
@@ -12,6 +14,9 @@ from obenv.sim.state import Urgency
 @kernel
 def describe_batch(menu: Menu, zone: int, number: int) -> None:
     row, features, capacity = menu.rows[number], menu.batch_features[number], menu.zones[zone].batch_capacity
+    if row.twin != number:
+        menu.batch_features[number] = menu.batch_features[row.twin]
+        return
     usual_minutes = 2 * menu.rules.setup_minutes + 1
     features.fill, features.minutes = row.size / capacity, row.minutes / usual_minutes
     features.minutes_per_order = row.minutes / usual_minutes * capacity / row.size - 1
@@ -19,7 +24,7 @@ def describe_batch(menu: Menu, zone: int, number: int) -> None:
         _add_order(menu, features, menu.orders[member], menu.clock.now + row.minutes, 1 / capacity)
 
 
-@kernel
+@spliced
 def _add_order(menu: Menu, features: Any, order: Any, end: float, share: float) -> None:
     outlook, level, per_truck = menu.outlook[order.dock], urgency(menu, order), 1 / menu.scale.truckload
     progress, slack = share / order.unscheduled, outlook.last_loading - end
@@ -28,7 +33,7 @@ def _add_order(menu: Menu, features: Any, order: Any, end: float, share: float) 
         picked_ahead += menu.backlog[order.dock, sooner].picked_containers
     rides = slack >= 0 and picked_ahead + order.containers <= outlook.space
     hurry = share * 30 / (30 + max(slack, 0.0))
-    uncovered = next_uncovered(menu, int(order.dock))
+    uncovered = next_uncovered(menu, np.int64(order.dock))
 
     if level == Urgency.DUE:
         features.due += share

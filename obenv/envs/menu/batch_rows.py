@@ -7,7 +7,7 @@ import numpy as np
 from obenv.envs.menu.layout import LISTED_DOCKS, BatchRow
 from obenv.envs.menu.outlook import next_uncovered, take_best_dock
 from obenv.envs.menu.tables import SIMILARITY_WINDOW, Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import kernel, spliced
 from obenv.sim.backlog import container_in
 from obenv.sim.bits import count_bits, lowest_bit
 from obenv.sim.picking import batch_minutes, shift_end
@@ -15,7 +15,7 @@ from obenv.sim.state import NONE, TOLERANCE, Urgency
 from obenv.sim.trips import route_of
 
 
-@kernel
+@spliced
 def offer_batches(menu: Menu, zone: int) -> None:
     everything, chosen = menu.unshipped, menu.chosen_docks
     finishing, small, medium = menu.nearly_done[0], menu.nearly_done[1], menu.nearly_done[2]
@@ -28,7 +28,7 @@ def offer_batches(menu: Menu, zone: int) -> None:
     if menu.clock.next_trip != NONE:
         _choose_no_docks(menu)
         for stop in route_of(menu, menu.clock.next_trip):
-            _choose_dock(menu, int(stop))
+            _choose_dock(menu, np.int64(stop))
         _offer(menu, zone, BatchRow.NEXT_TRUCK.value, chosen, everything)
 
     _choose_docks(menu, np.bool_(True))
@@ -97,7 +97,26 @@ def _offer(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarray
     elif 0 < size < capacity:
         size = _fill_up(menu, members, size, capacity)
     if size:
-        _fit_into_shift(menu, zone, row, size)
+        offer, twin = menu.rows[row], _earlier_twin(menu, row, size)
+        offer.twin = twin
+        if twin == row:
+            _fit_into_shift(menu, zone, row, size)
+        else:
+            offer.size, offer.minutes, offer.legal = size, menu.rows[twin].minutes, True
+
+
+@kernel
+def _earlier_twin(menu: Menu, row: int, size: int) -> int:
+    """Rules often agree. The first row with the same batch is measured and described for all of them."""
+    members = menu.members
+    for other in range(1, row):
+        if members[other, size - 1] == members[row, size - 1] and menu.rows[other].size == size:
+            at = 0
+            while at < size and members[other, at] == members[row, at]:
+                at += 1
+            if at == size:
+                return other
+    return row
 
 
 @kernel

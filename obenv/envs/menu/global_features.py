@@ -31,7 +31,7 @@ def describe_warehouse(menu: Menu) -> None:
 def _describe_time(menu: Menu, features: Any) -> None:
     clock, per_day = menu.clock, menu.rules.intervals_per_day
     left = len(menu.intervals) - 1 - clock.interval
-    features.shift_elapsed = min(clock.now % DAY / menu.rules.shift_minutes, 1.0)
+    features.shift_elapsed = min((clock.now - math.floor(clock.now / DAY) * DAY) / menu.rules.shift_minutes, 1.0)
     features.intervals_left, features.last_interval = min(left, 4) / 4, left == 0
     features.last_of_day = (clock.interval + 1) % per_day == 0
     features.first_of_day = clock.interval % per_day == 0

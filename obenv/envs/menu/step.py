@@ -11,7 +11,7 @@ from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_features import describe_trips
 from obenv.envs.menu.trip_rows import offer_trips, row_route
 from obenv.envs.rewards import running_total
-from obenv.problem.jit import kernel
+from obenv.problem.jit import kernel, spliced
 from obenv.sim.events import advance, begin
 from obenv.sim.picking import start_batch, wait
 from obenv.sim.state import Epoch
@@ -50,7 +50,7 @@ def _clip_into(target: np.ndarray, values: np.ndarray) -> None:
         target[at] = min(max(values[at], np.float32(-BOUND)), np.float32(BOUND))
 
 
-@kernel
+@spliced
 def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     """Builds the menu for the current epoch. A masked row's features are all zero."""
     at_cutoff = menu.clock.epoch == Epoch.CUTOFF
@@ -72,7 +72,7 @@ def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     _clip_into(observation[GLOBALS:], features)
 
 
-@kernel
+@spliced
 def _offer_to_picker(menu: Menu, zone: int) -> None:
     offer_batches(menu, zone)
     menu.batch_features[BatchRow.WAIT].wait = 1
@@ -81,7 +81,7 @@ def _offer_to_picker(menu: Menu, zone: int) -> None:
             describe_batch(menu, zone, number)
 
 
-@kernel
+@spliced
 def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> float:
     """Takes a row, or does what BEGIN or OBSERVE says, and returns the reward. BEGIN uses `clock.seed`."""
     if action == BEGIN:

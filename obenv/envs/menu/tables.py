@@ -11,7 +11,7 @@ SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' wort
 
 # Yardsticks that make features comparable between warehouses.
 SCALE = record(truckload="f8", own_rate="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
-ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", legal="?")
+ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", twin="i4", legal="?")
 DOCK_OUTLOOK = record(
     pair_minutes="f8", last_loading="f8", score="f8",
     space="i8", uncovered="i8", open="i8", picked="i8", need="i8",

@@ -194,7 +194,7 @@ def _add_stop(menu: Menu, row: int, minutes: float, capacity: float) -> bool:
     route, travel, room = row_route(menu, row), menu.travel, capacity
     spare = minutes - (menu.intervals[menu.clock.interval].start - latest_departure(menu, route))
     for stop in route:
-        room -= _last_load(menu, int(stop), capacity)
+        room -= _last_load(menu, np.int64(stop), capacity)
     best, best_dock, best_at = 0.0, -1, 0
     for dock in range(len(menu.outlook)):
         new = 0 < _last_load(menu, dock, capacity) <= room

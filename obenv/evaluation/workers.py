@@ -1,0 +1,104 @@
+"""Running tasks in local processes or on a Ray cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+from typing import Any
+
+from obenv.envs.threads import usable_cores
+from obenv.errors import InputError
+
+ATTEMPTS = 3
+Task = Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+
+
+def attempt(task: Task) -> Any:
+    """The task's result, or a `Failure` that says what it raised and where."""
+    try:
+        return task()
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = "" if isinstance(error, InputError) else f" ({Path(place.filename).name}, line {place.lineno})"
+        return Failure(f"{type(error).__name__}: {error}{where}")
+
+
+def run_tasks(tasks: Sequence[Task], workers: int | None = None, ray: str | None = None) -> Iterator[tuple[int, Any]]:
+    """Yields each task's index and result as it finishes. A dead worker's task is run again."""
+    if ray is not None:
+        if workers is not None:
+            raise InputError("give --workers or --ray, not both")
+        from obenv.evaluation.ray_workers import run_on_ray
+
+        return run_on_ray(tasks, ray)
+    return _run_locally(tasks, min(workers or usable_cores(), len(tasks)))
+
+
+def _serve(connection: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    try:
+        while True:
+            connection.send(attempt(connection.recv()))
+    except (EOFError, OSError):
+        return
+
+
+def _exit_with_parent() -> None:
+    if (parent := multiprocessing.parent_process()) is not None:
+        parent.join()
+        os._exit(1)
+
+
+def _run_locally(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, Any]]:
+    """A process and a pipe each, not an executor: there one death fails every task, and none says which caused it."""
+    context = multiprocessing.get_context("spawn")
+    queue, attempts = deque(range(len(tasks))), Counter[int]()
+    processes: dict[Any, Any] = {}
+    running: dict[Any, int] = {}
+    try:
+        while queue or running:
+            while queue and len(running) < workers:
+                connection = next((each for each in processes if each not in running), None)
+                if connection is None:
+                    connection, far_end = context.Pipe()
+                    process = context.Process(target=_serve, args=(far_end,))
+                    process.start()
+                    processes[connection] = process
+                    far_end.close()
+                running[connection] = queue.popleft()
+                with suppress(OSError):  # a worker that died while idle is found below
+                    connection.send(tasks[running[connection]])
+            for ready in wait(list(running)):
+                index = running.pop(ready)
+                try:
+                    result = ready.recv()  # type: ignore[union-attr]
+                except (EOFError, OSError):
+                    _stop(ready, processes.pop(ready))
+                    attempts[index] += 1
+                    if attempts[index] < ATTEMPTS:
+                        queue.appendleft(index)
+                        continue
+                    result = Failure(f"its worker died {ATTEMPTS} times")
+                yield index, result
+    finally:
+        for connection, process in processes.items():
+            _stop(connection, process)
+
+
+def _stop(connection: Any, process: Any) -> None:
+    process.kill()
+    process.join()
+    connection.close()
