@@ -23,6 +23,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
+def approximate(function: Function) -> Function:
+    """A kernel whose sums may be reordered, so that they vectorise. Not for the simulator."""
+    return cast(Function, register_jitable(fastmath={"reassoc", "contract", "nsz"})(function))
+
+
 def spliced(function: Function) -> Function:
     """A kernel with one caller, compiled as part of it. Numba optimises all that a kernel calls once more for each
     level of calls, so splicing the top levels halves the first compilation."""

@@ -13,8 +13,13 @@ def urgency(state: State, order: Any) -> int:
 
 
 @kernel
+def container_index(order: Any, zone: int) -> int:
+    return int(order.first_container) + count_bits(order.zones & (bit(zone) - 1))
+
+
+@kernel
 def container_in(state: State, order: Any, zone: int) -> Any:
-    return state.containers[order.first_container + count_bits(order.zones & (bit(zone) - 1))]
+    return state.containers[container_index(order, zone)]
 
 
 @kernel

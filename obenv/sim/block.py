@@ -18,7 +18,7 @@ from numba.np.arrayobj import populate_array
 from obenv.errors import InputError
 from obenv.problem import limits
 
-_ALIGNMENT = 64
+_ALIGNMENT = 16
 _HEADER_WORDS = 3  # a table's offset, rows and columns
 
 
@@ -60,15 +60,16 @@ class Block:
     @classmethod
     def allocate(cls, **shapes: int | tuple[int, int]) -> Self:
         """A zeroed block, given the shape of each table that has axes."""
-        header: list[int] = []
-        size = 8 * _HEADER_WORDS * len(cls.tables)
-        for name, table in cls.tables.items():
-            shape = [*np.atleast_1d(shapes[name] if table.axes else 1).tolist(), 1][:2]
-            size += -size % _ALIGNMENT
-            header += [size, *shape]
-            size += math.prod(shape) * table.dtype.itemsize
+        header, sizes = np.ones((len(cls.tables), _HEADER_WORDS), np.int64), []
+        for words, (name, table) in zip(header, cls.tables.items(), strict=True):
+            words[1 : 1 + table.axes] = shapes[name] if table.axes else ()
+            sizes.append(math.prod(words[1:].tolist()) * table.dtype.itemsize)
+        size = header.nbytes
+        for at in np.argsort(sizes, kind="stable").tolist():  # small tables are the busy ones: keep them together
+            header[at, 0] = size + -size % _ALIGNMENT
+            size = int(header[at, 0]) + sizes[at]
         buffer = allocate_bytes(1, size)[0]
-        buffer[: 8 * len(header)] = np.array(header, np.int64).view(np.uint8)
+        buffer[: header.nbytes] = header.reshape(-1).view(np.uint8)
         return cls(buffer)
 
 
@@ -136,3 +137,23 @@ def _lower_table(context: Any, builder: Any, block_type: _BlockType, pointer: An
     strides = [builder.mul(shape[1], itemsize), itemsize] if table.axes == 2 else [itemsize]
     populate_array(array, builder.bitcast(data, array.data.type), shape, strides, itemsize, meminfo=None)
     return array._getvalue()
+
+
+def prefetch(table: np.ndarray, at: int) -> None:
+    """Asks for an entry ahead of its use. With many environments, waiting for memory is most of a step's time."""
+
+
+@type_callable(prefetch)
+def _type_prefetch(context: Any) -> Any:
+    return lambda table, at: types.none
+
+
+@lower_builtin(prefetch, types.Array, types.Integer)
+def _lower_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+    shape = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+    for_reading, keep_close, is_data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
+    function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+    builder.call(function, [address, for_reading, keep_close, is_data])
+    return context.get_dummy_value()

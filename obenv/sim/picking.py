@@ -21,14 +21,15 @@ def shift_end(state: State) -> float:
 @kernel
 def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
     rules, layout = state.rules, state.zones[zone]
-    items, aisles, farthest, deepest = 0, 0, 0, 0.0
+    items, aisles, reach, per_aisle = 0, 0, 0.0, 2 * layout.aisle_length
     for number in members:
         container = container_in(state, state.orders[number], zone)
         items += int(container.picks)
         aisles |= container.aisles
-        if container.farthest > farthest or (container.farthest == farthest and container.deepest > deepest):
-            farthest, deepest = np.int64(container.farthest), container.deepest
+        reach = max(reach, container.farthest * per_aisle + container.deepest)  # one number, so no branches
     if rules.routing == Routing.S_SHAPE and layout.aisles <= 64:  # the containers' summaries say enough
+        farthest = int(reach / per_aisle + 0.25)
+        deepest = reach - farthest * per_aisle
         metres = s_shape_metres(count_bits(aisles), farthest, deepest, layout.aisle_length, layout.aisle_spacing)
     else:
         picks = _sorted_picks(state, zone, members)

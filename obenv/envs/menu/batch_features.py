@@ -2,66 +2,84 @@
 
 from typing import Any
 
-import numpy as np
-
 from obenv.envs.menu.outlook import next_uncovered
 from obenv.envs.menu.tables import Menu
-from obenv.problem.jit import kernel, spliced
+from obenv.problem.jit import kernel
 from obenv.sim.backlog import urgency
-from obenv.sim.state import Urgency
+from obenv.sim.state import URGENCIES, Urgency
 
 
 @kernel
-def describe_batch(menu: Menu, zone: int, number: int) -> None:
-    row, features, capacity = menu.rows[number], menu.batch_features[number], menu.zones[zone].batch_capacity
-    if row.twin != number:
-        menu.batch_features[number] = menu.batch_features[row.twin]
-        return
-    usual_minutes = 2 * menu.rules.setup_minutes + 1
-    features.fill, features.minutes = row.size / capacity, row.minutes / usual_minutes
-    features.minutes_per_order = row.minutes / usual_minutes * capacity / row.size - 1
-    for member in menu.members[number][: row.size]:
-        _add_order(menu, features, menu.orders[member], menu.clock.now + row.minutes, 1 / capacity)
+def describe_docks(menu: Menu) -> None:
+    """What an order takes from its dock, worked out once for all rows."""
+    per_truck = 1 / menu.scale.truckload
+    for dock in range(len(menu.outlook)):
+        outlook, room = menu.outlook[dock], menu.outlook[dock].space
+        for level in range(URGENCIES):
+            room -= menu.backlog[dock, level].picked_containers
+            menu.room_behind[dock, level] = room
+        outlook.room, outlook.stock = min(max(room * per_truck, 0.0), 2.0), min(max(-room * per_truck, 0.0), 2.0)
+        outlook.due_loads = min(outlook.uncovered * per_truck, 2.0)
+        outlook.next_loads = min(max(next_uncovered(menu, dock) * per_truck, -1.0), 2.0)
 
 
-@spliced
-def _add_order(menu: Menu, features: Any, order: Any, end: float, share: float) -> None:
-    outlook, level, per_truck = menu.outlook[order.dock], urgency(menu, order), 1 / menu.scale.truckload
-    progress, slack = share / order.unscheduled, outlook.last_loading - end
-    picked_ahead = 0
-    for sooner in range(level + 1):
-        picked_ahead += menu.backlog[order.dock, sooner].picked_containers
-    rides = slack >= 0 and picked_ahead + order.containers <= outlook.space
-    hurry = share * 30 / (30 + max(slack, 0.0))
-    uncovered = next_uncovered(menu, np.int64(order.dock))
+@kernel
+def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
+    row, share = menu.rows[number], 1 / menu.zones[zone].batch_capacity
+    minutes, members = row.minutes / (2 * menu.rules.setup_minutes + 1), menu.members[number][: row.size]
+    features.fill, features.minutes = row.size * share, minutes
+    features.minutes_per_order = minutes / (row.size * share) - 1
+    _describe_orders(menu, features, members, share)
+    _describe_chances(menu, features, members, share, menu.clock.now + row.minutes)
 
-    if level == Urgency.DUE:
-        features.due += share
-        features.due_rides += share * rides
-        features.due_progress += progress * rides
-        features.due_hurry += hurry * rides
-    elif level == Urgency.NEXT:
-        features.next += share
-        features.next_rides += share * rides
-        features.next_clears += share * (rides and uncovered <= 0)
-        features.next_progress += progress
-    elif level == Urgency.AFTER_NEXT:
-        features.after_next += share
-    if rides:
-        features.rides += share
-        features.rides_progress += progress
-        features.slack += share * min(slack / 180, 2.0)
-    if rides and outlook.picked + order.containers <= outlook.space:
-        features.adds += share
-        features.adds_progress += progress
-        features.adds_hurry += hurry
-    features.beyond_end += share * (order.due >= len(menu.intervals))
-    features.completes += share * (order.unscheduled == 1)
-    features.progress += progress
-    features.part_picked += share * (order.unscheduled < order.containers)
-    features.containers += share * order.containers / 4
-    features.small_progress += 2 * progress / order.containers
-    features.room += share * min(max(outlook.space - outlook.picked, 0) * per_truck, 2.0)
-    features.stock += share * min(max(outlook.picked - outlook.space, 0) * per_truck, 2.0)
-    features.dock_due += share * min(outlook.uncovered * per_truck, 2.0)
-    features.dock_next += share * min(max(uncovered * per_truck, -1.0), 2.0)
+
+@kernel
+def _describe_orders(menu: Menu, features: Any, members: Any, share: float) -> None:
+    due = soon = after_next = beyond_end = completes = part_picked = containers = 0
+    progress = next_progress = small_progress = room = stock = dock_due = dock_next = 0.0
+    for member in members:  # sums stay in locals and tests do not branch: this loop is the step's hottest
+        order = menu.orders[member]
+        level, outlook, part = urgency(menu, order), menu.outlook[order.dock], 1 / order.unscheduled
+        due += level == Urgency.DUE
+        soon += level == Urgency.NEXT
+        after_next += level == Urgency.AFTER_NEXT
+        beyond_end += order.due >= len(menu.intervals)
+        completes += order.unscheduled == 1
+        part_picked += order.unscheduled < order.containers
+        containers += int(order.containers)
+        progress += part
+        next_progress += part * (level == Urgency.NEXT)
+        small_progress += part / order.containers
+        room, stock = room + outlook.room, stock + outlook.stock
+        dock_due, dock_next = dock_due + outlook.due_loads, dock_next + outlook.next_loads
+    features.due, features.next, features.after_next = due * share, soon * share, after_next * share
+    features.beyond_end, features.completes = beyond_end * share, completes * share
+    features.part_picked, features.containers = part_picked * share, containers * share / 4
+    features.progress, features.next_progress = progress * share, next_progress * share
+    features.small_progress, features.room, features.stock = 2 * small_progress * share, room * share, stock * share
+    features.dock_due, features.dock_next = dock_due * share, dock_next * share
+
+
+@kernel
+def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end: float) -> None:
+    """An order rides if a booked truck would take it ahead of later ones, and adds if it would displace none."""
+    riders = due_riders = next_riders = clearing = adders = 0
+    progress = due_progress = adds_progress = due_hurry = adds_hurry = all_slack = 0.0
+    for member in members:
+        order = menu.orders[member]
+        level, outlook, room = urgency(menu, order), menu.outlook[order.dock], menu.room_behind[order.dock]
+        rides = (outlook.last_loading >= end) & (order.containers <= room[level])
+        adds = rides & (order.containers <= room[URGENCIES - 1])
+        due, soon = rides & (level == Urgency.DUE), rides & (level == Urgency.NEXT)
+        slack = max(outlook.last_loading - end, 0.0)
+        part, hurry = 1 / order.unscheduled, 30 / (30 + slack)
+        riders, due_riders, next_riders, adders = riders + rides, due_riders + due, next_riders + soon, adders + adds
+        clearing += soon & (outlook.next_loads <= 0)
+        progress, due_progress, adds_progress = progress + part * rides, due_progress + part * due, adds_progress + part * adds
+        due_hurry, adds_hurry = due_hurry + hurry * due, adds_hurry + hurry * adds
+        all_slack += min(slack, 360.0) * rides
+    features.rides, features.due_rides, features.next_rides = riders * share, due_riders * share, next_riders * share
+    features.next_clears, features.adds, features.slack = clearing * share, adders * share, all_slack * share / 180
+    features.rides_progress, features.due_progress = progress * share, due_progress * share
+    features.adds_progress, features.due_hurry = adds_progress * share, due_hurry * share
+    features.adds_hurry = adds_hurry * share

@@ -8,8 +8,9 @@ from obenv.envs.menu.layout import LISTED_DOCKS, BatchRow
 from obenv.envs.menu.outlook import next_uncovered, take_best_dock
 from obenv.envs.menu.tables import SIMILARITY_WINDOW, Menu
 from obenv.problem.jit import kernel, spliced
-from obenv.sim.backlog import container_in
+from obenv.sim.backlog import container_in, container_index
 from obenv.sim.bits import count_bits, lowest_bit
+from obenv.sim.block import prefetch
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.state import NONE, TOLERANCE, Urgency
 from obenv.sim.trips import route_of
@@ -17,28 +18,31 @@ from obenv.sim.trips import route_of
 
 @spliced
 def offer_batches(menu: Menu, zone: int) -> None:
+    menu.summary.first_waiting_word = menu.clock.first_word
+    while menu.waiting[zone, menu.summary.first_waiting_word] == 0:
+        menu.summary.first_waiting_word += 1
     everything, chosen = menu.unshipped, menu.chosen_docks
     finishing, small, medium = menu.nearly_done[0], menu.nearly_done[1], menu.nearly_done[2]
-    _offer(menu, zone, BatchRow.URGENT.value, everything, everything)
-    _offer(menu, zone, BatchRow.SIMILAR.value, everything, everything)
-    _offer(menu, zone, BatchRow.FINISHING.value, everything, finishing)
-    _offer(menu, zone, BatchRow.PART_PICKED.value, everything, menu.part_picked)
-    _offer(menu, zone, BatchRow.SMALL.value, everything, small)
+    _select(menu, zone, BatchRow.URGENT.value, everything, everything)
+    _select(menu, zone, BatchRow.SIMILAR.value, everything, everything)
+    _select(menu, zone, BatchRow.FINISHING.value, everything, finishing)
+    _select(menu, zone, BatchRow.PART_PICKED.value, everything, menu.part_picked)
+    _select(menu, zone, BatchRow.SMALL.value, everything, small)
 
     if menu.clock.next_trip != NONE:
         _choose_no_docks(menu)
         for stop in route_of(menu, menu.clock.next_trip):
             _choose_dock(menu, np.int64(stop))
-        _offer(menu, zone, BatchRow.NEXT_TRUCK.value, chosen, everything)
+        _select(menu, zone, BatchRow.NEXT_TRUCK.value, chosen, everything)
 
     _choose_docks(menu, np.bool_(True))
-    _offer(menu, zone, BatchRow.BOOKED.value, chosen, everything)
-    _offer(menu, zone, BatchRow.BOOKED_SIMILAR.value, chosen, everything)
-    _offer(menu, zone, BatchRow.BOOKED_FINISHING.value, chosen, finishing)
-    _offer(menu, zone, BatchRow.BOOKED_SMALL.value, chosen, small)
-    _offer(menu, zone, BatchRow.BOOKED_MEDIUM.value, chosen, medium)
+    _select(menu, zone, BatchRow.BOOKED.value, chosen, everything)
+    _select(menu, zone, BatchRow.BOOKED_SIMILAR.value, chosen, everything)
+    _select(menu, zone, BatchRow.BOOKED_FINISHING.value, chosen, finishing)
+    _select(menu, zone, BatchRow.BOOKED_SMALL.value, chosen, small)
+    _select(menu, zone, BatchRow.BOOKED_MEDIUM.value, chosen, medium)
     _choose_docks(menu, np.bool_(False))
-    _offer(menu, zone, BatchRow.UNBOOKED.value, chosen, everything)
+    _select(menu, zone, BatchRow.UNBOOKED.value, chosen, everything)
 
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
@@ -47,19 +51,31 @@ def offer_batches(menu: Menu, zone: int) -> None:
     for listed in range(LISTED_DOCKS):
         dock = take_best_dock(menu)
         if dock >= 0:
-            _offer(menu, zone, BatchRow.DOCK.value + listed, menu.at_dock[dock], everything)
+            _select(menu, zone, BatchRow.DOCK.value + listed, menu.at_dock[dock], everything)
+
+    for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
+        prefetch_containers(menu, zone, menu.members[row][: menu.rows[row].size])
+    for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
+        if menu.rows[row].size:
+            _offer(menu, zone, row)
+
+
+@kernel
+def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
+    for member in members:
+        prefetch(menu.containers, container_index(menu.orders[member], zone))
 
 
 @kernel
 def _choose_no_docks(menu: Menu) -> None:
-    chosen = menu.chosen_docks[menu.clock.first_word : menu.clock.end_word]
+    chosen = menu.chosen_docks[menu.summary.first_waiting_word : menu.clock.end_word]
     for at in range(len(chosen)):
         chosen[at] = 0
 
 
 @kernel
 def _choose_dock(menu: Menu, dock: int) -> None:
-    first, end = menu.clock.first_word, menu.clock.end_word
+    first, end = menu.summary.first_waiting_word, menu.clock.end_word
     chosen, orders = menu.chosen_docks[first:end], menu.at_dock[dock][first:end]
     for at in range(len(chosen)):
         chosen[at] |= orders[at]
@@ -79,30 +95,35 @@ def _choose_docks(menu: Menu, hungry: np.bool_) -> None:
 
 
 @kernel
-def _offer(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarray) -> None:
-    """Offers a batch led by the zone's waiting orders that are in both sets, if there are any."""
-    capacity, members, waiting = menu.zones[zone].batch_capacity, menu.members[row], menu.waiting[zone]
-    similar = row == BatchRow.SIMILAR or row == BatchRow.BOOKED_SIMILAR
-    wanted, size = capacity * SIMILARITY_WINDOW if similar else capacity, 0
-    for at in range(menu.clock.first_word, menu.clock.end_word):
+def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarray) -> None:
+    """Lists the zone's most urgent waiting orders that are in both sets."""
+    members, waiting, wanted, size = menu.members[row], menu.waiting[zone], menu.zones[zone].batch_capacity, 0
+    if row == BatchRow.SIMILAR or row == BatchRow.BOOKED_SIMILAR:
+        wanted *= SIMILARITY_WINDOW
+    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
         word = waiting[at] & docks[at] & kinds[at]
         while word and size < wanted:
             members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
+            prefetch(menu.orders, members[size])
             size += 1
             word &= word - 1
         if size == wanted:
             break
-    if size > capacity:
-        size = _keep_similar(menu, zone, members[:size], capacity)
-    elif 0 < size < capacity:
-        size = _fill_up(menu, members, size, capacity)
-    if size:
-        offer, twin = menu.rows[row], _earlier_twin(menu, row, size)
-        offer.twin = twin
-        if twin == row:
-            _fit_into_shift(menu, zone, row, size)
-        else:
-            offer.size, offer.minutes, offer.legal = size, menu.rows[twin].minutes, True
+    menu.rows[row].size = size
+
+
+@kernel
+def _offer(menu: Menu, zone: int, number: int) -> None:
+    row, members, capacity = menu.rows[number], menu.members[number], menu.zones[zone].batch_capacity
+    if row.size > capacity:
+        row.size = _keep_similar(menu, zone, members[: row.size], capacity)
+    elif row.size < capacity:
+        row.size = _fill_up(menu, members, row.size, capacity)
+    row.twin = _earlier_twin(menu, number, row.size)
+    if row.twin == number:
+        _fit_into_shift(menu, zone, number, row.size)
+    else:
+        row.minutes, row.legal = menu.rows[row.twin].minutes, True
 
 
 @kernel
@@ -121,19 +142,19 @@ def _earlier_twin(menu: Menu, row: int, size: int) -> int:
 
 @kernel
 def _keep_similar(menu: Menu, zone: int, members: np.ndarray, capacity: int) -> int:
-    """Starts from the most urgent order and adds the most similar one, never passing over an earlier due interval."""
-    aisles = menu.window_aisles
+    """Starts from the most urgent order and adds the one that needs fewest new aisles, sooner due first."""
+    aisles, dues = menu.window_aisles, menu.window_dues
     for at in range(len(members)):
-        aisles[at] = container_in(menu, menu.orders[members[at]], zone).aisles
+        order = menu.orders[members[at]]
+        aisles[at], dues[at] = container_in(menu, order, zone).aisles, order.due
     visited = aisles[0]
     for size in range(1, capacity):
-        best, best_shared, best_either, due = size, -1, 1, menu.orders[members[size]].due
+        best, due = 2**62, dues[size]
         for at in range(size, len(members)):
-            if menu.orders[members[at]].due != due:
-                break
-            shared, either = count_bits(visited & aisles[at]), count_bits(visited | aisles[at])
-            if either < best_either or best_shared < 0 or (either == best_either and shared > best_shared):
-                best, best_shared, best_either = at, shared, either
+            added, shared = count_bits(aisles[at] & ~visited), count_bits(aisles[at] & visited)
+            key = (((dues[at] != due) * 128 + added) * 128 + 64 - shared) * 1024 + at  # one number, so no branches
+            best = min(best, key)
+        best %= 1024
         visited |= aisles[best]
         members[size], members[best] = members[best], members[size]
         aisles[best] = aisles[size]

@@ -12,8 +12,8 @@ from obenv.sim.state import NONE, Epoch, Urgency
 
 
 @kernel
-def describe_warehouse(menu: Menu) -> None:
-    features, rules, scale = menu.global_features[0], menu.rules, menu.scale
+def describe_warehouse(menu: Menu, features: Any) -> None:
+    rules, scale = menu.rules, menu.scale
     _describe_time(menu, features)
     _describe_backlog(menu, features)
     features.due_picking, features.next_picking = menu.summary.due_minutes / 120, menu.summary.next_minutes / 240

@@ -12,12 +12,13 @@ from obenv.envs.sources import Source
 from obenv.envs.threads import run_in_shares
 from obenv.errors import InputError
 from obenv.problem.jit import entry
-from obenv.sim.block import allocate_bytes
+from obenv.sim.block import allocate_bytes, prefetch
 from obenv.sim.build import build_state
 from obenv.sim.generator import following_seed
 from obenv.sim.state import Epoch
 
 SKIP = -3
+_BUSY_BYTES = 9216  # about the small tables at the front of a state
 _LEAST_SHARE = 16  # fewer environments than this are not worth waking a thread for
 
 
@@ -39,6 +40,8 @@ def step_slots(
         action = actions[at]
         if action == SKIP:
             continue
+        for line in range(0, _BUSY_BYTES if at + 1 < stop else 0, 64):
+            prefetch(slots[at + 1], line)
         if ended[at] and action != BEGIN:
             action, seeds[at] = BEGIN, following_seed(seeds[at])
         if action == BEGIN:

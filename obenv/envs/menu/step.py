@@ -1,11 +1,13 @@
 """One step of the menu environment."""
 
+from typing import Any
+
 import numpy as np
 
-from obenv.envs.menu.batch_features import describe_batch
-from obenv.envs.menu.batch_rows import offer_batches
+from obenv.envs.menu.batch_features import describe_batch, describe_docks
+from obenv.envs.menu.batch_rows import offer_batches, prefetch_containers
 from obenv.envs.menu.global_features import describe_warehouse
-from obenv.envs.menu.layout import BOUND, GLOBALS, ROW_WIDTH, ROWS, BatchRow
+from obenv.envs.menu.layout import BATCH, BOUND, GLOBAL, GLOBALS, ROW_WIDTH, ROWS, TRIP, BatchRow
 from obenv.envs.menu.outlook import survey
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_features import describe_trips
@@ -31,6 +33,7 @@ def take_row(menu: Menu, number: int) -> bool:
     if menu.clock.epoch == Epoch.PICKER and number == 0:
         wait(menu)
     elif menu.clock.epoch == Epoch.PICKER:
+        prefetch_containers(menu, menu.pickers[menu.clock.picker].zone, menu.members[number][: row.size])
         start_batch(menu, menu.members[number][: row.size], row.minutes)
     elif number:
         book_trip(menu, row.truck, row_route(menu, number), row.departure, np.bool_(True))
@@ -38,47 +41,36 @@ def take_row(menu: Menu, number: int) -> bool:
     return True
 
 
-@kernel
-def _clear(values: np.ndarray) -> None:
-    for at in range(len(values)):
-        values[at] = 0
-
-
-@kernel
-def _clip_into(target: np.ndarray, values: np.ndarray) -> None:
-    for at in range(len(values)):
-        target[at] = min(max(values[at], np.float32(-BOUND)), np.float32(BOUND))
-
-
 @spliced
 def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     """Builds the menu for the current epoch. A masked row's features are all zero."""
-    at_cutoff = menu.clock.epoch == Epoch.CUTOFF
-    features = menu.trip_features.view(np.float32) if at_cutoff else menu.batch_features.view(np.float32)
-    _clear(features)
-    _clear(menu.global_features.view(np.float32))
+    for at in range(len(observation)):
+        observation[at] = 0
     for number in range(ROWS):
         menu.rows[number].legal, menu.rows[number].size = number == 0, 0
     survey(menu)
-    if at_cutoff:
+    if menu.clock.epoch == Epoch.CUTOFF:
         offer_trips(menu)
-        describe_trips(menu)
+        describe_trips(menu, observation[GLOBALS:].view(TRIP))
     elif menu.clock.epoch == Epoch.PICKER:
-        _offer_to_picker(menu, menu.pickers[menu.clock.picker].zone)
-    describe_warehouse(menu)
+        _offer_to_picker(menu, menu.pickers[menu.clock.picker].zone, observation[GLOBALS:].view(BATCH))
+    describe_warehouse(menu, observation[:GLOBALS].view(GLOBAL)[0])
+    for at in range(len(observation)):
+        observation[at] = min(max(observation[at], np.float32(-BOUND)), np.float32(BOUND))
     for number in range(ROWS):
-        mask[number] = features[number * ROW_WIDTH] = menu.rows[number].legal
-    _clip_into(observation[:GLOBALS], menu.global_features.view(np.float32))
-    _clip_into(observation[GLOBALS:], features)
+        mask[number] = observation[GLOBALS + number * ROW_WIDTH] = menu.rows[number].legal
 
 
 @spliced
-def _offer_to_picker(menu: Menu, zone: int) -> None:
+def _offer_to_picker(menu: Menu, zone: int, rows: Any) -> None:
     offer_batches(menu, zone)
-    menu.batch_features[BatchRow.WAIT].wait = 1
+    describe_docks(menu)
+    rows[BatchRow.WAIT].wait = 1
     for number in range(1, ROWS):
-        if menu.rows[number].legal:
-            describe_batch(menu, zone, number)
+        if menu.rows[number].legal and menu.rows[number].twin == number:
+            describe_batch(menu, zone, number, rows[number])
+        elif menu.rows[number].legal:
+            rows[number] = rows[menu.rows[number].twin]
 
 
 @spliced
@@ -96,7 +88,8 @@ def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> 
 @kernel
 def restart(slot: np.ndarray, templates: np.ndarray, seed: int) -> None:
     """Copies in the fresh state that `seed` selects, ready for BEGIN."""
-    source, target = templates[seed % len(templates)].view(np.int64), slot.view(np.int64)
-    for at in range(len(source)):
+    template = templates[seed % len(templates)]
+    source, target = template.view(np.int64), slot.view(np.int64)
+    for at in range(Menu(template).summary.bytes // 8):
         target[at] = source[at]
     Menu(slot).clock.seed = seed

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from obenv.envs.menu.layout import BATCH, GLOBAL, ROWS, TRIP
+from obenv.envs.menu.layout import ROWS
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table, record
-from obenv.sim.state import State
+from obenv.sim.state import URGENCIES, State
 
 SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' worth of urgent orders
 
@@ -13,12 +13,12 @@ SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' wort
 SCALE = record(truckload="f8", own_rate="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
 ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", twin="i4", legal="?")
 DOCK_OUTLOOK = record(
-    pair_minutes="f8", last_loading="f8", score="f8",
+    pair_minutes="f8", last_loading="f8", score="f8", room="f8", stock="f8", due_loads="f8", next_loads="f8",
     space="i8", uncovered="i8", open="i8", picked="i8", need="i8",
 )  # fmt: skip
 SUMMARY = record(
     due_minutes="f8", next_minutes="f8", containers_per_minute="f8", unfilled="i8", due_unpicked="i8",
-    trips_needed="i8", free_trucks="i8", reward_mode="i8", running_total="f8",
+    trips_needed="i8", free_trucks="i8", first_waiting_word="i8", reward_mode="i8", bytes="i8", running_total="f8",
 )  # fmt: skip
 SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate="f8", own="?", longest="f8")
 
@@ -30,13 +30,12 @@ class Menu(State):
     rows = Table(ROW)
     members = Table("i4", axes=2)  # each row's batch
     routes = Table("i2", axes=2)  # each row's route
-    global_features = Table(GLOBAL)
-    batch_features = Table(BATCH)
-    trip_features = Table(TRIP)
+    room_behind = Table("i4", axes=2)  # by dock and urgency: booked space that picked orders as urgent leave
 
     # Scratch space.
     chosen_docks = Table("i8")  # a set of orders
     window_aisles = Table("i8")
+    window_dues = Table("i4")
     free_departures = Table("f8")
     sketches = Table(SKETCH)
 
@@ -48,16 +47,16 @@ class Menu(State):
             "rows": ROWS,
             "members": (ROWS, window),
             "routes": (ROWS, docks),
-            "global_features": 1,
-            "batch_features": ROWS,
-            "trip_features": ROWS,
+            "room_behind": (docks, URGENCIES),
             "chosen_docks": words,
             "window_aisles": window,
+            "window_dues": window,
             "free_departures": len(scenario.trucks),
             "sketches": docks,
         }
 
     def prepare(self, scenario: Scenario) -> None:
+        self.summary.bytes = len(self.buffer)
         travel, scale, trucks = self.travel, self.scale, scenario.trucks or (scenario.rental,)
         scale.truckload = np.mean([truck.capacity for truck in trucks])
         scale.own_rate = np.mean([truck.cost_per_minute for truck in trucks])

@@ -22,7 +22,7 @@ def squash(value: float) -> float:
 
 
 @spliced
-def describe_trips(menu: Menu) -> None:
+def describe_trips(menu: Menu, rows: Any) -> None:
     """`regret` is a row's estimated cost for the whole interval, less the best row's."""
     best = math.inf
     for number in range(ROWS):
@@ -30,11 +30,12 @@ def describe_trips(menu: Menu) -> None:
         if row.legal:
             for outlook in menu.outlook:
                 outlook.need = outlook.uncovered
-            row.cost = _describe_close(menu) if number == TripRow.CLOSE else _describe_trip(menu, number)
+            features = rows[number]
+            row.cost = _describe_close(menu, features) if number == TripRow.CLOSE else _describe_trip(menu, number, features)
             best = min(best, row.cost)
     for number in range(ROWS):
         if menu.rows[number].legal:
-            menu.trip_features[number].regret = _money(menu, menu.rows[number].cost - best)
+            rows[number].regret = _money(menu, menu.rows[number].cost - best)
 
 
 @kernel
@@ -43,8 +44,8 @@ def _money(menu: Menu, amount: float) -> float:
 
 
 @kernel
-def _describe_close(menu: Menu) -> float:
-    features, delay = menu.trip_features[TripRow.CLOSE], 0.0
+def _describe_close(menu: Menu, features: Any) -> float:
+    delay = 0.0
     for dock in range(len(menu.outlook)):
         delay += delay_of(menu, dock, float(menu.outlook[dock].uncovered))
     features.close, features.due_left = 1, _money(menu, delay)
@@ -53,8 +54,8 @@ def _describe_close(menu: Menu) -> float:
 
 
 @kernel
-def _describe_trip(menu: Menu, number: int) -> float:
-    row, features, route = menu.rows[number], menu.trip_features[number], row_route(menu, number)
+def _describe_trip(menu: Menu, number: int, features: Any) -> float:
+    row, route = menu.rows[number], row_route(menu, number)
     own, capacity = row.truck != RENTAL, capacity_of(menu, row.truck)
     earliest, loading = earliest_departure(menu, row.truck), row.departure - menu.rules.load_minutes
     features.rental, features.extra_stops = not own, squash(len(route) - 1.0)

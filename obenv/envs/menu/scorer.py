@@ -1,0 +1,96 @@
+"""A policy that scores each menu row with shared weights and takes the best legal one.
+
+It has one head for batches and one for trips. A head is linear in the row's features, plus one hidden layer that
+also sees the global features. Weights are a matrix with a row for each head.
+"""
+
+from collections.abc import Mapping
+from enum import IntEnum
+
+import numpy as np
+
+from obenv.envs.menu.layout import BATCH_FEATURES, GLOBAL_FEATURES, GLOBALS, ROW_WIDTH, ROWS, TRIP_FEATURES, split
+from obenv.problem.jit import approximate, spliced
+
+HIDDEN = 32
+AT_CUTOFF = GLOBAL_FEATURES.index("cutoff")
+
+_OUTPUT = ROW_WIDTH
+_BIAS = _OUTPUT + HIDDEN
+_FROM_GLOBALS = _BIAS + HIDDEN
+_FROM_ROW = _FROM_GLOBALS + GLOBALS * HIDDEN
+HEAD_SIZE = _FROM_ROW + ROW_WIDTH * HIDDEN
+
+
+class Head(IntEnum):
+    BATCH = 0
+    TRIP = 1
+
+
+def layers(head: np.ndarray) -> dict[str, np.ndarray]:
+    """Named views of one head's weights."""
+    return {
+        "linear": head[:_OUTPUT],
+        "output": head[_OUTPUT:_BIAS],
+        "bias": head[_BIAS:_FROM_GLOBALS],
+        "from_globals": head[_FROM_GLOBALS:_FROM_ROW].reshape(GLOBALS, HIDDEN),
+        "from_row": head[_FROM_ROW:].reshape(ROW_WIDTH, HIDDEN),
+    }
+
+
+def linear_weights(batch: Mapping[str, float], trip: Mapping[str, float]) -> np.ndarray:
+    """Weights that score a row by a weighted sum of the named features."""
+    weights = np.zeros((len(Head), HEAD_SIZE), np.float32)
+    for head, names, chosen in ((Head.BATCH, BATCH_FEATURES, batch), (Head.TRIP, TRIP_FEATURES, trip)):
+        weights[head, [names.index(name) for name in chosen]] = list(chosen.values())
+    return weights
+
+
+class Scorer:
+    """The policy in NumPy."""
+
+    def __init__(self, weights: np.ndarray) -> None:
+        self._heads = [layers(head) for head in weights]
+
+    def scores(self, observation: np.ndarray) -> np.ndarray:
+        overall, rows = split(observation)
+        head = self._heads[int(overall[AT_CUTOFF])]
+        hidden = rows.dot(head["from_row"])
+        hidden += overall.dot(head["from_globals"]) + head["bias"]
+        scores: np.ndarray = np.maximum(hidden, 0, out=hidden).dot(head["output"]) + rows.dot(head["linear"])
+        return scores
+
+    def choose(self, observation: np.ndarray, mask: np.ndarray) -> int:
+        return int(np.where(mask, self.scores(observation), -np.inf).argmax())
+
+
+@spliced
+def _add_layer(total: np.ndarray, inputs: np.ndarray, matrix: np.ndarray) -> None:
+    for at in range(len(inputs)):
+        value, weights = inputs[at], matrix[at * HIDDEN :]
+        for unit in range(HIDDEN):
+            total[unit] += value * weights[unit]
+
+
+@approximate
+def best_row(weights: np.ndarray, observation: np.ndarray, rows: np.ndarray, at_picker: bool) -> int:
+    """`Scorer.choose` for kernels; `rows` is the menu's own table, which knows the rows that repeat."""
+    head = weights[Head.BATCH.value if at_picker else Head.TRIP.value]
+    shared, hidden = np.empty(HIDDEN, np.float32), np.empty(HIDDEN, np.float32)
+    for unit in range(HIDDEN):
+        shared[unit] = head[_BIAS + unit]
+    _add_layer(shared, observation[:GLOBALS], head[_FROM_GLOBALS:])
+    best, best_score = 0, -np.inf
+    for number in range(ROWS):
+        if rows[number].legal and not (at_picker and number and rows[number].twin != number):
+            features, score = observation[GLOBALS + number * ROW_WIDTH :][:ROW_WIDTH], np.float32(0)
+            for unit in range(HIDDEN):
+                hidden[unit] = shared[unit]
+            _add_layer(hidden, features, head[_FROM_ROW:])
+            for unit in range(HIDDEN):
+                score += max(hidden[unit], np.float32(0)) * head[_OUTPUT + unit]
+            for at in range(ROW_WIDTH):
+                score += features[at] * head[at]
+            if score > best_score:
+                best, best_score = number, score
+    return best
