@@ -65,7 +65,7 @@ class Demand(Settings):
     min_items: int = Field(2, ge=1, le=10_000)
     max_items: int = Field(10, ge=1, le=10_000)
     shift_share: Share = 0.8
-    opening_picked: Share = 0.7
+    opening_picked: Share = 0.4
     interval_choices: int = Field(4, ge=1, le=limits.INTERVALS_PER_DAY)
     dock_weights: tuple[NonNegative, ...] | None = None
     zone_weights: tuple[NonNegative, ...] | None = None

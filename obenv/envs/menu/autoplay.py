@@ -17,16 +17,28 @@ from obenv.sim.state import Epoch
 
 
 @entry
-def play_out(slots: np.ndarray, templates: np.ndarray, first_action: int, seed: int, weights: np.ndarray) -> float:
-    """Takes `first_action` in the one slot, lets the scorer finish, and returns the cost per delivered order."""
+def play_on(
+    slots: np.ndarray, templates: np.ndarray, first_action: int, seed: int, weights: np.ndarray, to_cutoff: bool
+) -> np.ndarray:
+    """Takes `first_action` in the one slot, and lets the scorer play to the end, or only to the next choice of a trip.
+
+    Returns the last observation.
+    """
     actions, seeds, rewards, ended = np.full(1, first_action), np.full(1, seed), np.zeros(1), np.zeros(1, np.bool_)
     observations, masks = np.zeros((1, OBSERVATION_SIZE), np.float32), np.zeros((1, ROWS), np.bool_)
     while True:
         step_slots(np.int64(0), len(slots), slots, templates, actions, seeds, observations, masks, rewards, ended)
         menu = Menu(slots[0])
-        if ended[0]:
-            return total_cost(menu) / max(1, menu.ledger.delivered)
+        if ended[0] or (to_cutoff and menu.clock.epoch == Epoch.CUTOFF):
+            return observations[0]
         actions[0] = best_row(weights, observations[0], menu.rows, menu.clock.epoch == Epoch.PICKER)
+
+
+def play_out(slots: np.ndarray, templates: np.ndarray, first_action: int, seed: int, weights: np.ndarray) -> float:
+    """The cost per delivered order at the end."""
+    play_on(slots, templates, first_action, seed, weights, False)
+    menu = Menu(slots[0])
+    return float(total_cost(menu) / max(1, menu.ledger.delivered))
 
 
 class Autoplayer:

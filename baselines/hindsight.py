@@ -1,0 +1,194 @@
+"""A lower bound on cost per delivered order that holds for every agent. docs/mathematics.md argues why."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.linear_solver import pywraplp
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+from obenv.problem import limits
+from obenv.problem.calendar import DAY
+from obenv.problem.feasibility import quickest_arrivals
+from obenv.problem.instance import Instance
+from obenv.problem.routes import Route, useful_routes
+from obenv.problem.scenario import Scenario
+
+EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one
+MODELLED_LATENESS = 2  # intervals; a later shipment needs no truck and no picking
+MOST_INTEGER_VARIABLES, MOST_VARIABLES = 8_000, 150_000
+SEARCH = """
+limits/totalnodes = 40
+separating/maxroundsroot = 8
+separating/maxrounds = 0
+presolving/maxrestarts = 0
+presolving/maxrounds = 0
+branching/pscost/priority = 100000
+"""
+
+
+def hindsight_bound(instance: Instance) -> float | None:
+    """None if the instance is too large to bound."""
+    orders, scenario = instance.orders, instance.scenario
+    due = int((orders.due < scenario.intervals).sum())
+    if not due:
+        return 0.0  # doing nothing is free
+    first, last = _shipping_windows(instance)
+    size = int(np.maximum(last - first + 1, 0).sum())
+    if size > MOST_VARIABLES:
+        return None
+    # The least cost of delivering 0, 1, 2, ... orders. Each solve at a price raises it by one straight line.
+    delivered = np.arange(len(orders) + 1)
+    least_cost = scenario.delivery.delay_cost * np.maximum(due - delivered, 0.0)
+    price = 0.0
+    for whole_trucks, rounds in ((False, 3), (True, 2 * (size <= MOST_INTEGER_VARIABLES))):
+        relaxation = _Relaxation(instance, first, last, whole_trucks) if rounds else None
+        for _ in range(rounds):
+            floor, ratio = relaxation.solve(price)
+            least_cost = np.maximum(least_cost, floor + price * delivered)
+            price = ratio
+    return float((least_cost / np.maximum(delivered, 1)).min() * (1 - 1e-6))
+
+
+def _latest_loading(scenario: Scenario) -> np.ndarray:
+    """By interval and dock."""
+    starts = scenario.calendar.start(np.arange(scenario.intervals))
+    return np.asarray(starts[:, None] - quickest_arrivals(scenario) - scenario.delivery.load_minutes + 1e-6)
+
+
+def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Each unpicked container's order and zone, the least time its batch takes, and its least share of that."""
+    orders, picking, zones = instance.orders, instance.scenario.picking, instance.scenario.zones
+    waits = ~orders.pick_done
+    keys, owner, items = np.unique(
+        (orders.pick_order * limits.ZONES + orders.pick_zone)[waits], return_inverse=True, return_counts=True
+    )
+    across, depth = np.zeros(len(keys)), np.zeros(len(keys))
+    np.maximum.at(across, owner, (orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])[waits])
+    np.maximum.at(depth, owner, orders.pick_depth[waits])
+    order, zone = np.divmod(keys, limits.ZONES)
+    shared, own = picking.setup_minutes + 2 * (across + depth) / picking.metres_per_minute, items * picking.item_minutes
+    return order, zone, shared + own, shared / np.array([each.batch_capacity for each in zones])[zone] + own
+
+
+def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+    """The first interval that each order could be complete for, and the last one modelled."""
+    orders, loading = instance.orders, _latest_loading(instance.scenario)
+    order, _, batch_minutes, _ = _least_work(instance)
+    ready_at = orders.arrival.copy()
+    np.maximum.at(ready_at, order, np.maximum(orders.arrival[order], 0) + batch_minutes)
+    first = np.zeros(len(orders), np.int64)
+    for dock in range(loading.shape[1]):
+        first[orders.dock == dock] = np.searchsorted(loading[:, dock], ready_at[orders.dock == dock])
+    return first, np.minimum(orders.due + MODELLED_LATENESS, instance.scenario.intervals - 1)
+
+
+def _covering_routes(scenario: Scenario, minutes: float) -> tuple[Route, ...]:
+    """For every legal route, one of these visits its docks and drives no longer."""
+    if len(scenario.docks) <= EXACT_ROUTE_DOCKS:
+        return useful_routes(scenario, minutes + 1e-6, None)
+    travel, quickest = shortest_path(csgraph_from_dense(scenario.travel(), null_value=np.inf)), quickest_arrivals(scenario)
+    round_trip, then = travel[0, 1:] + travel[1:, 0], quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes
+    together = (np.minimum(then, then.T) <= minutes + 1e-6) | np.eye(len(quickest), dtype=bool)
+    return tuple(
+        Route(tuple(np.flatnonzero(together[dock] & (round_trip <= round_trip[dock])).tolist()), round_trip[dock], 0)
+        for dock in np.flatnonzero(quickest <= minutes + 1e-6)
+    )
+
+
+class _Term(NamedTuple):
+    variable: Any
+    cost: float
+    delivers: int
+
+
+class _Relaxation:
+    """Whole or fractional trucks on routes, and fractions of orders in each interval."""
+
+    def __init__(self, instance: Instance, first: np.ndarray, last: np.ndarray, whole_trucks: bool) -> None:
+        self._instance, self._scenario, self._whole_trucks = instance, instance.scenario, whole_trucks
+        self._solver = pywraplp.Solver.CreateSolver("SCIP" if whole_trucks else "GLOP")
+        self._terms: list[_Term] = []
+        self._visits: dict[tuple[int, int], list[Any]] = defaultdict(list)
+        self._space: dict[tuple[int, int], Any] = defaultdict(lambda: self._at_most(0))
+        for interval in range(self._scenario.intervals):
+            self._add_trips(interval)
+        self._unshipped_cost = 0.0
+        self._limit_picking(self._add_orders(first, last))
+        if whole_trucks:
+            self._solver.SetSolverSpecificParametersAsString(SEARCH)
+
+    def _at_most(self, limit: float, *terms: tuple[Any, float]) -> Any:
+        row = self._solver.RowConstraint(-math.inf, float(limit), "")
+        for variable, factor in terms:
+            row.SetCoefficient(variable, float(factor))
+        return row
+
+    def _add_trips(self, interval: int) -> None:
+        scenario, solver, rental = self._scenario, self._solver, self._scenario.rental
+        window = float(scenario.calendar.start(interval) - scenario.calendar.cutoff(interval)) - scenario.delivery.load_minutes
+        fleets = [(kind, window, scenario.trucks.count(kind)) for kind in dict.fromkeys(scenario.trucks)]
+        room: dict[tuple[int, ...], Any] = {}
+        for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, math.inf)]:
+            fleet = self._at_most(count)
+            for route in _covering_routes(scenario, minutes):
+                trips, docks = solver.Var(0, count, self._whole_trucks, ""), tuple(sorted(route.docks))
+                self._terms.append(_Term(trips, route.driving * kind.cost_per_minute, 0))
+                fleet.SetCoefficient(trips, 1)
+                if docks not in room:
+                    room[docks] = self._at_most(0)
+                    for dock in docks:
+                        space = solver.NumVar(0, math.inf, "")
+                        room[docks].SetCoefficient(space, 1)
+                        self._space[interval, dock].SetCoefficient(space, -1)
+                room[docks].SetCoefficient(trips, -kind.capacity)
+                for dock in docks:
+                    self._visits[interval, dock].append(trips)
+
+    def _add_orders(self, first: np.ndarray, last: np.ndarray) -> list[dict[int, Any]]:
+        """Costs are counted against leaving every order unshipped."""
+        orders, intervals, price = self._instance.orders, self._scenario.intervals, self._scenario.delivery.delay_cost
+        groups, shipments = defaultdict(list), []
+        for order, (due, dock, size) in enumerate(zip(orders.due.tolist(), orders.dock.tolist(), orders.containers.tolist(), strict=True)):
+            missed, once = max(0, intervals - due), self._at_most(1)
+            self._unshipped_cost += price * missed
+            shipments.append({})
+            for interval in range(min(first[order], last[order] + 1), min(last[order] + 2, intervals)):
+                share = self._solver.NumVar(0, 1, "")
+                once.SetCoefficient(share, 1)
+                self._terms.append(_Term(share, price * (max(0, interval - due) - missed), 1))
+                if interval <= last[order]:
+                    self._space[interval, dock].SetCoefficient(share, size)
+                    groups[interval, dock, min(due, intervals), first[order]].append((share, 1))
+                    shipments[-1][interval] = share
+        for (interval, dock, *_), shares in groups.items():  # a fraction of a truck takes only that fraction of a group
+            self._at_most(0, *shares, *((trips, -len(shares)) for trips in self._visits[interval, dock]))
+        return shipments
+
+    def _limit_picking(self, shipments: list[dict[int, Any]]) -> None:
+        """In each zone, the work on all that is shipped up to an interval fits before that interval's last loading."""
+        scenario, work = self._scenario, {}
+        days, minutes = np.divmod(np.maximum(_latest_loading(scenario).max(axis=1), 0), DAY)
+        available = days * scenario.calendar.shift_minutes + np.minimum(minutes, scenario.calendar.shift_minutes)
+        for zone, layout in enumerate(scenario.zones):
+            earlier = []
+            for interval in range(scenario.intervals):
+                total = self._solver.NumVar(0, float(available[interval]) * layout.pickers, "")
+                work[interval, zone], earlier = self._at_most(0, (total, -1), *earlier), [(total, 1)]
+        orders, zones, _, shares = _least_work(self._instance)
+        for order, zone, least in zip(orders.tolist(), zones.tolist(), shares.tolist(), strict=True):
+            for interval, share in shipments[order].items():
+                work[interval, zone].SetCoefficient(share, least)
+
+    def solve(self, price: float) -> tuple[float, float]:
+        """A floor under cost - price * delivered, and the cost per order of the best solution found."""
+        objective = self._solver.Objective()
+        for term in self._terms:
+            objective.SetCoefficient(term.variable, term.cost - price * term.delivers)
+        objective.SetOffset(self._unshipped_cost)
+        if self._solver.Solve() not in (pywraplp.Solver.OPTIMAL, pywraplp.Solver.FEASIBLE):
+            return -math.inf, price
+        delivered = sum(term.delivers * term.variable.solution_value() for term in self._terms)
+        floor = objective.BestBound() if self._whole_trucks else objective.Value()
+        return floor, max(0.0, price + floor / max(delivered, 1))

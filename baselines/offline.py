@@ -1,0 +1,147 @@
+"""The offline model: batching, sequencing, loading, departures and routes at least total cost, all orders known."""
+
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from obenv.baselines.offline_picking import TICKS, ZoneModel, ticks_up
+from obenv.errors import InputError, suggest
+from obenv.problem.instance import Instance
+from obenv.problem.routes import Route, useful_routes
+
+MOST_ORDERS, MOST_DOCKS, MOST_INTERVALS, MOST_TRUCKS = 60, 6, 12, 10
+CHARGES = ("missed", "paper")
+PAPER_CHARGE = 4  # intervals
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: str  # "optimal", or "feasible" if the search stopped at its limit
+    objective: float
+    best_bound: float
+    batches: list[dict[str, Any]]
+    trips: list[dict[str, Any]]
+
+    @property
+    def gap(self) -> float:
+        return 0.0 if self.status == "optimal" or not self.objective else 1 - self.best_bound / self.objective
+
+
+@dataclass
+class _Trip:
+    interval: int
+    truck: int | None
+    rate: float
+    drives: dict[Route, Any]
+    used: Any
+    departure: Any
+    back_at: Any
+    carries: dict[int, Any]
+
+
+def solve_offline(instance: Instance, unshipped: str = "missed", effort: float = 60) -> Solution:
+    """An unshipped order pays for the intervals it `missed`, or a flat four as in the `paper`."""
+    if unshipped not in CHARGES:
+        raise InputError(f"unknown charge {unshipped!r} for unshipped orders; {suggest(unshipped, CHARGES)}")
+    _require_solvable(instance)
+    return _OfflineModel(instance, unshipped).solve(effort)
+
+
+def _require_solvable(instance: Instance) -> None:
+    scenario = instance.scenario
+    for name, count, most in (
+        ("orders", len(instance.orders), MOST_ORDERS),
+        ("docks", len(scenario.docks), MOST_DOCKS),
+        ("intervals", scenario.intervals, MOST_INTERVALS),
+        ("trucks", len(scenario.trucks), MOST_TRUCKS),
+    ):
+        if count > most:
+            raise InputError(f"{count} {name} is too large for the offline model, whose limit is {most}; use fewer")
+    if scenario.picking.routing != "s-shape":
+        raise InputError(f"the offline model times S-shape tours only, not {scenario.picking.routing}; set picking.routing")
+
+
+class _OfflineModel:
+    def __init__(self, instance: Instance, unshipped: str) -> None:
+        self._instance, self._scenario, self._unshipped = instance, instance.scenario, unshipped
+        self._model, orders = cp_model.CpModel(), instance.orders
+        horizon = ticks_up(self._scenario.end + 1440)
+        self._ready_at = [self._model.new_int_var(0, horizon, "") for _ in range(len(orders))]
+        self._zones = [ZoneModel(self._model, instance, zone, self._ready_at) for zone in range(len(self._scenario.zones))]
+        self._trips = [trip for interval in range(self._scenario.intervals) for trip in self._trips_for(interval)]
+        load = ticks_up(self._scenario.delivery.load_minutes)
+        for first, second in combinations(self._trips, 2):
+            if first.truck is not None and first.truck == second.truck:
+                self._model.add(second.departure - load >= first.back_at).only_enforce_if([first.used, second.used])
+        self._terms = [(route.driving * trip.rate, x) for trip in self._trips for route, x in trip.drives.items()]
+        for order in range(len(orders)):
+            self._ship_or_pay(order)
+        self._scale = 1e9 / max([price for price, _ in self._terms] + [1.0])
+        self._model.minimize(sum(round(self._scale * price) * x for price, x in self._terms))
+
+    def _trips_for(self, interval: int) -> list[_Trip]:
+        scenario, orders = self._scenario, self._instance.orders
+        own = [self._trip(interval, truck) for truck in range(len(scenario.trucks))]
+        surely_held = max(1, scenario.rental.capacity - int(orders.containers.max(initial=1)) + 1)
+        count = min(len(orders), len(scenario.docks) + int(orders.containers.sum()) // surely_held)
+        rentals = [self._trip(interval, None) for _ in range(count)]
+        for first, second in pairwise(rentals):
+            self._model.add_implication(second.used, first.used)
+        return own + rentals
+
+    def _trip(self, interval: int, truck: int | None) -> _Trip:
+        model, scenario, orders = self._model, self._scenario, self._instance.orders
+        vehicle, delivery = scenario.rental if truck is None else scenario.trucks[truck], scenario.delivery
+        earliest = scenario.calendar.cutoff(interval) + (scenario.rental.lead_minutes if truck is None else 0)
+        earliest, deadline = float(earliest + delivery.load_minutes), float(scenario.calendar.start(interval))
+        drives = {route: model.new_bool_var("") for route in useful_routes(scenario, deadline - earliest, None)}
+        used = model.new_bool_var("")
+        model.add(sum(drives.values()) == used)
+        departure = model.new_int_var(ticks_up(min(earliest, deadline)), ticks_up(deadline), "")
+        model.add(departure + sum(ticks_up(route.delivering) * x for route, x in drives.items()) <= ticks_up(deadline))
+        away = sum(ticks_up(r.driving + delivery.unload_minutes * len(r.docks)) * x for r, x in drives.items())
+        carries = {order: model.new_bool_var("") for order in range(len(orders)) if orders.arrival[order] <= deadline}
+        model.add(sum(int(orders.containers[order]) * x for order, x in carries.items()) <= vehicle.capacity * used)
+        model.add(sum(carries.values()) >= used)
+        for order, carried in carries.items():
+            model.add(carried <= sum(x for route, x in drives.items() if orders.dock[order] in route.docks))
+            model.add(self._ready_at[order] <= departure - ticks_up(delivery.load_minutes)).only_enforce_if(carried)
+        return _Trip(interval, truck, vehicle.cost_per_minute, drives, used, departure, departure + away, carries)
+
+    def _ship_or_pay(self, order: int) -> None:
+        due, price = int(self._instance.orders.due[order]), self._scenario.delivery.delay_cost
+        ways = [(max(0, trip.interval - due), trip.carries[order]) for trip in self._trips if order in trip.carries]
+        missed, stays = max(0, self._scenario.intervals - due), self._model.new_bool_var("")
+        ways.append((PAPER_CHARGE if missed and self._unshipped == "paper" else missed, stays))
+        self._model.add_exactly_one(x for _, x in ways)
+        self._model.add_hint(stays, True)
+        self._terms += [(late * price, x) for late, x in ways]
+        for zone in self._zones:
+            zone.require_picked(order, 1 - stays)
+
+    def solve(self, effort: float) -> Solution:
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, effort
+        solver.parameters.linearization_level = 2
+        status = solver.solve(self._model)
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            raise InputError(f"no plan was found ({solver.status_name(status).lower()}); raise the effort")
+        trips = [
+            {
+                "interval": trip.interval,
+                "truck": trip.truck,
+                "departure": solver.value(trip.departure) / TICKS,
+                "route": list(route.docks),
+                "orders": [order for order, carried in trip.carries.items() if solver.value(carried)],
+            }
+            for trip in self._trips
+            for route, driven in trip.drives.items()
+            if solver.value(driven)
+        ]
+        objective = sum(price * solver.value(x) for price, x in self._terms)
+        proven = status == cp_model.OPTIMAL
+        bound = objective if proven else max(0.0, solver.best_objective_bound / self._scale)
+        batches = [batch for zone in self._zones for batch in zone.batches(solver)]
+        return Solution("optimal" if proven else "feasible", objective, bound, batches, trips)

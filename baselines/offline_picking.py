@@ -1,0 +1,101 @@
+"""The offline model's picking half: batches, their exact S-shape times, and their sequence."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from obenv.problem.calendar import DAY
+from obenv.problem.instance import Instance
+from obenv.problem.tours import tour_length
+
+TICKS = 240_000  # a minute; the paper's walking and picking times are whole ticks
+
+
+def ticks_up(minutes: float) -> int:
+    """Durations round up and deadlines down, so that every solution is legal in real time."""
+    return math.ceil(min(minutes, 1e7) * TICKS - 1e-4)
+
+
+@dataclass
+class _Batch:
+    members: dict[int, Any]
+    start: Any
+    end: Any
+
+
+class ZoneModel:
+    """Each order leads one optional batch that may hold it and later-numbered orders, which breaks symmetry."""
+
+    def __init__(self, model: cp_model.CpModel, instance: Instance, zone: int, ready_at: list[Any]) -> None:
+        self._model, self._scenario, self._zone, orders = model, instance.scenario, zone, instance.orders
+        self._layout, self._arrival = instance.scenario.zones[zone], orders.arrival
+        self._picks: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for row in ((orders.pick_zone == zone) & ~orders.pick_done).nonzero()[0]:
+            self._picks[int(orders.pick_order[row])].append((int(orders.pick_aisle[row]), float(orders.pick_depth[row])))
+        self._intervals: list[Any] = []
+        self._batches = [self._batch(leader, ready_at) for leader in self._picks]
+        model.add_cumulative(self._intervals, [1] * len(self._intervals), self._layout.pickers)
+
+    def require_picked(self, order: int, shipped: Any) -> None:
+        """An order is picked here exactly if it is shipped: picking any other could only get in the way.
+
+        An S-shape tour never gets longer when an order is taken out of its batch."""
+        if order in self._picks:
+            self._model.add(sum(batch.members.get(order, 0) for batch in self._batches) == shipped)
+
+    def _batch(self, leader: int, ready_at: list[Any]) -> _Batch:
+        model, scenario = self._model, self._scenario
+        members = {order: model.new_bool_var("") for order in self._picks if order >= leader}
+        used, horizon = members[leader], ticks_up(scenario.days * DAY)
+        start, size, end = (model.new_int_var(0, horizon, "") for _ in range(3))
+        self._intervals.append(model.new_optional_interval_var(start, size, end, used, ""))
+        model.add(sum(members.values()) <= self._layout.batch_capacity * used)
+        model.add(size == self._duration(members)).only_enforce_if(used)
+        day = model.new_int_var(0, scenario.days - 1, "")
+        model.add(start >= day * DAY * TICKS)
+        model.add(end <= (day * DAY + scenario.calendar.shift_minutes) * TICKS)
+        for order, member in members.items():
+            model.add(start >= ticks_up(self._arrival[order])).only_enforce_if(member)
+            model.add(ready_at[order] >= end).only_enforce_if(member)
+        return _Batch(members, start, end)
+
+    def _duration(self, members: dict[int, Any]) -> Any:
+        model, layout, picking = self._model, self._layout, self._scenario.picking
+
+        def walking(metres: float) -> int:
+            return ticks_up(metres / picking.metres_per_minute)
+
+        deepest: dict[int, dict[int, float]] = defaultdict(dict)
+        for order in members:
+            for aisle, depth in sorted(self._picks[order]):
+                deepest[aisle][order] = depth
+        visited, farthest = {aisle: model.new_bool_var("") for aisle in deepest}, model.new_int_var(0, layout.aisles, "")
+        pairs, odd = model.new_int_var(0, layout.aisles, ""), model.new_bool_var("")
+        last_return = model.new_int_var(0, walking(2 * layout.aisle_length), "")
+        for aisle, depths in deepest.items():
+            model.add_max_equality(visited[aisle], [members[order] for order in depths])
+            none_beyond = [~visited[other] for other in visited if other > aisle]
+            for order, depth in depths.items():
+                model.add(last_return >= walking(2 * depth)).only_enforce_if([odd, members[order], *none_beyond])
+        model.add_max_equality(farthest, [aisle * seen for aisle, seen in visited.items()])
+        model.add(sum(visited.values()) == 2 * pairs + odd)
+        items = sum(ticks_up(picking.item_minutes * len(self._picks[order])) * x for order, x in members.items())
+        tour = walking(2 * layout.aisle_spacing) * farthest + walking(2 * layout.aisle_length) * pairs + last_return
+        return ticks_up(picking.setup_minutes) + tour + items
+
+    def batches(self, solution: cp_model.CpSolver) -> list[dict[str, Any]]:
+        """The solution's batches in the model's sequence, each started as early as it can be."""
+        picking, layout, free_at, batches = self._scenario.picking, self._layout, [0.0] * self._layout.pickers, []
+        for batch in sorted(self._batches, key=lambda batch: solution.value(batch.start)):
+            orders = [order for order, member in batch.members.items() if solution.value(member)]
+            if orders:
+                picks = [pick for order in orders for pick in self._picks[order]]
+                walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing) / picking.metres_per_minute
+                picker, day = free_at.index(min(free_at)), solution.value(batch.start) // (DAY * TICKS)
+                start = float(max(free_at[picker], day * DAY, *self._arrival[orders]))
+                free_at[picker] = start + picking.setup_minutes + walk + picking.item_minutes * len(picks)
+                batches.append({"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders})
+        return batches
