@@ -1,7 +1,10 @@
 """What an environment plays: its arguments turned into scenarios or instances."""
 
+import hashlib
+import json
 import os
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -12,7 +15,7 @@ from obenv.files.scenarios import ScenarioLike, make_scenario
 from obenv.files.text import FilePath
 from obenv.problem.feasibility import warn_if_hopeless
 from obenv.problem.instance import Instance
-from obenv.problem.overrides import override
+from obenv.problem.overrides import override, parse_scenario
 from obenv.problem.scenario import Scenario
 
 Source = Scenario | Instance
@@ -59,6 +62,15 @@ def with_settings(source: Source, settings: dict[str, Any]) -> Source:
 
 def scenario_of(source: Source) -> Scenario:
     return source.scenario if isinstance(source, Instance) else source
+
+
+def source_digest(source: Source) -> str:
+    digest = hashlib.sha256(json.dumps(parse_scenario(scenario_of(source).to_json()).to_json()).encode())
+    if isinstance(source, Instance):
+        for column in fields(source.orders):
+            values = getattr(source.orders, column.name)
+            digest.update(json.dumps(values).encode() if isinstance(values, list) else values.tobytes())
+    return digest.hexdigest()
 
 
 def checked_seed(seed: Any) -> int:

@@ -6,7 +6,7 @@ import signal
 import threading
 import traceback
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
@@ -18,6 +18,7 @@ from obenv.errors import InputError
 
 ATTEMPTS = 3
 Task = Callable[[], Any]
+Finished = Generator[tuple[int, Any], None, None]
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def attempt(task: Task) -> Any:
         return Failure(f"{type(error).__name__}: {error}{where}")
 
 
-def run_tasks(tasks: Sequence[Task], workers: int | None = None, ray: str | None = None) -> Iterator[tuple[int, Any]]:
+def run_tasks(tasks: Sequence[Task], workers: int | None = None, ray: str | None = None) -> Finished:
     """Yields each task's index and result as it finishes. A dead worker's task is run again."""
     if ray is not None:
         if workers is not None:
@@ -62,7 +63,7 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _run_locally(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, Any]]:
+def _run_locally(tasks: Sequence[Task], workers: int) -> Finished:
     """A process and a pipe each, not an executor: there one death fails every task, and none says which caused it."""
     context = multiprocessing.get_context("spawn")
     queue, attempts = deque(range(len(tasks))), Counter[int]()

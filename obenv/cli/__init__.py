@@ -1,0 +1,44 @@
+"""The `obenv` command. Each command imports its work when it runs, which keeps `--help` quick."""
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import obenv
+from obenv.cli import benchmark, check, evaluate, import_log, init, replay, reproduce, solve, sweep, train
+from obenv.cli.output import say
+from obenv.errors import InputError, ScenarioWarning
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (benchmark.benchmark, evaluate.evaluate, train.train, sweep.sweep, reproduce.reproduce, solve.solve):
+    app.command()(command)
+app.command("import")(import_log.import_log)
+for helper in (init.init, check.check, replay.replay):
+    app.command()(helper)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(obenv.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _root(version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False) -> None:
+    """Joint order picking and truck dispatch: train agents, and compare them with published heuristics."""
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+    say(f"warning: {message}")
+
+
+def main() -> None:
+    with warnings.catch_warnings(action="default", category=ScenarioWarning):
+        warnings.showwarning = _show_warning
+        try:
+            app(prog_name="obenv")
+        except (InputError, OSError) as error:
+            say(f"error: {error}")
+            sys.exit(2)

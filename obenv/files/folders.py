@@ -1,0 +1,50 @@
+"""Output folders that remember their settings, so that a command can resume and never mixes two runs."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from obenv.errors import InputError
+from obenv.files.text import naming, read_json, write_json
+
+SETTINGS_FILE = "settings.json"
+
+
+@contextmanager
+def claim_folder(folder: Path, format_name: str, settings: dict[str, Any], outputs: Iterable[str]) -> Iterator[None]:
+    """Holds the folder for one command. It must be new to obenv, or hold these same settings."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    with naming(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError("is a file, where a folder is needed; choose another --out")
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError("another obenv command is writing here; wait for it, or choose another --out") from None
+    try:
+        with naming(folder):
+            _match_settings(folder, format_name, json.loads(json.dumps(settings)), outputs)
+        yield
+    finally:
+        lock.release()
+
+
+def _match_settings(folder: Path, format_name: str, settings: dict[str, Any], outputs: Iterable[str]) -> None:
+    file = folder / SETTINGS_FILE
+    if not file.exists():
+        for name in outputs:
+            if (folder / name).exists():
+                raise InputError(f"already holds {name}, which this command would replace; choose another --out")
+        write_json(file, {"format": format_name, "version": 1, **settings})
+        return
+    try:
+        saved = read_json(file, format_name)
+    except InputError as error:
+        raise InputError(f"holds different settings ({SETTINGS_FILE}: {error}); choose another --out") from None
+    if different := [key for key, value in settings.items() if saved.get(key) != value]:
+        raise InputError(f"holds a run with different settings ({', '.join(different)}); choose another --out")

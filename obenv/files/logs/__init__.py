@@ -1,0 +1,1 @@
+"""Turning order logs into instances."""

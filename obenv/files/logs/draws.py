@@ -1,0 +1,18 @@
+"""The seeded rule that fills what a log lacks."""
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def draws(seed: int, purpose: str, names: Sequence[str]) -> np.ndarray:
+    """Three numbers in [0, 1) for each name. They depend on nothing else, so every file and day agrees on them."""
+    prefix = f"{seed}:{purpose}:"
+    digests = b"".join(hashlib.blake2b((prefix + name).encode(errors="replace"), digest_size=12).digest() for name in names)
+    return np.frombuffer(digests, "<u4").reshape(-1, 3) / 2**32
+
+
+def weighted(points: np.ndarray, weights: Sequence[float] | None, count: int) -> np.ndarray:
+    totals = np.cumsum(weights or np.ones(count))
+    return np.asarray(np.searchsorted(totals / totals[-1], points, side="right"))

@@ -1,0 +1,33 @@
+"""Keeping names from users' files harmless in spreadsheets, terminals and file names."""
+
+import csv
+import hashlib
+import io
+import re
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """Writes control characters as escapes, so that a name cannot drive a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def safe_file_name(name: str) -> str:
+    plain = re.sub(r"[^a-z0-9.-]+", "-", name.lower()).strip("-.")[-60:]
+    changed = plain != name.replace(", ", "-").replace(" ", "-").replace("=", "-")
+    return f"{plain}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}" if changed else plain
+
+
+def csv_text(rows: list[dict[str, Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return ("'" if value.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(value)
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0])
+    writer.writerows([cell(value) for value in row.values()] for row in rows)
+    return text.getvalue()
