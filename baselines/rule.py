@@ -21,8 +21,9 @@ BATCH_WEIGHTS = {
     "minutes_per_order": -1.0,
 }
 TRIP_WEIGHTS = {
-    "regret": -1.0,  # the cheapest way to cover this interval,
-    "next_saved": 0.3,  # unless a trip spares one in the next,
+    "regret": -0.5,  # the cheapest way to cover this interval,
+    "next_regret": -0.5,  # and the next one too,
+    "next_saved": 0.3,  # the more so if a trip spares one then,
     "back_early": 0.1,  # or the truck is back in time for two stops,
     "picked_fill": 0.1,  # or leaves full
     "early": -0.05,

@@ -5,6 +5,7 @@ after a fork or under concurrent calls, and can clash with torch's OpenMP.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
@@ -36,3 +37,18 @@ def run_in_shares(function: Callable[..., None], count: int, threads: int, argum
     except BaseException:
         wait(others)
         raise
+
+
+def map_in_threads(function: Callable[[int], Any], count: int, threads: int) -> list[Any]:
+    """`function` of each index, for calls of unequal length that spend their time in kernels."""
+    results, waiting = [None] * count, iter(range(count))
+
+    def work(*share: int) -> None:
+        try:
+            for at in waiting:
+                results[at] = function(at)
+        finally:
+            deque(waiting, maxlen=0)  # after an error or Ctrl-C, the other threads stop too
+
+    run_in_shares(work, threads, threads, ())
+    return results

@@ -70,21 +70,22 @@ class WarehouseVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         return self._pool.observations, self._infos()
 
     def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
-        if not self._started:
-            raise gymnasium.error.ResetNeeded("call reset before step")
-        pool = self._pool
+        pool = self.running_pool()
         pool.step(checked_actions(actions, self.num_envs), fresh_arrays=True)
         infos = self._infos()
         for at in np.flatnonzero(pool.ended).tolist():
             self._add_info(infos, {"metrics": metrics(pool.menu(at))}, at)
         return pool.observations, pool.rewards.copy(), pool.ended.copy(), np.zeros(self.num_envs, bool), infos
 
+    def running_pool(self) -> Pool:
+        if not self._started:
+            raise gymnasium.error.ResetNeeded("no episode is under way; call reset first")
+        return self._pool
+
     def _infos(self) -> dict[str, Any]:
         return {"action_mask": self.action_masks(), "_action_mask": np.ones(self.num_envs, bool)}
 
     def render(self) -> Any:
-        if not self._started:
-            raise gymnasium.error.ResetNeeded("call reset before render")
-        scenarios = [scenario_of(self._sources[seed % len(self._sources)]) for seed in self._pool.seeds.tolist()]
+        scenarios = [scenario_of(self._sources[seed % len(self._sources)]) for seed in self.running_pool().seeds.tolist()]
         frames = tuple(render_state(self._pool.menu(at), each, self.render_mode) for at, each in enumerate(scenarios))
         return frames if self.render_mode else None

@@ -172,5 +172,8 @@ class Scenario(Settings):
     def dock_name(self, dock: int) -> str:
         return self.docks[dock].name or f"dock {dock}"
 
+    def zone_name(self, zone: int) -> str:
+        return self.zones[zone].name or f"zone {zone}"
+
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

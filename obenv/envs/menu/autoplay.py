@@ -10,7 +10,7 @@ from obenv.envs.menu.scorer import best_row
 from obenv.envs.menu.step import BEGIN
 from obenv.envs.menu.tables import Menu
 from obenv.envs.sources import Source
-from obenv.envs.threads import run_in_shares, usable_cores
+from obenv.envs.threads import map_in_threads, usable_cores
 from obenv.problem.jit import entry
 from obenv.sim.events import total_cost
 from obenv.sim.state import Epoch
@@ -18,9 +18,9 @@ from obenv.sim.state import Epoch
 
 @entry
 def play_on(
-    slots: np.ndarray, templates: np.ndarray, first_action: int, seed: int, weights: np.ndarray, to_cutoff: bool
+    slots: np.ndarray, templates: np.ndarray, first_action: int, seed: int, weights: np.ndarray, stop_at: int
 ) -> np.ndarray:
-    """Takes `first_action` in the one slot, and lets the scorer play to the end, or only to the next choice of a trip.
+    """Takes `first_action` in the one slot, and lets the scorer play until an epoch of the kind `stop_at`, or the end.
 
     Returns the last observation.
     """
@@ -29,31 +29,37 @@ def play_on(
     while True:
         step_slots(np.int64(0), len(slots), slots, templates, actions, seeds, observations, masks, rewards, ended)
         menu = Menu(slots[0])
-        if ended[0] or (to_cutoff and menu.clock.epoch == Epoch.CUTOFF):
+        if ended[0] or menu.clock.epoch == stop_at:
             return observations[0]
         actions[0] = best_row(weights, observations[0], menu.rows, menu.clock.epoch == Epoch.PICKER)
 
 
 def play_out(slots: np.ndarray, templates: np.ndarray, first_action: int, seed: int, weights: np.ndarray) -> float:
     """The cost per delivered order at the end."""
-    play_on(slots, templates, first_action, seed, weights, False)
-    menu = Menu(slots[0])
+    play_on(slots, templates, first_action, seed, weights, Epoch.END.value)
+    return cost_per_order(Menu(slots[0]))
+
+
+def cost_per_order(menu: Menu) -> float:
     return float(total_cost(menu) / max(1, menu.ledger.delivered))
 
 
 class Autoplayer:
+    """`steps` counts the steps that `costs` has taken."""
+
     def __init__(self, sources: Sequence[Source], threads: int | None = None) -> None:
-        self._templates = [build_templates([source]) for source in sources]
-        self._threads = threads or usable_cores()
+        built = {id(source): build_templates([source]) for source in {id(each): each for each in sources}.values()}
+        self.templates = [built[id(source)] for source in sources]
+        self.threads, self.steps = threads or usable_cores(), 0
 
     def costs(self, weights: Sequence[np.ndarray], sources: Sequence[int], seeds: Sequence[int]) -> np.ndarray:
         """The cost per delivered order of each (weights, source, seed)."""
-        costs, waiting = np.zeros(len(seeds)), iter(range(len(seeds)))
 
-        def work(*share: int) -> None:
-            slots = np.zeros((1, max(template.size for template in self._templates)), np.uint8)
-            for at in waiting:  # episodes differ in length, so all threads draw from one iterator
-                costs[at] = play_out(slots, self._templates[sources[at]], BEGIN, int(seeds[at]), weights[at])
+        def episode(at: int) -> tuple[float, int]:
+            slots = np.empty_like(self.templates[sources[at]])
+            cost = play_out(slots, self.templates[sources[at]], BEGIN, int(seeds[at]), weights[at])
+            return cost, int(Menu(slots[0]).summary.steps)
 
-        run_in_shares(work, self._threads, self._threads, ())
-        return costs
+        results = np.array(map_in_threads(episode, len(seeds), self.threads))
+        self.steps += int(results[:, 1].sum())
+        return results[:, 0]

@@ -64,7 +64,7 @@ def _describe_orders(menu: Menu, features: Any, members: Any, share: float) -> N
 def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end: float) -> None:
     """An order rides if a booked truck would take it ahead of later ones, and adds if it would displace none."""
     riders = due_riders = next_riders = clearing = adders = 0
-    progress = due_progress = adds_progress = due_hurry = adds_hurry = all_slack = 0.0
+    progress = due_progress = adds_progress = due_hurry = next_hurry = clears_hurry = adds_hurry = all_slack = 0.0
     for member in members:
         order = menu.orders[member]
         level, outlook, room = urgency(menu, order), menu.outlook[order.dock], menu.room_behind[order.dock]
@@ -74,7 +74,8 @@ def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end
         slack = max(outlook.last_loading - end, 0.0)
         part, hurry = 1 / order.unscheduled, 30 / (30 + slack)
         riders, due_riders, next_riders, adders = riders + rides, due_riders + due, next_riders + soon, adders + adds
-        clearing += soon & (outlook.next_loads <= 0)
+        clears = soon & (outlook.next_loads <= 0)
+        clearing, next_hurry, clears_hurry = clearing + clears, next_hurry + hurry * soon, clears_hurry + hurry * clears
         progress, due_progress, adds_progress = progress + part * rides, due_progress + part * due, adds_progress + part * adds
         due_hurry, adds_hurry = due_hurry + hurry * due, adds_hurry + hurry * adds
         all_slack += min(slack, 360.0) * rides
@@ -82,4 +83,5 @@ def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end
     features.next_clears, features.adds, features.slack = clearing * share, adders * share, all_slack * share / 180
     features.rides_progress, features.due_progress = progress * share, due_progress * share
     features.adds_progress, features.due_hurry = adds_progress * share, due_hurry * share
-    features.adds_hurry = adds_hurry * share
+    features.adds_hurry, features.next_hurry = adds_hurry * share, next_hurry * share
+    features.clears_hurry = clears_hurry * share

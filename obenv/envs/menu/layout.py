@@ -51,13 +51,14 @@ BATCH_FEATURES = (
     "due", "due_rides", "due_progress", "due_hurry", "next", "next_rides", "next_clears", "next_progress",
     "after_next", "beyond_end", "rides", "rides_progress", "adds", "adds_progress", "adds_hurry",
     "completes", "progress", "part_picked", "containers", "small_progress", "slack",
-    "room", "stock", "dock_due", "dock_next",
+    "room", "stock", "dock_due", "dock_next", "next_hurry", "clears_hurry",
 )  # fmt: skip
 TRIP_FEATURES = (
     "legal", "close", "rental", "extra_stops", "cost", "capacity", "early", "until_loading",
     "due_load", "due_value", "due_left", "at_risk", "due_pressure", "rest_cost", "regret",
     "picked_fill", "open_fill", "soon_fill", "pick_budget", "next_before", "next_after", "next_margin", "next_saved",
     "backlog_after", "revisit", "trucks_spare", "truck_idle", "back_early", "back_margin", "pairable",
+    "next_cost", "next_regret",
 )  # fmt: skip
 assert len(BATCH_FEATURES) == len(TRIP_FEATURES)
 

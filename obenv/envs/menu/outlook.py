@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from obenv.envs.menu.tables import Menu
 from obenv.problem.jit import kernel
 from obenv.sim.state import URGENCIES, Urgency
@@ -11,12 +13,16 @@ from obenv.sim.trips import route_of
 @kernel
 def survey(menu: Menu) -> None:
     for dock in range(len(menu.outlook)):
-        outlook, containers, picked = menu.outlook[dock], 0, 0
+        outlook, orders, containers, picked = menu.outlook[dock], 0, 0, 0
         for urgency in range(URGENCIES):
+            orders += menu.backlog[dock, urgency].orders
             containers += menu.backlog[dock, urgency].containers
             picked += menu.backlog[dock, urgency].picked_containers
         outlook.open, outlook.picked, outlook.space, outlook.last_loading = containers, picked, 0, -math.inf
-        outlook.uncovered = menu.backlog[dock, Urgency.DUE].containers
+        due = menu.backlog[dock, Urgency.DUE]
+        outlook.uncovered = due.containers
+        orders_per_container = due.orders / due.containers if due.orders else orders / max(1, containers)
+        outlook.delay_per_container = menu.rules.delay_cost * orders_per_container
     for several_stops in (False, True):  # a direct trip has no choice of whom to serve, so it goes first
         for trip in range(menu.clock.first_pending, menu.clock.trips):
             if not menu.trips[trip].loaded and (menu.trips[trip].stops > 1) == several_stops:
@@ -84,6 +90,14 @@ def take_best_dock(menu: Menu) -> int:
     if best >= 0:
         menu.outlook[best].score = -math.inf
     return best
+
+
+@kernel
+def insert_sorted(values: np.ndarray, count: int, value: float) -> None:
+    while count > 0 and values[count - 1] > value:
+        values[count] = values[count - 1]
+        count -= 1
+    values[count] = value
 
 
 @kernel

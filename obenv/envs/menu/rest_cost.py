@@ -1,39 +1,41 @@
-"""A quick estimate of what the due orders that have no truck yet will cost in this interval."""
+"""A quick estimate of what it costs to serve each dock's `need` in one interval."""
 
 import math
 from typing import Any
 
+import numpy as np
+
 from obenv.envs.menu.outlook import take_best_dock
 from obenv.envs.menu.tables import Menu
 from obenv.problem.jit import kernel
-from obenv.sim.state import Urgency
 
 
 @kernel
 def delay_of(menu: Menu, dock: int, containers: float) -> float:
-    """What it costs to leave that many of a dock's due containers for one interval."""
-    due = menu.backlog[dock, Urgency.DUE]
-    return menu.rules.delay_cost * containers * due.orders / max(1, due.containers)
+    """What it costs to leave that many of a dock's containers for one interval."""
+    return containers * menu.outlook[dock].delay_per_container
 
 
 @kernel
-def rest_cost(menu: Menu, taken_departure: float) -> float:
+def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken_departure: float) -> float:
     """Serves each dock's `need`, largest first, by the cheapest of a new trip, one more stop, or delay.
 
-    `taken_departure` is the earliest departure of an own truck to leave out, or infinity.
+    `departures` are the own trucks' earliest, sorted; `taken_departure` is one to leave out, or infinity.
+    The trips that it supposes stay in `menu.sketches`, and what it leaves late stays in `need`.
     """
     rules, cost = menu.rules, 0.0
-    deadline, trucks = menu.intervals[menu.clock.interval].start, menu.summary.free_trucks - (taken_departure < math.inf)
-    rental_minutes = deadline - menu.clock.now - rules.rental_lead - rules.load_minutes
+    deadline, trucks = menu.intervals[interval].start, len(departures) - (taken_departure < math.inf)
+    rental_minutes = deadline - menu.intervals[interval].cutoff - rules.rental_lead - rules.load_minutes
     for outlook in menu.outlook:
         outlook.score = outlook.need if outlook.need else -math.inf
-    sketches = long_routes = 0
+    sketches = long_routes = np.int64(0)
+    soonest = _departure(departures, long_routes, taken_departure)
     dock = take_best_dock(menu)
     while dock >= 0:
         need, round_trip = menu.outlook[dock].need, menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
         direct = menu.travel[0, dock + 1] + rules.unload_minutes
-        own_minutes = deadline - _departure(menu, long_routes, taken_departure)
-        own = trucks > 0 and direct <= deadline - _departure(menu, 0 * long_routes, taken_departure)
+        own_minutes = deadline - _departure(departures, long_routes, taken_departure)
+        own = trucks > 0 and direct <= deadline - soonest
         rate = menu.scale.own_rate if own else rules.rental_rate
         capacity = max(1, int(menu.scale.truckload)) if own else rules.rental_capacity
         load = min(need, capacity)
@@ -55,16 +57,19 @@ def rest_cost(menu: Menu, taken_departure: float) -> float:
                 sketch.first, sketch.last, sketch.stops, sketch.room = dock, dock, 1, capacity - load
                 sketch.minutes, sketch.rate, sketch.own, sketch.longest = direct, rate, own, rental_minutes
                 sketches += 1
-        if need > load:
-            menu.outlook[dock].need = menu.outlook[dock].score = need - load
+        if joined >= 0 or new_trip < late:
+            menu.outlook[dock].need -= load
+            menu.outlook[dock].score = need - load if need > load else -math.inf
+        else:
+            cost += delay_of(menu, dock, float(need - load))
         dock = take_best_dock(menu)
+    menu.summary.sketches, menu.summary.trucks_unused = sketches, trucks
     return cost
 
 
 @kernel
-def _departure(menu: Menu, nth: int, taken: float) -> float:
+def _departure(departures: np.ndarray, nth: int, taken: float) -> float:
     """The nth earliest departure among the free trucks. Routes with several stops get the first ones."""
-    departures = menu.free_departures[: menu.summary.free_trucks]
     at = nth + (nth < len(departures) and departures[nth] >= taken)
     return departures[at] if at < len(departures) else math.inf
 

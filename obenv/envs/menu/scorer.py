@@ -1,7 +1,7 @@
 """A policy that scores each menu row with shared weights and takes the best legal one.
 
-It has one head for batches and one for trips. A head is linear in the row's features, plus one hidden layer that
-also sees the global features. Weights are a matrix with a row for each head.
+It has one head for batches and one for trips. A head weighs the row's features with weights that depend linearly on
+the global features, and adds one hidden layer that sees both. Weights are a matrix with a row for each head.
 """
 
 from collections.abc import Mapping
@@ -15,7 +15,8 @@ from obenv.problem.jit import approximate, spliced
 HIDDEN = 32
 AT_CUTOFF = GLOBAL_FEATURES.index("cutoff")
 
-_OUTPUT = ROW_WIDTH
+_CONTEXT = ROW_WIDTH
+_OUTPUT = _CONTEXT + GLOBALS * ROW_WIDTH
 _BIAS = _OUTPUT + HIDDEN
 _FROM_GLOBALS = _BIAS + HIDDEN
 _FROM_ROW = _FROM_GLOBALS + GLOBALS * HIDDEN
@@ -30,7 +31,8 @@ class Head(IntEnum):
 def layers(head: np.ndarray) -> dict[str, np.ndarray]:
     """Named views of one head's weights."""
     return {
-        "linear": head[:_OUTPUT],
+        "linear": head[:_CONTEXT],
+        "context": head[_CONTEXT:_OUTPUT].reshape(GLOBALS, ROW_WIDTH),
         "output": head[_OUTPUT:_BIAS],
         "bias": head[_BIAS:_FROM_GLOBALS],
         "from_globals": head[_FROM_GLOBALS:_FROM_ROW].reshape(GLOBALS, HIDDEN),
@@ -55,9 +57,10 @@ class Scorer:
     def scores(self, observation: np.ndarray) -> np.ndarray:
         overall, rows = split(observation)
         head = self._heads[int(overall[AT_CUTOFF])]
-        hidden = rows.dot(head["from_row"])
-        hidden += overall.dot(head["from_globals"]) + head["bias"]
-        scores: np.ndarray = np.maximum(hidden, 0, out=hidden).dot(head["output"]) + rows.dot(head["linear"])
+        scores: np.ndarray = rows.dot(head["linear"] + overall.dot(head["context"]))
+        if head["output"].any():
+            hidden = rows.dot(head["from_row"]) + (overall.dot(head["from_globals"]) + head["bias"])
+            scores += np.maximum(hidden, 0).dot(head["output"])
         return scores
 
     def choose(self, observation: np.ndarray, mask: np.ndarray) -> int:
@@ -67,8 +70,8 @@ class Scorer:
 @spliced
 def _add_layer(total: np.ndarray, inputs: np.ndarray, matrix: np.ndarray) -> None:
     for at in range(len(inputs)):
-        value, weights = inputs[at], matrix[at * HIDDEN :]
-        for unit in range(HIDDEN):
+        value, weights = inputs[at], matrix[at * len(total) :]
+        for unit in range(len(total)):
             total[unit] += value * weights[unit]
 
 
@@ -76,21 +79,27 @@ def _add_layer(total: np.ndarray, inputs: np.ndarray, matrix: np.ndarray) -> Non
 def best_row(weights: np.ndarray, observation: np.ndarray, rows: np.ndarray, at_picker: bool) -> int:
     """`Scorer.choose` for kernels; `rows` is the menu's own table, which knows the rows that repeat."""
     head = weights[Head.BATCH.value if at_picker else Head.TRIP.value]
-    shared, hidden = np.empty(HIDDEN, np.float32), np.empty(HIDDEN, np.float32)
+    scratch, has_hidden = np.empty(2 * HIDDEN + ROW_WIDTH, np.float32), False
+    shared, hidden, linear = scratch[:HIDDEN], scratch[HIDDEN : 2 * HIDDEN], scratch[2 * HIDDEN :]
+    for at in range(ROW_WIDTH):
+        linear[at] = head[at]
     for unit in range(HIDDEN):
-        shared[unit] = head[_BIAS + unit]
-    _add_layer(shared, observation[:GLOBALS], head[_FROM_GLOBALS:])
+        shared[unit], has_hidden = head[_BIAS + unit], has_hidden | (head[_OUTPUT + unit] != 0)
+    _add_layer(linear, observation[:GLOBALS], head[_CONTEXT:])
+    if has_hidden:
+        _add_layer(shared, observation[:GLOBALS], head[_FROM_GLOBALS:])
     best, best_score = 0, -np.inf
     for number in range(ROWS):
         if rows[number].legal and not (at_picker and number and rows[number].twin != number):
             features, score = observation[GLOBALS + number * ROW_WIDTH :][:ROW_WIDTH], np.float32(0)
-            for unit in range(HIDDEN):
-                hidden[unit] = shared[unit]
-            _add_layer(hidden, features, head[_FROM_ROW:])
-            for unit in range(HIDDEN):
-                score += max(hidden[unit], np.float32(0)) * head[_OUTPUT + unit]
             for at in range(ROW_WIDTH):
-                score += features[at] * head[at]
+                score += features[at] * linear[at]
+            if has_hidden:
+                for unit in range(HIDDEN):
+                    hidden[unit] = shared[unit]
+                _add_layer(hidden, features, head[_FROM_ROW:])
+                for unit in range(HIDDEN):
+                    score += max(hidden[unit], np.float32(0)) * head[_OUTPUT + unit]
             if score > best_score:
                 best, best_score = number, score
     return best

@@ -81,6 +81,7 @@ def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> 
     if action == BEGIN or (action >= 0 and take_row(menu, action)):
         advance(menu)
     observe(menu, observation, mask)
+    menu.summary.steps += action >= 0
     before, menu.summary.running_total = menu.summary.running_total, running_total(menu, menu.summary.reward_mode)
     return before - menu.summary.running_total
 

@@ -11,14 +11,14 @@ SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' wort
 
 # Yardsticks that make features comparable between warehouses.
 SCALE = record(truckload="f8", own_rate="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
-ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", twin="i4", legal="?")
+ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", twin="i4", legal="?")
 DOCK_OUTLOOK = record(
-    pair_minutes="f8", last_loading="f8", score="f8", room="f8", stock="f8", due_loads="f8", next_loads="f8",
-    space="i8", uncovered="i8", open="i8", picked="i8", need="i8",
+    pair_minutes="f8", last_loading="f8", score="f8", delay_per_container="f8", room="f8", stock="f8", due_loads="f8", next_loads="f8",
+    space="i8", uncovered="i8", open="i8", picked="i8", need="i8", spare="f8",
 )  # fmt: skip
 SUMMARY = record(
     due_minutes="f8", next_minutes="f8", containers_per_minute="f8", unfilled="i8", due_unpicked="i8",
-    trips_needed="i8", free_trucks="i8", first_waiting_word="i8", reward_mode="i8", bytes="i8", running_total="f8",
+    trips_needed="i8", free_trucks="i8", first_waiting_word="i8", reward_mode="i8", bytes="i8", steps="i8", sketches="i8", trucks_unused="i8", running_total="f8",
 )  # fmt: skip
 SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate="f8", own="?", longest="f8")
 
@@ -37,6 +37,7 @@ class Menu(State):
     window_aisles = Table("i8")
     window_dues = Table("i4")
     free_departures = Table("f8")
+    next_departures = Table("f8")
     sketches = Table(SKETCH)
 
     @classmethod
@@ -52,6 +53,7 @@ class Menu(State):
             "window_aisles": window,
             "window_dues": window,
             "free_departures": len(scenario.trucks),
+            "next_departures": len(scenario.trucks),
             "sketches": docks,
         }
 

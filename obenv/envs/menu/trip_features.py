@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu.layout import ROWS, TripRow
+from obenv.envs.menu.next_cost import next_cost
 from obenv.envs.menu.outlook import next_uncovered, pair_loading_next
 from obenv.envs.menu.rest_cost import delay_of, rest_cost
 from obenv.envs.menu.tables import Menu
@@ -23,19 +24,22 @@ def squash(value: float) -> float:
 
 @spliced
 def describe_trips(menu: Menu, rows: Any) -> None:
-    """`regret` is a row's estimated cost for the whole interval, less the best row's."""
-    best = math.inf
+    """`regret` is a row's estimated cost for the whole interval, less the best row's; `next_regret` adds the next."""
+    best = best_of_two = math.inf
     for number in range(ROWS):
         row = menu.rows[number]
         if row.legal:
             for outlook in menu.outlook:
-                outlook.need = outlook.uncovered
+                outlook.need, outlook.spare = outlook.uncovered, 0
             features = rows[number]
             row.cost = _describe_close(menu, features) if number == TripRow.CLOSE else _describe_trip(menu, number, features)
-            best = min(best, row.cost)
+            row.next_cost = next_cost(menu, number)
+            features.next_cost = _money(menu, row.next_cost / len(menu.outlook))
+            best, best_of_two = min(best, row.cost), min(best_of_two, row.cost + row.next_cost)
     for number in range(ROWS):
         if menu.rows[number].legal:
             rows[number].regret = _money(menu, menu.rows[number].cost - best)
+            rows[number].next_regret = _money(menu, menu.rows[number].cost + menu.rows[number].next_cost - best_of_two)
 
 
 @kernel
@@ -48,6 +52,7 @@ def _describe_close(menu: Menu, features: Any) -> float:
     delay = 0.0
     for dock in range(len(menu.outlook)):
         delay += delay_of(menu, dock, float(menu.outlook[dock].uncovered))
+    menu.summary.sketches, menu.summary.trucks_unused = 0, menu.summary.free_trucks
     features.close, features.due_left = 1, _money(menu, delay)
     features.trucks_spare = squash(float(menu.summary.free_trucks - menu.summary.trips_needed))
     return delay
@@ -73,7 +78,7 @@ def _describe_trip(menu: Menu, number: int, features: Any) -> float:
     for outlook in menu.outlook:
         trips_needed += math.ceil(outlook.need / menu.scale.truckload)
     features.trucks_spare = squash(float(menu.summary.free_trucks - own - trips_needed))
-    rest = rest_cost(menu, earliest if own else math.inf)
+    rest = rest_cost(menu, menu.clock.interval, menu.free_departures[: menu.summary.free_trucks], earliest if own else math.inf)
     features.rest_cost = _money(menu, rest / max(1, trips_needed))
     return row.cost + at_risk + rest
 
@@ -103,6 +108,7 @@ def _describe_later_load(menu: Menu, features: Any, route: Any, capacity: int, r
         outlook = menu.outlook[dock]
         before = next_uncovered(menu, np.int64(dock)) - outlook.uncovered
         after = before + outlook.need - room * share
+        outlook.spare = room * share
         picked += max(0, outlook.picked - outlook.space)
         unbooked += max(0, outlook.open - outlook.space)
         soon += max(0, before + outlook.uncovered)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.envs.menu.layout import LISTED_DOCKS, LISTED_ROUTES, TripRow
-from obenv.envs.menu.outlook import pair_loading_next, take_best_dock
+from obenv.envs.menu.outlook import insert_sorted, pair_loading_next, take_best_dock
 from obenv.envs.menu.tables import Menu
 from obenv.problem.jit import kernel
 from obenv.sim.state import RENTAL, TOLERANCE
@@ -56,14 +56,11 @@ def offer_trips(menu: Menu) -> None:
 @kernel
 def _list_free_trucks(menu: Menu) -> None:
     """Sorts the earliest departures of the own trucks that could still make a trip in this interval."""
-    departures, count, deadline = menu.free_departures, 0, menu.intervals[menu.clock.interval].start
+    departures, count, deadline = menu.free_departures, np.int64(0), menu.intervals[menu.clock.interval].start
     for truck in range(len(menu.trucks)):
-        departure, to = earliest_departure(menu, truck), count
+        departure = earliest_departure(menu, truck)
         if departure < deadline + TOLERANCE:
-            while to > 0 and departures[to - 1] > departure:
-                departures[to] = departures[to - 1]
-                to -= 1
-            departures[to] = departure
+            insert_sorted(departures, count, departure)
             count += 1
     menu.summary.free_trucks = count
 

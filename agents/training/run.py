@@ -1,0 +1,136 @@
+"""One training run: rounds of learning, each followed by model selection, logging and a checkpoint."""
+
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import safetensors.numpy
+import torch
+from torch.utils.tensorboard import SummaryWriter
+
+from obenv.agents.learned import LearnedAgent
+from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Policy, read_tensors, save_policy
+from obenv.agents.training.iteration import IterationLearner
+from obenv.agents.training.ppo import PpoLearner
+from obenv.agents.training.settings import POLICY_ITERATION, TrainingSettings
+from obenv.envs.menu.autoplay import Autoplayer
+from obenv.errors import InputError, ScenarioWarning
+from obenv.evaluation.episode import play
+from obenv.evaluation.provenance import versions
+from obenv.files.folders import claim_folder
+from obenv.files.tables import csv_text
+from obenv.files.text import write_whole
+from obenv.problem.instance import Instance
+from obenv.problem.seeds import SELECTION, require_seeds
+
+CHECKPOINT_FILE, CURVE_FILE, CHECKPOINT_VERSION = "checkpoint.safetensors", "curve.csv", 1
+OUTPUTS = (CHECKPOINT_FILE, CURVE_FILE, DESCRIPTION_FILE, WEIGHTS_FILE)
+SELECTION_EPISODES = 400
+
+
+class Learner(Protocol):
+    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
+        """One round. Returns its environment steps, and figures to log."""
+
+    def policy(self) -> Policy: ...
+
+    def state(self) -> dict[str, np.ndarray]: ...
+
+    def restore(self, state: dict[str, np.ndarray]) -> None: ...
+
+
+class _Selection:
+    """Scores a policy by the geometric mean of its costs, on seeds that neither training nor reporting uses."""
+
+    def __init__(self, settings: TrainingSettings, threads: int) -> None:
+        self._sources, self._player = settings.sources, Autoplayer(settings.sources, threads)
+        count = len(self._sources)
+        if not isinstance(self._sources[0], Instance):
+            count = int(np.clip(settings.steps // 20_000, 8, SELECTION_EPISODES if settings.algo == POLICY_ITERATION else 64))
+        self._seeds = list(SELECTION[:count])
+        self._played = [at * len(self._sources) // count for at in range(count)]
+        require_seeds(self._seeds, SELECTION)
+
+    def cost(self, policy: Policy) -> float:
+        if policy.architecture == ROW_SCORER:
+            costs = self._player.costs([policy.scorer_weights()] * len(self._seeds), self._played, self._seeds)
+        else:
+            episodes = zip(self._played, self._seeds, strict=True)
+            costs = np.array([play(LearnedAgent(policy), self._sources[at], seed).metrics["cost_per_order"] for at, seed in episodes])
+        return float(np.expm1(np.log1p(costs).mean()))
+
+
+def train(
+    settings: TrainingSettings,
+    folder: Path,
+    threads: int,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> float:
+    """Continues from any checkpoint. Leaves the best policy so far in the folder, and returns its selection cost."""
+    torch.set_num_threads(1 if settings.algo == POLICY_ITERATION else threads)
+    with claim_folder(folder, "obenv-training", settings.identity(), OUTPUTS), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ScenarioWarning)
+        learner: Learner = (IterationLearner if settings.algo == POLICY_ITERATION else PpoLearner)(settings, threads)
+        selection, curve = _Selection(settings, threads), _restore(folder, learner)
+        steps, seconds = (int(curve[-1][0]), curve[-1][1]) if curve else (0, 0.0)
+        start, figures = time.perf_counter() - seconds, dict[str, float]()
+        with SummaryWriter(str(folder / "tensorboard"), purge_step=steps + 1 if curve else None) as board:
+            while not curve or steps < settings.steps:
+                progress(min(steps, settings.steps), settings.steps)
+                if curve:
+                    taken, figures = learner.learn(steps, settings.steps)
+                    steps += taken
+                cost = selection.cost(learner.policy())
+                if len(curve) <= (settings.start is None) or cost <= min(row[2] for row in curve[settings.start is None :]):
+                    origin = {"algo": settings.algo, "command": settings.command, "seed": settings.seed, "steps": steps}
+                    save_policy(folder, learner.policy(), origin | {"versions": versions("torch", "stable-baselines3", "sb3-contrib")})
+                curve.append([steps, time.perf_counter() - start, cost])
+                for name, value in {**figures, "selection/cost_per_order": cost}.items():
+                    board.add_scalar(name, value, steps)
+                _save(folder, learner, curve)
+    progress(settings.steps, settings.steps)
+    return min(row[2] for row in curve[settings.start is None :])
+
+
+def _save(folder: Path, learner: Learner, curve: list[list[float]]) -> None:
+    state = {**learner.state(), "curve": np.array(curve), "version": np.array([CHECKPOINT_VERSION])}
+    write_whole(folder / CHECKPOINT_FILE, safetensors.numpy.save(state))
+    rows = [{"steps": int(steps), "seconds": round(seconds, 1), "selection_cost": round(cost, 2)} for steps, seconds, cost in curve]
+    write_whole(folder / CURVE_FILE, csv_text(rows))
+
+
+def _restore(folder: Path, learner: Learner) -> list[list[float]]:
+    """Returns the curve so far: steps, seconds and selection cost after each round."""
+    file = folder / CHECKPOINT_FILE
+    if not file.exists():
+        return []
+    state = read_tensors(file)
+    try:
+        if state["version"].tolist() != [CHECKPOINT_VERSION]:
+            raise ValueError(f"its version is {state['version']}")
+        learner.restore(state)
+        return list(state["curve"].reshape(-1, 3).tolist())
+    except (KeyError, ValueError, RuntimeError) as error:
+        raise InputError(f"{file} is not a checkpoint of this run ({error}); choose another --out") from None
+
+
+def train_elsewhere(settings: TrainingSettings, files: dict[str, bytes]) -> dict[str, bytes]:
+    """Trains on a machine that shares no disk: takes the run's folder as bytes, and returns it."""
+    with tempfile.TemporaryDirectory() as name:
+        unpack(Path(name), files)
+        train(settings, Path(name), threads=1)
+        return pack(Path(name))
+
+
+def pack(folder: Path) -> dict[str, bytes]:
+    files = (file for file in folder.rglob("[!.]*") if file.is_file())
+    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
+
+
+def unpack(folder: Path, files: dict[str, bytes]) -> None:
+    for name in sorted(files, key=lambda name: name == CHECKPOINT_FILE):  # the checkpoint says that the rest is there
+        write_whole(folder / name, files[name])

@@ -1,0 +1,67 @@
+"""`rollout`: tries the rule's favourite trips on futures that it samples itself, and books the cheapest."""
+
+from typing import Any
+
+import numpy as np
+
+from obenv import DIRECT_ENV
+from obenv.baselines.rule import rule_weights
+from obenv.baselines.shadow import Shadow
+from obenv.envs.direct_spaces import Observation
+from obenv.envs.menu.autoplay import play_out
+from obenv.envs.menu.layout import TripRow
+from obenv.envs.menu.scorer import Scorer
+from obenv.envs.menu.tables import Menu
+from obenv.envs.menu.trip_rows import row_route
+from obenv.errors import InputError
+from obenv.problem.calendar import DAY
+from obenv.problem.overrides import override
+from obenv.problem.scenario import Scenario
+from obenv.problem.seeds import agent_random, training_seeds
+from obenv.sim.state import Epoch
+from obenv.sim.trips import book_trip
+
+
+class RolloutAgent:
+    """It needs the orders themselves, so it plays the direct environment, but makes only moves from the menu."""
+
+    env_id = DIRECT_ENV
+
+    def __init__(self, candidates: int = 4, futures: int = 8) -> None:
+        if candidates < 1 or futures < 1:
+            raise InputError("rollout needs at least one candidate and one future")
+        self._candidates, self._futures, self._weights = candidates, futures, rule_weights()
+        self._rule = Scorer(self._weights)
+
+    def reset(self, scenario: Scenario, seed: int | None = None) -> None:
+        self._scenario, self._random = scenario, agent_random(seed)
+
+    def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
+        until_tomorrow = override(self._scenario, {"days": min(self._scenario.days, int(observation["time"] // DAY) + 2)})
+        shadow = Shadow(until_tomorrow, observation)
+        if observation["epoch"] == Epoch.CUTOFF:
+            return {"batch": [], "trips": self._plan(shadow)}
+        slots, features, mask = shadow.branch()
+        menu, row = Menu(slots[0]), self._rule.choose(features, mask)
+        return {"batch": observation["orders"]["number"][menu.members[row][: menu.rows[row].size]], "trips": []}
+
+    def _plan(self, shadow: Shadow) -> list[dict[str, Any]]:
+        trips = []
+        while True:
+            slots, features, mask = shadow.branch()
+            legal = np.flatnonzero(mask)
+            rows = legal[np.argsort(-self._rule.scores(features)[legal], kind="stable")][: self._candidates]
+            best = int(rows[self._costs(shadow, rows).argmin() if len(rows) > 1 else 0])
+            if best == TripRow.CLOSE:
+                return trips
+            menu = Menu(slots[0])
+            truck, route, departure = int(menu.rows[best].truck), row_route(menu, best), float(menu.rows[best].departure)
+            book_trip(shadow.menu, truck, route, departure, True)
+            trips.append({"truck": truck, "route": route.tolist(), "departure": departure})
+
+    def _costs(self, shadow: Shadow, rows: np.ndarray) -> np.ndarray:
+        costs = np.zeros(len(rows))
+        for future in training_seeds(self._random, self._futures).tolist():
+            slots = shadow.branch(future)[0]
+            costs += [play_out(slots.copy(), slots, int(row), 0, self._weights) for row in rows]
+        return costs

@@ -1,0 +1,89 @@
+"""An agent's own copy of the warehouse, rebuilt from a direct observation. It holds no order that has yet to arrive."""
+
+import numpy as np
+
+from obenv.envs.direct_spaces import Observation
+from obenv.envs.menu.layout import OBSERVATION_SIZE, ROWS
+from obenv.envs.menu.pool import step_slots
+from obenv.envs.menu.step import OBSERVE
+from obenv.envs.menu.tables import Menu
+from obenv.problem.calendar import DAY
+from obenv.problem.instance import Orders
+from obenv.problem.jit import entry
+from obenv.problem.scenario import Scenario
+from obenv.sim.backlog import enter_order, rank_orders
+from obenv.sim.build import state_with_orders
+from obenv.sim.generator import generate_arrivals
+from obenv.sim.state import NONE, Epoch, State
+from obenv.sim.trips import book_trip
+
+
+@entry
+def _resume(buffer: np.ndarray, future: int) -> None:
+    state = State(buffer)
+    if future != NONE:
+        generate_arrivals(state, future, state.clock.now)
+    rank_orders(state)
+    for number in range(state.clock.arrived):
+        enter_order(state, state.orders[number])
+
+
+class Shadow:
+    """Orders are numbered here by their row in the observation."""
+
+    def __init__(self, scenario: Scenario, seen: Observation) -> None:
+        at_cutoff = seen["epoch"] == Epoch.CUTOFF
+        self.menu = menu = state_with_orders(Menu, scenario, _known_orders(scenario, seen), room_to_generate=at_cutoff)
+        clock, now, count = menu.clock, float(seen["time"]), len(seen["orders"]["number"])
+        for number, interval, truck, departure in zip(*(seen["trips"][key] for key in _TRIP_KEYS), strict=True):
+            clock.interval = interval
+            book_trip(menu, truck, seen["stops"]["dock"][seen["stops"]["trip"] == number], departure, True)
+        clock.now, clock.epoch, clock.picker, clock.interval = now, seen["epoch"], seen["picker"], seen["interval"]
+        clock.arrived, clock.intervals_started = count, (menu.intervals["start"] < now).sum()
+        menu.orders["ready_at"][:count] = seen["orders"]["ready_at"]
+        menu.orders["intervals_late"][:count] = np.maximum(clock.intervals_started - seen["orders"]["due"], 0)
+        menu.pickers["free_at"] = seen["pickers"]["free_at"]
+        menu.pickers["ask_at"] = np.maximum(seen["pickers"]["free_at"], now)
+        menu.trucks["back_at"] = seen["trucks"]["back_at"]
+        menu.ledger.own_cost, menu.ledger.rental_cost, menu.ledger.delivered = seen["cost"], 0, seen["delivered"]
+        menu.demand.daily_arrivals *= _busyness(menu, scenario, count + int(seen["delivered"]))
+
+    def branch(self, future: int = NONE) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A playable copy with the seed `future`'s arrivals, if any, and its menu's observation and mask."""
+        slots = self.menu.buffer[None].copy()
+        _resume(slots[0], future)
+        observations, masks = np.zeros((1, OBSERVATION_SIZE), np.float32), np.zeros((1, ROWS), bool)
+        actions, seeds = np.full(1, OBSERVE), np.zeros(1, np.int64)
+        step_slots(0, 1, slots, slots, actions, seeds, observations, masks, np.zeros(1), np.zeros(1, bool))
+        return slots, observations[0], masks[0]
+
+
+_TRIP_KEYS = ("number", "interval", "truck", "departure")
+
+
+def _busyness(menu: Menu, scenario: Scenario, seen: int) -> float:
+    """Orders seen against those that the scenario's demand leads one to expect. A real log need not follow it."""
+    demand, (day, minute) = menu.demand, divmod(menu.clock.now, DAY)
+    days_so_far = day + demand.shift_share * min(minute / scenario.calendar.shift_minutes, 1)
+    expected = scenario.demand.orders + demand.daily_arrivals * (days_so_far - demand.shift_share)
+    return float((seen + 10) / (expected + 10))
+
+
+def _known_orders(scenario: Scenario, seen: Observation) -> Orders:
+    """Only the number of an order's picked containers is observed or matters, so each gets one stand-in pick."""
+    orders, picks = seen["orders"], seen["picks"]
+    owner, free = np.searchsorted(orders["number"], picks["order"]), np.ones((len(orders["number"]), len(scenario.zones)), bool)
+    free[owner, picks["zone"]] = False
+    done_owner, done_zone = np.nonzero(free & (free.cumsum(axis=1) <= (orders["containers"] - orders["unscheduled"])[:, None]))
+    nowhere = np.zeros(len(done_owner), np.int64)
+    return Orders(
+        ids=[""] * len(free),
+        arrival=orders["arrival"],
+        due=orders["due"],
+        dock=orders["dock"],
+        pick_order=np.concatenate([owner, done_owner]),
+        pick_zone=np.concatenate([picks["zone"], done_zone]),
+        pick_aisle=np.concatenate([picks["aisle"], nowhere]),
+        pick_depth=np.concatenate([picks["depth"], nowhere]),
+        pick_done=np.arange(len(owner) + len(done_owner)) >= len(owner),
+    )

@@ -1,0 +1,45 @@
+"""`ansi` rendering."""
+
+from obenv.files.tables import printable
+from obenv.problem.calendar import DAY, minute_of_day
+from obenv.problem.scenario import Scenario
+from obenv.sim.events import total_cost
+from obenv.sim.state import RENTAL, Epoch, State
+from obenv.sim.trips import route_of
+
+URGENCY_NAMES = ("due", "next", "after next", "later")
+
+
+def clock_text(scenario: Scenario, time: float) -> str:
+    hours, minutes = divmod(int(time + minute_of_day(scenario.calendar.shift_start)) % DAY, 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def headline(state: State, scenario: Scenario) -> tuple[str, str]:
+    """What is being decided, and the score so far."""
+    clock, ledger = state.clock, state.ledger
+    epoch = {
+        Epoch.CUTOFF: f"cutoff of interval {clock.interval}",
+        Epoch.PICKER: f"picker {clock.picker} is idle",
+        Epoch.END: "the episode has ended",
+    }[Epoch(clock.epoch)]
+    score = f"cost {total_cost(state):,.0f}, delivered {ledger.delivered}, delayed {ledger.delayed}, rentals {ledger.rentals}"
+    return f"Day {int(clock.now // DAY)}, {clock_text(scenario, clock.now)}: {epoch}", score
+
+
+def describe(state: State, scenario: Scenario) -> str:
+    clock, lines = state.clock, list(headline(state, scenario))
+    lines.append(f"{'picked/open orders':<20}" + "".join(f"{name:>12}" for name in URGENCY_NAMES))
+    for dock, backlog in enumerate(state.backlog):
+        counts = "".join(f"{each.picked_orders}/{each.orders}".rjust(12) for each in backlog)
+        lines.append(f"{printable(scenario.dock_name(dock))[:20]:<20}{counts}")
+    for number, zone in enumerate(state.zones):
+        busy = (state.pickers["free_at"][state.pickers["zone"] == number] > clock.now).sum()
+        lines.append(f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {busy} of {zone.pickers} picking")
+    for number, trip in enumerate(state.trips[: clock.trips]):
+        if trip.back_at > clock.now:
+            truck = "rental" if trip.truck == RENTAL else f"truck {trip.truck}"
+            stops = ", ".join(printable(scenario.dock_name(dock)) for dock in route_of(state, number))
+            load = f"{trip.load}/{trip.capacity} containers" if trip.loaded else "booked"
+            lines.append(f"{truck} to {stops}: leaves {clock_text(scenario, trip.departure)}, {load}")
+    return "\n".join(lines) + "\n"

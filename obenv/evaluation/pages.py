@@ -1,0 +1,13 @@
+"""Filling the HTML templates. Everything is escaped, so names from users' files stay text."""
+
+from typing import Any
+
+import jinja2
+
+from obenv.envs import style
+
+
+def render_page(template: str, **values: Any) -> str:
+    loader = jinja2.PackageLoader("obenv.evaluation")
+    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    return pages.get_template(template).render(style=style, **values)
