@@ -15,7 +15,7 @@ from obenv.errors import InputError
 
 # What shipping an order of priority P0, P1, P2 and later is worth, in delay costs. The paper gives neither these nor
 # the minimum fill: scripts/calibrate.py fits the first pair to its figures, and finds the second as A1's cheapest.
-FITTED_WEIGHTS, FITTED_MIN_FILL = (2.0, 1.0, 0.5, 0.25), 0.5
+FITTED_WEIGHTS, FITTED_MIN_FILL = (1.0, 0.5, 0.35, 0.245), 0.3
 TUNED_WEIGHTS, TUNED_MIN_FILL = (1.0, 1.0, 0.1, 0.05), 0.0
 
 
@@ -50,7 +50,10 @@ def solve_delivery(
     fleet: Fleet, orders: list[Order], values: list[float], min_fill: float, solver: Solver
 ) -> list[PlannedTrip]:
     """Maximises the value shipped less the transport cost, with every truck at least `min_fill` full."""
-    shipping, value_of = ShippingModel(fleet, orders, values), {o.number: v for o, v in zip(orders, values, strict=True)}
+    shipping, value_of = (
+        ShippingModel(fleet, orders, values),
+        {o.number: v for o, v in zip(orders, values, strict=True)},
+    )
 
     def least_load(capacity: int) -> int:
         return math.ceil(min_fill * capacity - 1e-9)

@@ -17,7 +17,9 @@ from obenv.baselines.solver import Solver
 class A2(Planner):
     """`m2` and `genetic` switch those steps off, to study what each brings."""
 
-    def __init__(self, batching: str = "similarity", m2: bool = True, genetic: bool = True, effort: float = 0.5) -> None:
+    def __init__(
+        self, batching: str = "similarity", m2: bool = True, genetic: bool = True, effort: float = 0.5
+    ) -> None:
         super().__init__(batching, Solver(effort))
         self._use_m2, self._use_genetic = m2, genetic
 

@@ -69,7 +69,9 @@ class ZoneWork:
         return [
             Batch(
                 numbers[at : at + size],
-                picking.setup_minutes + walk / picking.metres_per_minute + picking.item_minutes * sum(items[at : at + size]),
+                picking.setup_minutes
+                + walk / picking.metres_per_minute
+                + picking.item_minutes * sum(items[at : at + size]),
             )
             for at, walk in zip(range(0, len(members), size), metres.tolist(), strict=False)
         ]
@@ -121,7 +123,9 @@ def _seed(work: _Work, rest: np.ndarray, trial: Any) -> int:
 
 
 @kernel
-def _closest(work: _Work, rest: np.ndarray, start: int, aisles: np.ndarray, picks: Any, trial: Any) -> tuple[int, float]:
+def _closest(
+    work: _Work, rest: np.ndarray, start: int, aisles: np.ndarray, picks: Any, trial: Any
+) -> tuple[int, float]:
     """The order from `start` on that goes best with the given picks, and how well."""
     best, best_score = start, -np.inf
     alone = _metres(work, picks) if work.method == Method.SAVINGS else 0.0
@@ -168,7 +172,9 @@ def _merge(first: Any, second: Any, merged: Any) -> int:
     """Merges from the back, so `merged` may begin with `first`."""
     left, right = len(first) - 1, len(second) - 1
     for at in range(len(first) + len(second) - 1, -1, -1):
-        if right < 0 or (left >= 0 and (first[left].aisle, first[left].depth) > (second[right].aisle, second[right].depth)):
+        if right < 0 or (
+            left >= 0 and (first[left].aisle, first[left].depth) > (second[right].aisle, second[right].depth)
+        ):
             merged[at] = first[left]
             left -= 1
         else:

@@ -65,7 +65,9 @@ def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray,
         (orders.pick_order * limits.ZONES + orders.pick_zone)[waits], return_inverse=True, return_counts=True
     )
     across, depth = np.zeros(len(keys)), np.zeros(len(keys))
-    np.maximum.at(across, owner, (orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])[waits])
+    np.maximum.at(
+        across, owner, (orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])[waits]
+    )
     np.maximum.at(depth, owner, orders.pick_depth[waits])
     order, zone = np.divmod(keys, limits.ZONES)
     shared, own = picking.setup_minutes + 2 * (across + depth) / picking.metres_per_minute, items * picking.item_minutes
@@ -88,8 +90,14 @@ def _covering_routes(scenario: Scenario, minutes: float) -> tuple[Route, ...]:
     """For every legal route, one of these visits its docks and drives no longer."""
     if len(scenario.docks) <= EXACT_ROUTE_DOCKS:
         return useful_routes(scenario, minutes + 1e-6, None)
-    travel, quickest = shortest_path(csgraph_from_dense(scenario.travel(), null_value=np.inf)), quickest_arrivals(scenario)
-    round_trip, then = travel[0, 1:] + travel[1:, 0], quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes
+    travel, quickest = (
+        shortest_path(csgraph_from_dense(scenario.travel(), null_value=np.inf)),
+        quickest_arrivals(scenario),
+    )
+    round_trip, then = (
+        travel[0, 1:] + travel[1:, 0],
+        quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes,
+    )
     together = (np.minimum(then, then.T) <= minutes + 1e-6) | np.eye(len(quickest), dtype=bool)
     return tuple(
         Route(tuple(np.flatnonzero(together[dock] & (round_trip <= round_trip[dock])).tolist()), round_trip[dock], 0)
@@ -127,7 +135,10 @@ class _Relaxation:
 
     def _add_trips(self, interval: int) -> None:
         scenario, solver, rental = self._scenario, self._solver, self._scenario.rental
-        window = float(scenario.calendar.start(interval) - scenario.calendar.cutoff(interval)) - scenario.delivery.load_minutes
+        window = (
+            float(scenario.calendar.start(interval) - scenario.calendar.cutoff(interval))
+            - scenario.delivery.load_minutes
+        )
         fleets = [(kind, window, scenario.trucks.count(kind)) for kind in dict.fromkeys(scenario.trucks)]
         room: dict[tuple[int, ...], Any] = {}
         for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, math.inf)]:
@@ -150,7 +161,9 @@ class _Relaxation:
         """Costs are counted against leaving every order unshipped."""
         orders, intervals, price = self._instance.orders, self._scenario.intervals, self._scenario.delivery.delay_cost
         groups, shipments = defaultdict(list), []
-        for order, (due, dock, size) in enumerate(zip(orders.due.tolist(), orders.dock.tolist(), orders.containers.tolist(), strict=True)):
+        for order, (due, dock, size) in enumerate(
+            zip(orders.due.tolist(), orders.dock.tolist(), orders.containers.tolist(), strict=True)
+        ):
             missed, once = max(0, intervals - due), self._at_most(1)
             self._unshipped_cost += price * missed
             shipments.append({})

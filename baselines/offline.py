@@ -60,7 +60,9 @@ def _require_solvable(instance: Instance) -> None:
         if count > most:
             raise InputError(f"{count} {name} is too large for the offline model, whose limit is {most}; use fewer")
     if scenario.picking.routing != "s-shape":
-        raise InputError(f"the offline model times S-shape tours only, not {scenario.picking.routing}; set picking.routing")
+        raise InputError(
+            f"the offline model times S-shape tours only, not {scenario.picking.routing}; set picking.routing"
+        )
 
 
 class _OfflineModel:
@@ -69,7 +71,9 @@ class _OfflineModel:
         self._model, orders = cp_model.CpModel(), instance.orders
         horizon = ticks_up(self._scenario.end + 1440)
         self._ready_at = [self._model.new_int_var(0, horizon, "") for _ in range(len(orders))]
-        self._zones = [ZoneModel(self._model, instance, zone, self._ready_at) for zone in range(len(self._scenario.zones))]
+        self._zones = [
+            ZoneModel(self._model, instance, zone, self._ready_at) for zone in range(len(self._scenario.zones))
+        ]
         self._trips = [trip for interval in range(self._scenario.intervals) for trip in self._trips_for(interval)]
         load = ticks_up(self._scenario.delivery.load_minutes)
         for first, second in combinations(self._trips, 2):

@@ -34,7 +34,9 @@ class ZoneModel:
         self._layout, self._arrival = instance.scenario.zones[zone], orders.arrival
         self._picks: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for row in ((orders.pick_zone == zone) & ~orders.pick_done).nonzero()[0]:
-            self._picks[int(orders.pick_order[row])].append((int(orders.pick_aisle[row]), float(orders.pick_depth[row])))
+            self._picks[int(orders.pick_order[row])].append(
+                (int(orders.pick_aisle[row]), float(orders.pick_depth[row]))
+            )
         self._intervals: list[Any] = []
         self._batches = [self._batch(leader, ready_at) for leader in self._picks]
         model.add_cumulative(self._intervals, [1] * len(self._intervals), self._layout.pickers)
@@ -72,7 +74,10 @@ class ZoneModel:
         for order in members:
             for aisle, depth in sorted(self._picks[order]):
                 deepest[aisle][order] = depth
-        visited, farthest = {aisle: model.new_bool_var("") for aisle in deepest}, model.new_int_var(0, layout.aisles, "")
+        visited, farthest = (
+            {aisle: model.new_bool_var("") for aisle in deepest},
+            model.new_int_var(0, layout.aisles, ""),
+        )
         pairs, odd = model.new_int_var(0, layout.aisles, ""), model.new_bool_var("")
         last_return = model.new_int_var(0, walking(2 * layout.aisle_length), "")
         for aisle, depths in deepest.items():
@@ -97,5 +102,7 @@ class ZoneModel:
                 picker, day = free_at.index(min(free_at)), solution.value(batch.start) // (DAY * TICKS)
                 start = float(max(free_at[picker], day * DAY, *self._arrival[orders]))
                 free_at[picker] = start + picking.setup_minutes + walk + picking.item_minutes * len(picks)
-                batches.append({"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders})
+                batches.append(
+                    {"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders}
+                )
         return batches

@@ -37,13 +37,15 @@ class RolloutAgent:
         self._scenario, self._random = scenario, agent_random(seed)
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
-        until_tomorrow = override(self._scenario, {"days": min(self._scenario.days, int(observation["time"] // DAY) + 2)})
+        until_tomorrow = override(
+            self._scenario, {"days": min(self._scenario.days, int(observation["time"] // DAY) + 2)}
+        )
         shadow = Shadow(until_tomorrow, observation)
         if observation["epoch"] == Epoch.CUTOFF:
             return {"batch": [], "trips": self._plan(shadow)}
         slots, features, mask = shadow.branch()
         menu, row = Menu(slots[0]), self._rule.choose(features, mask)
-        return {"batch": observation["orders"]["number"][menu.members[row][: menu.rows[row].size]], "trips": []}
+        return {"batch": observation["orders"]["number"][menu.members[row][: menu.rows[row].length]], "trips": []}
 
     def _plan(self, shadow: Shadow) -> list[dict[str, Any]]:
         trips = []
@@ -55,7 +57,11 @@ class RolloutAgent:
             if best == TripRow.CLOSE:
                 return trips
             menu = Menu(slots[0])
-            truck, route, departure = int(menu.rows[best].truck), row_route(menu, best), float(menu.rows[best].departure)
+            truck, route, departure = (
+                int(menu.rows[best].truck),
+                row_route(menu, best),
+                float(menu.rows[best].departure),
+            )
             book_trip(shadow.menu, truck, route, departure, True)
             trips.append({"truck": truck, "route": route.tolist(), "departure": departure})
 

@@ -12,22 +12,23 @@ from obenv.envs.menu.scorer import Scorer, linear_weights
 from obenv.problem.scenario import Scenario
 
 BATCH_WEIGHTS = {
-    "fill": 1.0,  # never wait, and prefer full batches
-    "due_rides": 2.0,  # due orders first,
-    "due_hurry": 2.0,  # above all for a truck that loads soon;
-    "next_rides": 0.5,  # then the next interval's orders, so that a dock can be skipped;
-    "adds_progress": 1.0,  # then whatever soonest fills a booked truck
-    "small_progress": 0.3,
-    "minutes_per_order": -1.0,
+    "fill": 0.9,  # never wait, and prefer full batches
+    "minutes_per_order": -1.38,  # with short tours.
+    "due_rides": 1.81,  # Due orders come first,
+    "due_hurry": 3.13,  # above all for a truck that loads soon;
+    "next_rides": 0.97,  # then the next interval's orders,
+    "clears_hurry": 1.32,  # above all if their dock could then be skipped;
+    "adds_progress": 1.55,  # then whatever soonest fills a booked truck,
+    "small_progress": 0.17,  # small orders first.
 }
 TRIP_WEIGHTS = {
-    "regret": -0.5,  # the cheapest way to cover this interval,
-    "next_regret": -0.5,  # and the next one too,
-    "next_saved": 0.3,  # the more so if a trip spares one then,
-    "back_early": 0.1,  # or the truck is back in time for two stops,
-    "picked_fill": 0.1,  # or leaves full
-    "early": -0.05,
-    "close": 0.0,
+    "regret": -1.32,  # The cheapest way to cover this interval,
+    "next_regret": -1.08,  # and the next one too;
+    "next_saved": 0.53,  # better still if the trip spares one then,
+    "back_early": 0.17,  # or its truck is back in time for two stops,
+    "picked_fill": 0.5,  # or its load is already picked.
+    "early": -0.85,  # Leaving early costs picking time,
+    "close": -1.15,  # and an idle truck is a chance lost.
 }
 
 

@@ -70,7 +70,9 @@ class Schedule:
     def unscheduled(self, zone: int, among: list[int]) -> np.ndarray:
         """Those of the orders that wait in a zone and are on no queue."""
         queued = [order for batch in self._queues[zone] for order in batch.orders]
-        return np.setdiff1d(np.intersect1d(self.work[zone].orders, np.array(among, np.int64)), np.array(queued, np.int64))
+        return np.setdiff1d(
+            np.intersect1d(self.work[zone].orders, np.array(among, np.int64)), np.array(queued, np.int64)
+        )
 
     def enqueue(self, zone: int, batches: list[Batch]) -> None:
         for batch in batches:

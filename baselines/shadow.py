@@ -72,9 +72,14 @@ def _busyness(menu: Menu, scenario: Scenario, seen: int) -> float:
 def _known_orders(scenario: Scenario, seen: Observation) -> Orders:
     """Only the number of an order's picked containers is observed or matters, so each gets one stand-in pick."""
     orders, picks = seen["orders"], seen["picks"]
-    owner, free = np.searchsorted(orders["number"], picks["order"]), np.ones((len(orders["number"]), len(scenario.zones)), bool)
+    owner, free = (
+        np.searchsorted(orders["number"], picks["order"]),
+        np.ones((len(orders["number"]), len(scenario.zones)), bool),
+    )
     free[owner, picks["zone"]] = False
-    done_owner, done_zone = np.nonzero(free & (free.cumsum(axis=1) <= (orders["containers"] - orders["unscheduled"])[:, None]))
+    done_owner, done_zone = np.nonzero(
+        free & (free.cumsum(axis=1) <= (orders["containers"] - orders["unscheduled"])[:, None])
+    )
     nowhere = np.zeros(len(done_owner), np.int64)
     return Orders(
         ids=[""] * len(free),

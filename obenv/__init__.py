@@ -31,7 +31,9 @@ __all__ = [
 MENU_ENV = "obenv/Warehouse-v0"
 DIRECT_ENV = "obenv/WarehouseDirect-v0"
 
-gymnasium.register(MENU_ENV, "obenv.envs.menu_env:WarehouseEnv", vector_entry_point="obenv.envs.vector:WarehouseVectorEnv")
+gymnasium.register(
+    MENU_ENV, "obenv.envs.menu_env:WarehouseEnv", vector_entry_point="obenv.envs.vector:WarehouseVectorEnv"
+)
 # The passive checker would take seconds over the direct observation's rows, one by one.
 gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
 

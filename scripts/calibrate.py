@@ -34,7 +34,8 @@ DEMAND_CHOICES = {
     "max_items": (10, 8, 12),
     "dock_scale": (1.0, 0.8, 0.6),
 }
-A1_CHOICES = {"min_fill": (0.5, 0.0, 0.3, 0.7), "decay": (0.5, 0.3, 0.1, 0.05), "due_weight": (1.0, 0.5, 2.0)}
+A1_CHOICES = {"decay": (0.5, 0.7, 0.3), "due_weight": (0.5, 1.0, 2.0), "min_fill": (0.3, 0.5, 0.7)}
+TUNED_CHOICES = {"decay": (0.1, 0.05, 0.3), "due_weight": (1.0, 0.5, 2.0), "min_fill": (0.0, 0.3)}
 
 
 def episode(agent: str, options: Values, settings: Values, seed: int) -> tuple[float, float]:
@@ -112,7 +113,11 @@ def main() -> None:
     if given.stage == "demand":
         print("best:", search(DEMAND_CHOICES, partial(try_demand, workers=given.workers)))
     else:
-        print("best:", search(A1_CHOICES, partial(try_a1, workers=given.workers, for_cost=given.stage == "a1-tuned")))
+        tuned = given.stage == "a1-tuned"
+        print(
+            "best:",
+            search(TUNED_CHOICES if tuned else A1_CHOICES, partial(try_a1, workers=given.workers, for_cost=tuned)),
+        )
 
 
 if __name__ == "__main__":

@@ -52,10 +52,14 @@ class IterationLearner:
         lessons: list[_Lessons] = []
         while not lessons or steps < budget:
             seeds = training_seeds(random, int(np.clip((budget - steps) // 20_000, 2, 32))).tolist()
-            lessons += map_in_threads(lambda at, seeds=seeds: self._try_alternatives(seeds[at]), len(seeds), self._player.threads)  # type: ignore[misc]
+            lessons += map_in_threads(
+                lambda at, seeds=seeds: self._try_alternatives(seeds[at]), len(seeds), self._player.threads
+            )  # type: ignore[misc]
             steps += sum(lesson.steps for lesson in lessons[-len(seeds) :])
         if observations := [each for lesson in lessons for each in lesson.observations]:
-            self._memory.append((np.array(observations), np.array([each for lesson in lessons for each in lesson.effects])))
+            self._memory.append(
+                (np.array(observations), np.array([each for lesson in lessons for each in lesson.effects]))
+            )
             self._fit_trip_head(random, pace)
         return steps, {"train/trip_choices": len(observations)}
 
@@ -66,7 +70,10 @@ class IterationLearner:
         pairs = int(np.clip(budget // 4000, 2, PAIRS))
         while player.steps - before < budget:
             noise = spread * random.standard_normal((pairs, *spread.shape), np.float32)
-            sources, seeds = random.integers(len(player.templates), size=pairs).tolist(), training_seeds(random, pairs).tolist()
+            sources, seeds = (
+                random.integers(len(player.templates), size=pairs).tolist(),
+                training_seeds(random, pairs).tolist(),
+            )
             costs = np.log1p(player.costs([*(self._weights + noise), *(self._weights - noise)], sources * 2, seeds * 2))
             gains = np.clip(costs[pairs:] - costs[:pairs], -0.1, 0.1)
             step = np.tensordot(gains, noise, 1) / (np.sqrt(PAIRS * np.mean(gains**2)) + 1e-9)
@@ -104,7 +111,9 @@ class IterationLearner:
             observation = play_on(slots, templates, chosen, seed, weights, Epoch.CUTOFF.value)
         effects = np.full((len(tried), ROWS), np.nan, np.float32)
         for effect, (_, plans) in zip(effects, tried, strict=True):
-            effect[list(plans)] = np.nan_to_num(np.log1p([costs[plan] for plan in plans.values()]) - np.log1p(cost_per_order(menu)))
+            effect[list(plans)] = np.nan_to_num(
+                np.log1p([costs[plan] for plan in plans.values()]) - np.log1p(cost_per_order(menu))
+            )
         return _Lessons([observation for observation, _ in tried], list(effects), steps + int(menu.summary.steps))
 
     def _fit_trip_head(self, random: np.random.Generator, pace: float) -> None:
@@ -115,7 +124,10 @@ class IterationLearner:
         head = torch.tensor(self._weights[Head.TRIP], requires_grad=True)
         with torch.no_grad():
             before = (head_scores(head, observations) / TEMPERATURE).masked_fill(masked, -1e4).log_softmax(1)
-        optimizer, updates = torch.optim.AdamW([head], 3e-3 * pace, weight_decay=0.05), EPOCHS * len(effects) // MINIBATCH + 1
+        optimizer, updates = (
+            torch.optim.AdamW([head], 3e-3 * pace, weight_decay=0.05),
+            EPOCHS * len(effects) // MINIBATCH + 1,
+        )
         schedule = torch.optim.lr_scheduler.LinearLR(optimizer, 1, 0.02, updates)
         for _ in range(updates):
             sample = torch.tensor(random.integers(len(effects), size=MINIBATCH))

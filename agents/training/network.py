@@ -40,7 +40,9 @@ class RowScorerNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         random = np.random.default_rng(int(torch.randint(2**31, ())))
-        self.weights = nn.Parameter(torch.tensor(wake_hidden_layers(np.zeros((len(Head), HEAD_SIZE), np.float32), random)))
+        self.weights = nn.Parameter(
+            torch.tensor(wake_hidden_layers(np.zeros((len(Head), HEAD_SIZE), np.float32), random))
+        )
         self.critic = nn.Sequential(
             nn.Linear(GLOBALS + 2 * ROW_WIDTH, VALUE_WIDTH), nn.Tanh(), nn.Linear(VALUE_WIDTH, VALUE_WIDTH), nn.Tanh()
         )

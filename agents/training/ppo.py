@@ -25,10 +25,18 @@ class PpoLearner:
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
         self._seed, self._masked, self._started = settings.seed, settings.algo == "maskable-ppo", False
         envs = int(np.clip(settings.steps // HORIZON, 2, ENVS))
-        played: dict[str, Any] = {"instances" if isinstance(settings.sources[0], Instance) else "scenario": settings.sources}
+        played: dict[str, Any] = {
+            "instances" if isinstance(settings.sources[0], Instance) else "scenario": settings.sources
+        }
         self._env = WarehouseVecEnv(envs, threads=threads, **played)
         self._scaled = VecNormalize(self._env, norm_obs=False, gamma=DISCOUNT)
-        common: dict[str, Any] = {"n_steps": HORIZON, "batch_size": envs * 8, "gamma": DISCOUNT, "seed": settings.seed, "device": "cpu"}
+        common: dict[str, Any] = {
+            "n_steps": HORIZON,
+            "batch_size": envs * 8,
+            "gamma": DISCOUNT,
+            "seed": settings.seed,
+            "device": "cpu",
+        }
         self._model: Any
         if self._masked:
             self._model = MaskablePPO(RowScorerPolicy, self._scaled, 1e-3, n_epochs=4, ent_coef=0.002, **common)
@@ -56,7 +64,11 @@ class PpoLearner:
         if self._masked:
             return Policy.of_scorer(network.mlp_extractor.weights.detach().numpy())
         linears = (*network.mlp_extractor.policy_net[::2], network.action_net)
-        tensors = {f"{at}.{key}": value.numpy().copy() for at, each in enumerate(linears) for key, value in each.state_dict().items()}
+        tensors = {
+            f"{at}.{key}": value.numpy().copy()
+            for at, each in enumerate(linears)
+            for key, value in each.state_dict().items()
+        }
         return Policy(PLAIN_NETWORK, tensors)
 
     def state(self) -> dict[str, np.ndarray]:

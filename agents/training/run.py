@@ -50,7 +50,9 @@ class _Selection:
         self._sources, self._player = settings.sources, Autoplayer(settings.sources, threads)
         count = len(self._sources)
         if not isinstance(self._sources[0], Instance):
-            count = int(np.clip(settings.steps // 20_000, 8, SELECTION_EPISODES if settings.algo == POLICY_ITERATION else 64))
+            count = int(
+                np.clip(settings.steps // 20_000, 8, SELECTION_EPISODES if settings.algo == POLICY_ITERATION else 64)
+            )
         self._seeds = list(SELECTION[:count])
         self._played = [at * len(self._sources) // count for at in range(count)]
         require_seeds(self._seeds, SELECTION)
@@ -60,7 +62,9 @@ class _Selection:
             costs = self._player.costs([policy.scorer_weights()] * len(self._seeds), self._played, self._seeds)
         else:
             episodes = zip(self._played, self._seeds, strict=True)
-            costs = np.array([play(LearnedAgent(policy), self._sources[at], seed).metrics["cost_per_order"] for at, seed in episodes])
+            costs = np.array(
+                [play(LearnedAgent(policy), self._sources[at], seed).metrics["cost_per_order"] for at, seed in episodes]
+            )
         return float(np.expm1(np.log1p(costs).mean()))
 
 
@@ -85,9 +89,15 @@ def train(
                     taken, figures = learner.learn(steps, settings.steps)
                     steps += taken
                 cost = selection.cost(learner.policy())
-                if len(curve) <= (settings.start is None) or cost <= min(row[2] for row in curve[settings.start is None :]):
+                if len(curve) <= (settings.start is None) or cost <= min(
+                    row[2] for row in curve[settings.start is None :]
+                ):
                     origin = {"algo": settings.algo, "command": settings.command, "seed": settings.seed, "steps": steps}
-                    save_policy(folder, learner.policy(), origin | {"versions": versions("torch", "stable-baselines3", "sb3-contrib")})
+                    save_policy(
+                        folder,
+                        learner.policy(),
+                        origin | {"versions": versions("torch", "stable-baselines3", "sb3-contrib")},
+                    )
                 curve.append([steps, time.perf_counter() - start, cost])
                 for name, value in {**figures, "selection/cost_per_order": cost}.items():
                     board.add_scalar(name, value, steps)
@@ -99,7 +109,10 @@ def train(
 def _save(folder: Path, learner: Learner, curve: list[list[float]]) -> None:
     state = {**learner.state(), "curve": np.array(curve), "version": np.array([CHECKPOINT_VERSION])}
     write_whole(folder / CHECKPOINT_FILE, safetensors.numpy.save(state))
-    rows = [{"steps": int(steps), "seconds": round(seconds, 1), "selection_cost": round(cost, 2)} for steps, seconds, cost in curve]
+    rows = [
+        {"steps": int(steps), "seconds": round(seconds, 1), "selection_cost": round(cost, 2)}
+        for steps, seconds, cost in curve
+    ]
     write_whole(folder / CURVE_FILE, csv_text(rows))
 
 

@@ -10,8 +10,8 @@ from obenv.envs.sources import Source, source_digest
 from obenv.errors import InputError, suggest
 
 POLICY_ITERATION = "policy-iteration"
-USUAL_STEPS = {"maskable-ppo": 3_000_000, "ppo": 3_000_000, POLICY_ITERATION: 30_000_000}
-PRESET_STEPS = {"quick": 60_000_000, "full": 200_000_000}
+USUAL_STEPS = {"maskable-ppo": 3_000_000, "ppo": 3_000_000, POLICY_ITERATION: 20_000_000}
+PRESET_STEPS = {"quick": 30_000_000, "full": 120_000_000}
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,8 @@ def benchmark(
                 cases.append(Case(f"{group}, {source.demand.orders} orders", group, source, seed_list))
             else:
                 suffix = f", {dock_count} docks" if dock_count else ""
-                cases.append(Case(name + suffix, ("Instances" if len(instances or ()) > 1 else name) + suffix, source, seed_list))
+                cases.append(
+                    Case(name + suffix, ("Instances" if len(instances or ()) > 1 else name) + suffix, source, seed_list)
+                )
     study = Study("benchmark", agents_of(agents), cases, bound)
     conduct(study, out, records, workers, ray, lambda samples, _: [ranking(*group) for group in samples.items()])

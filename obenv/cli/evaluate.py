@@ -29,7 +29,9 @@ def evaluate(
     from obenv.files.text import protect_inputs, write_json
 
     protect_inputs([record], [scenario, instance])
-    source = options.one_source(scenario, instance, options.settings_of(settings, docks=docks, orders=orders, days=days))
+    source = options.one_source(
+        scenario, instance, options.settings_of(settings, docks=docks, orders=orders, days=days)
+    )
     with contextlib.redirect_stdout(sys.stderr):  # an agent's own printing must not spoil --json
         player = make_agent(agent)
         episode = attempt(lambda: play(player, source, seed))

@@ -17,12 +17,18 @@ def import_log(
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="The instance to write.")],
     columns: Annotated[
         list[str] | None,
-        typer.Option("--column", metavar="ROLE=HEADING", help="Roles: order, time, date, sku, quantity, zone, aisle, depth, dock, due, status."),
+        typer.Option(
+            "--column",
+            metavar="ROLE=HEADING",
+            help="Roles: order, time, date, sku, quantity, zone, aisle, depth, dock, due, status.",
+        ),
     ] = None,
     date: Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Import from this day.")] = None,
     days: Annotated[int | None, typer.Option(min=1, help="Days to import.  [default: all; 1 with --date]")] = None,
     scenario: options.ScenarioFile = None,
-    locations: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of each SKU's zone, aisle and depth.")] = None,
+    locations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of each SKU's zone, aisle and depth.")
+    ] = None,
     date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.  [default: detected]")] = None,
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.  [default: the one with a log]")] = None,
@@ -61,7 +67,9 @@ def import_log(
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:
     orders, days = imported.instance.orders, imported.instance.scenario.days
-    show(f"Wrote {out}: {len(orders):,} orders, {len(orders.pick_order):,} picks, {days} day(s) from {imported.first_day}")
+    show(
+        f"Wrote {out}: {len(orders):,} orders, {len(orders.pick_order):,} picks, {days} day(s) from {imported.first_day}"
+    )
     show("Columns: " + ", ".join(f"{role}={heading}" for role, heading in imported.headings.items()))
     for note in imported.notes:
         show(f"Note: {note}")

@@ -24,7 +24,8 @@ InstanceFiles = Annotated[
     list[Path] | None, typer.Option("--instance", metavar="FILE.json", help="An instance to play; may be repeated.")
 ]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A scenario key, such as trucks=5; may be repeated.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A scenario key, such as trucks=5; may be repeated."),
 ]
 Agents = Annotated[str, typer.Option(help="Names, policy folders or module:Class, with commas between.")]
 Seeds = Annotated[str | None, typer.Option(help="Such as 0-19 or 1,5,9.  [default: 0-19; 0 with --instance]")]

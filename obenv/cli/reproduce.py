@@ -7,7 +7,9 @@ from obenv.cli import options
 
 
 def reproduce(
-    seeds: Annotated[str, typer.Option(help="Instances of each size; the first five serve the sensitivity studies.")] = "0-19",
+    seeds: Annotated[
+        str, typer.Option(help="Instances of each size; the first five serve the sensitivity studies.")
+    ] = "0-19",
     out: options.Out = Path("results/reproduce"),
     records: options.Records = False,
     bound: options.Bound = True,

@@ -13,16 +13,24 @@ SMALL_DAY = 12
 def solve(
     instance: options.InstanceFile = None,
     docks: options.Docks = None,
-    orders: Annotated[int | None, typer.Option(help=f"Mean number of generated orders.  [default: {SMALL_DAY}]")] = None,
+    orders: Annotated[
+        int | None, typer.Option(help=f"Mean number of generated orders.  [default: {SMALL_DAY}]")
+    ] = None,
     seed: options.Seed = 0,
     scenario: options.ScenarioFile = None,
     settings: options.Settings = None,
     unshipped: Annotated[
         str, typer.Option(help="What an unshipped order pays: 'missed' intervals, or four as in the 'paper'.")
     ] = "missed",
-    effort: Annotated[float, typer.Option(min=0.01, max=1e6, help="CP-SAT's work limit; a unit is a few seconds.")] = 30,
-    record: Annotated[Path | None, typer.Option("--record", "--out", metavar="RUN.json", help="Write the run record.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print status, objective, bound, gap and metrics as JSON.")] = False,
+    effort: Annotated[
+        float, typer.Option(min=0.01, max=1e6, help="CP-SAT's work limit; a unit is a few seconds.")
+    ] = 30,
+    record: Annotated[
+        Path | None, typer.Option("--record", "--out", metavar="RUN.json", help="Write the run record.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print status, objective, bound, gap and metrics as JSON.")
+    ] = False,
 ) -> None:
     """Find a small day's least total cost, with all orders known (up to 60)."""
     from obenv.baselines.offline import solve_offline
@@ -33,7 +41,9 @@ def solve(
 
     protect_inputs([record], [scenario, instance])
     orders = SMALL_DAY if orders is None and scenario is None and instance is None else orders
-    day = seeded_instance(options.one_source(scenario, instance, options.settings_of(settings, docks=docks, orders=orders)), seed)
+    day = seeded_instance(
+        options.one_source(scenario, instance, options.settings_of(settings, docks=docks, orders=orders)), seed
+    )
     solution = solve_offline(day, unshipped, effort)
     run = make_record(day, "offline", seed, {"batches": solution.batches, "trips": solution.trips})
     run["metrics"] = check_decisions(run)

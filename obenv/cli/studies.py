@@ -20,7 +20,10 @@ MOST_FAILURES_SHOWN = 20
 
 
 def agents_of(text: str) -> list[AgentSpec]:
-    return [find_agent(name) for name in listed(text, "--agents")]
+    agents = [find_agent(name) for name in listed(text, "--agents")]
+    for agent in agents:
+        agent.build()  # so that a fault shows once, before any episode
+    return agents
 
 
 def named_sources(

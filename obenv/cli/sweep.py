@@ -28,7 +28,10 @@ def sweep(
     from obenv.evaluation.study import Case, Study
     from obenv.evaluation.tables import sweep_table
 
-    seed_list, fixed = options.reporting_seeds(seeds, instances), options.settings_of(settings, docks=docks, orders=orders, days=days)
+    seed_list, fixed = (
+        options.reporting_seeds(seeds, instances),
+        options.settings_of(settings, docks=docks, orders=orders, days=days),
+    )
     cases = [
         Case(f"{name}, {key}={text}" if name else f"{key}={text}", f"{key}={text}", source, seed_list)
         for text in options.value_list(values)

@@ -19,17 +19,30 @@ def train(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The run's folder; afterwards it works as --agent.")],
     algo: Annotated[
         str | None,
-        typer.Option(help="maskable-ppo, ppo or policy-iteration.  [default: the first; the last for a preset, a scenario or an instance]"),
+        typer.Option(
+            help="maskable-ppo, ppo or policy-iteration.  [default: the first; the last for a preset, a scenario or an instance]"
+        ),
     ] = None,
-    steps: Annotated[int | None, typer.Option(min=1, help="Environment steps in all.  [default: about five minutes' worth]")] = None,
-    preset: Annotated[str | None, typer.Option(help="'full' trains the shipped weights; 'quick' takes under ten minutes.")] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Continue from the folder's checkpoint, with its options.")] = False,
+    steps: Annotated[
+        int | None, typer.Option(min=1, help="Environment steps in all.  [default: about five minutes' worth]")
+    ] = None,
+    preset: Annotated[
+        str | None, typer.Option(help="'full' trains the shipped weights; 'quick' takes under ten minutes.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Continue from the folder's checkpoint, with its options.")
+    ] = False,
     start: Annotated[
-        str | None, typer.Option(help="scratch, rule, learned or a policy's folder.  [default: learned for a scenario or an instance]")
+        str | None,
+        typer.Option(
+            help="scratch, rule, learned or a policy's folder.  [default: learned for a scenario or an instance]"
+        ),
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, max=2**31, help="The learner's seed.  [default: 0]")] = None,
     seeds: Annotated[str | None, typer.Option(help="Several, such as 0-2: a run for each, in DIR/seed-N.")] = None,
-    docks: Annotated[int | None, typer.Option(help="Train on this many docks.  [default: the paper's eight cases]")] = None,
+    docks: Annotated[
+        int | None, typer.Option(help="Train on this many docks.  [default: the paper's eight cases]")
+    ] = None,
     orders: options.Orders = None,
     days: options.Days = None,
     scenario: options.ScenarioFile = None,
@@ -42,7 +55,7 @@ def train(
     from obenv.files.text import naming, read_json, write_json
 
     given = {"algo": algo, "steps": steps, "preset": preset, "start": start, "seed": seed, "seeds": seeds}
-    given |= {"scenario": scenario and str(scenario), "instances": instances and list(map(str, instances)) or None}
+    given |= {"scenario": scenario and str(scenario), "instances": (instances and list(map(str, instances))) or None}
     given |= {"docks": docks, "orders": orders, "days": days, "set": settings or None}
     request: dict[str, Any] = {}
     if resume:
@@ -79,7 +92,9 @@ def _plan(request: dict[str, Any]) -> "TrainingSettings":
     from obenv.envs.sources import Source, resolve_sources
     from obenv.evaluation.provenance import command_line
 
-    if missing := [name for name in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard") if not find_spec(name)]:
+    if missing := [
+        name for name in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard") if not find_spec(name)
+    ]:
         raise InputError(f'training needs {missing[0]}; install obenv with the extra, as in: pip install ".[train]"')
     preset, adapting = request.get("preset"), "scenario" in request or "instances" in request
     if preset is not None and preset not in PRESET_STEPS:
@@ -91,10 +106,14 @@ def _plan(request: dict[str, Any]) -> "TrainingSettings":
     else:
         sources = [*training_mix(np.random.default_rng(0))] if preset else [*paper_cases()]
     algo = request.get("algo", POLICY_ITERATION if preset or adapting else "maskable-ppo")
-    usual_start = "scratch" if algo == "ppo" else "learned" if adapting else "rule" if algo == POLICY_ITERATION else "scratch"
+    usual_start = (
+        "scratch" if algo == "ppo" else "learned" if adapting else "rule" if algo == POLICY_ITERATION else "scratch"
+    )
     steps = request.get("steps", PRESET_STEPS[preset] if preset else USUAL_STEPS.get(algo, 1))
     start = _starting_weights(request.get("start", usual_start))
-    return TrainingSettings(algo, steps, request.get("seed", 0), sources, start, request.setdefault("command", command_line()))
+    return TrainingSettings(
+        algo, steps, request.get("seed", 0), sources, start, request.setdefault("command", command_line())
+    )
 
 
 def _starting_weights(name: str) -> Any:
@@ -125,7 +144,9 @@ def _train_one(plan: "TrainingSettings", out: Path, workers: int | None, remembe
     say(f"best cost per order on selection seeds: {cost:,.1f}; next: obenv benchmark --agents a2,{out}")
 
 
-def _train_many(plan: "TrainingSettings", seeds: list[int], out: Path, workers: int | None, ray: str | None, remember: Any) -> None:
+def _train_many(
+    plan: "TrainingSettings", seeds: list[int], out: Path, workers: int | None, ray: str | None, remember: Any
+) -> None:
     from obenv.agents.training import run
     from obenv.evaluation.workers import Failure, run_tasks
     from obenv.files.folders import claim_folder
@@ -133,7 +154,10 @@ def _train_many(plan: "TrainingSettings", seeds: list[int], out: Path, workers: 
     if max(seeds) > 2**31:
         raise InputError(f"--seeds: {max(seeds)} is above the limit of {2**31}")
     runs, failed = [(replace(plan, seed=seed), out / f"seed-{seed}") for seed in seeds], False
-    with claim_folder(out, "obenv-training", plan.identity() | {"seed": seeds}, run.OUTPUTS), progress_bar("Seeds") as bar:
+    with (
+        claim_folder(out, "obenv-training", plan.identity() | {"seed": seeds}, run.OUTPUTS),
+        progress_bar("Seeds") as bar,
+    ):
         remember()
         tasks = [
             partial(run.train, each, folder, 1) if ray is None else partial(run.train_elsewhere, each, run.pack(folder))

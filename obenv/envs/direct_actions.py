@@ -51,7 +51,11 @@ def _entries(value: Any, what: str) -> list[Any]:
 
 def _number(value: Any, kinds: str, what: str) -> Any:
     good = isinstance(value, int | float | np.generic | np.ndarray) and np.ndim(value) == 0
-    _require(good and np.asarray(value).dtype.kind in kinds and math.isfinite(value), "action-format", f"{what} cannot be {value!r}")
+    _require(
+        good and np.asarray(value).dtype.kind in kinds and math.isfinite(value),
+        "action-format",
+        f"{what} cannot be {value!r:.40}",
+    )
     return float(value) if "f" in kinds else int(value)
 
 
@@ -97,19 +101,27 @@ class ActionReader:
         _require(len(self.batch) < capacity, "batch-capacity", f"a batch holds at most {capacity} orders")
         minutes = _batch_minutes(state.buffer, zone, np.array([*self.batch, number], np.int32))
         end = state.clock.now + minutes
-        _require(end <= shift_end(state) + TOLERANCE, "within-shift", f"the batch would end at {end:.2f}, after the shift")
+        _require(
+            end <= shift_end(state) + TOLERANCE, "within-shift", f"the batch would end at {end:.2f}, after the shift"
+        )
         self.batch.append(number)
         self.minutes = minutes
 
     def _add_trip(self, value: Any) -> None:
         state = self.state
         _require(state.clock.epoch == Epoch.CUTOFF, "epoch", "trips can be booked only at a cutoff")
-        _require(len(self.bookings) < trips_left(state), "trip-limit", "far more trips are booked than there are orders")
+        _require(
+            len(self.bookings) < trips_left(state), "trip-limit", "far more trips are booked than there are orders"
+        )
         trip = _table(value, ("truck", "route", "departure", "orders", "top_up"), "a trip")
         truck, route = self._truck(trip.get("truck", "missing")), self._route(trip.get("route"))
         departure = _number(trip.get("departure"), "iuf", "a departure")
         earliest, latest = earliest_departure(state, truck), latest_departure(state, route)
-        _require(departure >= earliest - TOLERANCE, "loading-start", f"this truck can leave at {earliest:.2f} at the earliest")
+        _require(
+            departure >= earliest - TOLERANCE,
+            "loading-start",
+            f"this truck can leave at {earliest:.2f} at the earliest",
+        )
         _require(departure <= latest + TOLERANCE, "deadline", f"this route must leave by {latest:.2f}")
         top_up = _number(trip.get("top_up", trip.get("orders") is None), "biu", "top_up")
         booking = Booking(truck, route, departure, [], bool(top_up))

@@ -33,7 +33,11 @@ def draw(state: State, scenario: Scenario) -> np.ndarray:
         _draw_bars(zones, "Containers to pick", state.zone_backlog, scenario.zone_name)
         urgencies = [Patch(color=c, label=name) for c, name in zip(URGENCY_COLOURS, URGENCY_NAMES, strict=True)]
         figure.legend(handles=urgencies, loc="lower right", ncols=4)
-        figure.legend(handles=[Patch(color=OWN, label="own truck"), Patch(color=RENTED, label="rental")], loc="lower left", ncols=2)
+        figure.legend(
+            handles=[Patch(color=OWN, label="own truck"), Patch(color=RENTED, label="rental")],
+            loc="lower left",
+            ncols=2,
+        )
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()
@@ -59,7 +63,16 @@ def _draw_map(axes: Any, state: State, scenario: Scenario) -> None:
             if trip.departure <= now:
                 place = [np.interp(now, times, axis) for axis in path.T]
                 box = {"boxstyle": "round,pad=0.25", "fc": colour, "ec": "white"}
-                axes.text(*place, trip.load if now < times[-2] else 0, color="white", size=8, ha="center", va="center", bbox=box, zorder=4)
+                axes.text(
+                    *place,
+                    trip.load if now < times[-2] else 0,
+                    color="white",
+                    size=8,
+                    ha="center",
+                    va="center",
+                    bbox=box,
+                    zorder=4,
+                )
             else:
                 booked.append(clock_text(scenario, trip.departure))
     axes.scatter(*points[1:].T, s=70, c=FAINT, edgecolors=INK, zorder=3)

@@ -35,7 +35,9 @@ def describe(state: State, scenario: Scenario) -> str:
         lines.append(f"{printable(scenario.dock_name(dock))[:20]:<20}{counts}")
     for number, zone in enumerate(state.zones):
         busy = (state.pickers["free_at"][state.pickers["zone"] == number] > clock.now).sum()
-        lines.append(f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {busy} of {zone.pickers} picking")
+        lines.append(
+            f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {busy} of {zone.pickers} picking"
+        )
     for number, trip in enumerate(state.trips[: clock.trips]):
         if trip.back_at > clock.now:
             truck = "rental" if trip.truck == RENTAL else f"truck {trip.truck}"

@@ -86,6 +86,8 @@ class WarehouseVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         return {"action_mask": self.action_masks(), "_action_mask": np.ones(self.num_envs, bool)}
 
     def render(self) -> Any:
-        scenarios = [scenario_of(self._sources[seed % len(self._sources)]) for seed in self.running_pool().seeds.tolist()]
+        scenarios = [
+            scenario_of(self._sources[seed % len(self._sources)]) for seed in self.running_pool().seeds.tolist()
+        ]
         frames = tuple(render_state(self._pool.menu(at), each, self.render_mode) for at, each in enumerate(scenarios))
         return frames if self.render_mode else None

@@ -33,7 +33,9 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
 
     def draw(figure: Figure) -> None:
         axes, rows = figure.subplots(), np.arange(len(samples))
-        transport, rental, delay = (np.array([s.per_order(f"{key}_cost") for s in samples]) for key in ("transport", "rental", "delay"))
+        transport, rental, delay = (
+            np.array([s.per_order(f"{key}_cost") for s in samples]) for key in ("transport", "rental", "delay")
+        )
         axes.barh(rows, transport - rental, 0.62, color=OWN, label="own trucks")
         axes.barh(rows, rental, 0.62, transport - rental, color=RENTED, label="rentals")
         axes.barh(rows, delay, 0.62, transport, color=LATE, label="delay")
@@ -41,7 +43,13 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
             cost = sample.estimate()
             if cost.margin is not None:
                 axes.errorbar(cost.mean, row, xerr=cost.margin, color=INK, capsize=3, lw=1.2)
-            axes.annotate(f"{cost.mean:,.0f}", (cost.mean + (cost.margin or 0), row), (5, 0), textcoords="offset points", va="center")
+            axes.annotate(
+                f"{cost.mean:,.0f}",
+                (cost.mean + (cost.margin or 0), row),
+                (5, 0),
+                textcoords="offset points",
+                va="center",
+            )
         if bound := samples[0].mean("hindsight_bound"):
             axes.axvline(bound, color=INK, ls="--", lw=1, label="hindsight bound")
         axes.set_yticks(rows, [_label(sample.agent) for sample in samples])
@@ -57,14 +65,20 @@ def sweep_chart(key: str, samples: Samples, kind: str) -> bytes:
     def draw(figure: Figure) -> None:
         panels, lines = figure.subplots(1, 2, width_ratios=(3, 2)), []
         names = list(dict.fromkeys(agent for agents in samples.values() for agent in agents))
-        for axes, column, title in zip(panels, ("cost_per_order", "delayed"), ("Cost per delivered order", "Delayed orders"), strict=True):
+        for axes, column, title in zip(
+            panels, ("cost_per_order", "delayed"), ("Cost per delivered order", "Delayed orders"), strict=True
+        ):
             for agent, colour in zip(names, cycle(SERIES)):
-                points = {at: agents[agent].estimate(column) for at, agents in enumerate(samples.values()) if agent in agents}
+                points = {
+                    at: agents[agent].estimate(column) for at, agents in enumerate(samples.values()) if agent in agents
+                }
                 means, margins = [p.mean for p in points.values()], [p.margin or 0 for p in points.values()]
                 lines.append(axes.errorbar(list(points), means, margins, color=colour, marker="o", ms=4, capsize=3))
             axes.set_xticks(range(len(samples)), [_label(group.removeprefix(f"{key}=")) for group in samples])
             axes.set(xlabel=_label(key), title=title, ylim=(0, None))
             axes.grid(axis="y", color=FAINT)
-        figure.legend(lines[: len(names)], list(map(_label, names)), loc="outside upper right", ncols=min(len(names), 5))
+        figure.legend(
+            lines[: len(names)], list(map(_label, names)), loc="outside upper right", ncols=min(len(names), 5)
+        )
 
     return picture(draw, (9, 3.4), kind)

@@ -74,35 +74,57 @@ class _Audit:
 
     def check_batch(self, name: str, batch: dict[str, Any]) -> None:
         zone, start, end, picking = batch["zone"], batch["start"], batch["end"], self.scenario["picking"]
-        _require(0 <= zone < len(self.scenario["zones"]), "zone-exists", f"{name} is in zone {zone}, which does not exist")
+        _require(
+            0 <= zone < len(self.scenario["zones"]), "zone-exists", f"{name} is in zone {zone}, which does not exist"
+        )
         layout, size = self.scenario["zones"][zone], len(batch["orders"])
-        _require(0 <= batch["picker"] < layout["pickers"], "picker-exists", f"{name}: no picker {batch['picker']} in its zone")
+        _require(
+            0 <= batch["picker"] < layout["pickers"],
+            "picker-exists",
+            f"{name}: no picker {batch['picker']} in its zone",
+        )
         _require(1 <= size <= layout["batch_capacity"], "batch-capacity", f"{name} holds {size} orders")
         picks = []
         for number in batch["orders"]:
             order = self._order(name, number)
             _require(zone in self.zones_of[number], "batch-zone", f"{name}: order {number} has no items in zone {zone}")
-            _require(zone in self.unpicked[number], "picked-once", f"{name}: order {number} is already picked in zone {zone}")
+            _require(
+                zone in self.unpicked[number], "picked-once", f"{name}: order {number} is already picked in zone {zone}"
+            )
             _require(order["arrival"] <= start + SLACK, "order-arrived", f"{name} starts before order {number} arrives")
             self.unpicked[number].remove(zone)
             self.complete_at[number] = max(self.complete_at[number], end)
             picks += [(aisle, depth) for item_zone, aisle, depth in order["items"] if item_zone == zone]
         metres = walk(picks, layout["aisle_length"], layout["aisle_spacing"], picking["routing"])
-        minutes = picking["setup_minutes"] + metres / picking["metres_per_minute"] + picking["item_minutes"] * len(picks)
-        _require(abs(end - start - minutes) <= SLACK, "batch-time", f"{name} takes {minutes:.4f} minutes, not {end - start:.4f}")
+        minutes = (
+            picking["setup_minutes"] + metres / picking["metres_per_minute"] + picking["item_minutes"] * len(picks)
+        )
+        _require(
+            abs(end - start - minutes) <= SLACK,
+            "batch-time",
+            f"{name} takes {minutes:.4f} minutes, not {end - start:.4f}",
+        )
         day = min((start + SLACK) // 1440, self.scenario["days"] - 1)
-        _require(day >= 0 and end <= 1440 * day + self.shift + SLACK, "within-shift", f"{name} does not lie within a shift")
+        _require(
+            day >= 0 and end <= 1440 * day + self.shift + SLACK, "within-shift", f"{name} does not lie within a shift"
+        )
 
     def check_pickers(self) -> None:
         work = sorted((b["zone"], b["picker"], b["start"], b["end"], at) for at, b in enumerate(self.record["batches"]))
         for (*picker, _, end, first), (*other, start, _, second) in pairwise(work):
             overlap = picker == other and start < end - SLACK
-            _require(not overlap, "picker-overlap", f"batches[{first}] and batches[{second}] have one picker at the same time")
+            _require(
+                not overlap,
+                "picker-overlap",
+                f"batches[{first}] and batches[{second}] have one picker at the same time",
+            )
 
     def _drive(self, start: int | None, end: int | None) -> float:
         """Minutes between two docks, where None is the warehouse."""
         if self.scenario.get("travel_minutes") is not None:
-            return float(self.scenario["travel_minutes"][0 if start is None else start + 1][0 if end is None else end + 1])
+            return float(
+                self.scenario["travel_minutes"][0 if start is None else start + 1][0 if end is None else end + 1]
+            )
         docks = self.scenario["docks"]
         points = [(0, 0) if dock is None else (docks[dock]["x"], docks[dock]["y"]) for dock in (start, end)]
         return float(math.dist(*points) / self.scenario["delivery"]["km_per_minute"])
@@ -110,13 +132,18 @@ class _Audit:
     def check_trip(self, name: str, trip: dict[str, Any]) -> None:
         scenario, interval, truck, route = self.scenario, trip["interval"], trip["truck"], trip["route"]
         _require(0 <= interval < len(self.starts), "interval-exists", f"{name}: the episode has no interval {interval}")
-        _require(truck is None or 0 <= truck < len(scenario["trucks"]), "truck-exists", f"{name}: there is no truck {truck}")
+        _require(
+            truck is None or 0 <= truck < len(scenario["trucks"]), "truck-exists", f"{name}: there is no truck {truck}"
+        )
         distinct = len(set(route)) == len(route) > 0 and all(0 <= dock < len(scenario["docks"]) for dock in route)
         _require(distinct, "route", f"{name}: {route} is not one or more distinct docks")
         vehicle, start = scenario["rental"] if truck is None else scenario["trucks"][truck], self.starts[interval]
 
         loading = trip["departure"] - scenario["delivery"]["load_minutes"]
-        available = max(start - scenario["calendar"]["lead_minutes"], start // 1440 * 1440)
+        available = max(
+            start - scenario["calendar"]["lead_minutes"],
+            interval // len(scenario["calendar"]["interval_starts"]) * 1440,
+        )
         available += vehicle["lead_minutes"] if truck is None else 0
         _require(loading >= available - SLACK, "loading-start", f"{name} loads at {loading:g}, before {available:g}")
         outward = sum(self._drive(a, b) for a, b in pairwise([None, *route]))
@@ -127,8 +154,14 @@ class _Audit:
             self.rental_cost += (outward + way_back) * vehicle["cost_per_minute"]
         else:
             last_interval, back_at = self.last_trip.get(truck, (None, -math.inf))
-            _require(last_interval != interval, "one-trip-per-interval", f"{name} is truck {truck}'s second in its interval")
-            _require(loading >= back_at - SLACK, "truck-back", f"{name} loads at {loading:g}, but truck {truck} is back at {back_at:g}")
+            _require(
+                last_interval != interval, "one-trip-per-interval", f"{name} is truck {truck}'s second in its interval"
+            )
+            _require(
+                loading >= back_at - SLACK,
+                "truck-back",
+                f"{name} loads at {loading:g}, but truck {truck} is back at {back_at:g}",
+            )
             self.last_trip[truck] = (interval, unloaded + way_back)
             self.own_cost += (outward + way_back) * vehicle["cost_per_minute"]
         self.capacity += vehicle["capacity"]
@@ -147,7 +180,9 @@ class _Audit:
 
     def metrics(self) -> dict[str, float]:
         scenario, batches, trips = self.scenario, self.record["batches"], self.record["trips"]
-        late = [max(0, self.shipped_in.get(at, len(self.starts)) - order["due"]) for at, order in enumerate(self.orders)]
+        late = [
+            max(0, self.shipped_in.get(at, len(self.starts)) - order["due"]) for at, order in enumerate(self.orders)
+        ]
         transport, delay = self.own_cost + self.rental_cost, sum(late) * scenario["delivery"]["delay_cost"]
         picker_minutes = scenario["days"] * self.shift * sum(zone["pickers"] for zone in scenario["zones"])
         return {

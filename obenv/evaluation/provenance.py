@@ -14,4 +14,8 @@ def command_line() -> str:
 
 def versions(*more: str) -> dict[str, str]:
     packages = ("gymnasium", "numpy", "numba", "ortools", *more)
-    return {"obenv": obenv.__version__, "python": platform.python_version(), **{p: metadata.version(p) for p in packages}}
+    return {
+        "obenv": obenv.__version__,
+        "python": platform.python_version(),
+        **{p: metadata.version(p) for p in packages},
+    }

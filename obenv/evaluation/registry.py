@@ -63,7 +63,12 @@ class AgentSpec:
             except ModuleNotFoundError:
                 sys.modules[module_name] = ModuleType(module_name)
                 exec(compile(self.module_source, f"{module_name}.py", "exec"), vars(sys.modules[module_name]))
-        agent: Agent = getattr(_import(module_name), attribute)(**self.options)
+        try:
+            agent: Agent = getattr(_import(module_name), attribute)(**self.options)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"agent {self.name!r} cannot be built: {type(error).__name__}: {error}") from error
         if getattr(agent, "env_id", None) not in (MENU_ENV, DIRECT_ENV):
             raise InputError(f'agent {self.name!r} needs env_id = "{MENU_ENV}" or "{DIRECT_ENV}"')
         for method in ("reset", "act"):
@@ -88,7 +93,9 @@ def find_agent(name: str | os.PathLike[str], **options: Any) -> AgentSpec:
         return AgentSpec(name, BUILT_IN[name][0], {**BUILT_IN[name][1], **options})
     module_name, colon, attribute = name.partition(":")
     if not colon:
-        raise InputError(f"unknown agent {name!r}; {suggest(name, BUILT_IN)} (or give a policy's folder, or module:Class)")
+        raise InputError(
+            f"unknown agent {name!r}; {suggest(name, BUILT_IN)} (or give a policy's folder, or module:Class)"
+        )
     try:
         module = _import(module_name)
     except Exception as error:

@@ -24,14 +24,19 @@ def replay_page(paths: list[Path]) -> str:
             raise InputError(f"{path}: {error}; only a legal run can be replayed") from None
     title = " against ".join(record["agent"] for record in records)
     same_day = all(record["orders"] == records[0]["orders"] for record in records)
-    return render_page("replay.html", title=f"obenv replay: {title}", runs=list(map(_timeline, records)), same_day=same_day)
+    return render_page(
+        "replay.html", title=f"obenv replay: {title}", runs=list(map(_timeline, records)), same_day=same_day
+    )
 
 
 def _timeline(record: Record) -> dict[str, Any]:
     scenario, orders = parse_scenario(record["scenario"]), record["orders"]
     zones = [{zone for zone, _, _ in order["items"]} for order in orders]
     unpicked = [len(each - set(order["picked_zones"])) for each, order in zip(zones, orders, strict=True)]
-    picked_at, first_picker = [order["arrival"] for order in orders], np.cumsum([0, *(z.pickers for z in scenario.zones)])
+    picked_at, first_picker = (
+        [order["arrival"] for order in orders],
+        np.cumsum([0, *(z.pickers for z in scenario.zones)]),
+    )
     for batch in record["batches"]:
         for order in batch["orders"]:
             picked_at[order], unpicked[order] = max(picked_at[order], batch["end"]), unpicked[order] - 1
@@ -60,12 +65,23 @@ def _timeline(record: Record) -> dict[str, Any]:
         ],
         "trucks": len(scenario.trucks),
         "batches": [
-            [int(first_picker[b["zone"]]) + b["picker"], round(b["start"], 2), round(b["end"], 2), len(b["orders"]), min(orders[at]["due"] for at in b["orders"])]
+            [
+                int(first_picker[b["zone"]]) + b["picker"],
+                round(b["start"], 2),
+                round(b["end"], 2),
+                len(b["orders"]),
+                min(orders[at]["due"] for at in b["orders"]),
+            ]
             for b in record["batches"]
         ],
         "trips": trips,
         "orders": [
-            [round(order["arrival"], 2), order["due"], None if unpicked[at] else round(picked_at[at], 2), shipped[at]["loading"] if at in shipped else None]
+            [
+                round(order["arrival"], 2),
+                order["due"],
+                None if unpicked[at] else round(picked_at[at], 2),
+                shipped[at]["loading"] if at in shipped else None,
+            ]
             for at, order in enumerate(orders)
         ],
         "costPerOrder": record["metrics"]["cost_per_order"],
@@ -86,7 +102,10 @@ def _trips(scenario: Scenario, record: Record, sizes: list[int]) -> list[dict[st
                 "loading": trip["departure"] - delivery.load_minutes,
                 "times": times,
                 "places": places,
-                "drops": [sum(sizes[at] for at in trip["orders"] if record["orders"][at]["dock"] == dock) for dock in trip["route"]],
+                "drops": [
+                    sum(sizes[at] for at in trip["orders"] if record["orders"][at]["dock"] == dock)
+                    for dock in trip["route"]
+                ],
                 "capacity": truck.capacity,
                 "cost": driving * truck.cost_per_minute,
             }

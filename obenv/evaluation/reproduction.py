@@ -90,11 +90,23 @@ def _comparison(samples: Samples) -> Iterator[list[str]]:
         for agent in AGENTS:
             ratio, published = _ratio(rows(group, agent)), paper.RATIO_TO_BOUND[agent][docks]
             yield [f"Total cost / lower bound, {agent.upper()}, {group}", f"{ratio:.2f}", f"{published:.2f}", "fitted"]
-        yield percent(f"Cost per order, A2 against A1, {group}", _change(a2, a1), paper.A2_COST_AGAINST_A1[docks], "follows")
-        yield percent(f"Orders picked, A1 against A2, {group}", _change(a1, a2, "picked"), paper.A1_PICKED_AGAINST_A2[docks], "checked")
+        yield percent(
+            f"Cost per order, A2 against A1, {group}", _change(a2, a1), paper.A2_COST_AGAINST_A1[docks], "follows"
+        )
+        yield percent(
+            f"Orders picked, A1 against A2, {group}",
+            _change(a1, a2, "picked"),
+            paper.A1_PICKED_AGAINST_A2[docks],
+            "checked",
+        )
         for agent in AGENTS:
             before, after = (_ratio(_of_size(rows(group, agent), size)) for size in paper.SIZES[-2:])
-            yield [f"Ratio from 1000 to 1100 orders, {agent.upper()}, {group}", f"{before:.2f} to {after:.2f}", "jumps", "checked"]
+            yield [
+                f"Ratio from 1000 to 1100 orders, {agent.upper()}, {group}",
+                f"{before:.2f} to {after:.2f}",
+                "jumps",
+                "checked",
+            ]
     bound_change = _bound_per_order(rows("5 docks", "a2")) / _bound_per_order(rows("3 docks", "a2")) - 1
     yield percent("3 to 5 docks, lower bound per order", bound_change, paper.THREE_TO_FIVE_DOCKS_BOUND, "follows")
     for agent in AGENTS:
@@ -166,7 +178,14 @@ def one_way_anova(groups: list[list[float]]) -> list[list[str]]:
     freedom = (len(groups) - 1, len(everything) - len(groups))
     statistic = between / freedom[0] / (within / freedom[1])
     return [
-        ["Algorithm", f"{between:,.0f}", str(freedom[0]), f"{between / freedom[0]:,.0f}", f"{statistic:.2f}", f"{fdtrc(*freedom, statistic):.2g}"],
+        [
+            "Algorithm",
+            f"{between:,.0f}",
+            str(freedom[0]),
+            f"{between / freedom[0]:,.0f}",
+            f"{statistic:.2f}",
+            f"{fdtrc(*freedom, statistic):.2g}",
+        ],
         ["Error", f"{within:,.0f}", str(freedom[1]), f"{within / freedom[1]:,.0f}", BLANK, BLANK],
     ]
 
@@ -174,7 +193,12 @@ def one_way_anova(groups: list[list[float]]) -> list[list[str]]:
 def _anova(docks: int, rows: dict[str, list[Row]]) -> Table:
     lines = one_way_anova([[row["cost_per_order"] for row in rows[agent]] for agent in AGENTS])
     headers = ["Source", "Sum of squares", "Degrees of freedom", "Mean square", "F", "p"]
-    return Table(f"ANOVA of cost per order, {docks} docks", headers, lines, "The paper finds the difference significant (follows).")
+    return Table(
+        f"ANOVA of cost per order, {docks} docks",
+        headers,
+        lines,
+        "The paper finds the difference significant (follows).",
+    )
 
 
 def _sensitivity(study: str, samples: Samples) -> Table:

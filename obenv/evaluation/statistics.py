@@ -87,7 +87,9 @@ def samples_of(study: Study, results: Results) -> Samples:
     samples: Samples = {}
     for group in dict.fromkeys(case.group for case in study.cases):
         cases = {case.name: case for case in study.cases if case.group == group}
-        unit = "case" if any(isinstance(case.source, Instance) for case in cases.values()) and len(cases) > 1 else "seed"
+        unit = (
+            "case" if any(isinstance(case.source, Instance) for case in cases.values()) and len(cases) > 1 else "seed"
+        )
         for agent in study.agents:
             if rows := [row for row in results.rows if row["agent"] == agent.name and row["case"] in cases]:
                 samples.setdefault(group, {})[agent.name] = Sample(group, agent.name, rows, unit)

@@ -118,7 +118,9 @@ class _Plan:
                 demand = (digest, 0 if isinstance(case.source, Instance) else seed)
                 references = self._add(f"the bounds of {case.name}, seed {seed}", task, (*demand, study.bound))
                 for agent in study.agents:
-                    record = folder / "runs" / f"{safe_file_name(agent.name)}_{safe_file_name(case.name)}_seed-{seed}.json"
+                    record = (
+                        folder / "runs" / f"{safe_file_name(agent.name)}_{safe_file_name(case.name)}_seed-{seed}.json"
+                    )
                     job = self._add(
                         f"agent {agent.name} on {case.name}, seed {seed}",
                         partial(_play, agent, case.source, seed, records),

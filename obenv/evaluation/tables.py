@@ -61,7 +61,9 @@ def ranking(group: str, agents: dict[str, Sample]) -> Table:
         )
     headers = ["Agent", "Cost per order", "Against A2", "Wins", "Delayed", "Gap to bound", "Seconds"]
     counts = sorted({len(sample.rows) for sample in agents.values()})
-    return Table(f"{group}: {' to '.join(map(str, dict.fromkeys([counts[0], counts[-1]])))} episodes each", headers, rows)
+    return Table(
+        f"{group}: {' to '.join(map(str, dict.fromkeys([counts[0], counts[-1]])))} episodes each", headers, rows
+    )
 
 
 def operations(group: str, agents: dict[str, Sample]) -> Table:
@@ -82,7 +84,9 @@ def operations(group: str, agents: dict[str, Sample]) -> Table:
     ]
     headers = ["Agent", "Cost less A2's", "Own trucks", "Rentals", "Delay", "Delivered", "Trucks rented"]
     headers += ["Truck fill", "Picker use", "Solves at limit"]
-    return Table(f"{group}: where the cost comes from", headers, rows, "Costs are per delivered order; counts per episode.")
+    return Table(
+        f"{group}: where the cost comes from", headers, rows, "Costs are per delivered order; counts per episode."
+    )
 
 
 def sweep_table(key: str, samples: Samples) -> Table:
@@ -102,4 +106,8 @@ def sweep_table(key: str, samples: Samples) -> Table:
             ]
             for sample, difference in zip(steps, changes, strict=True)
         ]
-    return Table(f"The effect of {key}", ["Agent", key, "Cost per order", "Against the row above", "Total cost", "Delayed", "Rentals"], rows)
+    return Table(
+        f"The effect of {key}",
+        ["Agent", key, "Cost per order", "Against the row above", "Total cost", "Delayed", "Rentals"],
+        rows,
+    )

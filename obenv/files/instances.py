@@ -83,12 +83,20 @@ def parse_instance(data: dict[str, Any]) -> Instance:
 def instance_json(instance: Instance) -> dict[str, Any]:
     """The `scenario` and `orders` of an instance file or a run record."""
     orders = instance.orders
-    items = list(map(list, zip(*(c.tolist() for c in (orders.pick_zone, orders.pick_aisle, orders.pick_depth)), strict=True)))
+    items = list(
+        map(list, zip(*(c.tolist() for c in (orders.pick_zone, orders.pick_aisle, orders.pick_depth)), strict=True))
+    )
     bounds = np.searchsorted(orders.pick_order, np.arange(len(orders) + 1)).tolist()
     entries = [
         {"id": name, "arrival": arrival, "due": due, "dock": dock, "picked_zones": [], "items": items[start:stop]}
         for name, arrival, due, dock, start, stop in zip(
-            orders.ids, orders.arrival.tolist(), orders.due.tolist(), orders.dock.tolist(), bounds, bounds[1:], strict=False
+            orders.ids,
+            orders.arrival.tolist(),
+            orders.due.tolist(),
+            orders.dock.tolist(),
+            bounds,
+            bounds[1:],
+            strict=False,
         )
     ]
     done = np.unique(orders.pick_order[orders.pick_done] * limits.ZONES + orders.pick_zone[orders.pick_done])

@@ -1,6 +1,7 @@
 """Scenarios from keywords or TOML."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
@@ -27,11 +28,17 @@ def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario
     return override(scenario, settings)
 
 
+def _quote_clock_times(text: str) -> str:
+    """People write 7:00, which TOML takes only in quotes or as 07:00:00."""
+    strings_comments_times = r"""("[^"\n]*"|'[^'\n]*'|#.*)|(?<![\w:.-])(\d{1,2}:\d\d)(?![\w:.])"""
+    return re.sub(strings_comments_times, lambda match: match[1] or f'"{match[2]}"', text)
+
+
 def _load(path: FilePath) -> Scenario:
     with naming(path):
         text = read_text(path, limits.SCENARIO_BYTES)
         try:
-            data = tomllib.loads(text)
+            data = tomllib.loads(_quote_clock_times(text))
         except (ValueError, RecursionError) as error:
             raise InputError(f'not valid TOML: {error}; text and times go in plain quotes, as in "07:00"') from None
         data = require_format({"format": "obenv-scenario", "version": 1, **data}, "obenv-scenario")

@@ -14,7 +14,7 @@ def printable(text: str) -> str:
 
 def safe_file_name(name: str) -> str:
     plain = re.sub(r"[^a-z0-9.-]+", "-", name.lower()).strip("-.")[-60:]
-    changed = plain != name.replace(", ", "-").replace(" ", "-").replace("=", "-")
+    changed = plain != name and not re.fullmatch(r"\d+ docks, \d+ orders", name)
     return f"{plain}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}" if changed else plain
 
 

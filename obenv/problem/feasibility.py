@@ -51,7 +51,10 @@ def _oversized_demand(scenario: Scenario) -> list[str]:
     containers, picking, messages = min(scenario.demand.max_items, len(scenario.zones)), scenario.picking, []
     if containers > _largest_truck(scenario):
         messages.append(f"orders of {containers} containers fit no truck; raise a truck's capacity")
-    if picking.setup_minutes + picking.item_minutes * scenario.demand.max_items / containers > scenario.calendar.shift_minutes:
+    if (
+        picking.setup_minutes + picking.item_minutes * scenario.demand.max_items / containers
+        > scenario.calendar.shift_minutes
+    ):
         messages.append("the largest orders fit no shift; lower picking.setup_minutes or picking.item_minutes")
     return messages
 

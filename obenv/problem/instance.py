@@ -61,7 +61,9 @@ class Instance:
         self._require(np.abs(arrival) <= 2 * limits.DAYS * DAY, "arrival {} is not a time near the episode", arrival)
         self._require((due >= 0) & (due <= last_due), f"due {{}} is not an interval from 0 to {last_due}", due)
         self._require(arrival <= calendar.start(due), "arrival {} is after its due interval starts; raise due", arrival)
-        self._require((orders.dock >= 0) & (orders.dock < docks), f"dock {{}} is not from 0 to {docks - 1}", orders.dock)
+        self._require(
+            (orders.dock >= 0) & (orders.dock < docks), f"dock {{}} is not from 0 to {docks - 1}", orders.dock
+        )
         items = np.bincount(orders.pick_order, minlength=len(orders))
         self._require(items > 0, "it has {} items; an order needs at least one", items)
 
@@ -74,4 +76,6 @@ class Instance:
         length = np.array([each.aisle_length for each in zones])[zone]
         self._require((depth >= 0) & (depth <= length), "depth {} is not from 0 to its aisle_length", depth, owner)
         arrival = orders.arrival[owner]
-        self._require(~orders.pick_done | (arrival <= 0), "it arrives at {}, so picked_zones must be []", arrival, owner)
+        self._require(
+            ~orders.pick_done | (arrival <= 0), "it arrives at {}, so picked_zones must be []", arrival, owner
+        )

@@ -32,7 +32,10 @@ def tour_length(
         raise InputError(f"unknown routing {routing!r}; {suggest(str(routing), ROUTINGS)}")
     if not (0 < aisle_length < math.inf and 0 <= aisle_spacing < math.inf):
         raise InputError("aisle_length must be positive and aisle_spacing not negative, and both finite")
-    places = sorted((aisle, depth) for aisle, depth in picks)
+    try:
+        places = sorted((float(aisle), float(depth)) for aisle, depth in picks)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("each pick is a pair of numbers: (aisle, depth)") from None
     for aisle, depth in places:
         if not (0 <= aisle < 2**15 and aisle == int(aisle) and 0 <= depth <= aisle_length):
             raise InputError(f"pick {(aisle, depth)} needs a whole aisle from 0 and a depth from 0 to {aisle_length}")

@@ -23,7 +23,9 @@ def build_state(kind: type[Kind], source: Scenario | Instance) -> Kind:
     return state
 
 
-def state_with_orders(kind: type[Kind], scenario: Scenario, orders: Orders | None, room_to_generate: bool = False) -> Kind:
+def state_with_orders(
+    kind: type[Kind], scenario: Scenario, orders: Orders | None, room_to_generate: bool = False
+) -> Kind:
     count = picks = last_due = largest_order = 0
     if room_to_generate:
         count, picks = most_generated(scenario)

@@ -26,9 +26,9 @@ def describe_docks(menu: Menu) -> None:
 @kernel
 def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     row, share = menu.rows[number], 1 / menu.zones[zone].batch_capacity
-    minutes, members = row.minutes / (2 * menu.rules.setup_minutes + 1), menu.members[number][: row.size]
-    features.fill, features.minutes = row.size * share, minutes
-    features.minutes_per_order = minutes / (row.size * share) - 1
+    minutes, members = row.minutes / (2 * menu.rules.setup_minutes + 1), menu.members[number][: row.length]
+    features.fill, features.minutes = row.length * share, minutes
+    features.minutes_per_order = minutes / (row.length * share) - 1
     _describe_orders(menu, features, members, share)
     _describe_chances(menu, features, members, share, menu.clock.now + row.minutes)
 
@@ -76,7 +76,11 @@ def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end
         riders, due_riders, next_riders, adders = riders + rides, due_riders + due, next_riders + soon, adders + adds
         clears = soon & (outlook.next_loads <= 0)
         clearing, next_hurry, clears_hurry = clearing + clears, next_hurry + hurry * soon, clears_hurry + hurry * clears
-        progress, due_progress, adds_progress = progress + part * rides, due_progress + part * due, adds_progress + part * adds
+        progress, due_progress, adds_progress = (
+            progress + part * rides,
+            due_progress + part * due,
+            adds_progress + part * adds,
+        )
         due_hurry, adds_hurry = due_hurry + hurry * due, adds_hurry + hurry * adds
         all_slack += min(slack, 360.0) * rides
     features.rides, features.due_rides, features.next_rides = riders * share, due_riders * share, next_riders * share

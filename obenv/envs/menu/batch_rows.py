@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from obenv.envs.menu.deadline_rows import select_by_deadline
 from obenv.envs.menu.layout import LISTED_DOCKS, BatchRow
 from obenv.envs.menu.outlook import next_uncovered, take_best_dock
 from obenv.envs.menu.tables import SIMILARITY_WINDOW, Menu
@@ -12,8 +13,7 @@ from obenv.sim.backlog import container_in, container_index
 from obenv.sim.bits import count_bits, lowest_bit
 from obenv.sim.block import prefetch
 from obenv.sim.picking import batch_minutes, shift_end
-from obenv.sim.state import NONE, TOLERANCE, Urgency
-from obenv.sim.trips import route_of
+from obenv.sim.state import TOLERANCE, Urgency
 
 
 @spliced
@@ -29,12 +29,6 @@ def offer_batches(menu: Menu, zone: int) -> None:
     _select(menu, zone, BatchRow.PART_PICKED.value, everything, menu.part_picked)
     _select(menu, zone, BatchRow.SMALL.value, everything, small)
 
-    if menu.clock.next_trip != NONE:
-        _choose_no_docks(menu)
-        for stop in route_of(menu, menu.clock.next_trip):
-            _choose_dock(menu, np.int64(stop))
-        _select(menu, zone, BatchRow.NEXT_TRUCK.value, chosen, everything)
-
     _choose_docks(menu, np.bool_(True))
     _select(menu, zone, BatchRow.BOOKED.value, chosen, everything)
     _select(menu, zone, BatchRow.BOOKED_SIMILAR.value, chosen, everything)
@@ -43,6 +37,7 @@ def offer_batches(menu: Menu, zone: int) -> None:
     _select(menu, zone, BatchRow.BOOKED_MEDIUM.value, chosen, medium)
     _choose_docks(menu, np.bool_(False))
     _select(menu, zone, BatchRow.UNBOOKED.value, chosen, everything)
+    select_by_deadline(menu, zone)
 
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
@@ -54,9 +49,9 @@ def offer_batches(menu: Menu, zone: int) -> None:
             _select(menu, zone, BatchRow.DOCK.value + listed, menu.at_dock[dock], everything)
 
     for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
-        prefetch_containers(menu, zone, menu.members[row][: menu.rows[row].size])
+        prefetch_containers(menu, zone, menu.members[row][: menu.rows[row].length])
     for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
-        if menu.rows[row].size:
+        if menu.rows[row].length:
             _offer(menu, zone, row)
 
 
@@ -67,31 +62,21 @@ def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
 
 
 @kernel
-def _choose_no_docks(menu: Menu) -> None:
-    chosen = menu.chosen_docks[menu.summary.first_waiting_word : menu.clock.end_word]
-    for at in range(len(chosen)):
-        chosen[at] = 0
-
-
-@kernel
-def _choose_dock(menu: Menu, dock: int) -> None:
-    first, end = menu.summary.first_waiting_word, menu.clock.end_word
-    chosen, orders = menu.chosen_docks[first:end], menu.at_dock[dock][first:end]
-    for at in range(len(chosen)):
-        chosen[at] |= orders[at]
-
-
-@kernel
 def _choose_docks(menu: Menu, hungry: np.bool_) -> None:
     """A dock is hungry if a truck is booked for it that picking could still fill, or fill with more urgent orders."""
-    _choose_no_docks(menu)
+    first, end = menu.summary.first_waiting_word, menu.clock.end_word
+    chosen = menu.chosen_docks[first:end]
+    for at in range(len(chosen)):
+        chosen[at] = 0
     for dock in range(len(menu.outlook)):
         outlook, due, soon = menu.outlook[dock], menu.backlog[dock, Urgency.DUE], menu.backlog[dock, Urgency.NEXT]
         urgent_picked = due.picked_containers + soon.picked_containers
         wanted = outlook.picked < outlook.space or urgent_picked < min(outlook.space, due.containers + soon.containers)
         wanted = wanted or due.picked_containers < min(outlook.space, due.containers)
         if (wanted and outlook.last_loading > menu.clock.now + menu.rules.setup_minutes) == hungry:
-            _choose_dock(menu, dock)
+            orders = menu.at_dock[dock][first:end]
+            for at in range(len(chosen)):
+                chosen[at] |= orders[at]
 
 
 @kernel
@@ -109,19 +94,23 @@ def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarra
             word &= word - 1
         if size == wanted:
             break
-    menu.rows[row].size = size
+    menu.rows[row].length = size
 
 
 @kernel
 def _offer(menu: Menu, zone: int, number: int) -> None:
     row, members, capacity = menu.rows[number], menu.members[number], menu.zones[zone].batch_capacity
-    if row.size > capacity:
-        row.size = _keep_similar(menu, zone, members[: row.size], capacity)
-    elif row.size < capacity:
-        row.size = _fill_up(menu, members, row.size, capacity)
-    row.twin = _earlier_twin(menu, number, row.size)
+    if number == BatchRow.RUSH:
+        row.twin = number
+        _fit_in(menu, zone, number, min(shift_end(menu), menu.outlook[menu.orders[members[0]].dock].last_loading))
+        return
+    if row.length > capacity:
+        row.length = _keep_similar(menu, zone, members[: row.length], capacity)
+    elif row.length < capacity:
+        row.length = _fill_up(menu, members, row.length, capacity)
+    row.twin = _earlier_twin(menu, number, row.length)
     if row.twin == number:
-        _fit_into_shift(menu, zone, number, row.size)
+        _fit_in(menu, zone, number, shift_end(menu))
     else:
         row.minutes, row.legal = menu.rows[row.twin].minutes, True
 
@@ -131,7 +120,7 @@ def _earlier_twin(menu: Menu, row: int, size: int) -> int:
     """Rules often agree. The first row with the same batch is measured and described for all of them."""
     members = menu.members
     for other in range(1, row):
-        if members[other, size - 1] == members[row, size - 1] and menu.rows[other].size == size:
+        if members[other, size - 1] == members[row, size - 1] and menu.rows[other].length == size:
             at = 0
             while at < size and members[other, at] == members[row, at]:
                 at += 1
@@ -164,7 +153,7 @@ def _keep_similar(menu: Menu, zone: int, members: np.ndarray, capacity: int) -> 
 @kernel
 def _fill_up(menu: Menu, members: np.ndarray, size: int, capacity: int) -> int:
     own = size
-    for candidate in menu.members[BatchRow.URGENT][: menu.rows[BatchRow.URGENT].size]:
+    for candidate in menu.members[BatchRow.URGENT][: menu.rows[BatchRow.URGENT].length]:
         new = size < capacity
         for at in range(own):
             new = new and members[at] != candidate
@@ -175,8 +164,9 @@ def _fill_up(menu: Menu, members: np.ndarray, size: int, capacity: int) -> int:
 
 
 @kernel
-def _fit_into_shift(menu: Menu, zone: int, row: int, size: int) -> None:
-    members, minutes_left = menu.members[row], shift_end(menu) - menu.clock.now + TOLERANCE
+def _fit_in(menu: Menu, zone: int, row: int, end: float) -> None:
+    """Measures the row's batch, leaving out orders as needed for it to be done by `end`."""
+    members, size, minutes_left = menu.members[row], menu.rows[row].length, end - menu.clock.now + TOLERANCE
     minutes = batch_minutes(menu, zone, members[:size])
     if minutes > minutes_left:
         candidates, size = size, 0
@@ -185,4 +175,4 @@ def _fit_into_shift(menu: Menu, zone: int, row: int, size: int) -> None:
             longer = batch_minutes(menu, zone, members[: size + 1])
             if longer <= minutes_left:
                 size, minutes = size + 1, longer
-    menu.rows[row].size, menu.rows[row].minutes, menu.rows[row].legal = size, minutes, size > 0
+    menu.rows[row].length, menu.rows[row].minutes, menu.rows[row].legal = size, minutes, size > 0

@@ -26,7 +26,9 @@ class BatchRow(IntEnum):
     BOOKED_SMALL = 10
     BOOKED_MEDIUM = 11
     UNBOOKED = 12
-    DOCK = 13  # the first of LISTED_DOCKS
+    DEADLINE = 13
+    RUSH = 14
+    DOCK = 15  # the first of LISTED_DOCKS
 
 
 class TripRow(IntEnum):

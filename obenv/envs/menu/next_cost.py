@@ -42,7 +42,9 @@ def _expected_growth(menu: Menu) -> float:
     for outlook in menu.outlook:
         unshipped += outlook.open
     days = math.floor(now / DAY)
-    rate = (unshipped + menu.ledger.containers_shipped) / ((1 + _WITH_NIGHTS * days) * rules.shift_minutes + now - days * DAY)
+    rate = (unshipped + menu.ledger.containers_shipped) / (
+        (1 + _WITH_NIGHTS * days) * rules.shift_minutes + now - days * DAY
+    )
     minutes = min(menu.intervals[menu.clock.interval + 1].cutoff - now, rules.shift_minutes / 2)
     return rate * minutes / menu.demand.interval_choices / max(1, unshipped)
 
@@ -58,4 +60,6 @@ def _list_returns(menu: Menu, number: int) -> None:
             back_at = row.departure + minutes_away(menu, row_route(menu, number))
         elif menu.trucks[truck].last_interval < interval:
             back_at, unused = back_at if unused > 0 else max(back_at, usual_return), unused - 1
-        insert_sorted(menu.next_departures, truck, max(back_at, menu.intervals[interval + 1].cutoff) + menu.rules.load_minutes)
+        insert_sorted(
+            menu.next_departures, truck, max(back_at, menu.intervals[interval + 1].cutoff) + menu.rules.load_minutes
+        )

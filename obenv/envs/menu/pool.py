@@ -85,5 +85,14 @@ class Pool:
         """With `fresh_arrays`, earlier observations and masks stay as they were; no action may then be SKIP."""
         if fresh_arrays:
             self.observations, self.masks = np.empty_like(self.observations), np.empty_like(self.masks)
-        arrays = (self.slots, self.templates, actions, self.seeds, self.observations, self.masks, self.rewards, self.ended)
+        arrays = (
+            self.slots,
+            self.templates,
+            actions,
+            self.seeds,
+            self.observations,
+            self.masks,
+            self.rewards,
+            self.ended,
+        )
         run_in_shares(step_slots, len(actions), self._threads, arrays)

@@ -78,7 +78,10 @@ def _departure(departures: np.ndarray, nth: int, taken: float) -> float:
 def _extended(menu: Menu, sketch: Any, dock: int) -> tuple[float, float, bool]:
     """Delivery minutes and extra driving with the dock added at the quicker end, and whether that is the front."""
     travel, first, last, place = menu.travel, sketch.first + 1, sketch.last + 1, dock + 1
-    in_front, minutes = travel[0, place] + travel[place, first] - travel[0, first], sketch.minutes + menu.rules.unload_minutes
+    in_front, minutes = (
+        travel[0, place] + travel[place, first] - travel[0, first],
+        sketch.minutes + menu.rules.unload_minutes,
+    )
     if in_front < travel[last, place]:
         return minutes + in_front, in_front, True
     return minutes + travel[last, place], travel[last, place] + travel[place, 0] - travel[last, 0], False

@@ -33,8 +33,8 @@ def take_row(menu: Menu, number: int) -> bool:
     if menu.clock.epoch == Epoch.PICKER and number == 0:
         wait(menu)
     elif menu.clock.epoch == Epoch.PICKER:
-        prefetch_containers(menu, menu.pickers[menu.clock.picker].zone, menu.members[number][: row.size])
-        start_batch(menu, menu.members[number][: row.size], row.minutes)
+        prefetch_containers(menu, menu.pickers[menu.clock.picker].zone, menu.members[number][: row.length])
+        start_batch(menu, menu.members[number][: row.length], row.minutes)
     elif number:
         book_trip(menu, row.truck, row_route(menu, number), row.departure, np.bool_(True))
         return False
@@ -47,7 +47,7 @@ def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     for at in range(len(observation)):
         observation[at] = 0
     for number in range(ROWS):
-        menu.rows[number].legal, menu.rows[number].size = number == 0, 0
+        menu.rows[number].legal, menu.rows[number].length = number == 0, 0
     survey(menu)
     if menu.clock.epoch == Epoch.CUTOFF:
         offer_trips(menu)

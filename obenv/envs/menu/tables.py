@@ -11,7 +11,7 @@ SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' wort
 
 # Yardsticks that make features comparable between warehouses.
 SCALE = record(truckload="f8", own_rate="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
-ROW = record(size="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", twin="i4", legal="?")
+ROW = record(length="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", twin="i4", legal="?")
 DOCK_OUTLOOK = record(
     pair_minutes="f8", last_loading="f8", score="f8", delay_per_container="f8", room="f8", stock="f8", due_loads="f8", next_loads="f8",
     space="i8", uncovered="i8", open="i8", picked="i8", need="i8", spare="f8",
@@ -34,6 +34,7 @@ class Menu(State):
 
     # Scratch space.
     chosen_docks = Table("i8")  # a set of orders
+    dock_queue = Table("i8")
     window_aisles = Table("i8")
     window_dues = Table("i4")
     free_departures = Table("f8")
@@ -50,6 +51,7 @@ class Menu(State):
             "routes": (ROWS, docks),
             "room_behind": (docks, URGENCIES),
             "chosen_docks": words,
+            "dock_queue": docks,
             "window_aisles": window,
             "window_dues": window,
             "free_departures": len(scenario.trucks),

@@ -32,7 +32,9 @@ def describe_trips(menu: Menu, rows: Any) -> None:
             for outlook in menu.outlook:
                 outlook.need, outlook.spare = outlook.uncovered, 0
             features = rows[number]
-            row.cost = _describe_close(menu, features) if number == TripRow.CLOSE else _describe_trip(menu, number, features)
+            row.cost = (
+                _describe_close(menu, features) if number == TripRow.CLOSE else _describe_trip(menu, number, features)
+            )
             row.next_cost = next_cost(menu, number)
             features.next_cost = _money(menu, row.next_cost / len(menu.outlook))
             best, best_of_two = min(best, row.cost), min(best_of_two, row.cost + row.next_cost)
@@ -78,7 +80,9 @@ def _describe_trip(menu: Menu, number: int, features: Any) -> float:
     for outlook in menu.outlook:
         trips_needed += math.ceil(outlook.need / menu.scale.truckload)
     features.trucks_spare = squash(float(menu.summary.free_trucks - own - trips_needed))
-    rest = rest_cost(menu, menu.clock.interval, menu.free_departures[: menu.summary.free_trucks], earliest if own else math.inf)
+    rest = rest_cost(
+        menu, menu.clock.interval, menu.free_departures[: menu.summary.free_trucks], earliest if own else math.inf
+    )
     features.rest_cost = _money(menu, rest / max(1, trips_needed))
     return row.cost + at_risk + rest
 
@@ -96,7 +100,11 @@ def _describe_due_load(menu: Menu, features: Any, route: Any, capacity: int) -> 
             value += delay_of(menu, np.int64(dock), float(load))
     for dock in route:
         left += delay_of(menu, np.int64(dock), float(menu.outlook[dock].need))
-    features.due_load, features.due_value, features.due_left = 1 - room / capacity, _money(menu, value), _money(menu, left)
+    features.due_load, features.due_value, features.due_left = (
+        1 - room / capacity,
+        _money(menu, value),
+        _money(menu, left),
+    )
     return room
 
 

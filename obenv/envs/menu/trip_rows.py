@@ -24,7 +24,7 @@ _RENTED_DOCKS = TripRow.RENTAL_SEVERAL_STOPS - TripRow.RENTAL
 
 @kernel
 def row_route(menu: Menu, row: int) -> np.ndarray:
-    return menu.routes[row][: menu.rows[row].size]
+    return menu.routes[row][: menu.rows[row].length]
 
 
 @kernel
@@ -49,7 +49,7 @@ def offer_trips(menu: Menu) -> None:
         _set_direct(menu, TripRow.RENTAL.value + listed, take_best_dock(menu))
     _find_routes(menu, TripRow.RENTAL_SEVERAL_STOPS.value, np.int64(1), rental, float(menu.rules.rental_capacity))
     for row in range(TripRow.RENTAL.value, TripRow.RENTAL_SEVERAL_STOPS.value + 1):
-        if menu.rows[row].size and menu.outlook[menu.routes[row, 0]].uncovered + (menu.rows[row].size > 1) > 0:
+        if menu.rows[row].length and menu.outlook[menu.routes[row, 0]].uncovered + (menu.rows[row].length > 1) > 0:
             _offer(menu, row, np.int64(RENTAL), latest_departure(menu, row_route(menu, row)))
 
 
@@ -78,13 +78,13 @@ def _score_docks(menu: Menu, departure: float) -> None:
 
 @kernel
 def _set_direct(menu: Menu, row: int, dock: int) -> None:
-    menu.routes[row, 0], menu.rows[row].size = dock, dock >= 0
+    menu.routes[row, 0], menu.rows[row].length = dock, dock >= 0
 
 
 @kernel
 def _copy_route(menu: Menu, source: int, target: int) -> None:
-    menu.rows[target].size = menu.rows[source].size
-    for stop in range(menu.rows[source].size):
+    menu.rows[target].length = menu.rows[source].length
+    for stop in range(menu.rows[source].length):
         menu.routes[target, stop] = menu.routes[source, stop]
 
 
@@ -99,7 +99,7 @@ def _offer(menu: Menu, number: int, truck: int, departure: float) -> None:
 @kernel
 def _offer_own(menu: Menu, row: int) -> None:
     """Offers the row's route leaving last, and in the next row early enough to be back for a two-stop route."""
-    if menu.rows[row].size:
+    if menu.rows[row].length:
         route, none = row_route(menu, row), np.int64(_NO_TRUCK)
         last, early = latest_departure(menu, route), pair_loading_next(menu) - minutes_away(menu, route)
         _offer(menu, row, _best_truck(menu, route, last, none), last)
@@ -176,12 +176,12 @@ def _find_routes(menu: Menu, first_row: int, count: int, departure: float, capac
                     start, end = (one, two) if forth <= back else (two, one)
                     key = (_pair_saving(menu, start, end, capacity), -(one * len(menu.outlook) + two))
                     if best < key < ceiling:
-                        best, menu.rows[row].size = key, 2
+                        best, menu.rows[row].length = key, 2
                         menu.routes[row, 0], menu.routes[row, 1] = start, end
         ceiling = best
     spare_row = TripRow.CLOSE.value
     _copy_route(menu, first_row, spare_row)
-    while menu.rows[spare_row].size and _add_stop(menu, spare_row, minutes, capacity):
+    while menu.rows[spare_row].length and _add_stop(menu, spare_row, minutes, capacity):
         _copy_route(menu, spare_row, first_row + 2 * count - 2)
 
 
@@ -208,5 +208,5 @@ def _add_stop(menu: Menu, row: int, minutes: float, capacity: float) -> bool:
         for at in range(len(route), best_at, -1):
             menu.routes[row, at] = menu.routes[row, at - 1]
         menu.routes[row, best_at] = best_dock
-        menu.rows[row].size += 1
+        menu.rows[row].length += 1
     return best_dock >= 0

@@ -9,7 +9,9 @@ import numpy as np
 def draws(seed: int, purpose: str, names: Sequence[str]) -> np.ndarray:
     """Three numbers in [0, 1) for each name. They depend on nothing else, so every file and day agrees on them."""
     prefix = f"{seed}:{purpose}:"
-    digests = b"".join(hashlib.blake2b((prefix + name).encode(errors="replace"), digest_size=12).digest() for name in names)
+    digests = b"".join(
+        hashlib.blake2b((prefix + name).encode(errors="replace"), digest_size=12).digest() for name in names
+    )
     return np.frombuffer(digests, "<u4").reshape(-1, 3) / 2**32
 
 

@@ -62,7 +62,9 @@ class _Import:
             of_places = {role: name for role, name in columns.items() if role in PLACE_ROLES}
             columns = {role: name for role, name in columns.items() if role not in PLACE_ROLES}
             locations = self._read_locations(options.locations, of_places)
-        self._lines = lines = Lines([read_sheet(path, _NEEDED, columns, options.encoding, options.sheet) for path in paths])
+        self._lines = lines = Lines(
+            [read_sheet(path, _NEEDED, columns, options.encoding, options.sheet) for path in paths]
+        )
         lines.notes += locations.notes if locations is not None else []
         self._times = Timestamps(lines, ("time", "date", "due"), options.date_order)
         self._drop_unusable()
@@ -119,7 +121,9 @@ class _Import:
             minute[:] = np.nan
         timed = self._per_order(day * DAY + minute)
         later = self._per_order(day * DAY + minute, np.fmax) > timed
-        placed = np.where(np.isnan(timed), self._per_order(day) * DAY + opens + np.floor(chance[:, 0] * calendar.shift_minutes), timed)
+        placed = np.where(
+            np.isnan(timed), self._per_order(day) * DAY + opens + np.floor(chance[:, 0] * calendar.shift_minutes), timed
+        )
         first_day, days = self._choose_days(placed // DAY)
         arrival = np.round(placed - first_day * DAY - opens, 4)
         codes = np.unique(lines["order"].codes)
@@ -127,11 +131,21 @@ class _Import:
         self._fill("the time of day", int(np.isnan(timed[codes]).sum()), "orders")
         self._note(later[codes], "orders have several times, and arrive at the first")
         scenario = override(self._scenario, {"days": days})
-        self._note(arrival[codes] > scenario.end, "orders arrive after the episode ends; one more of --days would play them")
+        self._note(
+            arrival[codes] > scenario.end, "orders arrive after the episode ends; one more of --days would play them"
+        )
         dock, due = self._docks(codes, chance[codes, 1]), self._dues(codes, arrival[codes], first_day, chance[codes, 2])
         with naming(lines.names[0]):
             instance = Instance(scenario, self._orders(codes, arrival[codes], due, dock))
-        return Imported(instance, datetime.date.fromordinal(first_day), lines.headings, lines.notes, self._filled, len(lines), lines.dropped)
+        return Imported(
+            instance,
+            datetime.date.fromordinal(first_day),
+            lines.headings,
+            lines.notes,
+            self._filled,
+            len(lines),
+            lines.dropped,
+        )
 
     def _note(self, which: np.ndarray, text: str) -> None:
         self._lines.notes += [f"{which.sum():,} {text}"] * bool(which.any())
@@ -143,7 +157,9 @@ class _Import:
         first = options.date.toordinal() if options.date else int(day.min())
         days = options.days or (1 if options.date else int(day.max()) - first + 1)
         if days > limits.DAYS:
-            raise InputError(f"{lines.names[0]}: {span} is above the limit of {limits.DAYS:,} days; give --date and --days")
+            raise InputError(
+                f"{lines.names[0]}: {span} is above the limit of {limits.DAYS:,} days; give --date and --days"
+            )
         outside = (day < first) | (day >= first + days)
         if outside.all():
             raise InputError(f"{lines.names[0]}: no order is placed on --date {options.date}; the log runs from {span}")
@@ -174,10 +190,15 @@ class _Import:
         interval = np.where(np.isnan(index), calendar.first_interval_from(time + 1e-6) - 1, index)
         given = self._per_order(np.where(lines["due"].blank, np.nan, interval))[codes]
         self._fill("the due interval", int(np.isnan(given).sum()), "orders")
-        drawn = calendar.first_interval_from(arrival + calendar.lead_minutes) + np.floor(chance * self._scenario.demand.interval_choices)
+        drawn = calendar.first_interval_from(arrival + calendar.lead_minutes) + np.floor(
+            chance * self._scenario.demand.interval_choices
+        )
         due, soonest = np.where(np.isnan(given), drawn, given), np.maximum(calendar.first_interval_from(arrival), 0)
         self._note(due < soonest, "orders were due before they were placed, and now are in the next interval")
-        self._note(calendar.cutoff(np.maximum(due, soonest).astype(np.int64)) < arrival, "orders arrive after their interval's cutoff, and may be late")
+        self._note(
+            calendar.cutoff(np.maximum(due, soonest).astype(np.int64)) < arrival,
+            "orders arrive after their interval's cutoff, and may be late",
+        )
         return np.asarray(np.maximum(due, soonest), np.int64)
 
     def _picks_per_line(self) -> np.ndarray:
@@ -187,7 +208,9 @@ class _Import:
         unclear = lines["quantity"].map(lambda text: re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text), bool)
         lines.refuse(unclear, "quantity", "could be thousands or a fraction; write it without the mark")
         units = np.ceil(np.nan_to_num(lines["quantity"].map(number), nan=1))
-        lines.refuse(np.cumsum(units) > limits.PICKS, "quantity", f"takes the picks above the limit of {limits.PICKS:,}")
+        lines.refuse(
+            np.cumsum(units) > limits.PICKS, "quantity", f"takes the picks above the limit of {limits.PICKS:,}"
+        )
         return units.astype(np.int64)
 
     def _orders(self, codes: np.ndarray, arrival: np.ndarray, due: np.ndarray, dock: np.ndarray) -> Orders:
@@ -200,4 +223,6 @@ class _Import:
         sequence = np.lexsort((depth, aisle, zone, owner))
         picks = np.repeat(sequence, self._picks_per_line()[sequence])
         ids = [lines["order"].values[code] for code in codes.tolist()]
-        return Orders(ids, arrival, due, dock, owner[picks], zone[picks], aisle[picks], depth[picks], np.zeros(len(picks), bool))
+        return Orders(
+            ids, arrival, due, dock, owner[picks], zone[picks], aisle[picks], depth[picks], np.zeros(len(picks), bool)
+        )

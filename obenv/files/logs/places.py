@@ -76,21 +76,31 @@ class Places:
             if min(wholes, default=first) >= first:
                 lines.notes += [f"{key} are taken to count from {first}"] if labels else []
                 return lines[role].map(lambda label: UNKNOWN if (n := _whole(label)) is None else n - first, np.int64)
-        new = list({label.casefold(): label for label in reversed(labels) if label.casefold() not in named}.values())[::-1]
+        new = list({label.casefold(): label for label in reversed(labels) if label.casefold() not in named}.values())[
+            ::-1
+        ]
         if self._flexible and new:
             most = limits.ZONES if role == "zone" else limits.DOCKS
             if len(new) > most:
-                raise InputError(f"{lines.names[0]}: {len(new):,} {key} is above the limit of {most}; check --column {role}=")
-            self._resize(f"the scenario has the log's {len(new)} {key}, with standard sizes and positions", **{key: len(new)})
+                raise InputError(
+                    f"{lines.names[0]}: {len(new):,} {key} is above the limit of {most}; check --column {role}="
+                )
+            self._resize(
+                f"the scenario has the log's {len(new)} {key}, with standard sizes and positions", **{key: len(new)}
+            )
         tables = self.scenario.to_json()[key]
         unnamed = [at for at, table in enumerate(tables) if not table.get("name")]
         if len(new) > len(unnamed):
             hint = suggest(new[len(unnamed)], named) if named else f"the scenario has only {len(tables)}"
-            lines.refuse(lines[role].map(new[len(unnamed)].__eq__, bool), role, f"is not among the scenario's {key}; {hint}")
+            lines.refuse(
+                lines[role].map(new[len(unnamed)].__eq__, bool), role, f"is not among the scenario's {key}; {hint}"
+            )
         for label, at in zip(new, unnamed, strict=False):
             named[label.casefold()], tables[at]["name"] = at, label[:200]
         if new:
-            self._resize(f"{key} in order: {', '.join(table.get('name', '-') for table in tables)}"[:400], **{key: tables})
+            self._resize(
+                f"{key} in order: {', '.join(table.get('name', '-') for table in tables)}"[:400], **{key: tables}
+            )
         return lines[role].map(lambda label: named.get(label.casefold(), UNKNOWN), np.int64)
 
     def locate(self, seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -101,7 +111,9 @@ class Places:
         if (zone == UNKNOWN).all() and not lines["aisle"].blank.all():
             zone = self._zones_from_aisles()
         drawn = weighted(chance[:, 0], self.scenario.demand.zone_weights, len(self.scenario.zones))
-        lines.refuse((zone == UNKNOWN) & ~lines["aisle"].blank, "aisle", "has no zone, though other lines have; give it one")
+        lines.refuse(
+            (zone == UNKNOWN) & ~lines["aisle"].blank, "aisle", "has no zone, though other lines have; give it one"
+        )
         zone = np.where(zone == UNKNOWN, drawn, zone)
         for at in range(len(self.scenario.zones)):
             aisle[zone == at] = self._number_aisles(at, zone == at)[lines["aisle"].codes[zone == at]]
@@ -109,9 +121,15 @@ class Places:
         lines.refuse(~lines["depth"].blank & ~(depth >= 0), "depth", "is not a number of metres from 0")
         self._make_room(zone, aisle + 1, "aisles", "aisle")
         self._make_room(zone, np.nan_to_num(depth), "aisle_length", "depth")
-        aisles, length = (np.array([getattr(z, key) for z in self.scenario.zones])[zone] for key in ("aisles", "aisle_length"))
+        aisles, length = (
+            np.array([getattr(z, key) for z in self.scenario.zones])[zone] for key in ("aisles", "aisle_length")
+        )
         aisle = np.where(aisle == UNKNOWN, (chance[:, 1] * aisles).astype(np.int64), aisle)
-        return zone, aisle, np.where(np.isnan(depth), (np.floor(chance[:, 2] * DEPTH_SLOTS) + 0.5) * length / DEPTH_SLOTS, depth)
+        return (
+            zone,
+            aisle,
+            np.where(np.isnan(depth), (np.floor(chance[:, 2] * DEPTH_SLOTS) + 0.5) * length / DEPTH_SLOTS, depth),
+        )
 
     def _zones_from_aisles(self) -> np.ndarray:
         """Aisles without zones are one block, which a scenario's zones share out from the first aisle on."""
@@ -143,7 +161,12 @@ class Places:
                 numbers = [order.index(label.casefold()) for label in labels[: limits.AISLES + 1]]
             first = min(numbers)
         aisle_of = dict(zip(labels, numbers, strict=False))
-        return np.array([aisle_of[label] - first if label in aisle_of else limits.AISLES if label else UNKNOWN for label in column.values])
+        return np.array(
+            [
+                aisle_of[label] - first if label in aisle_of else limits.AISLES if label else UNKNOWN
+                for label in column.values
+            ]
+        )
 
     def _make_room(self, zone: np.ndarray, needs: np.ndarray, key: str, role: str) -> None:
         tables = self.scenario.to_json()["zones"]
@@ -151,10 +174,14 @@ class Places:
         if not self._flexible:
             self._lines.refuse(beyond, role, f"lies outside its zone; raise zones.{key} in the scenario")
         elif beyond.any():
-            self._lines.refuse(needs > limits.AISLES, role, f"is above the limit of {limits.AISLES:,}; check --column {role}=")
+            self._lines.refuse(
+                needs > limits.AISLES, role, f"is above the limit of {limits.AISLES:,}; check --column {role}="
+            )
             for at in np.unique(zone[beyond]):
                 tables[at][key] = math.ceil(needs[zone == at].max())
-            self._resize(f"zones.{key} is raised, up to {math.ceil(needs.max())}, to hold the log's {role}s", zones=tables)
+            self._resize(
+                f"zones.{key} is raised, up to {math.ceil(needs.max())}, to hold the log's {role}s", zones=tables
+            )
 
 
 def _is_odd_number(label: str) -> bool:

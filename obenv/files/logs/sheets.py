@@ -21,7 +21,20 @@ from obenv.problem import limits
 
 HEADER_WITHIN = 200  # rows
 SEPARATORS = ",;\t|"
-CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
+CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
 MOST_CELLS = 100_000_000
 
 Rows = Iterator[tuple[int, Sequence[str]]]
@@ -40,7 +53,11 @@ class Sheet:
 
 
 def read_sheet(
-    path: FilePath, needed: Sequence[Sequence[str]], chosen: dict[str, str], encoding: str | None, worksheet: str | None = None
+    path: FilePath,
+    needed: Sequence[Sequence[str]],
+    chosen: dict[str, str],
+    encoding: str | None,
+    worksheet: str | None = None,
 ) -> Sheet:
     """The header must have one role out of each group in `needed`."""
     sheet = Sheet(str(path))
@@ -66,11 +83,22 @@ def _decode(data: bytes, encoding: str | None, sheet: Sheet) -> str:
             raise InputError(f"cannot be read with --encoding {encoding}: {error}") from None
     if (text := decode_unicode(data)) is not None:
         return text
-    words = list(dict.fromkeys(found[0] for found in islice(re.finditer(rb"[^\x00-\x20,;|\"]*[\x80-\xff][^\x00-\x20,;\"]*", data[:5_000_000]), 20_000)))
+    words = list(
+        dict.fromkeys(
+            found[0]
+            for found in islice(
+                re.finditer(rb"[^\x00-\x20,;|\"]*[\x80-\xff][^\x00-\x20,;\"]*", data[:5_000_000]), 20_000
+            )
+        )
+    )
     sample = b" ".join(words[:2000])
     # Western text has a few accents among plain letters. Statistics tell other scripts apart, but not those.
-    western = len(re.findall(rb"[\x80-\xff]{3}", sample)) <= len(words) / 20 and not re.search(rb"[a-zA-Z][\xb3\xb9\xbf\x9c\x9f][a-z]", sample)
-    guesses = [match.encoding for match in charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES[not western :])]
+    western = len(re.findall(rb"[\x80-\xff]{3}", sample)) <= len(words) / 20 and not re.search(
+        rb"[a-zA-Z][\xb3\xb9\xbf\x9c\x9f][a-z]", sample
+    )
+    guesses = [
+        match.encoding for match in charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES[not western :])
+    ]
     for guess in ["cp1252"] * western + guesses:
         try:
             text = data.decode(guess)
@@ -100,12 +128,16 @@ def _text_rows(text: str, chosen: dict[str, str]) -> Rows:
                 if row != ["\x1a\x1a"]:
                     raise csv.Error
             elif row or lines.tell() <= len(text):
-                if reader.line_num > number and any(cell.count(separator) >= len(row) - 1 > 0 and "\n" in cell for cell in row):
+                if reader.line_num > number and any(
+                    cell.count(separator) >= len(row) - 1 > 0 and "\n" in cell for cell in row
+                ):
                     raise csv.Error
                 yield number, row
             number = reader.line_num + 1
     except csv.Error:
-        raise InputError(f'row {number}: a quote (") is never closed, or a cell is far too long; mend that row') from None
+        raise InputError(
+            f'row {number}: a quote (") is never closed, or a cell is far too long; mend that row'
+        ) from None
 
 
 def _cell_text(value: Any) -> str:
@@ -130,7 +162,10 @@ def _workbook_rows(data: bytes, needed: Sequence[Sequence[str]], chosen: dict[st
         raise InputError(f"is not a workbook that can be read ({error}); save it again as xlsx or CSV") from None
 
     def rows_of(page: Any) -> Rows:
-        return ((number, list(map(_cell_text, row))) for number, row in enumerate(page.iter_rows() if page.height else (), 1))
+        return (
+            (number, list(map(_cell_text, row)))
+            for number, row in enumerate(page.iter_rows() if page.height else (), 1)
+        )
 
     def fits(page: Any) -> bool:
         headers = (find_columns(row, chosen) for _, row in islice(rows_of(page), HEADER_WITHIN))
@@ -138,7 +173,9 @@ def _workbook_rows(data: bytes, needed: Sequence[Sequence[str]], chosen: dict[st
 
     fitting = [page for page in pages if fits(page)]
     if len(fitting) > 1:
-        raise InputError(f"the sheets {', '.join(repr(page.name) for page in fitting)} all fit; choose one with --sheet")
+        raise InputError(
+            f"the sheets {', '.join(repr(page.name) for page in fitting)} all fit; choose one with --sheet"
+        )
     return rows_of((fitting or pages)[0]) if pages else iter(())
 
 
@@ -150,10 +187,14 @@ def _require_modest(archive: zipfile.ZipFile) -> None:
         if "worksheets/" in member and member.endswith(".xml"):
             xml = archive.read(member)
             wide = {found[1] for found in re.finditer(rb'r="([A-Z]{2,3})\d', xml)}
-            columns = max((sum(26**at * (letter - 64) for at, letter in enumerate(name[::-1])) for name in wide), default=26)
+            columns = max(
+                (sum(26**at * (letter - 64) for at, letter in enumerate(name[::-1])) for name in wide), default=26
+            )
             last_row = re.match(rb'<row [^>]*?r="(\d+)"', xml[xml.rfind(b"<row ") :][:500])
             if last_row and columns * int(last_row[1]) > MOST_CELLS:
-                raise InputError(f"a sheet spans more than the limit of {MOST_CELLS:,} cells; delete stray cells far from the table")
+                raise InputError(
+                    f"a sheet spans more than the limit of {MOST_CELLS:,} cells; delete stray cells far from the table"
+                )
 
 
 def _header_at(head: list[tuple[int, Sequence[str]]], chosen: dict[str, str]) -> int:
@@ -170,7 +211,9 @@ def _columns_of(header: Sequence[str], needed: Sequence[Sequence[str]], chosen: 
     for group in [*needed, *([role] for role, name in chosen.items() if name)]:
         if not set(group) & set(found):
             named = next((f" named {chosen[role]!r}" for role in group if chosen.get(role)), "")
-            raise InputError(f"has no {group[0]} column{named} among {listing}; name it with --column {group[0]}=HEADING")
+            raise InputError(
+                f"has no {group[0]} column{named} among {listing}; name it with --column {group[0]}=HEADING"
+            )
     for positions in found.values():
         if len(positions) > 1:
             raise InputError(f"has two columns headed {header[positions[0]].strip()!r}; rename one")
@@ -185,7 +228,9 @@ def _collect(sheet: Sheet, header: Sequence[str], columns: dict[str, int], *part
         for number, row in rows:
             if len(row) != width:
                 if any(cell.strip() for cell in row[width:]):
-                    raise InputError(f"row {number} has {len(row)} cells under {width} headings; quote any cell that holds the separator")
+                    raise InputError(
+                        f"row {number} has {len(row)} cells under {width} headings; quote any cell that holds the separator"
+                    )
                 row = [*row, *[""] * (width - len(row))]
             if not row[first].strip() and not "".join(row).strip():
                 sheet.skipped.setdefault("empty", []).append(number)

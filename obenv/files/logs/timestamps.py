@@ -33,7 +33,9 @@ def _split(text: str) -> tuple[str, float]:
         return "not a time", math.nan
     if match[4]:
         hour = hour % 12 + 12 * (match[4].lower() == "p")
-    return (text[: match.start()].rstrip(" ,T_") + text[match.end() :]).removesuffix(" at"), hour * 60 + minute + second / 60
+    return (text[: match.start()].rstrip(" ,T_") + text[match.end() :]).removesuffix(
+        " at"
+    ), hour * 60 + minute + second / 60
 
 
 def _ordinal(year: int, month: int, day: int) -> float:
@@ -52,7 +54,9 @@ def _day(text: str, order: str) -> float:
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         return _EXCEL_EPOCH + float(text.replace(",", "."))
     if re.fullmatch(r"\d{9,10}([.,]\d+)?|\d{13}", text):
-        return _UNIX_EPOCH + float(text.replace(",", ".")) / (86_400_000 if len(text) == 13 and text.isdigit() else 86_400)
+        return _UNIX_EPOCH + float(text.replace(",", ".")) / (
+            86_400_000 if len(text) == 13 and text.isdigit() else 86_400
+        )
     return _named_day(text) if len(text) < 50 and re.search(r"[A-Za-z]{3}", text) else math.nan
 
 

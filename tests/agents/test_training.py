@@ -1,0 +1,161 @@
+"""Each algorithm trains, resumes and yields an agent, on seeds of its own; Stable-Baselines3 accepts the environment."""
+
+import csv
+import json
+from functools import partial
+from pathlib import Path
+
+import gymnasium
+import numpy as np
+import pytest
+from sb3_contrib.common.maskable.utils import get_action_masks
+from stable_baselines3.common.env_checker import check_env
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
+
+import obenv
+from obenv.agents.learned import LearnedAgent
+from obenv.agents.policy import PRETRAINED, load_policy, read_tensors
+from obenv.agents.training.ppo import PpoLearner
+from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.vec_env import WarehouseVecEnv
+from obenv.envs.menu.layout import split
+from obenv.problem import seeds
+from tests.support import random_steps
+
+
+def monitored(orders=30):
+    return Monitor(gymnasium.make(f"obenv:{obenv.MENU_ENV}", orders=orders))
+
+
+def curve(folder):
+    with open(Path(folder, "curve.csv"), newline="") as file:
+        return [(int(row["steps"]), float(row["selection_cost"])) for row in csv.DictReader(file)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_stable_baselines_check():
+    check_env(gymnasium.make(obenv.MENU_ENV, orders=50).unwrapped)
+
+
+def test_the_mask_survives_monitor_and_subprocesses():
+    envs = SubprocVecEnv([partial(gymnasium.wrappers.OrderEnforcing, monitored())] * 2)
+    try:
+        observations = envs.reset()
+        for _ in range(150):
+            masks = get_action_masks(envs)
+            assert (masks == split(observations)[1][..., 0]).all()
+            observations = envs.step(masks.sum(axis=1) % 24)[0]
+    finally:
+        envs.close()
+
+
+def test_the_native_vec_env_equals_single_environments():
+    native, singles = WarehouseVecEnv(33, orders=30, threads=2), DummyVecEnv([monitored] * 33)
+    assert native.seed(3) == singles.seed(3)
+    assert (native.reset() == singles.reset()).all()
+    random, episodes = np.random.default_rng(0), 0
+    while episodes < 100:
+        assert (get_action_masks(native) == get_action_masks(singles)).all()
+        actions = random.integers(24, size=33)
+        ours, theirs = native.step(actions), singles.step(actions)
+        assert all((one == other).all() for one, other in zip(ours[:3], theirs[:3], strict=True))
+        for at in np.flatnonzero(ours[2]):
+            mine, other = ours[3][at], theirs[3][at]
+            assert (mine["terminal_observation"] == other["terminal_observation"]).all()
+            assert (mine["metrics"], mine["episode"]["l"]) == (other["metrics"], other["episode"]["l"])
+            assert mine["episode"]["r"] == pytest.approx(other["episode"]["r"], abs=1e-4)
+            episodes += 1
+
+
+@pytest.mark.parametrize("algo", ["maskable-ppo", "ppo", "policy-iteration"])
+def test_training_resuming_and_playing(cli, algo):
+    cli("train", "--out", "run", "--algo", algo, "--orders", "60", "--steps", "1024", "--workers", "1")
+    first, state = curve("run"), read_tensors(Path("run/checkpoint.safetensors"))
+    assert "add --resume" in cli("train", "--out", "run", "--algo", algo, status=2).err
+    assert "different settings (seed)" in cli("train", "--out", "run", "--resume", "--seed", "5", status=2).err
+    cli("train", "--out", "run", "--resume", "--steps", first[-1][0] + 1024, "--workers", "1")
+    assert curve("run")[: len(first)] == first
+    assert curve("run")[-1][0] >= first[-1][0] + 1024
+    later = read_tensors(Path("run/checkpoint.safetensors"))
+    assert any((later[name] != state[name]).any() for name in state if "weight" in name)
+    assert algo == "policy-iteration" or later["adam/0/step"] > state["adam/0/step"]
+    assert list(Path("run/tensorboard").glob("events.*"))
+    assert json.loads(Path("run/policy.json").read_text())["command"].startswith(f"obenv train --out run --algo {algo}")
+    assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out)["due_orders"] > 0
+
+
+@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 100_000), ("policy-iteration", 300_000)])
+def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
+    cli(
+        "train",
+        "--out",
+        "run",
+        "--algo",
+        algo,
+        "--start",
+        "scratch",
+        "--orders",
+        "150",
+        "--docks",
+        "2",
+        "--steps",
+        steps,
+        "--workers",
+        "1",
+    )
+    costs = {
+        agent: sum(
+            json.loads(
+                cli("evaluate", "--agent", agent, "--orders", "150", "--docks", "2", "--seed", at, "--json").out
+            )["cost_per_order"]
+            for at in range(5)
+        )
+        for agent in ("run", "random")
+    }
+    assert costs["run"] < 0.8 * costs["random"]
+
+
+def test_adapting_starts_from_the_shipped_weights_and_keeps_the_best(cli):
+    cli("init")
+    cli("import", "orders.csv", "--scenario", "scenario.toml", "--out", "day.json")
+    cli("train", "--out", "run", "--instance", "day.json", "--steps", "20000")
+    shipped, adapted = (
+        json.loads(cli("evaluate", "--agent", a, "--instance", "day.json", "--json").out) for a in ("learned", "run")
+    )
+    assert curve("run")[0][1] == pytest.approx(shipped["cost_per_order"], abs=0.01)
+    assert adapted["cost_per_order"] == pytest.approx(min(cost for _, cost in curve("run")), abs=0.01)
+
+
+def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
+    options = ["--algo", "policy-iteration", "--orders", "60", "--steps", "3000"]
+    cli("train", *options, "--seeds", "0-1", "--out", "both")
+    cli("train", *options, "--seed", "1", "--out", "one")
+    weights = [
+        read_tensors(Path(folder, "checkpoint.safetensors"))["weights"]
+        for folder in ("one", "both/seed-1", "both/seed-0")
+    ]
+    assert (weights[0] == weights[1]).all()
+    assert (weights[0] != weights[2]).any()
+
+
+@pytest.mark.parametrize("algo", ["maskable-ppo", "ppo"])
+def test_ppo_plays_training_seeds_only_and_its_export_acts_as_it_does(algo):
+    start = load_policy(PRETRAINED).scorer_weights() if algo == "maskable-ppo" else None
+    learner = PpoLearner(TrainingSettings(algo, 256, 0, [obenv.make_scenario()], start, ""), threads=1)
+    learner.learn(0, 256)
+    seeds.require_seeds(learner._env._envs.running_pool().seeds, seeds.TRAINING)
+    agent, agreed = LearnedAgent(learner.policy()), []
+    for observation, _, info in random_steps(gymnasium.make(obenv.MENU_ENV), 0, limit=200):
+        masks = {"action_masks": info["action_mask"]} if start is not None else {}
+        rows, theirs = split(observation)[1], learner._model.predict(observation, deterministic=True, **masks)[0]
+        ours = agent.act(observation, info)
+        agreed.append(ours == theirs or (start is not None and np.allclose(rows[ours], rows[theirs])))
+    assert all(agreed)
+
+
+def test_the_seed_ranges_are_disjoint_and_enforced():
+    ranges = [seeds.REPORTING, seeds.CALIBRATION, seeds.SELECTION, seeds.TRAINING]
+    assert [each.stop for each in ranges[:-1]] == [each.start for each in ranges[1:]]
+    with pytest.raises(obenv.InputError, match="seed 19 is not for training"):
+        seeds.require_seeds([19, 2**50], seeds.TRAINING)

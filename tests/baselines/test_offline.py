@@ -1,0 +1,176 @@
+"""The offline model equals exhaustive search, no agent beats it, and nothing goes below the hindsight bound."""
+
+import math
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import obenv
+from obenv.baselines.hindsight import hindsight_bound
+from obenv.baselines.offline import solve_offline
+from obenv.evaluation.checker import BrokenRuleError, check_decisions
+from obenv.evaluation.checker_tours import walk
+from obenv.files.instances import instance_json
+from obenv.sim.results import seeded_instance
+from tests.strategies import sources
+from tests.support import checked_run, instance, order, ready
+
+pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
+AGENTS = ("a1", "a2", "rule", "learned", "random")
+
+
+def tiny_day(seed):
+    """Three orders, two intervals, and picking slow enough for batching and sequence to matter."""
+    random, orders = np.random.default_rng(seed), []
+    for _ in range(3):
+        items = [
+            (int(random.random() < 0.3), int(random.integers(4)), float(random.integers(11)))
+            for _ in range(random.integers(1, 4))
+        ]
+        orders.append(
+            order(items, int(random.choice([-9, 0, 25])), int(random.choice([0, 0, 1, 2])), int(random.integers(2)))
+        )
+    return instance(
+        orders,
+        calendar={"interval_starts": ["09:00", "11:00"]},
+        picking={"metres_per_minute": float(random.choice([1, 2])), "setup_minutes": 12},
+        batch_capacity=2,
+        truck_capacity=int(random.integers(2, 5)),
+        rental={"capacity": 3, "cost_per_minute": 150},
+        delay_cost=int(random.choice([5000, 20000])),
+    )
+
+
+def sequences(orders):
+    """Every sequence of batches over any of the orders."""
+    yield []
+    for first in (*combinations(orders, 1), *combinations(orders, 2)):
+        for rest in sequences([each for each in orders if each not in first]):
+            yield [list(first), *rest]
+
+
+def schedules(data, zone):
+    for sequence in sequences(
+        [at for at, each in enumerate(data["orders"]) if zone in {item[0] for item in each["items"]}]
+    ):
+        end, batches = 0, []
+        for members in sequence:
+            picks = [item[1:] for at in members for item in data["orders"][at]["items"] if item[0] == zone]
+            start = max(end, *(data["orders"][at]["arrival"] for at in members))
+            end = (
+                start
+                + 12
+                + walk(picks, 10, 2, "s-shape") / data["scenario"]["picking"]["metres_per_minute"]
+                + 0.17 * len(picks)
+            )
+            batches.append({"zone": zone, "picker": 0, "start": start, "end": end, "orders": members})
+        yield batches
+
+
+def dispatches(data):
+    """Every way to put each order on the own truck or one of three rentals in either interval, or on none."""
+    for chosen in product([None, *product(range(2), range(4))], repeat=3):
+        used = sorted(set(chosen) - {None})
+        if all(vehicle < 2 or (interval, vehicle - 1) in used for interval, vehicle in used):
+            loads = [[at for at in range(3) if chosen[at] == trip] for trip in used]
+            for routes in product(*(permutations({data["orders"][at]["dock"] for at in load}) for load in loads)):
+                yield list(zip(used, loads, routes, strict=True))
+
+
+def exhaustive(day):
+    """The least total cost under either charge, and the least cost per order. The checker judges every plan."""
+    data, best, seen = instance_json(day), [math.inf] * 3, set()
+    for first, second in product(schedules(data, 0), schedules(data, 1)):
+        ends = [[b["end"] for b in first + second if at in b["orders"]] for at in range(3)]
+        ready_at = tuple(
+            max(each) if len(each) == size else math.inf for each, size in zip(ends, day.orders.containers, strict=True)
+        )
+        for plan in dispatches(data) if ready_at not in seen else ():
+            trips, back_at = [], 0
+            for (interval, vehicle), load, route in plan:
+                departure = 10 + max(15 if vehicle else back_at, *(ready_at[at] for at in load))
+                back_at = back_at if vehicle else departure + {(0,): 70, (1,): 110}.get(route, 140)
+                trips.append(
+                    {
+                        "interval": interval,
+                        "truck": None if vehicle else 0,
+                        "departure": departure,
+                        "route": route,
+                        "orders": load,
+                    }
+                )
+            if all(trip["departure"] < 240 for trip in trips):
+                try:
+                    metrics = check_decisions({**data, "batches": first + second, "trips": trips})
+                except BrokenRuleError:
+                    continue
+                left = [
+                    due
+                    for at, due in enumerate(day.orders.due)
+                    if due < 2 and all(at not in t["orders"] for t in trips)
+                ]
+                extra = sum(4 - (2 - due) for due in left) * day.scenario.delivery.delay_cost
+                best = list(
+                    map(min, best, (metrics["total_cost"], metrics["total_cost"] + extra, metrics["cost_per_order"]))
+                )
+        seen.add(ready_at)
+    return best
+
+
+def metrics_of(day, solution):
+    return check_decisions({**instance_json(day), "batches": solution.batches, "trips": solution.trips})
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_against_exhaustive_search(seed):
+    day = tiny_day(seed)
+    missed, paper, per_order = exhaustive(day)
+    ours, theirs = solve_offline(day), solve_offline(day, "paper")
+    assert (ours.status, ours.gap, theirs.status) == ("optimal", 0, "optimal")
+    assert (ours.objective, metrics_of(day, ours)["total_cost"], theirs.objective) == pytest.approx(
+        (missed, missed, paper)
+    )
+    assert hindsight_bound(day) <= per_order <= metrics_of(day, theirs)["cost_per_order"] + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_agent_beats_a_proven_optimum(seed):
+    day = seeded_instance(
+        obenv.make_scenario(orders=7, docks=3, trucks=2, zones=2, pickers=1 + seed % 2, delay_cost=9000), seed
+    )
+    solution = solve_offline(day)
+    assert solution.status == "optimal"
+    assert metrics_of(day, solution)["cost_per_order"] >= hindsight_bound(day)
+    for agent in AGENTS:
+        assert checked_run(agent, day)["metrics"]["total_cost"] >= solution.objective - 1e-3
+
+
+def test_a_stopped_search_reports_its_gap():
+    day = seeded_instance(obenv.make_scenario(orders=25), 0)
+    solution = solve_offline(day, effort=0.05)
+    assert solution.status == "feasible"
+    assert 0 < solution.gap <= 1
+    assert metrics_of(day, solution)["total_cost"] == pytest.approx(solution.objective)
+
+
+@settings(max_examples=40)
+@given(sources())
+def test_no_agent_goes_below_the_bound_in_any_warehouse(source):
+    bound = hindsight_bound(seeded_instance(source, 0))
+    assert all(
+        bound <= checked_run(agent, source)["metrics"]["cost_per_order"] for agent in ("rule", "learned", "random")
+    )
+
+
+def test_the_bound_is_exact_where_a_rental_cannot_be_avoided():
+    day = instance([ready(), ready()], truck_capacity=1, delay_cost=1e5)
+    assert hindsight_bound(day) == pytest.approx(60 * 400 / 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("docks", [3, 5])
+def test_the_bound_is_close_on_a_full_day(docks):
+    day = seeded_instance(obenv.make_scenario(docks=docks), 0)
+    cheapest = min(checked_run(agent, day)["metrics"]["cost_per_order"] for agent in AGENTS[1:])
+    assert 0.7 * cheapest < hindsight_bound(day) <= cheapest

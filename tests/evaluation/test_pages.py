@@ -1,0 +1,100 @@
+"""In a real browser, the report and the replay show the right figures, need no network, and keep names as text."""
+
+import json
+import shutil
+
+import pytest
+
+import obenv
+from obenv.files.instances import save_instance
+from obenv.sim.results import seeded_instance
+from tests.evaluation.studies import episodes
+from tests.evaluation.test_checker import RECORD
+from tests.support import checked_run
+
+HOSTILE = "</script><img src=x onerror=alert(1)>$a^$"
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+
+
+@pytest.fixture
+def open_page():
+    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if browser_path is None:
+        pytest.skip("no Chromium on PATH")
+    faults = []
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser_path, args=QUIET).new_page(offline=True)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.endswith(".html") or request.url.startswith("data:") or faults.append(request.url)
+            ),
+        )
+        yield lambda path: (page.goto(path.as_uri()), page)[1]
+    assert faults == []
+
+
+def figures_at(page, minute):
+    page.locator("#time").fill(str(minute))
+    return page.locator("dd").all_inner_texts()
+
+
+def test_the_report(cli, tmp_path, open_page):
+    name = "=<img src=x onerror=alert(1)>$a^$"
+    save_instance(tmp_path / f"{name}.json", seeded_instance(obenv.make_scenario(orders=60), 0))
+    cli("benchmark", "--agents", "random,a2", "--instance", f"{name}.json", "--seeds", "0-2", "--out", "out")
+    page, rows = open_page(tmp_path / "out" / "report.html"), episodes("out")
+    assert page.locator("h2").first.inner_text() == name
+    assert rows[0]["case"] == f"'{name}"
+    first, second = (row.split("\t") for row in page.locator("table").first.locator("tbody tr").all_inner_texts())
+    assert first[:2] == ["a2", f"{float(rows[1]['cost_per_order']):,.1f} ± 0.0"]
+    assert (second[0], second[2][0], second[3]) == ("random", "+", "0%")
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True]
+    for text in (
+        "obenv benchmark --agents random,a2",
+        "numba",
+        "Truck fill",
+        "Picker use",
+        "Gap to bound",
+        "Own trucks",
+    ):
+        assert text in page.inner_text("body")
+
+
+def test_the_replay_follows_a_hand_worked_run(cli, tmp_path, open_page):
+    record = json.loads(json.dumps({**RECORD, "agent": HOSTILE}))
+    record["scenario"]["docks"][0]["name"] = record["scenario"]["zones"][0]["name"] = HOSTILE
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    cli("replay", "run.json", "--out", "page.html")
+    page = open_page(tmp_path / "page.html")
+    assert page.locator("h2").inner_text().startswith(HOSTILE)
+    assert figures_at(page, 0) == ["12,000", "0", "0", "1", "0"]
+    assert page.locator(".truck").count() == 0
+    assert figures_at(page, 45) == ["12,000", "2", "0", "1", "0"]
+    place = page.locator(".truck").bounding_box()
+    assert page.locator(".map text").last.text_content() == "3"
+    figures_at(page, 90)
+    assert page.locator(".truck").bounding_box()["y"] < place["y"]
+    assert page.locator(".map text").last.text_content() == "2"
+    assert figures_at(page, 660) == ["26,000", "3", "1", "2", "0"]
+    page.click("#play")
+    page.wait_for_selector("#clock:has-text('08:')")
+
+
+def test_two_runs_of_several_days_end_on_their_metrics(cli, tmp_path, open_page):
+    scenario = obenv.make_scenario(
+        days=2, orders=200, pickers=2, docks=[{}, {}], travel_minutes=[[0, 30, 40], [30, 0, 20], [40, 20, 0]]
+    )
+    records = [checked_run(agent, scenario) for agent in ("a2", "random")]
+    for at, record in enumerate(records):
+        (tmp_path / f"{at}.json").write_text(json.dumps(record))
+    cli("replay", "0.json", "1.json", "--out", "page.html")
+    page = open_page(tmp_path / "page.html")
+    keys = ("total_cost", "delivered", "delayed", "trips", "rentals")
+    assert figures_at(page, 2100) == [f"{record['metrics'][key]:,.0f}" for record in records for key in keys]
+    assert page.locator(".batch").count() == sum(
+        batch["start"] >= 1440 for record in records for batch in record["batches"]
+    )

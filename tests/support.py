@@ -1,0 +1,60 @@
+"""Small warehouses, and helpers that many tests use."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import obenv
+from obenv.evaluation.checker import check_record
+from obenv.evaluation.episode import play
+from obenv.files.instances import parse_instance
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data in ../shared is absent")
+
+# Thirty and fifty minutes out and forty apart, so that every time can be worked out by hand.
+TWO_DOCKS = [{"x": 39, "y": 0}, {"x": 39, "y": 52}]
+
+
+def order(items=((0, 0, 6.0),), arrival=-100, due=0, dock=0, picked=()):
+    return {"arrival": arrival, "due": due, "dock": dock, "picked_zones": list(picked), "items": [*map(list, items)]}
+
+
+def ready(containers=1, due=0, dock=0):
+    """An order in the opening stock."""
+    return order([(zone, 0, 1.0) for zone in range(containers)], due=due, dock=dock, picked=range(containers))
+
+
+def instance(orders, **settings):
+    scenario = obenv.make_scenario(**{"zones": 2, "trucks": 1, "docks": TWO_DOCKS, **settings})
+    return parse_instance({"scenario": scenario.to_json(), "orders": orders})
+
+
+def checked_run(agent, source, seed=0, **options):
+    """The run record of an episode, which the checker has accepted."""
+    player = obenv.make_agent(agent, **options) if isinstance(agent, str) else agent
+    record = play(player, source, seed).record("test")
+    check_record(record)
+    return record
+
+
+def random_steps(env, seed, limit=None):
+    """Resets a menu environment and takes legal random rows. Yields observation, reward and info."""
+    observation, info = env.reset(seed=seed)
+    yield observation, 0.0, info
+    random, ended, count = np.random.default_rng(seed), False, 0
+    while not ended and count != limit:
+        observation, reward, ended, _, info = env.step(random.choice(np.flatnonzero(info["action_mask"])))
+        count += 1
+        yield observation, reward, info
+
+
+def python(*arguments, **options):
+    """Runs Python in a new process."""
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, text=True, timeout=900, **options
+    )
