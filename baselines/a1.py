@@ -16,7 +16,7 @@ from obenv.errors import InputError
 # What shipping an order of priority P0, P1, P2 and later is worth, in delay costs. The paper gives neither these nor
 # the minimum fill: scripts/calibrate.py fits the first pair to its figures, and finds the second as A1's cheapest.
 FITTED_WEIGHTS, FITTED_MIN_FILL = (1.0, 0.5, 0.35, 0.245), 0.3
-TUNED_WEIGHTS, TUNED_MIN_FILL = (1.0, 1.0, 0.1, 0.05), 0.0
+TUNED_WEIGHTS, TUNED_MIN_FILL = (2.0, 1.0, 0.3, 0.09), 0.0
 
 
 class A1(Planner):

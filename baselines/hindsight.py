@@ -17,7 +17,7 @@ from obenv.problem.scenario import Scenario
 
 EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one
 MODELLED_LATENESS = 2  # intervals; a later shipment needs no truck and no picking
-MOST_INTEGER_VARIABLES, MOST_VARIABLES = 8_000, 150_000
+SMALL_MODEL, MOST_INTEGER_VARIABLES, MOST_VARIABLES = 500, 8_000, 150_000
 SEARCH = """
 limits/totalnodes = 40
 separating/maxroundsroot = 8
@@ -42,9 +42,9 @@ def hindsight_bound(instance: Instance) -> float | None:
     delivered = np.arange(len(orders) + 1)
     least_cost = scenario.delivery.delay_cost * np.maximum(due - delivered, 0.0)
     price = 0.0
-    for whole_trucks, rounds in ((False, 3), (True, 2 * (size <= MOST_INTEGER_VARIABLES))):
-        relaxation = _Relaxation(instance, first, last, whole_trucks) if rounds else None
-        for _ in range(rounds):
+    for whole_trucks in (False, True) if size <= MOST_INTEGER_VARIABLES else (False,):
+        relaxation = _Relaxation(instance, first, last, whole_trucks)
+        for _ in range(1 if whole_trucks and size > SMALL_MODEL else 3):
             floor, ratio = relaxation.solve(price)
             least_cost = np.maximum(least_cost, floor + price * delivered)
             price = ratio
@@ -160,7 +160,7 @@ class _Relaxation:
     def _add_orders(self, first: np.ndarray, last: np.ndarray) -> list[dict[int, Any]]:
         """Costs are counted against leaving every order unshipped."""
         orders, intervals, price = self._instance.orders, self._scenario.intervals, self._scenario.delivery.delay_cost
-        groups, shipments = defaultdict(list), []
+        groups, shipments = defaultdict(list), list[dict[int, Any]]()
         for order, (due, dock, size) in enumerate(
             zip(orders.due.tolist(), orders.dock.tolist(), orders.containers.tolist(), strict=True)
         ):
@@ -185,7 +185,7 @@ class _Relaxation:
         days, minutes = np.divmod(np.maximum(_latest_loading(scenario).max(axis=1), 0), DAY)
         available = days * scenario.calendar.shift_minutes + np.minimum(minutes, scenario.calendar.shift_minutes)
         for zone, layout in enumerate(scenario.zones):
-            earlier = []
+            earlier: list[tuple[Any, float]] = []
             for interval in range(scenario.intervals):
                 total = self._solver.NumVar(0, float(available[interval]) * layout.pickers, "")
                 work[interval, zone], earlier = self._at_most(0, (total, -1), *earlier), [(total, 1)]

@@ -68,7 +68,7 @@ def solve_m1(fleet: Fleet, containers: dict[int, int], solver: Solver) -> list[P
 
 def _greedy(fleet: Fleet, demand: dict[int, int]) -> list[PlannedTrip]:
     """A starting plan: the trip with the least cost per container, again and again."""
-    left, plan = defaultdict(int, demand), []
+    left, plan = defaultdict(int, demand), list[PlannedTrip]()
     spare = {kind: len(kind.trucks) for kind in fleet.kinds if kind.trucks is not None}
     while True:
         offers = [

@@ -1,6 +1,7 @@
 """M2: revises M1's plan so that more orders are complete when their truck loads."""
 
 from collections import Counter
+from typing import Any
 
 from obenv.baselines.fleet import Fleet, PlannedTrip
 from obenv.baselines.shipping import Order, ShippingModel
@@ -15,7 +16,7 @@ def solve_m2(fleet: Fleet, orders: list[Order], m1_plan: list[PlannedTrip], solv
     value = SHIPPING_WEIGHT / (1 - SHIPPING_WEIGHT) * m1_cost / len(orders)
     shipping = ShippingModel(fleet, orders, [value] * len(orders))
     model, demand = shipping.model, sum((Counter(trip.space) for trip in m1_plan), Counter[int]())
-    set_aside: dict[int, list[object]] = {dock: [] for dock in demand}
+    set_aside: dict[int, list[Any]] = {dock: [] for dock in demand}
     for slot in shipping.slots:
         space = {dock: model.new_int_var(0, demand[dock], "") for dock in slot.route.docks if dock in demand}
         model.add(sum(space.values()) <= slot.capacity)

@@ -48,7 +48,7 @@ class RolloutAgent:
         return {"batch": observation["orders"]["number"][menu.members[row][: menu.rows[row].length]], "trips": []}
 
     def _plan(self, shadow: Shadow) -> list[dict[str, Any]]:
-        trips = []
+        trips: list[dict[str, Any]] = []
         while True:
             slots, features, mask = shadow.branch()
             legal = np.flatnonzero(mask)

@@ -97,7 +97,7 @@ def search(choices: dict[str, Any], trial: Callable[[Values], tuple[float, Value
             print(values, {name: round(each, 3) for name, each in figures.items()}, f"{losses[key]:.4f}", flush=True)
         return losses[key]
 
-    best, previous = {key: options[0] for key, options in choices.items()}, {}
+    best, previous = {key: options[0] for key, options in choices.items()}, Values()
     while best != previous:
         previous = best
         for key, options in choices.items():

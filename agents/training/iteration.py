@@ -52,9 +52,7 @@ class IterationLearner:
         lessons: list[_Lessons] = []
         while not lessons or steps < budget:
             seeds = training_seeds(random, int(np.clip((budget - steps) // 20_000, 2, 32))).tolist()
-            lessons += map_in_threads(
-                lambda at, seeds=seeds: self._try_alternatives(seeds[at]), len(seeds), self._player.threads
-            )  # type: ignore[misc]
+            lessons += map_in_threads(self._try_alternatives, seeds, self._player.threads)
             steps += sum(lesson.steps for lesson in lessons[-len(seeds) :])
         if observations := [each for lesson in lessons for each in lesson.observations]:
             self._memory.append(

@@ -67,9 +67,8 @@ def import_log(
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:
     orders, days = imported.instance.orders, imported.instance.scenario.days
-    show(
-        f"Wrote {out}: {len(orders):,} orders, {len(orders.pick_order):,} picks, {days} day(s) from {imported.first_day}"
-    )
+    span = f"{days} day{'s' * (days > 1)} from {imported.first_day}"
+    show(f"Wrote {out}: {len(orders):,} orders, {len(orders.pick_order):,} picks, {span}")
     show("Columns: " + ", ".join(f"{role}={heading}" for role, heading in imported.headings.items()))
     for note in imported.notes:
         show(f"Note: {note}")

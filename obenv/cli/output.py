@@ -40,12 +40,12 @@ def show_table(table: "Table") -> None:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import MofNCompleteColumn, Progress, TaskID
 
     with Progress(
         *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True), redirect_stdout=False
     ) as bar:
-        tasks = []
+        tasks: list[TaskID] = []
 
         def update(done: int, total: int) -> None:
             if not tasks:

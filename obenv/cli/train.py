@@ -20,7 +20,8 @@ def train(
     algo: Annotated[
         str | None,
         typer.Option(
-            help="maskable-ppo, ppo or policy-iteration.  [default: the first; the last for a preset, a scenario or an instance]"
+            help="maskable-ppo, ppo or policy-iteration.  "
+            "[default: the first; the last for a preset, a scenario or an instance]"
         ),
     ] = None,
     steps: Annotated[
@@ -54,8 +55,15 @@ def train(
     """Train a policy, or adapt the shipped one to a warehouse."""
     from obenv.files.text import naming, read_json, write_json
 
-    given = {"algo": algo, "steps": steps, "preset": preset, "start": start, "seed": seed, "seeds": seeds}
-    given |= {"scenario": scenario and str(scenario), "instances": (instances and list(map(str, instances))) or None}
+    given: dict[str, Any] = {
+        "algo": algo,
+        "steps": steps,
+        "preset": preset,
+        "start": start,
+        "seed": seed,
+        "seeds": seeds,
+    }
+    given |= {"scenario": scenario and str(scenario), "instances": [str(path) for path in instances or ()] or None}
     given |= {"docks": docks, "orders": orders, "days": days, "set": settings or None}
     request: dict[str, Any] = {}
     if resume:

@@ -23,7 +23,8 @@ def headline(state: State, scenario: Scenario) -> tuple[str, str]:
         Epoch.PICKER: f"picker {clock.picker} is idle",
         Epoch.END: "the episode has ended",
     }[Epoch(clock.epoch)]
-    score = f"cost {total_cost(state):,.0f}, delivered {ledger.delivered}, delayed {ledger.delayed}, rentals {ledger.rentals}"
+    counts = f"delivered {ledger.delivered}, delayed {ledger.delayed}, rentals {ledger.rentals}"
+    score = f"cost {total_cost(state):,.0f}, {counts}"
     return f"Day {int(clock.now // DAY)}, {clock_text(scenario, clock.now)}: {epoch}", score
 
 

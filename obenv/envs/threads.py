@@ -6,7 +6,7 @@ after a fork or under concurrent calls, and can clash with torch's OpenMP.
 
 import os
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
@@ -39,14 +39,14 @@ def run_in_shares(function: Callable[..., None], count: int, threads: int, argum
         raise
 
 
-def map_in_threads(function: Callable[[int], Any], count: int, threads: int) -> list[Any]:
-    """`function` of each index, for calls of unequal length that spend their time in kernels."""
-    results, waiting = [None] * count, iter(range(count))
+def map_in_threads(function: Callable[[int], Any], items: Sequence[int], threads: int) -> list[Any]:
+    """`function` of each item, for calls of unequal length that spend their time in kernels."""
+    results, waiting = [None] * len(items), iter(range(len(items)))
 
     def work(*share: int) -> None:
         try:
             for at in waiting:
-                results[at] = function(at)
+                results[at] = function(items[at])
         finally:
             deque(waiting, maxlen=0)  # after an error or Ctrl-C, the other threads stop too
 

@@ -57,9 +57,9 @@ class WarehouseVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         """One seed `s` gives the copies `s`, `s + 1`, and so on."""
         if options:
             raise InputError(f"reset takes no options, but got {list(options)}")
-        if seed is None or np.ndim(seed) == 0:
+        if not isinstance(seed, Sequence | np.ndarray):
             seed = [None if seed is None else checked_seed(seed) + at for at in range(self.num_envs)]
-        if not isinstance(seed, Sequence | np.ndarray) or len(seed) != self.num_envs:
+        if len(seed) != self.num_envs:
             raise InputError(f"give one seed, or one for each of the {self.num_envs} environments")
         self._pool.seeds[:] = [
             seed_after(last if self._started else None, self.np_random) if given is None else checked_seed(given)

@@ -53,7 +53,7 @@ def paper_tables(samples: Samples) -> list[Table]:
 
 _USES = (
     "Fitted: the unpublished values were chosen with this figure in view, on other seeds. Follows: largely a result of "
-    "the fit. Checked: computed afterwards and never tuned to. Truck prices are reconstructed, in proportion to capacity."
+    "the fit. Checked: computed afterwards and never tuned to. Truck prices are reconstructed: they follow capacity."
 )
 
 
@@ -147,8 +147,12 @@ def _order_cells(rows: list[Row]) -> list[str]:
 
 def _costs(docks: int, rows: dict[str, list[Row]]) -> Table:
     lines = [
-        [size, agent, *_cost_cells(episodes)]
-        + [f"{paper.RATIO_TO_BOUND[agent][docks]} (fitted)" if size == "all" and agent in AGENTS else BLANK]
+        [
+            size,
+            agent,
+            *_cost_cells(episodes),
+            f"{paper.RATIO_TO_BOUND[agent][docks]} (fitted)" if size == "all" else BLANK,
+        ]
         for size, agent, episodes in _by_size(rows)
     ]
     return Table(f"Costs, {docks} docks", ["Orders", "Agent", *_COST_HEADERS, "Paper"], lines)

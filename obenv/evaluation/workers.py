@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from obenv.envs.threads import usable_cores
 from obenv.errors import InputError
@@ -82,10 +82,10 @@ def _run_locally(tasks: Sequence[Task], workers: int) -> Finished:
                 running[connection] = queue.popleft()
                 with suppress(OSError):  # a worker that died while idle is found below
                     connection.send(tasks[running[connection]])
-            for ready in wait(list(running)):
+            for ready in cast(list[Connection], wait(list(running))):
                 index = running.pop(ready)
                 try:
-                    result = ready.recv()  # type: ignore[union-attr]
+                    result = ready.recv()
                 except (EOFError, OSError):
                     _stop(ready, processes.pop(ready))
                     attempts[index] += 1

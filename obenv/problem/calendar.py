@@ -38,9 +38,9 @@ class Calendar(Settings):
     shift_start: ClockTime = "07:00"
     shift_end: ClockTime = "18:00"
     interval_starts: tuple[ClockTime, ...] = Field(
-        ("09:00", "12:00", "15:00", "18:00"), min_length=1, max_length=limits.INTERVALS_PER_DAY
+        default=("09:00", "12:00", "15:00", "18:00"), min_length=1, max_length=limits.INTERVALS_PER_DAY
     )
-    lead_minutes: float = Field(240, gt=0, le=7 * DAY)
+    lead_minutes: float = Field(default=240, gt=0, le=7 * DAY)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -17,6 +17,9 @@ import obenv
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Numba compiles a kernel once more for each constant or narrower integer that is passed to it. This avoids both.
+as_int = cast(Callable[[Any], int], np.int64)
+
 
 def kernel(function: Function) -> Function:
     """Compiles a function into whichever kernel calls it. Called from Python, it is plain Python."""

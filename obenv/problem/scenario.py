@@ -27,11 +27,11 @@ class Picking(Settings):
 
 class Zone(Settings):
     name: Name | None = None
-    aisles: int = Field(8, ge=1, le=limits.AISLES)
+    aisles: int = Field(default=8, ge=1, le=limits.AISLES)
     aisle_length: Positive = 10
     aisle_spacing: NonNegative = 2
-    batch_capacity: int = Field(6, ge=1, le=limits.BATCH_CAPACITY)
-    pickers: int = Field(1, ge=1, le=limits.PICKERS_PER_ZONE)
+    batch_capacity: int = Field(default=6, ge=1, le=limits.BATCH_CAPACITY)
+    pickers: int = Field(default=1, ge=1, le=limits.PICKERS_PER_ZONE)
 
 
 class Delivery(Settings):
@@ -46,8 +46,7 @@ class Truck(Settings):
     cost_per_minute: NonNegative = 100
 
 
-class Rental(Settings):
-    capacity: Capacity = 150
+class Rental(Truck):
     cost_per_minute: NonNegative = 400
     lead_minutes: NonNegative = 15
 
@@ -61,12 +60,12 @@ class Dock(Settings):
 class Demand(Settings):
     """The generator's settings. Item counts and both shares are fitted."""
 
-    orders: int = Field(1000, ge=1, le=limits.ORDERS)
-    min_items: int = Field(2, ge=1, le=10_000)
-    max_items: int = Field(10, ge=1, le=10_000)
+    orders: int = Field(default=1000, ge=1, le=limits.ORDERS)
+    min_items: int = Field(default=2, ge=1, le=10_000)
+    max_items: int = Field(default=10, ge=1, le=10_000)
     shift_share: Share = 0.8
     opening_picked: Share = 0.4
-    interval_choices: int = Field(4, ge=1, le=limits.INTERVALS_PER_DAY)
+    interval_choices: int = Field(default=4, ge=1, le=limits.INTERVALS_PER_DAY)
     dock_weights: tuple[NonNegative, ...] | None = None
     zone_weights: tuple[NonNegative, ...] | None = None
 
@@ -107,15 +106,15 @@ def _repeat(value: Any, usual: int, most: int) -> Any:
 
 
 class Scenario(Settings):
-    days: int = Field(1, ge=1, le=limits.DAYS)
+    days: int = Field(default=1, ge=1, le=limits.DAYS)
     calendar: Calendar = Calendar()
     picking: Picking = Picking()
-    zones: tuple[Zone, ...] = Field((Zone(),) * 5, min_length=1)
+    zones: tuple[Zone, ...] = Field(default=(Zone(),) * 5, min_length=1)
     delivery: Delivery = Delivery()
     trucks: tuple[Truck, ...] = (Truck(),) * 4
     rental: Rental = Rental()
     docks: tuple[Dock, ...] = Field(
-        tuple(Dock(x=x, y=y) for x, y in FITTED_DOCKS), min_length=1, max_length=limits.DOCKS
+        default=tuple(Dock(x=x, y=y) for x, y in FITTED_DOCKS), min_length=1, max_length=limits.DOCKS
     )
     travel_minutes: tuple[tuple[NonNegative, ...], ...] | None = None
     demand: Demand = Demand()

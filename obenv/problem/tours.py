@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from obenv.errors import InputError, suggest
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 
 PICK = np.dtype((np.record, [("depth", "f8"), ("aisle", "i2"), ("zone", "i2")]))
 
@@ -66,7 +66,7 @@ def tour_metres(picks: Any, routing: int, length: float, spacing: float) -> floa
             inside += 2 * (length - _unwalked(picks[start:stop], routing, length))
         visited, start = visited + 1, stop
     if routing == Routing.S_SHAPE:
-        return s_shape_metres(visited, np.int64(last.aisle), last.depth, length, spacing)
+        return s_shape_metres(visited, as_int(last.aisle), last.depth, length, spacing)
     return 2.0 * last.aisle * spacing + inside
 
 

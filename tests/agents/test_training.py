@@ -1,4 +1,4 @@
-"""Each algorithm trains, resumes and yields an agent, on seeds of its own; Stable-Baselines3 accepts the environment."""
+"""Each algorithm trains, resumes and yields an agent, on seeds of its own; SB3 accepts the environment."""
 
 import csv
 import json

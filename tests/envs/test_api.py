@@ -140,7 +140,7 @@ def test_misuse_gets_a_message(env_id):
     for settings in ({"reward": "dence"}, {"dock": 3}, {"instances": []}, {"instances": "absent.json"}):
         with pytest.raises(obenv.InputError):
             gymnasium.make(env_id, **settings)
-    env = gymnasium.make(env_id, orders=20)
+    env = gymnasium.make(env_id, orders=20, disable_env_checker=True)
     with pytest.raises(obenv.InputError, match="seed"):
         env.reset(seed=-1)
     actions, _ = trajectory(env, 0)

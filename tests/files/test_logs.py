@@ -106,7 +106,9 @@ SAVED = {
     "separator hint": "sep=;\r\n" + text(separator=";"),
     "old line ends": text(lineterminator="\r"),
     "padded": text().replace(",", " , "),
-    "header case": text(header=[" ORDER_ID", "order time ", "Sku", "QTY", "zone", "Aisle No.", "Depth (m)", "DOCK", "Due at"]),
+    "header case": text(
+        header=[" ORDER_ID", "order time ", "Sku", "QTY", "zone", "Aisle No.", "Depth (m)", "DOCK", "Due at"]
+    ),
     "title rows": "Orders, March\n\nPrinted on Friday\n" + text(),
     "empty rows": text(lines=[LINES[0], [], [""] * 9, *LINES[1:], [], []]),
     "header again": text(lines=[LINES[0], HEADER, *LINES[1:]]),
@@ -117,14 +119,25 @@ SAVED = {
     "kept zeros": text().replace("007", '="007"'),
     **{
         spelling: text(spelling)
-        for spelling in ("%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d.%m.%Y %H:%M", "%Y/%m/%d %H:%M", "%Y-%m-%dT%H:%M:%S.000Z",
-                         "%Y-%m-%dT%H:%M:%S+01:00", "%d-%b-%y %H:%M", "%A, %B %d, %Y %I:%M%p", "%Y%m%d%H%M%S")
+        for spelling in (
+            "%d/%m/%Y %H:%M",
+            "%m/%d/%y %I:%M %p",
+            "%d.%m.%Y %H:%M",
+            "%Y/%m/%d %H:%M",
+            "%Y-%m-%dT%H:%M:%S.000Z",
+            "%Y-%m-%dT%H:%M:%S+01:00",
+            "%d-%b-%y %H:%M",
+            "%A, %B %d, %Y %I:%M%p",
+            "%Y%m%d%H%M%S",
+        )
     },
     "serial dates": text(lambda at: f"{(at - datetime.datetime(1899, 12, 30)) / datetime.timedelta(1):.6f}"),
     "unix times": text(lambda at: int(at.replace(tzinfo=datetime.UTC).timestamp())),
-    "date beside time": text(header=["Date", *HEADER], lines=[[f"{a[1]:%Y-%m-%d}", a[0], f"{a[1]:%H:%M}", *a[2:]] for a in LINES]),
+    "date beside time": text(
+        header=["Date", *HEADER], lines=[[f"{a[1]:%Y-%m-%d}", a[0], f"{a[1]:%H:%M}", *a[2:]] for a in LINES]
+    ),
     "xlsx": workbook("Orders"),
-}  # fmt: skip
+}
 
 
 @pytest.fixture
@@ -172,8 +185,18 @@ def test_swappable_dates_stop_and_name_the_flag(imported):
 
 
 def test_every_row_is_accounted_for(imported):
-    rows = ["A,2026-03-02 08:00,x,1,", "B,2026-03-02 08:00,x,-1,", "C,2026-03-02 08:00,x,0,", ",2026-03-02 08:00,x,1,", "D,,x,1,",
-            "E,soon,x,1,", "F,2026-03-02 08:00,,1,", "G,2026-03-02 08:00,x,NaN,", "H,2026-03-03 08:00,x,1,", "I,2026-03-02 08:00,x,1,Cancelled"]  # fmt: skip
+    rows = [
+        "A,2026-03-02 08:00,x,1,",
+        "B,2026-03-02 08:00,x,-1,",
+        "C,2026-03-02 08:00,x,0,",
+        ",2026-03-02 08:00,x,1,",
+        "D,,x,1,",
+        "E,soon,x,1,",
+        "F,2026-03-02 08:00,,1,",
+        "G,2026-03-02 08:00,x,NaN,",
+        "H,2026-03-03 08:00,x,1,",
+        "I,2026-03-02 08:00,x,1,Cancelled",
+    ]
     shown = imported("\n".join(["order,time,sku,qty,status", *rows]), "--date", "2026-03-02")
     assert "Rows: 1 used, 9 dropped" in shown.out
     assert shown.out.count("\n  1 ") == 9

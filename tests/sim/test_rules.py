@@ -12,7 +12,7 @@ from tests.support import SHARED, instance, needs_shared, order, ready
 
 
 def run(day, trips=None, choose=lambda seen: []):
-    """Plays given trips by interval, and batches from `choose`. Returns the record and each epoch's kind, time and picker."""
+    """Plays trips by interval and batches from `choose`. Returns the record, and each epoch's kind, time and picker."""
     env = gymnasium.make(obenv.DIRECT_ENV, instances=day).unwrapped
     (seen, _), ended, epochs = env.reset(seed=0), False, []
     while not ended:

@@ -11,7 +11,7 @@ from obenv.envs.menu.step import BEGIN
 from obenv.envs.menu.tables import Menu
 from obenv.envs.sources import Source
 from obenv.envs.threads import map_in_threads, usable_cores
-from obenv.problem.jit import entry
+from obenv.problem.jit import as_int, entry
 from obenv.sim.events import total_cost
 from obenv.sim.state import Epoch
 
@@ -27,7 +27,7 @@ def play_on(
     actions, seeds, rewards, ended = np.full(1, first_action), np.full(1, seed), np.zeros(1), np.zeros(1, np.bool_)
     observations, masks = np.zeros((1, OBSERVATION_SIZE), np.float32), np.zeros((1, ROWS), np.bool_)
     while True:
-        step_slots(np.int64(0), len(slots), slots, templates, actions, seeds, observations, masks, rewards, ended)
+        step_slots(as_int(0), len(slots), slots, templates, actions, seeds, observations, masks, rewards, ended)
         menu = Menu(slots[0])
         if ended[0] or menu.clock.epoch == stop_at:
             return observations[0]
@@ -60,6 +60,6 @@ class Autoplayer:
             cost = play_out(slots, self.templates[sources[at]], BEGIN, int(seeds[at]), weights[at])
             return cost, int(Menu(slots[0]).summary.steps)
 
-        results = np.array(map_in_threads(episode, len(seeds), self.threads))
+        results = np.array(map_in_threads(episode, range(len(seeds)), self.threads))
         self.steps += int(results[:, 1].sum())
         return results[:, 0]

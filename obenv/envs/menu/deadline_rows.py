@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from obenv.envs.menu.layout import BatchRow
 from obenv.envs.menu.outlook import take_best_dock
 from obenv.envs.menu.tables import Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 from obenv.sim.backlog import urgency
 from obenv.sim.bits import lowest_bit
 from obenv.sim.state import URGENCIES, Urgency
@@ -30,10 +28,10 @@ def select_by_deadline(menu: Menu, zone: int) -> None:
     docks, rush = menu.dock_queue[:count], 0
     for dock in docks:
         for level in range(URGENCIES):
-            _add_riders(menu, zone, np.int64(BatchRow.NEXT_TRUCK.value), dock, level)
+            _add_riders(menu, zone, as_int(BatchRow.NEXT_TRUCK.value), dock, level)
     for level in range(Urgency.AFTER_NEXT.value):
         for dock in docks:
-            _add_riders(menu, zone, np.int64(BatchRow.DEADLINE.value), dock, level)
+            _add_riders(menu, zone, as_int(BatchRow.DEADLINE.value), dock, level)
             rush = rush or menu.rows[BatchRow.DEADLINE].length
     menu.rows[BatchRow.RUSH].length = rush
     for at in range(rush):

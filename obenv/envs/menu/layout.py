@@ -1,8 +1,7 @@
 """The menu's rows and the observation's features. docs/environments.md says what each one means."""
 
 from enum import IntEnum
-
-import numpy as np
+from typing import Any
 
 from obenv.sim.block import record
 
@@ -71,6 +70,6 @@ GLOBAL, BATCH, TRIP = (
 )
 
 
-def split(observation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Views of an observation's global features and of its rows."""
+def split(observation: Any) -> tuple[Any, Any]:
+    """Views of an observation's global features and of its rows, in NumPy or torch."""
     return observation[..., :GLOBALS], observation[..., GLOBALS:].reshape(*observation.shape[:-1], ROWS, ROW_WIDTH)

@@ -7,7 +7,7 @@ import numpy as np
 
 from obenv.envs.menu.outlook import take_best_dock
 from obenv.envs.menu.tables import Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 
 
 @kernel
@@ -28,7 +28,7 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken_departure
     rental_minutes = deadline - menu.intervals[interval].cutoff - rules.rental_lead - rules.load_minutes
     for outlook in menu.outlook:
         outlook.score = outlook.need if outlook.need else -math.inf
-    sketches = long_routes = np.int64(0)
+    sketches = long_routes = as_int(0)
     soonest = _departure(departures, long_routes, taken_departure)
     dock = take_best_dock(menu)
     while dock >= 0:

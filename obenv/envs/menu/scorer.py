@@ -6,6 +6,7 @@ the global features, and adds one hidden layer that sees both. Weights are a mat
 
 from collections.abc import Mapping
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,8 @@ class Head(IntEnum):
     TRIP = 1
 
 
-def layers(head: np.ndarray) -> dict[str, np.ndarray]:
-    """Named views of one head's weights."""
+def layers(head: Any) -> dict[str, Any]:
+    """Named views of one head's weights, in NumPy or torch."""
     return {
         "linear": head[:_CONTEXT],
         "context": head[_CONTEXT:_OUTPUT].reshape(GLOBALS, ROW_WIDTH),
@@ -88,7 +89,7 @@ def best_row(weights: np.ndarray, observation: np.ndarray, rows: np.ndarray, at_
     _add_layer(linear, observation[:GLOBALS], head[_CONTEXT:])
     if has_hidden:
         _add_layer(shared, observation[:GLOBALS], head[_FROM_GLOBALS:])
-    best, best_score = 0, -np.inf
+    best, best_score = 0, np.float32(-np.inf)
     for number in range(ROWS):
         if rows[number].legal and not (at_picker and number and rows[number].twin != number):
             features, score = observation[GLOBALS + number * ROW_WIDTH :][:ROW_WIDTH], np.float32(0)

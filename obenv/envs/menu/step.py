@@ -36,7 +36,7 @@ def take_row(menu: Menu, number: int) -> bool:
         prefetch_containers(menu, menu.pickers[menu.clock.picker].zone, menu.members[number][: row.length])
         start_batch(menu, menu.members[number][: row.length], row.minutes)
     elif number:
-        book_trip(menu, row.truck, row_route(menu, number), row.departure, np.bool_(True))
+        book_trip(menu, row.truck, row_route(menu, number), row.departure, True)
         return False
     return True
 

@@ -3,15 +3,13 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from obenv.envs.menu.layout import ROWS, TripRow
 from obenv.envs.menu.next_cost import next_cost
 from obenv.envs.menu.outlook import next_uncovered, pair_loading_next
 from obenv.envs.menu.rest_cost import delay_of, rest_cost
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_rows import row_route
-from obenv.problem.jit import kernel, spliced
+from obenv.problem.jit import as_int, kernel, spliced
 from obenv.sim.picking import shift_end
 from obenv.sim.state import RENTAL, Urgency
 from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, minutes_away, route_of
@@ -89,7 +87,7 @@ def _describe_trip(menu: Menu, number: int, features: Any) -> float:
 
 @kernel
 def _describe_due_load(menu: Menu, features: Any, route: Any, capacity: int) -> int:
-    """Takes the trip's load off each dock's `need`, first what would be left after full truckloads. Returns the room."""
+    """Takes the trip's load off each dock's `need`, remainders of full truckloads first. Returns the room left."""
     room, value, left = capacity, 0.0, 0.0
     for remainders in (True, False):
         for dock in route:
@@ -97,9 +95,9 @@ def _describe_due_load(menu: Menu, features: Any, route: Any, capacity: int) -> 
             load = min(room, outlook.need % capacity if remainders and len(route) > 1 else outlook.need)
             outlook.need -= load
             room -= load
-            value += delay_of(menu, np.int64(dock), float(load))
+            value += delay_of(menu, as_int(dock), float(load))
     for dock in route:
-        left += delay_of(menu, np.int64(dock), float(menu.outlook[dock].need))
+        left += delay_of(menu, as_int(dock), float(menu.outlook[dock].need))
     features.due_load, features.due_value, features.due_left = (
         1 - room / capacity,
         _money(menu, value),
@@ -114,7 +112,7 @@ def _describe_later_load(menu: Menu, features: Any, route: Any, capacity: int, r
     picked = unbooked = soon = 0
     for dock in route:
         outlook = menu.outlook[dock]
-        before = next_uncovered(menu, np.int64(dock)) - outlook.uncovered
+        before = next_uncovered(menu, as_int(dock)) - outlook.uncovered
         after = before + outlook.need - room * share
         outlook.spare = room * share
         picked += max(0, outlook.picked - outlook.space)
@@ -141,7 +139,7 @@ def _describe_picking(menu: Menu, features: Any, route: Any, capacity: int, load
         unpicked += due.containers - due.picked_containers
         covered = menu.outlook[dock].uncovered - menu.outlook[dock].need
         unready = min(covered, max(0, menu.outlook[dock].space + covered - due.picked_containers))
-        delay += delay_of(menu, np.int64(dock), float(unready))
+        delay += delay_of(menu, as_int(dock), float(unready))
     for trip in range(menu.clock.first_pending, menu.clock.trips):
         if not menu.trips[trip].loaded and menu.trips[trip].loading <= loading:
             for dock in route_of(menu, trip):

@@ -7,7 +7,7 @@ import numpy as np
 from obenv.envs.menu.layout import LISTED_DOCKS, LISTED_ROUTES, TripRow
 from obenv.envs.menu.outlook import insert_sorted, pair_loading_next, take_best_dock
 from obenv.envs.menu.tables import Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (
     driving_minutes,
@@ -33,13 +33,13 @@ def offer_trips(menu: Menu) -> None:
     if trips_left(menu) <= 0:
         return
     own = menu.free_departures[0] if menu.summary.free_trucks else math.inf
-    rental = earliest_departure(menu, np.int64(RENTAL))
+    rental = earliest_departure(menu, as_int(RENTAL))
 
     _score_docks(menu, own)
     for listed in range(LISTED_DOCKS):
         _set_direct(menu, TripRow.DIRECT.value + 2 * listed, take_best_dock(menu))
         _offer_own(menu, TripRow.DIRECT.value + 2 * listed)
-    _find_routes(menu, TripRow.SEVERAL_STOPS.value, np.int64(LISTED_ROUTES), own, menu.scale.truckload)
+    _find_routes(menu, TripRow.SEVERAL_STOPS.value, as_int(LISTED_ROUTES), own, menu.scale.truckload)
     for listed in range(LISTED_ROUTES):
         _offer_own(menu, TripRow.SEVERAL_STOPS.value + 2 * listed)
     _offer_variants(menu, own)
@@ -47,16 +47,16 @@ def offer_trips(menu: Menu) -> None:
     _score_docks(menu, rental)
     for listed in range(_RENTED_DOCKS):
         _set_direct(menu, TripRow.RENTAL.value + listed, take_best_dock(menu))
-    _find_routes(menu, TripRow.RENTAL_SEVERAL_STOPS.value, np.int64(1), rental, float(menu.rules.rental_capacity))
+    _find_routes(menu, TripRow.RENTAL_SEVERAL_STOPS.value, as_int(1), rental, float(menu.rules.rental_capacity))
     for row in range(TripRow.RENTAL.value, TripRow.RENTAL_SEVERAL_STOPS.value + 1):
         if menu.rows[row].length and menu.outlook[menu.routes[row, 0]].uncovered + (menu.rows[row].length > 1) > 0:
-            _offer(menu, row, np.int64(RENTAL), latest_departure(menu, row_route(menu, row)))
+            _offer(menu, row, as_int(RENTAL), latest_departure(menu, row_route(menu, row)))
 
 
 @kernel
 def _list_free_trucks(menu: Menu) -> None:
     """Sorts the earliest departures of the own trucks that could still make a trip in this interval."""
-    departures, count, deadline = menu.free_departures, np.int64(0), menu.intervals[menu.clock.interval].start
+    departures, count, deadline = menu.free_departures, as_int(0), menu.intervals[menu.clock.interval].start
     for truck in range(len(menu.trucks)):
         departure = earliest_departure(menu, truck)
         if departure < deadline + TOLERANCE:
@@ -100,7 +100,7 @@ def _offer(menu: Menu, number: int, truck: int, departure: float) -> None:
 def _offer_own(menu: Menu, row: int) -> None:
     """Offers the row's route leaving last, and in the next row early enough to be back for a two-stop route."""
     if menu.rows[row].length:
-        route, none = row_route(menu, row), np.int64(_NO_TRUCK)
+        route, none = row_route(menu, row), as_int(_NO_TRUCK)
         last, early = latest_departure(menu, route), pair_loading_next(menu) - minutes_away(menu, route)
         _offer(menu, row, _best_truck(menu, route, last, none), last)
         if early < last - 1:
@@ -118,7 +118,7 @@ def _offer_variants(menu: Menu, earliest: float) -> None:
         _offer(menu, other, _best_truck(menu, route, usual.departure, usual.truck), usual.departure)
         if earliest < usual.departure - 1:
             _copy_route(menu, first, at_once)
-            _offer(menu, at_once, _best_truck(menu, route, earliest, np.int64(_NO_TRUCK)), earliest)
+            _offer(menu, at_once, _best_truck(menu, route, earliest, as_int(_NO_TRUCK)), earliest)
 
 
 @kernel
@@ -191,7 +191,7 @@ def _add_stop(menu: Menu, row: int, minutes: float, capacity: float) -> bool:
     route, travel, room = row_route(menu, row), menu.travel, capacity
     spare = minutes - (menu.intervals[menu.clock.interval].start - latest_departure(menu, route))
     for stop in route:
-        room -= _last_load(menu, np.int64(stop), capacity)
+        room -= _last_load(menu, as_int(stop), capacity)
     best, best_dock, best_at = 0.0, -1, 0
     for dock in range(len(menu.outlook)):
         new = 0 < _last_load(menu, dock, capacity) <= room

@@ -10,8 +10,8 @@ from obenv.errors import InputError, suggest
 HEADINGS = {
     "order": "order orderid ordernumber orderno ordernr ordernum orderref orderreference salesorder invoiceno invoice "
     "invoicenumber invoiceid auftrag auftragsnummer bestellnummer commande pedido",
-    "time": "timestamp datetime orderdatetime ordertimestamp ordertime time createdat created orderedat placedat placed "
-    "ordered arrival arrivaltime uhrzeit zeit heure hora",
+    "time": "timestamp datetime orderdatetime ordertimestamp ordertime time createdat created orderedat placedat "
+    "placed ordered arrival arrivaltime uhrzeit zeit heure hora",
     "date": "orderdate invoicedate date createddate purchasedate bestelldatum datum fecha",
     "sku": "sku skuid skucode stockcode productid productcode itemid itemcode itemno itemnumber articlenumber "
     "artikelnummer partnumber product item article artikel material ean",
@@ -20,7 +20,8 @@ HEADINGS = {
     "aisle": "aisle aisleid aisleno aislenumber alley alleynumber gang allee pasillo",
     "depth": "depth depthm depthmetres position cellule cell bay slot",
     "dock": "dock dockid dockname crossdock depot hub destination",
-    "due": "due dueat duetime duedate duedatetime dueinterval deliverytime deliverydate deliveryslot deliverby deadline",
+    "due": "due dueat duetime duedate duedatetime dueinterval deliverytime deliverydate deliveryslot "
+    "deliverby deadline",
     "status": "status orderstatus",
 }
 

@@ -47,9 +47,7 @@ class Lines:
         self._row = np.fromiter(chain.from_iterable(sheet.row_numbers for sheet in sheets), np.int64)
         self.headings = {role: heading for sheet in sheets for role, heading in sheet.headings.items()}
         self._columns = {
-            role: Column.of(
-                [*chain.from_iterable(s.cells.pop(role, None) or [""] * len(s.row_numbers) for s in sheets)]
-            )
+            role: Column.of([*chain.from_iterable(s.cells.pop(role, [""] * len(s.row_numbers)) for s in sheets)])
             for role in self.headings
         }
         self.dropped: dict[str, tuple[int, str]] = {}

@@ -142,7 +142,7 @@ class Places:
         return self._lines["aisle"].map(lambda label: zone_of.get(label, UNKNOWN), np.int64)
 
     def _number_aisles(self, zone: int, here: np.ndarray) -> np.ndarray:
-        """An aisle for each of the column's values: numbers stay, A01 to A11 keep their gaps, other names go in order."""
+        """An aisle for each value: numbers stay, A01 to A11 keep their gaps, and other names go in order."""
         lines, column, room = self._lines, self._lines["aisle"], self.scenario.zones[zone].aisles
         labels = _labels(column, here)
         numbers = [whole for label in labels if (whole := _whole(label)) is not None]

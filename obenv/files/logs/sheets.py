@@ -229,7 +229,7 @@ def _collect(sheet: Sheet, header: Sequence[str], columns: dict[str, int], *part
             if len(row) != width:
                 if any(cell.strip() for cell in row[width:]):
                     raise InputError(
-                        f"row {number} has {len(row)} cells under {width} headings; quote any cell that holds the separator"
+                        f"row {number} has {len(row)} cells under {width} headings; quote cells with a separator"
                     )
                 row = [*row, *[""] * (width - len(row))]
             if not row[first].strip() and not "".join(row).strip():

@@ -64,7 +64,7 @@ def _day(text: str, order: str) -> float:
 def _named_day(text: str) -> float:
     """Parsed against two defaults, which differ in the result if the text leaves a part out."""
     try:
-        days = {parser.parse(text, default, dayfirst=True, ignoretz=True).date() for default in _DEFAULTS}
+        days = {parser.parse(text, default=default, dayfirst=True, ignoretz=True).date() for default in _DEFAULTS}
     except (ValueError, ArithmeticError):
         return math.nan
     return _ordinal(*days.pop().timetuple()[:3]) if len(days) == 1 else math.nan
