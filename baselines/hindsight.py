@@ -48,7 +48,7 @@ def hindsight_bound(instance: Instance) -> float | None:
             floor, ratio = relaxation.solve(price)
             least_cost = np.maximum(least_cost, floor + price * delivered)
             price = ratio
-    return float((least_cost / np.maximum(delivered, 1)).min() * (1 - 1e-6))
+    return max(0.0, float((least_cost / np.maximum(delivered, 1)).min()) * (1 - 1e-6) - 1e-6)  # solvers round
 
 
 def _latest_loading(scenario: Scenario) -> np.ndarray:

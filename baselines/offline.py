@@ -80,6 +80,7 @@ class _OfflineModel:
             if first.truck is not None and first.truck == second.truck:
                 self._model.add(second.departure - load >= first.back_at).only_enforce_if([first.used, second.used])
         self._terms = [(route.driving * trip.rate, x) for trip in self._trips for route, x in trip.drives.items()]
+        self._idle_cost = 0.0
         for order in range(len(orders)):
             self._ship_or_pay(order)
         self._scale = 1e9 / max([price for price, _ in self._terms] + [1.0])
@@ -121,6 +122,7 @@ class _OfflineModel:
         ways.append((PAPER_CHARGE if missed and self._unshipped == "paper" else missed, stays))
         self._model.add_exactly_one(x for _, x in ways)
         self._model.add_hint(stays, True)
+        self._idle_cost += ways[-1][0] * price
         self._terms += [(late * price, x) for late, x in ways]
         for zone in self._zones:
             zone.require_picked(order, 1 - stays)
@@ -130,8 +132,10 @@ class _OfflineModel:
         solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, effort
         solver.parameters.linearization_level = 2
         status = solver.solve(self._model)
+        if status == cp_model.UNKNOWN:  # stopped before its first plan; doing nothing is always one
+            return Solution("feasible", self._idle_cost, 0.0, [], [])
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            raise InputError(f"no plan was found ({solver.status_name(status).lower()}); raise the effort")
+            raise RuntimeError(f"the offline model is {solver.status_name(status)}: {self._model.validate()}")
         trips = [
             {
                 "interval": trip.interval,

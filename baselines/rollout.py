@@ -6,7 +6,7 @@ import numpy as np
 
 from obenv import DIRECT_ENV
 from obenv.baselines.rule import rule_weights
-from obenv.baselines.shadow import Shadow
+from obenv.baselines.shadow import History, Shadow
 from obenv.envs.direct_spaces import Observation
 from obenv.envs.menu.autoplay import play_out
 from obenv.envs.menu.layout import TripRow
@@ -34,18 +34,21 @@ class RolloutAgent:
         self._rule = Scorer(self._weights)
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
-        self._scenario, self._random = scenario, agent_random(seed)
+        self._scenario, self._random, self._history = scenario, agent_random(seed), History(len(scenario.zones))
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
         until_tomorrow = override(
             self._scenario, {"days": min(self._scenario.days, int(observation["time"] // DAY) + 2)}
         )
-        shadow = Shadow(until_tomorrow, observation)
+        self._history.note_orders(observation["orders"])
+        shadow = Shadow(until_tomorrow, observation, self._history)
         if observation["epoch"] == Epoch.CUTOFF:
             return {"batch": [], "trips": self._plan(shadow)}
         slots, features, mask = shadow.branch()
         menu, row = Menu(slots[0]), self._rule.choose(features, mask)
-        return {"batch": observation["orders"]["number"][menu.members[row][: menu.rows[row].length]], "trips": []}
+        members = menu.members[row][: menu.rows[row].length]
+        self._history.note_batch(menu.pickers[menu.clock.picker].zone, len(members), menu.rows[row].minutes)
+        return {"batch": observation["orders"]["number"][members], "trips": []}
 
     def _plan(self, shadow: Shadow) -> list[dict[str, Any]]:
         trips: list[dict[str, Any]] = []

@@ -28,10 +28,26 @@ def _resume(buffer: np.ndarray, future: int) -> None:
         enter_order(state, state.orders[number])
 
 
+class History:
+    """What the menu's features take from the past, and an observation no longer shows."""
+
+    def __init__(self, zones: int) -> None:
+        self.last_order, self.containers_arrived = NONE, 0
+        self.picking_minutes, self.containers_picked = np.zeros(zones), np.zeros(zones, np.int64)
+
+    def note_orders(self, orders: dict[str, np.ndarray]) -> None:
+        self.containers_arrived += int(orders["containers"][orders["number"] > self.last_order].sum())
+        self.last_order = int(orders["number"].max(initial=self.last_order))
+
+    def note_batch(self, zone: int, orders: int, minutes: float) -> None:
+        self.picking_minutes[zone] += minutes
+        self.containers_picked[zone] += orders
+
+
 class Shadow:
     """Orders are numbered here by their row in the observation."""
 
-    def __init__(self, scenario: Scenario, seen: Observation) -> None:
+    def __init__(self, scenario: Scenario, seen: Observation, history: History) -> None:
         at_cutoff = seen["epoch"] == Epoch.CUTOFF
         self.menu = menu = state_with_orders(Menu, scenario, _known_orders(scenario, seen), room_to_generate=at_cutoff)
         clock, now, count = menu.clock, float(seen["time"]), len(seen["orders"]["number"])
@@ -46,6 +62,8 @@ class Shadow:
         menu.pickers["ask_at"] = np.maximum(seen["pickers"]["free_at"], now)
         menu.trucks["back_at"] = seen["trucks"]["back_at"]
         menu.ledger.own_cost, menu.ledger.rental_cost, menu.ledger.delivered = seen["cost"], 0, seen["delivered"]
+        menu.ledger.containers_shipped = history.containers_arrived - seen["orders"]["containers"].sum()
+        menu.zones["picking_minutes"], menu.zones["containers_picked"] = history.picking_minutes, history.containers_picked
         menu.demand.daily_arrivals *= _busyness(menu, scenario, count + int(seen["delivered"]))
 
     def branch(self, future: int = NONE) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

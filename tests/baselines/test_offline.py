@@ -159,9 +159,8 @@ def test_a_stopped_search_reports_its_gap():
 @given(sources())
 def test_no_agent_goes_below_the_bound_in_any_warehouse(source):
     bound = hindsight_bound(seeded_instance(source, 0))
-    assert all(
-        bound <= checked_run(agent, source)["metrics"]["cost_per_order"] for agent in ("rule", "learned", "random")
-    )
+    for agent in ("rule", "learned", "random"):
+        assert bound <= checked_run(agent, source)["metrics"]["cost_per_order"]
 
 
 def test_the_bound_is_exact_where_a_rental_cannot_be_avoided():

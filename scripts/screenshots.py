@@ -1,0 +1,44 @@
+"""Draws docs/replay.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import gymnasium
+from matplotlib.image import imsave
+from playwright.sync_api import sync_playwright
+
+import obenv
+from obenv.evaluation.episode import play
+from obenv.evaluation.replay import replay_page
+from obenv.files.text import write_json, write_whole
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+
+
+def draw_replay() -> None:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        runs = {agent: Path(folder, f"{agent}.json") for agent in ("a2", "learned")}
+        for agent, file in runs.items():
+            write_json(file, play(obenv.make_agent(agent), obenv.make_scenario(), 0).record(agent))
+        write_whole(Path(folder, "replay.html"), replay_page(list(runs.values())))
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page = browser.new_page(viewport={"width": 1340, "height": 700}, offline=True)
+        page.goto(Path(folder, "replay.html").as_uri())
+        page.locator("#time").fill("444")
+        page.locator("#time").blur()
+        page.screenshot(path=DOCS / "replay.png", full_page=True)
+
+
+def draw_render() -> None:
+    env, agent = gymnasium.make(obenv.MENU_ENV, render_mode="rgb_array"), obenv.make_agent("rule")
+    observation, info = env.reset(seed=0)
+    for _ in range(325):
+        observation, _, _, _, info = env.step(agent.act(observation, info))
+    imsave(DOCS / "render.png", env.render())  # type: ignore[arg-type]
+
+
+if __name__ == "__main__":
+    draw_replay()
+    draw_render()
