@@ -63,7 +63,10 @@ class Shadow:
         menu.trucks["back_at"] = seen["trucks"]["back_at"]
         menu.ledger.own_cost, menu.ledger.rental_cost, menu.ledger.delivered = seen["cost"], 0, seen["delivered"]
         menu.ledger.containers_shipped = history.containers_arrived - seen["orders"]["containers"].sum()
-        menu.zones["picking_minutes"], menu.zones["containers_picked"] = history.picking_minutes, history.containers_picked
+        menu.zones["picking_minutes"], menu.zones["containers_picked"] = (
+            history.picking_minutes,
+            history.containers_picked,
+        )
         menu.demand.daily_arrivals *= _busyness(menu, scenario, count + int(seen["delivered"]))
 
     def branch(self, future: int = NONE) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

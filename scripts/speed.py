@@ -91,8 +91,14 @@ def main() -> None:
     show("One environment", f"{single:,.0f} steps/s, {single / peer:.1f} x RWARE")
     show("Vector environment, 256 copies", f"{vector:,.0f} steps/s, {vector / peer:.0f} x RWARE")
     tenfold: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
-    show("Time a step at ten times the size, one environment", f"{single / median_of(single_rate, obenv.MENU_ENV, **tenfold):.1f} x")
-    show("The same, 32 copies on one thread", f"{vector_rate(32, 2000, threads=1) / vector_rate(32, 5000, threads=1, **tenfold):.1f} x")
+    show(
+        "Time a step at ten times the size, one environment",
+        f"{single / median_of(single_rate, obenv.MENU_ENV, **tenfold):.1f} x",
+    )
+    show(
+        "The same, 32 copies on one thread",
+        f"{vector_rate(32, 2000, threads=1) / vector_rate(32, 5000, threads=1, **tenfold):.1f} x",
+    )
     show("Memory an environment", f"{bytes_per_environment() / 1e6:.2f} MB")
     with tempfile.TemporaryDirectory() as cache:
         show("First start to first step, compiling", f"{seconds_to_run('-c', FIRST_STEP, NUMBA_CACHE_DIR=cache):.0f} s")

@@ -1,6 +1,6 @@
 """Tables of results, for the terminal, the report and Markdown alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from obenv.evaluation.statistics import REFERENCE_AGENT, Difference, Estimate, Sample, Samples, ranked
@@ -15,6 +15,12 @@ class Table:
     headers: list[str]
     rows: list[list[str]]
     note: str = ""
+
+    def without_blank_columns(self) -> "Table":
+        kept = [at for at in range(len(self.headers)) if any(row[at] != BLANK for row in self.rows)]
+        return replace(
+            self, headers=[self.headers[at] for at in kept], rows=[[row[at] for at in kept] for row in self.rows]
+        )
 
     def markdown(self) -> str:
         def text(cell: str) -> str:
@@ -60,10 +66,8 @@ def ranking(group: str, agents: dict[str, Sample]) -> Table:
             ]
         )
     headers = ["Agent", "Cost per order", "Against A2", "Wins", "Delayed", "Gap to bound", "Seconds"]
-    counts = sorted({len(sample.rows) for sample in agents.values()})
-    return Table(
-        f"{group}: {' to '.join(map(str, dict.fromkeys([counts[0], counts[-1]])))} episodes each", headers, rows
-    )
+    counts = " or ".join(map(str, sorted({len(sample.rows) for sample in agents.values()})))
+    return Table(f"{group}: {counts} episode{'s' * (counts != '1')} each", headers, rows).without_blank_columns()
 
 
 def operations(group: str, agents: dict[str, Sample]) -> Table:
@@ -86,7 +90,7 @@ def operations(group: str, agents: dict[str, Sample]) -> Table:
     headers += ["Truck fill", "Picker use", "Solves at limit"]
     return Table(
         f"{group}: where the cost comes from", headers, rows, "Costs are per delivered order; counts per episode."
-    )
+    ).without_blank_columns()
 
 
 def sweep_table(key: str, samples: Samples) -> Table:

@@ -7,8 +7,8 @@ from obenv.envs.menu.rest_cost import rest_cost
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_rows import row_route
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import kernel
-from obenv.sim.state import Urgency
+from obenv.problem.jit import as_int, kernel
+from obenv.sim.state import RENTAL, Urgency
 from obenv.sim.trips import minutes_away
 
 _SPARE_USED = 0.9  # of the space that due orders leave, the share that next orders are expected to fill
@@ -32,7 +32,7 @@ def next_cost(menu: Menu, number: int) -> float:
         left = max(backlog[Urgency.NEXT].containers + coming - _SPARE_USED * spare, _TOO_LATE * coming)
         outlook.need += int(left + 0.5)
     _list_returns(menu, number)
-    return rest_cost(menu, following, menu.next_departures, math.inf)
+    return rest_cost(menu, following, menu.next_departures, as_int(RENTAL))
 
 
 @kernel

@@ -8,6 +8,8 @@ import numpy as np
 from obenv.envs.menu.outlook import take_best_dock
 from obenv.envs.menu.tables import Menu
 from obenv.problem.jit import as_int, kernel
+from obenv.sim.state import RENTAL, TOLERANCE
+from obenv.sim.trips import capacity_of, earliest_departure, rate_of
 
 
 @kernel
@@ -17,18 +19,19 @@ def delay_of(menu: Menu, dock: int, containers: float) -> float:
 
 
 @kernel
-def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken_departure: float) -> float:
+def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken: int) -> float:
     """Serves each dock's `need`, largest first, by the cheapest of a new trip, one more stop, or delay.
 
-    `departures` are the own trucks' earliest, sorted; `taken_departure` is one to leave out, or infinity.
+    `departures` are the own trucks' earliest, sorted; `taken` is a truck to leave out, or RENTAL.
     The trips that it supposes stay in `menu.sketches`, and what it leaves late stays in `need`.
     """
     rules, cost = menu.rules, 0.0
+    taken_departure = math.inf if taken == RENTAL else earliest_departure(menu, taken)
     deadline, trucks = menu.intervals[interval].start, len(departures) - (taken_departure < math.inf)
     rental_minutes = deadline - menu.intervals[interval].cutoff - rules.rental_lead - rules.load_minutes
     for outlook in menu.outlook:
         outlook.score = outlook.need if outlook.need else -math.inf
-    sketches = long_routes = as_int(0)
+    sketches = long_routes = turn = as_int(0)
     soonest = _departure(departures, long_routes, taken_departure)
     dock = take_best_dock(menu)
     while dock >= 0:
@@ -36,8 +39,10 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken_departure
         direct = menu.travel[0, dock + 1] + rules.unload_minutes
         own_minutes = deadline - _departure(departures, long_routes, taken_departure)
         own = trucks > 0 and direct <= deadline - soonest
-        rate = menu.scale.own_rate if own else rules.rental_rate
-        capacity = max(1, int(menu.scale.truckload)) if own else rules.rental_capacity
+        while own and not _is_free(menu, menu.largest_first[turn], interval, taken):
+            turn += 1
+        truck = menu.largest_first[turn] if own else RENTAL
+        rate, capacity = rate_of(menu, truck), capacity_of(menu, truck)
         load = min(need, capacity)
         late = delay_of(menu, dock, float(load))
         new_trip = round_trip * rate if own or direct <= rental_minutes else math.inf
@@ -51,7 +56,7 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken_departure
         if joined >= 0:
             long_routes += _join(menu, menu.sketches[joined], dock, load, own_minutes)
         elif new_trip < late:
-            trucks -= own
+            trucks, turn = trucks - own, turn + own
             if need == load:
                 sketch = menu.sketches[sketches]
                 sketch.first, sketch.last, sketch.stops, sketch.room = dock, dock, 1, capacity - load
@@ -65,6 +70,12 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken_departure
         dock = take_best_dock(menu)
     menu.summary.sketches, menu.summary.trucks_unused = sketches, trucks
     return cost
+
+
+@kernel
+def _is_free(menu: Menu, truck: int, interval: int, taken: int) -> bool:
+    in_time = earliest_departure(menu, truck) < menu.intervals[interval].start + TOLERANCE
+    return interval > menu.clock.interval or (in_time and truck != taken)
 
 
 @kernel

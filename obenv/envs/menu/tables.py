@@ -10,7 +10,7 @@ from obenv.sim.state import URGENCIES, State
 SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' worth of urgent orders
 
 # Yardsticks that make features comparable between warehouses.
-SCALE = record(truckload="f8", own_rate="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
+SCALE = record(truckload="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
 ROW = record(length="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", twin="i4", legal="?")
 DOCK_OUTLOOK = record(
     space="i8", uncovered="i8", open="i8", picked="i8",  # containers: booked room, due beyond it, unshipped, picked
@@ -30,6 +30,7 @@ SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate
 class Menu(State):
     scale = Table(SCALE, axes=0)
     summary = Table(SUMMARY, axes=0)
+    largest_first = Table("i8")  # the own trucks
     outlook = Table(DOCK_OUTLOOK)
     rows = Table(ROW)
     members = Table("i4", axes=2)  # each row's batch
@@ -49,6 +50,7 @@ class Menu(State):
     def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
         docks, window = len(scenario.docks), SIMILARITY_WINDOW * max(zone.batch_capacity for zone in scenario.zones)
         return {
+            "largest_first": len(scenario.trucks),
             "outlook": docks,
             "rows": ROWS,
             "members": (ROWS, window),
@@ -67,9 +69,9 @@ class Menu(State):
         self.summary.bytes = len(self.buffer)
         travel, scale, trucks = self.travel, self.scale, scenario.trucks or (scenario.rental,)
         scale.truckload = np.mean([truck.capacity for truck in trucks])
-        scale.own_rate = np.mean([truck.cost_per_minute for truck in trucks])
+        self.largest_first[:] = np.argsort(-self.trucks["capacity"], kind="stable")
         scale.trip_minutes = np.mean(travel[0, 1:] + travel[1:, 0])
-        scale.trip_cost = max(scale.trip_minutes * scale.own_rate, 1e-9)
+        scale.trip_cost = max(scale.trip_minutes * np.mean([truck.cost_per_minute for truck in trucks]), 1e-9)
         pairs = travel[0, 1:, None] + travel[1:, 1:] + 2 * scenario.delivery.unload_minutes
         np.fill_diagonal(pairs, scenario.calendar.lead_minutes)
         self.outlook["pair_minutes"] = np.minimum(pairs, pairs.T).min(axis=1)

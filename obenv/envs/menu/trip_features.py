@@ -78,9 +78,7 @@ def _describe_trip(menu: Menu, number: int, features: Any) -> float:
     for outlook in menu.outlook:
         trips_needed += math.ceil(outlook.need / menu.scale.truckload)
     features.trucks_spare = squash(float(menu.summary.free_trucks - own - trips_needed))
-    rest = rest_cost(
-        menu, menu.clock.interval, menu.free_departures[: menu.summary.free_trucks], earliest if own else math.inf
-    )
+    rest = rest_cost(menu, menu.clock.interval, menu.free_departures[: menu.summary.free_trucks], row.truck)
     features.rest_cost = _money(menu, rest / max(1, trips_needed))
     return row.cost + at_risk + rest
 
