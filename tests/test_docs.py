@@ -41,7 +41,9 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize(("page", "names"), [*(("environments", each) for each in FEATURES.values()), ("agents", BUILT_IN)])
+@pytest.mark.parametrize(
+    ("page", "names"), [*(("environments", each) for each in FEATURES.values()), ("agents", BUILT_IN)]
+)
 def test_every_name_is_explained(page, names):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
     assert [name for name in names if f"`{name}`" not in text] == []

@@ -7,7 +7,9 @@ from tests.support import ROOT, python
 
 
 def files_under(folder):
-    return {file.relative_to(folder) for file in folder.rglob("*") if file.is_file() and "__pycache__" not in file.parts}
+    return {
+        file.relative_to(folder) for file in folder.rglob("*") if file.is_file() and "__pycache__" not in file.parts
+    }
 
 
 def test_a_wheel_runs_in_an_empty_folder(tmp_path):

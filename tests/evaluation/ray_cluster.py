@@ -5,6 +5,7 @@ test_ray.py runs this inside a network namespace that has only loopback, in a fo
 
 import contextlib
 import os
+import secrets
 import signal
 import socket
 import subprocess
@@ -14,23 +15,35 @@ from pathlib import Path
 
 from tests.evaluation.studies import started, wait_until
 
-ADDRESS = "127.0.0.1:6379"
+# Ray takes 127.0.0.1 as a request to look up the machine's outside address, but any other loopback address as given.
+HEAD, WORKER = "127.0.0.2", "127.0.0.3"
+ADDRESS = f"{HEAD}:6379"
+# This stops the look-up outright. A joining node refuses it, but only asks for its route to the head.
+NO_LOOKUP = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 HERE = Path.cwd()
 
 
-def start_node(home, *options):
+def start_node(home, address, *options):
     ray = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--disable-usage-stats"]
-    small = ["--node-ip-address=127.0.0.1", "--num-gpus=0", "--object-store-memory=100000000"]
-    return subprocess.Popen([*ray, *small, *options], cwd=home, start_new_session=True, stdout=subprocess.DEVNULL)
+    small = [f"--node-ip-address={address}", "--num-gpus=0", "--object-store-memory=100000000"]
+    variables = os.environ | (NO_LOOKUP if address == HEAD else {})
+    return subprocess.Popen(
+        [*ray, *small, *options], cwd=home, env=variables, start_new_session=True, stdout=subprocess.DEVNULL
+    )
+
+
+def alive(*processes):
+    assert all(process.poll() is None for process in processes), "a process ended early"
+    return True
 
 
 def head_listens():
     with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", 6379)) == 0
+        return probe.connect_ex((HEAD, 6379)) == 0
 
 
 def obenv(*arguments):
-    return subprocess.Popen([sys.executable, "-m", "obenv", *arguments, "--ray", ADDRESS])
+    return subprocess.Popen([sys.executable, "-m", "obenv", *arguments, "--ray", ADDRESS], env=os.environ | NO_LOOKUP)
 
 
 def kill(process, group=True):
@@ -45,19 +58,24 @@ def main(arguments):
         # Without this file Ray asks cloud metadata services where it runs, even with usage statistics off.
         Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
         os.environ.update(HOME=home, RAY_TMPDIR=home, NOTES_FOLDER=str(HERE), RAY_USAGE_STATS_ENABLED="0")
-        os.environ.update(RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0")  # loopback, with no look-up of its own address
         os.environ.update(RAY_health_check_period_ms="500", RAY_health_check_failure_threshold="6")
-        head = start_node(home, "--head", "--port=6379", "--include-dashboard=false", "--num-cpus=1")
+        os.environ.update(RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(32))
+        head = start_node(home, HEAD, "--head", "--port=6379", "--include-dashboard=false", "--num-cpus=1")
         cleanup.callback(kill, head)
-        wait_until(head_listens)
-        nodes = [head, start_node(home, f"--address={ADDRESS}", "--num-cpus=1")]
+        wait_until(lambda: alive(head) and head_listens())
+        nodes = [head, start_node(home, WORKER, f"--address={ADDRESS}", "--num-cpus=1")]
         cleanup.callback(kill, nodes[1])
 
         # Every seed 2 stalls, so both nodes are soon in the middle of an episode.
         (HERE / "stall").touch()
         study = obenv("benchmark", *arguments, "--out", "on-ray")
         cleanup.callback(kill, study, group=False)
-        wait_until(lambda: any(seed == 2 and os.getpgid(raylet) == nodes[1].pid for seed, _, raylet in started(HERE)))
+        wait_until(
+            lambda: (
+                alive(study, *nodes)
+                and any(seed == 2 and os.getpgid(raylet) == nodes[1].pid for seed, _, raylet in started(HERE))
+            )
+        )
         victims = [pid for _, pid, raylet in started(HERE) if os.getpgid(raylet) == nodes[1].pid]
         kill(nodes[1])
         for pid in victims:
