@@ -8,17 +8,37 @@ import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
-from stable_baselines3.common.vec_env import VecNormalize
+from stable_baselines3.common.vec_env import VecEnvWrapper
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
 from obenv.agents.policy import PLAIN_NETWORK, Policy
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
 from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
+from obenv.envs.menu.tables import Menu
+from obenv.envs.sources import Source
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import training_seeds
+from obenv.sim.build import build_state
 
-ENVS, HORIZON, ROLLOUTS_A_ROUND = 128, 128, 12
-DISCOUNT = 0.999
+ENVS, HORIZON, ROLLOUTS_A_ROUND = 64, 512, 6
+DISCOUNT, LARGEST_REWARD = 0.999, 10
+
+
+class _Scaled(VecEnvWrapper):
+    """Rewards in rough costs per order, clipped. A running scale would be swamped by one day that ships nothing."""
+
+    def __init__(self, envs: WarehouseVecEnv, source: Source) -> None:
+        super().__init__(envs)
+        scale = build_state(Menu, source).scale
+        self._unit = np.float32(max(4 * scale.trip_cost / scale.truckload, 1.0))
+
+    def reset(self) -> Any:
+        return self.venv.reset()
+
+    def step_wait(self) -> VecEnvStepReturn:
+        observations, rewards, ended, infos = self.venv.step_wait()
+        return observations, np.clip(rewards / self._unit, -LARGEST_REWARD, LARGEST_REWARD), ended, infos
 
 
 class PpoLearner:
@@ -29,22 +49,22 @@ class PpoLearner:
             "instances" if isinstance(settings.sources[0], Instance) else "scenario": settings.sources
         }
         self._env = WarehouseVecEnv(envs, threads=threads, **played)
-        self._scaled = VecNormalize(self._env, norm_obs=False, gamma=DISCOUNT)
+        scaled = _Scaled(self._env, settings.sources[0])
         common: dict[str, Any] = {
             "n_steps": HORIZON,
-            "batch_size": envs * 8,
+            "batch_size": envs * 16,
             "gamma": DISCOUNT,
             "seed": settings.seed,
             "device": "cpu",
         }
         self._model: Any
         if self._masked:
-            self._model = MaskablePPO(RowScorerPolicy, self._scaled, 1e-3, n_epochs=4, ent_coef=0.002, **common)
+            self._model = MaskablePPO(RowScorerPolicy, scaled, 1e-3, n_epochs=3, ent_coef=0.002, **common)
             if settings.start is not None:
                 weights = wake_hidden_layers(settings.start, np.random.default_rng(settings.seed))
                 self._model.policy.mlp_extractor.weights.data = torch.tensor(weights)
         else:
-            self._model = PPO("MlpPolicy", self._scaled, **common)
+            self._model = PPO("MlpPolicy", scaled, **common)
         self._model.set_logger(Logger(None, []))
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
@@ -72,18 +92,17 @@ class PpoLearner:
         return Policy(PLAIN_NETWORK, tensors)
 
     def state(self) -> dict[str, np.ndarray]:
-        network, returns = self._model.policy, self._scaled.ret_rms
+        network = self._model.policy
         state = {f"network/{name}": value.numpy() for name, value in network.state_dict().items()}
         for at, moments in network.optimizer.state_dict()["state"].items():
             state |= {f"adam/{at}/{name}": value.numpy() for name, value in moments.items()}
-        return state | {"returns": np.array([returns.mean, returns.var, returns.count], float)}
+        return state
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
-        network, returns = self._model.policy, self._scaled.ret_rms
+        network = self._model.policy
         network.load_state_dict({name: torch.tensor(state[f"network/{name}"]) for name in network.state_dict()})
         optimizer = network.optimizer.state_dict()
         for key in (key for key in state if key.startswith("adam/")):
             _, at, name = key.split("/")
             optimizer["state"].setdefault(int(at), {})[name] = torch.tensor(state[key])
         network.optimizer.load_state_dict(optimizer)
-        returns.mean, returns.var, returns.count = state["returns"]

@@ -20,13 +20,15 @@ from obenv.sim.trips import book_trip
 
 
 @entry
-def _move_on(buffer: np.ndarray, batch: np.ndarray, minutes: float) -> None:
+def _move_on(buffer: np.ndarray, batch: np.ndarray, minutes: float, reward_mode: int) -> float:
+    """Runs to the next epoch, and returns the reward's running total there."""
     state = State(buffer)
     if len(batch):
         start_batch(state, batch, minutes)
     elif state.clock.epoch == Epoch.PICKER:
         wait(state)
     advance(state)
+    return running_total(state, reward_mode)
 
 
 class WarehouseDirectEnv(WarehouseBase):
@@ -56,20 +58,20 @@ class WarehouseDirectEnv(WarehouseBase):
         seed = self._start_episode(seed, options)
         self._episode = build_state(State, self._source)
         begin_episode(self._state.buffer, seed)
-        _move_on(self._state.buffer, np.zeros(0, np.int32), 0.0)
+        _move_on(self._state.buffer, np.zeros(0, np.int32), 0.0, self._reward_mode)
+        self._paid = 0.0
         return direct_spaces.observe(self._state), {}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         self._require_running()
         state = self._state
         legal = ActionReader(state, action, self._lenient)
-        before = running_total(state, self._reward_mode)
         state.ledger.illegal_actions += legal.dropped
         for booking in legal.bookings:
             state.orders["trip"][booking.manifest] = state.clock.trips
             book_trip(state, booking.truck, booking.route, booking.departure, booking.top_up)
-        _move_on(state.buffer, np.array(legal.batch, np.int32), legal.minutes)
-        reward = float(before - running_total(state, self._reward_mode))
+        total = float(_move_on(state.buffer, np.array(legal.batch, np.int32), legal.minutes, self._reward_mode))
+        reward, self._paid = self._paid - total, total
         self._running = bool(state.clock.epoch != Epoch.END)
         info = {} if self._running else {"metrics": metrics(state)}
         return direct_spaces.observe(state), reward, not self._running, False, info

@@ -81,8 +81,9 @@ def require_format(data: Any, format_name: str, version: int = 1) -> dict[str, A
     found = data.get("format") if isinstance(data, dict) else None
     if found not in format_name.split(" or "):
         raise InputError(f"format is {found!r}, where {format_name} is needed")
-    if data.get("version") != version:
-        raise InputError(f"version is {data.get('version')!r}, but this obenv reads version {version}; upgrade obenv")
+    if (given := data.get("version")) != version:
+        mend = "upgrade obenv" if isinstance(given, int) and given > version else f"write the number {version}"
+        raise InputError(f"version is {given!r}, but this obenv reads version {version}; {mend}")
     return dict(data)
 
 

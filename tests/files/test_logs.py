@@ -165,7 +165,14 @@ def test_every_way_of_saving_gives_the_same_instance(imported, way):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "names"), [("cp1251", ["Москва", "Северный склад"]), ("cp1250", ["Wrocław", "Łódź"])]
+    ("encoding", "names"),
+    [
+        ("cp1251", ["Москва", "Северный склад"]),
+        ("cp1250", ["Wrocław", "Łódź"]),
+        ("gb18030", ["上海仓库", "深圳"]),
+        ("cp949", ["부산", "서울 강남 물류 센터 창고"]),
+        ("cp932", ["おおさか", "東京センター"]),
+    ],
 )
 def test_other_code_pages(imported, encoding, names):
     shown = imported(text().replace("Köln", names[0]).replace("Malmö", names[1]).replace("º", "").encode(encoding))
@@ -275,6 +282,7 @@ def huge_when_unpacked():
         (text().replace("2026-03-14 15:00:00", "later"), "row 5: due 'later'"),
         (text().replace("2026-03-14 08", "2036-03-14 08"), "limit of 1,000 days"),
         (text().replace("Nº9", "5.76E+11"), "rounded by a spreadsheet"),
+        (text().encode().replace(b"B-1", b"B\xe9"), "row 4 holds a byte that is not UTF-8"),
         (workbook("March", "April"), "--sheet"),
         (workbook("Orders")[:900], "not a workbook"),
         (huge_when_unpacked(), "limit of 100,000,000 cells"),

@@ -47,8 +47,8 @@ def step_slots(
         if action == BEGIN:
             restart(slots[at], templates, seeds[at])
         menu = Menu(slots[at])
-        reward = step(menu, action, observations[at], masks[at])
-        rewards[at], ended[at] = 0.0 if action == BEGIN else reward, menu.clock.epoch == Epoch.END
+        rewards[at] = step(menu, action, observations[at], masks[at])
+        ended[at] = menu.clock.epoch == Epoch.END
 
 
 def build_templates(sources: Sequence[Source], reward_mode: int = 0) -> np.ndarray:

@@ -81,8 +81,10 @@ def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> 
     if action == BEGIN or (action >= 0 and take_row(menu, action)):
         advance(menu)
     observe(menu, observation, mask)
-    menu.summary.steps += action >= 0
+    if action < 0:  # nothing is paid at a reset, so the first step pays for all before it
+        return 0.0
     before, menu.summary.running_total = menu.summary.running_total, running_total(menu, menu.summary.reward_mode)
+    menu.summary.steps += 1
     return before - menu.summary.running_total
 
 

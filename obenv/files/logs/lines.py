@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -92,7 +93,7 @@ class Lines:
 
 def number(text: str) -> float:
     """Reads a number with either decimal mark, grouped digits or an accountant's minus; NaN if it is none."""
-    text = re.sub(r"[\s'\u2019]", "", text).replace("\u2212", "-")
+    text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", text)).replace("\u2212", "-")
     if match := re.fullmatch(r"\((.+)\)|(.+)-", text):
         text = f"-{match[1] or match[2]}"
     marks = re.findall(r"[.,]", text)

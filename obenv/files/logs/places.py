@@ -9,6 +9,7 @@ import numpy as np
 from obenv.errors import InputError, suggest
 from obenv.files.logs.draws import draws, weighted
 from obenv.files.logs.lines import Column, Lines, number
+from obenv.files.logs.sheets import tidy
 from obenv.files.text import naming
 from obenv.problem import limits
 from obenv.problem.overrides import override
@@ -35,6 +36,13 @@ def _labels(column: Column, among: Any = slice(None)) -> list[str]:
 def share_sku_places(lines: Lines, locations: Lines | None) -> None:
     """A blank zone, aisle or depth takes the SKU's own: from the locations file, or else from its other lines."""
     sku = lines["sku"]
+    if locations is not None:
+        locations.drop(locations["sku"].blank, "no SKU")
+        _depths(locations)
+        lines.notes += [
+            f"{count:,} rows of {locations.names[0]} are ignored: {why}"
+            for why, (count, _) in locations.dropped.items()
+        ]
     for role in PLACE_ROLES:
         own, known = lines[role], _known_places(locations, role) if locations is not None else {}
         values = sorted({*own.values, *known.values()})
@@ -43,6 +51,12 @@ def share_sku_places(lines: Lines, locations: Lines | None) -> None:
         np.maximum.at(by_sku, sku.codes[~sku.blank], codes[~sku.blank])
         listed = np.array([index[known.get(name, "")] for name in sku.values])
         lines[role] = Column(values, np.where(own.blank, np.where(listed, listed, by_sku)[sku.codes], codes))
+
+
+def _depths(lines: Lines) -> np.ndarray:
+    depth = lines["depth"].map(number)
+    lines.refuse(~lines["depth"].blank & ~(depth >= 0), "depth", "is not a number of metres from 0")
+    return depth
 
 
 def _known_places(locations: Lines, role: str) -> dict[str, str]:
@@ -69,7 +83,7 @@ class Places:
         lines, key = self._lines, f"{role}s"
         labels, parts = _labels(lines[role]), getattr(self.scenario, key)
         lines.refuse(lines[role].map(lambda label: (_whole(label) or 0) < 0, bool), role, "is negative")
-        named = {part.name.casefold(): at for at, part in enumerate(parts) if part.name}
+        named = {tidy(part.name).casefold(): at for at, part in enumerate(parts) if part.name}
         wholes = [whole for label in labels if (whole := _whole(label)) is not None]
         if len(wholes) == len(labels) and not named.keys() & set(labels) and max(wholes, default=0) <= len(parts):
             first = int(max(wholes, default=0) == len(parts))
@@ -117,8 +131,7 @@ class Places:
         zone = np.where(zone == UNKNOWN, drawn, zone)
         for at in range(len(self.scenario.zones)):
             aisle[zone == at] = self._number_aisles(at, zone == at)[lines["aisle"].codes[zone == at]]
-        depth = lines["depth"].map(number)
-        lines.refuse(~lines["depth"].blank & ~(depth >= 0), "depth", "is not a number of metres from 0")
+        depth = _depths(lines)
         self._make_room(zone, aisle + 1, "aisles", "aisle")
         self._make_room(zone, np.nan_to_num(depth), "aisle_length", "depth")
         aisles, length = (

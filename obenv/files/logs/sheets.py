@@ -11,30 +11,16 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-import charset_normalizer
 import python_calamine
 
 from obenv.errors import InputError, suggest
 from obenv.files.logs.columns import find_columns
-from obenv.files.text import FilePath, decode_unicode, naming, read_bytes
+from obenv.files.logs.encodings import decode_log
+from obenv.files.text import FilePath, naming, read_bytes
 from obenv.problem import limits
 
 HEADER_WITHIN = 200  # rows
 SEPARATORS = ",;\t|"
-CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
 MOST_CELLS = 100_000_000
 
 Rows = Iterator[tuple[int, Sequence[str]]]
@@ -66,47 +52,18 @@ def read_sheet(
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             rows = _workbook_rows(data, needed, chosen, worksheet)
         else:
-            rows = _text_rows(_decode(data, encoding, sheet), chosen)
+            text, guess = decode_log(data, encoding)
+            if guess:
+                sheet.notes.append(
+                    f"{path} is not Unicode and was read as {guess}; if names look wrong, give --encoding"
+                )
+            rows = _text_rows(text, chosen)
         head = list(islice(rows, HEADER_WITHIN))
         at = _header_at(head, chosen)
         header = head[at][1] if head else ()
         columns = _columns_of(header, needed, chosen)
         _collect(sheet, header, columns, iter(head[at + 1 :]), rows)
     return sheet
-
-
-def _decode(data: bytes, encoding: str | None, sheet: Sheet) -> str:
-    if encoding is not None:
-        try:
-            return data.decode(encoding).lstrip("\ufeff")
-        except (LookupError, ValueError) as error:
-            raise InputError(f"cannot be read with --encoding {encoding}: {error}") from None
-    if (text := decode_unicode(data)) is not None:
-        return text
-    words = list(
-        dict.fromkeys(
-            found[0]
-            for found in islice(
-                re.finditer(rb"[^\x00-\x20,;|\"]*[\x80-\xff][^\x00-\x20,;\"]*", data[:5_000_000]), 20_000
-            )
-        )
-    )
-    sample = b" ".join(words[:2000])
-    # Western text has a few accents among plain letters. Statistics tell other scripts apart, but not those.
-    western = len(re.findall(rb"[\x80-\xff]{3}", sample)) <= len(words) / 20 and not re.search(
-        rb"[a-zA-Z][\xb3\xb9\xbf\x9c\x9f][a-z]", sample
-    )
-    guesses = [
-        match.encoding for match in charset_normalizer.from_bytes(sample, cp_isolation=CODE_PAGES[not western :])
-    ]
-    for guess in ["cp1252"] * western + guesses:
-        try:
-            text = data.decode(guess)
-        except UnicodeDecodeError:
-            continue
-        sheet.notes.append(f"{sheet.name} is not Unicode and was read as {guess}; if names look wrong, give --encoding")
-        return text
-    raise InputError("is not text in a known encoding; save it as UTF-8 or xlsx, or give --encoding")
 
 
 def _text_rows(text: str, chosen: dict[str, str]) -> Rows:
