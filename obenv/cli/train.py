@@ -1,18 +1,17 @@
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from obenv.cli import options
 from obenv.cli.output import progress_bar, say
-from obenv.errors import InputError, suggest
+from obenv.errors import InputError
 
 if TYPE_CHECKING:
     from obenv.agents.training.settings import TrainingSettings
-
-REQUEST_FILE = "request.json"
 
 
 def train(
@@ -53,92 +52,35 @@ def train(
     ray: options.Ray = None,
 ) -> None:
     """Train a policy, or adapt the shipped one to a warehouse."""
-    from obenv.files.text import naming, read_json, write_json
+    from obenv.agents.training.request import Request
 
-    given: dict[str, Any] = {
-        "algo": algo,
-        "steps": steps,
-        "preset": preset,
-        "start": start,
-        "seed": seed,
-        "seeds": seeds,
-    }
-    given |= {"scenario": scenario and str(scenario), "instances": [str(path) for path in instances or ()] or None}
-    given |= {"docks": docks, "orders": orders, "days": days, "set": settings or None}
-    request: dict[str, Any] = {}
-    if resume:
-        if not (out / REQUEST_FILE).exists():
-            raise InputError(f"{out} holds no training run to resume; leave out --resume to start one")
-        with naming(out / REQUEST_FILE):
-            request = read_json(out / REQUEST_FILE, "obenv-training-request")
-    elif (out / REQUEST_FILE).exists():
-        raise InputError(f"{out} holds a training run; add --resume to continue it, or choose another --out")
-    request |= {key: value for key, value in given.items() if value is not None}
-    if "seeds" in request and "seed" in request:
-        raise InputError("give --seed or --seeds, not both")
-    if ray is not None and "seeds" not in request:
+    request = Request.for_folder(
+        out,
+        resume,
+        algo=algo,
+        steps=steps,
+        preset=preset,
+        start=start,
+        seed=seed,
+        seeds=None if seeds is None else options.numbers(seeds, "--seeds"),
+        scenario=scenario,
+        instances=instances or None,
+        changes=options.settings_of(settings, docks=docks, orders=orders, days=days) or None,
+    )
+    if ray is not None and request.seeds is None:
         raise InputError("--ray shares out training seeds; give --seeds too")
-    plan = _plan(request)
-    remember = partial(write_json, out / REQUEST_FILE, {"format": "obenv-training-request", "version": 1, **request})
+    plan, remember = request.settings(), partial(request.save, out)
     try:
-        if "seeds" in request:
-            _train_many(plan, options.numbers(request["seeds"], "--seeds"), out, workers, ray, remember)
-        else:
+        if request.seeds is None:
             _train_one(plan, out, workers, remember)
+        else:
+            _train_many(plan, request.seeds, out, workers, ray, remember)
     except KeyboardInterrupt:
         say(f"interrupted; continue with: obenv train --out {out} --resume")
         raise typer.Exit(130) from None
 
 
-def _plan(request: dict[str, Any]) -> "TrainingSettings":
-    from importlib.util import find_spec
-
-    import numpy as np
-
-    from obenv.agents.training.settings import POLICY_ITERATION, PRESET_STEPS, USUAL_STEPS, TrainingSettings
-    from obenv.agents.training.warehouses import paper_cases, training_mix
-    from obenv.envs.sources import Source, resolve_sources
-    from obenv.evaluation.provenance import command_line
-
-    if missing := [
-        name for name in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard") if not find_spec(name)
-    ]:
-        raise InputError(f'training needs {missing[0]}; install obenv with the extra, as in: pip install ".[train]"')
-    preset, adapting = request.get("preset"), "scenario" in request or "instances" in request
-    if preset is not None and preset not in PRESET_STEPS:
-        raise InputError(f"unknown --preset {preset!r}; {suggest(preset, PRESET_STEPS)}")
-    changes = options.settings_of(request.get("set"), **{key: request.get(key) for key in ("docks", "orders", "days")})
-    sources: list[Source]
-    if adapting or changes:
-        sources = resolve_sources(request.get("scenario"), request.get("instances"), changes)
-    else:
-        sources = [*training_mix(np.random.default_rng(0))] if preset else [*paper_cases()]
-    algo = request.get("algo", POLICY_ITERATION if preset or adapting else "maskable-ppo")
-    usual_start = (
-        "scratch" if algo == "ppo" else "learned" if adapting else "rule" if algo == POLICY_ITERATION else "scratch"
-    )
-    steps = request.get("steps", PRESET_STEPS[preset] if preset else USUAL_STEPS.get(algo, 1))
-    start = _starting_weights(request.get("start", usual_start))
-    return TrainingSettings(
-        algo, steps, request.get("seed", 0), sources, start, request.setdefault("command", command_line())
-    )
-
-
-def _starting_weights(name: str) -> Any:
-    from obenv.agents.policy import PRETRAINED, ROW_SCORER, load_policy
-    from obenv.baselines.rule import rule_weights
-
-    if name in ("scratch", "rule"):
-        return rule_weights() if name == "rule" else None
-    if name != "learned" and not Path(name).is_dir():
-        raise InputError(f"--start {name!r} is not scratch, rule, learned or a policy's folder")
-    policy = load_policy(PRETRAINED if name == "learned" else name)
-    if policy.architecture != ROW_SCORER:
-        raise InputError(f"--start {name}: a plain PPO policy cannot be a start; use --resume in its folder")
-    return policy.scorer_weights()
-
-
-def _train_one(plan: "TrainingSettings", out: Path, workers: int | None, remember: Any) -> None:
+def _train_one(plan: "TrainingSettings", out: Path, workers: int | None, remember: Callable[[], None]) -> None:
     from obenv.agents.training import run
     from obenv.envs.threads import usable_cores
 
@@ -153,14 +95,17 @@ def _train_one(plan: "TrainingSettings", out: Path, workers: int | None, remembe
 
 
 def _train_many(
-    plan: "TrainingSettings", seeds: list[int], out: Path, workers: int | None, ray: str | None, remember: Any
+    plan: "TrainingSettings",
+    seeds: list[int],
+    out: Path,
+    workers: int | None,
+    ray: str | None,
+    remember: Callable[[], None],
 ) -> None:
     from obenv.agents.training import run
     from obenv.evaluation.workers import Failure, run_tasks
     from obenv.files.folders import claim_folder
 
-    if max(seeds) > 2**31:
-        raise InputError(f"--seeds: {max(seeds)} is above the limit of {2**31}")
     runs, failed = [(replace(plan, seed=seed), out / f"seed-{seed}") for seed in seeds], False
     with (
         claim_folder(out, "obenv-training", plan.identity() | {"seed": seeds}, run.OUTPUTS),

@@ -34,7 +34,7 @@ def run_on_ray(tasks: Sequence[Task], address: str) -> Finished:
     _require_listening(address)
     try:
         ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
-    except (ConnectionError, RuntimeError, ValueError) as error:
+    except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
         raise InputError(f"--ray {address}: {error}") from None
     try:
         remote = ray.remote(num_cpus=1, max_retries=0)(attempt)

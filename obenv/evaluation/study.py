@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import obenv
 from obenv.baselines.hindsight import hindsight_bound
 from obenv.baselines.paper_bound import paper_lower_bound
 from obenv.envs.sources import Source, scenario_of, source_digest
@@ -56,6 +57,7 @@ class Study:
         """All that decides the results. How they are computed, and by how many workers, does not."""
         return {
             "command": self.command,
+            "obenv": obenv.__version__,
             "agents": [[agent.name, agent.weights_digest] for agent in self.agents],
             "cases": [[case.name, source_digest(case.source)] for case in self.cases],
             "seeds": [list(case.seeds) for case in self.cases],

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from obenv.problem.scenario import Scenario
 
-ROUTES_PER_LENGTH = 60
+ROUTES_PER_LENGTH, MOST_STOPS = 60, 20
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def useful_routes(scenario: Scenario, minutes: float, per_length: int | None = R
     travel, unload, docks = scenario.travel().tolist(), scenario.delivery.unload_minutes, range(len(scenario.docks))
     found: list[Route] = []
     paths: list[tuple[int, ...]] = [()]
-    while paths:
+    while paths and len(paths[0]) < MOST_STOPS:
         quickest: dict[tuple[frozenset[int], int], Route] = {}
         for path in paths:
             for dock in docks:
