@@ -7,7 +7,7 @@ import typer
 from obenv.cli import options
 from obenv.cli.output import show, show_metrics
 
-SMALL_DAY = 12
+SMALL_DAY, USUAL_EFFORT = 12, 10
 
 
 def solve(
@@ -24,7 +24,7 @@ def solve(
     ] = "missed",
     effort: Annotated[
         float, typer.Option(min=0.01, max=1e6, help="CP-SAT's work limit; a unit is a few seconds.")
-    ] = 30,
+    ] = USUAL_EFFORT,
     record: Annotated[
         Path | None, typer.Option("--record", "--out", metavar="RUN.json", help="Write the run record.")
     ] = None,

@@ -24,7 +24,7 @@ def train(
         ),
     ] = None,
     steps: Annotated[
-        int | None, typer.Option(min=1, help="Environment steps in all.  [default: about five minutes' worth]")
+        int | None, typer.Option(min=1, help="Environment steps in all.  [default: five to ten minutes' worth]")
     ] = None,
     preset: Annotated[
         str | None, typer.Option(help="'full' trains the shipped weights; 'quick' takes under ten minutes.")

@@ -1,0 +1,17 @@
+"""Measures how large a day the offline model proves optimal at `obenv solve`'s default effort."""
+
+import time
+
+import obenv
+from obenv.baselines.offline import solve_offline
+from obenv.cli.solve import USUAL_EFFORT
+from obenv.sim.results import seeded_instance
+
+for size in (10, 20, 40):
+    for seed in range(2):
+        day, start = seeded_instance(obenv.make_scenario(orders=size, docks=3), seed), time.process_time()
+        solution = solve_offline(day, effort=USUAL_EFFORT)
+        print(
+            f"{len(day.orders)} orders: {solution.status}, gap {solution.gap:.0%}, {time.process_time() - start:.0f} s",
+            flush=True,
+        )
