@@ -158,7 +158,7 @@ def _promote(rest: np.ndarray, source: int, target: int) -> None:
 
 
 @kernel
-def _picks_of(work: _Work, member: int) -> Any:
+def _picks_of(work: _Work, member: int) -> np.ndarray:
     return work.picks[work.starts[member] : work.starts[member + 1]]
 
 

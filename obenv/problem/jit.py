@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import gc
 import hashlib
 import re
 import sys
@@ -23,7 +24,9 @@ as_int = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: Function) -> Function:
     """Compiles a function into whichever kernel calls it. Called from Python, it is plain Python."""
-    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+    # Kernels allocate nothing, and compile sooner without reference counts; Numba wants them only to return an array.
+    counted = function.__annotations__["return"] is np.ndarray
+    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=counted)(function))
 
 
 def approximate(function: Function) -> Function:
@@ -33,7 +36,7 @@ def approximate(function: Function) -> Function:
 
 def spliced(function: Function) -> Function:
     """A kernel with one caller, compiled as part of it. Numba optimises all that a kernel calls once more for each
-    level of calls, so splicing the top levels halves the first compilation."""
+    level of calls, so splicing the top levels shortens the first compilation."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
@@ -68,16 +71,24 @@ def _digest(module: str) -> str:
     return hashlib.sha256("".join(map(_source, modules)).encode()).hexdigest()[:10]
 
 
-class _CompileNotice(event.Listener):
-    shown = False
+class _Compiling(event.Listener):
+    """Says once that there will be a wait, and pauses garbage collection, which would take a quarter of it."""
+
+    announced, collecting, depth = False, False, 0
 
     def on_start(self, compiling: Any) -> None:
-        if not self.shown and compiling.data["dispatcher"].py_func.__module__.startswith("obenv."):
-            self.shown = True
-            print("obenv: compiling the simulator (under a minute; later starts use a cache)", file=sys.stderr)
+        if not self.depth and str(compiling.data["dispatcher"].py_func.__module__).startswith("obenv."):
+            if not self.announced:
+                print("obenv: compiling the simulator (under a minute; later starts use a cache)", file=sys.stderr)
+            self.announced, self.collecting = True, gc.isenabled()
+            gc.disable()
+        self.depth += 1
 
     def on_end(self, compiling: Any) -> None:
-        pass
+        self.depth -= 1
+        if not self.depth and self.collecting:
+            self.collecting = False
+            gc.enable()
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _Compiling())

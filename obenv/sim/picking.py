@@ -38,7 +38,7 @@ def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
 
 
 @kernel
-def _sorted_picks(state: State, zone: int, members: np.ndarray) -> Any:
+def _sorted_picks(state: State, zone: int, members: np.ndarray) -> np.ndarray:
     tour, count = state.tour, 0
     for number in members:
         container = container_in(state, state.orders[number], zone)
