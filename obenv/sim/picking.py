@@ -1,7 +1,6 @@
 """Batches: how long one takes, and starting one."""
 
 import math
-from typing import Any
 
 import numpy as np
 
