@@ -14,13 +14,7 @@ from obenv.evaluation.statistics import Sample
 from obenv.evaluation.tables import change
 
 RESULTS, FIGURE = Path("results"), Path(__file__).resolve().parent.parent / "docs" / "learning.png"
-CURVES = {
-    "seed-0": ("policy iteration, three seeds", SERIES[0]),
-    "seed-1": (None, SERIES[0]),
-    "seed-2": (None, SERIES[0]),
-    "maskable-ppo": ("MaskablePPO from scratch", SERIES[1]),
-    "ppo": ("plain PPO from scratch", SERIES[2]),
-}
+FROM_SCRATCH = {"maskable-ppo": ("MaskablePPO", SERIES[1]), "ppo": ("plain PPO", SERIES[2])}
 
 
 def read(file: Path) -> list[dict[str, Any]]:
@@ -52,31 +46,41 @@ def main() -> None:
     levels = {
         "A1": level("a1"),
         "A2": level("a2"),
-        "rule": level("rule"),
-        "hindsight bound": level("a2", "hindsight_bound"),
+        "learned": level("learned"),
+        "bound": level("a2", "hindsight_bound"),
     }
 
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        for name, cost in levels.items():
-            axes.axhline(cost, color=INK, lw=0.8, ls="--" if "bound" in name else ":")
-            axes.annotate(name, (1.005, cost), xycoords=("axes fraction", "data"), va="center")
-        for run, (label, colour) in CURVES.items():
-            curve = [row for row in read(RESULTS / run / "curve.csv") if row["steps"]]
-            axes.plot(
-                [row["steps"] for row in curve], [row["selection_cost"] for row in curve], color=colour, label=label
-            )
-        axes.set(
-            xscale="log", yscale="log", xlabel="Environment steps", title="Cost per delivered order while training"
-        )
-        ticks = [300, 400, 500, 700, 1000, 2000, 4000]
-        axes.set_yticks(ticks, map(str, ticks))
-        axes.set_ylim(280, 4000)
-        axes.minorticks_off()
-        axes.grid(axis="x", color=FAINT)
-        axes.legend()
+    FIGURE.write_bytes(picture(lambda figure: draw(figure, levels), (9, 3.6), "png"))
 
-    FIGURE.write_bytes(picture(draw, (7, 4), "png"))
+
+def draw(figure: Figure, levels: dict[str, float]) -> None:
+    """Policy iteration is selected on other warehouses too, so it has a panel of its own."""
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    for name, cost in levels.items():
+        left.axhline(cost, color=INK, lw=0.8, ls="--" if "bound" in name else ":")
+        left.annotate(name, (1.01, cost), xycoords=("axes fraction", "data"), va="center")
+    for run, (label, colour) in FROM_SCRATCH.items():
+        steps, costs = curve(run)
+        left.plot(steps[1:], costs[1:], color=colour, label=label)
+    left.set(xlabel="Million steps", ylim=(280, 1300), title="From scratch: cost per delivered order")
+    left.legend(loc="upper center")
+    for seed in range(3):
+        steps, costs = curve(f"seed-{seed}")
+        right.plot(
+            steps,
+            [100 * (cost / costs[0] - 1) for cost in costs],
+            color=SERIES[0],
+            alpha=1 - 0.3 * seed,
+            label=f"seed {seed}",
+        )
+    right.set(xlabel="Million steps", title="Policy iteration: % against rule")
+    right.grid(axis="y", color=FAINT)
+    right.legend()
+
+
+def curve(run: str) -> tuple[list[float], list[float]]:
+    rows = read(RESULTS / run / "curve.csv")
+    return [row["steps"] / 1e6 for row in rows], [row["selection_cost"] for row in rows]
 
 
 if __name__ == "__main__":
