@@ -270,6 +270,7 @@ def huge_when_unpacked():
     ("content", "message"),
     [
         ("", "is empty"),
+        (b"\x00", "is empty"),
         ("order,time,sku\n", "only a header"),
         ("a,b,c\n1,2,3", "--column order=HEADING"),
         ("order,time,sku,SKU\n", "two columns headed"),

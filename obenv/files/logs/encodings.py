@@ -40,7 +40,7 @@ def _refuse_damaged_utf8(data: bytes) -> None:
     """Read as a code page, every sound accent in such a file would turn to nonsense."""
     text = data.decode(errors="replace")
     broken = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) - broken >= 2 * broken:
+    if len(text) - len(text.encode("ascii", "ignore")) - broken >= 2 * broken > 0:
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(f"row {row} holds a byte that is not UTF-8, unlike the rest; retype it, or give --encoding")
 
