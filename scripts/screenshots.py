@@ -1,9 +1,9 @@
 """Draws docs/replay.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH."""
 
-import shutil
 import tempfile
 from pathlib import Path
 
+import chromium
 import gymnasium
 from matplotlib.image import imsave
 from playwright.sync_api import sync_playwright
@@ -14,7 +14,6 @@ from obenv.evaluation.replay import replay_page
 from obenv.files.text import write_json, write_whole
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
 
 
 def draw_replay() -> None:
@@ -23,7 +22,7 @@ def draw_replay() -> None:
         for agent, file in runs.items():
             write_json(file, play(obenv.make_agent(agent), obenv.make_scenario(), 0).record(agent))
         write_whole(Path(folder, "replay.html"), replay_page(list(runs.values())))
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium.PATH, args=chromium.QUIET)
         page = browser.new_page(viewport={"width": 1340, "height": 700}, offline=True)
         page.goto(Path(folder, "replay.html").as_uri())
         page.locator("#time").fill("444")

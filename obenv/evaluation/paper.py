@@ -2,6 +2,7 @@
 
 DOCKS = (3, 5)
 SIZES = (800, 900, 1000, 1100)  # the paper names the last two; the others are reconstructed
+CASES = tuple((docks, size) for docks in DOCKS for size in SIZES)
 INSTANCES_PER_SIZE = 20
 SENSITIVITY_INSTANCES = 5
 

@@ -3,13 +3,12 @@
 import logging
 import os
 import socket
-from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
 from obenv.errors import InputError
-from obenv.evaluation.workers import ATTEMPTS, Failure, Finished, Task, attempt
+from obenv.evaluation.workers import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
 
 
 def _require_listening(address: str) -> None:
@@ -38,7 +37,7 @@ def run_on_ray(tasks: Sequence[Task], address: str) -> Finished:
         raise InputError(f"--ray {address}: {error}") from None
     try:
         remote = ray.remote(num_cpus=1, max_retries=0)(attempt)
-        queue, attempts = deque(range(len(tasks))), Counter[int]()
+        queue = TaskQueue(len(tasks))
         running: dict[Any, int] = {}
         while queue or running:
             while queue and len(running) < max(2, 2 * ray.cluster_resources().get("CPU", 0)):
@@ -49,9 +48,7 @@ def run_on_ray(tasks: Sequence[Task], address: str) -> Finished:
                 try:
                     result = ray.get(ready)
                 except ray.exceptions.RayError as error:
-                    attempts[index] += 1
-                    if attempts[index] < ATTEMPTS:
-                        queue.appendleft(index)
+                    if queue.retry(index):
                         continue
                     result = Failure(f"its worker failed {ATTEMPTS} times: {str(error).strip().splitlines()[-1]}")
                 yield index, result

@@ -35,8 +35,7 @@ def _settings(study: str, value: int) -> dict[str, Any]:
 def paper_study(seeds: list[int]) -> list[Case]:
     cases = [
         Case(f"{docks} docks, {size} orders", f"{docks} docks", make_scenario(docks=docks, orders=size), seeds)
-        for docks in paper.DOCKS
-        for size in paper.SIZES
+        for docks, size in paper.CASES
     ]
     variants = {_group(study, value): _settings(study, value) for study, values in STUDIES.items() for value in values}
     few = seeds[: paper.SENSITIVITY_INSTANCES]

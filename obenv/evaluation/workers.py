@@ -26,6 +26,21 @@ class Failure:
     message: str
 
 
+class TaskQueue(deque[int]):
+    """The indices of the tasks that wait for a worker."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(range(count))
+        self._losses = Counter[int]()
+
+    def retry(self, index: int) -> bool:
+        """Puts a task that lost its worker first in line, unless it has had its attempts."""
+        self._losses[index] += 1
+        if again := self._losses[index] < ATTEMPTS:
+            self.appendleft(index)
+        return again
+
+
 def attempt(task: Task) -> Any:
     """The task's result, or a `Failure` that says what it raised and where."""
     try:
@@ -66,7 +81,7 @@ def _exit_with_parent() -> None:
 def _run_locally(tasks: Sequence[Task], workers: int) -> Finished:
     """A process and a pipe each, not an executor: there one death fails every task, and none says which caused it."""
     context = multiprocessing.get_context("spawn")
-    queue, attempts = deque(range(len(tasks))), Counter[int]()
+    queue = TaskQueue(len(tasks))
     processes: dict[Any, Any] = {}
     running: dict[Any, int] = {}
     try:
@@ -88,9 +103,7 @@ def _run_locally(tasks: Sequence[Task], workers: int) -> Finished:
                     result = ready.recv()
                 except (EOFError, OSError):
                     _stop(ready, processes.pop(ready))
-                    attempts[index] += 1
-                    if attempts[index] < ATTEMPTS:
-                        queue.appendleft(index)
+                    if queue.retry(index):
                         continue
                     result = Failure(f"its worker died {ATTEMPTS} times")
                 yield index, result

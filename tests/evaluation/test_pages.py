@@ -1,29 +1,27 @@
 """In a real browser, the report and the replay show the right figures, need no network, and keep names as text."""
 
 import json
-import shutil
 
 import pytest
 
 import obenv
 from obenv.files.instances import save_instance
 from obenv.sim.results import seeded_instance
+from scripts import chromium
 from tests.evaluation.studies import episodes
 from tests.evaluation.test_checker import RECORD
 from tests.support import checked_run
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$a^$"
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
 
 
 @pytest.fixture
 def open_page():
-    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if browser_path is None:
+    if chromium.PATH is None:
         pytest.skip("no Chromium on PATH")
     faults = []
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser_path, args=QUIET).new_page(offline=True)
+        page = playwright.chromium.launch(executable_path=chromium.PATH, args=chromium.QUIET).new_page(offline=True)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
