@@ -19,7 +19,7 @@ from obenv.envs.menu.step import BEGIN
 from obenv.envs.threads import usable_cores
 from obenv.problem.seeds import training_seeds
 
-GENERATIONS, PAIRS, SPREAD = 60, 64, 0.15
+GENERATIONS, PAIRS, SPREAD = 200, 96, 0.2
 
 
 def tune_rule(random: np.random.Generator) -> None:
@@ -42,7 +42,7 @@ def tune_rule(random: np.random.Generator) -> None:
         )
         costs = np.log(player.costs(weights, cases * 2, seeds * 2))
         gains = np.clip(costs[PAIRS:] - costs[:PAIRS], -0.2, 0.2)
-        values += 0.6 * (1 - generation / GENERATIONS) * gains @ noise / (np.linalg.norm(gains) + 1e-9)
+        values += 0.2 * (1 - generation / GENERATIONS) * gains @ noise / (np.linalg.norm(gains) + 1e-9)
     print(*named(values.round(2)), sep="\n")
 
 

@@ -12,11 +12,12 @@ import numpy as np
 import torch
 
 from obenv.agents.policy import Policy
+from obenv.agents.training.evolution import evolve_batch_head
 from obenv.agents.training.network import head_scores, wake_hidden_layers
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.menu.autoplay import Autoplayer, cost_per_order, play_on, play_out
-from obenv.envs.menu.layout import GLOBAL_FEATURES, ROWS, split
-from obenv.envs.menu.scorer import AT_CUTOFF, HEAD_SIZE, Head, Scorer, layers
+from obenv.envs.menu.layout import ROWS, split
+from obenv.envs.menu.scorer import AT_CUTOFF, HEAD_SIZE, Head, Scorer
 from obenv.envs.menu.step import BEGIN
 from obenv.envs.menu.tables import Menu
 from obenv.envs.threads import map_in_threads
@@ -24,12 +25,10 @@ from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch
 
 ROUND_STEPS, LEAST_ROUNDS = 10_000_000, 5
-EVOLUTION_SHARE = 0.25
+EVOLUTION_SHARE = 0.5
 CHOICES_AN_EPISODE, ALTERNATIVES = 12, 3
 TEMPERATURE, CAUTION, LARGEST_EFFECT = 0.3, 0.005, 0.3
 REMEMBERED_ROUNDS, EPOCHS, MINIBATCH = 8, 12, 256
-PAIRS = 96
-CONTEXTS = ("last_interval", "first_of_day", "until_loading", "shift_elapsed", "due_picking", "backlog")
 
 
 class _Lessons(NamedTuple):
@@ -48,7 +47,7 @@ class IterationLearner:
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         random, pace = np.random.default_rng([self._seed, done]), 1 - 0.8 * done / total
         budget = min(ROUND_STEPS, total // LEAST_ROUNDS + 1, total - done)
-        steps = self._evolve_batch_head(random, EVOLUTION_SHARE * budget, pace)
+        steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, pace)
         lessons: list[_Lessons] = []
         while not lessons or steps < budget:
             seeds = training_seeds(random, int(np.clip((budget - steps) // 20_000, 2, 32))).tolist()
@@ -60,23 +59,6 @@ class IterationLearner:
             )
             self._fit_trip_head(random, pace)
         return steps, {"train/trip_choices": len(observations)}
-
-    def _evolve_batch_head(self, random: np.random.Generator, budget: float, pace: float) -> int:
-        spread, player, before = np.zeros_like(self._weights), self._player, self._player.steps
-        layers(spread[Head.BATCH])["linear"][:] = 0.2
-        layers(spread[Head.BATCH])["context"][[GLOBAL_FEATURES.index(name) for name in CONTEXTS]] = 0.15
-        pairs = int(np.clip(budget // 4000, 2, PAIRS))
-        while player.steps - before < budget:
-            noise = spread * random.standard_normal((pairs, *spread.shape), np.float32)
-            sources, seeds = (
-                random.integers(len(player.templates), size=pairs).tolist(),
-                training_seeds(random, pairs).tolist(),
-            )
-            costs = np.log1p(player.costs([*(self._weights + noise), *(self._weights - noise)], sources * 2, seeds * 2))
-            gains = np.clip(costs[pairs:] - costs[:pairs], -0.1, 0.1)
-            step = np.tensordot(gains, noise, 1) / (np.sqrt(PAIRS * np.mean(gains**2)) + 1e-9)
-            self._weights += (0.4 * pace * step).astype(np.float32)
-        return player.steps - before
 
     def _try_alternatives(self, seed: int) -> _Lessons:
         """Plays one episode. At some trip choices it also plays other likely rows to the end."""

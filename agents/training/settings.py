@@ -11,7 +11,7 @@ from obenv.errors import InputError, suggest
 
 POLICY_ITERATION = "policy-iteration"
 USUAL_STEPS = {"maskable-ppo": 3_000_000, "ppo": 3_000_000, POLICY_ITERATION: 20_000_000}
-PRESET_STEPS = {"quick": 30_000_000, "full": 120_000_000}
+PRESET_STEPS = {"quick": 30_000_000, "full": 180_000_000}
 
 
 @dataclass(frozen=True)

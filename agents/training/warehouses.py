@@ -12,18 +12,19 @@ from obenv.problem.scenario import Scenario
 
 
 def paper_cases(**settings: Any) -> list[Scenario]:
-    return [make_scenario(docks=docks, orders=size, **settings) for docks in paper.DOCKS for size in paper.SIZES]
+    return [make_scenario(docks=docks, orders=size, **settings) for docks, size in paper.CASES]
 
 
 def training_mix(random: np.random.Generator) -> list[Scenario]:
     """Episodes are drawn uniformly from this list, so repeats are weights."""
     prices = [case for price in (1000, 2000, 8000, 16000) for case in paper_cases(delay_cost=price)]
     varied = [each for each in (random_warehouse(random) for _ in range(120)) if not hopeless_parts(each)]
-    return paper_cases() * 32 + paper_cases(days=3) * 3 + prices + varied
+    short_of_trucks = [case for case in paper_cases() if len(case.docks) > len(case.trucks)]  # most to learn here
+    return paper_cases() * 32 + short_of_trucks * 24 + paper_cases(days=3) * 4 + prices + varied
 
 
 def random_warehouse(random: np.random.Generator) -> Scenario:
-    docks, zones, pickers = int(random.integers(2, 11)), int(random.integers(2, 9)), int(random.choice([1, 1, 2]))
+    docks, zones, pickers = int(random.integers(1, 11)), int(random.integers(2, 9)), int(random.choice([1, 1, 2]))
     capacity, batch_capacity = int(random.choice([100, 150, 150, 200])), int(random.integers(4, 9))
     quiet = random.random() < 0.35  # like a wholesaler's log: few orders, and long ones
     max_items = int(random.choice([4, 10, 40] if quiet else [6, 10, 10, 14]))

@@ -34,12 +34,16 @@ def benchmark(
         chosen = options.settings_of(settings, docks=dock_count, orders=size, days=days)
         for name, source in named_sources(scenario, instances, chosen, out).items():
             if isinstance(source, Scenario):
-                group = f"{len(source.docks)} docks"
+                group = _docks(len(source.docks))
                 cases.append(Case(f"{group}, {source.demand.orders} orders", group, source, seed_list))
             else:
-                suffix = f", {dock_count} docks" if dock_count else ""
+                suffix = f", {_docks(dock_count)}" if dock_count else ""
                 cases.append(
                     Case(name + suffix, ("Instances" if len(instances or ()) > 1 else name) + suffix, source, seed_list)
                 )
     study = Study("benchmark", agents_of(agents), cases, bound)
     conduct(study, out, records, workers, ray, lambda samples, _: [ranking(*group) for group in samples.items()])
+
+
+def _docks(count: int) -> str:
+    return "1 dock" if count == 1 else f"{count} docks"

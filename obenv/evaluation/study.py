@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -82,9 +83,11 @@ class _Job:
         return self.saved() is not None and (self.record_file is None or self.record_file.exists())
 
     def saved(self) -> dict[str, Any] | None:
+        """None if the file is missing or damaged, so that the job is run again."""
         try:
-            return dict(read_json(self.file, "obenv-episode")["result"])
-        except (OSError, InputError, KeyError):
+            result = dict(read_json(self.file, "obenv-episode")["result"])
+            return result if result and all(each is None or math.isfinite(each) for each in result.values()) else None
+        except (OSError, InputError, KeyError, TypeError, ValueError):
             return None
 
     def save(self, result: dict[str, Any]) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from obenv.problem.jit import kernel
 from obenv.sim.bits import add, bit, count_bits, lowest_bit, remove
-from obenv.sim.state import NEARLY_DONE, NONE, URGENCIES, State
+from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State
 
 
 @kernel
@@ -56,6 +56,8 @@ def enter_order(state: State, order: Any) -> None:
     clock.first_word, clock.end_word = min(clock.first_word, rank >> 6), max(clock.end_word, (rank >> 6) + 1)
     add(state.unshipped, rank)
     add(state.at_dock[order.dock], rank)
+    if order.containers <= SMALL_SIZES:
+        add(state.of_size[order.containers - 1], rank)
     count_order(state, order, 1)
     _mark_progress(state, order)
     for at in range(order.first_container, order.first_container + count_bits(order.zones)):

@@ -9,7 +9,7 @@ from obenv.problem.demand import daily_arrivals, most_generated, shift_share
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import ROUTINGS
-from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, URGENCIES, State
+from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State
 
 Kind = TypeVar("Kind", bound=State)
 
@@ -71,6 +71,7 @@ def _allocate(kind: type[Kind], scenario: Scenario, orders: int, picks: int, las
         unshipped=words,
         part_picked=words,
         nearly_done=(NEARLY_DONE, words),
+        of_size=(SMALL_SIZES, words),
         waiting=(zones, words),
         at_dock=(docks, words),
         by_rank=orders,

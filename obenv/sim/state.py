@@ -16,6 +16,7 @@ BEFORE_EPISODE = -2  # the batch of a container in the opening stock
 TOLERANCE = 1e-7  # minutes
 WAIT_MINUTES = 5.0
 NEARLY_DONE = 3  # orders with up to this many containers left to pick have sets of their own
+SMALL_SIZES = 4  # and so do orders of each size up to this
 
 
 class Epoch(IntEnum):
@@ -93,6 +94,7 @@ class State(Block):
     unshipped = Table("i8")
     part_picked = Table("i8")
     nearly_done = Table("i8", axes=2)  # row n: at most n + 1 containers left to pick
+    of_size = Table("i8", axes=2)  # row n: exactly n + 1 containers
     waiting = Table("i8", axes=2)  # by zone
     at_dock = Table("i8", axes=2)  # unshipped, by dock
     by_rank = Table("i4")

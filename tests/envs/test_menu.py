@@ -9,13 +9,13 @@ from hypothesis import given, settings
 
 import obenv
 from obenv.envs.direct_actions import ActionReader
-from obenv.envs.menu.layout import ROWS, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.envs.menu.layout import BATCH_FEATURES, ROWS, TRIP_FEATURES, BatchRow, TripRow, split
 from obenv.envs.menu.scorer import AT_CUTOFF
 from obenv.envs.menu.trip_rows import row_route
 from obenv.evaluation.checker_tours import walk
 from obenv.sim.results import seeded_instance
 from tests.strategies import sources
-from tests.support import checked_run, random_steps
+from tests.support import checked_run, instance, order, random_steps, ready
 
 
 def as_direct_action(menu, number, at_cutoff):
@@ -29,12 +29,12 @@ def some_order_fits_the_shift(menu, scenario):
     """By brute force over the zone's most urgent orders."""
     zone, now = int(menu.pickers[menu.clock.picker].zone), menu.clock.now
     layout, picking, waiting = scenario.zones[zone], scenario.picking, []
-    for order in menu.orders[: menu.clock.arrived]:
-        for container in menu.containers[order.first_container :][: order.containers]:
+    for arrived in menu.orders[: menu.clock.arrived]:
+        for container in menu.containers[arrived.first_container :][: arrived.containers]:
             if container.zone == zone and container.batch == -1:
                 picks = [(pick.aisle, pick.depth) for pick in menu.picks[container.first_pick :][: container.picks]]
                 metres = walk(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
-                waiting.append((order.rank, picking.setup_minutes + metres / 48 + picking.item_minutes * len(picks)))
+                waiting.append((arrived.rank, picking.setup_minutes + metres / 48 + picking.item_minutes * len(picks)))
     left = now // 1440 * 1440 + scenario.calendar.shift_minutes - now
     return any(minutes <= left + 1e-7 for _, minutes in sorted(waiting)[: layout.batch_capacity])
 
@@ -103,6 +103,32 @@ def test_the_menu_offers_rentals_several_stops_early_departures_and_skipping():
     assert (features["extra_stops"] > math.log(2.5)).any()
     assert (features["early"] > 0.3).any()
     assert (features["close"] * features["due_left"]).any()
+
+
+def test_the_fewest_containers_come_first_whenever_they_are_due():
+    both_zones, one_zone = [(0, 0, 1.0), (1, 0, 1.0)], [(0, 0, 1.0)]
+    orders = [order(both_zones), order(one_zone, due=2, dock=1), order(one_zone, due=3)]
+    env = gymnasium.make(obenv.MENU_ENV, instances=instance(orders, batch_capacity=1)).unwrapped
+    env.reset(seed=0)
+    env.step(TripRow.DIRECT)
+    env.step(TripRow.CLOSE)
+    rows = [BatchRow.URGENT, BatchRow.FEWEST_CONTAINERS, BatchRow.BOOKED_FEWEST_CONTAINERS]
+    assert env._state.members[rows, 0].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("first_batch", "stake"), [(BatchRow.WAIT, math.log(1 + 4000 / 8000)), (BatchRow.URGENT, 0)])
+def test_a_stake_is_what_the_next_interval_pays_unless_an_order_is_picked_now(first_batch, stake):
+    """Dock 0's next order would be late, for 4000, rather than get a truck. A mean trip costs 8000."""
+    day = instance([ready(), order(due=1), order(due=3), order(due=3, arrival=9)], batch_capacity=1)
+    env = gymnasium.make(obenv.MENU_ENV, instances=day).unwrapped
+    env.reset(seed=0)
+    env.step(TripRow.DIRECT)
+    env.step(TripRow.CLOSE)
+    observation = env.step(first_batch)[0]
+    while env._state.clock.now < 9:
+        observation = env.step(BatchRow.WAIT)[0]
+    assert env._state.outlook["stake"].tolist() == pytest.approx([stake, 0])
+    assert split(observation)[1][BatchRow.URGENT, BATCH_FEATURES.index("next_stake")] == pytest.approx(stake)
 
 
 @pytest.mark.parametrize(

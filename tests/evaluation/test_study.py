@@ -52,6 +52,17 @@ def test_results_are_the_same_for_any_number_of_workers(cli):
     assert episodes("1") == episodes("3")
 
 
+@pytest.mark.parametrize("damage", [None, {"lower_bound": "n/a"}, {"cost_per_order": float("nan")}])
+def test_a_damaged_episode_is_played_again(cli, tmp_path, damage):
+    command = ["benchmark", "--agents", "random", "--docks", "1", "--orders", "40", "--seeds", "0", "--no-bound"]
+    assert "1 dock:" in cli(*command, "--workers", "1", "--out", "out").out
+    whole = episodes("out")
+    for file in (tmp_path / "out" / "progress").iterdir():
+        file.write_text(json.dumps({"format": "obenv-episode", "version": 1, "result": damage}))
+    cli(*command, "--workers", "1", "--out", "out")
+    assert episodes("out") == whole
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_the_same_command_resumes(tmp_path, how):
     command = ["-m", "obenv", "benchmark", "--agents", "user_agents:StallsOnSeedTwo", *SMALL, "--workers", "1"]

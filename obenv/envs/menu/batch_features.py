@@ -18,7 +18,7 @@ def describe_docks(menu: Menu) -> None:
         for level in range(URGENCIES):
             room -= menu.backlog[dock, level].picked_containers
             menu.room_behind[dock, level] = room
-        outlook.room, outlook.stock = min(max(room * per_truck, 0.0), 2.0), min(max(-room * per_truck, 0.0), 2.0)
+        outlook.stock = min(max(-room * per_truck, 0.0), 2.0)
         outlook.due_loads = min(outlook.uncovered * per_truck, 2.0)
         outlook.next_loads = min(max(next_uncovered(menu, dock) * per_truck, -1.0), 2.0)
 
@@ -35,8 +35,8 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
 
 @kernel
 def _describe_orders(menu: Menu, features: Any, members: Any, share: float) -> None:
-    due = soon = after_next = beyond_end = completes = part_picked = containers = 0
-    progress = next_progress = small_progress = room = stock = dock_due = dock_next = 0.0
+    due = soon = after_next = beyond_end = completes = containers = 0
+    progress = next_progress = small_progress = stock = dock_due = dock_next = 0.0
     for member in members:  # sums stay in locals and tests do not branch: this loop is the step's hottest
         order = menu.orders[member]
         level, outlook, part = urgency(menu, order), menu.outlook[order.dock], 1 / order.unscheduled
@@ -45,26 +45,26 @@ def _describe_orders(menu: Menu, features: Any, members: Any, share: float) -> N
         after_next += level == Urgency.AFTER_NEXT
         beyond_end += order.due >= len(menu.intervals)
         completes += order.unscheduled == 1
-        part_picked += order.unscheduled < order.containers
         containers += int(order.containers)
         progress += part
         next_progress += part * (level == Urgency.NEXT)
         small_progress += part / order.containers
-        room, stock = room + outlook.room, stock + outlook.stock
+        stock += outlook.stock
         dock_due, dock_next = dock_due + outlook.due_loads, dock_next + outlook.next_loads
     features.due, features.next, features.after_next = due * share, soon * share, after_next * share
     features.beyond_end, features.completes = beyond_end * share, completes * share
-    features.part_picked, features.containers = part_picked * share, containers * share / 4
+    features.containers = containers * share / 4
     features.progress, features.next_progress = progress * share, next_progress * share
-    features.small_progress, features.room, features.stock = 2 * small_progress * share, room * share, stock * share
+    features.small_progress, features.stock = 2 * small_progress * share, stock * share
     features.dock_due, features.dock_next = dock_due * share, dock_next * share
 
 
 @kernel
 def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end: float) -> None:
     """An order rides if a booked truck would take it ahead of later ones, and adds if it would displace none."""
-    riders = due_riders = next_riders = clearing = adders = 0
-    progress = due_progress = adds_progress = due_hurry = next_hurry = clears_hurry = adds_hurry = all_slack = 0.0
+    riders = due_riders = next_riders = clearing = adders = last_minute = 0
+    progress = adds_progress = adds_small = stake = 0.0
+    due_hurry = next_hurry = clears_hurry = adds_hurry = stake_hurry = 0.0
     for member in members:
         order = menu.orders[member]
         level, outlook, room = urgency(menu, order), menu.outlook[order.dock], menu.room_behind[order.dock]
@@ -76,16 +76,15 @@ def _describe_chances(menu: Menu, features: Any, members: Any, share: float, end
         riders, due_riders, next_riders, adders = riders + rides, due_riders + due, next_riders + soon, adders + adds
         clears = soon & (outlook.next_loads <= 0)
         clearing, next_hurry, clears_hurry = clearing + clears, next_hurry + hurry * soon, clears_hurry + hurry * clears
-        progress, due_progress, adds_progress = (
-            progress + part * rides,
-            due_progress + part * due,
-            adds_progress + part * adds,
-        )
+        progress, adds_progress = progress + part * rides, adds_progress + part * adds
+        stake, stake_hurry = stake + outlook.stake * soon, stake_hurry + outlook.stake * soon * hurry
+        adds_small += adds / order.containers
         due_hurry, adds_hurry = due_hurry + hurry * due, adds_hurry + hurry * adds
-        all_slack += min(slack, 360.0) * rides
+        last_minute += rides & (order.unscheduled > 1) & (slack < 2 * menu.rules.setup_minutes)
     features.rides, features.due_rides, features.next_rides = riders * share, due_riders * share, next_riders * share
-    features.next_clears, features.adds, features.slack = clearing * share, adders * share, all_slack * share / 180
-    features.rides_progress, features.due_progress = progress * share, due_progress * share
+    features.next_clears, features.adds, features.adds_small = clearing * share, adders * share, 2 * adds_small * share
+    features.rides_progress, features.last_minute = progress * share, last_minute * share
     features.adds_progress, features.due_hurry = adds_progress * share, due_hurry * share
     features.adds_hurry, features.next_hurry = adds_hurry * share, next_hurry * share
     features.clears_hurry = clears_hurry * share
+    features.next_stake, features.stake_hurry = stake * share, stake_hurry * share

@@ -28,15 +28,14 @@ def offer_batches(menu: Menu, zone: int) -> None:
     _select(menu, zone, BatchRow.FINISHING.value, everything, finishing)
     _select(menu, zone, BatchRow.PART_PICKED.value, everything, menu.part_picked)
     _select(menu, zone, BatchRow.SMALL.value, everything, small)
+    _select_by_size(menu, zone, BatchRow.FEWEST_CONTAINERS.value, everything)
 
-    _choose_docks(menu, np.bool_(True))
+    _choose_hungry_docks(menu)
     _select(menu, zone, BatchRow.BOOKED.value, chosen, everything)
     _select(menu, zone, BatchRow.BOOKED_SIMILAR.value, chosen, everything)
-    _select(menu, zone, BatchRow.BOOKED_FINISHING.value, chosen, finishing)
     _select(menu, zone, BatchRow.BOOKED_SMALL.value, chosen, small)
     _select(menu, zone, BatchRow.BOOKED_MEDIUM.value, chosen, medium)
-    _choose_docks(menu, np.bool_(False))
-    _select(menu, zone, BatchRow.UNBOOKED.value, chosen, everything)
+    _select_by_size(menu, zone, BatchRow.BOOKED_FEWEST_CONTAINERS.value, chosen)
     select_by_deadline(menu, zone)
 
     for dock in range(len(menu.outlook)):
@@ -62,7 +61,7 @@ def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
 
 
 @kernel
-def _choose_docks(menu: Menu, hungry: np.bool_) -> None:
+def _choose_hungry_docks(menu: Menu) -> None:
     """A dock is hungry if a truck is booked for it that picking could still fill, or fill with more urgent orders."""
     first, end = menu.summary.first_waiting_word, menu.clock.end_word
     chosen = menu.chosen_docks[first:end]
@@ -73,7 +72,7 @@ def _choose_docks(menu: Menu, hungry: np.bool_) -> None:
         urgent_picked = due.picked_containers + soon.picked_containers
         wanted = outlook.picked < outlook.space or urgent_picked < min(outlook.space, due.containers + soon.containers)
         wanted = wanted or due.picked_containers < min(outlook.space, due.containers)
-        if (wanted and outlook.last_loading > menu.clock.now + menu.rules.setup_minutes) == hungry:
+        if wanted and outlook.last_loading > menu.clock.now + menu.rules.setup_minutes:
             orders = menu.at_dock[dock][first:end]
             for at in range(len(chosen)):
                 chosen[at] |= orders[at]
@@ -81,20 +80,28 @@ def _choose_docks(menu: Menu, hungry: np.bool_) -> None:
 
 @kernel
 def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarray) -> None:
-    """Lists the zone's most urgent waiting orders that are in both sets."""
-    members, waiting, wanted, size = menu.members[row], menu.waiting[zone], menu.zones[zone].batch_capacity, 0
+    """Adds to a row the zone's most urgent waiting orders that are in both sets."""
+    members, waiting, wanted = menu.members[row], menu.waiting[zone], menu.zones[zone].batch_capacity
     if row == BatchRow.SIMILAR or row == BatchRow.BOOKED_SIMILAR:
         wanted *= SIMILARITY_WINDOW
+    size = menu.rows[row].length
     for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        if size == wanted:
+            break
         word = waiting[at] & docks[at] & kinds[at]
         while word and size < wanted:
             members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
             prefetch(menu.orders, members[size])
             size += 1
             word &= word - 1
-        if size == wanted:
-            break
     menu.rows[row].length = size
+
+
+@kernel
+def _select_by_size(menu: Menu, zone: int, row: int, docks: np.ndarray) -> None:
+    """The orders that take least room on a truck, whenever they are due."""
+    for size in range(len(menu.of_size)):
+        _select(menu, zone, row, docks, menu.of_size[size])
 
 
 @kernel

@@ -21,10 +21,10 @@ class BatchRow(IntEnum):
     NEXT_TRUCK = 6
     BOOKED = 7
     BOOKED_SIMILAR = 8
-    BOOKED_FINISHING = 9
-    BOOKED_SMALL = 10
-    BOOKED_MEDIUM = 11
-    UNBOOKED = 12
+    BOOKED_SMALL = 9
+    BOOKED_MEDIUM = 10
+    FEWEST_CONTAINERS = 11
+    BOOKED_FEWEST_CONTAINERS = 12
     DEADLINE = 13
     RUSH = 14
     DOCK = 15  # the first of LISTED_DOCKS
@@ -49,10 +49,10 @@ GLOBAL_FEATURES = (
 )  # fmt: skip
 BATCH_FEATURES = (
     "legal", "wait", "fill", "minutes", "minutes_per_order",
-    "due", "due_rides", "due_progress", "due_hurry", "next", "next_rides", "next_clears", "next_progress",
-    "after_next", "beyond_end", "rides", "rides_progress", "adds", "adds_progress", "adds_hurry",
-    "completes", "progress", "part_picked", "containers", "small_progress", "slack",
-    "room", "stock", "dock_due", "dock_next", "next_hurry", "clears_hurry",
+    "due", "due_rides", "due_hurry", "next", "next_rides", "next_clears", "next_progress", "next_hurry", "clears_hurry",
+    "after_next", "beyond_end", "rides", "rides_progress", "adds", "adds_progress", "adds_hurry", "adds_small",
+    "completes", "progress", "containers", "small_progress", "last_minute",
+    "stock", "dock_due", "dock_next", "next_stake", "stake_hurry",
 )  # fmt: skip
 TRIP_FEATURES = (
     "legal", "close", "rental", "extra_stops", "cost", "capacity", "early", "until_loading",

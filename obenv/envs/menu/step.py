@@ -9,6 +9,7 @@ from obenv.envs.menu.batch_rows import offer_batches, prefetch_containers
 from obenv.envs.menu.global_features import describe_warehouse
 from obenv.envs.menu.layout import BATCH, BOUND, GLOBAL, GLOBALS, ROW_WIDTH, ROWS, TRIP, BatchRow
 from obenv.envs.menu.outlook import survey
+from obenv.envs.menu.stakes import weigh_docks
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_features import describe_trips
 from obenv.envs.menu.trip_rows import offer_trips, row_route
@@ -38,6 +39,8 @@ def take_row(menu: Menu, number: int) -> bool:
     elif number:
         book_trip(menu, row.truck, row_route(menu, number), row.departure, True)
         return False
+    else:
+        menu.summary.stakes_expire = 0
     return True
 
 
@@ -64,6 +67,7 @@ def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
 @spliced
 def _offer_to_picker(menu: Menu, zone: int, rows: Any) -> None:
     offer_batches(menu, zone)
+    weigh_docks(menu)
     describe_docks(menu)
     rows[BatchRow.WAIT].wait = 1
     for number in range(1, ROWS):

@@ -15,13 +15,14 @@ ROW = record(length="i8", minutes="f8", truck="i8", departure="f8", cost="f8", n
 DOCK_OUTLOOK = record(
     space="i8", uncovered="i8", open="i8", picked="i8",  # containers: booked room, due beyond it, unshipped, picked
     last_loading="f8", pair_minutes="f8", delay_per_container="f8",
-    room="f8", stock="f8", due_loads="f8", next_loads="f8",  # in truckloads, for batch features
+    stock="f8", due_loads="f8", next_loads="f8",  # in truckloads, for batch features
+    stake="f8",
     score="f8", need="i8", spare="f8",  # scratch for ranking docks and for estimates
 )  # fmt: skip
 SUMMARY = record(
     due_minutes="f8", next_minutes="f8", containers_per_minute="f8", unfilled="i8", due_unpicked="i8",
     trips_needed="i8", free_trucks="i8", first_waiting_word="i8", sketches="i8", trucks_unused="i8",
-    reward_mode="i8", running_total="f8", steps="i8", bytes="i8",
+    stakes_expire="f8", reward_mode="i8", running_total="f8", steps="i8", bytes="i8",
 )  # fmt: skip
 # A trip that a cost estimate supposes.
 SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate="f8", own="?", longest="f8")

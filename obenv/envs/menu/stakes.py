@@ -1,0 +1,37 @@
+"""What is at stake for each dock when pickers choose whose orders to get ready ahead of time."""
+
+import math
+
+from obenv.envs.menu.layout import TripRow
+from obenv.envs.menu.next_cost import next_cost
+from obenv.envs.menu.tables import Menu
+from obenv.problem.jit import as_int, kernel
+from obenv.sim.state import Urgency
+
+_FRESH_MINUTES = 7.0  # about one batch: stakes change slowly, and cost more than the rest of a step
+
+
+@kernel
+def weigh_docks(menu: Menu) -> None:
+    """A dock's stake is how much dearer the next interval gets if its trucks take only what is picked by now."""
+    if menu.clock.now < menu.summary.stakes_expire:
+        return
+    menu.summary.stakes_expire, usual = menu.clock.now + _FRESH_MINUTES, math.nan
+    for dock in range(len(menu.outlook)):
+        outlook, backlog = menu.outlook[dock], menu.backlog[dock]
+        spare = outlook.space - backlog[Urgency.DUE].containers + outlook.uncovered
+        unfilled, outlook.stake = spare - backlog[Urgency.NEXT].picked_containers, 0
+        if unfilled > 0:
+            if math.isnan(usual):
+                usual = _next_cost_with_less_space(menu, dock, as_int(0))
+            extra = _next_cost_with_less_space(menu, dock, unfilled) - usual
+            outlook.stake = math.log1p(max(extra, 0.0) / menu.scale.trip_cost)
+
+
+@kernel
+def _next_cost_with_less_space(menu: Menu, dock: int, containers: int) -> float:
+    for outlook in menu.outlook:
+        outlook.need, outlook.spare = outlook.uncovered, 0
+    menu.outlook[dock].spare = -containers
+    menu.summary.sketches, menu.summary.trucks_unused = 0, len(menu.trucks)
+    return next_cost(menu, as_int(TripRow.CLOSE.value))
