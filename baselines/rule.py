@@ -17,7 +17,7 @@ BATCH_WEIGHTS = {
     "due_rides": 1.34,  # Due orders come first,
     "due_hurry": 3.55,  # above all for a truck that loads soon;
     "next_rides": 0.78,  # then the next interval's orders,
-    "clears_hurry": 1.27,  # above all if their dock could then be skipped;
+    "clears_hurry": 1.27,  # above all if their dock could then be skipped,
     "next_stake": 1.0,  # or much is at stake for it;
     "adds_progress": 1.28,  # then whatever soonest fills a booked truck,
     "small_progress": 0.2,  # small orders first.

@@ -1,5 +1,8 @@
 """Evolution strategies for the batch head: mirrored perturbations, each played for a whole episode."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from obenv.envs.menu.autoplay import Autoplayer, play_on
@@ -19,7 +22,7 @@ CONTEXTS = [
     )
 ]  # fmt: skip
 CONTEXT_SPREAD, RIDGE = 0.5, 0.1
-MOST_WATCHED_EPISODES = 24
+MOST_WATCHED_EPISODES, MOST_MENUS = 24, 40_000  # the menus of a long log would not fit in memory
 
 
 def evolve_batch_head(
@@ -28,7 +31,7 @@ def evolve_batch_head(
     """Changes `weights` in place for about `budget` environment steps, and returns the steps taken."""
     pairs, before = int(np.clip(budget // 4000, 2, PAIRS)), player.steps
     watched = training_seeds(random, min(pairs // 2, MOST_WATCHED_EPISODES)).tolist()
-    menus = [menu for seed in watched for menu in _picker_menus(weights, player, seed)]
+    menus = list(islice((menu for seed in watched for menu in _picker_menus(weights, player, seed)), MOST_MENUS))
     if not menus:
         return 0
     _rescale(weights, menus)
@@ -49,16 +52,17 @@ def evolve_batch_head(
     return player.steps - before + len(menus)
 
 
-def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> list[np.ndarray]:
+def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterator[np.ndarray]:
     """The observations of one episode in which a picker is offered a batch."""
     templates, scorer = player.templates[seed % len(player.templates)], Scorer(weights)
-    slots, action, menus = np.empty_like(templates), BEGIN, list[np.ndarray]()
+    slots, action = np.empty_like(templates), BEGIN
     while True:
         observation = play_on(slots, templates, action, seed, weights, Epoch.PICKER.value)
         if Menu(slots[0]).clock.epoch == Epoch.END:
-            return menus
+            return
         legal = split(observation)[1][:, 0] > 0
-        menus += [observation] * bool(legal[1:].any())
+        if legal[1:].any():
+            yield observation
         action = scorer.choose(observation, legal)
 
 

@@ -34,6 +34,12 @@ def test_evolving_improves_the_batch_head_alone():
     assert (weights[Head.TRIP] == start[Head.TRIP]).all()
 
 
+def test_only_so_many_menus_are_kept(monkeypatch):
+    monkeypatch.setattr("obenv.agents.training.evolution.MOST_MENUS", 50)
+    weights, player = linear_weights({"fill": 1}, TRIP_WEIGHTS), Autoplayer([obenv.make_scenario()], 1)
+    assert evolve_batch_head(weights, player, np.random.default_rng(0), 0, pace=1) == 50
+
+
 def test_a_day_without_picking_leaves_the_weights_alone():
     weights = linear_weights({"fill": 1}, TRIP_WEIGHTS)
     assert evolve_batch_head(weights, Autoplayer([instance([ready()])], 1), np.random.default_rng(0), 100, pace=1) == 0
