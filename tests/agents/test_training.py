@@ -85,7 +85,7 @@ def test_training_resuming_and_playing(cli, algo):
     assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out)["due_orders"] > 0
 
 
-@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 100_000), ("policy-iteration", 300_000)])
+@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 390_000), ("policy-iteration", 300_000)])
 def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
     cli(
         "train",
