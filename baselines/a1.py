@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from obenv.baselines.fleet import Fleet, PlannedTrip
-from obenv.baselines.m1 import solve_m1
-from obenv.baselines.planner import Planner
-from obenv.baselines.schedule import Schedule
-from obenv.baselines.shipping import Order, ShippingModel, fill
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip
+from obenv.baselines.planning.m1 import solve_m1
+from obenv.baselines.planning.planner import Planner
+from obenv.baselines.planning.schedule import Schedule
+from obenv.baselines.planning.shipping import Order, ShippingModel, fill
+from obenv.baselines.planning.solver import Solver
 from obenv.errors import InputError
 
 # What shipping an order of priority P0, P1, P2 and later is worth, in delay costs. The paper gives neither these nor

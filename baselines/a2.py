@@ -4,14 +4,14 @@ import math
 from collections import Counter
 from statistics import fmean
 
-from obenv.baselines.fleet import Fleet, PlannedTrip
-from obenv.baselines.genetic import pick_ahead
-from obenv.baselines.m1 import solve_m1
-from obenv.baselines.m2 import solve_m2
-from obenv.baselines.planner import Planner
-from obenv.baselines.schedule import Schedule
-from obenv.baselines.shipping import Order, can_take, fill, put_on
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip
+from obenv.baselines.planning.genetic import pick_ahead
+from obenv.baselines.planning.m1 import solve_m1
+from obenv.baselines.planning.m2 import solve_m2
+from obenv.baselines.planning.planner import Planner
+from obenv.baselines.planning.schedule import Schedule
+from obenv.baselines.planning.shipping import Order, can_take, fill, put_on
+from obenv.baselines.planning.solver import Solver
 
 
 class A2(Planner):

@@ -16,7 +16,7 @@ from statistics import fmean
 from typing import Any
 
 import obenv
-from obenv.baselines.paper_bound import paper_lower_bound
+from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.evaluation import paper
 from obenv.evaluation.episode import play
 from obenv.evaluation.workers import Failure, run_tasks

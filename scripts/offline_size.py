@@ -3,7 +3,7 @@
 import time
 
 import obenv
-from obenv.baselines.offline import solve_offline
+from obenv.baselines.exact.offline import solve_offline
 from obenv.cli.solve import USUAL_EFFORT
 from obenv.sim.results import seeded_instance
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import obenv
-from obenv.baselines.hindsight import hindsight_bound
-from obenv.baselines.paper_bound import paper_lower_bound
+from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.envs.sources import Source, scenario_of, source_digest
 from obenv.errors import InputError
 from obenv.evaluation.checker import check_record

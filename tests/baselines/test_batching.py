@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import obenv
-from obenv.baselines.batching import METHODS, ZoneWork
+from obenv.baselines.planning.batching import METHODS, ZoneWork
 
 ORDERS = st.lists(
     st.lists(st.tuples(st.sampled_from([0, 1, 2, 5, 66]), st.sampled_from([1.0, 9.0])), min_size=1, max_size=3),

@@ -10,12 +10,12 @@ import pytest
 import obenv
 from obenv.baselines.a1 import solve_delivery
 from obenv.baselines.a2 import assign
-from obenv.baselines.fleet import fleet_at
-from obenv.baselines.m1 import solve_m1
-from obenv.baselines.m2 import solve_m2, worth
-from obenv.baselines.paper_bound import paper_lower_bound
-from obenv.baselines.shipping import Order
-from obenv.baselines.solver import Solver
+from obenv.baselines.exact.paper_bound import paper_lower_bound
+from obenv.baselines.planning.fleet import fleet_at
+from obenv.baselines.planning.m1 import solve_m1
+from obenv.baselines.planning.m2 import solve_m2, worth
+from obenv.baselines.planning.shipping import Order
+from obenv.baselines.planning.solver import Solver
 from obenv.problem.routes import make_route
 from tests.support import instance, ready
 

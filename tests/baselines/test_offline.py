@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import obenv
-from obenv.baselines.hindsight import hindsight_bound
-from obenv.baselines.offline import solve_offline
+from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact.offline import solve_offline
 from obenv.evaluation.checker import BrokenRuleError, check_decisions
 from obenv.evaluation.checker_tours import walk
 from obenv.files.instances import instance_json

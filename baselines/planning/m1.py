@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 
 from ortools.sat.python import cp_model
 
-from obenv.baselines.fleet import Fleet, PlannedTrip
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip
+from obenv.baselines.planning.solver import Solver
 
 
 def reachable(fleet: Fleet, containers: dict[int, int]) -> dict[int, int]:

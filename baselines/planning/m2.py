@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any
 
-from obenv.baselines.fleet import Fleet, PlannedTrip
-from obenv.baselines.shipping import Order, ShippingModel
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip
+from obenv.baselines.planning.shipping import Order, ShippingModel
+from obenv.baselines.planning.solver import Solver
 
 SHIPPING_WEIGHT = 0.95  # the paper's g
 

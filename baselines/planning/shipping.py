@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from obenv.baselines.fleet import Fleet, PlannedTrip, TruckKind
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip, TruckKind
+from obenv.baselines.planning.solver import Solver
 from obenv.problem.routes import Route
 
 

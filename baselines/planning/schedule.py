@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from obenv.baselines.batching import Batch, Method, ZoneWork
-from obenv.baselines.shipping import Order
+from obenv.baselines.planning.batching import Batch, Method, ZoneWork
+from obenv.baselines.planning.shipping import Order
 from obenv.envs.direct_spaces import Observation
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from obenv.baselines.fleet import Fleet, TruckKind
-from obenv.baselines.m1 import solve_m1
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.fleet import Fleet, TruckKind
+from obenv.baselines.planning.m1 import solve_m1
+from obenv.baselines.planning.solver import Solver
 from obenv.problem.instance import Instance
 from obenv.problem.routes import useful_routes
 

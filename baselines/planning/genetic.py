@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from obenv.baselines.batching import Batch
-from obenv.baselines.fleet import Fleet, PlannedTrip
-from obenv.baselines.schedule import Projection, Schedule
-from obenv.baselines.shipping import Order, fill
+from obenv.baselines.planning.batching import Batch
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip
+from obenv.baselines.planning.schedule import Projection, Schedule
+from obenv.baselines.planning.shipping import Order, fill
 
 PICKING_WEIGHT = 0.1  # the paper's b
 POPULATION, GENERATIONS = 16, 12

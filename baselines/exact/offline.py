@@ -6,7 +6,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from obenv.baselines.offline_picking import TICKS, ZoneModel, ticks_up
+from obenv.baselines.exact.offline_picking import TICKS, ZoneModel, ticks_up
 from obenv.errors import InputError, suggest
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes

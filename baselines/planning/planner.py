@@ -5,10 +5,10 @@ from collections import deque
 from typing import Any
 
 from obenv import DIRECT_ENV
-from obenv.baselines.batching import METHODS, Batch, load_kernels
-from obenv.baselines.fleet import Fleet, PlannedTrip, fleet_at
-from obenv.baselines.schedule import Schedule, next_batch
-from obenv.baselines.solver import Solver
+from obenv.baselines.planning.batching import METHODS, Batch, load_kernels
+from obenv.baselines.planning.fleet import Fleet, PlannedTrip, fleet_at
+from obenv.baselines.planning.schedule import Schedule, next_batch
+from obenv.baselines.planning.solver import Solver
 from obenv.envs.direct_spaces import Observation
 from obenv.errors import InputError, suggest
 from obenv.problem.scenario import Scenario

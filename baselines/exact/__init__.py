@@ -1,0 +1,1 @@
+"""The offline model and the bounds."""
