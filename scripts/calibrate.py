@@ -17,9 +17,9 @@ from typing import Any
 
 import obenv
 from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.evaluation import paper
-from obenv.evaluation.episode import play
-from obenv.evaluation.workers import Failure, run_tasks
+from obenv.evaluation.paper import figures as paper
+from obenv.evaluation.studies.episode import play
+from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.problem.seeds import CALIBRATION, require_seeds
 
 Values = dict[str, Any]

@@ -8,10 +8,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from obenv.envs.style import FAINT, INK, SERIES
-from obenv.evaluation import paper
-from obenv.evaluation.charts import picture
-from obenv.evaluation.statistics import Sample
-from obenv.evaluation.tables import change
+from obenv.evaluation.pages.charts import picture
+from obenv.evaluation.paper import figures as paper
+from obenv.evaluation.studies.statistics import Sample
+from obenv.evaluation.studies.tables import change
 
 RESULTS, FIGURE = Path("results"), Path(__file__).resolve().parent.parent / "docs" / "learning.png"
 FROM_SCRATCH = {"maskable-ppo": ("MaskablePPO", SERIES[1]), "ppo": ("plain PPO", SERIES[2])}

@@ -13,7 +13,7 @@ from obenv.agents.training.warehouses import paper_cases, training_mix
 from obenv.baselines.rule import rule_weights
 from obenv.envs.sources import Source, resolve_sources
 from obenv.errors import InputError, suggest
-from obenv.evaluation.provenance import command_line
+from obenv.evaluation.studies.provenance import command_line
 from obenv.files.text import naming, read_json, write_json
 from obenv.problem.settings import Settings, describe
 

@@ -19,8 +19,8 @@ from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.settings import POLICY_ITERATION, TrainingSettings
 from obenv.envs.menu.autoplay import Autoplayer
 from obenv.errors import InputError, ScenarioWarning
-from obenv.evaluation.episode import play
-from obenv.evaluation.provenance import versions
+from obenv.evaluation.studies.episode import play
+from obenv.evaluation.studies.provenance import versions
 from obenv.files.folders import claim_folder
 from obenv.files.tables import csv_text
 from obenv.files.text import write_whole

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.evaluation import paper
+from obenv.evaluation.paper import figures as paper
 from obenv.files.scenarios import make_scenario
 from obenv.problem.feasibility import hopeless_parts
 from obenv.problem.scenario import Scenario

@@ -24,8 +24,8 @@ def benchmark(
 ) -> None:
     """Compare agents on the same seeds, with 95% intervals."""
     from obenv.cli.studies import agents_of, conduct, named_sources
-    from obenv.evaluation.study import Case, Study
-    from obenv.evaluation.tables import ranking
+    from obenv.evaluation.studies.study import Case, Study
+    from obenv.evaluation.studies.tables import ranking
     from obenv.problem.scenario import Scenario
 
     seed_list, cases = options.reporting_seeds(seeds, instances), []

@@ -23,9 +23,9 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the metrics object alone.")] = False,
 ) -> None:
     """Play one episode with one agent."""
-    from obenv.evaluation.episode import play
     from obenv.evaluation.registry import make_agent
-    from obenv.evaluation.workers import Failure, attempt
+    from obenv.evaluation.studies.episode import play
+    from obenv.evaluation.studies.workers import Failure, attempt
     from obenv.files.text import protect_inputs, write_json
 
     protect_inputs([record], [scenario, instance])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from obenv.files.tables import printable
 
 if TYPE_CHECKING:
-    from obenv.evaluation.tables import Table
+    from obenv.evaluation.studies.tables import Table
 
 
 def _write(line: str, stream: str) -> None:

@@ -12,7 +12,7 @@ def replay(
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")] = Path("replay.html"),
 ) -> None:
     """Write an offline page that replays one run, or two side by side."""
-    from obenv.evaluation.replay import replay_page
+    from obenv.evaluation.pages.replay import replay_page
     from obenv.files.text import protect_inputs, write_whole
 
     protect_inputs([out], [run, other])

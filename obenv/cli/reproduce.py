@@ -18,8 +18,8 @@ def reproduce(
 ) -> None:
     """Repeat the paper's study, and set each table beside its figures."""
     from obenv.cli.studies import agents_of, conduct
-    from obenv.evaluation.reproduction import AGENTS, paper_study, paper_tables
-    from obenv.evaluation.study import Study
+    from obenv.evaluation.paper.reproduction import AGENTS, paper_study, paper_tables
+    from obenv.evaluation.studies.study import Study
 
     study = Study("reproduce", agents_of(",".join(AGENTS)), paper_study(options.reporting_seeds(seeds)), bound)
     conduct(study, out, records, workers, ray, lambda samples, complete: paper_tables(samples) if complete else [])

@@ -34,7 +34,7 @@ def solve(
 ) -> None:
     """Find a small day's least total cost, with all orders known (up to 60)."""
     from obenv.baselines.exact.offline import solve_offline
-    from obenv.evaluation.checker import check_decisions
+    from obenv.evaluation.checker.rules import check_decisions
     from obenv.files.records import make_record
     from obenv.files.text import protect_inputs, write_json
     from obenv.sim.results import seeded_instance

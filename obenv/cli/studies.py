@@ -9,11 +9,11 @@ import typer
 from obenv.cli.options import listed
 from obenv.cli.output import progress_bar, say, show_table
 from obenv.envs.sources import Source, resolve_sources
+from obenv.evaluation.pages.report import write_report
 from obenv.evaluation.registry import AgentSpec, find_agent
-from obenv.evaluation.report import write_report
-from obenv.evaluation.statistics import Samples, samples_of
-from obenv.evaluation.study import OUTPUTS, Study, run_study
-from obenv.evaluation.tables import Table
+from obenv.evaluation.studies.statistics import Samples, samples_of
+from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
+from obenv.evaluation.studies.tables import Table
 from obenv.files.text import protect_inputs, write_whole
 
 MOST_FAILURES_SHOWN = 20

@@ -25,8 +25,8 @@ def sweep(
 ) -> None:
     """Show what changing one scenario key does to the cost."""
     from obenv.cli.studies import agents_of, conduct, named_sources
-    from obenv.evaluation.study import Case, Study
-    from obenv.evaluation.tables import sweep_table
+    from obenv.evaluation.studies.study import Case, Study
+    from obenv.evaluation.studies.tables import sweep_table
 
     seed_list, fixed = (
         options.reporting_seeds(seeds, instances),

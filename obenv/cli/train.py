@@ -103,7 +103,7 @@ def _train_many(
     remember: Callable[[], None],
 ) -> None:
     from obenv.agents.training import run
-    from obenv.evaluation.workers import Failure, run_tasks
+    from obenv.evaluation.studies.workers import Failure, run_tasks
     from obenv.files.folders import claim_folder
 
     runs, failed = [(replace(plan, seed=seed), out / f"seed-{seed}") for seed in seeds], False

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 import obenv
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline
-from obenv.evaluation.checker import BrokenRuleError, check_decisions
-from obenv.evaluation.checker_tours import walk
+from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions
+from obenv.evaluation.checker.tours import walk
 from obenv.files.instances import instance_json
 from obenv.sim.results import seeded_instance
 from tests.strategies import sources

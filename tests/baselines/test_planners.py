@@ -3,7 +3,7 @@
 import pytest
 
 import obenv
-from obenv.evaluation.episode import play
+from obenv.evaluation.studies.episode import play
 from tests.support import checked_run, instance, order, ready
 
 

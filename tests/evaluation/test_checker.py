@@ -6,7 +6,8 @@ import re
 
 import pytest
 
-from obenv.evaluation import checker, checker_tours
+from obenv.evaluation.checker import rules as checker
+from obenv.evaluation.checker import tours as checker_tours
 from obenv.files.instances import instance_json
 from tests.support import SHARED, instance, needs_shared, order, ready
 
@@ -100,4 +101,4 @@ def test_each_broken_rule_is_named(cli, tmp_path, path, changes, rule):
 def test_it_imports_nothing_of_the_simulator(module):
     with open(module.__file__, encoding="utf-8") as file:
         imported = set(re.findall(r"^\s*(?:from|import) ([\w.]+)", file.read(), re.MULTILINE))
-    assert imported <= {"math", "itertools", "typing", "collections", "obenv.evaluation.checker_tours"}
+    assert imported <= {"math", "itertools", "typing", "collections", "obenv.evaluation.checker.tours"}

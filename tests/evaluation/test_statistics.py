@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from obenv.evaluation.reproduction import one_way_anova
-from obenv.evaluation.statistics import Sample, estimate
+from obenv.evaluation.paper.reproduction import one_way_anova
+from obenv.evaluation.studies.statistics import Sample, estimate
 
 OURS, THEIRS = np.random.default_rng(0).normal([[90], [100]], 10, (2, 12))
 

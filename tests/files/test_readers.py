@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.evaluation.checker import BrokenRuleError, check_record
+from obenv.evaluation.checker.rules import BrokenRuleError, check_record
 from obenv.files.instances import instance_json, save_instance
 from obenv.files.logs.importer import ImportOptions, import_logs
 from obenv.files.records import load_record

@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 
 import obenv
-from obenv.evaluation.checker_tours import walk
+from obenv.evaluation.checker.tours import walk
 from obenv.problem.jit import entry
 from obenv.problem.tours import PICK, ROUTINGS, tour_metres
 from tests.support import SHARED, needs_shared

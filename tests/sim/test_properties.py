@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.evaluation.checker import check_record
+from obenv.evaluation.checker.rules import check_record
 from obenv.problem.instance import Instance
 from tests.strategies import sources
 from tests.support import ROOT, checked_run, python, random_steps

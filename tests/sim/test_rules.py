@@ -6,7 +6,7 @@ import gymnasium
 import pytest
 
 import obenv
-from obenv.evaluation.checker import check_record
+from obenv.evaluation.checker.rules import check_record
 from obenv.sim.state import Epoch
 from tests.support import SHARED, instance, needs_shared, order, ready
 

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from obenv.envs.style import FAINT, INK, LATE, OWN, RENTED, SERIES, STYLE
-from obenv.evaluation.statistics import Sample, Samples, ranked
+from obenv.evaluation.studies.statistics import Sample, Samples, ranked
 from obenv.files.tables import printable
 
 

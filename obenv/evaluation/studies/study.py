@@ -15,10 +15,10 @@ from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.envs.sources import Source, scenario_of, source_digest
 from obenv.errors import InputError
-from obenv.evaluation.checker import check_record
-from obenv.evaluation.episode import play
+from obenv.evaluation.checker.rules import check_record
 from obenv.evaluation.registry import AgentSpec
-from obenv.evaluation.workers import Failure, run_tasks
+from obenv.evaluation.studies.episode import play
+from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.files.folders import claim_folder
 from obenv.files.tables import csv_text, safe_file_name
 from obenv.files.text import read_json, write_json, write_whole

@@ -3,11 +3,11 @@
 from base64 import b64encode
 from pathlib import Path
 
-from obenv.evaluation.charts import cost_chart, sweep_chart
-from obenv.evaluation.pages import render_page
-from obenv.evaluation.provenance import command_line, versions
-from obenv.evaluation.statistics import Samples
-from obenv.evaluation.tables import Table, operations, ranking
+from obenv.evaluation.pages.charts import cost_chart, sweep_chart
+from obenv.evaluation.pages.rendering import render_page
+from obenv.evaluation.studies.provenance import command_line, versions
+from obenv.evaluation.studies.statistics import Samples
+from obenv.evaluation.studies.tables import Table, operations, ranking
 from obenv.files.text import write_whole
 
 

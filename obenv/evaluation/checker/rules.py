@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
-from obenv.evaluation.checker_tours import walk
+from obenv.evaluation.checker.tours import walk
 
 SLACK = 1e-5  # minutes
 REQUIRED_METRICS = (

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from obenv.errors import InputError
-from obenv.evaluation.workers import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
+from obenv.evaluation.studies.workers import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
 
 
 def _require_listening(address: str) -> None:

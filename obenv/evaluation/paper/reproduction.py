@@ -6,10 +6,10 @@ from typing import Any
 
 from scipy.special import fdtrc
 
-from obenv.evaluation import paper
-from obenv.evaluation.statistics import Samples
-from obenv.evaluation.study import Case, Row
-from obenv.evaluation.tables import BLANK, Table, number
+from obenv.evaluation.paper import figures as paper
+from obenv.evaluation.studies.statistics import Samples
+from obenv.evaluation.studies.study import Case, Row
+from obenv.evaluation.studies.tables import BLANK, Table, number
 from obenv.files.scenarios import make_scenario
 
 AGENTS = ("a1", "a2")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.evaluation.checker import BrokenRuleError, check_record
-from obenv.evaluation.pages import render_page
+from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+from obenv.evaluation.pages.rendering import render_page
 from obenv.files.records import Record, load_record
 from obenv.problem.calendar import minute_of_day
 from obenv.problem.geography import map_points, waypoints

@@ -56,7 +56,7 @@ def run_tasks(tasks: Sequence[Task], workers: int | None = None, ray: str | None
     if ray is not None:
         if workers is not None:
             raise InputError("give --workers or --ray, not both")
-        from obenv.evaluation.ray_workers import run_on_ray
+        from obenv.evaluation.studies.ray_workers import run_on_ray
 
         return run_on_ray(tasks, ray)
     return _run_locally(tasks, min(workers or usable_cores(), len(tasks)))

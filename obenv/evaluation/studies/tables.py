@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from obenv.evaluation.statistics import REFERENCE_AGENT, Difference, Estimate, Sample, Samples, ranked
+from obenv.evaluation.studies.statistics import REFERENCE_AGENT, Difference, Estimate, Sample, Samples, ranked
 from obenv.files.tables import printable
 
 BLANK = "-"

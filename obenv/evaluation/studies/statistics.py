@@ -8,7 +8,7 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from obenv.evaluation.study import Results, Row, Study
+from obenv.evaluation.studies.study import Results, Row, Study
 from obenv.problem.instance import Instance
 
 REFERENCE_AGENT = "a2"

@@ -1,0 +1,1 @@
+"""Playing agents on cases and seeds, and summing up the results."""
