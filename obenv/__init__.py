@@ -4,8 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import gymnasium
-
+from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, register_environments
 from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 
 if TYPE_CHECKING:
@@ -17,6 +16,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "DIRECT_ENV",
+    "MENU_ENV",
+    "MENU_V1_ENV",
+    "RAW_ENV",
     "Agent",
     "IllegalActionError",
     "InputError",
@@ -28,14 +31,7 @@ __all__ = [
     "tour_length",
 ]
 
-MENU_ENV = "obenv/Warehouse-v0"
-DIRECT_ENV = "obenv/WarehouseDirect-v0"
-
-gymnasium.register(
-    MENU_ENV, "obenv.envs.menu_env:WarehouseEnv", vector_entry_point="obenv.envs.vector:WarehouseVectorEnv"
-)
-# The passive checker would take seconds over the direct observation's rows, one by one.
-gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
+register_environments()
 
 # In a checkout, baselines/ and agents/ lie beside this package and not in it.
 _parent = Path(__file__).parent.parent

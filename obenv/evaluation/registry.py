@@ -9,8 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Protocol
 
-from obenv import DIRECT_ENV, MENU_ENV
+import gymnasium
+
 from obenv.errors import InputError, suggest
+from obenv.evaluation.built_in import BUILT_IN, POLICY_PLAYER, SHIPPED_POLICIES
 from obenv.problem.scenario import Scenario
 
 
@@ -22,23 +24,6 @@ class Agent(Protocol):
     def reset(self, scenario: Scenario, seed: int | None = None) -> None: ...
 
     def act(self, observation: Any, info: dict[str, Any]) -> Any: ...
-
-
-_A1, _A2 = "obenv.baselines.a1:A1", "obenv.baselines.a2:A2"
-BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
-    "a1": (_A1, {}),
-    "a1-tuned": ("obenv.baselines.a1:tuned_a1", {}),
-    "a1-fcfs": (_A1, {"batching": "fcfs"}),
-    "a1-savings": (_A1, {"batching": "savings"}),
-    "a2": (_A2, {}),
-    "a2-fcfs": (_A2, {"batching": "fcfs"}),
-    "a2-savings": (_A2, {"batching": "savings"}),
-    "random": ("obenv.baselines.simple:RandomAgent", {}),
-    "constant": ("obenv.baselines.simple:ConstantAgent", {}),
-    "rule": ("obenv.baselines.rule:RuleAgent", {}),
-    "rollout": ("obenv.baselines.rollout:RolloutAgent", {}),
-    "learned": ("obenv.agents.learned:LearnedAgent", {}),
-}
 
 
 @dataclass(frozen=True)
@@ -69,8 +54,9 @@ class AgentSpec:
             raise
         except Exception as error:
             raise InputError(f"agent {self.name!r} cannot be built: {type(error).__name__}: {error}") from error
-        if getattr(agent, "env_id", None) not in (MENU_ENV, DIRECT_ENV):
-            raise InputError(f'agent {self.name!r} needs env_id = "{MENU_ENV}" or "{DIRECT_ENV}"')
+        ids = [env_id for env_id in gymnasium.registry if env_id.startswith("obenv/")]
+        if getattr(agent, "env_id", None) not in ids:
+            raise InputError(f"agent {self.name!r} needs env_id, one of {', '.join(ids)}")
         for method in ("reset", "act"):
             if not callable(getattr(agent, method, None)):
                 raise InputError(f"agent {self.name!r} needs a method {method}")
@@ -84,11 +70,13 @@ def make_agent(name: str | os.PathLike[str], **options: Any) -> Agent:
 
 def find_agent(name: str | os.PathLike[str], **options: Any) -> AgentSpec:
     name = os.fspath(name)
-    if name == "learned" or (name not in BUILT_IN and os.path.isdir(name)):
-        from obenv.agents.policy import PRETRAINED, load_policy
+    if name in SHIPPED_POLICIES or (name not in BUILT_IN and os.path.isdir(name)):
+        from obenv import agents
+        from obenv.agents.policy import load_policy
 
-        policy = load_policy(PRETRAINED if name == "learned" else name)
-        return AgentSpec(name, BUILT_IN["learned"][0], {"policy": policy, **options}, weights_digest=policy.digest)
+        policy = load_policy(Path(agents.__file__).parent / SHIPPED_POLICIES[name] if name in BUILT_IN else name)
+        target, usual = BUILT_IN.get(name, (POLICY_PLAYER, {}))
+        return AgentSpec(name, target, {"policy": policy, **usual, **options}, weights_digest=policy.digest)
     if name in BUILT_IN:
         return AgentSpec(name, BUILT_IN[name][0], {**BUILT_IN[name][1], **options})
     module_name, colon, attribute = name.partition(":")

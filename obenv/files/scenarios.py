@@ -4,9 +4,10 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from obenv.errors import InputError
+from obenv.errors import InputError, suggest
 from obenv.files.text import FilePath, naming, read_text, require_format
 from obenv.problem import limits
 from obenv.problem.overrides import override, parse_scenario
@@ -14,18 +15,47 @@ from obenv.problem.scenario import Scenario
 
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath | None
 
+NAMED_FOLDER = Path(__file__).parent / "named"
+
 
 def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario:
-    """The default scenario, or the given one (an object, a mapping or a TOML file), with `settings` applied."""
+    """Builds a scenario.
+
+    Args:
+        scenario: A `Scenario`, a mapping of its keys, a TOML file, or a name such as "city". A file of that name
+            comes first. Without it, the default scenario.
+        **settings: Keys to change, such as `docks=3` or `**{"rental.capacity": 80}`.
+    """
     if scenario is None:
         scenario = Scenario()
     elif isinstance(scenario, Mapping):
         scenario = parse_scenario(dict(scenario))
     elif isinstance(scenario, str | os.PathLike):
-        scenario = _load(scenario)
+        scenario = _load(scenario_file(scenario))
     elif not isinstance(scenario, Scenario):
-        raise InputError(f"scenario must be a Scenario, a mapping or a TOML file, not {type(scenario).__name__}")
+        raise InputError(f"scenario must be a Scenario, a mapping, a name or a file, not {type(scenario).__name__}")
     return override(scenario, settings)
+
+
+def named_scenarios() -> dict[str, str]:
+    """The names of the scenarios that come with obenv, each with the comment that opens its file."""
+    return {
+        file.stem: file.read_text(encoding="utf-8").partition("\n")[0].removeprefix("#").strip()
+        for file in sorted(NAMED_FOLDER.glob("*.toml"))
+    }
+
+
+def scenario_file(name: FilePath) -> FilePath:
+    """The file that `name` stands for: itself if there is one, or else the named scenario's."""
+    text = os.fspath(name)
+    if os.path.exists(text) and not os.path.isdir(text):
+        return name
+    names = named_scenarios()
+    if text in names:
+        return NAMED_FOLDER / f"{text}.toml"
+    if re.fullmatch(r"[\w-]+", text):
+        raise InputError(f"{text}: no such file or named scenario; {suggest(text, names)}")
+    return name
 
 
 def _quote_clock_times(text: str) -> str:

@@ -30,7 +30,7 @@ def play(agent: Agent, source: Source, seed: int) -> Episode:
     """Warning about hopeless input is left to the caller, who can do it once."""
     with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
         arguments: dict[str, Any] = {"instances" if isinstance(source, Instance) else "scenario": source}
-        env = gymnasium.make(agent.env_id, **arguments).unwrapped
+        env = gymnasium.make(agent.env_id, **getattr(agent, "env_kwargs", {}), **arguments).unwrapped
     assert isinstance(env, WarehouseBase)
     observation, info = env.reset(seed=seed)
     agent.reset(env.scenario, seed=seed)

@@ -1,0 +1,17 @@
+"""The environments' ids. `import obenv` runs this, so it names their modules and imports none of them."""
+
+import gymnasium
+
+MENU_ENV = "obenv/Warehouse-v0"
+MENU_V1_ENV = "obenv/Warehouse-v1"
+RAW_ENV = "obenv/WarehouseRaw-v0"
+DIRECT_ENV = "obenv/WarehouseDirect-v0"
+
+
+def register_environments() -> None:
+    """Makes every id known to `gymnasium.make` and `gymnasium.make_vec`."""
+    gymnasium.register(
+        MENU_ENV, "obenv.envs.menu_env:WarehouseEnv", vector_entry_point="obenv.envs.vector:WarehouseVectorEnv"
+    )
+    # The passive checker would take seconds over the direct observation's rows, one by one.
+    gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
