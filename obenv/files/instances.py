@@ -1,10 +1,11 @@
 """Instance files, and the part of a run record that is one."""
 
+import datetime
 from itertools import chain
 from typing import Annotated, Any, NotRequired
 
 import numpy as np
-from pydantic import ConfigDict, Field, Strict, TypeAdapter, ValidationError, with_config
+from pydantic import BeforeValidator, ConfigDict, Field, Strict, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
 from obenv.errors import InputError, suggest
@@ -31,13 +32,22 @@ class _Order(TypedDict):
     items: list[tuple[Index, Index, Number]]
 
 
+def _date_text(value: Any) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError(f'{str(value)[:40]!r} is not a date; write it like "2024-03-31"') from None
+
+
 @with_config(ConfigDict(extra="ignore"))
 class _OrderList(TypedDict):
+    first_date: NotRequired[Annotated[datetime.date, BeforeValidator(_date_text)] | None]
+    generated: NotRequired[Annotated[bool, Strict()]]
     orders: Annotated[list[_Order], Field(max_length=limits.ORDERS, fail_fast=True)]
 
 
 _ORDER_LIST = TypeAdapter(_OrderList)
-_KEYS = ("format", "version", "scenario", "orders")
+_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders")
 
 
 def load_instance(path: FilePath) -> Instance:
@@ -54,9 +64,10 @@ def parse_instance(data: dict[str, Any]) -> Instance:
     with naming("scenario"):
         scenario = parse_scenario(data.get("scenario", {}))
     try:
-        entries = _ORDER_LIST.validate_python(data)["orders"]
+        checked = _ORDER_LIST.validate_python(data)
     except ValidationError as error:
         raise InputError(describe(error)) from None
+    entries = checked["orders"]
     picked = np.zeros((len(entries), len(scenario.zones) + 1), bool)
     for number, entry in enumerate(entries):
         for zone in entry.get("picked_zones", ()):
@@ -77,7 +88,7 @@ def parse_instance(data: dict[str, Any]) -> Instance:
         pick_depth=picks[:, 2].copy(),
         pick_done=picked[owner, np.minimum(zones, len(scenario.zones))],
     )
-    return Instance(scenario, orders)
+    return Instance(scenario, orders, checked.get("first_date"), checked.get("generated", False))
 
 
 def instance_json(instance: Instance) -> dict[str, Any]:
@@ -102,7 +113,13 @@ def instance_json(instance: Instance) -> dict[str, Any]:
     done = np.unique(orders.pick_order[orders.pick_done] * limits.ZONES + orders.pick_zone[orders.pick_done])
     for pair in done.tolist():
         entries[pair // limits.ZONES]["picked_zones"].append(pair % limits.ZONES)
-    return {"scenario": instance.scenario.to_json(), "orders": entries}
+    data: dict[str, Any] = {"scenario": instance.scenario.to_json()}
+    if instance.first_date is not None:
+        data["first_date"] = instance.first_date.isoformat()
+        data["scenario"]["calendar"]["first_weekday"] = instance.scenario.calendar.first_weekday
+    if instance.generated and instance.scenario.settle:
+        data["generated"] = True
+    return {**data, "orders": entries}
 
 
 def save_instance(path: FilePath, instance: Instance) -> None:

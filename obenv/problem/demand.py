@@ -17,7 +17,9 @@ def shift_share(scenario: Scenario) -> float:
 
 def daily_arrivals(scenario: Scenario) -> float:
     """Orders placed a day, such that opening stock plus the first shift's arrivals average `demand.orders`."""
-    calendar, choices, share = scenario.calendar, scenario.demand.interval_choices, shift_share(scenario)
+    calendar = scenario.calendar.model_copy(update={"closed": ()})  # closing a day does not change the rate
+    choices = scenario.demand.interval_choices
+    share = shift_share(scenario)
     yesterday = np.arange(-DAY, 0) + 0.5
     in_shift = yesterday + DAY < calendar.shift_minutes
     density = np.where(in_shift, share / calendar.shift_minutes, (1 - share) / max(1, DAY - calendar.shift_minutes))
@@ -29,7 +31,7 @@ def daily_arrivals(scenario: Scenario) -> float:
 def most_generated(scenario: Scenario) -> tuple[int, int]:
     """Room for an episode's orders and picks: eight standard deviations above the mean."""
     demand = scenario.demand
-    first_day_only = scenario.days == 1 and scenario.end == scenario.calendar.shift_minutes
+    first_day_only = scenario.days == 1 and scenario.arrivals_end == scenario.calendar.shift_minutes
     mean = demand.orders + (0 if first_day_only else scenario.days * daily_arrivals(scenario))
     spread = 8 * math.sqrt(mean) + 16
     orders = math.ceil(mean + spread)

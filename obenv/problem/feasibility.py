@@ -12,11 +12,15 @@ from obenv.problem.tours import tour_length
 
 
 def warn_if_hopeless(source: Scenario | Instance) -> None:
+    """Gives a `ScenarioWarning` for each of the `hopeless_parts` of `source`."""
     for message in hopeless_parts(source):
         warnings.warn(message, ScenarioWarning, stacklevel=2)
 
 
 def hopeless_parts(source: Scenario | Instance) -> list[str]:
+    """A sentence for each reason why some of the orders of `source` can never be delivered."""
+    if not (source.scenario if isinstance(source, Instance) else source).vehicles:
+        return ["there is no truck, so nothing can be delivered; raise trucks or rental.most"]
     if isinstance(source, Instance):
         return [*_unreachable_docks(source.scenario), *_oversized_orders(source), *_overlong_orders(source)]
     return [*_unreachable_docks(source), *_oversized_demand(source)]
@@ -32,11 +36,16 @@ def quickest_arrivals(scenario: Scenario) -> np.ndarray:
 
 
 def _largest_truck(scenario: Scenario) -> int:
-    return max(truck.capacity for truck in (scenario.rental, *scenario.trucks))
+    return max((truck.capacity for truck in scenario.vehicles), default=0)
+
+
+def _stretch(scenario: Scenario) -> str:
+    return "shift between its breaks" if scenario.calendar.breaks else "shift"
 
 
 def _unreachable_docks(scenario: Scenario) -> list[str]:
-    calendar, intervals = scenario.calendar, np.arange(len(scenario.calendar.offsets))
+    calendar = scenario.calendar
+    intervals = np.arange(len(calendar.offsets))
     window = (calendar.start(intervals) - calendar.cutoff(intervals)).max()
     handling = scenario.delivery.load_minutes + (0 if scenario.trucks else scenario.rental.lead_minutes)
     return [
@@ -48,14 +57,17 @@ def _unreachable_docks(scenario: Scenario) -> list[str]:
 
 
 def _oversized_demand(scenario: Scenario) -> list[str]:
-    containers, picking, messages = min(scenario.demand.max_items, len(scenario.zones)), scenario.picking, []
+    containers = min(scenario.demand.max_items, len(scenario.zones))
+    picking = scenario.picking
+    messages = []
     if containers > _largest_truck(scenario):
         messages.append(f"orders of {containers} containers fit no truck; raise a truck's capacity")
     if (
         picking.setup_minutes + picking.item_minutes * scenario.demand.max_items / containers
-        > scenario.calendar.shift_minutes
+        > scenario.calendar.longest_spell
     ):
-        messages.append("the largest orders fit no shift; lower picking.setup_minutes or picking.item_minutes")
+        advice = "lower picking.setup_minutes or picking.item_minutes"
+        messages.append(f"the largest orders fit no {_stretch(scenario)}; {advice}")
     return messages
 
 
@@ -70,19 +82,23 @@ def _oversized_orders(instance: Instance) -> list[str]:
 
 
 def _overlong_orders(instance: Instance) -> list[str]:
-    orders, scenario, picking = instance.orders, instance.scenario, instance.scenario.picking
+    orders = instance.orders
+    scenario = instance.scenario
+    picking = scenario.picking
     keys = orders.pick_order * limits.ZONES + orders.pick_zone
     containers, items = np.unique(keys[~orders.pick_done], return_counts=True)
-    spare = scenario.calendar.shift_minutes - picking.setup_minutes - picking.item_minutes * items
+    spare = scenario.calendar.longest_spell - picking.setup_minutes - picking.item_minutes * items
     longest = np.array([2 * zone.aisles * (zone.aisle_length + zone.aisle_spacing) for zone in scenario.zones])
     doubtful = (spare >= 0) & (spare < longest[containers % limits.ZONES] / picking.metres_per_minute)
     overlong = set((containers[spare < 0] // limits.ZONES).tolist())
     for key, minutes in zip(containers[doubtful].tolist(), spare[doubtful], strict=True):
         order, zone = divmod(key, limits.ZONES)
         rows = np.arange(*np.searchsorted(orders.pick_order, [order, order + 1]))
-        rows, layout = rows[orders.pick_zone[rows] == zone], scenario.zones[zone]
+        rows = rows[orders.pick_zone[rows] == zone]
+        layout = scenario.zones[zone]
         picks = zip(orders.pick_aisle[rows], orders.pick_depth[rows], strict=True)
         metres = tour_length(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
         if metres / picking.metres_per_minute > minutes:
             overlong.add(order)
-    return _about(instance, sorted(overlong), "fits no shift: one of its zones takes longer to pick; split the order")
+    fault = f"fits no {_stretch(scenario)}: one of its zones takes longer to pick; split the order"
+    return _about(instance, sorted(overlong), fault)

@@ -1,7 +1,9 @@
 """A scenario with a fixed list of orders."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -37,16 +39,47 @@ class Orders:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Checks itself, so that no value reaches a kernel out of range."""
+    """A scenario with fixed orders. It checks itself, so that no value reaches a kernel out of range.
+
+    Attributes:
+        scenario: The warehouse. If it settles, its length is made to follow these orders.
+        orders: The orders.
+        first_date: The date on which the shift of day 0 starts, if the orders come from a log.
+        generated: Whether the scenario's demand drew the orders. A settled episode then keeps the length that it had,
+            which does not depend on them.
+    """
 
     scenario: Scenario
     orders: Orders
+    first_date: datetime.date | None = None
+    generated: bool = False
 
     def __post_init__(self) -> None:
         if len(self.orders) > limits.ORDERS or len(self.orders.pick_order) > limits.PICKS:
             raise InputError(f"more than the limit of {limits.ORDERS:,} orders or {limits.PICKS:,} items; split it")
         self._check_orders()
         self._check_picks()
+        if self.scenario.settle:
+            object.__setattr__(self, "scenario", self._settled_scenario())
+
+    def _settled_scenario(self) -> Scenario:
+        arriving = self.orders.arrival <= self.scenario.days * DAY
+        last_due = int(self.orders.due[arriving].max(initial=0))
+        as_generated = self.scenario.for_orders(None)
+        if self.generated and last_due <= as_generated.last_due:
+            return as_generated
+        return self.scenario.for_orders(last_due)
+
+    def with_scenario(self, scenario: Scenario) -> Self:
+        """The same orders in `scenario`. Each stays due on its day, or in the next interval if that day is closed."""
+        old = self.scenario.calendar
+        new = old.model_copy(update={key: getattr(scenario.calendar, key) for key in ("closed", "first_weekday")})
+        orders = self.orders
+        if new != old:
+            day = old.day_of(orders.due)
+            slot = orders.due % len(old.offsets) * new.is_open(day)
+            orders = replace(orders, due=new.working_days_before(day) * len(old.offsets) + slot)
+        return replace(self, scenario=scenario, orders=orders)
 
     def _require(self, good: np.ndarray, fault: str, values: np.ndarray, owners: np.ndarray | None = None) -> None:
         if not good.all():
@@ -55,9 +88,12 @@ class Instance:
             raise InputError(f"orders[{order}] (id {self.orders.ids[order]!r}): {fault.format(values[at])}")
 
     def _check_orders(self) -> None:
-        orders, calendar, docks = self.orders, self.scenario.calendar, len(self.scenario.docks)
+        orders = self.orders
+        calendar = self.scenario.calendar
+        docks = len(self.scenario.docks)
         last_due = 2 * limits.DAYS * len(calendar.offsets)
-        arrival, due = orders.arrival, orders.due
+        arrival = orders.arrival
+        due = orders.due
         self._require(np.abs(arrival) <= 2 * limits.DAYS * DAY, "arrival {} is not a time near the episode", arrival)
         self._require((due >= 0) & (due <= last_due), f"due {{}} is not an interval from 0 to {last_due}", due)
         self._require(arrival <= calendar.start(due), "arrival {} is after its due interval starts; raise due", arrival)
@@ -68,8 +104,12 @@ class Instance:
         self._require(items > 0, "it has {} items; an order needs at least one", items)
 
     def _check_picks(self) -> None:
-        orders, zones = self.orders, self.scenario.zones
-        zone, aisle, depth, owner = orders.pick_zone, orders.pick_aisle, orders.pick_depth, orders.pick_order
+        orders = self.orders
+        zones = self.scenario.zones
+        zone = orders.pick_zone
+        aisle = orders.pick_aisle
+        depth = orders.pick_depth
+        owner = orders.pick_order
         self._require((zone >= 0) & (zone < len(zones)), f"zone {{}} is not from 0 to {len(zones) - 1}", zone, owner)
         aisles = np.array([each.aisles for each in zones])[zone]
         self._require((aisle >= 0) & (aisle < aisles), "aisle {} is not among its zone's aisles", aisle, owner)

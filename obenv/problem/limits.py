@@ -12,5 +12,6 @@ PICKERS_PER_ZONE = 500
 DOCKS = 200
 TRUCKS = 1_000
 INTERVALS_PER_DAY = 48
+BREAKS = 48
 STATE_BYTES = 8_000_000_000
 MAGNITUDE = 1e9  # any other number: keeps sums finite and scaled costs within 64-bit integers

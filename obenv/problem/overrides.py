@@ -5,9 +5,10 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from obenv.errors import InputError, suggest
+from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
 from obenv.problem.settings import describe
+from obenv.problem.units import suggest_key
 
 SHORT_KEYS = {
     "orders": "demand.orders",
@@ -20,6 +21,7 @@ SHORT_KEYS = {
 
 
 def parse_scenario(data: Any) -> Scenario:
+    """The scenario that the mapping `data` describes, or an `InputError` that names its first fault."""
     try:
         return Scenario.model_validate(data)
     except ValidationError as error:
@@ -27,15 +29,15 @@ def parse_scenario(data: Any) -> Scenario:
 
 
 def override(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
-    """A copy with `settings` applied. A key of `zones` or `trucks` changes every zone or truck."""
+    """A copy of `scenario` with `settings` applied. A key of `zones` or `trucks` changes every zone or truck."""
     if not settings:
-        return scenario
+        return scenario.for_orders(None)
     data = scenario.to_json()
     changes = {SHORT_KEYS.get(key, key): _plain(value) for key, value in settings.items()}
     for key in sorted(changes, key=lambda key: "." in key):  # counts first, so that fields reach new zones too
         table, _, field = key.partition(".")
         if table not in Scenario.model_fields:
-            raise InputError(f"unknown setting {key!r}; {suggest(table, [*Scenario.model_fields, *SHORT_KEYS])}")
+            raise InputError(f"unknown setting {key!r}; {suggest_key(table, [*Scenario.model_fields, *SHORT_KEYS])}")
         value = {field: changes[key]} if field else changes[key]
         data[table] = _merged(table, data.get(table), value)
         if table == "docks" and not isinstance(data[table], list | tuple):

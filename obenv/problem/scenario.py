@@ -1,86 +1,31 @@
 """A warehouse, its fleet and its demand. The defaults are the paper's, except where marked as fitted."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, Calendar
-from obenv.problem.settings import NonNegative, Positive, Settings, Share
+from obenv.problem.parts import Delivery, Demand, Dock, Picking, Rental, RoutingName, Truck, Vehicle, Warehouse, Zone
+from obenv.problem.settings import NonNegative, Settings
 
-RoutingName = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal"]
-Coordinate = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
-Capacity = Annotated[int, Field(ge=1, le=1_000_000)]
-Name = Annotated[str, Field(max_length=200)]
+__all__ = [
+    "FITTED_DOCKS", "Delivery", "Demand", "Dock", "Picking", "Rental", "RoutingName", "Scenario", "Truck", "Vehicle",
+    "Warehouse", "Zone", "standard_docks",
+]  # fmt: skip
 
 FITTED_DOCKS = ((75, 27), (-55, 46), (-23, -85), (13, 75), (61, -51))
-
-
-class Picking(Settings):
-    metres_per_minute: Positive = 48
-    item_minutes: NonNegative = 0.17
-    setup_minutes: NonNegative = 4
-    routing: RoutingName = "s-shape"
-
-
-class Zone(Settings):
-    name: Name | None = None
-    aisles: int = Field(default=8, ge=1, le=limits.AISLES)
-    aisle_length: Positive = 10
-    aisle_spacing: NonNegative = 2
-    batch_capacity: int = Field(default=6, ge=1, le=limits.BATCH_CAPACITY)
-    pickers: int = Field(default=1, ge=1, le=limits.PICKERS_PER_ZONE)
-
-
-class Delivery(Settings):
-    km_per_minute: Positive = 1.3
-    load_minutes: NonNegative = 10
-    unload_minutes: NonNegative = 10
-    delay_cost: NonNegative = 4000
-
-
-class Truck(Settings):
-    capacity: Capacity = 150
-    cost_per_minute: NonNegative = 100
-
-
-class Rental(Truck):
-    cost_per_minute: NonNegative = 400
-    lead_minutes: NonNegative = 15
-
-
-class Dock(Settings):
-    name: Name | None = None
-    x: Coordinate | None = None
-    y: Coordinate | None = None
-
-
-class Demand(Settings):
-    """The generator's settings. Item counts and both shares are fitted."""
-
-    orders: int = Field(default=1000, ge=1, le=limits.ORDERS)
-    min_items: int = Field(default=2, ge=1, le=10_000)
-    max_items: int = Field(default=10, ge=1, le=10_000)
-    shift_share: Share = 0.8
-    opening_picked: Share = 0.4
-    interval_choices: int = Field(default=4, ge=1, le=limits.INTERVALS_PER_DAY)
-    dock_weights: tuple[NonNegative, ...] | None = None
-    zone_weights: tuple[NonNegative, ...] | None = None
-
-    @model_validator(mode="after")
-    def _items_in_order(self) -> Self:
-        if self.min_items > self.max_items:
-            raise ValueError(f"min_items ({self.min_items}) is above max_items ({self.max_items})")
-        return self
+EARTH_RADIUS_KM = 6371.0088
 
 
 def standard_docks(count: int) -> list[dict[str, float]]:
-    """The fitted docks, then more on a spiral 45 to 85 km out."""
+    """`count` docks: the fitted ones, then more on a spiral 45 to 85 km out."""
     places = list(FITTED_DOCKS[:count])
     for dock in range(len(places), count):
-        angle, distance = dock * math.pi * (3 - math.sqrt(5)), 45 + dock * 17 % 41
+        angle = dock * math.pi * (3 - math.sqrt(5))
+        distance = 45 + dock * 17 % 41
         places.append((round(distance * math.cos(angle)), round(distance * math.sin(angle))))
     return [{"x": x, "y": y} for x, y in places]
 
@@ -106,18 +51,42 @@ def _repeat(value: Any, usual: int, most: int) -> Any:
 
 
 class Scenario(Settings):
+    """A warehouse, its fleet, its calendar and its demand. `obenv.make_scenario` builds one from keywords or a file.
+
+    Attributes:
+        days: For how many days orders arrive, closed days included.
+        settle: If true, the episode runs on without new orders, through the day of the last due interval and one more
+            working day. If false, it is cut after `days` days.
+        calendar: Shifts, breaks, closed days and delivery intervals.
+        picking: How long a batch takes.
+        zones: The zones: a list, a number, or one table for all.
+        delivery: Speed, handling times and the price of delay.
+        trucks: The own trucks: a list, a number, or one table for all.
+        rental: The trucks that can be hired.
+        warehouse: Its latitude and longitude, where docks are given by theirs.
+        docks: The cross-docks: a list, or a number of standard ones.
+        travel_minutes: Driving minutes between places, the warehouse first, instead of distance over speed.
+        demand: How orders are generated.
+    """
+
+    written_if_changed = ("settle",)
+
     days: int = Field(default=1, ge=1, le=limits.DAYS)
+    settle: bool = False
     calendar: Calendar = Calendar()
     picking: Picking = Picking()
     zones: tuple[Zone, ...] = Field(default=(Zone(),) * 5, min_length=1)
     delivery: Delivery = Delivery()
     trucks: tuple[Truck, ...] = (Truck(),) * 4
     rental: Rental = Rental()
+    warehouse: Warehouse | None = None
     docks: tuple[Dock, ...] = Field(
         default=tuple(Dock(x=x, y=y) for x, y in FITTED_DOCKS), min_length=1, max_length=limits.DOCKS
     )
     travel_minutes: tuple[tuple[NonNegative, ...], ...] | None = None
     demand: Demand = Demand()
+
+    _last_due: int | None = PrivateAttr(default=None)  # of a settled instance's orders
 
     @field_validator("zones", mode="before")
     @classmethod
@@ -139,40 +108,118 @@ class Scenario(Settings):
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         places = len(self.docks) + 1
-        if self.travel_minutes is None:
-            for number, dock in enumerate(self.docks):
-                if dock.x is None or dock.y is None:
-                    raise ValueError(f"docks[{number}] needs x and y, unless travel_minutes is given")
-        elif {len(self.travel_minutes), *map(len, self.travel_minutes)} != {places}:
+        if self.travel_minutes is not None and {len(self.travel_minutes), *map(len, self.travel_minutes)} != {places}:
             raise ValueError(f"travel_minutes must be {places} by {places}: the warehouse, then each dock")
         for key, parts in (("dock_weights", self.docks), ("zone_weights", self.zones)):
             weights = getattr(self.demand, key)
             if weights is not None and (len(weights) != len(parts) or not any(weights)):
                 raise ValueError(f"demand.{key} needs {len(parts)} weights, not all zero")
+        if not self.settle and not self.calendar.working_days_before(self.days):
+            raise ValueError("calendar.closed closes every day of the episode; raise days or open a day")
         return self
+
+    @model_validator(mode="after")
+    def _docks_are_placed(self) -> Self:
+        for number, dock in enumerate(self.docks):
+            if self.warehouse is None and dock.lat is not None:
+                raise ValueError(f"docks[{number}] has lat and lon, so add warehouse = {{ lat = ..., lon = ... }}")
+            if self.warehouse is not None and dock.lat is None and (self.travel_minutes is None or dock.x is not None):
+                raise ValueError(f"docks[{number}] needs lat and lon, because warehouse has them")
+            if self.travel_minutes is None and dock.lat is None and (dock.x is None or dock.y is None):
+                raise ValueError(f"docks[{number}] needs x and y, or lat and lon, unless travel_minutes is given")
+        return self
+
+    def for_orders(self, last_due: int | None) -> Self:
+        """This scenario, settling fixed orders that are due until interval `last_due`, or generated ones if None."""
+        if last_due == self._last_due or not self.settle:
+            return self
+        copy = self.model_copy()
+        copy._last_due = last_due
+        return copy
+
+    @property
+    def arrivals_end(self) -> float:
+        """No order arrives after this. Settling changes no generated order; fixed ones get their last day whole."""
+        return self._close_of(self.days - 1) if self._last_due is None else float(self.days * DAY)
+
+    @property
+    def last_due(self) -> int:
+        """The last interval that a generated order could choose, or in which a settled instance has an order due."""
+        if self._last_due is not None:
+            return self._last_due
+        first_choice = self.calendar.first_interval_from(self.arrivals_end + self.calendar.lead_minutes)
+        return int(first_choice) + self.demand.interval_choices - 1
+
+    @property
+    def episode_days(self) -> int:
+        """How many days an episode lasts, closed ones and those that settle it included."""
+        if not self.settle:
+            return self.days
+        return max(self.days, int(self.calendar.day_of(self.last_due + len(self.calendar.interval_starts))) + 1)
 
     @property
     def intervals(self) -> int:
         """How many delivery intervals an episode has."""
-        return self.days * len(self.calendar.interval_starts)
+        return int(self.calendar.working_days_before(self.episode_days)) * len(self.calendar.interval_starts)
 
     @property
     def end(self) -> float:
-        """When an episode ends: after its last shift and its last interval's start."""
-        return float((self.days - 1) * DAY + max(self.calendar.shift_minutes, self.calendar.offsets[-1]))
+        """When an episode ends: after its last day's shift and last interval's start."""
+        return self._close_of(self.episode_days - 1)
+
+    def _close_of(self, day: int) -> float:
+        return float(day * DAY + max(self.calendar.shift_minutes, self.calendar.offsets[-1]))
+
+    def spells(self) -> np.ndarray:
+        """A row of start and end for each of the episode's uninterrupted stretches of picking."""
+        days = np.arange(self.episode_days)
+        openings = DAY * days[self.calendar.is_open(days)]
+        return (openings[:, None, None] + np.array(self.calendar.spells, float)).reshape(-1, 2)
+
+    @property
+    def standing_cost(self) -> float:
+        """What own trucks and pickers cost on the working days among the first `days`, whatever they do."""
+        trucks = sum(truck.cost_per_day for truck in self.trucks)
+        pickers = sum(zone.pickers * zone.cost_per_picker_day for zone in self.zones)
+        return float((trucks + pickers) * self.calendar.working_days_before(self.days))
 
     def travel(self) -> np.ndarray:
         """Driving minutes between places: the warehouse is place 0 and dock `d` is place `d + 1`."""
         if self.travel_minutes is not None:
             return np.array(self.travel_minutes, dtype=float)
-        places = np.array([(0, 0), *((dock.x, dock.y) for dock in self.docks)], dtype=float)
-        return np.linalg.norm(places[:, None] - places[None], axis=2) / self.delivery.km_per_minute
+        return self.distance() / self.delivery.km_per_minute
+
+    def distance(self) -> np.ndarray:
+        """Road kilometres between the places of `travel`: from coordinates, or else from `travel_minutes` and speed."""
+        if self.warehouse is not None and all(dock.lat is not None for dock in self.docks):
+            degrees = [(self.warehouse.lat, self.warehouse.lon), *((dock.lat, dock.lon) for dock in self.docks)]
+            return _great_circles(np.array(degrees, dtype=float)) * self.delivery.road_factor
+        if all(dock.x is not None and dock.y is not None for dock in self.docks):
+            places = np.array([(0, 0), *((dock.x, dock.y) for dock in self.docks)], dtype=float)
+            return np.linalg.norm(places[:, None] - places[None], axis=2) * self.delivery.road_factor
+        return np.array(self.travel_minutes, dtype=float) * self.delivery.km_per_minute
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """The own trucks, then the rental unless none may be hired."""
+        return self.trucks if self.rental.most == 0 else (*self.trucks, self.rental)
+
+    def vehicle(self, truck: int | None) -> Vehicle:
+        """The own truck with the number `truck`, or the rental if it is None."""
+        return self.rental if truck is None else self.trucks[truck]
 
     def dock_name(self, dock: int) -> str:
+        """What to call the dock with the number `dock`."""
         return self.docks[dock].name or f"dock {dock}"
 
     def zone_name(self, zone: int) -> str:
+        """What to call the zone with the number `zone`."""
         return self.zones[zone].name or f"zone {zone}"
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude_none=True)
+
+def _great_circles(degrees: np.ndarray) -> np.ndarray:
+    """Kilometres between rows of latitude and longitude, by the haversine formula."""
+    lat, lon = np.radians(degrees).T
+    across = np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
+    haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))

@@ -1,11 +1,11 @@
 """The base of every settings class, and the wording of its errors."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from obenv.errors import suggest
 from obenv.problem import limits
+from obenv.problem.units import suggest_key
 
 Positive = Annotated[float, Field(ge=1e-6, le=limits.MAGNITUDE)]
 NonNegative = Annotated[float, Field(ge=0, le=limits.MAGNITUDE)]
@@ -17,12 +17,27 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    # Stored folders know a scenario by a digest of its JSON, so keys newer than format 1 stay out while at default.
+    written_if_changed: ClassVar[tuple[str, ...]] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """The settings as plain values, which `model_validate` reads back."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        for key, value in self:
+            if key in self.written_if_changed and value == type(self).model_fields[key].default:
+                del data[key]
+            elif isinstance(value, Settings):
+                data[key] = value.to_json()
+            elif isinstance(value, tuple) and value and isinstance(value[0], Settings):
+                data[key] = [part.to_json() for part in value]
+        return data
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         for key in data if isinstance(data, dict) else ():
             if key not in cls.model_fields:
-                raise ValueError(f"unknown key {key!r}; {suggest(str(key), cls.model_fields)}")
+                raise ValueError(f"unknown key {key!r}; {suggest_key(str(key), cls.model_fields)}")
         return data
 
     @field_validator("*", mode="before")

@@ -128,3 +128,4 @@ def plan_next_interval(state: State) -> None:
                     state.zone_backlog[state.containers[at].zone, urgency(state, order)] += sign
         if sign < 0:
             state.clock.interval += 1
+            state.clock.interval_rentals = 0

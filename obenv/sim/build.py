@@ -5,11 +5,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from obenv.problem.calendar import DAY
 from obenv.problem.demand import daily_arrivals, most_generated, shift_share
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import ROUTINGS
-from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State
+from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, SMALL_SIZES, UNLIMITED, URGENCIES, State
 
 Kind = TypeVar("Kind", bound=State)
 
@@ -26,17 +27,21 @@ def build_state(kind: type[Kind], source: Scenario | Instance) -> Kind:
 def state_with_orders(
     kind: type[Kind], scenario: Scenario, orders: Orders | None, room_to_generate: bool = False
 ) -> Kind:
+    """A state of class `kind` for `scenario` that holds `orders`, and if `room_to_generate`, room for drawn ones."""
     count = picks = last_due = largest_order = 0
     if room_to_generate:
         count, picks = most_generated(scenario)
-        latest = scenario.calendar.first_interval_from(scenario.end + scenario.calendar.lead_minutes)
-        last_due, largest_order = int(latest) + scenario.demand.interval_choices, scenario.demand.max_items
+        latest = scenario.calendar.first_interval_from(scenario.arrivals_end + scenario.calendar.lead_minutes)
+        last_due = int(latest) + scenario.demand.interval_choices
+        largest_order = scenario.demand.max_items
     if orders is not None and len(orders):
-        count, picks = count + len(orders), picks + len(orders.pick_order)
+        count += len(orders)
+        picks += len(orders.pick_order)
         last_due = max(last_due, int(orders.due.max()))
         largest_order = max(largest_order, int(np.bincount(orders.pick_order).max()))
     state = _allocate(kind, scenario, count, picks, last_due, largest_order)
     _set_rules(state, scenario)
+    _set_calendar(state, scenario)
     _set_resources(state, scenario)
     _set_demand(state, scenario)
     if orders is not None and len(orders):
@@ -55,15 +60,21 @@ def _trips_per_interval(scenario: Scenario) -> int:
 
 
 def _allocate(kind: type[Kind], scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int) -> Kind:
-    zones, docks, words = len(scenario.zones), len(scenario.docks), math.ceil(orders / 64)
+    zones = len(scenario.zones)
+    docks = len(scenario.docks)
+    words = math.ceil(orders / 64)
     containers = min(picks, orders * zones)
     trips = scenario.intervals * _trips_per_interval(scenario) + orders
     return kind.allocate(
         intervals=scenario.intervals,
+        offsets=len(scenario.calendar.offsets),
+        spells=len(scenario.spells()),
+        days=scenario.episode_days + math.ceil(scenario.calendar.lead_minutes / DAY) + 1,
         zones=zones,
         pickers=sum(zone.pickers for zone in scenario.zones),
         trucks=len(scenario.trucks),
         travel=(docks + 1, docks + 1),
+        distance=(docks + 1, docks + 1),
         dock_odds=docks,
         zone_odds=zones,
         backlog=(docks, URGENCIES),
@@ -90,18 +101,48 @@ def _allocate(kind: type[Kind], scenario: Scenario, orders: int, picks: int, las
 
 
 def _set_rules(state: State, scenario: Scenario) -> None:
-    rules, calendar, picking, delivery = state.rules, scenario.calendar, scenario.picking, scenario.delivery
-    rules.end, rules.shift_minutes = scenario.end, calendar.shift_minutes
-    rules.lead_minutes, rules.intervals_per_day = calendar.lead_minutes, len(calendar.interval_starts)
-    rules.metres_per_minute, rules.item_minutes = picking.metres_per_minute, picking.item_minutes
-    rules.setup_minutes, rules.routing = picking.setup_minutes, ROUTINGS[picking.routing]
-    rules.load_minutes, rules.unload_minutes = delivery.load_minutes, delivery.unload_minutes
-    rules.delay_cost, rules.trips_per_interval = delivery.delay_cost, _trips_per_interval(scenario)
-    rules.rental_capacity, rules.rental_rate = scenario.rental.capacity, scenario.rental.cost_per_minute
-    rules.rental_lead = scenario.rental.lead_minutes
-    state.intervals["start"] = calendar.start(np.arange(scenario.intervals))
-    state.intervals["cutoff"] = calendar.cutoff(np.arange(scenario.intervals))
+    rules = state.rules
+    for key in ("metres_per_minute", "item_minutes", "setup_minutes"):
+        rules[key] = getattr(scenario.picking, key)
+    rules.routing = ROUTINGS[scenario.picking.routing]
+    for key in ("load_minutes", "unload_minutes", "delay_cost"):
+        rules[key] = getattr(scenario.delivery, key)
+    rules.standing_cost = scenario.standing_cost
+    rules.trips_per_interval = _trips_per_interval(scenario)
+    rental = scenario.rental
+    rules.rental_capacity = rental.capacity
+    rules.rental_rate = rental.cost_per_minute
+    rules.rental_per_km = rental.cost_per_km
+    rules.rental_per_trip = rental.cost_per_trip
+    rules.rental_lead = rental.lead_minutes
+    rules.rental_most = UNLIMITED if rental.most is None else rental.most
     state.clock.interval = state.clock.next_trip = state.clock.picker = NONE
+
+
+def _set_calendar(state: State, scenario: Scenario) -> None:
+    rules = state.rules
+    calendar = scenario.calendar
+    rules.end = scenario.end
+    rules.arrivals_end = scenario.arrivals_end
+    rules.settled = scenario.settle
+    for key in ("shift_minutes", "longest_spell", "lead_minutes"):
+        rules[key] = getattr(calendar, key)
+    rules.intervals_per_day = len(calendar.offsets)
+    state.offsets[:] = calendar.offsets
+
+    intervals = np.arange(len(state.intervals))
+    state.intervals["start"] = calendar.start(intervals)
+    state.intervals["cutoff"] = calendar.cutoff(intervals)
+
+    starts, ends = scenario.spells().T
+    state.spells["start"] = starts
+    state.spells["end"] = ends
+    state.spells["minutes_before"] = np.cumsum(ends - starts) - (ends - starts)
+
+    days = np.arange(len(state.days))
+    state.days["open"] = calendar.is_open(days)
+    state.days["first_interval"] = calendar.working_days_before(days) * len(calendar.offsets)
+    state.days["first_spell"] = np.searchsorted(starts, days * DAY)
 
 
 def _set_resources(state: State, scenario: Scenario) -> None:
@@ -111,15 +152,19 @@ def _set_resources(state: State, scenario: Scenario) -> None:
     state.pickers["zone"] = np.repeat(np.arange(len(state.zones)), state.zones["pickers"])
     state.trucks["capacity"] = [truck.capacity for truck in scenario.trucks]
     state.trucks["rate"] = [truck.cost_per_minute for truck in scenario.trucks]
+    state.trucks["per_km"] = [truck.cost_per_km for truck in scenario.trucks]
+    state.trucks["per_trip"] = [truck.cost_per_trip for truck in scenario.trucks]
     state.trucks["last_interval"] = NONE
     state.travel[:] = scenario.travel()
+    state.distance[:] = scenario.distance()
 
 
 def _set_demand(state: State, scenario: Scenario) -> None:
     demand = scenario.demand
-    for key in ("opening_picked", "min_items", "max_items", "interval_choices"):
+    for key in ("opening_picked", "opening_part_picked", "min_items", "max_items", "interval_choices"):
         state.demand[key] = getattr(demand, key)
-    state.demand.daily_arrivals, state.demand.shift_share = daily_arrivals(scenario), shift_share(scenario)
+    state.demand.daily_arrivals = daily_arrivals(scenario)
+    state.demand.shift_share = shift_share(scenario)
     for odds, weights in ((state.dock_odds, demand.dock_weights), (state.zone_odds, demand.zone_weights)):
         totals = np.cumsum(weights or np.ones(len(odds)))
         odds[:] = totals / totals[-1]

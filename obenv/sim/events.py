@@ -2,13 +2,12 @@
 
 import math
 
-from obenv.problem.calendar import DAY
 from obenv.problem.jit import kernel
 from obenv.sim.backlog import enter_order, list_unshipped, plan_next_interval, rank_orders
 from obenv.sim.bits import count_bits
 from obenv.sim.generator import generate_episode
 from obenv.sim.loading import charge_delay, load_trip
-from obenv.sim.picking import shift_end, wake_pickers
+from obenv.sim.picking import next_spell_start, shift_end, wake_pickers
 from obenv.sim.state import NONE, Epoch, State
 
 
@@ -28,6 +27,8 @@ def advance(state: State) -> None:
     while True:
         picker = _next_picker(state)
         arrival = state.orders[clock.arrived].arrival if clock.arrived < clock.orders else math.inf
+        if arrival > state.rules.arrivals_end:
+            arrival = math.inf
         loading = state.trips[clock.next_trip].loading if clock.next_trip != NONE else math.inf
         cutoff = intervals[clock.interval + 1].cutoff if clock.interval + 1 < len(intervals) else math.inf
         start = intervals[clock.intervals_started].start if clock.intervals_started < len(intervals) else math.inf
@@ -86,12 +87,12 @@ def _start_interval(state: State) -> None:
 
 @kernel
 def _can_pick(state: State, number: int) -> bool:
-    """If not, the picker rests until an arrival, a cutoff or the next shift."""
+    """If not, the picker rests until an arrival, a cutoff or the next spell."""
     picker, now = state.pickers[number], state.clock.now
     if state.zones[picker.zone].waiting == 0 or now >= state.rules.end:
         picker.ask_at = math.inf
     elif now + state.rules.setup_minutes > shift_end(state):
-        picker.ask_at = (now // DAY + 1) * DAY
+        picker.ask_at = next_spell_start(state, now)
     return picker.ask_at <= now
 
 

@@ -53,12 +53,13 @@ def _draw(state: State, odds: np.ndarray) -> int:
 @kernel
 def generate_episode(state: State, seed: int) -> None:
     generate_arrivals(state, seed, -float(DAY))
+    state.demand.random = _mix(np.uint64(seed) ^ _SECOND_MIX)  # so that the number of days cannot change the stock
     _pick_opening_stock(state)
 
 
 @kernel
 def generate_arrivals(state: State, seed: int, after: float) -> None:
-    """Appends the orders placed from `after` to the end. `volume` measures time in days' worth of arrivals."""
+    """Appends the orders placed from `after` on. `volume` measures time in days' worth of arrivals."""
     demand, clock, shift = state.demand, state.clock, state.rules.shift_minutes
     demand.random = _mix(np.uint64(seed) + _STEP)
     share, minute = demand.shift_share, after % DAY
@@ -68,7 +69,7 @@ def generate_arrivals(state: State, seed: int, after: float) -> None:
         part = volume % 1
         minute = shift * part / share if part < share else shift + (DAY - shift) * (part - share) / (1 - share)
         arrival = volume // 1 * DAY + minute
-        if arrival > state.rules.end:
+        if arrival > state.rules.arrivals_end:
             return
         due = _first_choice(state, arrival) + _below(state, demand.interval_choices)
         if due >= 0:
@@ -77,10 +78,12 @@ def generate_arrivals(state: State, seed: int, after: float) -> None:
 
 @kernel
 def _first_choice(state: State, arrival: float) -> int:
-    earliest, per_day = arrival + state.rules.lead_minutes, state.rules.intervals_per_day
-    interval = int(earliest // DAY) * per_day
-    for slot in range(per_day):
-        interval += state.intervals[slot].start < earliest % DAY
+    earliest = arrival + state.rules.lead_minutes
+    day = int(earliest // DAY)
+    interval = day * state.rules.intervals_per_day if day < 0 else state.days[day].first_interval
+    if day < 0 or state.days[day].open:
+        for offset in state.offsets:
+            interval += offset < earliest % DAY
     return interval
 
 
@@ -121,16 +124,29 @@ def _add_container(state: State, zone: int) -> None:
 
 @kernel
 def _pick_opening_stock(state: State) -> None:
-    """Of the orders placed in yesterday's shift, those due soonest were picked."""
+    """Of the orders placed in yesterday's shift, those due soonest were picked, and the next ones in part."""
     placed = 0
+    last_due = 0
     while placed < state.clock.orders and state.orders[placed].arrival < state.rules.shift_minutes - DAY:
+        last_due = max(last_due, int(state.orders[placed].due))
         placed += 1
-    left, due = int(state.demand.opening_picked * placed + 0.5), 0
-    while left > 0:
+    whole = int(state.demand.opening_picked * placed + 0.5)
+    in_part = int(state.demand.opening_part_picked * placed + 0.5)
+    for due in range(last_due + 1):
         for order in state.orders[:placed]:
-            if order.due == due and left > 0:
-                for at in range(order.first_container, order.first_container + order.containers):
-                    state.containers[at].batch = BEFORE_EPISODE
-                order.unscheduled = 0
-                left -= 1
-        due += 1
+            if order.due == due and whole > 0:
+                _pick_beforehand(state, order, int(order.containers))
+                whole -= 1
+            elif order.due == due and in_part > 0 and order.containers > 1:
+                _pick_beforehand(state, order, 1 + _below(state, order.containers - 1))
+                in_part -= 1
+
+
+@kernel
+def _pick_beforehand(state: State, order: Any, count: int) -> None:
+    """Marks `count` of the order's containers, each choice of them being as likely as any other."""
+    order.unscheduled -= count
+    for at in range(order.containers):
+        if _below(state, order.containers - at) < count:
+            state.containers[order.first_container + at].batch = BEFORE_EPISODE
+            count -= 1

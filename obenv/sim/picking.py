@@ -1,4 +1,4 @@
-"""Batches: how long one takes, and starting one."""
+"""Batches: when one may run, how long one takes, and starting one."""
 
 import math
 
@@ -9,12 +9,54 @@ from obenv.problem.jit import kernel
 from obenv.problem.tours import Routing, s_shape_metres, tour_metres
 from obenv.sim.backlog import container_in, schedule_container
 from obenv.sim.bits import count_bits
-from obenv.sim.state import WAIT_MINUTES, State
+from obenv.sim.state import TOLERANCE, WAIT_MINUTES, State
+
+
+@kernel
+def spells_begun(state: State, time: float) -> int:
+    """How many spells start at or before `time`. A spell is a stretch of picking with no break or night in it."""
+    spell = state.days[int(min(max(time, 0.0), state.rules.end) / DAY)].first_spell
+    while spell < len(state.spells) and state.spells[spell].start <= time:
+        spell += 1
+    return spell
 
 
 @kernel
 def shift_end(state: State) -> float:
-    return math.floor(state.clock.now / DAY) * DAY + state.rules.shift_minutes
+    """When the present spell ends. While nobody picks, it is a time that has passed."""
+    begun = spells_begun(state, state.clock.now)
+    return state.spells[begun - 1].end if begun else -float(DAY)
+
+
+@kernel
+def next_spell_start(state: State, time: float) -> float:
+    """When the first spell after `time` starts; infinite if the episode has no more."""
+    begun = spells_begun(state, time)
+    return state.spells[begun].start if begun < len(state.spells) else math.inf
+
+
+@kernel
+def earliest_batch_start(state: State, time: float, minutes: float) -> float:
+    """The first time from `time` on at which a batch of `minutes` fits in a spell; infinite if there is none."""
+    if minutes <= state.rules.longest_spell + TOLERANCE:
+        for spell in range(max(spells_begun(state, time) - 1, 0), len(state.spells)):
+            start = max(time, state.spells[spell].start)
+            if start + minutes <= state.spells[spell].end + TOLERANCE:
+                return start
+    return math.inf
+
+
+@kernel
+def working_minutes(state: State, start: float, end: float) -> float:
+    """The minutes from `start` to `end` that lie in the episode's spells; 0 if `end` is not later."""
+    begun = spells_begun(state, end)
+    if end <= start or begun == 0:
+        return 0.0
+    first = state.spells[max(spells_begun(state, start) - 1, 0)]
+    last = state.spells[begun - 1]
+    since = min(max(start, first.start), first.end)
+    paused = last.start - first.start - (last.minutes_before - first.minutes_before)
+    return min(end, last.end) - since - paused
 
 
 @kernel

@@ -13,8 +13,10 @@ from obenv.sim.state import BEFORE_EPISODE, RENTAL, State
 
 
 def metrics(state: State) -> dict[str, float]:
-    ledger, rules = state.ledger, state.rules
-    days = len(state.intervals) // rules.intervals_per_day
+    """The figures of the episode so far, as docs/formats.md defines them."""
+    ledger = state.ledger
+    rules = state.rules
+    working_minutes = (state.spells["end"] - state.spells["start"]).sum()
     total = float(total_cost(state))
     return {
         "cost_per_order": total / max(1, int(ledger.delivered)),
@@ -29,9 +31,12 @@ def metrics(state: State) -> dict[str, float]:
         "trips": int(state.clock.trips),
         "due_orders": int((state.orders["due"][: state.clock.arrived] < len(state.intervals)).sum()),
         "truck_fill": float(ledger.containers_shipped / max(1, ledger.capacity_booked)),
-        "picker_use": float(ledger.picking_minutes / (days * rules.shift_minutes * len(state.pickers))),
+        "picker_use": float(ledger.picking_minutes / (working_minutes * len(state.pickers))),
         "illegal_actions": int(ledger.illegal_actions),
         "left_behind": int(ledger.left_behind),
+        "unshipped": int(state.clock.arrived - ledger.delivered),
+        "standing_cost": float(rules.standing_cost),
+        "all_in_cost_per_order": (total + float(rules.standing_cost)) / max(1, int(ledger.delivered)),
     }
 
 
@@ -59,6 +64,7 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
             pick_depth=picks["depth"].copy(),
             pick_done=np.repeat(containers["batch"] == BEFORE_EPISODE, containers["picks"]),
         ),
+        generated=True,
     )
 
 

@@ -15,11 +15,14 @@ RENTAL = -1
 BEFORE_EPISODE = -2  # the batch of a container in the opening stock
 TOLERANCE = 1e-7  # minutes
 WAIT_MINUTES = 5.0
+UNLIMITED = 2**31 - 1  # rentals an interval, where no limit is set
 NEARLY_DONE = 3  # orders with up to this many containers left to pick have sets of their own
 SMALL_SIZES = 4  # and so do orders of each size up to this
 
 
 class Epoch(IntEnum):
+    """Why the simulation has stopped: to book trips, to instruct a picker, or for good."""
+
     CUTOFF = 0
     PICKER = 1
     END = 2
@@ -37,31 +40,35 @@ class Urgency(IntEnum):
 URGENCIES = len(Urgency)
 
 RULES = record(
-    end="f8", shift_minutes="f8", lead_minutes="f8", intervals_per_day="i8",
+    end="f8", arrivals_end="f8", settled="?", shift_minutes="f8", longest_spell="f8",
+    lead_minutes="f8", intervals_per_day="i8",
     metres_per_minute="f8", item_minutes="f8", setup_minutes="f8", routing="i8",
-    load_minutes="f8", unload_minutes="f8", delay_cost="f8",
-    rental_capacity="i8", rental_rate="f8", rental_lead="f8", trips_per_interval="i8",
+    load_minutes="f8", unload_minutes="f8", delay_cost="f8", standing_cost="f8",
+    rental_capacity="i8", rental_rate="f8", rental_per_km="f8", rental_per_trip="f8",
+    rental_lead="f8", rental_most="i8", trips_per_interval="i8",
 )  # fmt: skip
 DEMAND = record(
-    generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8",
+    generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8", opening_part_picked="f8",
     min_items="i8", max_items="i8", interval_choices="i8", random="u8",
 )  # fmt: skip
 CLOCK = record(
     now="f8", epoch="i8", picker="i8", interval="i8", intervals_started="i8", seed="i8",
     orders="i8", arrived="i8", containers="i8", picks="i8", batches="i8", trips="i8",
-    first_pending="i8", next_trip="i8", first_word="i8", end_word="i8",
+    first_pending="i8", next_trip="i8", first_word="i8", end_word="i8", interval_rentals="i8",
 )  # fmt: skip
 LEDGER = record(
     own_cost="f8", rental_cost="f8", intervals_late="i8", delivered="i8", delayed="i8", picked="i8", rentals="i8",
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
 )  # fmt: skip
 INTERVAL = record(cutoff="f8", start="f8")
+SPELL = record(start="f8", end="f8", minutes_before="f8")  # the last is the length of all earlier spells
+CALENDAR_DAY = record(first_interval="i8", first_spell="i8", open="?")  # the first on this day or a later one
 ZONE = record(
     aisles="i8", aisle_length="f8", aisle_spacing="f8", batch_capacity="i8", first_picker="i8", pickers="i8",
     waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8",
 )  # fmt: skip
 PICKER = record(zone="i8", free_at="f8", ask_at="f8")
-TRUCK = record(capacity="i8", rate="f8", back_at="f8", last_interval="i8")
+TRUCK = record(capacity="i8", rate="f8", per_km="f8", per_trip="f8", back_at="f8", last_interval="i8")
 BACKLOG = record(orders="i4", containers="i4", picked_orders="i4", picked_containers="i4")
 ORDER = record(
     arrival="f8", ready_at="f8", zones="i8", due="i4", first_container="i4", rank="i4", trip="i4",
@@ -76,15 +83,21 @@ TRIP = record(
 
 
 class State(Block):
+    """An episode's rules, its orders and all that has happened to them."""
+
     rules = Table(RULES, axes=0)
     demand = Table(DEMAND, axes=0)
     clock = Table(CLOCK, axes=0)
     ledger = Table(LEDGER, axes=0)
-    intervals = Table(INTERVAL)
+    intervals = Table(INTERVAL)  # closed days have none
+    offsets = Table("f8")  # when a working day's intervals start, after its shift does
+    spells = Table(SPELL)  # the uninterrupted stretches of picking
+    days = Table(CALENDAR_DAY)  # reaches past the episode, as far as an order can look ahead
     zones = Table(ZONE)
     pickers = Table(PICKER)
     trucks = Table(TRUCK)
-    travel = Table("f8", axes=2)  # place 0 is the warehouse
+    travel = Table("f8", axes=2)  # minutes; place 0 is the warehouse
+    distance = Table("f8", axes=2)  # km
     dock_odds = Table("f8")  # cumulative, like zone_odds
     zone_odds = Table("f8")
 

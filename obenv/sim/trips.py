@@ -28,6 +28,17 @@ def driving_minutes(state: State, route: np.ndarray) -> float:
 
 
 @kernel
+def driving_km(state: State, route: np.ndarray) -> float:
+    """The length of `route`, the way back included."""
+    km = 0.0
+    place = 0
+    for dock in route:
+        km += state.distance[place, dock + 1]
+        place = dock + 1
+    return km + state.distance[place, 0]
+
+
+@kernel
 def minutes_away(state: State, route: np.ndarray) -> float:
     return driving_minutes(state, route) + len(route) * state.rules.unload_minutes
 
@@ -43,11 +54,33 @@ def rate_of(state: State, truck: int) -> float:
 
 
 @kernel
+def cost_of_driving(state: State, truck: int, minutes: float, km: float) -> float:
+    """The price of a trip on which `truck`, which may be RENTAL, drives for `minutes` and covers `km`."""
+    rules = state.rules
+    if truck == RENTAL:
+        return minutes * rules.rental_rate + km * rules.rental_per_km + rules.rental_per_trip
+    own = state.trucks[truck]
+    return minutes * own.rate + km * own.per_km + own.per_trip
+
+
+@kernel
+def trip_cost(state: State, truck: int, route: np.ndarray) -> float:
+    """The price of `truck`, which may be RENTAL, driving `route`: by the minute, by the km and for the trip."""
+    return cost_of_driving(state, truck, driving_minutes(state, route), driving_km(state, route))
+
+
+@kernel
+def rentals_left(state: State) -> int:
+    """How many more rentals the interval being planned may have; about two billion where there is no limit."""
+    return state.rules.rental_most - state.clock.interval_rentals
+
+
+@kernel
 def earliest_departure(state: State, truck: int) -> float:
-    """Infinite for an own truck that already has a trip in this interval."""
+    """Infinite for an own truck that already has a trip in this interval, and for a rental when none is left."""
     clock, rules = state.clock, state.rules
     if truck == RENTAL:
-        return clock.now + rules.rental_lead + rules.load_minutes
+        return clock.now + rules.rental_lead + rules.load_minutes if rentals_left(state) > 0 else math.inf
     if state.trucks[truck].last_interval == clock.interval:
         return math.inf
     return max(clock.now, state.trucks[truck].back_at) + rules.load_minutes
@@ -60,7 +93,7 @@ def latest_departure(state: State, route: np.ndarray) -> float:
 
 @kernel
 def trips_left(state: State) -> int:
-    """Rentals are unlimited but the trip table is not: it allows a trip per arrived order, and plenty more."""
+    """Rentals may be unlimited but the trip table is not: it allows a trip per arrived order, and plenty more."""
     clock = state.clock
     return (clock.interval + 1) * state.rules.trips_per_interval + clock.arrived - clock.trips
 
@@ -75,10 +108,11 @@ def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top
     trip.stops, trip.top_up = len(route), top_up
     for stop in range(len(route)):
         state.stops[clock.trips, stop] = route[stop]
-    cost = driving_minutes(state, route) * rate_of(state, truck)
+    cost = trip_cost(state, truck, route)
     if truck == RENTAL:
         ledger.rental_cost += cost
         ledger.rentals += 1
+        clock.interval_rentals += 1
     else:
         ledger.own_cost += cost
         state.trucks[truck].back_at, state.trucks[truck].last_interval = trip.back_at, clock.interval

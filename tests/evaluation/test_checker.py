@@ -3,11 +3,11 @@
 import copy
 import json
 import re
+from pathlib import Path
 
 import pytest
 
 from obenv.evaluation.checker import rules as checker
-from obenv.evaluation.checker import tours as checker_tours
 from obenv.files.instances import instance_json
 from tests.support import SHARED, instance, needs_shared, order, ready
 
@@ -97,8 +97,8 @@ def test_each_broken_rule_is_named(cli, tmp_path, path, changes, rule):
     assert f"rule '{rule}' is broken" in cli("check", "run.json", status=1).err
 
 
-@pytest.mark.parametrize("module", [checker, checker_tours])
-def test_it_imports_nothing_of_the_simulator(module):
-    with open(module.__file__, encoding="utf-8") as file:
-        imported = set(re.findall(r"^\s*(?:from|import) ([\w.]+)", file.read(), re.MULTILINE))
-    assert imported <= {"math", "itertools", "typing", "collections", "obenv.evaluation.checker.tours"}
+@pytest.mark.parametrize("path", sorted(Path(checker.__file__).parent.glob("*.py")), ids=lambda path: path.name)
+def test_it_imports_nothing_of_the_simulator(path):
+    imported = set(re.findall(r"^\s*(?:from|import) ([\w.]+)", path.read_text(encoding="utf-8"), re.MULTILINE))
+    outside = {name for name in imported if not name.startswith("obenv.evaluation.checker.")}
+    assert outside <= {"math", "itertools", "typing", "collections", "collections.abc"}

@@ -44,7 +44,7 @@ def test_one_more_truck_is_like_the_last():
         ({"delay_cost": math.nan}, "finite"),
         ({"picking": {"metres_per_minute": 0}}, "picking.metres_per_minute"),
         ({"routing": "zigzag"}, "largest-gap"),
-        ({"calendar": {"shift_end": "06:00"}}, "shift_end"),
+        ({"calendar": {"shift_start": "09:00"}}, "shift_start"),
         ({"calendar": {"interval_starts": ["12:00", "9:00"]}}, "rising"),
         ({"calendar": {"shift_start": "25:00"}}, "time of day"),
         ({"travel_minutes": [[0, 1], [1, 0]]}, "6 by 6"),

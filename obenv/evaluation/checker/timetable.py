@@ -1,0 +1,86 @@
+"""A record's days, intervals and working hours, worked out one day at a time from its scenario."""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import Any
+
+_WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+class Timetable:
+    """When things may happen in the episode of the run record `record`.
+
+    Attributes:
+        shift: Minutes from a shift's start to its end.
+        breaks: Each break's start and end, in minutes after the shift starts.
+        arrivals_end: Orders that arrive later are no part of the episode.
+        days: How many days the episode lasts.
+        intervals: The cutoff and start of each of the episode's intervals.
+    """
+
+    def __init__(self, record: dict[str, Any]) -> None:
+        self._scenario = record["scenario"]
+        self._calendar = self._scenario["calendar"]
+        self.shift = self._since_opening(self._calendar["shift_end"]) or 1440
+        self.breaks = [
+            (self._since_opening(start), self._since_opening(end) or 1440)
+            for start, end in self._calendar.get("breaks", ())
+        ]
+        self._offsets = [self._since_opening(start) or 1440 for start in self._calendar["interval_starts"]]
+        self.days = self._scenario["days"]
+        self.arrivals_end = 1440 * (self.days - 1) + max(self.shift, *self._offsets)
+        if self._scenario.get("settle"):
+            self._settle(record)
+        self.intervals = [
+            (max(1440 * day + offset - self._calendar["lead_minutes"], 1440 * day), 1440 * day + offset)
+            for day in range(self.days)
+            if self.is_open(day)
+            for offset in self._offsets
+        ]
+
+    def _since_opening(self, clock: str) -> int:
+        return (_minutes(clock) - _minutes(self._calendar["shift_start"])) % 1440
+
+    def is_open(self, day: int) -> bool:
+        """Whether the site works on `day`."""
+        weekday = _WEEK[(_WEEK.index(self._calendar.get("first_weekday", "mon")) + day) % 7]
+        return not {day, weekday} & set(self._calendar.get("closed", ()))
+
+    def _every_interval(self) -> Iterator[tuple[int, int]]:
+        """The day and start of each interval, without end."""
+        return ((day, 1440 * day + offset) for day in count() if self.is_open(day) for offset in self._offsets)
+
+    def _settle(self, record: dict[str, Any]) -> None:
+        last_due = max((order["due"] for order in record["orders"] if order["arrival"] <= 1440 * self.days), default=0)
+        if record.get("generated") and last_due <= self._last_choice():
+            last_due = self._last_choice()
+        else:
+            self.arrivals_end = 1440 * self.days
+        due_day, _ = next(islice(self._every_interval(), last_due, None))
+        last_day = next(day for day in count(due_day + 1) if self.is_open(day))
+        self.days = max(self.days, last_day + 1)
+
+    def _last_choice(self) -> int:
+        """The last interval that a customer could choose while orders arrive."""
+        earliest = self.arrivals_end + self._calendar["lead_minutes"]
+        # An interval at the very end of a day is closed to a customer who could first have it at that moment.
+        first = next(
+            number
+            for number, (day, start) in enumerate(self._every_interval())
+            if start >= earliest and day >= earliest // 1440
+        )
+        return first + int(self._scenario["demand"]["interval_choices"]) - 1
+
+    def working_minutes(self, days: int) -> int:
+        """How long one picker can work in the first `days` days."""
+        at_work = sum(not any(start <= minute < end for start, end in self.breaks) for minute in range(self.shift))
+        return at_work * self.working_days(days)
+
+    def working_days(self, days: int) -> int:
+        """How many of the first `days` days are open."""
+        return sum(map(self.is_open, range(days)))
+
+
+def _minutes(clock: str) -> int:
+    hours, minutes = clock.split(":")
+    return 60 * int(hours) + int(minutes)

@@ -1,0 +1,196 @@
+"""The parts of a scenario, other than its calendar. The defaults are the paper's, except where marked as fitted."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from obenv.problem import limits
+from obenv.problem.settings import NonNegative, Positive, Settings, Share
+
+RoutingName = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal"]
+Coordinate = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Capacity = Annotated[int, Field(ge=1, le=1_000_000)]
+Name = Annotated[str, Field(max_length=200)]
+
+
+class Picking(Settings):
+    """How long a batch takes.
+
+    Attributes:
+        metres_per_minute: A picker's walking speed.
+        item_minutes: The time to pick one item.
+        setup_minutes: The time that every batch takes besides walking and picking.
+        routing: The rule by which a picker walks the aisles.
+    """
+
+    metres_per_minute: Positive = 48
+    item_minutes: NonNegative = 0.17
+    setup_minutes: NonNegative = 4
+    routing: RoutingName = "s-shape"
+
+
+class Zone(Settings):
+    """A block of parallel aisles with its own pickers.
+
+    Attributes:
+        name: What pages and messages call it.
+        aisles: How many aisles it has.
+        aisle_length: An aisle's length in metres.
+        aisle_spacing: Metres from one aisle to the next.
+        batch_capacity: The most orders in one batch.
+        pickers: How many pickers work in it.
+        cost_per_picker_day: The standing cost of one picker for one working day. It is no part of the reward.
+    """
+
+    written_if_changed = ("cost_per_picker_day",)
+
+    name: Name | None = None
+    aisles: int = Field(default=8, ge=1, le=limits.AISLES)
+    aisle_length: Positive = 10
+    aisle_spacing: NonNegative = 2
+    batch_capacity: int = Field(default=6, ge=1, le=limits.BATCH_CAPACITY)
+    pickers: int = Field(default=1, ge=1, le=limits.PICKERS_PER_ZONE)
+    cost_per_picker_day: NonNegative = 0
+
+
+class Delivery(Settings):
+    """What all trips share.
+
+    Attributes:
+        km_per_minute: A truck's speed on the road.
+        load_minutes: The time to load a truck.
+        unload_minutes: The time to unload at each dock.
+        delay_cost: The price of one order being one interval late.
+        road_factor: Road distance over straight distance.
+    """
+
+    written_if_changed = ("road_factor",)
+
+    km_per_minute: Positive = 1.3
+    load_minutes: NonNegative = 10
+    unload_minutes: NonNegative = 10
+    delay_cost: NonNegative = 4000
+    road_factor: float = Field(default=1, ge=1, le=100)
+
+
+class Vehicle(Settings):
+    """What own and rented trucks share.
+
+    Attributes:
+        capacity: The most containers on one trip.
+        cost_per_minute: The price of a minute's driving.
+        cost_per_trip: The price of a trip, however short.
+        cost_per_km: The price of a kilometre on the road.
+    """
+
+    capacity: Capacity = 150
+    cost_per_minute: NonNegative = 100
+    cost_per_trip: NonNegative = 0
+    cost_per_km: NonNegative = 0
+
+    def trip_cost(self, minutes: float, km: float) -> float:
+        """The price of a trip that drives for `minutes` and covers `km`, the way back included."""
+        return minutes * self.cost_per_minute + km * self.cost_per_km + self.cost_per_trip
+
+
+class Truck(Vehicle):
+    """An own truck: a `Vehicle` that must be back before it goes again.
+
+    Attributes:
+        cost_per_day: The standing cost of one working day, used or not. It is no part of the reward.
+    """
+
+    written_if_changed = ("cost_per_trip", "cost_per_km", "cost_per_day")
+
+    cost_per_day: NonNegative = 0
+
+
+class Rental(Vehicle):
+    """A `Vehicle` that is hired for one trip.
+
+    Attributes:
+        lead_minutes: From the cutoff until it can start loading.
+        most: The most rentals for one interval; no limit if None.
+    """
+
+    written_if_changed = ("cost_per_trip", "cost_per_km")
+
+    cost_per_minute: NonNegative = 400
+    lead_minutes: NonNegative = 15
+    most: int | None = Field(default=None, ge=0, le=limits.ORDERS)
+
+
+class Warehouse(Settings):
+    """Where the warehouse is, for docks that are given by latitude and longitude.
+
+    Attributes:
+        lat: Degrees north.
+        lon: Degrees east.
+    """
+
+    lat: Latitude
+    lon: Longitude
+
+
+class Dock(Settings):
+    """A cross-dock, placed by `x` and `y` or by `lat` and `lon`.
+
+    Attributes:
+        name: What pages and messages call it.
+        x: Kilometres east of the warehouse.
+        y: Kilometres north of the warehouse.
+        lat: Degrees north.
+        lon: Degrees east.
+    """
+
+    name: Name | None = None
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+
+    @model_validator(mode="after")
+    def _placed_one_way(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("lat and lon go together; give both")
+        if self.lat is not None and (self.x is not None or self.y is not None):
+            raise ValueError("give x and y, or lat and lon, not both")
+        return self
+
+
+class Demand(Settings):
+    """The generator's settings. Item counts, `shift_share` and `opening_picked` are fitted.
+
+    Attributes:
+        orders: The mean of the opening stock plus the first shift's arrivals.
+        min_items: The fewest items in an order.
+        max_items: The most items in an order.
+        shift_share: The share of a day's orders that are placed during the shift's hours.
+        opening_picked: Of the opening stock placed in the previous shift, the share that is picked already.
+        opening_part_picked: Of the same orders, the share that is picked in only some of its zones.
+        interval_choices: How many intervals a customer chooses among.
+        dock_weights: How likely each dock is; equally if None.
+        zone_weights: How likely each zone is for an item; equally if None.
+    """
+
+    written_if_changed = ("opening_part_picked",)
+
+    orders: int = Field(default=1000, ge=1, le=limits.ORDERS)
+    min_items: int = Field(default=2, ge=1, le=10_000)
+    max_items: int = Field(default=10, ge=1, le=10_000)
+    shift_share: Share = 0.8
+    opening_picked: Share = 0.4
+    opening_part_picked: Share = 0
+    interval_choices: int = Field(default=4, ge=1, le=limits.INTERVALS_PER_DAY)
+    dock_weights: tuple[NonNegative, ...] | None = None
+    zone_weights: tuple[NonNegative, ...] | None = None
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.min_items > self.max_items:
+            raise ValueError(f"min_items ({self.min_items}) is above max_items ({self.max_items})")
+        if self.opening_picked + self.opening_part_picked > 1 + 1e-9:
+            raise ValueError("opening_picked and opening_part_picked add up to more than 1; lower one")
+        return self
