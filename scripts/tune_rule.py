@@ -11,13 +11,16 @@ import numpy as np
 
 from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.envs.menu.autoplay import Autoplayer, cost_per_order
+from obenv.envs.compiled.pool import Pool
+from obenv.envs.compiled.slots import SKIP
+from obenv.envs.menu.autoplay import Autoplayer
 from obenv.envs.menu.layout import LISTED_DOCKS, ROWS, BatchRow
-from obenv.envs.menu.pool import SKIP, Pool
 from obenv.envs.menu.scorer import AT_CUTOFF, linear_weights
-from obenv.envs.menu.step import BEGIN
+from obenv.envs.menu_env import MenuFace
+from obenv.envs.supply import Supply
 from obenv.envs.threads import usable_cores
 from obenv.problem.seeds import training_seeds
+from obenv.sim.results import metrics
 
 GENERATIONS, PAIRS, SPREAD = 200, 96, 0.2
 
@@ -47,13 +50,13 @@ def tune_rule(random: np.random.Generator) -> None:
 
 
 def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[float]:
-    pool, costs = Pool(paper_cases(), len(seeds), 0, usable_cores()), []
+    pool = Pool(MenuFace(), Supply(paper_cases()), len(seeds), threads=usable_cores())
+    costs = []
     for batch_row, trip_row in pairs:
-        pool.seeds[:] = seeds
-        pool.step(np.full(len(seeds), BEGIN))
+        pool.begin(range(len(seeds)), seeds.tolist())
         while not pool.ended.all():
             pool.step(np.where(pool.ended, SKIP, np.where(pool.observations[:, AT_CUTOFF], trip_row, batch_row)))
-        costs.append(float(np.mean([cost_per_order(pool.menu(at)) for at in range(len(seeds))])))
+        costs.append(float(np.mean([metrics(pool.state(at))["cost_per_order"] for at in range(len(seeds))])))
     return costs
 
 

@@ -1,74 +1,108 @@
-"""A Stable-Baselines3 `VecEnv` over the native vector environment's kernels."""
+"""A Stable-Baselines3 `VecEnv` over a native vector environment."""
 
 import time
 from typing import Any
 
+import gymnasium
 import numpy as np
+from gymnasium.envs.registration import load_env_creator
 from stable_baselines3.common.vec_env import VecEnv
-from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
-from obenv.envs.menu.pool import SKIP, checked_actions
-from obenv.envs.vector import WarehouseVectorEnv
+from obenv import MENU_ENV
+from obenv.envs.compiled.vector import CompiledVectorEnv
+from obenv.errors import InputError
 from obenv.sim.results import metrics
 
 
 class WarehouseVecEnv(VecEnv):
-    """Takes the arguments of `gymnasium.make_vec`. As SB3 expects, an episode's last step also resets."""
+    """Many environments for Stable-Baselines3. As it expects, an episode's last step also resets.
 
-    def __init__(self, num_envs: int = 1, **arguments: Any) -> None:
-        self._envs = WarehouseVectorEnv(num_envs, **arguments)
+    Args:
+        num_envs: the number of copies.
+        env_id: any id that has a native vector form.
+        arguments: those of `gymnasium.make_vec` for that id, such as `control`, `reward`, `scenario` and `threads`.
+    """
+
+    def __init__(self, num_envs: int = 1, env_id: str = MENU_ENV, **arguments: Any) -> None:
+        if "autoreset_mode" in arguments:
+            raise InputError("Stable-Baselines3 always resets in an episode's last step; leave out autoreset_mode")
+        spec = gymnasium.spec(env_id.removeprefix("obenv:"))
+        if spec.namespace != "obenv" or not isinstance(spec.vector_entry_point, str):
+            raise InputError(f"{env_id} has no native vector form; use a menu or the raw environment")
+        create: Any = load_env_creator(spec.vector_entry_point)
+        self._envs: CompiledVectorEnv = create(num_envs, **arguments)
+        self.env_id = spec.id
         self.render_mode = self._envs.render_mode
         self.seconds = 0.0  # spent in `step_wait`
-        self._returns, self._lengths = np.zeros(num_envs), np.zeros(num_envs, int)
+        self._returns = np.zeros(num_envs)
+        self._lengths = np.zeros(num_envs, int)
         super().__init__(num_envs, self._envs.single_observation_space, self._envs.single_action_space)
 
-    def reset(self) -> np.ndarray:
+    def reset(self) -> VecEnvObs:
+        """Begins an episode in every copy, with the seeds that `seed` last set, if any."""
         observations, _ = self._envs.reset(seed=list(self._seeds))
         self._reset_seeds()
-        self._returns[:], self._lengths[:] = 0, 0
+        self._returns[:] = 0
+        self._lengths[:] = 0
         return observations
 
     def step_async(self, actions: np.ndarray) -> None:
-        self._actions = checked_actions(actions, self.num_envs)
+        """Notes the `actions` for `step_wait`."""
+        self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
-        start, pool = time.perf_counter(), self._envs.running_pool()
-        pool.step(self._actions, fresh_arrays=True)
-        rewards, ended = pool.rewards.astype(np.float32), pool.ended.copy()
-        self._returns, self._lengths = self._returns + pool.rewards, self._lengths + 1
+        """Takes the noted actions. A copy that ends has its `metrics` and `terminal_observation` in its info."""
+        start = time.perf_counter()
+        pool = self._envs.running_pool()
+        rewards, terminated, truncated = self._envs.advance(self._actions)
+        self._returns += rewards
+        self._lengths += 1
+        done = terminated | truncated
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
-        for at in np.flatnonzero(ended).tolist():
+        ended = done.nonzero()[0].tolist()
+        for at in ended:
             infos[at] = {
-                "terminal_observation": pool.observations[at].copy(),
-                "TimeLimit.truncated": False,
+                "terminal_observation": pool.face.shaped(pool.observations[at].copy()),
+                "TimeLimit.truncated": not terminated[at],
                 "episode": {"r": float(self._returns[at]), "l": int(self._lengths[at])},
-                "metrics": metrics(pool.menu(at)),
+                "metrics": metrics(pool.state(at)),
             }
-            self._returns[at], self._lengths[at] = 0, 0
-        if ended.any():
-            pool.step(np.where(ended, 0, SKIP))
+            self._returns[at] = 0
+            self._lengths[at] = 0
+        if ended:
+            self._envs.restart(ended)
         self.seconds += time.perf_counter() - start
-        return pool.observations, rewards, ended, infos
+        return pool.face.shaped(pool.observations), rewards.astype(np.float32), done, infos
 
     def action_masks(self) -> np.ndarray:
+        """Which actions are legal now, one row a copy."""
         return self._envs.action_masks()
 
     def env_method(self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any) -> list[Any]:
+        """The result of `method_name`, which is "action_masks" or "view", for each of the copies `indices`."""
+        if method_name == "view":
+            return [self._envs.view(at) for at in self._get_indices(indices)]
         if method_name != "action_masks":
             raise AttributeError(f"the copies are rows of one array, and have no method {method_name!r}")
         return list(self.action_masks()[list(self._get_indices(indices))])
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        """The native environment's attribute `attr_name`, once for each of the copies `indices`."""
         return [getattr(self._envs, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        """Always raises: the copies are not objects."""
         raise AttributeError(f"the copies are rows of one array, so {attr_name!r} cannot be set on them")
 
     def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
+        """False for each of the copies `indices`, whatever the `wrapper_class`."""
         return [False for _ in self._get_indices(indices)]
 
     def get_images(self) -> list[Any]:
+        """Each copy's picture, under `render_mode="rgb_array"`."""
         return list(self._envs.render() or ())
 
     def close(self) -> None:
+        """Closes the native environment."""
         self._envs.close()

@@ -1,58 +1,34 @@
-"""What the two environments share: sources, seeds, rendering and the run record."""
+"""What every single environment shares: sources, seeds, rendering, the view and the run record."""
 
 from abc import ABC, abstractmethod
 from typing import Any
 
 import gymnasium
-import numpy as np
 
-from obenv.envs.rewards import reward_mode
-from obenv.envs.sources import Instances, Scenarios, Source, checked_seed, resolve_sources, scenario_of
-from obenv.errors import InputError, suggest
+from obenv.envs.rendering import RENDER_FPS, RENDER_MODES, Renderer
+from obenv.envs.seeding import checked_seed, first_seed, learners_seed, seed_after
+from obenv.envs.specs import HasSpec
+from obenv.envs.supply import Supply
+from obenv.envs.view import View
+from obenv.errors import InputError
 from obenv.files.records import Record, make_record
+from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 from obenv.sim import results
-from obenv.sim.generator import following_seed
 from obenv.sim.state import State
 
-RENDER_MODES = ["ansi", "rgb_array"]
 
+class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
+    """An environment that plays the episodes of `supply`, and renders in `render_mode`."""
 
-def checked_render_mode(render_mode: str | None) -> str | None:
-    if render_mode is not None and render_mode not in RENDER_MODES:
-        raise InputError(f"unknown render_mode {render_mode!r}; {suggest(str(render_mode), RENDER_MODES)}")
-    return render_mode
+    metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
 
-
-def seed_after(last: int | None, random: np.random.Generator) -> int:
-    """The seed that a reset without one uses."""
-    with np.errstate(over="ignore"):
-        return following_seed(int(random.integers(2**62)) if last is None else last)
-
-
-def render_state(state: State, scenario: Scenario, render_mode: str | None) -> Any:
-    if render_mode == "ansi":
-        from obenv.envs.text_view import describe
-
-        return describe(state, scenario)
-    if render_mode == "rgb_array":
-        from obenv.envs.picture import draw
-
-        return draw(state, scenario)
-    return None
-
-
-class WarehouseBase(gymnasium.Env[Any, Any], ABC):
-    metadata = {"render_modes": RENDER_MODES, "render_fps": 10}  # noqa: RUF012
-
-    def __init__(
-        self, scenario: Scenarios, instances: Instances, reward: str, render_mode: str | None, settings: dict[str, Any]
-    ) -> None:
-        self.render_mode = checked_render_mode(render_mode)
-        self._reward_mode = reward_mode(reward)
-        self._sources = resolve_sources(scenario, instances, settings)
-        self._source: Source = self._sources[0]
+    def __init__(self, supply: Supply, render_mode: str | None) -> None:
+        self.render_mode = render_mode
+        self._renderer = Renderer(render_mode)
+        self._supply = supply
+        self._source: Source = supply.sources[0]
         self._seed: int | None = None
         self._running = False
 
@@ -65,35 +41,50 @@ class WarehouseBase(gymnasium.Env[Any, Any], ABC):
     @abstractmethod
     def _state(self) -> State: ...
 
-    def _start_episode(self, seed: int | None, options: dict[str, Any] | None) -> int:
-        """Chooses the episode's seed and source, and returns the seed."""
+    def view(self) -> View:
+        """Read-only access to the present state and cost."""
+        self._require_reset()
+        return View(self._state, self.scenario)
+
+    def instance(self) -> Instance:
+        """The scenario and orders of the episode that has just ended."""
+        if self._seed is None or self._running:
+            raise InputError("this holds future orders until the episode has ended; play it out first")
+        return results.episode_instance(self._state, self._source)
+
+    def run_record(self, agent: str = "unknown") -> Record:
+        """The run record of the episode that has just ended, ready for `json.dump`, with `agent` as its player."""
+        instance = self.instance()
+        run = {**results.decisions(self._state, instance), "metrics": results.metrics(self._state)}
+        return make_record(instance, agent, self._seed or 0, run)
+
+    def render(self) -> Any:
+        """The present state as text or a picture, as `render_mode` says."""
+        self._require_reset()
+        return self._renderer.render(self._state, self.scenario)
+
+    def close(self) -> None:
+        """Closes the window of `render_mode="human"`."""
+        self._renderer.close()
+
+    def _choose_seed(self, seed: int | None, options: dict[str, Any] | None, protect: bool) -> int:
+        """The seed of the episode that a reset with these arguments begins."""
         if options:
             raise InputError(f"reset takes no options, but got {list(options)}")
-        super().reset(seed=None if seed is None else checked_seed(seed))
-        self._seed = seed_after(self._seed, self.np_random) if seed is None else int(seed)
-        self._source, self._running = self._sources[self._seed % len(self._sources)], True
-        return self._seed
+        if seed is None:
+            return first_seed(self.np_random) if self._seed is None else seed_after(self._seed)
+        super().reset(seed=checked_seed(seed))
+        return learners_seed(int(seed), protect)
+
+    def _note_start(self, seed: int, source: Source) -> None:
+        self._seed = seed
+        self._source = source
+        self._running = True
+
+    def _require_reset(self) -> None:
+        if self._seed is None:
+            raise gymnasium.error.ResetNeeded("there is no episode yet; call reset first")
 
     def _require_running(self) -> None:
         if not self._running:
             raise gymnasium.error.ResetNeeded("no episode is under way; call reset first")
-
-    def _require_ended(self) -> None:
-        if self._seed is None or self._running:
-            raise InputError("this holds future orders until the episode has ended; play it out first")
-
-    def instance(self) -> Instance:
-        """The scenario and orders of the episode that has just ended."""
-        self._require_ended()
-        return results.episode_instance(self._state, self._source)
-
-    def run_record(self, agent: str = "unknown") -> Record:
-        """The run record of the episode that has just ended, ready for `json.dump`."""
-        instance = self.instance()
-        run = {**results.decisions(self._state, instance), "metrics": results.metrics(self._state)}
-        return make_record(instance, agent, int(self._state.clock.seed), run)
-
-    def render(self) -> Any:
-        if self._seed is None:
-            raise gymnasium.error.ResetNeeded("call reset before render")
-        return render_state(self._state, self.scenario, self.render_mode)

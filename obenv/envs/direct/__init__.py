@@ -1,0 +1,5 @@
+"""`obenv/WarehouseDirect-v0`: the agent names each batch and each trip."""
+
+from obenv.envs.direct.env import WarehouseDirectEnv
+
+__all__ = ["WarehouseDirectEnv"]

@@ -1,0 +1,64 @@
+"""Which seed an episode plays."""
+
+import inspect
+import warnings
+from typing import Any
+
+import numpy as np
+
+from obenv.errors import InputError
+from obenv.problem.seeds import REPORTING, TRAINING
+from obenv.sim.generator import following_seed
+
+SEEDS = 2**64
+
+
+def checked_seed(seed: Any) -> int:
+    """`seed` as an int, if it is a whole number that fits 64 bits."""
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= int(seed) < SEEDS:
+        raise InputError(f"a seed is a whole number from 0 to 2**64 - 1, not {seed!r}")
+    return int(seed)
+
+
+def signed(seed: int) -> int:
+    """The bits of `seed` as the signed number that kernels hold."""
+    return seed - SEEDS if seed >= SEEDS // 2 else seed
+
+
+def seed_after(last: int) -> int:
+    """The seed that a reset without one uses after `last`."""
+    with np.errstate(over="ignore"):
+        return following_seed(last)
+
+
+def first_seed(random: np.random.Generator) -> int:
+    """The seed, drawn from `random`, of an environment that was never given one."""
+    return seed_after(int(random.integers(2**62)))
+
+
+def learners_seed(seed: int, protect: bool) -> int:
+    """What to play when `seed` comes from Stable-Baselines3, whose `seed=0` would train on the benchmark's days.
+
+    With `protect`, a reporting seed gives way to a training seed that follows from it. Without, it draws a warning.
+    """
+    if seed not in REPORTING or not _called_by_stable_baselines():
+        return seed
+    if protect:
+        return seed_after(seed)
+    warnings.warn(
+        "Stable-Baselines3 passed on a seed that is kept for reporting, so training would see the benchmark's own "
+        f"days; give it a seed from {TRAINING.start:,}, or use obenv/Warehouse-v1",
+        stacklevel=1,  # one place, so that it shows once for all copies
+    )
+    return seed
+
+
+def _called_by_stable_baselines() -> bool:
+    """Its vector environments call `reset(seed=...)` just as a benchmark does, so only the caller tells them apart."""
+    frame = inspect.currentframe()
+    while frame is not None:
+        module = str(frame.f_globals.get("__name__"))
+        if module.startswith(("stable_baselines3.common.vec_env", "obenv.agents.training.vec_env")):
+            return True
+        frame = frame.f_back
+    return False
