@@ -124,7 +124,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         actions = checked_actions(actions, self.num_envs, pool.face.actions)
         if self.autoreset_mode is AutoresetMode.DISABLED and pool.ended.any():
             raise gymnasium.error.ResetNeeded(
-                f"copies {np.flatnonzero(pool.ended).tolist()} have ended; reset them with options={{'reset_mask': ...}}"
+                f"copies {np.flatnonzero(pool.ended).tolist()} have ended; reset them with the option reset_mask"
             )
         if self._most_steps is None:
             pool.step(actions, fresh_arrays=True)
