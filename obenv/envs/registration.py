@@ -13,5 +13,7 @@ def register_environments() -> None:
     gymnasium.register(
         MENU_ENV, "obenv.envs.menu_env:WarehouseEnv", vector_entry_point="obenv.envs.vector:WarehouseVectorEnv"
     )
+    for env_id, module in ((MENU_V1_ENV, "obenv.envs.menu_v1.env"), (RAW_ENV, "obenv.envs.raw.env")):
+        gymnasium.register(env_id, f"{module}:WarehouseEnv", vector_entry_point=f"{module}:WarehouseVectorEnv")
     # The passive checker would take seconds over the direct observation's rows, one by one.
     gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)

@@ -64,7 +64,7 @@ def _jsonable(value: Any) -> Any:
 
 
 def function_from(value: Any, argument: str) -> Callable[..., Any]:
-    """`value` if it can be called, or else the function that it names as "module:function"; `argument` is for errors."""
+    """`value` if it can be called, or else the function it names as "module:function"; `argument` is for errors."""
     if isinstance(value, str) and ":" in value:
         try:
             value = pkgutil.resolve_name(value)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 from obenv.errors import InputError, suggest
@@ -20,6 +20,7 @@ Source = Scenario | Instance
 Scenarios = ScenarioLike | Sequence[ScenarioLike]
 InstanceLike = Instance | Mapping[str, Any] | FilePath
 Instances = InstanceLike | Sequence[InstanceLike] | None
+_INSTANCE_KEYS = ("scenario", "orders", "first_date", "labels")
 
 
 def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[str, Any]) -> list[Source]:
@@ -64,8 +65,8 @@ def _parse_mapping(value: Mapping[str, Any]) -> Instance:
         data["scenario"] = make_scenario(data["scenario"]).to_json()
     if "format" not in data:  # what a file held, a run record's keys included, is taken as it is
         for key in data:
-            if key not in ("scenario", "orders"):
-                raise InputError(f"unknown key {key!r} in an instance; {suggest(str(key), ('scenario', 'orders'))}")
+            if key not in _INSTANCE_KEYS:
+                raise InputError(f"unknown key {key!r} in an instance; {suggest(str(key), _INSTANCE_KEYS)}")
     return parse_instance(plain_values(data))
 
 
@@ -87,7 +88,7 @@ def with_settings(source: Source, settings: dict[str, Any]) -> Source:
     for key in settings:
         if key.partition(".")[0] in ("orders", "demand"):
             raise InputError(f"{key} has no effect on an instance, whose orders are fixed; leave it out")
-    return replace(source, scenario=override(source.scenario, settings)) if settings else source
+    return source.with_scenario(override(source.scenario, settings)) if settings else source
 
 
 def scenario_of(source: Source) -> Scenario:

@@ -12,7 +12,7 @@ from obenv.errors import IllegalActionError, suggest
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import shift_end
 from obenv.sim.state import NONE, RENTAL, TOLERANCE, Epoch, State
-from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, trips_left
+from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, rentals_left, trips_left
 
 
 @dataclass
@@ -108,9 +108,8 @@ class ActionReader:
         _require(len(self.batch) < capacity, "batch-capacity", f"a batch holds at most {capacity} orders")
         minutes = time_batch(state.buffer, zone, np.array([*self.batch, number], np.int32))
         end = state.clock.now + minutes
-        _require(
-            end <= shift_end(state) + TOLERANCE, "within-shift", f"the batch would end at {end:.2f}, after the shift"
-        )
+        in_time = end <= shift_end(state) + TOLERANCE
+        _require(in_time, "within-shift", f"the batch would end at {end:.2f}, after the shift's end or into a break")
         self.batch.append(number)
         self.minutes = minutes
 
@@ -157,6 +156,9 @@ class ActionReader:
         _require(RENTAL <= truck < len(self.state.trucks), "truck-exists", f"there is no truck {truck}")
         unused = truck == RENTAL or all(booking.truck != truck for booking in self.bookings)
         _require(unused, "one-trip-per-interval", f"truck {truck} already has a trip in this interval")
+        rented = sum(booking.truck == RENTAL for booking in self.bookings)
+        available = truck != RENTAL or rented < rentals_left(self.state)
+        _require(available, "rental-limit", f"an interval has at most {self.state.rules.rental_most} rentals")
         return truck
 
     def _route(self, value: Any) -> np.ndarray:
