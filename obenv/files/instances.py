@@ -2,7 +2,7 @@
 
 import datetime
 from itertools import chain
-from typing import Annotated, Any, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, Strict, TypeAdapter, ValidationError, with_config
@@ -11,11 +11,13 @@ from typing_extensions import TypedDict
 from obenv.errors import InputError, suggest
 from obenv.files.text import FilePath, naming, read_json, write_json
 from obenv.problem import limits
-from obenv.problem.instance import Instance, Orders
+from obenv.problem.instance import Instance, Labels, Orders
 from obenv.problem.overrides import parse_scenario
 from obenv.problem.settings import describe
 
-INSTANCE_FORMAT, RUN_FORMAT, VERSION = "obenv-instance", "obenv-run", 1
+INSTANCE_FORMAT = "obenv-instance"
+RUN_FORMAT = "obenv-run"
+VERSION = 1
 
 Index = Annotated[int, Field(ge=0, lt=2**31)]
 Number = Annotated[float, Strict()]
@@ -44,14 +46,15 @@ class _OrderList(TypedDict):
     first_date: NotRequired[Annotated[datetime.date, BeforeValidator(_date_text)] | None]
     generated: NotRequired[Annotated[bool, Strict()]]
     orders: Annotated[list[_Order], Field(max_length=limits.ORDERS, fail_fast=True)]
+    labels: NotRequired[dict[Literal["sku", "location", "quantity"], dict[str, list[str]]]]
 
 
 _ORDER_LIST = TypeAdapter(_OrderList)
-_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders")
+_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders", "labels")
 
 
 def load_instance(path: FilePath) -> Instance:
-    """Reads an instance file, or the scenario and orders of a run record."""
+    """Reads the instance file at `path`, or the scenario and orders of a run record."""
     with naming(path):
         data = read_json(path, f"{INSTANCE_FORMAT} or {RUN_FORMAT}", VERSION)
         for key in data if data["format"] == INSTANCE_FORMAT else ():
@@ -61,6 +64,7 @@ def load_instance(path: FilePath) -> Instance:
 
 
 def parse_instance(data: dict[str, Any]) -> Instance:
+    """The instance in `data`, the content of an instance file or a run record."""
     with naming("scenario"):
         scenario = parse_scenario(data.get("scenario", {}))
     try:
@@ -88,11 +92,12 @@ def parse_instance(data: dict[str, Any]) -> Instance:
         pick_depth=picks[:, 2].copy(),
         pick_done=picked[owner, np.minimum(zones, len(scenario.zones))],
     )
-    return Instance(scenario, orders, checked.get("first_date"), checked.get("generated", False))
+    labels: Labels = {str(name): texts for name, texts in checked.get("labels", {}).items()}
+    return Instance(scenario, orders, checked.get("first_date"), checked.get("generated", False), labels)
 
 
 def instance_json(instance: Instance) -> dict[str, Any]:
-    """The `scenario` and `orders` of an instance file or a run record."""
+    """The keys that hold `instance` in an instance file or a run record."""
     orders = instance.orders
     items = list(
         map(list, zip(*(c.tolist() for c in (orders.pick_zone, orders.pick_aisle, orders.pick_depth)), strict=True))
@@ -119,8 +124,12 @@ def instance_json(instance: Instance) -> dict[str, Any]:
         data["scenario"]["calendar"]["first_weekday"] = instance.scenario.calendar.first_weekday
     if instance.generated and instance.scenario.settle:
         data["generated"] = True
-    return {**data, "orders": entries}
+    data["orders"] = entries
+    if instance.labels:
+        data["labels"] = instance.labels
+    return data
 
 
 def save_instance(path: FilePath, instance: Instance) -> None:
+    """Writes `instance` to the file at `path`, whole or not at all."""
     write_json(path, {"format": INSTANCE_FORMAT, "version": VERSION, **instance_json(instance)})

@@ -44,12 +44,12 @@ _RUN = TypeAdapter(_Run)
 
 
 def make_record(instance: Instance, agent: str, seed: int, run: dict[str, Any]) -> Record:
-    """`run` holds the batches, trips and metrics."""
+    """The record of what `agent` did on `instance` with `seed`; `run` holds the batches, trips and metrics."""
     return {"format": RUN_FORMAT, "version": VERSION, "agent": agent, "seed": seed, **instance_json(instance), **run}
 
 
 def load_record(path: FilePath) -> Record:
-    """The record, with every default of its scenario written out."""
+    """The record at `path`, with every default of its scenario written out."""
     with naming(path):
         data = read_json(path, RUN_FORMAT, VERSION)
         try:

@@ -1,7 +1,7 @@
 """A scenario with a fixed list of orders."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -11,6 +11,8 @@ from obenv.errors import InputError
 from obenv.problem import limits
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
+
+Labels = dict[str, dict[str, list[str]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +49,15 @@ class Instance:
         first_date: The date on which the shift of day 0 starts, if the orders come from a log.
         generated: Whether the scenario's demand drew the orders. A settled episode then keeps the length that it had,
             which does not depend on them.
+        labels: The user's own words for pick lists, which the simulation ignores. Under "sku", "location" or
+            "quantity", and then an order's id, there is one text for each of that order's picks.
     """
 
     scenario: Scenario
     orders: Orders
     first_date: datetime.date | None = None
     generated: bool = False
+    labels: Labels = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.orders) > limits.ORDERS or len(self.orders.pick_order) > limits.PICKS:

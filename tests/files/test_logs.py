@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 
 import obenv
-from obenv.files.logs.lines import number
+from obenv.files.logs.cells import number
 from tests.support import SHARED, checked_run, needs_shared
 
 HEADER = ["Order", "Time", "SKU", "Quantity", "Zone", "Aisle", "Depth", "Dock", "Due"]

@@ -16,5 +16,6 @@ def draws(seed: int, purpose: str, names: Sequence[str]) -> np.ndarray:
 
 
 def weighted(points: np.ndarray, weights: Sequence[float] | None, count: int) -> np.ndarray:
+    """Turns `points` in [0, 1) into choices among `count`, by their `weights` or else evenly."""
     totals = np.cumsum(weights or np.ones(count))
     return np.asarray(np.searchsorted(totals / totals[-1], points, side="right"))

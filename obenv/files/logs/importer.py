@@ -3,226 +3,202 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from obenv.errors import InputError
-from obenv.files.logs.columns import check_roles
+from obenv.files.logs.cells import number
 from obenv.files.logs.draws import draws, weighted
-from obenv.files.logs.lines import Lines, number
-from obenv.files.logs.places import PLACE_ROLES, UNKNOWN, Places, share_sku_places
-from obenv.files.logs.sheets import read_sheet
-from obenv.files.logs.timestamps import Timestamps
+from obenv.files.logs.lines import Account, Column
+from obenv.files.logs.places import UNKNOWN, Places
+from obenv.files.logs.reading import ImportOptions, read_log
+from obenv.files.logs.schedule import arrivals, choose_days, past_midnight, per_order, stated_dues
 from obenv.files.text import FilePath, naming
 from obenv.problem import limits
-from obenv.problem.calendar import DAY, minute_of_day
-from obenv.problem.instance import Instance, Orders
+from obenv.problem.calendar import DAY, WEEKDAYS, minute_of_day
+from obenv.problem.instance import Instance, Labels, Orders
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 
-_NEEDED = (("order",), ("time", "date"), ("sku", "aisle"))
+__all__ = ["ImportOptions", "Imported", "import_logs"]
 
-
-@dataclass(frozen=True)
-class ImportOptions:
-    scenario: Scenario | None = None
-    columns: dict[str, str] = field(default_factory=dict)
-    locations: FilePath | None = None
-    date: datetime.date | None = None
-    days: int | None = None
-    date_order: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    pick_units: bool = False
-    seed: int = 0
+_LAYOUT_KEYS = ("zones", "docks", "warehouse", "travel_minutes")
 
 
 @dataclass(frozen=True)
 class Imported:
+    """An `instance`, the number of lines `used` for it, and the `account` of how they were read."""
+
     instance: Instance
-    first_day: datetime.date
-    headings: dict[str, str]
-    notes: list[str]
-    filled: list[str]
     used: int
-    dropped: dict[str, tuple[int, str]]  # by reason: how many rows, and where the first is
+    account: Account
 
 
 def import_logs(paths: Sequence[FilePath], options: ImportOptions) -> Imported:
-    check_roles(options.columns)
+    """Reads the files at `paths` as one order log, as `options` say."""
     return _Import(paths, options).finish()
+
+
+def _site(options: ImportOptions) -> Scenario:
+    """The scenario before the log shapes it. It settles for now, since its first day may yet prove to be closed."""
+    return override(options.scenario or Scenario(), {**options.settings, "settle": True})
+
+
+def _settles(options: ImportOptions) -> bool:
+    if options.settle is not None:
+        return options.settle
+    if "settle" in options.settings:
+        return override(Scenario(), {"settle": options.settings["settle"]}).settle
+    return options.scenario is None or "settle" not in options.scenario.model_fields_set or options.scenario.settle
 
 
 class _Import:
     def __init__(self, paths: Sequence[FilePath], options: ImportOptions) -> None:
-        self._options, self._filled, locations = options, list[str](), None
-        columns = options.columns
-        if options.locations is not None:  # place columns are then the locations file's
-            of_places = {role: name for role, name in columns.items() if role in PLACE_ROLES}
-            columns = {role: name for role, name in columns.items() if role not in PLACE_ROLES}
-            locations = self._read_locations(options.locations, of_places)
-        self._lines = lines = Lines(
-            [read_sheet(path, _NEEDED, columns, options.encoding, options.sheet) for path in paths]
-        )
-        lines.notes += locations.notes if locations is not None else []
-        self._times = Timestamps(lines, ("time", "date", "due"), options.date_order)
-        self._drop_unusable()
+        self._options = options
+        site = _site(options)
+        self._lines, self._times = read_log(paths, options)
+        self._account = self._lines.account
         # Places are numbered over the whole log, so that all of its days agree on them.
-        share_sku_places(lines, locations)
-        places = Places(lines, options.scenario or Scenario(), flexible=options.scenario is None)
-        self._place, self._dock = places.locate(options.seed), places.number("dock")
+        has_layout = options.scenario is not None or any(key.startswith(_LAYOUT_KEYS) for key in options.settings)
+        places = Places(self._lines, site, flexible=not has_layout)
+        self._zone, self._aisle, self._depth = places.locate(options.seed)
+        self._dock = places.number("dock")
         self._scenario = places.scenario
 
-    def _read_locations(self, path: FilePath, columns: dict[str, str]) -> Lines:
-        needed, options = (("sku",), PLACE_ROLES), self._options
-        try:
-            return Lines([read_sheet(path, needed, columns, options.encoding)])
-        except InputError:
-            if "sku" not in options.columns:
-                raise
-            return Lines([read_sheet(path, needed, {**columns, "sku": options.columns["sku"]}, options.encoding)])
-
-    def _placed(self) -> tuple[np.ndarray, np.ndarray]:
-        """A line's day and minute, from one column or from a date beside a time."""
-        (day, minute), (other_day, other_minute) = self._times.read("time"), self._times.read("date")
-        unreadable = ~self._lines["time"].blank & np.isnan(day) & np.isnan(minute)
-        day = np.where(np.isnan(day) & ~unreadable, other_day, day)
-        return day, np.where(np.isnan(minute), other_minute, minute)
-
-    def _drop_unusable(self) -> None:
-        lines = self._lines
-        lines.drop(lines["order"].blank, "no order number")
-        lines.drop(lines["time"].blank & lines["date"].blank, "no date")
-        lines.drop(lines["status"].map(lambda text: text.casefold().startswith(("cancel", "void")), bool), "cancelled")
-        lines.drop(lines["quantity"].map(number) < 0, "cancelled or returned (negative quantity)")
-        lines.drop(lines["quantity"].map(number) == 0, "zero quantity")
-        lines.drop(~lines["quantity"].blank & np.isnan(lines["quantity"].map(number)), "unreadable quantity")
-        lines.drop(np.isnan(self._placed()[0]), "unreadable date or time")
-        lines.drop(lines["sku"].blank & lines["aisle"].blank, "no SKU")
-        for role in ("order", "sku"):
-            rounded = lines[role].map(lambda text: "E+" in text and re.fullmatch(r"\d[.,]\d+E\+\d+", text), bool)
-            lines.refuse(rounded, role, "was rounded by a spreadsheet; export the column as text")
-
-    def _per_order(self, values: np.ndarray, combine: np.ufunc = np.fmin) -> np.ndarray:
-        """By order code; NaN where no line has a value."""
-        result = np.full(len(self._lines["order"].values), np.nan)
-        combine.at(result, self._lines["order"].codes, values)
-        return result
-
-    def _fill(self, what: str, count: int, of: str) -> None:
-        self._filled += [f"{what} of {count:,} {of}"] * bool(count)
-
     def finish(self) -> Imported:
-        lines, calendar = self._lines, self._scenario.calendar
-        chance, opens = draws(self._options.seed, "order", lines["order"].values), minute_of_day(calendar.shift_start)
-        day, minute = self._placed()
-        if not np.nan_to_num(minute).any():  # midnight throughout is a spreadsheet's way to write no time
-            minute[:] = np.nan
-        timed = self._per_order(day * DAY + minute)
-        later = self._per_order(day * DAY + minute, np.fmax) > timed
-        placed = np.where(
-            np.isnan(timed), self._per_order(day) * DAY + opens + np.floor(chance[:, 0] * calendar.shift_minutes), timed
-        )
-        first_day, days = self._choose_days(placed // DAY)
-        arrival = np.round(placed - first_day * DAY - opens, 4)
-        codes = np.unique(lines["order"].codes)
+        lines = self._lines
+        account = self._account
+        calendar = self._scenario.calendar
+        time_chance, dock_chance, due_chance = draws(self._options.seed, "order", lines["order"].values).T
+        placed = arrivals(lines, self._times, calendar, time_chance)
+        first_date = self._keep_days((placed.minute - past_midnight(calendar)) // DAY)
+        arrival = np.round(placed.minute - first_date.toordinal() * DAY - minute_of_day(calendar.shift_start), 4)
+        codes = np.flatnonzero(np.bincount(lines["order"].codes))
         codes = codes[np.argsort(arrival[codes], kind="stable")]
-        self._fill("the time of day", int(np.isnan(timed[codes]).sum()), "orders")
-        self._note(later[codes], "orders have several times, and arrive at the first")
-        scenario = override(self._scenario, {"days": days})
-        self._note(
-            arrival[codes] > scenario.end, "orders arrive after the episode ends; one more of --days would play them"
-        )
-        dock, due = self._docks(codes, chance[codes, 1]), self._dues(codes, arrival[codes], first_day, chance[codes, 2])
+        account.fill("the time of day", int(placed.drawn[codes].sum()), "order")
+        account.note_count(placed.several[codes], "order", "an order with several times arrives at the first")
+        if not self._scenario.settle:
+            text = "an order placed after the last shift plays only with one more of --days, or with --settle"
+            account.note_count(arrival[codes] > self._scenario.end, "order", text)
+        dock = self._docks(codes, dock_chance[codes])
+        stated = stated_dues(lines, self._times, self._scenario, arrival, first_date.toordinal())
+        due = self._dues(stated[codes], arrival[codes], due_chance[codes])
+        orders, labels = self._orders(codes, arrival[codes], due, dock)
         with naming(lines.names[0]):
-            instance = Instance(scenario, self._orders(codes, arrival[codes], due, dock))
-        return Imported(
-            instance,
-            datetime.date.fromordinal(first_day),
-            lines.headings,
-            lines.notes,
-            self._filled,
-            len(lines),
-            lines.dropped,
-        )
+            return Imported(Instance(self._scenario, orders, first_date, labels=labels), len(lines), account)
 
-    def _note(self, which: np.ndarray, text: str) -> None:
-        self._lines.notes += [f"{which.sum():,} {text}"] * bool(which.any())
-
-    def _choose_days(self, order_day: np.ndarray) -> tuple[int, int]:
-        lines, options = self._lines, self._options
+    def _keep_days(self, order_day: np.ndarray) -> datetime.date:
+        """Drops the lines of other days, puts the scenario on the calendar, and returns its first date."""
+        lines = self._lines
+        options = self._options
         day = order_day[lines["order"].codes]
-        span = " to ".join(str(datetime.date.fromordinal(int(each))) for each in (day.min(), day.max()))
-        first = options.date.toordinal() if options.date else int(day.min())
-        days = options.days or (1 if options.date else int(day.max()) - first + 1)
-        if days > limits.DAYS:
-            raise InputError(
-                f"{lines.names[0]}: {span} is above the limit of {limits.DAYS:,} days; give --date and --days"
-            )
-        outside = (day < first) | (day >= first + days)
-        if outside.all():
-            raise InputError(f"{lines.names[0]}: no order is placed on --date {options.date}; the log runs from {span}")
-        kept = lines.drop(outside, "placed on another date")
-        self._place, self._dock = (self._place[0][kept], self._place[1][kept], self._place[2][kept]), self._dock[kept]
-        return first, days
+        asked = options.days or (self._scenario.days if "days" in options.settings else None)
+        first, days = choose_days(lines, day, options.date, asked)
+        kept = (day >= first) & (day < first + days)
+        lines.drop(~kept, "placed on another date")
+        self._zone = self._zone[kept]
+        self._aisle = self._aisle[kept]
+        self._depth = self._depth[kept]
+        self._dock = self._dock[kept]
+        first_date = datetime.date.fromordinal(first)
+        weekday = WEEKDAYS[first_date.weekday()]
+        calendar = self._scenario.calendar
+        if calendar.first_weekday not in (weekday, WEEKDAYS[0]):
+            self._account.note(f"calendar.first_weekday becomes {weekday}, the weekday of {first_date}")
+        if past_midnight(calendar):
+            self._account.note("the working day crosses midnight, so its last hours count to the date before")
+        with naming(lines.names[0]):
+            changes = {"days": days, "settle": _settles(options), "calendar.first_weekday": weekday}
+            self._scenario = override(self._scenario, changes)
+        return first_date
 
     def _docks(self, codes: np.ndarray, chance: np.ndarray) -> np.ndarray:
+        lines = self._lines
         given = np.where(self._dock == UNKNOWN, np.nan, self._dock)
-        dock = self._per_order(given)
-        self._lines.refuse(given > dock[self._lines["order"].codes], "order", "has lines for two docks; give it one")
-        self._fill("the dock", int(np.isnan(dock[codes]).sum()), "orders")
+        dock = per_order(lines, given)
+        lines.refuse(given > dock[lines["order"].codes], "order", "has lines for two docks; give it one")
+        self._account.fill("the dock", int(np.isnan(dock[codes]).sum()), "order")
         drawn = weighted(chance, self._scenario.demand.dock_weights, len(self._scenario.docks))
         return np.where(np.isnan(dock[codes]), drawn, dock[codes]).astype(np.int64)
 
-    def _dues(self, codes: np.ndarray, arrival: np.ndarray, first_day: int, chance: np.ndarray) -> np.ndarray:
-        """A due time means the last interval that starts by then, and a small whole number an interval itself."""
-        lines, calendar = self._lines, self._scenario.calendar
-        day, minute = self._times.read("due")
-        index = lines["due"].map(lambda text: int(text) if re.fullmatch(r"[0-9]{1,4}", text) else np.nan)
-        unreadable = ~lines["due"].blank & np.isnan(day) & np.isnan(minute) & np.isnan(index)
-        lines.refuse(unreadable, "due", "is not a date, a time or an interval's number from 0")
-        minute = np.where(np.isnan(minute) | (minute == 0), DAY - 1, minute) - minute_of_day(calendar.shift_start)
-        by_code = np.zeros(len(lines["order"].values))
-        by_code[codes] = arrival
-        next_such_time = np.ceil((by_code[lines["order"].codes] - minute) / DAY) * DAY + minute
-        time = np.where(np.isnan(day), next_such_time, (day - first_day) * DAY + minute)
-        interval = np.where(np.isnan(index), calendar.first_interval_from(time + 1e-6) - 1, index)
-        given = self._per_order(np.where(lines["due"].blank, np.nan, interval))[codes]
-        self._fill("the due interval", int(np.isnan(given).sum()), "orders")
-        drawn = calendar.first_interval_from(arrival + calendar.lead_minutes) + np.floor(
-            chance * self._scenario.demand.interval_choices
-        )
-        due, soonest = np.where(np.isnan(given), drawn, given), np.maximum(calendar.first_interval_from(arrival), 0)
-        self._note(due < soonest, "orders were due before they were placed, and now are in the next interval")
-        self._note(
-            calendar.cutoff(np.maximum(due, soonest).astype(np.int64)) < arrival,
-            "orders arrive after their interval's cutoff, and may be late",
-        )
-        return np.asarray(np.maximum(due, soonest), np.int64)
+    def _dues(self, stated: np.ndarray, arrival: np.ndarray, chance: np.ndarray) -> np.ndarray:
+        account = self._account
+        calendar = self._scenario.calendar
+        account.fill("the due interval", int(np.isnan(stated).sum()), "order")
+        first_choice = np.maximum(calendar.first_interval_from(arrival + calendar.lead_minutes), 0)
+        drawn = first_choice + np.floor(chance * self._scenario.demand.interval_choices)
+        wanted = np.where(np.isnan(stated), drawn, stated)
+        soonest = np.maximum(calendar.first_interval_from(arrival), 0)
+        account.note_count(wanted < soonest, "order", "an order that is due before it is placed gets the next interval")
+        due = np.maximum(wanted, soonest).astype(np.int64)
+        account.note_count(calendar.cutoff(due) < arrival, "order", "an order placed after its cutoff may be late")
+        return due
 
     def _picks_per_line(self) -> np.ndarray:
         lines = self._lines
         if not self._options.pick_units:
             return np.ones(len(lines), np.int64)
-        unclear = lines["quantity"].map(lambda text: re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text), bool)
-        lines.refuse(unclear, "quantity", "could be thousands or a fraction; write it without the mark")
-        units = np.ceil(np.nan_to_num(lines["quantity"].map(number), nan=1))
-        lines.refuse(
-            np.cumsum(units) > limits.PICKS, "quantity", f"takes the picks above the limit of {limits.PICKS:,}"
-        )
+        quantity = lines["quantity"]
+        # SAP gives every quantity three decimals, which no column of thousands has throughout.
+        decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in quantity.present())
+        unclear = quantity.map(lambda text: re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text), bool)
+        if not (decimals and self._account.systems == ["SAP"]):
+            lines.refuse(unclear, "quantity", "could be thousands or a fraction; write it without the mark")
+        units = np.ceil(np.nan_to_num(quantity.map(number), nan=1))
+        too_many = np.cumsum(units) > limits.PICKS
+        lines.refuse(too_many, "quantity", f"takes the picks above the limit of {limits.PICKS:,}")
         return units.astype(np.int64)
 
-    def _orders(self, codes: np.ndarray, arrival: np.ndarray, due: np.ndarray, dock: np.ndarray) -> Orders:
-        lines, number_of = self._lines, np.zeros(len(self._lines["order"].values), np.int64)
+    def _orders(
+        self, codes: np.ndarray, arrival: np.ndarray, due: np.ndarray, dock: np.ndarray
+    ) -> tuple[Orders, Labels]:
+        lines = self._lines
+        number_of = np.zeros(len(lines["order"].values), np.int64)
         number_of[codes] = np.arange(len(codes))
-        for role in PLACE_ROLES:
-            drawn = lines[role].blank & (lines["aisle"].blank | (role != "zone"))
-            self._fill(f"the {role}", len(np.unique(lines["sku"].codes[drawn])), "SKUs")
-        owner, (zone, aisle, depth) = number_of[lines["order"].codes], self._place
-        sequence = np.lexsort((depth, aisle, zone, owner))
+        owner = number_of[lines["order"].codes]
+        lacking = {
+            "zone": lines["zone"].blank & lines["aisle"].blank,
+            "aisle": lines["aisle"].blank,
+            "depth": lines["depth"].blank & lines["position"].blank,
+        }
+        for role, drawn in lacking.items():
+            self._account.fill(f"the {role}", np.count_nonzero(np.bincount(lines["sku"].codes[drawn])), "SKU")
+        sequence = np.lexsort(
+            (lines["quantity"].codes, lines["sku"].codes, self._depth, self._aisle, self._zone, owner)
+        )
         picks = np.repeat(sequence, self._picks_per_line()[sequence])
         ids = [lines["order"].values[code] for code in codes.tolist()]
-        return Orders(
-            ids, arrival, due, dock, owner[picks], zone[picks], aisle[picks], depth[picks], np.zeros(len(picks), bool)
+        orders = Orders(
+            ids=ids,
+            arrival=arrival,
+            due=due,
+            dock=dock,
+            pick_order=owner[picks],
+            pick_zone=self._zone[picks],
+            pick_aisle=self._aisle[picks],
+            pick_depth=self._depth[picks],
+            pick_done=np.zeros(len(picks), bool),
         )
+        return orders, self._labels(orders, picks)
+
+    def _labels(self, orders: Orders, picks: np.ndarray) -> Labels:
+        """What a pick list shows of each pick; `picks` holds their lines."""
+        lines = self._lines
+        quantity = lines["quantity"].rewritten(lambda text: text if re.search(r"[.,]\d{3}", text) else _short(text))
+        columns = {
+            "sku": lines["sku"],
+            "location": lines["bin"].otherwise(lines["aisle"]),
+            "quantity": Column.empty(len(lines)) if self._options.pick_units else quantity,
+        }
+        bounds = np.searchsorted(orders.pick_order, np.arange(len(orders) + 1)).tolist()
+        spans = list(map(slice, bounds, bounds[1:]))
+        labels: Labels = {}
+        for name, column in columns.items():
+            if not column.blank.all():
+                texts = np.array(column.values, object)[column.codes[picks]].tolist()
+                labels[name] = dict(zip(orders.ids, map(texts.__getitem__, spans), strict=True))
+        return labels
+
+
+def _short(quantity: str) -> str:
+    return f"{number(quantity):.15g}"

@@ -1,211 +1,134 @@
-"""Reading the wanted columns of a CSV, TSV or xlsx file as text, however it was saved."""
+"""Finding the tables in a file, and the header of each, however it was saved."""
 
-import csv
-import datetime
-import io
 import re
-import unicodedata
-import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
 
-import python_calamine
-
-from obenv.errors import InputError, suggest
-from obenv.files.logs.columns import find_columns
+from obenv.errors import InputError
+from obenv.files.logs.archives import Unpacker, is_workbook
+from obenv.files.logs.cells import plain, some
+from obenv.files.logs.columns import Candidate, find_columns
 from obenv.files.logs.encodings import decode_log
+from obenv.files.logs.packed import Packing, find_packing
+from obenv.files.logs.rows import HEADER_WITHIN, Rows, text_rows, workbook_rows
 from obenv.files.text import FilePath, naming, read_bytes
-from obenv.problem import limits
 
-HEADER_WITHIN = 200  # rows
-SEPARATORS = ",;\t|"
-MOST_CELLS = 100_000_000
+Needs = Sequence[Sequence[str]]
 
-Rows = Iterator[tuple[int, Sequence[str]]]
+_DATA_CELL = re.compile(r"\s*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|[-+]?\d[\d.,:]*)\s*")
 
 
 @dataclass
 class Sheet:
-    """Cells by role, trimmed. `skipped` lists the rows below the header that hold no line, by reason."""
+    """A table whose header is known, and whose `rows` are yet to be read.
+
+    Attributes:
+        name: The file, with the archive's member or the workbook's sheet where there are several.
+        header_row: The header's row number, from 1.
+    """
 
     name: str
-    headings: dict[str, str] = field(default_factory=dict)
-    cells: dict[str, list[str]] = field(default_factory=dict)
-    row_numbers: list[int] = field(default_factory=list)
-    skipped: dict[str, list[int]] = field(default_factory=dict)
+    header_row: int
+    header: Sequence[str]
+    rows: Rows
     notes: list[str] = field(default_factory=list)
 
+    def missing(self, needs: Needs, chosen: dict[str, str]) -> int:
+        """How many groups of roles in `needs` have no heading here, given the user's `chosen` headings."""
+        present = named_here(self.header, chosen)
+        columns = find_columns(self.header, present)
+        roles = {*columns, *(["sku"] if packing_of(self.header, columns) else [])}
+        return sum(roles.isdisjoint(group) for group in needs)
 
-def read_sheet(
-    path: FilePath,
-    needed: Sequence[Sequence[str]],
-    chosen: dict[str, str],
-    encoding: str | None,
-    worksheet: str | None = None,
-) -> Sheet:
-    """The header must have one role out of each group in `needed`."""
-    sheet = Sheet(str(path))
+
+def named_here(header: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:
+    """The part of `chosen` that leaves a role out, or names a heading in `header`."""
+    names = {plain(cell) for cell in header}
+    return {role: name for role, name in chosen.items() if not name or plain(name) in names}
+
+
+def packing_of(header: Sequence[str], columns: dict[str, list[Candidate]]) -> Packing | None:
+    """How each row holds its items, unless the `columns` found under `header` include a SKU."""
+    return None if "sku" in columns else find_packing(header)
+
+
+def open_sheets(
+    path: FilePath, needs: Needs, chosen: dict[str, str], encoding: str | None, worksheet: str | None = None
+) -> list[Sheet]:
+    """The tables in a file that belong to a log. If none does, the likeliest, so that its faults can be named.
+
+    Args:
+        path: Text or a workbook, or a .gz or .zip file of them.
+        needs: Groups of roles. A whole log has one of each group; a part of one has the first group and another.
+        chosen: Headings by role, which the user named.
+        encoding: The text's encoding, or None to detect it.
+        worksheet: A workbook's sheet, or None to find it.
+    """
+    unpacker = Unpacker()
     with naming(path):
-        data = read_bytes(path)
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            rows = _workbook_rows(data, needed, chosen, worksheet)
-        else:
-            text, guess = decode_log(data, encoding)
-            if guess:
-                sheet.notes.append(
-                    f"{path} is not Unicode and was read as {guess}; if names look wrong, give --encoding"
-                )
-            rows = _text_rows(text, chosen)
-        head = list(islice(rows, HEADER_WITHIN))
-        at = _header_at(head, chosen)
-        header = head[at][1] if head else ()
-        columns = _columns_of(header, needed, chosen)
-        _collect(sheet, header, columns, iter(head[at + 1 :]), rows)
+        files = list(unpacker.files(str(path), read_bytes(path)))
+    sheets: list[Sheet] = []
+    for name, data in files:
+        with naming(name):
+            if is_workbook(data):
+                sheets += _workbook_sheets(name, workbook_rows(data, worksheet), needs, chosen)
+            else:
+                sheets.append(_text_sheet(name, data, chosen, encoding))
+    if not sheets:
+        raise InputError(f"{path}: holds no CSV, TSV or xlsx file")
+    wanted = _parts(sheets, needs, chosen)
+    others = [sheet.name for sheet in sheets if all(sheet is not each for each in wanted)] + unpacker.passed_over
+    if others:
+        wanted[0].notes.append(f"{path} also holds {some(others, 20)}, where no orders were recognised")
+    return wanted
+
+
+def _parts(sheets: list[Sheet], needs: Needs, chosen: dict[str, str]) -> list[Sheet]:
+    parts = [
+        sheet
+        for sheet in sheets
+        if not sheet.missing(needs[:1], chosen) and sheet.missing(needs, chosen) < len(needs) - 1
+    ]
+    return parts or [min(sheets, key=lambda sheet: (sheet.missing(needs, chosen), -len(sheet.header)))]
+
+
+def _text_sheet(name: str, data: bytes, chosen: dict[str, str], encoding: str | None) -> Sheet:
+    text, guess = decode_log(data, encoding)
+    sheet = _sheet(name, text_rows(text, chosen), chosen)
+    if guess:
+        sheet.notes.append(f"{name} is not Unicode and was read as {guess}; if names look wrong, give --encoding")
     return sheet
 
 
-def _text_rows(text: str, chosen: dict[str, str]) -> Rows:
-    text = text.rstrip("\x1a\x00")
-
-    def recognised(separator: str) -> tuple[int, int]:
-        lines = (line[:100_000] for line in text[:1_000_000].splitlines()[:HEADER_WITHIN])
-        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]
-        return max(((len(find_columns(row, chosen)), len(row)) for row in rows), default=(0, 0))
-
-    separator = max(SEPARATORS, key=recognised)
-    # A last line that no log holds shows whether a quote was left open.
-    lines = io.StringIO(f"{text}\n\x1a\x1a", newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for row in reader:
-            if row and row[-1].endswith("\x1a\x1a"):
-                if row != ["\x1a\x1a"]:
-                    raise csv.Error
-            elif row or lines.tell() <= len(text):
-                if reader.line_num > number and any(
-                    cell.count(separator) >= len(row) - 1 > 0 and "\n" in cell for cell in row
-                ):
-                    raise csv.Error
-                yield number, row
-            number = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f'row {number}: a quote (") is never closed, or a cell is far too long; mend that row'
-        ) from None
+def _workbook_sheets(name: str, pages: dict[str, Rows], needs: Needs, chosen: dict[str, str]) -> list[Sheet]:
+    """The one sheet with a whole log, or else those with its parts."""
+    sheets = [_sheet(title, rows, chosen) for title, rows in pages.items()]
+    complete = [sheet for sheet in sheets if not sheet.missing(needs, chosen)]
+    if len(complete) > 1:
+        titles = ", ".join(repr(sheet.name) for sheet in complete)
+        raise InputError(f"the sheets {titles} all fit; choose one with --sheet")
+    wanted = complete or (_parts(sheets, needs, chosen) if sheets else [])
+    for sheet in wanted:
+        if len(sheets) > len(wanted):
+            sheet.notes.append(f"the sheet {sheet.name!r} of {name} is read; --sheet chooses another")
+        sheet.name = f"{name}/{sheet.name}" if len(wanted) > 1 else name
+    return wanted
 
 
-def _cell_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    if isinstance(value, datetime.datetime):
-        return (value + datetime.timedelta(milliseconds=500)).replace(microsecond=0).isoformat(" ")
-    return str(value)
+def _sheet(name: str, rows: Rows, chosen: dict[str, str]) -> Sheet:
+    head = list(islice(rows, HEADER_WITHIN))
+    if not head:
+        return Sheet(name, 1, (), rows)
+    filled = [sum(bool(cell.strip()) for cell in row) for _, row in head]
+    half_width = max(filled) / 2
 
+    def merit(at: int) -> tuple[int, bool, bool, int]:
+        """One known word may be a title or a value. Short of two, the header is the first wide row without numbers."""
+        row = head[at][1]
+        known = len({each[0].position for each in find_columns(row, chosen).values()})
+        wordy = not any(_DATA_CELL.fullmatch(cell[:100]) for cell in row)
+        return known if known > 2 - wordy else 0, filled[at] > half_width, wordy, filled[at] if known > 1 else 0
 
-def _workbook_rows(data: bytes, needed: Sequence[Sequence[str]], chosen: dict[str, str], worksheet: str | None) -> Rows:
-    try:
-        if data.startswith(b"PK"):
-            _require_modest(zipfile.ZipFile(io.BytesIO(data)))
-        book = python_calamine.load_workbook(io.BytesIO(data))
-        if worksheet is not None and worksheet not in book.sheet_names:
-            raise InputError(f"has no sheet {worksheet!r}; {suggest(worksheet, book.sheet_names)}")
-        pages = [book.get_sheet_by_name(name) for name in ([worksheet] if worksheet else book.sheet_names)]
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"is not a workbook that can be read ({error}); save it again as xlsx or CSV") from None
-
-    def rows_of(page: Any) -> Rows:
-        return (
-            (number, list(map(_cell_text, row)))
-            for number, row in enumerate(page.iter_rows() if page.height else (), 1)
-        )
-
-    def fits(page: Any) -> bool:
-        headers = (find_columns(row, chosen) for _, row in islice(rows_of(page), HEADER_WITHIN))
-        return any(all(set(group) & set(found) for group in needed) for found in headers)
-
-    fitting = [page for page in pages if fits(page)]
-    if len(fitting) > 1:
-        raise InputError(
-            f"the sheets {', '.join(repr(page.name) for page in fitting)} all fit; choose one with --sheet"
-        )
-    return rows_of((fitting or pages)[0]) if pages else iter(())
-
-
-def _require_modest(archive: zipfile.ZipFile) -> None:
-    """A small workbook can unpack to gigabytes, or span billions of empty cells that the reader would allocate."""
-    if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-        raise InputError(f"unpacks to more than the limit of {limits.FILE_BYTES // 1_000_000:,} MB; save it as CSV")
-    for member in archive.namelist():
-        if "worksheets/" in member and member.endswith(".xml"):
-            xml = archive.read(member)
-            wide = {found[1] for found in re.finditer(rb'r="([A-Z]{2,3})\d', xml)}
-            columns = max(
-                (sum(26**at * (letter - 64) for at, letter in enumerate(name[::-1])) for name in wide), default=26
-            )
-            last_row = re.match(rb'<row [^>]*?r="(\d+)"', xml[xml.rfind(b"<row ") :][:500])
-            if last_row and columns * int(last_row[1]) > MOST_CELLS:
-                raise InputError(
-                    f"a sheet spans more than the limit of {MOST_CELLS:,} cells; delete stray cells far from the table"
-                )
-
-
-def _header_at(head: list[tuple[int, Sequence[str]]], chosen: dict[str, str]) -> int:
-    def merit(at: int) -> tuple[int, int]:
-        return len(find_columns(head[at][1], chosen)), sum(map(bool, head[at][1]))
-
-    return max(range(len(head)), key=merit, default=0)
-
-
-def _columns_of(header: Sequence[str], needed: Sequence[Sequence[str]], chosen: dict[str, str]) -> dict[str, int]:
-    found, listing = find_columns(header, chosen), ", ".join(repr(cell[:40]) for cell in header[:30] if cell.strip())
-    if not listing:
-        raise InputError("is empty; it needs a header row and lines below it")
-    for group in [*needed, *([role] for role, name in chosen.items() if name)]:
-        if not set(group) & set(found):
-            named = next((f" named {chosen[role]!r}" for role in group if chosen.get(role)), "")
-            raise InputError(
-                f"has no {group[0]} column{named} among {listing}; name it with --column {group[0]}=HEADING"
-            )
-    for positions in found.values():
-        if len(positions) > 1:
-            raise InputError(f"has two columns headed {header[positions[0]].strip()!r}; rename one")
-    return {role: positions[0] for role, positions in found.items()}
-
-
-def _collect(sheet: Sheet, header: Sequence[str], columns: dict[str, int], *parts: Rows) -> None:
-    width, first = len(header), next(iter(columns.values()))
-    cells: dict[str, list[str]] = {role: [] for role in columns}
-    targets = [(cells[role].append, at) for role, at in columns.items()]
-    for rows in parts:
-        for number, row in rows:
-            if len(row) != width:
-                if any(cell.strip() for cell in row[width:]):
-                    raise InputError(
-                        f"row {number} has {len(row)} cells under {width} headings; quote cells with a separator"
-                    )
-                row = [*row, *[""] * (width - len(row))]
-            if not row[first].strip() and not "".join(row).strip():
-                sheet.skipped.setdefault("empty", []).append(number)
-            elif row[first] == header[first] and list(row[:width]) == list(header):
-                sheet.skipped.setdefault("the header again", []).append(number)
-            else:
-                sheet.row_numbers.append(number)
-                for append, at in targets:
-                    append(row[at])
-            if number > limits.PICKS:
-                raise InputError(f"has more than the limit of {limits.PICKS:,} rows; split it")
-    sheet.headings = {role: header[at].strip() for role, at in columns.items()}
-    sheet.cells = cells
-
-
-def tidy(cell: str) -> str:
-    """A cell without its padding, or the wrapper with which spreadsheets keep leading zeros."""
-    cell = cell.strip()
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").replace("\u202f", " ").strip("\u200b\ufeff ")
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+    at = max(range(len(head)), key=merit)
+    return Sheet(name, head[at][0], head[at][1], chain(head[at + 1 :], rows))

@@ -1,111 +1,136 @@
-"""Dates and times in the spellings that people and programs use."""
+"""A log's date columns, all read with one order of day and month."""
 
-import datetime
 import math
 import re
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
-from dateutil import parser
 
 from obenv.errors import InputError, suggest
-from obenv.files.logs.lines import Lines
+from obenv.files.logs.dates import day_number, split, stands_for_no_date
+from obenv.files.logs.lines import Column, Lines
 from obenv.problem.calendar import DAY
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_CLOCK = re.compile(
-    r"(?:^|(?<=[\sT_]))(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?\s?m\.?)?"
-    r"\s*(?:z|utc|gmt)?\s*(?:[+-]\d\d(?::?\d\d)?)?(?!\S)",
-    re.IGNORECASE,
-)
-_NUMERIC = re.compile(r"(\d{1,4})\s*[-/.\u5e74]\s*(\d{1,2})\s*[-/.\u6708]\s*(\d{1,4})[.\u65e5]?")
-_EXCEL_EPOCH, _UNIX_EPOCH = datetime.date(1899, 12, 30).toordinal(), datetime.date(1970, 1, 1).toordinal()
+TIME_ROLES = ("time", "date", "due", "due_time")
 
 
-def _split(text: str) -> tuple[str, float]:
-    """The date's text, and the minute of the day, or NaN where no time is given. An offset from UTC is ignored."""
-    if compact := re.fullmatch(r"(\d{8})[T ]?(\d\d)(\d\d)(\d\d)Z?", text):
-        text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4]}"
-    if (match := _CLOCK.search(text)) is None:
-        return text, math.nan
-    hour, minute, second = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
-    if hour > (12 if match[4] else 23) or minute > 59 or second > 60:
-        return "not a time", math.nan
-    if match[4]:
-        hour = hour % 12 + 12 * (match[4].lower() == "p")
-    return (text[: match.start()].rstrip(" ,T_") + text[match.end() :]).removesuffix(
-        " at"
-    ), hour * 60 + minute + second / 60
+@dataclass
+class _Parsed:
+    """For each distinct cell of a column: its date's text, and its minute of the day or NaN."""
+
+    dates: Column
+    minutes: np.ndarray
 
 
-def _ordinal(year: int, month: int, day: int) -> float:
-    year += 0 if year > 99 else 2000 if year < 70 else 1900
-    try:
-        return datetime.date(year, month, day).toordinal() if year >= 1900 else math.nan
-    except ValueError:
-        return math.nan
+def spell_clock_digits(lines: Lines) -> None:
+    """Beside a date column, reads a time column of 83000, 0830 or a spreadsheet's 0.354 as clock times."""
+    values = lines["time"].values[1:]
+    if not values or not lines.has("date"):
+        return
+    if all(re.fullmatch(r"0([.,][0-9]+)?", value) for value in values):
+        lines["time"] = lines["time"].rewritten(_clock_of_fraction)
+    elif all(re.fullmatch(r"[0-9]{1,6}", value) for value in values) and (width := max(map(len, values))) > 2:
+        width = 6 if width > 4 else 4
+        clocks = lines["time"].rewritten(lambda value: ":".join(re.findall("..", value.zfill(width))))
+        if not any(math.isnan(split(clock).minute) for clock in clocks.values[1:]):
+            lines.account.note(f"the time {values[-1]} is read as {clocks.values[-1]}")
+            lines["time"] = clocks
 
 
-def _day(text: str, order: str) -> float:
-    """Days since the year 1, with a fraction if the text is a spreadsheet's or Unix's count; NaN if it is no date."""
-    if match := _NUMERIC.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
-        parts = dict(zip("ymd" if len(match[1]) == 4 else order, map(int, match.groups()), strict=True))
-        return _ordinal(parts["y"], parts["m"], parts["d"])
-    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
-        return _EXCEL_EPOCH + float(text.replace(",", "."))
-    if re.fullmatch(r"\d{9,10}([.,]\d+)?|\d{13}", text):
-        return _UNIX_EPOCH + float(text.replace(",", ".")) / (
-            86_400_000 if len(text) == 13 and text.isdigit() else 86_400
-        )
-    return _named_day(text) if len(text) < 50 and re.search(r"[A-Za-z]{3}", text) else math.nan
-
-
-@cache
-def _named_day(text: str) -> float:
-    """Parsed against two defaults, which differ in the result if the text leaves a part out."""
-    try:
-        days = {parser.parse(text, default=default, dayfirst=True, ignoretz=True).date() for default in _DEFAULTS}
-    except (ValueError, ArithmeticError):
-        return math.nan
-    return _ordinal(*days.pop().timetuple()[:3]) if len(days) == 1 else math.nan
-
-
-_DEFAULTS = (datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3))
+def _clock_of_fraction(text: str) -> str:
+    seconds = min(round(float(text.replace(",", ".")) * DAY * 60), DAY * 60 - 1)
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 class Timestamps:
-    """Reads a log's date columns, all with one order of day and month."""
+    """Reads the date columns of `lines`, and blanks their placeholders.
 
-    def __init__(self, lines: Lines, roles: tuple[str, ...], order: str | None) -> None:
+    Args:
+        lines: Lines may be dropped later, and cells copied within a column.
+        order: dmy, mdy or ymd; None takes it from the dates themselves, and stops if they do not show it.
+        usual_order: What to take, with a note, where they do not show it.
+    """
+
+    def __init__(self, lines: Lines, order: str | None, usual_order: str | None = None) -> None:
         if order is not None and order not in DATE_ORDERS:
             raise InputError(f"unknown --date-order {order!r}; {suggest(order, DATE_ORDERS)}")
         self._lines = lines
-        self._parts = {role: [_split(value) for value in lines[role].values] for role in roles}
-        self._order = order or self._evident_order()
+        self._parsed = {role: self._parse(role) for role in TIME_ROLES}
+        self._order = order or self._evident_order(usual_order)
+        self._moments = {role: self._moments_of(parsed) for role, parsed in self._parsed.items()}
 
-    def _evident_order(self) -> str:
-        dates = {date for parts in self._parts.values() for date, _ in parts if _NUMERIC.fullmatch(date)}
-        readings = {date: (_day(date, "dmy"), _day(date, "mdy")) for date in sorted(dates)}
+    def _parse(self, role: str) -> _Parsed:
+        lines = self._lines
+        column = lines[role]
+        dates, minutes, zones = zip(*map(split, column.values), strict=True)
+        if zone := next(filter(None, zones), None):
+            lines.account.note(f"clock times are taken as written, and time zones such as {zone} are ignored")
+        parsed = _Parsed(Column.of(dates), np.array(minutes))
+        placeholder = parsed.dates.map(lambda date: bool(date) and stands_for_no_date(date), bool)[column.codes]
+        if placeholder.any():
+            first = int(placeholder.argmax())
+            what = "due date" if role.startswith("due") else "date"
+            text = f"{column.text(first)} ({lines.where(first)}) is a placeholder, and counts as no {what}"
+            lines.account.note_count(placeholder, "line", text)
+            lines[role] = Column(column.values, np.where(placeholder, 0, column.codes))
+        return parsed
+
+    def _evident_order(self, usual_order: str | None) -> str:
+        dates = sorted({date for parsed in self._parsed.values() for date in parsed.dates.values})
+        readings = {date: (day_number(date, "dmy"), day_number(date, "mdy")) for date in dates}
         day_first = [date for date, (dmy, mdy) in readings.items() if dmy > 0 and math.isnan(mdy)]
         month_first = [date for date, (dmy, mdy) in readings.items() if mdy > 0 and math.isnan(dmy)]
         either = [date for date, (dmy, mdy) in readings.items() if dmy > 0 and mdy > 0 and dmy != mdy]
         if day_first and month_first:
+            # A system's placeholder need not be spelt as its real dates are.
+            day_first = [date for date in day_first if not stands_for_no_date(date)]
+            month_first = [date for date in month_first if not stands_for_no_date(date)]
+        if day_first and month_first:
             self._refuse(month_first[0], f"has the month first, but {day_first[0]!r} has the day first")
-        if either and not day_first and not month_first:
+        if either and not day_first and not month_first and not (usual_order and "." in either[0]):
             self._refuse(either[0], "could have the day or the month first")
-        return "mdy" if month_first else "dmy"
+        order = "mdy" if month_first else "dmy"
+        short_years = [date for date in dates if readings[date][0] > 0 and not re.search(r"\d{4}", date)]
+        if guessed := either or day_first or month_first or short_years:
+            spelt = "month, day, year" if month_first else "day, month, year"
+            self._lines.account.note(
+                f"dates such as {guessed[0]} are read as {spelt}; --date-order gives another order"
+            )
+        return order
 
     def _refuse(self, date: str, fault: str) -> None:
-        for role, parts in self._parts.items():
-            holds = np.array([text == date for text, _ in parts])[self._lines[role].codes]
+        for role, parsed in self._parsed.items():
+            holds = parsed.dates.map(date.__eq__, bool)[self._lines[role].codes]
             self._lines.refuse(holds, role, f"{fault}; give --date-order dmy or --date-order mdy")
 
-    def read(self, role: str) -> tuple[np.ndarray, np.ndarray]:
-        """Each line's day and its minute of that day, either NaN where the cell lacks it."""
-        day_of = {date: _day(date, self._order) for date in {date for date, _ in self._parts[role]}}
-        days = np.array([day_of[date] for date, _ in self._parts[role]])
-        minutes = np.array([math.nan if date and math.isnan(day_of[date]) else at for date, at in self._parts[role]])
+    def _moments_of(self, parsed: _Parsed) -> tuple[np.ndarray, np.ndarray]:
+        days = parsed.dates.map(lambda date: day_number(date, self._order))
         seconds = np.round(days * DAY * 60)
-        minutes = np.where(days % 1 > 0, seconds % (DAY * 60) / 60, minutes)
+        minutes = np.where(np.isnan(days) & ~parsed.dates.blank, np.nan, parsed.minutes)
+        counted = parsed.dates.map(lambda date: re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,13}([.,]\d+)?", date), bool)
+        minutes = np.where(counted & np.isnan(minutes), seconds % (DAY * 60) / 60, minutes)
+        return np.floor(seconds / (DAY * 60)), np.round(minutes * 60, 3) / 60
+
+    def _read_one(self, role: str) -> tuple[np.ndarray, np.ndarray]:
         codes = self._lines[role].codes
-        return np.floor(seconds / (DAY * 60))[codes], np.round(minutes * 60, 3)[codes] / 60
+        day, minute = (values[codes] for values in self._moments[role])
+        if not np.nan_to_num(minute).any():  # midnight throughout is how programs write dates without a time
+            minute = np.where(np.isnan(day), minute, np.nan)
+        return day, minute
+
+    def unreadable(self, role: str) -> np.ndarray:
+        """Which lines hold something other than a date or a time for this `role`."""
+        day, minute = self._moments[role]
+        column = self._lines[role]
+        return np.asarray(~column.blank & (np.isnan(day) & np.isnan(minute))[column.codes])
+
+    def read(self, time_role: str, date_role: str) -> tuple[np.ndarray, np.ndarray]:
+        """Each line's day and its minute of that day, either NaN where it is missing or unreadable.
+
+        The column of `time_role` counts first, and that of `date_role` gives what it lacks.
+        """
+        day, minute = self._read_one(time_role)
+        other_day, other_minute = self._read_one(date_role)
+        day = np.where(np.isnan(day) & ~self.unreadable(time_role), other_day, day)
+        return day, np.where(np.isnan(minute), other_minute, minute)

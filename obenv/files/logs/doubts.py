@@ -1,0 +1,65 @@
+"""Checking a doubtful heading, such as `Item` or `position`, against the values under it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from obenv.files.logs.bins import usual_pattern
+from obenv.files.logs.cells import NO_VALUE, number, whole
+from obenv.files.logs.dates import is_moment
+from obenv.files.logs.lines import Column
+from obenv.files.logs.statuses import is_status, marks_cancellation
+from obenv.problem import limits
+
+_SAMPLE = 500  # distinct values
+_LINE_STEPS = (1, 10, 100, 1000, 10_000)
+
+
+def objection(role: str, column: Column, order: Column) -> str | None:
+    """Why `column` cannot play `role`, or None if it can. `order` holds each line's order number."""
+    values = [value for value in column.values if value.casefold() not in NO_VALUE]
+    sample = values[:: 1 + len(values) // _SAMPLE]
+    if not sample:
+        return "is empty"
+
+    def mostly(fits: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(fits(value)) for value in sample) >= len(sample)
+
+    if role in ("sku", "depth") and _numbers_lines(column, order):
+        return "numbers each order's lines"
+    if role in ("quantity", "depth") and not mostly(lambda value: not math.isnan(number(value))):
+        return "holds no numbers"
+    if role in ("time", "date", "due") and not mostly(is_moment):
+        return "holds no dates or times"
+    if role == "due_time" and not mostly(lambda value: is_moment(value) or whole(value) is not None):
+        return "holds no dates or times"
+    if role == "bin" and usual_pattern(sample) is None:
+        return "holds no codes like B-03-11 (see --bin-pattern)"
+    if role == "zone" and len(values) > limits.ZONES:
+        return f"has more than {limits.ZONES} values"
+    if role == "dock" and len(values) > limits.DOCKS:
+        return f"has more than {limits.DOCKS} values"
+    if role == "status" and not any(map(is_status, sample)):
+        return "holds no known status"
+    if role == "cancelled" and len(order.values) > 2 and column.map(marks_cancellation, bool).all():
+        return "has a date for every order"  # the day by which wholesale orders lapse
+    return None
+
+
+def _numbers_lines(column: Column, order: Column) -> bool:
+    """Whether most orders count 1, 2, 3 or 10, 20, 30, perhaps with gaps."""
+    numbers = [whole(value) for value in column.values[1:]]
+    if None in numbers:
+        return False
+    above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
+    owner = order.codes[above][~column.blank]
+    value = np.array([0, *numbers], np.int64)[column.codes[~column.blank]]
+    sizes = np.bincount(owner)
+    lowest = np.full(len(sizes), value.max())
+    np.minimum.at(lowest, owner, value)
+    first = int(value.min())
+    step = first or 1
+    if step not in _LINE_STEPS or (value % step == 0).mean() < 0.9:
+        return False
+    return bool((lowest[sizes > 0] == first).mean() >= 0.7 and (value <= 2 * step * sizes[owner]).mean() >= 0.8)

@@ -1,0 +1,161 @@
+"""Making one list of order lines out of all the tables that were given."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from obenv.errors import InputError
+from obenv.files.logs.cells import counted, folded, plain, some
+from obenv.files.logs.lines import Account, Column, Lines, aligned
+from obenv.files.logs.sheets import Sheet, named_here
+from obenv.files.logs.statuses import CANCELLED
+from obenv.files.logs.tables import Table, read_table
+
+ORDER = ("order",)
+WHEN = ("time", "date")
+ITEM = ("sku", "aisle", "bin", "product")
+NEEDS = (ORDER, WHEN, ITEM)
+_ORDER_FIELDS = (*WHEN, "dock", "due", "due_time")
+_ORDER_ROLES = (*ORDER, *_ORDER_FIELDS, "status", "cancelled", "channel")
+_TOTAL = re.compile(r"((grand|sub) ?)?(total|totals|totale|totaal|sum|summe|gesamt|gesamtsumme)\W*")
+
+
+def read_tables(sheets: Sequence[Sheet], chosen: dict[str, str], account: Account, any_bins: bool) -> list[Table]:
+    """Reads every table, and refuses one that is neither a whole log nor a part that the others complete.
+
+    Args:
+        sheets: The tables.
+        chosen: Headings by role. Each must be in some table; the other tables go by their usual headings.
+        account: Takes the rows that hold no line.
+        any_bins: As for `read_table`.
+    """
+    named = [named_here(sheet.header, chosen) for sheet in sheets]
+    nowhere = {role: name for role, name in chosen.items() if all(role not in each for each in named)}
+    tables = [
+        read_table(sheet, _with_own_key(sheet, sheets, here | nowhere), account, any_bins)
+        for sheet, here in zip(sheets, named, strict=True)
+    ]
+    any_items = any(table.lines.has(*ITEM) for table in tables)
+    dated_orders = any(table.lines.has(*WHEN) and not table.lines.has(*ITEM) for table in tables)
+    for table in tables:
+        if table.lines.has(*ITEM):
+            needs = [ORDER] if dated_orders else [ORDER, WHEN]
+        else:
+            needs = [ORDER] if any_items and table.lines.has(*_ORDER_ROLES[1:]) else [*NEEDS]
+        table.require([*needs, *([role] for role in nowhere)], chosen)
+        if not table.lines.has(*ITEM):
+            table.keep_only(_ORDER_ROLES)
+        table.report()
+    return tables
+
+
+def _with_own_key(sheet: Sheet, sheets: Sequence[Sheet], chosen: dict[str, str]) -> dict[str, str]:
+    """In a database's pair of tables, the lines' `order_id` refers to the orders' `id`."""
+    names = {plain(cell) for cell in sheet.header}
+    referred = len(sheets) == 2 and any("orderid" in map(plain, each.header) for each in sheets if each is not sheet)
+    if (
+        referred
+        and "id" in names
+        and "orderid" not in names
+        and "order" not in chosen
+        and sheet.missing([ITEM], chosen)
+    ):
+        return {**chosen, "order": "id"}
+    return chosen
+
+
+def continue_orders(lines: Lines) -> None:
+    """Gives each of one table's `lines` that has an item, but no order number or date, the order number above it."""
+    unmarked = lines["order"].blank & lines["time"].blank & lines["date"].blank
+    if not unmarked.any():
+        return
+    has_item = np.zeros(len(lines), bool)
+    for role in ITEM:
+        has_item |= lines[role].map(lambda value: value and not _TOTAL.fullmatch(folded(value)), bool)
+    above = np.maximum.accumulate(np.where(unmarked, 0, np.arange(len(lines))))
+    lines["order"] = lines["order"].take(np.where(has_item, above, np.arange(len(lines))))
+    continued = unmarked & ~lines["order"].blank
+    lines.account.note_count(continued, "row", "a row without an order number or date continues the order above it")
+
+
+def join(tables: Sequence[Table]) -> Lines:
+    """The lines of all `tables`, each once, with the fields of its order from any table of orders."""
+    lines = Lines.chained([table.lines for table in tables if table.lines.has(*ITEM)])
+    share_order_fields(lines)
+    _drop_overlap(lines)
+    for table in tables:
+        if not table.lines.has(*ITEM) and len(table.lines) and len(lines):
+            _require_match(lines, table)
+    if orders := [table.lines for table in reversed(tables) if not table.lines.has(*ITEM)]:
+        _add_order_fields(lines, Lines.chained(orders))
+    return lines
+
+
+def share_order_fields(lines: Lines) -> None:
+    """Gives each of the `lines` the date, dock and due time of its order, where only another line has them."""
+    for role in filter(lines.has, _ORDER_FIELDS):
+        lines[role] = lines[role].shared(lines["order"])
+
+
+def _require_match(lines: Lines, table: Table) -> None:
+    """A table whose orders have no lines anywhere is more likely a log with an unknown heading for its SKUs."""
+    if table.lines.has(*WHEN) and set(table.lines["order"].values[1:]).isdisjoint(lines["order"].values):
+        examples = f"{table.lines['order'].values[-1][:40]!r} against {lines['order'].values[-1][:40]!r}"
+        raise InputError(
+            f"{table.sheet.name}, row {table.sheet.header_row}: the header has no sku column, and no order number is "
+            f"also in {some(lines.names)} ({examples}); give --column sku=HEADING or --column order=HEADING"
+        )
+
+
+def _add_order_fields(lines: Lines, orders: Lines) -> None:
+    """`orders` lists the latest table first, so that its values win."""
+    own, key = aligned([lines["order"], orders["order"]])
+    lines.account.note(f"{some(orders.names[::-1])} and {some(lines.names)} are joined on the order number")
+    for role in filter(orders.has, _ORDER_FIELDS):
+        joined = orders[role].by(key).take(own.codes)
+        lines[role] = joined.otherwise(lines[role]) if role in WHEN else lines[role].otherwise(joined)
+    verdict = orders["verdict"].rewritten(lambda reason: reason if reason == CANCELLED else "").by(key)
+    latest = orders["verdict"].otherwise(Column(["", "kept"], np.ones(len(orders), np.int64))).by(key)
+    verdict = verdict.otherwise(latest.rewritten(lambda reason: "" if reason == "kept" else reason))
+    lines["verdict"] = verdict.take(own.codes).otherwise(lines["verdict"])
+    listed = np.bincount(key.codes, minlength=len(key.values)) > 0
+    has_lines = np.bincount(own.codes, minlength=len(key.values)) > 0
+    lines.account.note_count((listed & ~has_lines)[1:], "order", "an order without lines is left out")
+    undated = ~own.blank & lines["time"].blank & lines["date"].blank
+    lines.drop(undated & ~listed[own.codes], "not in the table of orders")
+
+
+def _drop_overlap(lines: Lines) -> None:
+    """A line that is in several tables counts once: as cancelled if any says so, and else as the last one has it."""
+    if len(lines.names) == 1 or not len(lines):
+        return
+    item = lines["sku"]
+    for role in ("product", "bin", "aisle"):
+        item = item.otherwise(lines[role])
+    order = lines["order"]
+    # An order may list one item twice, so lines are compared by order, item and turn.
+    key = order.codes * len(item.values) + item.codes
+    turn = _turns(lines.table, key)
+    cancelled = lines["verdict"].map(CANCELLED.__eq__, bool)
+    best_first = np.lexsort((-lines.table, ~cancelled, turn, key))
+    repeated = np.zeros(len(lines), bool)
+    repeated[best_first[1:]] = (np.diff(key[best_first]) == 0) & (np.diff(turn[best_first]) == 0)
+    repeated &= ~order.blank
+    if repeated.any():
+        names = order.take(repeated).present()
+        files = [lines.names[at] for at in np.unique(lines.table[np.isin(key, key[repeated])]).tolist()]
+        subject = f"order {names[0]} is" if len(names) == 1 else f"{counted(len(names), 'order')} ({some(names)}) are"
+        where = f"both {files[0]} and {files[1]}" if len(files) == 2 else f"several of {some(files)}"
+        lines.account.note(f"{subject} in {where}; a line that is in two files counts once")
+        lines.drop(repeated, "also in another file")
+
+
+def _turns(table: np.ndarray, key: np.ndarray) -> np.ndarray:
+    """How many earlier lines of its `table` have the same `key` as each line."""
+    by_key = np.lexsort((key, table))
+    starts = np.concatenate([[True], (np.diff(key[by_key]) != 0) | (np.diff(table[by_key]) != 0)])
+    places = np.arange(len(key))
+    turns = np.empty_like(places)
+    turns[by_key] = places - np.maximum.accumulate(np.where(starts, places, 0))
+    return turns

@@ -1,0 +1,155 @@
+"""From the files of a log to the lines that are to be picked."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from obenv.errors import InputError, suggest
+from obenv.files.logs.bins import compile_pattern, split_bins
+from obenv.files.logs.cells import folded, number
+from obenv.files.logs.columns import check_roles
+from obenv.files.logs.joins import NEEDS, continue_orders, join, read_tables, share_order_fields
+from obenv.files.logs.lines import Account, Lines
+from obenv.files.logs.places import PLACE_ROLES, share_sku_places
+from obenv.files.logs.sheets import named_here, open_sheets
+from obenv.files.logs.statuses import StatusRules, judge
+from obenv.files.logs.systems import ODOO, SAP
+from obenv.files.logs.tables import Table, read_table
+from obenv.files.logs.timestamps import Timestamps, spell_clock_digits
+from obenv.files.text import FilePath
+from obenv.problem.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """How to read a log. Each attribute is the option of `obenv import` with the same name.
+
+    Attributes:
+        scenario: The site. None takes the default one, resized to hold the log.
+        columns: Headings by role; an empty one leaves the role out.
+        locations: A table of each SKU's place.
+        date: The first day to import, and `days` how many.
+        date_order: dmy, mdy or ymd.
+        encoding: That of text files, where detecting it fails.
+        sheet: A workbook's sheet.
+        pick_units: Whether each unit is a pick, and not each line.
+        seed: Fixes what is filled in.
+        bin_pattern: How a bin code is made up, such as `{zone}-{aisle}-{position}`.
+        keep_status: Status values whose lines are kept, and `drop_status` those whose lines are dropped.
+        settle: Whether the episode runs on until all is due. None means yes, unless the scenario says no.
+        settings: Scenario keys to change.
+    """
+
+    scenario: Scenario | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    locations: FilePath | None = None
+    date: datetime.date | None = None
+    days: int | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    pick_units: bool = False
+    seed: int = 0
+    bin_pattern: str | None = None
+    keep_status: Sequence[str] = ()
+    drop_status: Sequence[str] = ()
+    settle: bool | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, Timestamps]:
+    """The lines in the files at `paths` that are to be picked, and the reader of their dates."""
+    check_roles(options.columns)
+    account = Account()
+    chosen = options.columns
+    locations = None
+    if options.locations is not None:  # named place columns are then the locations file's
+        chosen = {role: name for role, name in chosen.items() if role not in PLACE_ROLES}
+        locations = _read_locations(options.locations, options, account)
+    sheets = [sheet for path in paths for sheet in open_sheets(path, NEEDS, chosen, options.encoding, options.sheet)]
+    tables = read_tables(sheets, chosen, account, options.bin_pattern is not None)
+    for table in tables:
+        _prepare(table, options)
+    _check_options(tables, locations, options, account)
+    lines = join(tables)
+    times = Timestamps(lines, options.date_order, "dmy" if all(table.system is SAP for table in tables) else None)
+    share_order_fields(lines)
+    _drop_unwanted(lines, times)
+    split_bins(lines, options.bin_pattern)
+    _drop_unknown_items(lines)
+    share_sku_places(lines, locations)
+    return lines, times
+
+
+def _prepare(table: Table, options: ImportOptions) -> None:
+    """What depends on a table's own order of rows, or on the system that wrote it."""
+    lines = table.lines
+    continue_orders(lines)
+    spell_clock_digits(lines)
+    judge(lines, table.headings, table.system, StatusRules(options.keep_status, options.drop_status))
+    if table.system is ODOO and lines.has("sku"):  # it writes "[code] name"
+        lines["sku"] = lines["sku"].rewritten(lambda name: re.sub(r"^\[([^]]+)\] .*", r"\1", name, flags=re.DOTALL))
+
+
+def _check_options(tables: list[Table], locations: Lines | None, options: ImportOptions, account: Account) -> None:
+    """An option that finds nothing to act on is probably a mistake."""
+    if options.bin_pattern is not None:
+        compile_pattern(options.bin_pattern)
+        if not any(table.lines.has("bin") for table in tables) and not (locations and locations.has("bin")):
+            raise InputError("--bin-pattern needs a column of bin codes; name it with --column bin=HEADING")
+    if options.pick_units and "quantity" not in account.headings:
+        account.note("there is no quantity column, so each line is one unit; --column quantity=HEADING names it")
+    seen = {folded(value) for values in account.statuses.values() for value in values}
+    for value in (*options.keep_status, *options.drop_status):
+        if folded(value) not in seen:
+            hint = suggest(value, sorted(seen)[:30]) if seen else "--column status=HEADING names their column"
+            account.note(f"no line has the status {value!r}; {hint}")
+
+
+def _read_locations(path: FilePath, options: ImportOptions, account: Account) -> Lines:
+    needs = (("sku",), PLACE_ROLES)
+    chosen = {role: name for role, name in options.columns.items() if role in PLACE_ROLES}
+    sku = {role: name for role, name in options.columns.items() if role == "sku" and name}
+    sheet, *others = open_sheets(path, needs, chosen | sku, options.encoding)
+    if others:
+        raise InputError(f"{path}: holds several tables of locations; unpack the one to use")
+    if sheet.missing(needs[:1], {}):
+        chosen |= named_here(sheet.header, sku)
+    own = Account()
+    table = read_table(sheet, chosen, own, options.bin_pattern is not None)
+    table.require([*needs, *([role] for role, name in chosen.items() if name)], chosen)
+    table.keep_only(["sku", *PLACE_ROLES])
+    table.report()
+    table.lines.drop(table.lines["sku"].blank, "no SKU")
+    split_bins(table.lines, options.bin_pattern)
+    account.note(f"{path} gives " + ", ".join(f"{role}={heading}" for role, heading in table.headings.items()))
+    account.notes += own.notes
+    account.unused += own.unused
+    for why, (count, _) in own.dropped.items():
+        account.note(f"{count:,} rows of {path} are ignored: {why}")
+    return table.lines
+
+
+def _drop_unwanted(lines: Lines, times: Timestamps) -> None:
+    lines.drop(lines["order"].blank, "no order number")
+    lines.drop(lines["time"].blank & lines["date"].blank, "no date")
+    for code, reason in list(enumerate(lines["verdict"].values))[1:]:
+        lines.drop(lines["verdict"].codes == code, reason)
+    lines.drop(lines["quantity"].map(number) < 0, "cancelled or returned (negative quantity)")
+    lines.drop(lines["quantity"].map(number) == 0, "zero quantity")
+    lines.drop(~lines["quantity"].blank & np.isnan(lines["quantity"].map(number)), "unreadable quantity")
+    lines.drop(np.isnan(times.read("time", "date")[0]), "unreadable date or time")
+
+
+def _drop_unknown_items(lines: Lines) -> None:
+    named = lines["sku"].blank & ~lines["product"].blank
+    lines.account.note_count(named, "line", "the product's name stands in for a missing SKU")
+    lines["sku"] = lines["sku"].otherwise(lines["product"])
+    lines.drop(lines["sku"].blank & lines["aisle"].blank, "no SKU")
+    for role in ("order", "sku"):
+        rounded = lines[role].map(lambda text: "E+" in text and re.fullmatch(r"\d[.,]\d+E\+\d+", text), bool)
+        lines.refuse(rounded, role, "was rounded by a spreadsheet; export the column as text")
