@@ -1,3 +1,6 @@
+"""`obenv init`."""
+
+import os
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -8,17 +11,35 @@ from obenv.cli.output import show
 from obenv.errors import InputError
 
 STARTER_FILES = ("scenario.toml", "orders.csv")
+SHOP_FILES = ("site.toml", "orders_export.csv", "bins.csv")
+
+_STARTER_STEPS = (
+    "obenv import orders.csv --scenario scenario.toml --out day.json",
+    "obenv benchmark --instance day.json",
+)
+_SHOP_STEPS = (
+    'obenv import orders_export.csv --scenario site.toml --locations bins.csv --column dock="Shipping City" '
+    "--out week.json",
+    "obenv sweep --instance week.json --key trucks --values 1-4 --agents a2",
+)
 
 
-def init(folder: Annotated[Path, typer.Argument(help="Where to put the files.")] = Path()) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to put the files.")] = Path(),
+    shop: Annotated[bool, typer.Option("--shop", help="A web shop's export, bins and site with real costs.")] = False,
+    settle: Annotated[bool, typer.Option(help="Let the scenario play on until every order is due.")] = True,
+) -> None:
     """Write a commented scenario and a small made-up order log."""
     from obenv.files.text import write_whole
 
-    for name in STARTER_FILES:
-        if (folder / name).exists():
+    names = SHOP_FILES if shop else STARTER_FILES
+    for name in names:
+        if os.path.lexists(folder / name):
             raise InputError(f"{folder / name} exists and is left as it is; name another folder")
-    for name in STARTER_FILES:
-        write_whole(folder / name, (resources.files("obenv.files") / "starter" / name).read_bytes())
-    show(f"Wrote {folder / 'scenario.toml'} and {folder / 'orders.csv'}. Next, in that folder:")
-    show("  obenv import orders.csv --scenario scenario.toml --out day.json")
-    show("  obenv benchmark --instance day.json")
+    for name in names:
+        content = (resources.files("obenv.files") / "starter" / name).read_bytes()
+        write_whole(folder / name, content if settle else content.replace(b"settle = true ", b"settle = false"))
+    *others, last = (str(folder / name) for name in names)
+    show(f"Wrote {', '.join(others)} and {last}. Next, in that folder:")
+    for step in _SHOP_STEPS if shop else _STARTER_STEPS:
+        show(f"  {step}")

@@ -1,0 +1,69 @@
+"""CSV files that a spreadsheet opens without running, rounding or rewriting any text in them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from obenv.errors import InputError
+
+Cell = str | int | float | None
+
+SEPARATORS = {",": ",", ";": ";", "tab": "\t"}
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "'", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_SAFE_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")  # from twelve digits on, it is shown as 1.23E+11
+_MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+_CONVERTED = re.compile(
+    r"[($€£]?\s?[\d.,' ]*\d[\d.,' ]*(?:e[+-]?\d+)?\s?[)%€-]?"  # a number or an amount
+    r"|\d{1,4}(?:\s?[-/. ]\s?\d{1,4}){1,2}(?:[ T]\d\d?:[\d:.]+)?"  # a date or a fraction
+    r"|\d{1,4}(?::[\d:.]+(?:\s?[ap]m?)?|\s?[ap]m| [ap])"  # a time
+    rf"|(?:\d{{1,4}}[-/. ]*)?{_MONTH}[-/., ]*\d{{1,4}}(?:[-/., ]+\d{{1,4}})?|\d{{1,4}}[-/. ]*{_MONTH}"
+    r"|true|false|wahr|falsch|vrai|faux|#(?:n/a|name\?|div/0!|null!|num!|ref!|value!)",
+    re.IGNORECASE,
+)
+
+
+class Moment(str):
+    """A date and time, which a spreadsheet is welcome to read as one."""
+
+
+@lru_cache(maxsize=65_536)
+def as_text(text: str) -> str:
+    """`text` with control characters escaped, behind an apostrophe if a spreadsheet would run or convert it."""
+    text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+    bare = text.strip()
+    converted = not _SAFE_NUMBER.fullmatch(text) and (bare.isdigit() or _CONVERTED.fullmatch(bare[:60]))
+    return f"'{text}" if converted or bare.startswith(_FORMULA_STARTS) else text
+
+
+def spreadsheet_csv(
+    headings: Sequence[str], rows: Iterable[Sequence[Cell]], separator: str = ",", verbatim: bool = False
+) -> bytes:
+    """A table as UTF-8 with a byte-order mark, without which Excel takes it for a local code page.
+
+    Args:
+        headings: The first row.
+        rows: The others. None is an empty cell.
+        separator: A comma, a semicolon or "tab". A semicolon brings decimal commas with it.
+        verbatim: Write each text exactly as it is, and no mark, for a program to read.
+    """
+    if separator not in SEPARATORS:
+        raise InputError(f"unknown --separator {separator!r}; choose ',', ';' or 'tab'")
+    decimal_mark = "," if separator == ";" else "."
+
+    def written(cell: Cell) -> Cell:
+        if isinstance(cell, float):
+            return f"{cell:.4f}".rstrip("0").rstrip(".").replace(".", decimal_mark)
+        if not isinstance(cell, str) or isinstance(cell, Moment) or verbatim:
+            return cell
+        # A spreadsheet that expects the other separator would start a new cell there.
+        return re.sub(r"([;,]\s*\"*)(?=[=+@-])", r"\1'", as_text(cell)) if ";" in cell or "," in cell else as_text(cell)
+
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=SEPARATORS[separator])
+    writer.writerow(headings)
+    writer.writerows(map(written, row) for row in rows)
+    return text.getvalue().encode("utf-8" if verbatim else "utf-8-sig", "replace")
