@@ -8,8 +8,9 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
+from obenv.baselines.exact.arrivals import arrives, intervals_missed
+from obenv.baselines.planning.solver import interruptible
 from obenv.problem import limits
-from obenv.problem.calendar import DAY
 from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes
@@ -25,13 +26,14 @@ separating/maxrounds = 0
 presolving/maxrestarts = 0
 presolving/maxrounds = 0
 branching/pscost/priority = 100000
+misc/catchctrlc = FALSE
 """
 
 
 def hindsight_bound(instance: Instance) -> float | None:
     """None if the instance is too large to bound."""
     orders, scenario = instance.orders, instance.scenario
-    due = int((orders.due < scenario.intervals).sum())
+    due = int(np.count_nonzero(intervals_missed(instance)))
     if not due:
         return 0.0  # doing nothing is free
     first, last = _shipping_windows(instance)
@@ -83,7 +85,11 @@ def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     first = np.zeros(len(orders), np.int64)
     for dock in range(loading.shape[1]):
         first[orders.dock == dock] = np.searchsorted(loading[:, dock], ready_at[orders.dock == dock])
-    return first, np.minimum(orders.due + MODELLED_LATENESS, instance.scenario.intervals - 1)
+    last = np.minimum(orders.due + MODELLED_LATENESS, len(loading) - 1)
+    absent = ~arrives(instance)
+    first[absent] = len(loading)
+    last[absent] = len(loading) - 1
+    return first, last
 
 
 def _covering_routes(scenario: Scenario, minutes: float) -> tuple[Route, ...]:
@@ -98,9 +104,16 @@ def _covering_routes(scenario: Scenario, minutes: float) -> tuple[Route, ...]:
         travel[0, 1:] + travel[1:, 0],
         quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes,
     )
+    distance = shortest_path(csgraph_from_dense(scenario.distance(), null_value=np.inf))
+    km = distance[0, 1:] + distance[1:, 0]
     together = (np.minimum(then, then.T) <= minutes + 1e-6) | np.eye(len(quickest), dtype=bool)
     return tuple(
-        Route(tuple(np.flatnonzero(together[dock] & (round_trip <= round_trip[dock])).tolist()), round_trip[dock], 0)
+        Route(
+            tuple(np.flatnonzero(together[dock] & (round_trip <= round_trip[dock])).tolist()),
+            round_trip[dock],
+            0,
+            km[dock],
+        )
         for dock in np.flatnonzero(quickest <= minutes + 1e-6)
     )
 
@@ -141,11 +154,12 @@ class _Relaxation:
         )
         fleets = [(kind, window, scenario.trucks.count(kind)) for kind in dict.fromkeys(scenario.trucks)]
         room: dict[tuple[int, ...], Any] = {}
-        for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, math.inf)]:
+        rentals = math.inf if rental.most is None else rental.most
+        for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, rentals)]:
             fleet = self._at_most(count)
             for route in _covering_routes(scenario, minutes):
                 trips, docks = solver.Var(0, count, self._whole_trucks, ""), tuple(sorted(route.docks))
-                self._terms.append(_Term(trips, route.driving * kind.cost_per_minute, 0))
+                self._terms.append(_Term(trips, kind.trip_cost(route.driving, route.km), 0))
                 fleet.SetCoefficient(trips, 1)
                 if docks not in room:
                     room[docks] = self._at_most(0)
@@ -161,10 +175,9 @@ class _Relaxation:
         """Costs are counted against leaving every order unshipped."""
         orders, intervals, price = self._instance.orders, self._scenario.intervals, self._scenario.delivery.delay_cost
         groups, shipments = defaultdict(list), list[dict[int, Any]]()
-        for order, (due, dock, size) in enumerate(
-            zip(orders.due.tolist(), orders.dock.tolist(), orders.containers.tolist(), strict=True)
-        ):
-            missed, once = max(0, intervals - due), self._at_most(1)
+        columns = (orders.due, orders.dock, orders.containers, intervals_missed(self._instance))
+        for order, (due, dock, size, missed) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+            once = self._at_most(1)
             self._unshipped_cost += price * missed
             shipments.append({})
             for interval in range(min(first[order], last[order] + 1), min(last[order] + 2, intervals)):
@@ -182,8 +195,8 @@ class _Relaxation:
     def _limit_picking(self, shipments: list[dict[int, Any]]) -> None:
         """In each zone, the work on all that is shipped up to an interval fits before that interval's last loading."""
         scenario, work = self._scenario, {}
-        days, minutes = np.divmod(np.maximum(_latest_loading(scenario).max(axis=1), 0), DAY)
-        available = days * scenario.calendar.shift_minutes + np.minimum(minutes, scenario.calendar.shift_minutes)
+        starts, ends = scenario.spells().T
+        available = [(np.clip(time, starts, ends) - starts).sum() for time in _latest_loading(scenario).max(axis=1)]
         for zone, layout in enumerate(scenario.zones):
             earlier: list[tuple[Any, float]] = []
             for interval in range(scenario.intervals):
@@ -200,7 +213,9 @@ class _Relaxation:
         for term in self._terms:
             objective.SetCoefficient(term.variable, term.cost - price * term.delivers)
         objective.SetOffset(self._unshipped_cost)
-        if self._solver.Solve() not in (pywraplp.Solver.OPTIMAL, pywraplp.Solver.FEASIBLE):
+        status = interruptible(self._solver.Solve, self._solver.InterruptSolve)
+        # A stopped search has a proven floor of its own. A linear program's value is one only at its optimum.
+        if status != pywraplp.Solver.OPTIMAL and not (self._whole_trucks and status == pywraplp.Solver.FEASIBLE):
             return -math.inf, price
         delivered = sum(term.delivers * term.variable.solution_value() for term in self._terms)
         floor = objective.BestBound() if self._whole_trucks else objective.Value()

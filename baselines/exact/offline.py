@@ -6,19 +6,35 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from obenv.baselines.exact.arrivals import arrives, intervals_missed
 from obenv.baselines.exact.offline_picking import TICKS, ZoneModel, ticks_up
+from obenv.baselines.planning.solver import run_cp_sat
 from obenv.errors import InputError, suggest
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes
 
-MOST_ORDERS, MOST_DOCKS, MOST_INTERVALS, MOST_TRUCKS = 60, 6, 12, 10
+MOST_ORDERS = 60
+MOST_DOCKS = 6
+MOST_INTERVALS = 12
+MOST_SETTLED_INTERVALS = 28  # the days that settle an episode add intervals but few decisions
+MOST_TRUCKS = 10
 CHARGES = ("missed", "paper")
 PAPER_CHARGE = 4  # intervals
 
 
 @dataclass(frozen=True)
 class Solution:
-    status: str  # "optimal", or "feasible" if the search stopped at its limit
+    """The best plan that the offline model found.
+
+    Attributes:
+        status: "optimal", or "feasible" if the search stopped at its limit.
+        objective: The plan's total cost, under the chosen charge for unshipped orders.
+        best_bound: What no plan can go below.
+        batches: The plan's batches, as in a run record.
+        trips: The plan's trips, as in a run record.
+    """
+
+    status: str
     objective: float
     best_bound: float
     batches: list[dict[str, Any]]
@@ -26,6 +42,7 @@ class Solution:
 
     @property
     def gap(self) -> float:
+        """The share of the objective that a better plan might still save."""
         return 0.0 if self.status == "optimal" or not self.objective else 1 - self.best_bound / self.objective
 
 
@@ -33,7 +50,6 @@ class Solution:
 class _Trip:
     interval: int
     truck: int | None
-    rate: float
     drives: dict[Route, Any]
     used: Any
     departure: Any
@@ -42,7 +58,13 @@ class _Trip:
 
 
 def solve_offline(instance: Instance, unshipped: str = "missed", effort: float = 60) -> Solution:
-    """An unshipped order pays for the intervals it `missed`, or a flat four as in the `paper`."""
+    """The plan with the least total cost, with all orders known from the start.
+
+    Args:
+        instance: The warehouse and its orders. It must be small, and use S-shape routing.
+        unshipped: What an unshipped order pays for: the intervals that it "missed", or four, as in the "paper".
+        effort: The most work on the search, in CP-SAT's deterministic time.
+    """
     if unshipped not in CHARGES:
         raise InputError(f"unknown charge {unshipped!r} for unshipped orders; {suggest(unshipped, CHARGES)}")
     _require_solvable(instance)
@@ -54,7 +76,7 @@ def _require_solvable(instance: Instance) -> None:
     for name, count, most in (
         ("orders", len(instance.orders), MOST_ORDERS),
         ("docks", len(scenario.docks), MOST_DOCKS),
-        ("intervals", scenario.intervals, MOST_INTERVALS),
+        ("intervals", scenario.intervals, MOST_SETTLED_INTERVALS if scenario.settle else MOST_INTERVALS),
         ("trucks", len(scenario.trucks), MOST_TRUCKS),
     ):
         if count > most:
@@ -67,8 +89,13 @@ def _require_solvable(instance: Instance) -> None:
 
 class _OfflineModel:
     def __init__(self, instance: Instance, unshipped: str) -> None:
-        self._instance, self._scenario, self._unshipped = instance, instance.scenario, unshipped
-        self._model, orders = cp_model.CpModel(), instance.orders
+        self._instance = instance
+        self._scenario = instance.scenario
+        self._unshipped = unshipped
+        self._model = cp_model.CpModel()
+        self._arrives = arrives(instance)
+        self._missed = intervals_missed(instance).tolist()
+        orders = instance.orders
         horizon = ticks_up(self._scenario.end + 1440)
         self._ready_at = [self._model.new_int_var(0, horizon, "") for _ in range(len(orders))]
         self._zones = [
@@ -79,7 +106,11 @@ class _OfflineModel:
         for first, second in combinations(self._trips, 2):
             if first.truck is not None and first.truck == second.truck:
                 self._model.add(second.departure - load >= first.back_at).only_enforce_if([first.used, second.used])
-        self._terms = [(route.driving * trip.rate, x) for trip in self._trips for route, x in trip.drives.items()]
+        self._terms = [
+            (self._scenario.vehicle(trip.truck).trip_cost(route.driving, route.km), driven)
+            for trip in self._trips
+            for route, driven in trip.drives.items()
+        ]
         self._idle_cost = 0.0
         for order in range(len(orders)):
             self._ship_or_pay(order)
@@ -87,38 +118,48 @@ class _OfflineModel:
         self._model.minimize(sum(round(self._scale * price) * x for price, x in self._terms))
 
     def _trips_for(self, interval: int) -> list[_Trip]:
-        scenario, orders = self._scenario, self._instance.orders
+        scenario = self._scenario
+        orders = self._instance.orders
         own = [self._trip(interval, truck) for truck in range(len(scenario.trucks))]
         surely_held = max(1, scenario.rental.capacity - int(orders.containers.max(initial=1)) + 1)
         count = min(len(orders), len(scenario.docks) + int(orders.containers.sum()) // surely_held)
+        if scenario.rental.most is not None:
+            count = min(count, scenario.rental.most)
         rentals = [self._trip(interval, None) for _ in range(count)]
         for first, second in pairwise(rentals):
             self._model.add_implication(second.used, first.used)
         return own + rentals
 
     def _trip(self, interval: int, truck: int | None) -> _Trip:
-        model, scenario, orders = self._model, self._scenario, self._instance.orders
-        vehicle, delivery = scenario.rental if truck is None else scenario.trucks[truck], scenario.delivery
-        earliest = scenario.calendar.cutoff(interval) + (scenario.rental.lead_minutes if truck is None else 0)
-        earliest, deadline = float(earliest + delivery.load_minutes), float(scenario.calendar.start(interval))
+        model = self._model
+        scenario = self._scenario
+        orders = self._instance.orders
+        vehicle = scenario.vehicle(truck)
+        delivery = scenario.delivery
+        available = scenario.calendar.cutoff(interval) + (scenario.rental.lead_minutes if truck is None else 0)
+        earliest = float(available + delivery.load_minutes)
+        deadline = float(scenario.calendar.start(interval))
         drives = {route: model.new_bool_var("") for route in useful_routes(scenario, deadline - earliest, None)}
         used = model.new_bool_var("")
         model.add(sum(drives.values()) == used)
         departure = model.new_int_var(ticks_up(min(earliest, deadline)), ticks_up(deadline), "")
         model.add(departure + sum(ticks_up(route.delivering) * x for route, x in drives.items()) <= ticks_up(deadline))
         away = sum(ticks_up(r.driving + delivery.unload_minutes * len(r.docks)) * x for r, x in drives.items())
-        carries = {order: model.new_bool_var("") for order in range(len(orders)) if orders.arrival[order] <= deadline}
+        arrived = self._arrives & (orders.arrival <= deadline)
+        carries = {order: model.new_bool_var("") for order in range(len(orders)) if arrived[order]}
         model.add(sum(int(orders.containers[order]) * x for order, x in carries.items()) <= vehicle.capacity * used)
         model.add(sum(carries.values()) >= used)
         for order, carried in carries.items():
             model.add(carried <= sum(x for route, x in drives.items() if orders.dock[order] in route.docks))
             model.add(self._ready_at[order] <= departure - ticks_up(delivery.load_minutes)).only_enforce_if(carried)
-        return _Trip(interval, truck, vehicle.cost_per_minute, drives, used, departure, departure + away, carries)
+        return _Trip(interval, truck, drives, used, departure, departure + away, carries)
 
     def _ship_or_pay(self, order: int) -> None:
-        due, price = int(self._instance.orders.due[order]), self._scenario.delivery.delay_cost
+        due = int(self._instance.orders.due[order])
+        price = self._scenario.delivery.delay_cost
         ways = [(max(0, trip.interval - due), trip.carries[order]) for trip in self._trips if order in trip.carries]
-        missed, stays = max(0, self._scenario.intervals - due), self._model.new_bool_var("")
+        missed = self._missed[order]
+        stays = self._model.new_bool_var("")
         ways.append((PAPER_CHARGE if missed and self._unshipped == "paper" else missed, stays))
         self._model.add_exactly_one(x for _, x in ways)
         self._model.add_hint(stays, True)
@@ -129,9 +170,10 @@ class _OfflineModel:
 
     def solve(self, effort: float) -> Solution:
         solver = cp_model.CpSolver()
-        solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, effort
+        solver.parameters.num_workers = 1
+        solver.parameters.max_deterministic_time = effort
         solver.parameters.linearization_level = 2
-        status = solver.solve(self._model)
+        status = run_cp_sat(solver, self._model)
         if status == cp_model.UNKNOWN:  # stopped before its first plan; doing nothing is always one
             return Solution("feasible", self._idle_cost, 0.0, [], [])
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -1,6 +1,7 @@
 """The offline model's picking half: batches, their exact S-shape times, and their sequence."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -30,8 +31,12 @@ class ZoneModel:
     """Each order leads one optional batch that may hold it and later-numbered orders, which breaks symmetry."""
 
     def __init__(self, model: cp_model.CpModel, instance: Instance, zone: int, ready_at: list[Any]) -> None:
-        self._model, self._scenario, self._zone, orders = model, instance.scenario, zone, instance.orders
-        self._layout, self._arrival = instance.scenario.zones[zone], orders.arrival
+        orders = instance.orders
+        self._model = model
+        self._scenario = instance.scenario
+        self._zone = zone
+        self._layout = instance.scenario.zones[zone]
+        self._arrival = orders.arrival
         self._picks: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for row in ((orders.pick_zone == zone) & ~orders.pick_done).nonzero()[0]:
             self._picks[int(orders.pick_order[row])].append(
@@ -49,20 +54,32 @@ class ZoneModel:
             self._model.add(sum(batch.members.get(order, 0) for batch in self._batches) == shipped)
 
     def _batch(self, leader: int, ready_at: list[Any]) -> _Batch:
-        model, scenario = self._model, self._scenario
+        model = self._model
         members = {order: model.new_bool_var("") for order in self._picks if order >= leader}
-        used, horizon = members[leader], ticks_up(scenario.days * DAY)
+        used = members[leader]
+        horizon = ticks_up(self._scenario.episode_days * DAY)
         start, size, end = (model.new_int_var(0, horizon, "") for _ in range(3))
         self._intervals.append(model.new_optional_interval_var(start, size, end, used, ""))
         model.add(sum(members.values()) <= self._layout.batch_capacity * used)
         model.add(size == self._duration(members)).only_enforce_if(used)
-        day = model.new_int_var(0, scenario.days - 1, "")
-        model.add(start >= day * DAY * TICKS)
-        model.add(end <= (day * DAY + scenario.calendar.shift_minutes) * TICKS)
+        self._keep_within_a_spell(start, end)
         for order, member in members.items():
             model.add(start >= ticks_up(self._arrival[order])).only_enforce_if(member)
             model.add(ready_at[order] >= end).only_enforce_if(member)
         return _Batch(members, start, end)
+
+    def _keep_within_a_spell(self, start: Any, end: Any) -> None:
+        model = self._model
+        calendar = self._scenario.calendar
+        working_days = [day for day in range(self._scenario.episode_days) if calendar.is_open(day)]
+        opens = model.new_int_var_from_domain(cp_model.Domain.from_values(working_days), "") * DAY
+        chosen: list[Any] = [1]
+        if len(calendar.spells) > 1:
+            chosen = [model.new_bool_var("") for _ in calendar.spells]
+            model.add_exactly_one(chosen)
+        spells = list(zip(calendar.spells, chosen, strict=True))
+        model.add(start >= (opens + sum(first * inside for (first, _), inside in spells)) * TICKS)
+        model.add(end <= (opens + sum(last * inside for (_, last), inside in spells)) * TICKS)
 
     def _duration(self, members: dict[int, Any]) -> Any:
         model, layout, picking = self._model, self._layout, self._scenario.picking
@@ -93,14 +110,19 @@ class ZoneModel:
 
     def batches(self, solution: cp_model.CpSolver) -> list[dict[str, Any]]:
         """The solution's batches in the model's sequence, each started as early as it can be."""
-        picking, layout, free_at, batches = self._scenario.picking, self._layout, [0.0] * self._layout.pickers, []
+        picking = self._scenario.picking
+        layout = self._layout
+        free_at = [0.0] * layout.pickers
+        spell_starts = self._scenario.spells()[:, 0].tolist()
+        batches = []
         for batch in sorted(self._batches, key=lambda batch: solution.value(batch.start)):
             orders = [order for order, member in batch.members.items() if solution.value(member)]
             if orders:
                 picks = [pick for order in orders for pick in self._picks[order]]
                 walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing) / picking.metres_per_minute
-                picker, day = free_at.index(min(free_at)), solution.value(batch.start) // (DAY * TICKS)
-                start = float(max(free_at[picker], day * DAY, *self._arrival[orders]))
+                picker = free_at.index(min(free_at))
+                spell = bisect_right(spell_starts, solution.value(batch.start) // TICKS) - 1
+                start = float(max(free_at[picker], spell_starts[spell], *self._arrival[orders]))
                 free_at[picker] = start + picking.setup_minutes + walk + picking.item_minutes * len(picks)
                 batches.append(
                     {"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders}

@@ -1,17 +1,23 @@
-"""Grouping one zone's waiting orders into batches: by similarity, by savings, or first come first served."""
+"""Grouping one zone's waiting orders into batches: by similarity, savings, arrival, or a user's rule."""
 
+import operator
+from collections.abc import Iterable
 from enum import IntEnum
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from obenv.errors import InputError
 from obenv.problem.jit import entry, kernel
-from obenv.problem.scenario import Scenario
+from obenv.problem.scenario import Scenario, Zone
 from obenv.problem.tours import PICK, ROUTINGS, tour_metres
 from obenv.sim.bits import count_bits
 
 
 class Method(IntEnum):
+    """The built-in batching rules."""
+
     SIMILARITY = 0
     FCFS = 1
     SAVINGS = 2
@@ -20,7 +26,23 @@ class Method(IntEnum):
 METHODS = {method.name.lower(): method for method in Method}
 
 
+class BatchingRule(Protocol):
+    """A user's own way to group one zone's orders. A1 and A2 take one as `batching`, and sequence its batches."""
+
+    def __call__(self, orders: dict[int, list[tuple[int, float]]], zone: Zone, /) -> Iterable[Iterable[int]]:
+        """Puts each of `orders` in one batch of at most `zone.batch_capacity`, and returns the batches' order numbers.
+
+        `orders` maps each order's number to its picks in `zone`, as aisle and depth. The orders come by arrival, except
+        that when an idle picker needs one batch, any that are more urgent than the rest come first.
+        """
+
+
+Batching = Method | BatchingRule
+
+
 class Batch(NamedTuple):
+    """The numbers of `orders` that are picked together, and the `minutes` that this takes."""
+
     orders: list[int]
     minutes: float
 
@@ -36,36 +58,71 @@ class _Work(NamedTuple):
 
 
 class ZoneWork:
-    """The picks that wait in one zone, taken from a direct observation."""
+    """The `picks` of a direct observation that wait in `zone` of `scenario`, ready to be batched by `method`."""
 
-    def __init__(self, scenario: Scenario, zone: int, picks: dict[str, np.ndarray], method: Method) -> None:
+    def __init__(self, scenario: Scenario, zone: int, picks: dict[str, np.ndarray], method: Batching) -> None:
         rows = np.flatnonzero(picks["zone"] == zone)
         rows = rows[np.lexsort((picks["depth"][rows], picks["aisle"][rows], picks["order"][rows]))]
         self.orders, starts, self._items = np.unique(picks["order"][rows], return_index=True, return_counts=True)
-        self._picking, layout = scenario.picking, scenario.zones[zone]
+        self._picking = scenario.picking
+        self._layout = layout = scenario.zones[zone]
+        self._rule = None if isinstance(method, Method) else method
         self.capacity = layout.batch_capacity
         table = np.zeros(len(rows), PICK)
-        table["aisle"], table["depth"] = picks["aisle"][rows], picks["depth"][rows]
-        aisles, aisle = np.zeros((len(starts), -(-layout.aisles // 64)), np.int64), picks["aisle"][rows]
+        table["aisle"] = aisle = picks["aisle"][rows]
+        table["depth"] = picks["depth"][rows]
+        aisles = np.zeros((len(starts), -(-layout.aisles // 64)), np.int64)
         np.bitwise_or.at(aisles, (np.repeat(np.arange(len(starts)), self._items), aisle >> 6), 1 << (aisle & 63))
         self._work = _Work(
             np.append(starts, len(rows)),
             table,
             aisles,
-            int(method),
+            int(method if isinstance(method, Method) else Method.FCFS),
             int(ROUTINGS[scenario.picking.routing]),
             float(layout.aisle_length),
             float(layout.aisle_spacing),
         )
 
     def batches(self, orders: np.ndarray, most: int | None = None, fixed: int = 0) -> list[Batch]:
-        """Batches `orders`, which come in order of arrival, except that the first `fixed` open the first batch."""
+        """Up to `most` batches of `orders`, which come by arrival, but for the first `fixed`, which go first."""
+        if self._rule is None or not len(orders):
+            return self._arranged(orders, most, fixed)
+        groups = self._ask(self._rule, orders)
+        urgent = set(orders[:fixed].tolist())
+        return [self.batch_of(group) for group in sorted(groups, key=urgent.isdisjoint)[:most]]
+
+    def batch_of(self, orders: list[int]) -> Batch:
+        """The batch of exactly these `orders`."""
+        return self._arranged(np.array(orders), None, len(orders))[0]
+
+    def _ask(self, rule: BatchingRule, orders: np.ndarray) -> list[list[int]]:
+        starts = self._work.starts
+        picks = self._work.picks[["aisle", "depth"]]
+        members = np.searchsorted(self.orders, orders).tolist()
+        offered = {int(self.orders[at]): picks[starts[at] : starts[at + 1]].tolist() for at in members}
+        answer = rule(offered, self._layout)
+        if not isinstance(answer, Iterable):
+            raise InputError(f"a batching rule must return lists of order numbers, not {type(answer).__name__}")
+        listed = list(answer)  # outside the `try`, so that a fault inside a generator is shown as it is
+        try:
+            groups = [[operator.index(order) for order in group] for group in listed]
+        except TypeError:
+            raise InputError(f"a batching rule must return lists of order numbers, not {listed!r:.60}") from None
+        if sorted(chain.from_iterable(groups)) != sorted(orders.tolist()):
+            raise InputError("a batching rule must put each of the orders that it is given in exactly one batch")
+        if (largest := max(map(len, groups))) > self.capacity:
+            raise InputError(f"a batching rule made a batch of {largest} orders, above batch_capacity {self.capacity}")
+        return [group for group in groups if group]
+
+    def _arranged(self, orders: np.ndarray, most: int | None, fixed: int) -> list[Batch]:
         members = np.searchsorted(self.orders, orders)
-        count = -(-len(members) // self.capacity)
+        size = self.capacity
+        count = -(-len(members) // size)
         metres = np.zeros(count if most is None else min(count, most))
-        _arrange(self._work, members, self.capacity, fixed, metres)
-        picking, size = self._picking, self.capacity
-        numbers, items = self.orders[members].tolist(), self._items[members].tolist()
+        _arrange(self._work, members, size, fixed, metres)
+        picking = self._picking
+        numbers = self.orders[members].tolist()
+        items = self._items[members].tolist()
         return [
             Batch(
                 numbers[at : at + size],
@@ -76,12 +133,9 @@ class ZoneWork:
             for at, walk in zip(range(0, len(members), size), metres.tolist(), strict=False)
         ]
 
-    def batch_of(self, orders: list[int]) -> Batch:
-        return self.batches(np.array(orders), fixed=len(orders))[0]
-
 
 def load_kernels(scenario: Scenario) -> None:
-    """Compiles or loads them now, so that this does not count as time spent deciding."""
+    """Compiles or loads them for `scenario` now, so that this does not count as time spent deciding."""
     nothing = np.zeros(0, np.int64)
     picks = dict.fromkeys(("order", "zone", "aisle", "depth"), nothing)
     ZoneWork(scenario, 0, picks, Method.FCFS).batches(nothing)

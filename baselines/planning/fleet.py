@@ -1,25 +1,54 @@
 """The trucks and routes open to a planner at one cutoff."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from obenv.problem.routes import Route, useful_routes
-from obenv.problem.scenario import Scenario
+from obenv.problem.scenario import Scenario, Vehicle
 
 
 @dataclass(frozen=True)
 class TruckKind:
-    """Interchangeable trucks. `trucks` is None where there is no limit on their number."""
+    """Interchangeable trucks.
+
+    Attributes:
+        capacity: The containers that one holds.
+        rate: The price of a minute's driving.
+        routes: The routes that one can finish in time.
+        trucks: The own trucks' numbers, or None for rentals.
+        per_km: The price of a kilometre.
+        per_trip: The price of a trip.
+        most: How many rentals there are, or None for any number.
+    """
 
     capacity: int
     rate: float
     routes: frozenset[Route]
     trucks: tuple[int, ...] | None
+    per_km: float = 0.0
+    per_trip: float = 0.0
+    most: int | None = None
+
+    @property
+    def count(self) -> int | None:
+        """How many trips this kind can make, or None for any number."""
+        return self.most if self.trucks is None else len(self.trucks)
+
+    def cost(self, route: Route, scale: float = 1.0) -> float:
+        """The price of one trip on `route`, times `scale`."""
+        return scale * self.rate * route.driving + scale * (self.per_km * route.km + self.per_trip)
+
+
+def kind_of(vehicle: Vehicle, routes: frozenset[Route]) -> TruckKind:
+    """Any number of trucks like `vehicle`, which can drive `routes`."""
+    return TruckKind(
+        vehicle.capacity, vehicle.cost_per_minute, routes, None, vehicle.cost_per_km, vehicle.cost_per_trip
+    )
 
 
 @dataclass
 class PlannedTrip:
-    """Every trip leaves as late as its route allows, which gives the pickers most time."""
+    """A truck of `kind` on `route`. It leaves as late as the route allows, which gives the pickers most time."""
 
     kind: TruckKind
     route: Route
@@ -29,38 +58,48 @@ class PlannedTrip:
 
     @property
     def cost(self) -> float:
-        return self.route.driving * self.kind.rate
+        """What the trip is paid."""
+        return self.kind.cost(self.route)
 
     @property
     def room(self) -> int:
+        """The containers that still fit."""
         return self.kind.capacity - self.load
 
 
 @dataclass(frozen=True)
 class Fleet:
+    """The `kinds` of truck, and the `routes` that one of them can drive by the interval's start, `deadline`."""
+
     kinds: tuple[TruckKind, ...]
     routes: tuple[Route, ...]
     deadline: float
     load_minutes: float
 
     def departure(self, route: Route) -> float:
+        """When a truck leaves on `route`."""
         return self.deadline - route.delivering
 
     def loading(self, route: Route) -> float:
+        """When the orders for `route` must be complete."""
         return self.departure(route) - self.load_minutes
 
     def kinds_for(self, route: Route) -> list[TruckKind]:
+        """The kinds that can drive `route` in time."""
         return [kind for kind in self.kinds if route in kind.routes]
 
     def cost_scale(self) -> float:
         """Turns money into integers that keep six digits of the dearest trip."""
-        dearest = max((kind.rate * route.driving for kind in self.kinds for route in kind.routes), default=0)
+        dearest = max((kind.cost(route) for kind in self.kinds for route in kind.routes), default=0)
         return 1e6 / dearest if dearest else 1.0
 
 
 def fleet_at(scenario: Scenario, interval: int, back_at: list[float]) -> Fleet:
-    calendar, rental, load = scenario.calendar, scenario.rental, scenario.delivery.load_minutes
-    now, deadline = float(calendar.cutoff(interval)), float(calendar.start(interval))
+    """The fleet at the cutoff of `interval`, where `back_at` says when each own truck returns."""
+    rental = scenario.rental
+    load = scenario.delivery.load_minutes
+    now = float(scenario.calendar.cutoff(interval))
+    deadline = float(scenario.calendar.start(interval))
     routes = useful_routes(scenario, deadline - now - load)
 
     def within_reach(free_at: float) -> frozenset[Route]:
@@ -68,8 +107,9 @@ def fleet_at(scenario: Scenario, interval: int, back_at: list[float]) -> Fleet:
 
     alike = defaultdict(list)
     for number, truck in enumerate(scenario.trucks):
-        alike[truck.capacity, truck.cost_per_minute, within_reach(max(now, back_at[number]))].append(number)
-    kinds = [TruckKind(*key, tuple(trucks)) for key, trucks in alike.items()]
-    kinds.append(TruckKind(rental.capacity, rental.cost_per_minute, within_reach(now + rental.lead_minutes), None))
+        alike[kind_of(truck, within_reach(max(now, back_at[number])))].append(number)
+    kinds = [replace(kind, trucks=tuple(trucks)) for kind, trucks in alike.items()]
+    if rental.most != 0:
+        kinds.append(replace(kind_of(rental, within_reach(now + rental.lead_minutes)), most=rental.most))
     usable = tuple(route for route in routes if any(route in kind.routes for kind in kinds))
     return Fleet(tuple(kind for kind in kinds if kind.routes), usable, deadline, load)

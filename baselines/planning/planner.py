@@ -2,10 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from obenv import DIRECT_ENV
-from obenv.baselines.planning.batching import METHODS, Batch, load_kernels
+from obenv.baselines.planning.batching import METHODS, Batch, Batching, BatchingRule, load_kernels
 from obenv.baselines.planning.fleet import Fleet, PlannedTrip, fleet_at
 from obenv.baselines.planning.schedule import Schedule, next_batch
 from obenv.baselines.planning.solver import Solver
@@ -13,16 +16,31 @@ from obenv.envs.direct_spaces import Observation
 from obenv.errors import InputError, suggest
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
-from obenv.sim.state import Epoch
+from obenv.sim.state import RENTAL, Epoch
+
+
+def one_of(option: str, value: str, choices: Collection[str]) -> str:
+    """Returns `value` if it is among the `choices` of `option`, and raises `InputError` if not."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {option} {value!r}; {suggest(str(value), choices)}")
+    return value
 
 
 class Planner(ABC):
+    """An agent for the direct environment that plans at each cutoff.
+
+    Args:
+        batching: "similarity", "savings", "fcfs", or a `BatchingRule` of your own.
+        solver: Solves the planning models.
+        idle: Which orders a picker with an empty queue batches: the most "urgent", or "any".
+    """
+
     env_id = DIRECT_ENV
 
-    def __init__(self, batching: str, solver: Solver) -> None:
-        if batching not in METHODS:
-            raise InputError(f"unknown batching {batching!r}; {suggest(batching, METHODS)}")
-        self._method, self._solver = METHODS[batching], solver
+    def __init__(self, batching: str | BatchingRule, solver: Solver, idle: str = "urgent") -> None:
+        self._method: Batching = batching if callable(batching) else METHODS[one_of("batching", batching, METHODS)]
+        self._solver = solver
+        self._by_urgency = one_of("idle", idle, ("urgent", "any")) == "urgent"
 
     @property
     def solver_limits(self) -> int:
@@ -30,29 +48,34 @@ class Planner(ABC):
         return self._solver.limits_hit
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
-        self._scenario, self._random = scenario, agent_random(seed)
+        """Starts an episode of `scenario`; `seed` fixes the agent's own random choices."""
+        self._scenario = scenario
+        self._random = agent_random(seed)
         self._queues: list[deque[Batch]] = [deque() for _ in scenario.zones]
         self._solver.limits_hit = 0
         load_kernels(scenario)
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
+        """The answer to a direct `observation`, as a member of the action space. `info` is not used."""
         if observation["epoch"] == Epoch.PICKER:
-            return {"batch": next_batch(self._scenario, observation, self._queues, self._method), "trips": []}
+            batch = next_batch(self._scenario, observation, self._queues, self._method, self._by_urgency)
+            return {"batch": tuple(batch), "trips": ()}
         fleet = fleet_at(self._scenario, int(observation["interval"]), observation["trucks"]["back_at"].tolist())
         plan = self.plan(fleet, Schedule(self._scenario, observation, self._queues, self._method))
         spare = {kind: iter(kind.trucks or ()) for kind in fleet.kinds}
-        trips = [
+        trips = tuple(
             {
-                "truck": next(spare[trip.kind], None),
-                "route": list(trip.route.docks),
-                "departure": fleet.departure(trip.route),
-                "orders": trip.orders,
+                "truck": next(spare[trip.kind], RENTAL),
+                "route": trip.route.docks,
+                "departure": np.array(max(fleet.departure(trip.route), 0.0)),
+                "orders": tuple(trip.orders),
+                "top_up": 0,
             }
             for trip in plan
             if trip.orders
-        ]
-        return {"batch": [], "trips": trips}
+        )
+        return {"batch": (), "trips": trips}
 
     @abstractmethod
     def plan(self, fleet: Fleet, schedule: Schedule) -> list[PlannedTrip]:
-        """Queues batches on the schedule and returns the interval's trips."""
+        """Queues batches on `schedule`, and returns the interval's trips with `fleet`."""

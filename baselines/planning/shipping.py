@@ -84,14 +84,14 @@ class ShippingModel:
             self.groups[Group(order.dock, order.containers, round(scale * value))].append(order)
         self.slots = [slot for route in fleet.routes for slot in self._slots(route)]
         for kind in fleet.kinds:
-            if kind.trucks is not None:
-                self.model.add(sum(slot.uses.get(kind, 0) for slot in self.slots) <= len(kind.trucks))
+            if kind.count is not None:
+                self.model.add(sum(slot.uses.get(kind, 0) for slot in self.slots) <= kind.count)
         for group in self.groups:
             self._limit_to_complete(group)
         self.model.maximize(
             sum(group.value * count for slot in self.slots for group, count in slot.carries.items())
             - sum(
-                max(1, round(scale * kind.rate * slot.route.driving)) * used
+                max(1, round(kind.cost(slot.route, scale))) * used
                 for slot in self.slots
                 for kind, used in slot.uses.items()
             )
@@ -125,7 +125,7 @@ class ShippingModel:
         if len(route.docks) > 1 and smallest >= 10 * largest_order and direct.issuperset(route.docks):
             return 1  # two such trips could swap small orders until one of them skips a dock
         surely_held = max(1, smallest - largest_order + 1)
-        trucks = sum(math.inf if kind.trucks is None else len(kind.trucks) for kind in kinds)
+        trucks = sum(math.inf if kind.count is None else kind.count for kind in kinds)
         return int(min(trucks, -(-containers // surely_held)))
 
     def _limit_to_complete(self, group: Group) -> None:

@@ -2,59 +2,89 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise, product
 
 from obenv.problem.scenario import Scenario
 
-ROUTES_PER_LENGTH, MOST_STOPS = 60, 20
+ROUTES_PER_LENGTH = 60
+MOST_STOPS = 20
 
 
 @dataclass(frozen=True)
 class Route:
+    """Docks in the order in which a truck visits them.
+
+    Attributes:
+        docks: The docks' numbers.
+        driving: Minutes on the road, the way back included.
+        delivering: Minutes from departure until the last unloading ends.
+        km: Road distance, the way back included.
+    """
+
     docks: tuple[int, ...]
-    driving: float  # minutes, the way back included
-    delivering: float  # minutes from departure until the last unloading ends
+    driving: float
+    delivering: float
+    km: float = 0.0
 
 
-def make_route(docks: tuple[int, ...], travel: list[list[float]], unload_minutes: float) -> Route:
-    outward = sum(travel[start][end] for start, end in pairwise([0, *(dock + 1 for dock in docks)]))
-    return Route(docks, outward + travel[docks[-1] + 1][0], outward + unload_minutes * len(docks))
+def make_route(
+    docks: tuple[int, ...], travel: list[list[float]], unload_minutes: float, distance: list[list[float]] | None = None
+) -> Route:
+    """The route through `docks`, given the matrices of minutes, `travel`, and of km, `distance`."""
+    places = [0, *(dock + 1 for dock in docks)]
+    outward = sum(travel[start][end] for start, end in pairwise(places))
+    km = sum(distance[start][end] for start, end in pairwise([*places, 0])) if distance else 0.0
+    return Route(docks, outward + travel[places[-1]][0], outward + unload_minutes * len(docks), km)
 
 
 @lru_cache(maxsize=64)
 def useful_routes(scenario: Scenario, minutes: float, per_length: int | None = ROUTES_PER_LENGTH) -> tuple[Route, ...]:
-    """Routes that deliver within `minutes`, less those that another order of the same docks beats on both counts.
+    """Routes that deliver within `minutes`, less those that another order of the same docks beats on every count.
 
     Routes grow a dock at a time. Where a length has more than `per_length` sets of docks (never below eight docks),
     only each dock's cheapest sets are kept, so the work is polynomial. `None` keeps all.
     """
-    travel, unload, docks = scenario.travel().tolist(), scenario.delivery.unload_minutes, range(len(scenario.docks))
+    travel = scenario.travel().tolist()
+    distance = scenario.distance().tolist()
+    docks = range(len(scenario.docks))
+    # Without a matrix of minutes, the quicker route is also the shorter.
+    km_count = scenario.travel_minutes is not None and any(vehicle.cost_per_km for vehicle in scenario.vehicles)
     found: list[Route] = []
     paths: list[tuple[int, ...]] = [()]
     while paths and len(paths[0]) < MOST_STOPS:
-        quickest: dict[tuple[frozenset[int], int], Route] = {}
-        for path in paths:
-            for dock in docks:
-                if dock not in path:
-                    route, key = make_route((*path, dock), travel, unload), (frozenset((*path, dock)), dock)
-                    if route.delivering <= minutes + 1e-9 and route.delivering < quickest.get(key, _NEVER).delivering:
-                        quickest[key] = route
+        rivals: dict[tuple[frozenset[int], int], list[Route]] = {}  # by docks visited and the last of them
+        for path, dock in product(paths, docks):
+            if dock not in path:
+                route = make_route((*path, dock), travel, scenario.delivery.unload_minutes, distance)
+                if route.delivering <= minutes + 1e-9:
+                    _compete(route, rivals.setdefault((frozenset(route.docks), dock), []), km_count)
         by_docks: dict[frozenset[int], list[Route]] = {}
-        for (visited, _), route in sorted(quickest.items(), key=lambda item: (item[1].driving, item[1].delivering)):
-            by_docks.setdefault(visited, []).append(route)
+        for route in sorted(chain.from_iterable(rivals.values()), key=lambda route: (route.driving, route.delivering)):
+            by_docks.setdefault(frozenset(route.docks), []).append(route)
         kept = _cheapest_sets(by_docks, per_length, len(docks))
-        found += [route for routes in kept for route in _unbeaten(routes)]
+        found += [route for routes in kept for route in _unbeaten(routes, km_count)]
         paths = [route.docks for routes in kept for route in routes]
     return tuple(found)
 
 
-_NEVER = Route((), float("inf"), float("inf"))
+def _shorter(route: Route, other: Route, km_count: bool) -> bool:
+    return km_count and route.km < other.km - 1e-9
+
+
+def _compete(route: Route, rivals: list[Route], km_count: bool) -> None:
+    """Adds `route` to those with the same docks and the same last one, and keeps the unbeaten."""
+    if all(route.delivering < other.delivering or _shorter(route, other, km_count) for other in rivals):
+        rivals[:] = [
+            other for other in rivals if other.delivering < route.delivering or _shorter(other, route, km_count)
+        ]
+        rivals.append(route)
 
 
 def _cheapest_sets(by_docks: dict[frozenset[int], list[Route]], most: int | None, docks: int) -> list[list[Route]]:
     if most is None or len(by_docks) <= most:
         return list(by_docks.values())
-    kept, chances = [], [-(-most // docks)] * docks
+    kept = []
+    chances = [-(-most // docks)] * docks
     for visited, routes in by_docks.items():
         if any(chances[dock] > 0 for dock in visited):
             kept.append(routes)
@@ -65,10 +95,16 @@ def _cheapest_sets(by_docks: dict[frozenset[int], list[Route]], most: int | None
     return kept
 
 
-def _unbeaten(cheapest_first: list[Route]) -> list[Route]:
+def _unbeaten(cheapest_first: list[Route], km_count: bool) -> list[Route]:
     kept: list[Route] = []
     for route in cheapest_first:
-        kept = [other for other in kept if other.driving < route.driving - 1e-9 or other.delivering <= route.delivering]
-        if all(route.delivering < other.delivering - 1e-9 for other in kept):
+        kept = [
+            other
+            for other in kept
+            if other.driving < route.driving - 1e-9
+            or other.delivering <= route.delivering
+            or _shorter(other, route, km_count)
+        ]
+        if all(route.delivering < other.delivering - 1e-9 or _shorter(route, other, km_count) for other in kept):
             kept.append(route)
     return kept

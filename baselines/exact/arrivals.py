@@ -1,0 +1,15 @@
+"""Which of an instance's orders belong to its episode."""
+
+import numpy as np
+
+from obenv.problem.instance import Instance
+
+
+def arrives(instance: Instance) -> np.ndarray:
+    """Whether each order of `instance` arrives before arrivals end."""
+    return np.asarray(instance.orders.arrival <= instance.scenario.arrivals_end)
+
+
+def intervals_missed(instance: Instance) -> np.ndarray:
+    """For how many intervals each order of `instance` pays if it is never shipped."""
+    return np.asarray(np.maximum(instance.scenario.intervals - instance.orders.due, 0) * arrives(instance))
