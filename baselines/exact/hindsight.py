@@ -18,7 +18,9 @@ from obenv.problem.scenario import Scenario
 
 EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one
 MODELLED_LATENESS = 2  # intervals; a later shipment needs no truck and no picking
-SMALL_MODEL, MOST_INTEGER_VARIABLES, MOST_VARIABLES = 500, 8_000, 150_000
+SMALL_MODEL = 500
+MOST_INTEGER_VARIABLES = 8_000
+MOST_VARIABLES = 150_000
 SEARCH = """
 limits/totalnodes = 40
 separating/maxroundsroot = 8
@@ -32,7 +34,8 @@ misc/catchctrlc = FALSE
 
 def hindsight_bound(instance: Instance) -> float | None:
     """None if the instance is too large to bound."""
-    orders, scenario = instance.orders, instance.scenario
+    orders = instance.orders
+    scenario = instance.scenario
     due = int(np.count_nonzero(intervals_missed(instance)))
     if not due:
         return 0.0  # doing nothing is free
@@ -61,24 +64,29 @@ def _latest_loading(scenario: Scenario) -> np.ndarray:
 
 def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Each unpicked container's order and zone, the least time its batch takes, and its least share of that."""
-    orders, picking, zones = instance.orders, instance.scenario.picking, instance.scenario.zones
+    orders = instance.orders
+    picking = instance.scenario.picking
+    zones = instance.scenario.zones
     waits = ~orders.pick_done
     keys, owner, items = np.unique(
         (orders.pick_order * limits.ZONES + orders.pick_zone)[waits], return_inverse=True, return_counts=True
     )
-    across, depth = np.zeros(len(keys)), np.zeros(len(keys))
+    across = np.zeros(len(keys))
+    depth = np.zeros(len(keys))
     np.maximum.at(
         across, owner, (orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])[waits]
     )
     np.maximum.at(depth, owner, orders.pick_depth[waits])
     order, zone = np.divmod(keys, limits.ZONES)
-    shared, own = picking.setup_minutes + 2 * (across + depth) / picking.metres_per_minute, items * picking.item_minutes
+    shared = picking.setup_minutes + 2 * (across + depth) / picking.metres_per_minute
+    own = items * picking.item_minutes
     return order, zone, shared + own, shared / np.array([each.batch_capacity for each in zones])[zone] + own
 
 
 def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     """The first interval that each order could be complete for, and the last one modelled."""
-    orders, loading = instance.orders, _latest_loading(instance.scenario)
+    orders = instance.orders
+    loading = _latest_loading(instance.scenario)
     order, _, batch_minutes, _ = _least_work(instance)
     ready_at = orders.arrival.copy()
     np.maximum.at(ready_at, order, np.maximum(orders.arrival[order], 0) + batch_minutes)
@@ -96,14 +104,10 @@ def _covering_routes(scenario: Scenario, minutes: float) -> tuple[Route, ...]:
     """For every legal route, one of these visits its docks and drives no longer."""
     if len(scenario.docks) <= EXACT_ROUTE_DOCKS:
         return useful_routes(scenario, minutes + 1e-6, None)
-    travel, quickest = (
-        shortest_path(csgraph_from_dense(scenario.travel(), null_value=np.inf)),
-        quickest_arrivals(scenario),
-    )
-    round_trip, then = (
-        travel[0, 1:] + travel[1:, 0],
-        quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes,
-    )
+    travel = shortest_path(csgraph_from_dense(scenario.travel(), null_value=np.inf))
+    quickest = quickest_arrivals(scenario)
+    round_trip = travel[0, 1:] + travel[1:, 0]
+    then = quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes
     distance = shortest_path(csgraph_from_dense(scenario.distance(), null_value=np.inf))
     km = distance[0, 1:] + distance[1:, 0]
     together = (np.minimum(then, then.T) <= minutes + 1e-6) | np.eye(len(quickest), dtype=bool)
@@ -128,7 +132,9 @@ class _Relaxation:
     """Whole or fractional trucks on routes, and fractions of orders in each interval."""
 
     def __init__(self, instance: Instance, first: np.ndarray, last: np.ndarray, whole_trucks: bool) -> None:
-        self._instance, self._scenario, self._whole_trucks = instance, instance.scenario, whole_trucks
+        self._instance = instance
+        self._scenario = instance.scenario
+        self._whole_trucks = whole_trucks
         self._solver = pywraplp.Solver.CreateSolver("SCIP" if whole_trucks else "GLOP")
         self._terms: list[_Term] = []
         self._visits: dict[tuple[int, int], list[Any]] = defaultdict(list)
@@ -147,7 +153,9 @@ class _Relaxation:
         return row
 
     def _add_trips(self, interval: int) -> None:
-        scenario, solver, rental = self._scenario, self._solver, self._scenario.rental
+        scenario = self._scenario
+        solver = self._solver
+        rental = self._scenario.rental
         window = (
             float(scenario.calendar.start(interval) - scenario.calendar.cutoff(interval))
             - scenario.delivery.load_minutes
@@ -158,7 +166,8 @@ class _Relaxation:
         for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, rentals)]:
             fleet = self._at_most(count)
             for route in _covering_routes(scenario, minutes):
-                trips, docks = solver.Var(0, count, self._whole_trucks, ""), tuple(sorted(route.docks))
+                trips = solver.Var(0, count, self._whole_trucks, "")
+                docks = tuple(sorted(route.docks))
                 self._terms.append(_Term(trips, kind.trip_cost(route.driving, route.km), 0))
                 fleet.SetCoefficient(trips, 1)
                 if docks not in room:
@@ -173,8 +182,11 @@ class _Relaxation:
 
     def _add_orders(self, first: np.ndarray, last: np.ndarray) -> list[dict[int, Any]]:
         """Costs are counted against leaving every order unshipped."""
-        orders, intervals, price = self._instance.orders, self._scenario.intervals, self._scenario.delivery.delay_cost
-        groups, shipments = defaultdict(list), list[dict[int, Any]]()
+        orders = self._instance.orders
+        intervals = self._scenario.intervals
+        price = self._scenario.delivery.delay_cost
+        groups = defaultdict(list)
+        shipments = list[dict[int, Any]]()
         columns = (orders.due, orders.dock, orders.containers, intervals_missed(self._instance))
         for order, (due, dock, size, missed) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
             once = self._at_most(1)
@@ -194,14 +206,16 @@ class _Relaxation:
 
     def _limit_picking(self, shipments: list[dict[int, Any]]) -> None:
         """In each zone, the work on all that is shipped up to an interval fits before that interval's last loading."""
-        scenario, work = self._scenario, {}
+        scenario = self._scenario
+        work = {}
         starts, ends = scenario.spells().T
         available = [(np.clip(time, starts, ends) - starts).sum() for time in _latest_loading(scenario).max(axis=1)]
         for zone, layout in enumerate(scenario.zones):
             earlier: list[tuple[Any, float]] = []
             for interval in range(scenario.intervals):
                 total = self._solver.NumVar(0, float(available[interval]) * layout.pickers, "")
-                work[interval, zone], earlier = self._at_most(0, (total, -1), *earlier), [(total, 1)]
+                work[interval, zone] = self._at_most(0, (total, -1), *earlier)
+                earlier = [(total, 1)]
         orders, zones, _, shares = _least_work(self._instance)
         for order, zone, least in zip(orders.tolist(), zones.tolist(), shares.tolist(), strict=True):
             for interval, share in shipments[order].items():

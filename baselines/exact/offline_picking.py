@@ -82,7 +82,9 @@ class ZoneModel:
         model.add(end <= (opens + sum(last * inside for (_, last), inside in spells)) * TICKS)
 
     def _duration(self, members: dict[int, Any]) -> Any:
-        model, layout, picking = self._model, self._layout, self._scenario.picking
+        model = self._model
+        layout = self._layout
+        picking = self._scenario.picking
 
         def walking(metres: float) -> int:
             return ticks_up(metres / picking.metres_per_minute)
@@ -91,11 +93,10 @@ class ZoneModel:
         for order in members:
             for aisle, depth in sorted(self._picks[order]):
                 deepest[aisle][order] = depth
-        visited, farthest = (
-            {aisle: model.new_bool_var("") for aisle in deepest},
-            model.new_int_var(0, layout.aisles, ""),
-        )
-        pairs, odd = model.new_int_var(0, layout.aisles, ""), model.new_bool_var("")
+        visited = {aisle: model.new_bool_var("") for aisle in deepest}
+        farthest = model.new_int_var(0, layout.aisles, "")
+        pairs = model.new_int_var(0, layout.aisles, "")
+        odd = model.new_bool_var("")
         last_return = model.new_int_var(0, walking(2 * layout.aisle_length), "")
         for aisle, depths in deepest.items():
             model.add_max_equality(visited[aisle], [members[order] for order in depths])

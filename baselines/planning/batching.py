@@ -144,10 +144,12 @@ def load_kernels(scenario: Scenario) -> None:
 @entry
 def _arrange(work: _Work, members: np.ndarray, capacity: int, fixed: int, metres: np.ndarray) -> None:
     """Reorders `members` so that each run of `capacity` is a batch, and measures the batches' tours."""
-    tour, trial = np.empty_like(work.picks), np.empty_like(work.picks)
+    tour = np.empty_like(work.picks)
+    trial = np.empty_like(work.picks)
     aisles = np.empty_like(work.aisles)
     for batch in range(len(metres)):
-        rest, picks = members[batch * capacity :], 0
+        rest = members[batch * capacity :]
+        picks = 0
         given = fixed if batch == 0 else 0
         for word in range(aisles.shape[1]):
             aisles[0, word] = 0
@@ -166,11 +168,13 @@ def _arrange(work: _Work, members: np.ndarray, capacity: int, fixed: int, metres
 @kernel
 def _seed(work: _Work, rest: np.ndarray, trial: Any) -> int:
     """The earlier order of the best pair."""
-    best, best_score = 0, -np.inf
+    best = 0
+    best_score = -np.inf
     for at in range(len(rest) - 1):
         score = _closest(work, rest, at + 1, work.aisles[rest[at]], _picks_of(work, rest[at]), trial)[1]
         if score > best_score + 1e-9:
-            best, best_score = at, score
+            best = at
+            best_score = score
         if work.method == Method.SIMILARITY and score == 1:
             break
     return best
@@ -181,7 +185,8 @@ def _closest(
     work: _Work, rest: np.ndarray, start: int, aisles: np.ndarray, picks: Any, trial: Any
 ) -> tuple[int, float]:
     """The order from `start` on that goes best with the given picks, and how well."""
-    best, best_score = start, -np.inf
+    best = start
+    best_score = -np.inf
     alone = _metres(work, picks) if work.method == Method.SAVINGS else 0.0
     for at in range(start, len(rest)):
         if work.method == Method.SAVINGS:
@@ -190,7 +195,8 @@ def _closest(
         else:
             score = _similarity(aisles, work.aisles[rest[at]])
         if score > best_score + 1e-9:
-            best, best_score = at, score
+            best = at
+            best_score = score
     return best, best_score
 
 
@@ -224,7 +230,8 @@ def _metres(work: _Work, picks: Any) -> float:
 @kernel
 def _merge(first: Any, second: Any, merged: Any) -> int:
     """Merges from the back, so `merged` may begin with `first`."""
-    left, right = len(first) - 1, len(second) - 1
+    left = len(first) - 1
+    right = len(second) - 1
     for at in range(len(first) + len(second) - 1, -1, -1):
         if right < 0 or (
             left >= 0 and (first[left].aisle, first[left].depth) > (second[right].aisle, second[right].depth)

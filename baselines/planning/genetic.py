@@ -11,14 +11,18 @@ from obenv.baselines.planning.schedule import Projection, Schedule
 from obenv.baselines.planning.shipping import Order, fill
 
 PICKING_WEIGHT = 0.1  # the paper's b
-POPULATION, GENERATIONS = 16, 12
+POPULATION = 16
+GENERATIONS = 12
 
 
 class Choice:
     """Scores subsets of the candidates: orders added, less b times their picking time."""
 
     def __init__(self, fleet: Fleet, plan: list[PlannedTrip], candidates: list[Order], schedule: Schedule) -> None:
-        self._fleet, self._plan, self._schedule, self.candidates = fleet, plan, schedule, candidates
+        self._fleet = fleet
+        self._plan = plan
+        self._schedule = schedule
+        self.candidates = candidates
         self._numbers = np.array([order.number for order in candidates])
         self._waits = [
             np.isin(self._numbers, schedule.unscheduled(zone, self._numbers.tolist()))
@@ -26,21 +30,26 @@ class Choice:
         ]
 
     def batches(self, genes: np.ndarray) -> list[list[Batch]]:
+        """Each zone's batches of the candidates that `genes` marks."""
         return [
             work.batches(np.sort(self._numbers[genes & waits]))
             for work, waits in zip(self._schedule.work, self._waits, strict=True)
         ]
 
     def orders(self, genes: np.ndarray, projection: Projection) -> list[Order]:
+        """The candidates that `genes` marks, complete when `projection` says."""
         chosen = (self.candidates[at] for at in np.flatnonzero(genes).tolist())
         return [order._replace(complete_at=projection.complete_at(order.number)) for order in chosen]
 
     def fitting(self, orders: list[Order]) -> set[int]:
+        """The numbers of those `orders` that the plan's trips can take."""
         left = fill(self._fleet, [replace(trip, orders=[]) for trip in self._plan], orders)
         return {order.number for order in orders} - {order.number for order in left}
 
     def fitness(self, genes: np.ndarray) -> float:
-        projection, minutes = self._schedule.projection.branch(self._numbers[genes].tolist()), 0.0
+        """The score of picking the candidates that `genes` marks."""
+        projection = self._schedule.projection.branch(self._numbers[genes].tolist())
+        minutes = 0.0
         for zone, batches in enumerate(self.batches(genes)):
             for batch in batches:
                 projection.add(zone, batch)
@@ -57,7 +66,10 @@ class Choice:
 
 
 def evolve(choice: Choice, random: np.random.Generator) -> np.ndarray:
-    """Tournament selection, uniform crossover and mutation; the fittest of parents and children survive."""
+    """The fittest genes found for `choice`, drawing on `random`.
+
+    Selection is by tournament and crossover uniform; the fittest of parents and mutated children survive.
+    """
     size = len(choice.candidates)
     fitness = cache(lambda genes: choice.fitness(np.frombuffer(genes, bool)))
     population = [np.zeros(size, bool), *(choice.random_genes(random) for _ in range(POPULATION - 1))]
@@ -74,7 +86,10 @@ def evolve(choice: Choice, random: np.random.Generator) -> np.ndarray:
 def pick_ahead(
     fleet: Fleet, plan: list[PlannedTrip], unpicked: list[Order], schedule: Schedule, random: np.random.Generator
 ) -> None:
-    """Queues the batches of the fittest choice, and adds its orders to the plan."""
+    """Queues the fittest choice among the `unpicked` orders on `schedule`, and adds them to the trips of `plan`.
+
+    `fleet` says when each trip loads, and `random` drives the search.
+    """
     room = {dock: trip.room for trip in sorted(plan, key=lambda trip: trip.room) for dock in trip.route.docks}
     candidates = [order for order in unpicked if order.containers <= room.get(order.dock, 0)]
     if candidates:

@@ -11,11 +11,15 @@ SHIPPING_WEIGHT = 0.95  # the paper's g
 
 
 def solve_m2(fleet: Fleet, orders: list[Order], m1_plan: list[PlannedTrip], solver: Solver) -> list[PlannedTrip]:
-    """Maximises g * share shipped - (1 - g) * extra cost / M1's cost, with space for all that M1 had space for."""
+    """The trips of `fleet` that `solver` finds best for the due `orders`, with space for all that `m1_plan` had.
+
+    It maximises g * share shipped - (1 - g) * extra cost / M1's cost.
+    """
     m1_cost = max(sum(trip.cost for trip in m1_plan), 1.0)
     value = SHIPPING_WEIGHT / (1 - SHIPPING_WEIGHT) * m1_cost / len(orders)
     shipping = ShippingModel(fleet, orders, [value] * len(orders))
-    model, demand = shipping.model, sum((Counter(trip.space) for trip in m1_plan), Counter[int]())
+    model = shipping.model
+    demand = sum((Counter(trip.space) for trip in m1_plan), Counter[int]())
     set_aside: dict[int, list[Any]] = {dock: [] for dock in demand}
     for slot in shipping.slots:
         space = {dock: model.new_int_var(0, demand[dock], "") for dock in slot.route.docks if dock in demand}
@@ -32,4 +36,5 @@ def solve_m2(fleet: Fleet, orders: list[Order], m1_plan: list[PlannedTrip], solv
 
 
 def worth(plan: list[PlannedTrip], order_value: float) -> float:
+    """What `plan` ships, at `order_value` an order, less what it costs."""
     return sum(order_value * len(trip.orders) - trip.cost for trip in plan)

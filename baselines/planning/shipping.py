@@ -15,6 +15,8 @@ from obenv.problem.routes import Route
 
 
 class Order(NamedTuple):
+    """An order as a planner sees it at one cutoff."""
+
     number: int
     dock: int
     containers: int
@@ -23,17 +25,19 @@ class Order(NamedTuple):
 
 
 def put_on(trip: PlannedTrip, order: Order) -> None:
+    """Adds `order` to the manifest of `trip`."""
     trip.orders.append(order.number)
     trip.load += order.containers
 
 
 def can_take(fleet: Fleet, trip: PlannedTrip, order: Order) -> bool:
+    """Whether `trip` visits the dock of `order`, has room for it, and loads late enough as `fleet` times it."""
     in_time = order.complete_at <= fleet.loading(trip.route) + 1e-9
     return order.dock in trip.route.docks and order.containers <= trip.room and in_time
 
 
 def fill(fleet: Fleet, plan: list[PlannedTrip], orders: Iterable[Order]) -> list[Order]:
-    """Puts each order in turn on the first trip to load that can take it. Returns the orders left over."""
+    """Puts each of `orders` on the first trip of `plan` to load that `can_take` it. Returns those left over."""
     by_dock = defaultdict(list)
     for trip in sorted(plan, key=lambda trip: fleet.loading(trip.route)):
         for dock in trip.route.docks:
@@ -66,18 +70,25 @@ class Slot:
 
     @property
     def capacity(self) -> Any:
+        """The containers that the chosen truck holds, as a linear expression."""
         return sum(kind.capacity * used for kind, used in self.uses.items())
 
     @property
     def load(self) -> Any:
+        """The containers carried, as a linear expression."""
         return sum(group.containers * count for group, count in self.carries.items())
 
 
 class ShippingModel:
-    """Maximises the value of the orders shipped less the cost of the trips. Callers add their own constraints."""
+    """Maximises the `values` of the `orders` shipped, less the cost of the trips of `fleet`.
+
+    Callers add their own constraints.
+    """
 
     def __init__(self, fleet: Fleet, orders: list[Order], values: list[float]) -> None:
-        self.fleet, self.model, self.orders = fleet, cp_model.CpModel(), orders
+        self.fleet = fleet
+        self.model = cp_model.CpModel()
+        self.orders = orders
         scale = min(fleet.cost_scale(), 1e6 / max([*values, 1e-9]))
         self.groups: dict[Group, list[Order]] = defaultdict(list)
         for order, value in sorted(zip(orders, values, strict=True), key=lambda pair: pair[0].complete_at):
@@ -101,7 +112,9 @@ class ShippingModel:
         return bisect_right(self.groups[group], time + 1e-9, key=lambda order: order.complete_at)
 
     def _slots(self, route: Route) -> list[Slot]:
-        model, kinds, loading = self.model, self.fleet.kinds_for(route), self.fleet.loading(route)
+        model = self.model
+        kinds = self.fleet.kinds_for(route)
+        loading = self.fleet.loading(route)
         groups = [group for group in self.groups if group.dock in route.docks]
         ready = {group: count for group in groups if (count := self._complete_by(group, loading))}
         slots: list[Slot] = []
@@ -120,7 +133,8 @@ class ShippingModel:
         if not groups:
             return 0
         containers = sum(group.containers * len(self.groups[group]) for group in groups)
-        smallest, largest_order = min(kind.capacity for kind in kinds), max(group.containers for group in groups)
+        smallest = min(kind.capacity for kind in kinds)
+        largest_order = max(group.containers for group in groups)
         direct = {each.docks[0] for each in self.fleet.routes if len(each.docks) == 1}
         if len(route.docks) > 1 and smallest >= 10 * largest_order and direct.issuperset(route.docks):
             return 1  # two such trips could swap small orders until one of them skips a dock
@@ -149,10 +163,12 @@ class ShippingModel:
                 self.model.add_hint(count, counts[group])
 
     def solve(self, solver: Solver) -> list[PlannedTrip] | None:
+        """The best plan that `solver` finds, if any."""
         solution = solver.solve(self.model) if self.slots else None
         if solution is None:
             return None
-        plan, queues = [], {group: iter(orders) for group, orders in self.groups.items()}
+        plan = []
+        queues = {group: iter(orders) for group, orders in self.groups.items()}
         for slot in sorted(self.slots, key=lambda slot: self.fleet.loading(slot.route)):
             for kind, used in slot.uses.items():
                 if solution.value(used):

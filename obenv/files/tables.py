@@ -8,18 +8,19 @@ from typing import Any
 
 
 def printable(text: str) -> str:
-    """Writes control characters as escapes, so that a name cannot drive a terminal."""
+    """Writes the control characters of `text` as escapes, so that a name cannot drive a terminal."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 def safe_file_name(name: str) -> str:
+    """A short file name for `name` that any system accepts, and that no other name gets."""
     plain = re.sub(r"[^a-z0-9.-]+", "-", name.lower()).strip("-.")[-60:]
     changed = plain != name and not re.fullmatch(r"\d+ docks, \d+ orders", name)
     return f"{plain}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}" if changed else plain
 
 
 def csv_text(rows: list[dict[str, Any]]) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """`rows` as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def cell(value: Any) -> Any:
         if not isinstance(value, str):

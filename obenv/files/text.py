@@ -26,7 +26,7 @@ _MARKS = (
 
 @contextmanager
 def naming(where: FilePath) -> Iterator[None]:
-    """Puts a file's name in front of any complaint about it."""
+    """Puts `where`, such as a file's name, in front of any complaint raised inside."""
     try:
         yield
     except InputError as error:
@@ -36,6 +36,7 @@ def naming(where: FilePath) -> Iterator[None]:
 
 
 def read_bytes(path: FilePath, limit: int = limits.FILE_BYTES) -> bytes:
+    """The content of the file at `path`, which is refused if it has more than `limit` bytes."""
     with open(path, "rb") as file:
         status = os.fstat(file.fileno())
         if status.st_size <= limit:
@@ -46,7 +47,7 @@ def read_bytes(path: FilePath, limit: int = limits.FILE_BYTES) -> bytes:
 
 
 def decode_unicode(data: bytes) -> str | None:
-    """The text, if the bytes are in a Unicode encoding."""
+    """The text of `data`, if it is in a Unicode encoding."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:2000]
     if encoding == "utf-8" and head.count(0) > len(head) / 8:
@@ -58,6 +59,7 @@ def decode_unicode(data: bytes) -> str | None:
 
 
 def read_text(path: FilePath, limit: int = limits.FILE_BYTES) -> str:
+    """The Unicode file at `path`, of at most `limit` bytes, with its line ends made alike."""
     text = decode_unicode(read_bytes(path, limit))
     if text is None:
         raise InputError("the file is not Unicode text; save it as UTF-8")
@@ -65,7 +67,7 @@ def read_text(path: FilePath, limit: int = limits.FILE_BYTES) -> str:
 
 
 def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, Any]:
-    """One of obenv's JSON files, of the given format."""
+    """The JSON file at `path`, which must be of the format `format_name` and of `version`."""
     text = read_text(path)
     try:
         data = json.loads(text, object_pairs_hook=_unique_keys)
@@ -77,7 +79,7 @@ def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, A
 
 
 def require_format(data: Any, format_name: str, version: int = 1) -> dict[str, Any]:
-    """`format_name` may list alternatives, as in "a or b"."""
+    """`data`, if it is of `version` and of the format `format_name`, which may list several, as in "a or b"."""
     found = data.get("format") if isinstance(data, dict) else None
     if found not in format_name.split(" or "):
         raise InputError(f"format is {found!r}, where {format_name} is needed")
@@ -96,7 +98,7 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def write_whole(path: FilePath, content: str | bytes) -> None:
-    """The file appears complete or not at all."""
+    """Writes `content` to `path`. The file appears complete or not at all."""
     target = Path(path)
     with naming(path):
         if target.exists() and not target.is_file():
@@ -112,11 +114,12 @@ def write_whole(path: FilePath, content: str | bytes) -> None:
 
 
 def write_json(path: FilePath, data: Any, indent: int | None = None) -> None:
+    """Writes `data` to `path`, whole or not at all, with `indent` spaces a level if given."""
     write_whole(path, json.dumps(data, allow_nan=False, indent=indent) + "\n")
 
 
 def protect_inputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None]) -> None:
-    """Refuses to write over a file that the command reads, under whatever name."""
+    """Refuses `outputs` that are among the `inputs`, under whatever name."""
     sources = [source for source in inputs if source is not None and os.path.exists(source)]
     for output in outputs:
         if output is not None and os.path.exists(output) and any(os.path.samefile(output, each) for each in sources):

@@ -5,6 +5,7 @@ import hashlib
 import re
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,11 +13,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 import obenv
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+LONGEST_WAIT_SECONDS = 600  # for another process to finish compiling
 
 # Numba compiles a kernel once more for each constant or narrower integer that is passed to it. This avoids both.
 as_int = cast(Callable[[Any], int], np.int64)
@@ -48,9 +52,27 @@ def entry(function: Function) -> Function:
     function.__qualname__ += "_" + _digest(function.__module__)
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable
         return cast(Function, numba.njit(**options)(function))
+    _take_turns(dispatcher, Path(dispatcher.stats.cache_path, f"{function.__module__}.{function.__name__}.lock"))
+    return cast(Function, dispatcher)
+
+
+def _take_turns(dispatcher: Any, lock_file: Path) -> None:
+    """Of processes that share a cache, lets one compile a kernel while the others wait to load it."""
+    load_or_compile = dispatcher.compile
+
+    def in_turn(signature: Any) -> Any:
+        from filelock import FileLock
+
+        # Numba's own lock comes first, as it does when one kernel is compiled for another, so threads cannot deadlock.
+        with global_compiler_lock, ExitStack() as held:
+            with suppress(OSError, NotImplementedError):  # no locks here, or a stuck holder: compile alone
+                held.enter_context(FileLock(lock_file, timeout=LONGEST_WAIT_SECONDS))
+            return load_or_compile(signature)
+
+    dispatcher.compile = in_turn
 
 
 @cache
@@ -74,13 +96,16 @@ def _digest(module: str) -> str:
 class _Compiling(event.Listener):
     """Says once that there will be a wait, and pauses garbage collection, which would take a quarter of it."""
 
-    announced, collecting, depth = False, False, 0
+    announced = False
+    collecting = False
+    depth = 0
 
     def on_start(self, compiling: Any) -> None:
         if not self.depth and str(compiling.data["dispatcher"].py_func.__module__).startswith("obenv."):
             if not self.announced:
                 print("obenv: compiling the simulator (under a minute; later starts use a cache)", file=sys.stderr)
-            self.announced, self.collecting = True, gc.isenabled()
+            self.announced = True
+            self.collecting = gc.isenabled()
             gc.disable()
         self.depth += 1
 

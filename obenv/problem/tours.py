@@ -14,6 +14,8 @@ PICK = np.dtype((np.record, [("depth", "f8"), ("aisle", "i2"), ("zone", "i2")]))
 
 
 class Routing(IntEnum):
+    """The rules by which a picker walks the aisles."""
+
     S_SHAPE = 0
     RETURN = 1
     MIDPOINT = 2
@@ -27,7 +29,14 @@ ROUTINGS = {routing.name.lower().replace("_", "-"): routing for routing in Routi
 def tour_length(
     picks: Iterable[tuple[int, float]], aisle_length: float = 10, aisle_spacing: float = 2, routing: str = "s-shape"
 ) -> float:
-    """Metres walked to visit `(aisle, depth)` picks under a routing rule."""
+    """Metres walked from the depot, at the front of aisle 0, to all picks and back.
+
+    Args:
+        picks: Pairs of aisle, counted from 0, and metres from the aisle's front.
+        aisle_length: An aisle's length in metres.
+        aisle_spacing: Metres from one aisle to the next.
+        routing: "s-shape", "return", "midpoint", "largest-gap" or "optimal".
+    """
     if routing not in ROUTINGS:
         raise InputError(f"unknown routing {routing!r}; {suggest(str(routing), ROUTINGS)}")
     if not (0 < aisle_length < math.inf and 0 <= aisle_spacing < math.inf):
@@ -45,17 +54,23 @@ def tour_length(
 
 @kernel
 def s_shape_metres(visited: int, farthest: int, deepest: float, length: float, spacing: float) -> float:
+    """An S-shape tour of `visited` aisles, the last being number `farthest` with its last pick at `deepest`.
+
+    The aisles are `length` long and `spacing` apart.
+    """
     across = 2.0 * farthest * spacing
     return across + visited * length if visited % 2 == 0 else across + (visited - 1) * length + 2 * deepest
 
 
 @kernel
 def tour_metres(picks: Any, routing: int, length: float, spacing: float) -> float:
-    """`picks` is sorted by aisle and depth, and is not empty."""
+    """The tour by `routing` in aisles `length` long and `spacing` apart. `picks` is sorted, and is not empty."""
     if routing == Routing.OPTIMAL:
         return _shortest_tour(picks, length, spacing)
     last = picks[len(picks) - 1]
-    visited, inside, start = 0, 0.0, 0
+    visited = 0
+    inside = 0.0
+    start = 0
     while start < len(picks):
         stop = _aisle_end(picks, start)
         if routing == Routing.RETURN or stop - start == len(picks):
@@ -64,7 +79,8 @@ def tour_metres(picks: Any, routing: int, length: float, spacing: float) -> floa
             inside += length
         else:
             inside += 2 * (length - _unwalked(picks[start:stop], routing, length))
-        visited, start = visited + 1, stop
+        visited += 1
+        start = stop
     if routing == Routing.S_SHAPE:
         return s_shape_metres(visited, as_int(last.aisle), last.depth, length, spacing)
     return 2.0 * last.aisle * spacing + inside
@@ -81,11 +97,13 @@ def _aisle_end(picks: Any, start: int) -> int:
 @kernel
 def _unwalked(picks: Any, routing: int, length: float) -> float:
     """The stretch that an aisle entered from both ends leaves out: around its middle, or its largest gap."""
-    gap, previous = 0.0, 0.0
+    gap = 0.0
+    previous = 0.0
     for pick in picks:
         if routing == Routing.MIDPOINT and pick.depth > length / 2:
             return pick.depth - previous
-        gap, previous = max(gap, pick.depth - previous), pick.depth
+        gap = max(gap, pick.depth - previous)
+        previous = pick.depth
     return length - previous if routing == Routing.MIDPOINT else max(gap, length - previous)
 
 
@@ -96,23 +114,36 @@ def _shortest_tour(picks: Any, length: float, spacing: float) -> float:
     Each variable is the shortest partial tour that leaves an aisle in one way: once along each cross-aisle (`odd`),
     twice along the `front` or the `back`, or twice along both, as one piece (`joined`) or two (`split`).
     """
-    odd, front, back, joined, split = math.inf, 0.0, math.inf, math.inf, math.inf
-    aisle, start = 0, 0
+    odd = math.inf
+    front = 0.0
+    back = math.inf
+    joined = math.inf
+    split = math.inf
+    aisle = 0
+    start = 0
     while start < len(picks):
         stop = _aisle_end(picks, start)
         step = 2.0 * (picks[start].aisle - aisle) * spacing
-        odd, split = odd + step, min(split, front, back) + 2 * step
-        front, back, joined = min(front, joined) + step, min(back, joined) + step, joined + 2 * step
+        odd += step
+        split = min(split, front, back) + 2 * step
+        front = min(front, joined) + step
+        back = min(back, joined) + step
+        joined += 2 * step
 
-        from_front, from_back, from_both = 2 * picks[stop - 1].depth, 2 * (length - picks[start].depth), math.inf
+        from_front = 2 * picks[stop - 1].depth
+        from_back = 2 * (length - picks[start].depth)
+        from_both = math.inf
         for at in range(start + 1, stop):
             from_both = min(from_both, 2 * (length - picks[at].depth + picks[at - 1].depth))
-        best_return, apart = min(from_front, from_back, from_both), min(front, back, split)
+        best_return = min(from_front, from_back, from_both)
+        apart = min(front, back, split)
         split = min(front + min(from_back, from_both), back + min(from_front, from_both), split + best_return)
         odd, joined = (
             min(min(apart, joined) + length, odd + best_return),
             min(odd + length, joined + best_return, apart + 2 * length),
         )
-        front, back = front + from_front, back + from_back
-        aisle, start = int(picks[start].aisle), stop
+        front += from_front
+        back += from_back
+        aisle = int(picks[start].aisle)
+        start = stop
     return min(front, back, joined)

@@ -9,23 +9,27 @@ from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State
 
 @kernel
 def urgency(state: State, order: Any) -> int:
+    """The `Urgency` of `order`."""
     return min(max(order.due - state.clock.interval, 0), URGENCIES - 1)
 
 
 @kernel
 def container_index(order: Any, zone: int) -> int:
+    """The number of the container that `order` has in `zone`."""
     return int(order.first_container) + count_bits(order.zones & (bit(zone) - 1))
 
 
 @kernel
 def container_in(state: State, order: Any, zone: int) -> Any:
+    """The container that `order` has in `zone`."""
     return state.containers[container_index(order, zone)]
 
 
 @kernel
 def rank_orders(state: State) -> None:
     """A counting sort by due interval and containers; ties stay in order of arrival."""
-    starts, sizes = state.rank_starts, len(state.zones) + 1
+    starts = state.rank_starts
+    sizes = len(state.zones) + 1
     for key in range(len(starts)):
         starts[key] = 0
     for number in range(state.clock.orders):
@@ -42,6 +46,7 @@ def rank_orders(state: State) -> None:
 
 @kernel
 def count_order(state: State, order: Any, sign: int) -> None:
+    """Adds `order` to its dock's backlog if `sign` is 1, and takes it off if -1."""
     backlog = state.backlog[order.dock, urgency(state, order)]
     backlog.orders += sign
     backlog.containers += sign * order.containers
@@ -52,8 +57,11 @@ def count_order(state: State, order: Any, sign: int) -> None:
 
 @kernel
 def enter_order(state: State, order: Any) -> None:
-    clock, rank = state.clock, order.rank
-    clock.first_word, clock.end_word = min(clock.first_word, rank >> 6), max(clock.end_word, (rank >> 6) + 1)
+    """Puts `order`, which has arrived, in the sets and counts."""
+    clock = state.clock
+    rank = order.rank
+    clock.first_word = min(clock.first_word, rank >> 6)
+    clock.end_word = max(clock.end_word, (rank >> 6) + 1)
     add(state.unshipped, rank)
     add(state.at_dock[order.dock], rank)
     if order.containers <= SMALL_SIZES:
@@ -70,6 +78,7 @@ def enter_order(state: State, order: Any) -> None:
 
 @kernel
 def schedule_container(state: State, order: Any, zone: int) -> None:
+    """Notes that the container of `order` in `zone` is in a batch."""
     remove(state.waiting[zone], order.rank)
     state.zones[zone].waiting -= 1
     state.zone_backlog[zone, urgency(state, order)] -= 1
@@ -89,6 +98,7 @@ def _mark_progress(state: State, order: Any) -> None:
 
 @kernel
 def leave_order(state: State, order: Any) -> None:
+    """Takes `order`, which is shipped, out of the sets and counts."""
     clock = state.clock
     remove(state.unshipped, order.rank)
     remove(state.at_dock[order.dock], order.rank)
@@ -108,6 +118,7 @@ def list_unshipped(state: State) -> int:
 
 @kernel
 def list_word(state: State, at: int, word: int, count: int) -> int:
+    """Appends the orders in `word`, word `at` of a set, to the `count` on the shortlist. Returns the new count."""
     while word:
         state.shortlist[count] = state.by_rank[at * 64 + lowest_bit(word)]
         count += 1

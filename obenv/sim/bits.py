@@ -10,10 +10,12 @@ from obenv.problem.jit import kernel
 
 
 def count_bits(word: int) -> int:
+    """How many members `word` has."""
     return (int(word) % 2**64).bit_count()
 
 
 def lowest_bit(word: int) -> int:
+    """The least member of `word`, which is not empty."""
     return (int(word) & -int(word)).bit_length() - 1
 
 
@@ -35,14 +37,17 @@ def _lower_lowest(context: Any, builder: Any, signature: Any, arguments: Any) ->
 
 @kernel
 def bit(member: int) -> Any:
+    """The word that holds only `member`."""
     return np.int64(1) << np.int64(member & 63)
 
 
 @kernel
 def add(words: np.ndarray, member: int) -> None:
+    """Puts `member` in the set `words`."""
     words[member >> 6] |= bit(member)
 
 
 @kernel
 def remove(words: np.ndarray, member: int) -> None:
+    """Takes `member` out of the set `words`."""
     words[member >> 6] &= ~bit(member)

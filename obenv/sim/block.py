@@ -23,6 +23,7 @@ _HEADER_WORDS = 3  # a table's offset, rows and columns
 
 
 def record(**fields: str) -> np.dtype:
+    """The type of a table's row, from each of its `fields` and that field's NumPy type."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
@@ -46,6 +47,8 @@ class Table:
 
 
 class Block:
+    """The tables that a subclass declares, as views of the bytes in `buffer`."""
+
     tables: ClassVar[dict[str, Table]] = {}
 
     def __init__(self, buffer: np.ndarray) -> None:
@@ -60,7 +63,8 @@ class Block:
     @classmethod
     def allocate(cls, **shapes: int | tuple[int, int]) -> Self:
         """A zeroed block, given the shape of each table that has axes."""
-        header, sizes = np.ones((len(cls.tables), _HEADER_WORDS), np.int64), []
+        header = np.ones((len(cls.tables), _HEADER_WORDS), np.int64)
+        sizes = []
         for words, (name, table) in zip(header, cls.tables.items(), strict=True):
             words[1 : 1 + table.axes] = shapes[name] if table.axes else ()
             sizes.append(math.prod(words[1:].tolist()) * table.dtype.itemsize)

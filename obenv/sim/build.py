@@ -174,22 +174,33 @@ def _set_orders(state: State, orders: Orders) -> None:
     source = arrival_order(orders)
     owner = np.argsort(source)[orders.pick_order]
     sequence = np.lexsort((orders.pick_depth, orders.pick_aisle, orders.pick_zone, owner))
-    owner, picks = owner[sequence], state.picks[: len(sequence)]
+    owner = owner[sequence]
+    picks = state.picks[: len(sequence)]
     for key in ("zone", "aisle", "depth"):
         picks[key] = getattr(orders, f"pick_{key}")[sequence]
 
     first = np.flatnonzero(np.diff(owner, prepend=-1) | np.diff(picks["zone"], prepend=-1))
-    containers, waits = state.containers[: len(first)], ~orders.pick_done[sequence][first]
-    containers["first_pick"], containers["picks"] = first, np.diff(first, append=len(picks))
+    containers = state.containers[: len(first)]
+    waits = ~orders.pick_done[sequence][first]
+    containers["first_pick"] = first
+    containers["picks"] = np.diff(first, append=len(picks))
     last_picks = picks[first + containers["picks"] - 1]
-    containers["farthest"], containers["deepest"] = last_picks["aisle"], last_picks["depth"]
+    containers["farthest"] = last_picks["aisle"]
+    containers["deepest"] = last_picks["depth"]
     containers["aisles"] = np.bitwise_or.reduceat(np.int64(1) << (picks["aisle"] & 63).astype(np.int64), first)
-    containers["zone"], containers["batch"] = last_picks["zone"], np.where(waits, NONE, BEFORE_EPISODE)
+    containers["zone"] = last_picks["zone"]
+    containers["batch"] = np.where(waits, NONE, BEFORE_EPISODE)
 
-    table, starts = state.orders[: len(orders)], np.flatnonzero(np.diff(owner[first], prepend=-1))
+    table = state.orders[: len(orders)]
+    starts = np.flatnonzero(np.diff(owner[first], prepend=-1))
     table["arrival"] = table["ready_at"] = orders.arrival[source]
-    table["due"], table["dock"], table["trip"] = orders.due[source], orders.dock[source], NONE
-    table["first_container"], table["containers"] = starts, np.diff(starts, append=len(first))
+    table["due"] = orders.due[source]
+    table["dock"] = orders.dock[source]
+    table["trip"] = NONE
+    table["first_container"] = starts
+    table["containers"] = np.diff(starts, append=len(first))
     table["unscheduled"] = np.add.reduceat(waits.astype(np.int64), starts)
     table["zones"] = np.bitwise_or.reduceat(np.int64(1) << containers["zone"].astype(np.int64), starts)
-    state.clock.orders, state.clock.containers, state.clock.picks = len(orders), len(first), len(picks)
+    state.clock.orders = len(orders)
+    state.clock.containers = len(first)
+    state.clock.picks = len(picks)

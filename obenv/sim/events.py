@@ -23,7 +23,8 @@ def begin(state: State, seed: int) -> None:
 @kernel
 def advance(state: State) -> None:
     """At equal times the order is: arrivals, loading, the cutoff, the interval's start, then pickers by number."""
-    clock, intervals = state.clock, state.intervals
+    clock = state.clock
+    intervals = state.intervals
     while True:
         picker = _next_picker(state)
         arrival = state.orders[clock.arrived].arrival if clock.arrived < clock.orders else math.inf
@@ -34,7 +35,9 @@ def advance(state: State) -> None:
         start = intervals[clock.intervals_started].start if clock.intervals_started < len(intervals) else math.inf
         time = min(arrival, loading, cutoff, start, state.pickers[picker].ask_at)
         if time > state.rules.end:
-            clock.now, clock.epoch, clock.picker = state.rules.end, Epoch.END.value, NONE
+            clock.now = state.rules.end
+            clock.epoch = Epoch.END.value
+            clock.picker = NONE
             return
         clock.now = max(clock.now, time)
         if time == arrival:
@@ -47,13 +50,15 @@ def advance(state: State) -> None:
         elif time == start:
             _start_interval(state)
         elif _can_pick(state, picker):
-            clock.epoch, clock.picker = Epoch.PICKER.value, picker
+            clock.epoch = Epoch.PICKER.value
+            clock.picker = picker
             return
 
 
 @kernel
 def _next_picker(state: State) -> int:
-    pickers, first = state.pickers, 0
+    pickers = state.pickers
+    first = 0
     for picker in range(1, len(pickers)):
         if pickers[picker].ask_at < pickers[first].ask_at:
             first = picker
@@ -73,7 +78,8 @@ def _arrive(state: State) -> None:
 @kernel
 def _reach_cutoff(state: State) -> None:
     plan_next_interval(state)
-    state.clock.epoch, state.clock.picker = Epoch.CUTOFF.value, NONE
+    state.clock.epoch = Epoch.CUTOFF.value
+    state.clock.picker = NONE
     for picker in state.pickers:
         picker.ask_at = max(picker.free_at, state.clock.now)
 
@@ -88,7 +94,8 @@ def _start_interval(state: State) -> None:
 @kernel
 def _can_pick(state: State, number: int) -> bool:
     """If not, the picker rests until an arrival, a cutoff or the next spell."""
-    picker, now = state.pickers[number], state.clock.now
+    picker = state.pickers[number]
+    now = state.clock.now
     if state.zones[picker.zone].waiting == 0 or now >= state.rules.end:
         picker.ask_at = math.inf
     elif now + state.rules.setup_minutes > shift_end(state):
@@ -98,4 +105,5 @@ def _can_pick(state: State, number: int) -> bool:
 
 @kernel
 def total_cost(state: State) -> float:
+    """Transport and delay so far. Standing costs are no part of it."""
     return state.ledger.own_cost + state.ledger.rental_cost + state.ledger.intervals_late * state.rules.delay_cost

@@ -14,12 +14,13 @@ FIRST_FOLLOWING_SEED = 2**40
 DEPTH_SLOTS = 10
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
-_FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MIX = np.uint64(0x94D049BB133111EB)
 
 
 @kernel
-def _mix(word: Any) -> Any:
-    """SplitMix64. NumPy's generators cannot live in a state's bytes."""
+def random_word(word: Any) -> Any:
+    """Scrambles the 64-bit `word` by SplitMix64. NumPy's generators cannot live in a state's bytes."""
     word = (word ^ (word >> np.uint64(30))) * _FIRST_MIX
     word = (word ^ (word >> np.uint64(27))) * _SECOND_MIX
     return word ^ (word >> np.uint64(31))
@@ -28,13 +29,13 @@ def _mix(word: Any) -> Any:
 @kernel
 def following_seed(seed: int) -> int:
     """The seed of the episode after `seed`'s when `reset` is given none. It is never one that people type."""
-    return FIRST_FOLLOWING_SEED + int(np.int64(_mix(np.uint64(seed) ^ _FIRST_MIX) >> np.uint64(12)))
+    return FIRST_FOLLOWING_SEED + int(np.int64(random_word(np.uint64(seed) ^ _FIRST_MIX) >> np.uint64(12)))
 
 
 @kernel
 def _uniform(state: State) -> float:
     state.demand.random += _STEP
-    return np.int64(_mix(state.demand.random) >> np.uint64(11)) / 2.0**53
+    return np.int64(random_word(state.demand.random) >> np.uint64(11)) / 2.0**53
 
 
 @kernel
@@ -44,7 +45,8 @@ def _below(state: State, count: int) -> int:
 
 @kernel
 def _draw(state: State, odds: np.ndarray) -> int:
-    point, chosen = _uniform(state), 0
+    point = _uniform(state)
+    chosen = 0
     for at in range(len(odds) - 1):
         chosen += odds[at] <= point
     return chosen
@@ -52,17 +54,23 @@ def _draw(state: State, odds: np.ndarray) -> int:
 
 @kernel
 def generate_episode(state: State, seed: int) -> None:
+    """Draws the opening stock and all arrivals from `seed`."""
     generate_arrivals(state, seed, -float(DAY))
-    state.demand.random = _mix(np.uint64(seed) ^ _SECOND_MIX)  # so that the number of days cannot change the stock
+    state.demand.random = random_word(
+        np.uint64(seed) ^ _SECOND_MIX
+    )  # so that the number of days cannot change the stock
     _pick_opening_stock(state)
 
 
 @kernel
 def generate_arrivals(state: State, seed: int, after: float) -> None:
     """Appends the orders placed from `after` on. `volume` measures time in days' worth of arrivals."""
-    demand, clock, shift = state.demand, state.clock, state.rules.shift_minutes
-    demand.random = _mix(np.uint64(seed) + _STEP)
-    share, minute = demand.shift_share, after % DAY
+    demand = state.demand
+    clock = state.clock
+    shift = state.rules.shift_minutes
+    demand.random = random_word(np.uint64(seed) + _STEP)
+    share = demand.shift_share
+    minute = after % DAY
     volume = after // DAY + share * min(minute / shift, 1) + (1 - share) * max(minute - shift, 0) / max(DAY - shift, 1)
     while clock.orders < len(state.orders) and clock.picks + demand.max_items <= len(state.picks):
         volume -= math.log(1 - _uniform(state)) / demand.daily_arrivals
@@ -71,13 +79,14 @@ def generate_arrivals(state: State, seed: int, after: float) -> None:
         arrival = volume // 1 * DAY + minute
         if arrival > state.rules.arrivals_end:
             return
-        due = _first_choice(state, arrival) + _below(state, demand.interval_choices)
+        due = first_choice(state, arrival) + _below(state, demand.interval_choices)
         if due >= 0:
             _add_order(state, arrival, due)
 
 
 @kernel
-def _first_choice(state: State, arrival: float) -> int:
+def first_choice(state: State, arrival: float) -> int:
+    """The first interval that an order placed at `arrival` may choose; negative before day 0."""
     earliest = arrival + state.rules.lead_minutes
     day = int(earliest // DAY)
     interval = day * state.rules.intervals_per_day if day < 0 else state.days[day].first_interval
@@ -89,16 +98,23 @@ def _first_choice(state: State, arrival: float) -> int:
 
 @kernel
 def _add_order(state: State, arrival: float, due: int) -> None:
-    demand, order = state.demand, state.orders[state.clock.orders]
+    demand = state.demand
+    order = state.orders[state.clock.orders]
     state.clock.orders += 1
-    order.arrival, order.ready_at, order.due, order.trip = arrival, arrival, due, NONE
-    order.dock, order.first_container = _draw(state, state.dock_odds), state.clock.containers
+    order.arrival = arrival
+    order.ready_at = arrival
+    order.due = due
+    order.trip = NONE
+    order.dock = _draw(state, state.dock_odds)
+    order.first_container = state.clock.containers
     zones = 0
     for _ in range(demand.min_items + _below(state, demand.max_items - demand.min_items + 1)):
         zone = _draw(state, state.zone_odds)
         state.zones[zone].drawn_items += 1
         zones |= bit(zone)
-    order.zones, order.containers, order.unscheduled = zones, count_bits(zones), count_bits(zones)
+    order.zones = zones
+    order.containers = count_bits(zones)
+    order.unscheduled = count_bits(zones)
     while zones:
         _add_container(state, lowest_bit(zones))
         zones &= zones - 1
@@ -106,17 +122,29 @@ def _add_order(state: State, arrival: float, due: int) -> None:
 
 @kernel
 def _add_container(state: State, zone: int) -> None:
-    clock, layout, container = state.clock, state.zones[zone], state.containers[state.clock.containers]
-    container.zone, container.batch, container.first_pick, container.picks = zone, NONE, clock.picks, layout.drawn_items
-    aisles, farthest, deepest = 0, 0, 0.0
+    clock = state.clock
+    layout = state.zones[zone]
+    container = state.containers[state.clock.containers]
+    container.zone = zone
+    container.batch = NONE
+    container.first_pick = clock.picks
+    container.picks = layout.drawn_items
+    aisles = 0
+    farthest = 0
+    deepest = 0.0
     for pick in state.picks[clock.picks : clock.picks + layout.drawn_items]:
         aisle = _below(state, layout.aisles)
         depth = (_below(state, DEPTH_SLOTS) + 0.5) * layout.aisle_length / DEPTH_SLOTS
-        pick.zone, pick.aisle, pick.depth = zone, aisle, depth
+        pick.zone = zone
+        pick.aisle = aisle
+        pick.depth = depth
         aisles |= bit(aisle)
         if aisle > farthest or (aisle == farthest and depth > deepest):
-            farthest, deepest = aisle, depth
-    container.aisles, container.farthest, container.deepest = aisles, farthest, deepest
+            farthest = aisle
+            deepest = depth
+    container.aisles = aisles
+    container.farthest = farthest
+    container.deepest = deepest
     clock.picks += layout.drawn_items
     clock.containers += 1
     layout.drawn_items = 0

@@ -61,8 +61,13 @@ def working_minutes(state: State, start: float, end: float) -> float:
 
 @kernel
 def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
-    rules, layout = state.rules, state.zones[zone]
-    items, aisles, reach, per_aisle = 0, 0, 0.0, 2 * layout.aisle_length
+    """How long the orders numbered in `members` take to pick together in `zone`."""
+    rules = state.rules
+    layout = state.zones[zone]
+    items = 0
+    aisles = 0
+    reach = 0.0
+    per_aisle = 2 * layout.aisle_length
     for number in members:
         container = container_in(state, state.orders[number], zone)
         items += int(container.picks)
@@ -80,7 +85,8 @@ def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
 
 @kernel
 def _sorted_picks(state: State, zone: int, members: np.ndarray) -> np.ndarray:
-    tour, count = state.tour, 0
+    tour = state.tour
+    count = 0
     for number in members:
         container = container_in(state, state.orders[number], zone)
         for at in range(container.first_pick, container.first_pick + container.picks):
@@ -90,20 +96,27 @@ def _sorted_picks(state: State, zone: int, members: np.ndarray) -> np.ndarray:
     while gap > 1:  # Shell sort, since Numba's own sorts allocate
         gap = max(1, gap * 5 // 11)
         for at in range(gap, count):
-            aisle, depth, to = tour[at].aisle, tour[at].depth, at
+            aisle = tour[at].aisle
+            depth = tour[at].depth
+            to = at
             while to >= gap and (tour[to - gap].aisle, tour[to - gap].depth) > (aisle, depth):
                 tour[to] = tour[to - gap]
                 to -= gap
-            tour[to].aisle, tour[to].depth = aisle, depth
+            tour[to].aisle = aisle
+            tour[to].depth = depth
     return tour[:count]
 
 
 @kernel
 def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
-    """The asked picker starts a legal batch now."""
-    clock, picker = state.clock, state.pickers[state.clock.picker]
-    batch, zone = state.batches[clock.batches], state.zones[picker.zone]
-    batch.start, batch.end, batch.picker = clock.now, clock.now + minutes, clock.picker
+    """The asked picker starts a legal batch of the orders numbered in `members`, which takes `minutes`."""
+    clock = state.clock
+    picker = state.pickers[state.clock.picker]
+    batch = state.batches[clock.batches]
+    zone = state.zones[picker.zone]
+    batch.start = clock.now
+    batch.end = clock.now + minutes
+    batch.picker = clock.picker
     for number in members:
         order = state.orders[number]
         container_in(state, order, picker.zone).batch = clock.batches
@@ -111,7 +124,8 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
         schedule_container(state, order, picker.zone)
         state.ledger.picked += order.unscheduled == 0
     clock.batches += 1
-    picker.free_at, picker.ask_at = batch.end, batch.end
+    picker.free_at = batch.end
+    picker.ask_at = batch.end
     zone.picking_minutes += minutes
     zone.containers_picked += len(members)
     state.ledger.picking_minutes += minutes
@@ -119,11 +133,17 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
 
 @kernel
 def wait(state: State) -> None:
-    state.pickers[state.clock.picker].ask_at = state.clock.now + WAIT_MINUTES
+    """The asked picker does nothing for a few minutes, or until a shorter break is over."""
+    ask_at = state.clock.now + WAIT_MINUTES
+    resumes = next_spell_start(state, state.clock.now)
+    if resumes < ask_at and resumes % DAY > 0:
+        ask_at = resumes
+    state.pickers[state.clock.picker].ask_at = ask_at
 
 
 @kernel
 def wake_pickers(state: State, zone: int) -> None:
+    """The pickers of `zone` are asked as soon as they are free."""
     first = state.zones[zone].first_picker
     for picker in state.pickers[first : first + state.zones[zone].pickers]:
         picker.ask_at = max(picker.free_at, state.clock.now)

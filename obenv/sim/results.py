@@ -41,15 +41,17 @@ def metrics(state: State) -> dict[str, float]:
 
 
 def container_owners(state: State) -> np.ndarray:
+    """The number of each container's order."""
     orders = state.orders[: state.clock.orders]
     return np.repeat(np.arange(len(orders)), orders["containers"])
 
 
 def episode_instance(state: State, source: Scenario | Instance) -> Instance:
-    """The episode's orders, those yet to arrive included."""
+    """The orders of the episode that `state` plays from `source`, those yet to arrive included."""
     if isinstance(source, Instance):
         return source
-    orders, picks = state.orders[: state.clock.orders], state.picks[: state.clock.picks]
+    orders = state.orders[: state.clock.orders]
+    picks = state.picks[: state.clock.picks]
     containers = state.containers[: state.clock.containers]
     return Instance(
         source,
@@ -70,11 +72,12 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
 
 @entry
 def begin_episode(buffer: np.ndarray, seed: int) -> None:
+    """Readies the state in `buffer` for the episode of `seed`."""
     begin(State(buffer), seed)
 
 
 def seeded_instance(source: Scenario | Instance, seed: int) -> Instance:
-    """The orders that an environment plays for `seed`."""
+    """The orders that an environment plays for `source` and `seed`."""
     state = build_state(State, source)
     begin_episode(state.buffer, seed)
     return episode_instance(state, source)
@@ -82,10 +85,12 @@ def seeded_instance(source: Scenario | Instance, seed: int) -> Instance:
 
 def decisions(state: State, instance: Instance) -> dict[str, list[dict[str, Any]]]:
     """A run record's `batches` and `trips`, with orders numbered as in the instance."""
-    clock, index = state.clock, arrival_order(instance.orders)
+    clock = state.clock
+    index = arrival_order(instance.orders)
     batched = _grouped(index[container_owners(state)], state.containers["batch"][: clock.containers], clock.batches)
     shipped = _grouped(index, state.orders["trip"][: clock.orders], clock.trips)
-    zones, first_pickers = state.pickers["zone"].tolist(), state.zones["first_picker"].tolist()
+    zones = state.pickers["zone"].tolist()
+    first_pickers = state.zones["first_picker"].tolist()
     batches = [
         {"zone": zones[who], "picker": who - first_pickers[zones[who]], "start": start, "end": end, "orders": orders}
         for (start, end, who), orders in zip(state.batches[: clock.batches].tolist(), batched, strict=True)

@@ -37,6 +37,14 @@ class Urgency(IntEnum):
     LATER = 3
 
 
+class Loading(IntEnum):
+    """What a truck takes when its loading starts: its manifest alone, or more by one of the rules in `loading`."""
+
+    MANIFEST = 0
+    TOP_UP = 1
+    FLEXIBLE = 2
+
+
 URGENCIES = len(Urgency)
 
 RULES = record(
@@ -78,7 +86,7 @@ CONTAINER = record(aisles="i8", deepest="f8", first_pick="i4", picks="i4", batch
 BATCH = record(start="f8", end="f8", picker="i8")
 TRIP = record(
     departure="f8", loading="f8", back_at="f8", interval="i4", truck="i4", capacity="i4", load="i4",
-    stops="i4", top_up="?", loaded="?",
+    stops="i4", top_up="i1", loaded="?",
 )  # fmt: skip
 
 

@@ -11,7 +11,8 @@ from obenv.sim.state import NONE, RENTAL, State
 @kernel
 def minutes_to_deliver(state: State, route: np.ndarray) -> float:
     """From departure until unloading ends at the last dock."""
-    minutes, place = 0.0, 0
+    minutes = 0.0
+    place = 0
     for dock in route:
         minutes += state.travel[place, dock + 1] + state.rules.unload_minutes
         place = dock + 1
@@ -20,7 +21,9 @@ def minutes_to_deliver(state: State, route: np.ndarray) -> float:
 
 @kernel
 def driving_minutes(state: State, route: np.ndarray) -> float:
-    minutes, place = 0.0, 0
+    """The time on the road for `route`, the way back included."""
+    minutes = 0.0
+    place = 0
     for dock in route:
         minutes += state.travel[place, dock + 1]
         place = dock + 1
@@ -40,16 +43,19 @@ def driving_km(state: State, route: np.ndarray) -> float:
 
 @kernel
 def minutes_away(state: State, route: np.ndarray) -> float:
+    """From leaving on `route` until being back, unloading included."""
     return driving_minutes(state, route) + len(route) * state.rules.unload_minutes
 
 
 @kernel
 def capacity_of(state: State, truck: int) -> int:
+    """The containers that `truck`, which may be RENTAL, holds."""
     return state.rules.rental_capacity if truck == RENTAL else state.trucks[truck].capacity
 
 
 @kernel
 def rate_of(state: State, truck: int) -> float:
+    """What `truck`, which may be RENTAL, costs a minute. `trip_cost` has the whole price."""
     return state.rules.rental_rate if truck == RENTAL else state.trucks[truck].rate
 
 
@@ -78,7 +84,8 @@ def rentals_left(state: State) -> int:
 @kernel
 def earliest_departure(state: State, truck: int) -> float:
     """Infinite for an own truck that already has a trip in this interval, and for a rental when none is left."""
-    clock, rules = state.clock, state.rules
+    clock = state.clock
+    rules = state.rules
     if truck == RENTAL:
         return clock.now + rules.rental_lead + rules.load_minutes if rentals_left(state) > 0 else math.inf
     if state.trucks[truck].last_interval == clock.interval:
@@ -88,6 +95,7 @@ def earliest_departure(state: State, truck: int) -> float:
 
 @kernel
 def latest_departure(state: State, route: np.ndarray) -> float:
+    """The last time to leave on `route` for the interval being planned."""
     return state.intervals[state.clock.interval].start - minutes_to_deliver(state, route)
 
 
@@ -99,13 +107,22 @@ def trips_left(state: State) -> int:
 
 
 @kernel
-def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top_up: bool) -> None:
-    """Books a legal trip for the interval being planned, and pays for it."""
-    clock, ledger, trip = state.clock, state.ledger, state.trips[state.clock.trips]
-    trip.interval, trip.truck, trip.capacity = clock.interval, truck, capacity_of(state, truck)
-    trip.departure, trip.back_at = departure, departure + minutes_away(state, route)
+def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top_up: int) -> None:
+    """Books `truck` to leave on `route` at `departure` for the interval being planned, and pays for it.
+
+    The trip must be legal. `top_up` is its `Loading`.
+    """
+    clock = state.clock
+    ledger = state.ledger
+    trip = state.trips[state.clock.trips]
+    trip.interval = clock.interval
+    trip.truck = truck
+    trip.capacity = capacity_of(state, truck)
+    trip.departure = departure
+    trip.back_at = departure + minutes_away(state, route)
     trip.loading = min(departure - state.rules.load_minutes, state.intervals[clock.interval].start)
-    trip.stops, trip.top_up = len(route), top_up
+    trip.stops = len(route)
+    trip.top_up = top_up
     for stop in range(len(route)):
         state.stops[clock.trips, stop] = route[stop]
     cost = trip_cost(state, truck, route)
@@ -115,7 +132,8 @@ def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top
         clock.interval_rentals += 1
     else:
         ledger.own_cost += cost
-        state.trucks[truck].back_at, state.trucks[truck].last_interval = trip.back_at, clock.interval
+        state.trucks[truck].back_at = trip.back_at
+        state.trucks[truck].last_interval = clock.interval
     ledger.capacity_booked += trip.capacity
     clock.trips += 1
     find_next_trip(state)
@@ -123,13 +141,15 @@ def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top
 
 @kernel
 def route_of(state: State, trip: int) -> np.ndarray:
+    """The docks of the booked trip with the number `trip`."""
     return state.stops[trip][: state.trips[trip].stops]
 
 
 @kernel
 def find_next_trip(state: State) -> None:
     """Notes which booked trip loads next."""
-    clock, trips = state.clock, state.trips
+    clock = state.clock
+    trips = state.trips
     while clock.first_pending < clock.trips and trips[clock.first_pending].loaded:
         clock.first_pending += 1
     clock.next_trip = NONE

@@ -6,12 +6,14 @@ from itertools import pairwise, product
 
 
 def walk(picks: list[tuple[int, float]], length: float, spacing: float, routing: str) -> float:
+    """Metres to visit the (aisle, depth) `picks` by `routing`, in aisles `length` long and `spacing` apart."""
     by_aisle = defaultdict(list)
     for aisle, depth in sorted(picks):
         by_aisle[aisle].append(depth)
     if routing == "optimal":
         return _shortest(by_aisle, length, spacing)
-    aisles, across = list(by_aisle.values()), 2 * max(by_aisle) * spacing
+    aisles = list(by_aisle.values())
+    across = 2 * max(by_aisle) * spacing
     if routing == "return" or len(aisles) == 1:
         return across + sum(2 * depths[-1] for depths in aisles)
     if routing == "s-shape":
@@ -31,7 +33,8 @@ def _shortest(by_aisle: dict[int, list[float]], length: float, spacing: float) -
 
     A state is the number of walks arriving along the front and the back, and whether those two are connected.
     """
-    states, previous = {(2, 0, False): 0.0}, 0
+    states = {(2, 0, False): 0.0}
+    previous = 0
     for aisle, depths in by_aisle.items():
         # Each way to work the aisle: walks at its front, walks at its back, whether they join, and metres.
         ways = [(1, 1, True, length), (2, 2, True, 2 * length)]
@@ -40,12 +43,14 @@ def _shortest(by_aisle: dict[int, list[float]], length: float, spacing: float) -
         following: dict[tuple[int, int, bool], float] = defaultdict(lambda: math.inf)
         for ((front, back, joined), so_far), (at_front, at_back, joins, metres) in product(states.items(), ways):
             total = so_far + (front + back) * (aisle - previous) * spacing + metres
-            degrees, linked = (front + at_front, back + at_back), joined or joins
+            degrees = (front + at_front, back + at_back)
+            linked = joined or joins
             for leaving in product(range(3), repeat=2):
                 if _may_leave(degrees, linked, leaving, last=aisle == max(by_aisle)):
                     state = (leaving[0], leaving[1], linked and all(leaving))
                     following[state] = min(following[state], total)
-        states, previous = following, aisle
+        states = following
+        previous = aisle
     return min(states.values())
 
 
