@@ -10,6 +10,7 @@ from obenv.envs.menu.tables import Menu
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Orders
 from obenv.problem.jit import entry
+from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 from obenv.sim.backlog import enter_order, rank_orders
 from obenv.sim.build import state_with_orders
@@ -26,6 +27,14 @@ def _resume(buffer: np.ndarray, future: int) -> None:
     rank_orders(state)
     for number in range(state.clock.arrived):
         enter_order(state, state.orders[number])
+
+
+def until_tomorrow(scenario: Scenario, now: float) -> Scenario:
+    """`scenario` cut after the working day that follows `now`, or whole if orders stop arriving by then."""
+    calendar = scenario.calendar
+    tomorrow = calendar.day_of(calendar.working_days_before(int(now // DAY) + 1) * len(calendar.offsets))
+    days = int(tomorrow) + 1
+    return scenario if days >= scenario.days else override(scenario, {"days": days, "settle": False})
 
 
 class History:
@@ -56,6 +65,7 @@ class Shadow:
             book_trip(menu, truck, seen["stops"]["dock"][seen["stops"]["trip"] == number], departure, True)
         clock.now, clock.epoch, clock.picker, clock.interval = now, seen["epoch"], seen["picker"], seen["interval"]
         clock.arrived, clock.intervals_started = count, (menu.intervals["start"] < now).sum()
+        clock.interval_rentals = 0  # those booked above belong to earlier cutoffs
         menu.orders["ready_at"][:count] = seen["orders"]["ready_at"]
         menu.orders["intervals_late"][:count] = np.maximum(clock.intervals_started - seen["orders"]["due"], 0)
         menu.pickers["free_at"] = seen["pickers"]["free_at"]
@@ -84,7 +94,8 @@ _TRIP_KEYS = ("number", "interval", "truck", "departure")
 
 def _busyness(menu: Menu, scenario: Scenario, seen: int) -> float:
     """Orders seen against those that the scenario's demand leads one to expect. A real log need not follow it."""
-    demand, (day, minute) = menu.demand, divmod(menu.clock.now, DAY)
+    demand = menu.demand
+    day, minute = divmod(min(menu.clock.now, menu.rules.arrivals_end), DAY)
     days_so_far = day + demand.shift_share * min(minute / scenario.calendar.shift_minutes, 1)
     expected = scenario.demand.orders + demand.daily_arrivals * (days_so_far - demand.shift_share)
     return float((seen + 10) / (expected + 10))

@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 
 from obenv.files.instances import parse_instance
+from obenv.problem.calendar import WEEKDAYS
 from obenv.problem.overrides import parse_scenario
 from obenv.problem.tours import ROUTINGS
 
@@ -11,12 +12,24 @@ def of(*values):
     return st.sampled_from(values)
 
 
-CALENDARS = of(
-    {},
-    {"interval_starts": ["10:00", "16:00"], "lead_minutes": 300},
-    {"shift_start": "06:00", "shift_end": "12:00", "interval_starts": ["07:30", "08:00", "11:00", "20:00"]},
-    {"shift_start": "00:00", "shift_end": "24:00", "interval_starts": ["08:00", "24:00"], "lead_minutes": 200},
-    {"interval_starts": ["13:00"], "lead_minutes": 120},
+# Each working day, with breaks that may be drawn for it: long and short ones, and ones at its edges and over midnight.
+WORKING_DAYS = of(
+    ({}, [["07:00", "07:20"], ["07:58", "08:00"], ["10:00", "10:45"], ["10:30", "11:30"], ["17:00", "18:00"]]),
+    ({"interval_starts": ["10:00", "16:00"], "lead_minutes": 300}, [["08:00", "08:30"], ["11:00", "13:00"]]),
+    (
+        {"shift_start": "06:00", "shift_end": "12:00", "interval_starts": ["07:30", "08:00", "11:00", "20:00"]},
+        [["06:10", "06:11"], ["07:00", "08:00"]],
+    ),
+    (
+        {"shift_start": "00:00", "shift_end": "24:00", "interval_starts": ["08:00", "24:00"], "lead_minutes": 200},
+        [["05:00", "05:30"], ["23:00", "24:00"]],
+    ),
+    ({"interval_starts": ["13:00"], "lead_minutes": 120}, [["11:00", "11:15"], ["11:20", "12:00"]]),
+    (
+        {"shift_start": "22:00", "shift_end": "06:00", "interval_starts": ["23:45", "03:00", "08:00"]},
+        [["23:50", "00:10"], ["02:00", "02:30"]],
+    ),
+    ({"shift_start": "14:00", "shift_end": "14:00", "interval_starts": ["18:00", "14:00"]}, [["11:00", "12:00"]]),
 )
 ZONES = st.fixed_dictionaries(
     {
@@ -25,18 +38,46 @@ ZONES = st.fixed_dictionaries(
         "aisle_spacing": of(0, 2, 3.5),
         "batch_capacity": of(1, 3, 6),
         "pickers": of(1, 1, 3),
+        "cost_per_picker_day": of(0, 900),
     }
 )
-TRUCKS = st.fixed_dictionaries({"capacity": of(2, 9, 40), "cost_per_minute": of(0, 60, 100)})
+PRICES = {"cost_per_trip": of(0, 0, 2500), "cost_per_km": of(0, 0, 70)}
+TRUCKS = st.fixed_dictionaries(
+    {"capacity": of(2, 9, 40), "cost_per_minute": of(0, 60, 100), "cost_per_day": of(0, 5000), **PRICES}
+)
+RENTALS = st.fixed_dictionaries(
+    {"capacity": of(30, 3), "lead_minutes": of(15, 0, 100), "most": of(None, None, 0, 1, 2), **PRICES}
+)
 DOCKS = st.fixed_dictionaries({"x": of(0, -20, 39, 70.5), "y": of(0, 13, -52, 300)})
+WAREHOUSE = {"lat": -17.0, "lon": 179.9}  # beside the date line
+DOCKS_ON_GLOBE = st.fixed_dictionaries({"lat": of(-17.0, -16.8, -17.4), "lon": of(179.9, 179.5, -179.8, 177)})
+
+
+@st.composite
+def calendars(draw, days):
+    """A calendar with at least one working day among the first `days`."""
+    hours, breaks = draw(WORKING_DAYS)
+    first = draw(st.integers(0, 6))
+    stays_open = draw(st.integers(0, days - 1))
+    near = [day for day in range(5) if day != stays_open]
+    closed = st.lists(of(*near, *(WEEKDAYS[(first + day) % 7] for day in near)), max_size=3)
+    return {
+        **hours,
+        "breaks": draw(st.lists(of(*breaks), max_size=3)),
+        "first_weekday": WEEKDAYS[first],
+        "closed": draw(st.just([]) | closed),
+    }
 
 
 @st.composite
 def scenarios(draw, most_orders=60):
-    docks = draw(st.lists(DOCKS, min_size=1, max_size=7))
+    on_globe = draw(of(False, False, True))
+    docks = draw(st.lists(DOCKS_ON_GLOBE if on_globe else DOCKS, min_size=1, max_size=7))
+    days = draw(of(1, 1, 2))
     data = {
-        "days": draw(of(1, 1, 2)),
-        "calendar": draw(CALENDARS),
+        "days": days,
+        "settle": draw(of(False, False, True)),
+        "calendar": draw(calendars(days)),
         "picking": {
             "routing": draw(of(*ROUTINGS)),
             "setup_minutes": draw(of(0, 4, 45)),
@@ -47,21 +88,30 @@ def scenarios(draw, most_orders=60):
             "load_minutes": draw(of(10, 0)),
             "unload_minutes": draw(of(10, 0)),
             "delay_cost": draw(of(4000, 0, 90000)),
+            "road_factor": draw(of(1, 1.35)),
         },
         "trucks": draw(st.lists(TRUCKS, max_size=3)),
-        "rental": {"capacity": draw(of(30, 3)), "lead_minutes": draw(of(15, 0, 100))},
+        "rental": draw(RENTALS),
+        "warehouse": WAREHOUSE if on_globe else None,
         "docks": docks,
-        "demand": {"orders": draw(st.integers(1, most_orders)), "min_items": 1, "max_items": draw(of(1, 6))},
+        "demand": {
+            "orders": draw(st.integers(1, most_orders)),
+            "min_items": 1,
+            "max_items": draw(of(1, 6)),
+            "opening_part_picked": draw(of(0, 0.5)),
+        },
     }
     if draw(st.booleans()):  # neither symmetric nor metric
         row = st.lists(of(0, 12, 35.5, 60, 170), min_size=len(docks) + 1, max_size=len(docks) + 1)
         data["travel_minutes"] = draw(st.lists(row, min_size=len(docks) + 1, max_size=len(docks) + 1))
+        data["docks"] = draw(of(docks, [{}] * len(docks)))
     return parse_scenario(data)
 
 
 @st.composite
 def instances(draw, most_orders=25):
-    scenario, orders = draw(scenarios()), []
+    scenario = draw(scenarios())
+    orders = []
     for _ in range(draw(st.integers(0, most_orders))):
         items = []
         for zone in draw(st.lists(st.integers(0, len(scenario.zones) - 1), min_size=1, max_size=5)):

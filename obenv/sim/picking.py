@@ -56,7 +56,7 @@ def working_minutes(state: State, start: float, end: float) -> float:
     last = state.spells[begun - 1]
     since = min(max(start, first.start), first.end)
     paused = last.start - first.start - (last.minutes_before - first.minutes_before)
-    return min(end, last.end) - since - paused
+    return min(end, last.end) - paused - since
 
 
 @kernel
