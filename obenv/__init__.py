@@ -8,7 +8,11 @@ from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, 
 from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 
 if TYPE_CHECKING:
-    from obenv.evaluation.registry import Agent, make_agent
+    from obenv.envs.episode import Agent
+    from obenv.evaluation.api import benchmark, evaluate, sweep
+    from obenv.evaluation.comparison import Comparison
+    from obenv.evaluation.registry import make_agent
+    from obenv.evaluation.studies.cautions import ComparisonWarning
     from obenv.files.instances import load_instance
     from obenv.files.scenarios import make_scenario
     from obenv.problem.scenario import Scenario
@@ -21,13 +25,18 @@ __all__ = [
     "MENU_V1_ENV",
     "RAW_ENV",
     "Agent",
+    "Comparison",
+    "ComparisonWarning",
     "IllegalActionError",
     "InputError",
     "Scenario",
     "ScenarioWarning",
+    "benchmark",
+    "evaluate",
     "load_instance",
     "make_agent",
     "make_scenario",
+    "sweep",
     "tour_length",
 ]
 
@@ -40,11 +49,16 @@ if not (_parent / "obenv" / "baselines").is_dir():
 
 # Imported on first use, so that `obenv --help` does not wait for Numba.
 _HOMES = {
-    "Agent": "obenv.evaluation.registry",
+    "Agent": "obenv.envs.episode",
+    "Comparison": "obenv.evaluation.comparison",
+    "ComparisonWarning": "obenv.evaluation.studies.cautions",
     "Scenario": "obenv.problem.scenario",
+    "benchmark": "obenv.evaluation.api",
+    "evaluate": "obenv.evaluation.api",
     "load_instance": "obenv.files.instances",
     "make_agent": "obenv.evaluation.registry",
     "make_scenario": "obenv.files.scenarios",
+    "sweep": "obenv.evaluation.api",
     "tour_length": "obenv.problem.tours",
 }
 
@@ -53,3 +67,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'obenv' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import obenv
-from obenv.cli import benchmark, check, evaluate, import_log, init, replay, reproduce, solve, sweep, train
+from obenv.cli import benchmark, check, evaluate, import_log, init, replay, reproduce, scenarios, solve, sweep, train
 from obenv.cli.output import say
 from obenv.errors import InputError, ScenarioWarning
 
@@ -15,7 +15,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (benchmark.benchmark, evaluate.evaluate, train.train, sweep.sweep, reproduce.reproduce, solve.solve):
     app.command()(command)
 app.command("import")(import_log.import_log)
-for helper in (init.init, check.check, replay.replay):
+for helper in (init.init, scenarios.scenarios, check.check, replay.replay):
     app.command()(helper)
 
 
@@ -37,6 +37,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *place: Any, 
 
 
 def main() -> None:
+    """Runs the command in `sys.argv`. Bad input ends it with a message and status 2."""
     with warnings.catch_warnings(action="default", category=ScenarioWarning):
         warnings.showwarning = _show_warning
         try:

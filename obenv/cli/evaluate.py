@@ -1,3 +1,5 @@
+"""`obenv evaluate`."""
+
 import contextlib
 import json
 import sys
@@ -11,10 +13,13 @@ from obenv.cli.output import say, show, show_metrics
 
 
 def evaluate(
-    agent: Annotated[str, typer.Option(help="A name, a policy's folder or module:Class.")] = "learned",
+    agent: Annotated[
+        str, typer.Option(help="A name, policy folder, model.zip or module:Class; options go in [].")
+    ] = "learned",
     docks: options.Docks = None,
     orders: options.Orders = None,
     days: options.Days = None,
+    settle: options.Settle = None,
     seed: options.Seed = 0,
     scenario: options.ScenarioFile = None,
     instance: options.InstanceFile = None,
@@ -23,17 +28,20 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the metrics object alone.")] = False,
 ) -> None:
     """Play one episode with one agent."""
-    from obenv.evaluation.registry import make_agent
-    from obenv.evaluation.studies.episode import play
-    from obenv.evaluation.studies.workers import Failure, attempt
+    from obenv.envs.episode import play
+    from obenv.evaluation.registry import find_agent, require_playable
+    from obenv.evaluation.studies.cautions import NOTHING_DUE
+    from obenv.evaluation.studies.tasks import Failure, attempt
     from obenv.files.text import protect_inputs, write_json
 
-    protect_inputs([record], [scenario, instance])
-    source = options.one_source(
-        scenario, instance, options.settings_of(settings, docks=docks, orders=orders, days=days)
-    )
+    protect_inputs([record], [scenario, instance, agent])
+    changes = options.settings_of(settings, docks=docks, orders=orders, days=days, settle=settle)
+    source = options.one_source(scenario, instance, changes)
     with contextlib.redirect_stdout(sys.stderr):  # an agent's own printing must not spoil --json
-        player = make_agent(agent)
+        found = find_agent(agent)
+        if found.note:
+            say(f"{agent}: {found.note}")
+        player = require_playable(found)
         episode = attempt(lambda: play(player, source, seed))
     if isinstance(episode, Failure):
         say(f"failed: agent {agent}, seed {seed}: {episode.message}")
@@ -43,4 +51,8 @@ def evaluate(
     if as_json:
         show(json.dumps(episode.metrics))
     else:
-        show_metrics({**episode.metrics, "solver_limits": episode.solver_limits, "seconds": episode.seconds})
+        due = episode.metrics["due_orders"]
+        on_time = {"on_time": 1 - episode.metrics["delayed"] / due} if due else {}
+        show_metrics(episode.metrics | on_time | {"solver_limits": episode.solver_limits, "seconds": episode.seconds})
+    if not episode.metrics["due_orders"]:
+        say(f"warning: {NOTHING_DUE}")

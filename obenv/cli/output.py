@@ -18,27 +18,23 @@ def _write(line: str, stream: str) -> None:
 
 
 def say(message: str) -> None:
+    """Writes `message` to standard error."""
     _write(f"obenv: {printable(message)}", "stderr")
 
 
 def show(line: str = "") -> None:
+    """Writes `line` to standard output."""
     _write(printable(line), "stdout")
 
 
 def show_table(table: "Table") -> None:
-    """Never wrapped or cut to the terminal's width, since that would hide digits."""
-    lines = [[printable(cell) for cell in line] for line in (table.headers, *table.rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    show(table.title)
-    for first, *cells in (lines[0], ["-" * width for width in widths], *lines[1:]):
-        show("  ".join([first.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
-    if table.note:
-        show(table.note)
-    show()
+    """Writes `table` to standard output, and an empty line."""
+    _write(f"{table}\n", "stdout")
 
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar called `title`. Yields the function that sets how many are done, and of how many."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TaskID
 
@@ -56,5 +52,8 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 
 
 def show_metrics(metrics: dict[str, float]) -> None:
+    """Writes each of `metrics` on a line, with the digits aligned."""
+    width = max(16, *map(len, metrics))
     for name, value in metrics.items():
-        show(f"{name:<16}{value:>14,}" if isinstance(value, int) else f"{name:<16}{value:>17,.2f}")
+        figure = f"{value:>14,}" if isinstance(value, int) else f"{value:>17,.2f}"
+        show(f"{name:<{width}}{f'{value:>17.1%}' if name == 'on_time' else figure}")

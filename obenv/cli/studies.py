@@ -1,39 +1,20 @@
-"""What `benchmark`, `sweep` and `reproduce` share."""
+"""What `benchmark`, `sweep` and `reproduce` share: showing a study's progress and its results."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import typer
 
-from obenv.cli.options import listed
 from obenv.cli.output import progress_bar, say, show_table
-from obenv.envs.sources import Source, resolve_sources
-from obenv.evaluation.pages.report import write_report
-from obenv.evaluation.registry import AgentSpec, find_agent
-from obenv.evaluation.studies.statistics import Samples, samples_of
+from obenv.evaluation.comparison import TablesOf, sum_up
+from obenv.evaluation.studies.planning import agents_of
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
-from obenv.evaluation.studies.tables import Table
-from obenv.files.text import protect_inputs, write_whole
+from obenv.files.provenance import command_line
+from obenv.files.text import protect_inputs
+
+__all__ = ["agents_of", "conduct"]
 
 MOST_FAILURES_SHOWN = 20
-
-
-def agents_of(text: str) -> list[AgentSpec]:
-    agents = [find_agent(name) for name in listed(text, "--agents")]
-    for agent in agents:
-        agent.build()  # so that a fault shows once, before any episode
-    return agents
-
-
-def named_sources(
-    scenario: Path | None, instances: list[Path] | None, settings: dict[str, Any], out: Path
-) -> dict[str, Source]:
-    """Each instance under its file's name, or the one scenario under an empty name."""
-    protect_inputs([out / name for name in OUTPUTS], [scenario, *(instances or ())])
-    stems = [path.stem for path in instances or ()]
-    names = stems if len(set(stems)) == len(stems) else [str(path) for path in instances or ()]
-    return dict(zip(names or [""], resolve_sources(scenario, instances or None, settings), strict=True))
 
 
 def conduct(
@@ -42,22 +23,31 @@ def conduct(
     records: bool,
     workers: int | None,
     ray: str | None,
-    tables_of: Callable[[Samples, bool], list[Table]],
-    swept_key: str | None = None,
+    tables_of: TablesOf | None = None,
+    *,
+    fresh: bool = False,
+    inputs: Sequence[Path | None] = (),
 ) -> None:
-    """Runs the study, shows and writes its results. `tables_of` is also told whether every episode finished."""
+    """Runs a study, and shows and writes its results.
+
+    Args:
+        study, out, records, workers, ray, fresh: As for `run_study`.
+        tables_of: As for `sum_up`.
+        inputs: The files that the command has read, which no output may replace.
+    """
+    protect_inputs([out / name for name in OUTPUTS], inputs)
     try:
         with progress_bar("Playing") as progress:
-            results = run_study(study, out, records, workers, ray, progress)
+            results = run_study(study, out, records, workers, ray, progress, fresh=fresh, tell=say)
     except KeyboardInterrupt:
         say("interrupted; finished episodes are saved, and the same command resumes")
         raise typer.Exit(130) from None
-    if samples := samples_of(study, results):
-        tables = tables_of(samples, not results.failures)
-        for table in tables:
-            show_table(table)
-        write_whole(out / "tables.md", "\n".join(table.markdown() for table in tables))
-        write_report(out, study.command, samples, tables, results.failures, swept_key)
+    comparison = sum_up(study, results, out, command_line(), tables_of)
+    for table in comparison.tables:
+        show_table(table)
+    for warning in comparison.warnings:
+        say(f"warning: {warning}")
+    if results.rows:
         say(f"wrote {out / 'report.html'} and {out / 'episodes.csv'}")
     for failure in results.failures[:MOST_FAILURES_SHOWN]:
         say(f"failed: {failure}")

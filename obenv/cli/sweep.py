@@ -1,3 +1,5 @@
+"""`obenv sweep`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -14,28 +16,29 @@ def sweep(
     orders: options.Orders = None,
     seeds: options.Seeds = None,
     days: options.Days = None,
+    settle: options.Settle = None,
     scenario: options.ScenarioFile = None,
     instances: options.InstanceFiles = None,
     settings: options.Settings = None,
     out: options.Out = Path("results/sweep"),
     records: options.Records = False,
     bound: options.Bound = True,
+    fresh: options.Fresh = False,
     workers: options.Workers = None,
     ray: options.Ray = None,
 ) -> None:
-    """Show what changing one scenario key does to the cost."""
-    from obenv.cli.studies import agents_of, conduct, named_sources
-    from obenv.evaluation.studies.study import Case, Study
-    from obenv.evaluation.studies.tables import sweep_table
+    """Show what changing one scenario key does to the cost, and name its cheapest value."""
+    from obenv.cli.studies import conduct
+    from obenv.evaluation.studies.planning import sweep_study
 
-    seed_list, fixed = (
-        options.reporting_seeds(seeds, instances),
-        options.settings_of(settings, docks=docks, orders=orders, days=days),
+    study = sweep_study(
+        key,
+        [(text, options.value_of(text)) for text in options.value_list(values)],
+        agents,
+        scenario=scenario,
+        instances=instances or None,
+        seeds=seeds,
+        bound=bound,
+        settings=options.settings_of(settings, docks=docks, orders=orders, days=days, settle=settle),
     )
-    cases = [
-        Case(f"{name}, {key}={text}" if name else f"{key}={text}", f"{key}={text}", source, seed_list)
-        for text in options.value_list(values)
-        for name, source in named_sources(scenario, instances, fixed | {key: options.value_of(text)}, out).items()
-    ]
-    study = Study("sweep", agents_of(agents), cases, bound)
-    conduct(study, out, records, workers, ray, lambda samples, _: [sweep_table(key, samples)], swept_key=key)
+    conduct(study, out, records, workers, ray, fresh=fresh, inputs=[scenario, *(instances or ())])

@@ -16,7 +16,23 @@ SETTINGS_FILE = "settings.json"
 
 @contextmanager
 def claim_folder(folder: Path, format_name: str, settings: dict[str, Any], outputs: Iterable[str]) -> Iterator[None]:
-    """Holds the folder for one command. It must be new to obenv, or hold these same settings."""
+    """Holds a folder for one command. It must be new to obenv, or hold these same settings.
+
+    Args:
+        folder: Made if it is missing.
+        format_name: The format of its settings file.
+        settings: All that decides the command's results.
+        outputs: The names that the command writes, which a folder new to obenv must not hold.
+    """
+    with lock_folder(folder):
+        with naming(folder):
+            _match_settings(folder, format_name, json.loads(json.dumps(settings)), outputs)
+        yield
+
+
+@contextmanager
+def lock_folder(folder: Path) -> Iterator[None]:
+    """Makes `folder` if it is missing, and keeps other obenv commands out of it."""
     lock = FileLock(folder / ".lock", timeout=0)
     with naming(folder):
         if folder.exists() and not folder.is_dir():
@@ -27,19 +43,22 @@ def claim_folder(folder: Path, format_name: str, settings: dict[str, Any], outpu
         except Timeout:
             raise InputError("another obenv command is writing here; wait for it, or choose another --out") from None
     try:
-        with naming(folder):
-            _match_settings(folder, format_name, json.loads(json.dumps(settings)), outputs)
         yield
     finally:
         lock.release()
 
 
+def require_unused(folder: Path, outputs: Iterable[str]) -> None:
+    """Refuses a `folder` that holds any of the names `outputs`."""
+    for name in outputs:
+        if (folder / name).exists():
+            raise InputError(f"already holds {name}, which this command would replace; choose another --out")
+
+
 def _match_settings(folder: Path, format_name: str, settings: dict[str, Any], outputs: Iterable[str]) -> None:
     file = folder / SETTINGS_FILE
     if not file.exists():
-        for name in outputs:
-            if (folder / name).exists():
-                raise InputError(f"already holds {name}, which this command would replace; choose another --out")
+        require_unused(folder, outputs)
         write_json(file, {"format": format_name, "version": 1, **settings})
         return
     try:

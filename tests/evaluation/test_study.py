@@ -92,7 +92,6 @@ def test_a_folder_with_other_settings_or_other_files_is_refused(cli, tmp_path):
         "different settings (cases)"
         in cli("benchmark", "--agents", "rule", *SMALL, "--set", "trucks=1", "--out", "out", status=2).err
     )
-    assert "different settings (agents)" in cli("benchmark", "--agents", "random", *SMALL, "--out", "out", status=2).err
     (tmp_path / "out" / "settings.json").unlink()
     assert "already holds episodes.csv" in cli("benchmark", "--agents", "rule", *SMALL, "--out", "out", status=2).err
     assert episodes("out") == before

@@ -8,6 +8,7 @@ from obenv.envs import style
 
 
 def render_page(template: str, **values: Any) -> str:
+    """The file `template` of the folder templates, filled with `values`."""
     loader = jinja2.PackageLoader("obenv.evaluation.pages")
     pages = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True

@@ -5,9 +5,13 @@ from pathlib import Path
 
 from obenv.evaluation.pages.charts import cost_chart, sweep_chart
 from obenv.evaluation.pages.rendering import render_page
-from obenv.evaluation.studies.provenance import command_line, versions
+from obenv.evaluation.pages.suite_chart import suite_chart
+from obenv.evaluation.studies.design import Results, Study
+from obenv.evaluation.studies.scores import Score
 from obenv.evaluation.studies.statistics import Samples
 from obenv.evaluation.studies.tables import Table, operations, ranking
+from obenv.files.provenance import versions
+from obenv.files.scenarios import named_scenarios
 from obenv.files.text import write_whole
 
 
@@ -16,24 +20,57 @@ def _embedded(svg: bytes) -> str:
 
 
 def write_report(
-    folder: Path, command: str, samples: Samples, tables: list[Table], failures: list[str], swept_key: str | None
+    folder: Path,
+    study: Study,
+    results: Results,
+    samples: Samples,
+    tables: list[Table],
+    scores: dict[str, Score],
+    warnings: list[str],
+    made_by: str,
 ) -> None:
-    """`tables` are the command's own, shown before each group's ranking."""
+    """Writes the report, and a sweep's or a suite's chart as a file of its own.
+
+    Args:
+        folder: Where to write.
+        study: What was played.
+        results: Its failures and notes.
+        samples: Its episodes by group and agent.
+        tables: The command's own tables, shown before each group's ranking.
+        scores: A suite's scores.
+        warnings: Shown at the top.
+        made_by: The command or call.
+    """
     rankings = [ranking(group, agents) for group, agents in samples.items()]
+    descriptions = {} if study.suite is None else named_scenarios()
     groups = [
-        {"name": group, "chart": _embedded(cost_chart(agents)), "tables": [table, operations(group, agents)]}
+        {
+            "name": group,
+            "description": descriptions.get(group, ""),
+            "chart": _embedded(cost_chart(agents)),
+            "tables": [table, operations(group, agents)],
+        }
         for (group, agents), table in zip(samples.items(), rankings, strict=True)
     ]
-    if swept_key is not None:
-        write_whole(folder / "sweep.png", sweep_chart(swept_key, samples, "png"))
+    chart = None
+    if study.swept_key is not None:
+        write_whole(folder / "sweep.png", sweep_chart(study.swept_key, samples, "png"))
+        chart = sweep_chart(study.swept_key, samples, "svg")
+    elif scores:
+        chart = suite_chart(scores)
+        write_whole(folder / "suite.svg", chart)
     page = render_page(
         "report.html",
-        title=f"obenv {command}",
-        chart=None if swept_key is None else _embedded(sweep_chart(swept_key, samples, "svg")),
-        tables=[table for table in tables if table not in rankings],
+        title=f"obenv {study.command}",
+        suite=study.suite,
+        chart=None if chart is None else _embedded(chart),
+        # A suite's table of cases would repeat the sections below.
+        tables=tables[-1:] if study.suite else [table for table in tables if table not in rankings],
         groups=groups,
-        failures=failures,
-        command=command_line(),
+        warnings=warnings,
+        failures=results.failures,
+        notes=results.notes,
+        command=made_by,
         versions=versions(),
     )
     write_whole(folder / "report.html", page)

@@ -8,23 +8,27 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from obenv.evaluation.studies.study import Results, Row, Study
+from obenv.evaluation.studies.design import Results, Row, Study
 from obenv.problem.instance import Instance
 
 REFERENCE_AGENT = "a2"
+ALL_IN = "all_in_cost_per_order"
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """A mean, and its margin."""
+
     mean: float
     margin: float | None  # half the 95% interval; None with a single unit
 
     def scaled(self, factor: float) -> "Estimate":
+        """The estimate of `factor` times as much."""
         return Estimate(self.mean * factor, None if self.margin is None else self.margin * abs(factor))
 
 
 def estimate(samples: Iterable[tuple[object, float]]) -> Estimate:
-    """Student's interval over units. Samples of one unit, such as a seed at several sizes, are averaged first."""
+    """Student's interval from `samples` of a unit and a value. One unit's values are averaged first."""
     by_unit = defaultdict(list)
     for unit, value in samples:
         by_unit[unit].append(value)
@@ -36,30 +40,50 @@ def estimate(samples: Iterable[tuple[object, float]]) -> Estimate:
 
 @dataclass(frozen=True)
 class Difference:
+    """One side's cost less the other's, over paired episodes, and how often it was the cheaper."""
+
     absolute: Estimate
     relative: Estimate | None  # as a share of the other side's mean, unless that is zero
     win_rate: float
 
 
 class Sample:
-    """One agent's episodes in one group of cases."""
+    """The `rows` of one `agent` in one `group` of cases. `unit` is the column whose values are independent."""
 
     def __init__(self, group: str, agent: str, rows: list[Row], unit: str) -> None:
-        self.group, self.agent, self.rows, self._unit = group, agent, rows, unit
+        self.group = group
+        self.agent = agent
+        self.rows = rows
+        self._unit = unit
 
     def estimate(self, column: str = "cost_per_order") -> Estimate:
+        """The mean of `column`, with its interval."""
         return estimate((row[self._unit], row[column]) for row in self.rows)
 
     def mean(self, column: str) -> float | None:
-        values = [row[column] for row in self.rows if row[column] is not None]
+        """The mean of `column`, or None where no row has it."""
+        values = [row[column] for row in self.rows if row.get(column) is not None]
         return fmean(values) if values else None
 
     def per_order(self, column: str) -> float:
+        """The mean of `column` for each delivered order."""
         return fmean(row[column] / max(1, row["delivered"]) for row in self.rows)
 
-    def against(self, other: "Sample") -> Difference | None:
-        """Paired over the episodes that both have. Different groups pair in the order of their cases."""
-        mine, theirs = self._costs(other), other._costs(self)
+    @property
+    def on_time(self) -> float | None:
+        """The share of due orders that were delivered on time, or None where nothing was due."""
+        due = sum(row["due_orders"] for row in self.rows)
+        return 1 - sum(row["delayed"] for row in self.rows) / due if due else None
+
+    @property
+    def has_standing_costs(self) -> bool:
+        """Whether trucks or pickers cost anything by the day."""
+        return any(row["standing_cost"] for row in self.rows)
+
+    def against(self, other: "Sample", column: str = "cost_per_order") -> Difference | None:
+        """`column` less that of `other`, over the episodes that both have. Groups pair in the order of their cases."""
+        mine = self._costs(other, column)
+        theirs = other._costs(self, column)
         pairs = [(unit, cost, theirs[key][1]) for key, (unit, cost) in mine.items() if key in theirs]
         if not pairs:
             return None
@@ -68,22 +92,20 @@ class Sample:
         wins = fmean(cost < other_cost - 1e-9 for _, cost, other_cost in pairs)
         return Difference(absolute, absolute.scaled(1 / base) if base else None, wins)
 
-    def _costs(self, other: "Sample") -> dict[tuple[object, int], tuple[object, float]]:
+    def _costs(self, other: "Sample", column: str) -> dict[tuple[object, int], tuple[object, float]]:
         cases = list(dict.fromkeys(row["case"] for row in self.rows))
-        return {
-            (row["case"] if self.group == other.group else cases.index(row["case"]), row["seed"]): (
-                row[self._unit],
-                row["cost_per_order"],
-            )
-            for row in self.rows
-        }
+        costs = {}
+        for row in self.rows:
+            case = row["case"] if self.group == other.group else cases.index(row["case"])
+            costs[case, row["seed"]] = (row[self._unit], row[column])
+        return costs
 
 
 Samples = dict[str, dict[str, Sample]]
 
 
 def samples_of(study: Study, results: Results) -> Samples:
-    """By group, then agent. Seeds are the units, except among several instance files."""
+    """The `results` of `study` by group, then agent. Seeds are the units, except among several instance files."""
     samples: Samples = {}
     for group in dict.fromkeys(case.group for case in study.cases):
         cases = {case.name: case for case in study.cases if case.group == group}
@@ -97,4 +119,5 @@ def samples_of(study: Study, results: Results) -> Samples:
 
 
 def ranked(agents: dict[str, Sample]) -> list[Sample]:
+    """The samples of `agents`, cheapest first."""
     return sorted(agents.values(), key=lambda sample: sample.estimate().mean)

@@ -1,154 +1,93 @@
-"""A study: agents on cases and seeds, saved episode by episode so that it can resume."""
+"""Running a study, saved episode by episode so that it can resume and grow."""
 
-import hashlib
-import json
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import obenv
-from obenv.baselines.exact.hindsight import hindsight_bound
-from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.envs.sources import Source, scenario_of, source_digest
-from obenv.errors import InputError
-from obenv.evaluation.checker.rules import check_record
+import cloudpickle
+
+from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.registry import AgentSpec
-from obenv.evaluation.studies.episode import play
-from obenv.evaluation.studies.workers import Failure, run_tasks
-from obenv.files.folders import claim_folder
-from obenv.files.tables import csv_text, safe_file_name
-from obenv.files.text import read_json, write_json, write_whole
+from obenv.evaluation.studies.design import Case, Results, Row, Study
+from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
+from obenv.evaluation.studies.jobs import BOUNDS, Job
+from obenv.evaluation.studies.released import adopt_released
+from obenv.evaluation.studies.shipped import SUBJECTS, adopt_shipped, current_code
+from obenv.evaluation.studies.suite import find_suite
+from obenv.evaluation.studies.tasks import Failure, attempt
+from obenv.evaluation.studies.workers import run_tasks
+from obenv.files.folders import lock_folder
+from obenv.files.sources import scenario_of, source_digest
+from obenv.files.tables import safe_file_name
 from obenv.problem.instance import Instance
-from obenv.sim.results import seeded_instance
 
-Row = dict[str, Any]
-OUTPUTS = ("episodes.csv", "report.html", "tables.md", "sweep.png", "runs", "progress")
-MOST_EPISODES = 1_000_000
-
-
-@dataclass(frozen=True)
-class Case:
-    """Cases of one group are pooled in the tables."""
-
-    name: str
-    group: str
-    source: Source
-    seeds: Sequence[int]
-
-
-@dataclass(frozen=True)
-class Study:
-    command: str
-    agents: Sequence[AgentSpec]
-    cases: Sequence[Case]
-    bound: bool = True
-
-    def __post_init__(self) -> None:
-        for what, names in (("agent", [a.name for a in self.agents]), ("case", [c.name for c in self.cases])):
-            if len(set(names)) < len(names):
-                raise InputError(f"the {what} {max(names, key=names.count)!r} is given twice; give it once")
-        if len(self.agents) * sum(len(case.seeds) for case in self.cases) > MOST_EPISODES:
-            raise InputError(f"the study has more than the limit of {MOST_EPISODES:,} episodes; use fewer seeds")
-
-    def settings(self) -> dict[str, Any]:
-        """All that decides the results. How they are computed, and by how many workers, does not."""
-        return {
-            "command": self.command,
-            "obenv": obenv.__version__,
-            "agents": [[agent.name, agent.weights_digest] for agent in self.agents],
-            "cases": [[case.name, source_digest(case.source)] for case in self.cases],
-            "seeds": [list(case.seeds) for case in self.cases],
-        }
-
-
-@dataclass
-class Results:
-    rows: list[Row] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class _Job:
-    title: str
-    task: Callable[[], dict[str, Any]]
-    file: Path
-    record_file: Path | None = None
-
-    @property
-    def done(self) -> bool:
-        return self.saved() is not None and (self.record_file is None or self.record_file.exists())
-
-    def saved(self) -> dict[str, Any] | None:
-        """None if the file is missing or damaged, so that the job is run again."""
-        try:
-            result = dict(read_json(self.file, "obenv-episode")["result"])
-            return result if result and all(each is None or math.isfinite(each) for each in result.values()) else None
-        except (OSError, InputError, KeyError, TypeError, ValueError):
-            return None
-
-    def save(self, result: dict[str, Any]) -> None:
-        if self.record_file is not None:
-            write_whole(self.record_file, result.pop("record"))
-        write_json(self.file, {"format": "obenv-episode", "version": 1, "result": result})
-
-
-def _play(agent: AgentSpec, source: Source, seed: int, keep_record: bool) -> dict[str, Any]:
-    episode = play(agent.build(), source, seed)
-    record = episode.record(agent.name)
-    check_record(record)
-    result: dict[str, Any] = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
-    return {**result, "record": json.dumps(record) + "\n"} if keep_record else result
-
-
-def _references(source: Source, seed: int, bound: bool) -> dict[str, Any]:
-    instance = seeded_instance(source, seed)
-    return {"lower_bound": paper_lower_bound(instance), "bound": hindsight_bound(instance) if bound else None}
+__all__ = ["OUTPUTS", "Case", "Results", "Row", "Study", "run_study"]
 
 
 class _Plan:
-    """A study's jobs: reference values for each demand, and an episode for each agent on it."""
+    """A study's jobs: the bounds of each demand, and an episode for each agent on it."""
 
-    def __init__(self, study: Study, folder: Path, records: bool) -> None:
-        self.jobs: dict[Path, _Job] = {}
-        self.episodes: list[tuple[Case, int, AgentSpec, _Job, _Job]] = []
+    def __init__(self, study: Study, folder: StudyFolder, records: bool) -> None:
+        self._study = study
         self._folder = folder
+        self._episodes: list[tuple[Job, Job]] = []
+        bounds: dict[Path, Job] = {}
+        bounds_stamp = stamp_of(current_code(BOUNDS))
         for case in study.cases:
-            digest = source_digest(case.source)
+            source = source_digest(case.source)
             for seed in case.seeds:
-                task = partial(_references, case.source, seed, study.bound)
-                demand = (digest, 0 if isinstance(case.source, Instance) else seed)
-                references = self._add(f"the bounds of {case.name}, seed {seed}", task, (*demand, study.bound))
+                file = self._file(BOUNDS, source, 0 if isinstance(case.source, Instance) else seed)
+                demand = bounds.setdefault(file, Job(case, seed, None, file, bounds_stamp, None, study.bound))
                 for agent in study.agents:
-                    record = (
-                        folder / "runs" / f"{safe_file_name(agent.name)}_{safe_file_name(case.name)}_seed-{seed}.json"
-                    )
-                    job = self._add(
-                        f"agent {agent.name} on {case.name}, seed {seed}",
-                        partial(_play, agent, case.source, seed, records),
-                        (case.name, seed, agent.fingerprint),
-                        record if records else None,
-                    )
-                    self.episodes.append((case, seed, agent, job, references))
+                    name = f"{safe_file_name(agent.name)}_{safe_file_name(case.name)}_seed-{seed}.json"
+                    file = self._file("episode", agent.name, case.name, seed)
+                    job = Job(case, seed, agent, file, folder.stamps[agent.name], folder.path / "runs" / name, records)
+                    self._episodes.append((job, demand))
+        self._bounds = list(bounds.values())
+        self.jobs = list({job.file: job for pair in self._episodes for job in reversed(pair)}.values())
 
-    def _add(self, title: str, task: Any, key: tuple[Any, ...], record: Path | None = None) -> _Job:
-        file = self._folder / "progress" / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.json"
-        return self.jobs.setdefault(file, _Job(title, task, file, record))
+    def _file(self, *key: Any) -> Path:
+        return self._folder.path / "progress" / f"{digest(*key)[:24]}.json"
+
+    def reuse(self) -> Iterator[str | None]:
+        """Gives each job the saved or shipped result that still holds for it, and says what it took."""
+        suite = None if self._study.suite is None else find_suite(self._study.suite)
+        for job in self.jobs:
+            job.load()
+        for agent in self._study.agents:
+            jobs = [job for job, _ in self._episodes if job.agent is agent]
+            adopt_released(self._folder.path, agent, jobs)
+            yield self._reuse_note(agent, jobs)
+            if suite is not None and agent.name in SUBJECTS and agent.sealed and not jobs[0].in_full:
+                yield adopt_shipped(suite, agent.name, jobs)
+        if suite is not None and self._study.bound:
+            yield adopt_shipped(suite, BOUNDS, self._bounds)
+
+    def _reuse_note(self, agent: AgentSpec, jobs: list[Job]) -> str | None:
+        reused = f"reused {sum(job.result is not None for job in jobs)} of its {len(jobs)} episodes"
+        if any(job.result is not None for job in jobs):
+            if agent.sealed:
+                return f"{agent.name}: {reused}, saved earlier by the same agent"
+            return f"{agent.name}: resumed an interrupted run and {reused}; if its files have changed, add --fresh"
+        if agent.name in self._folder.known_agents and not agent.sealed:
+            return f"{agent.name}: is played again, since obenv cannot tell whether your agent has changed"
+        return None
 
     def rows(self) -> list[Row]:
+        """A row of episodes.csv for each episode that has a result."""
         rows = []
-        for case, seed, agent, job, references_job in self.episodes:
-            if (result := job.saved()) is not None:
-                scenario, references = scenario_of(case.source), references_job.saved() or {}
-                orders = len(case.source.orders) if isinstance(case.source, Instance) else scenario.demand.orders
-                bound = references.get("bound")
+        for job, demand in self._episodes:
+            if job.result is not None and job.agent is not None:
+                source = job.case.source
+                scenario = scenario_of(source)
+                orders = len(source.orders) if isinstance(source, Instance) else scenario.demand.orders
+                bounds = demand.result or {}
+                bound = bounds.get("bound") if self._study.bound else None
                 rows.append(
-                    {"agent": agent.name, "docks": len(scenario.docks), "orders": orders, "seed": seed}
-                    | {"lower_bound": references.get("lower_bound"), **result, "hindsight_bound": bound}
-                    | {"gap": result["cost_per_order"] / bound - 1 if bound else None, "case": case.name}
+                    {"agent": job.agent.name, "docks": len(scenario.docks), "orders": orders, "seed": job.seed}
+                    | {"lower_bound": bounds.get("lower_bound"), **job.result, "hindsight_bound": bound}
+                    | {"gap": job.result["cost_per_order"] / bound - 1 if bound else None, "case": job.case.name}
                 )
         return rows
 
@@ -160,25 +99,79 @@ def run_study(
     workers: int | None = None,
     ray: str | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    *,
+    fresh: bool = False,
+    tell: Callable[[str], None] = lambda note: None,
 ) -> Results:
-    """Runs what the folder lacks, and writes `episodes.csv` however the run ends."""
+    """Plays what the folder lacks, and writes `episodes.csv` however the run ends.
+
+    Args:
+        study: What to play.
+        folder: Where results are saved. It may hold an earlier study of the same kind.
+        records: Whether to keep each episode's run record.
+        workers: How many local processes to use; without it, one a core.
+        ray: The address of a running Ray cluster, to use in their place.
+        progress: Called with the number of finished jobs and of all jobs.
+        fresh: Whether to play everything, reusing no saved or shipped result.
+        tell: Called with each note on what is reused, as soon as that is known.
+    """
     results = Results()
-    with claim_folder(folder, "obenv-study", study.settings(), OUTPUTS):
-        plan = _Plan(study, folder, records)
-        waiting = [job for job in plan.jobs.values() if not job.done]
-        done, failures = len(plan.jobs) - len(waiting), {}
+
+    def note(text: str | None) -> None:
+        if text:
+            results.notes.append(text)
+            tell(text)
+
+    with lock_folder(folder):
+        saved = StudyFolder(folder, study, fresh)
+        plan = _Plan(study, saved, records)
+        for agent in study.agents:
+            note(agent.note and f"{agent.name}: {agent.note}")
+        for text in () if fresh else plan.reuse():
+            note(text)
+        waiting = [job for job in plan.jobs if job.result is None]
+        done = len(plan.jobs) - len(waiting)
+        failures = {}
+        changed = not waiting
         try:
             progress(done, len(plan.jobs))
-            with closing(run_tasks([job.task for job in waiting], workers, ray)) as finished:
-                for index, result in finished:
+            with closing(_run_jobs(waiting, workers, ray)) as finished:
+                for job, result in finished:
+                    changed = True
                     if isinstance(result, Failure):
-                        failures[index] = f"{waiting[index].title}: {result.message}"
+                        failures[job.file] = f"{job.title}: {result.message}"
                     else:
-                        waiting[index].save(result)
+                        job.save(result)
                     done += 1
                     progress(done, len(plan.jobs))
+            saved.finish()
         finally:
-            results.rows, results.failures = plan.rows(), [failures[index] for index in sorted(failures)]
-            if results.rows:
-                write_whole(folder / "episodes.csv", csv_text(results.rows))
+            results.rows = plan.rows()
+            results.failures = [failures[job.file] for job in waiting if job.file in failures]
+            if changed:
+                saved.remove_summaries()
+                for text in saved.write_episodes(results.rows):
+                    note(text)
     return results
+
+
+def _run_jobs(jobs: list[Job], workers: int | None, ray: str | None) -> Generator[tuple[Job, Any], None, None]:
+    """Yields each job with its result. An agent object stays in this process unless workers are asked for."""
+    spread = ray is not None or (workers or 1) > 1
+    objects = {job.agent.name: job.agent for job in jobs if job.agent is not None and job.agent.in_memory}
+    staying = {name for name, agent in objects.items() if not spread or not _can_travel(agent)}
+    here = [job for job in jobs if job.agent is not None and job.agent.name in staying]
+    away = [job for job in jobs if job.agent is None or job.agent.name not in staying]
+    if here and not spread and all(job.agent is None and not job.in_full for job in away):
+        here = jobs  # the paper's bound alone is not worth starting a process for
+        away = []
+    if away:
+        with closing(run_tasks([job.task for job in away], workers, ray, import_main=False)) as finished:
+            for index, result in finished:
+                yield away[index], result
+    for job in here:
+        yield job, attempt(job.task)
+
+
+def _can_travel(agent: AgentSpec) -> bool:
+    return not isinstance(attempt(lambda: cloudpickle.dumps(agent)), Failure)

@@ -1,56 +1,99 @@
 """Tables of results, for the terminal, the report and Markdown alike."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
-from obenv.evaluation.studies.statistics import REFERENCE_AGENT, Difference, Estimate, Sample, Samples, ranked
+from obenv.evaluation.studies.statistics import ALL_IN, REFERENCE_AGENT, Difference, Estimate, Sample, ranked
 from obenv.files.tables import printable
 
 BLANK = "-"
+OUTCOME_HEADERS = ["Total cost", "On time", "Unshipped"]
+ALL_IN_HEADER = "All-in per order"
+ALL_IN_NOTE = "The all-in cost adds what own trucks and pickers cost by the day."
 
 
 @dataclass(frozen=True)
 class Table:
+    """Cells as text, under a title and above a note."""
+
     title: str
     headers: list[str]
     rows: list[list[str]]
     note: str = ""
 
     def without_blank_columns(self) -> "Table":
-        kept = [at for at in range(len(self.headers)) if any(row[at] != BLANK for row in self.rows)]
+        """Less the columns that say nothing, apart from those that every table shows."""
+        kept = [
+            at
+            for at, header in enumerate(self.headers)
+            if header in OUTCOME_HEADERS or any(row[at] != BLANK for row in self.rows)
+        ]
         return replace(
             self, headers=[self.headers[at] for at in kept], rows=[[row[at] for at in kept] for row in self.rows]
         )
 
-    def markdown(self) -> str:
-        def text(cell: str) -> str:
-            return printable(cell).replace("|", "\\|").replace("<", "&lt;")
+    def __str__(self) -> str:
+        """Never wrapped or cut to the terminal's width, since that would hide digits."""
+        cells = [[printable(cell) for cell in line] for line in (self.headers, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = [printable(self.title)]
+        for first, *rest in (cells[0], ["-" * width for width in widths], *cells[1:]):
+            lines.append("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]))
+        return "\n".join([*lines, *map(printable, self.note.splitlines())])
 
+    def markdown(self) -> str:
+        """The table in Markdown, under a heading."""
         lines = [self.headers, ["---", *["---:"] * (len(self.headers) - 1)], *self.rows]
-        body = "\n".join("| " + " | ".join(map(text, line)) + " |" for line in lines)
-        return f"### {text(self.title)}\n\n{body}\n" + (f"\n{self.note}\n" if self.note else "")
+        body = "\n".join("| " + " | ".join(map(markdown_text, line)) + " |" for line in lines)
+        notes = "".join(f"\n{markdown_text(line)}\n" for line in self.note.splitlines())
+        return f"### {markdown_text(self.title)}\n\n{body}\n{notes}"
+
+
+def markdown_text(text: str) -> str:
+    """`text` such that it cannot break a Markdown table or open an HTML tag."""
+    return printable(text).replace("|", "\\|").replace("<", "&lt;")
 
 
 def number(value: float | None, spec: str = ",.1f") -> str:
+    """`value` in the format `spec`."""
     return BLANK if value is None else format(value, spec)
 
 
-def interval(value: Estimate | None, spec: str = ",.1f") -> str:
+def share(value: float | None) -> str:
+    """`value` as a percentage, which reads 100.0% only if it is."""
+    return BLANK if value is None else format(value if value == 1 else min(value, 0.999), ".1%")
+
+
+def price_format(cost: float) -> str:
+    """The format for a cost per order near `cost`: prices in euros or dollars need their cents."""
+    return ",.2f" if abs(cost) < 100 else ",.1f"
+
+
+def interval(value: Estimate | None, spec: str | None = None) -> str:
+    """The mean and margin of `value` in the format `spec`, or else as a price."""
     if value is None:
         return BLANK
+    spec = spec or price_format(value.mean)
     return format(value.mean, spec) + ("" if value.margin is None else f" ± {value.margin:{spec.lstrip('+')}}")
 
 
 def change(difference: Difference | None) -> str:
+    """`difference` as a percentage."""
     return interval(difference.relative if difference else None, "+.1%")
 
 
 def versus_reference(sample: Sample, agents: dict[str, Sample]) -> Difference | None:
+    """`sample` against A2, if that is another of the `agents`."""
     reference = agents.get(REFERENCE_AGENT)
     return None if reference is None or reference is sample else sample.against(reference)
 
 
+def outcome_cells(sample: Sample) -> list[str]:
+    """The cells of `sample` under OUTCOME_HEADERS. Cost per order alone can flatter an agent that ships less."""
+    return [number(sample.mean("total_cost"), ",.0f"), share(sample.on_time), number(sample.mean("unshipped"))]
+
+
 def ranking(group: str, agents: dict[str, Sample]) -> Table:
+    """The `agents` of one `group` of cases, cheapest first."""
     rows = []
     for sample in ranked(agents):
         difference = versus_reference(sample, agents)
@@ -60,24 +103,30 @@ def ranking(group: str, agents: dict[str, Sample]) -> Table:
                 interval(sample.estimate()),
                 change(difference),
                 number(difference.win_rate if difference else None, ".0%"),
+                interval(sample.estimate(ALL_IN) if sample.has_standing_costs else None),
+                *outcome_cells(sample),
                 number(sample.mean("delayed")),
                 number(sample.mean("gap"), "+.0%"),
                 number(sample.mean("seconds"), ".3f"),
             ]
         )
-    headers = ["Agent", "Cost per order", "Against A2", "Wins", "Delayed", "Gap to bound", "Seconds"]
+    headers = ["Agent", "Cost per order", "Against A2", "Wins", ALL_IN_HEADER, *OUTCOME_HEADERS]
+    headers += ["Delayed", "Gap to bound", "Seconds"]
     counts = " or ".join(map(str, sorted({len(sample.rows) for sample in agents.values()})))
-    return Table(f"{group}: {counts} episode{'s' * (counts != '1')} each", headers, rows).without_blank_columns()
+    note = ALL_IN_NOTE if any(sample.has_standing_costs for sample in agents.values()) else ""
+    return Table(f"{group}: {counts} episode{'s' * (counts != '1')} each", headers, rows, note).without_blank_columns()
 
 
 def operations(group: str, agents: dict[str, Sample]) -> Table:
+    """What makes up the cost of each of the `agents` in one `group` of cases."""
+    price = price_format(min(sample.estimate().mean for sample in agents.values()))
     rows = [
         [
             sample.agent,
-            interval(difference.absolute if (difference := versus_reference(sample, agents)) else None, "+,.1f"),
-            number(sample.per_order("transport_cost") - sample.per_order("rental_cost")),
-            number(sample.per_order("rental_cost")),
-            number(sample.per_order("delay_cost")),
+            interval(difference.absolute if (difference := versus_reference(sample, agents)) else None, f"+{price}"),
+            number(sample.per_order("transport_cost") - sample.per_order("rental_cost"), price),
+            number(sample.per_order("rental_cost"), price),
+            number(sample.per_order("delay_cost"), price),
             number(sample.mean("delivered"), ",.0f"),
             number(sample.mean("rentals")),
             number(sample.mean("truck_fill"), ".0%"),
@@ -91,27 +140,3 @@ def operations(group: str, agents: dict[str, Sample]) -> Table:
     return Table(
         f"{group}: where the cost comes from", headers, rows, "Costs are per delivered order; counts per episode."
     ).without_blank_columns()
-
-
-def sweep_table(key: str, samples: Samples) -> Table:
-    rows = []
-    for agent in dict.fromkeys(agent for agents in samples.values() for agent in agents):
-        steps = [agents[agent] for agents in samples.values() if agent in agents]
-        changes = [None, *(after.against(before) for before, after in pairwise(steps))]
-        rows += [
-            [
-                agent,
-                sample.group.removeprefix(f"{key}="),
-                interval(sample.estimate()),
-                change(difference),
-                number(sample.mean("total_cost"), ",.0f"),
-                number(sample.mean("delayed")),
-                number(sample.mean("rentals")),
-            ]
-            for sample, difference in zip(steps, changes, strict=True)
-        ]
-    return Table(
-        f"The effect of {key}",
-        ["Agent", key, "Cost per order", "Against the row above", "Total cost", "Delayed", "Rentals"],
-        rows,
-    )

@@ -2,74 +2,62 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
 import threading
-import traceback
-from collections import Counter, deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from multiprocessing.connection import Connection, wait
-from pathlib import Path
+from types import ModuleType
 from typing import Any, cast
+
+import cloudpickle
 
 from obenv.envs.threads import usable_cores
 from obenv.errors import InputError
+from obenv.evaluation.studies.ray_workers import run_on_ray
+from obenv.evaluation.studies.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
 
-ATTEMPTS = 3
-Task = Callable[[], Any]
-Finished = Generator[tuple[int, Any], None, None]
+__all__ = ["Failure", "attempt", "local_workers", "run_tasks"]
 
-
-@dataclass(frozen=True)
-class Failure:
-    message: str
+MOST_WORKERS_ON_WINDOWS = 61  # it waits on at most 63 handles; Python's own process pool stops here too
 
 
-class TaskQueue(deque[int]):
-    """The indices of the tasks that wait for a worker."""
+def run_tasks(
+    tasks: Sequence[Task], workers: int | None = None, ray: str | None = None, import_main: bool = True
+) -> Finished:
+    """Yields each task's index and result as it finishes. A dead worker's task is run again.
 
-    def __init__(self, count: int) -> None:
-        super().__init__(range(count))
-        self._losses = Counter[int]()
-
-    def retry(self, index: int) -> bool:
-        """Puts a task that lost its worker first in line, unless it has had its attempts."""
-        self._losses[index] += 1
-        if again := self._losses[index] < ATTEMPTS:
-            self.appendleft(index)
-        return again
-
-
-def attempt(task: Task) -> Any:
-    """The task's result, or a `Failure` that says what it raised and where."""
-    try:
-        return task()
-    except (Exception, SystemExit) as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = "" if isinstance(error, InputError) else f" ({Path(place.filename).name}, line {place.lineno})"
-        return Failure(f"{type(error).__name__}: {error}{where}")
-
-
-def run_tasks(tasks: Sequence[Task], workers: int | None = None, ray: str | None = None) -> Finished:
-    """Yields each task's index and result as it finishes. A dead worker's task is run again."""
+    Args:
+        tasks: Functions without arguments.
+        workers: How many local processes to use; without it, one a core.
+        ray: The address of a running Ray cluster, to use in their place.
+        import_main: Whether local workers import the running script, which then needs a `__main__` guard.
+            Otherwise what the tasks need of it is sent to them.
+    """
     if ray is not None:
         if workers is not None:
             raise InputError("give --workers or --ray, not both")
-        from obenv.evaluation.studies.ray_workers import run_on_ray
-
         return run_on_ray(tasks, ray)
-    return _run_locally(tasks, min(workers or usable_cores(), len(tasks)))
+    return _run_locally(tasks, min(local_workers(workers), len(tasks)), import_main)
+
+
+def local_workers(wanted: int | None) -> int:
+    """How many processes to start when the user asks for `wanted`, or for no number."""
+    if wanted is not None and (not isinstance(wanted, int) or wanted < 1):
+        raise InputError(f"workers must be a whole number from 1, not {wanted!r}")
+    workers = wanted or usable_cores()
+    return min(workers, MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else workers
 
 
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    try:
+    with suppress(EOFError, OSError):
         while True:
-            connection.send(attempt(connection.recv()))
-    except (EOFError, OSError):
-        return
+            sent = connection.recv_bytes()
+            connection.send(attempt(lambda: pickle.loads(sent)()))  # noqa: B023
 
 
 def _exit_with_parent() -> None:
@@ -78,26 +66,45 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _run_locally(tasks: Sequence[Task], workers: int) -> Finished:
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A process that starts meanwhile finds no script to import."""
+    main = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+def _run_locally(tasks: Sequence[Task], workers: int, import_main: bool) -> Finished:
     """A process and a pipe each, not an executor: there one death fails every task, and none says which caused it."""
     context = multiprocessing.get_context("spawn")
+    dumps = pickle.dumps if import_main else cloudpickle.dumps
     queue = TaskQueue(len(tasks))
     processes: dict[Any, Any] = {}
     running: dict[Any, int] = {}
     try:
         while queue or running:
             while queue and len(running) < workers:
+                index = queue.popleft()
+                try:
+                    sent = dumps(tasks[index])
+                except Exception as error:
+                    yield index, Failure(f"it cannot be sent to a worker: {error}")
+                    continue
                 connection = next((each for each in processes if each not in running), None)
                 if connection is None:
                     connection, far_end = context.Pipe()
                     process = context.Process(target=_serve, args=(far_end,))
-                    process.start()
+                    with nullcontext() if import_main else _main_hidden():
+                        process.start()
                     processes[connection] = process
                     far_end.close()
-                running[connection] = queue.popleft()
+                running[connection] = index
                 with suppress(OSError):  # a worker that died while idle is found below
-                    connection.send(tasks[running[connection]])
-            for ready in cast(list[Connection], wait(list(running))):
+                    connection.send_bytes(sent)
+            for ready in cast(list[Connection], wait(list(running)) if running else []):
                 index = running.pop(ready)
                 try:
                     result = ready.recv()

@@ -1,0 +1,171 @@
+"""What the commands `evaluate`, `benchmark` and `sweep` do, from Python."""
+
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from obenv.envs.episode import play
+from obenv.envs.sources import checked_seed
+from obenv.errors import InputError
+from obenv.evaluation.comparison import Comparison, sum_up
+from obenv.evaluation.registry import AgentLike, find_agent
+from obenv.evaluation.studies.cautions import NOTHING_DUE, ComparisonWarning
+from obenv.evaluation.studies.planning import Agents, Seeds, benchmark_study, input_files, sweep_study
+from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
+from obenv.files.sources import resolve_sources
+from obenv.files.tables import printable
+from obenv.files.text import FilePath, protect_inputs, write_json
+
+
+def evaluate(
+    agent: AgentLike = "learned",
+    scenario: Any = None,
+    *,
+    instance: Any = None,
+    seed: int = 0,
+    record: FilePath | None = None,
+    **settings: Any,
+) -> dict[str, float]:
+    """Plays one episode with one agent, and returns its metrics.
+
+    Args:
+        agent: Anything that `make_agent` takes, an agent object, or a Stable-Baselines3 model.
+        scenario: A scenario, its name, its TOML file or a mapping of its keys. Without it, the default one.
+        instance: An instance or its file, to play in place of generated orders.
+        seed: Fixes the demand and the agent's own randomness.
+        record: A file to write the run record to.
+        **settings: Scenario keys to change, such as `docks=3` or `settle=True`.
+    """
+    instance = settings.pop("instances", instance)
+    protect_inputs([record], input_files(scenario, instance, agent))
+    source, *others = resolve_sources(scenario, instance, settings)
+    if others:
+        raise InputError("evaluate plays one scenario or instance; benchmark plays several")
+    found = find_agent(agent)
+    if found.note:
+        _tell(f"{found.name}: {found.note}")
+    episode = play(found.build(), source, checked_seed(seed))
+    if record is not None:
+        write_json(record, episode.record(found.name))
+    if not episode.metrics["due_orders"]:
+        warnings.warn(NOTHING_DUE, ComparisonWarning, stacklevel=2)
+    return episode.metrics
+
+
+def benchmark(
+    agents: Agents = ("a1", "a2", "learned"),
+    suite: str | None = None,
+    *,
+    cases: str | Sequence[str] | None = None,
+    scenario: Any = None,
+    instances: Any = None,
+    seeds: Seeds = None,
+    out: FilePath | None = None,
+    records: bool = False,
+    bound: bool = True,
+    fresh: bool = False,
+    workers: int | None = None,
+    ray: str | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Plays agents on the same demand, and compares their costs.
+
+    Args:
+        agents: A list of anything that `make_agent` takes, agent objects and Stable-Baselines3 models; or a mapping
+            of labels to those. An object is labelled by its attribute `name`, or else by its class.
+        suite: The name of a suite, "core", to score the agents on. A2 is then always among them.
+        cases: The names of some of the suite's cases, to play only those.
+        scenario: In place of a suite: a scenario, its name, its TOML file, a mapping of its keys, or a list of those.
+        instances: In place of a scenario: an instance, its file, or a list of those.
+        seeds: Such as `range(5)` or "0-4". Without it: the suite's own, 0 for instances, and otherwise 0 to 19.
+        out: A folder for episodes.csv and the report, in which the study can resume and grow. Without it, nothing
+            is kept.
+        records: Whether to keep each episode's run record in `out`.
+        bound: Whether to compute the hindsight bound, which takes seconds for each seed outside a suite.
+        fresh: Whether to play everything, reusing no saved or shipped result.
+        workers: How many local processes to use; without it, one a core. An agent object is played in this
+            process, unless this is above 1 and the object can be pickled. Each episode then gets its own copy.
+        ray: The address of a running Ray cluster, to use in place of local processes.
+        **settings: Scenario keys to change, such as `days=3` or `settle=True`. `docks` and `orders` may be lists of
+            counts, to play each combination.
+
+    Returns:
+        The rows and tables. An episode that raises is reported by a warning and in `failures`; the rest are kept.
+    """
+    instances = settings.pop("instance", instances)
+    study = benchmark_study(
+        agents,
+        suite=suite,
+        cases=cases,
+        scenario=scenario,
+        instances=instances,
+        seeds=seeds,
+        bound=bound,
+        settings=settings,
+    )
+    return _compare(study, input_files(scenario, instances), out, records, fresh, workers, ray)
+
+
+def sweep(
+    key: str,
+    values: Iterable[Any],
+    agents: Agents = ("a2", "learned"),
+    *,
+    scenario: Any = None,
+    instances: Any = None,
+    seeds: Seeds = None,
+    out: FilePath | None = None,
+    records: bool = False,
+    bound: bool = True,
+    fresh: bool = False,
+    workers: int | None = None,
+    ray: str | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Benchmarks agents at each value of one scenario key, and names the cheapest value in its table.
+
+    Args:
+        key: A scenario key, such as "trucks" or "rental.cost_per_minute".
+        values: Its values, such as `range(3, 7)`.
+        agents, scenario, instances, seeds, out, records, bound, fresh, workers, ray: As for `benchmark`.
+        **settings: Other scenario keys to change, the same at every value.
+    """
+    instances = settings.pop("instance", instances)
+    labelled = [(str(value), value) for value in values]
+    study = sweep_study(
+        key, labelled, agents, scenario=scenario, instances=instances, seeds=seeds, bound=bound, settings=settings
+    )
+    return _compare(study, input_files(scenario, instances), out, records, fresh, workers, ray)
+
+
+def _compare(
+    study: Study,
+    inputs: list[Any],
+    out: FilePath | None,
+    records: bool,
+    fresh: bool,
+    workers: int | None,
+    ray: str | None,
+) -> Comparison:
+    if out is None and records:
+        raise InputError("records are kept in a folder, so give out too")
+    with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place:
+        folder = Path(place)
+        protect_inputs([folder / name for name in OUTPUTS], inputs)
+        results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell)
+    call = f"obenv.{study.command}, from Python, with {', '.join(agent.name for agent in study.agents)}"
+    comparison = sum_up(study, results, None if out is None else folder, call)
+    for text in comparison.warnings:
+        warnings.warn(text, ComparisonWarning, stacklevel=3)
+    if comparison.failures:
+        text = f"{len(comparison.failures)} failed, and the first was {comparison.failures[0]}"
+        warnings.warn(text, ComparisonWarning, stacklevel=3)
+    return comparison
+
+
+def _tell(note: str) -> None:
+    print(f"obenv: {printable(note)}", file=sys.stderr)

@@ -1,0 +1,105 @@
+"""A finished study as its user gets it: rows, tables, scores and warnings, and the files that show them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, overload
+
+from obenv.evaluation.studies.cautions import cautions
+from obenv.evaluation.studies.design import Results, Row, Study
+from obenv.evaluation.studies.scores import Score, case_table, score_table, scores_of
+from obenv.evaluation.studies.statistics import Samples, samples_of
+from obenv.evaluation.studies.sweeps import sweep_table
+from obenv.evaluation.studies.tables import Table, markdown_text, ranking
+from obenv.files.tables import csv_text, printable
+from obenv.files.text import write_whole
+
+TablesOf = Callable[[Samples, bool], list[Table]]
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Sequence[Row]):
+    """The results of a study. Printing it shows its tables, and iterating over it gives its rows.
+
+    Attributes:
+        rows: A dict for each episode, with the columns of episodes.csv. `pandas.DataFrame(rows)` makes a frame.
+        tables: What the command prints.
+        scores: On a suite, each agent's score by its name, best first, and then that of the "hindsight bound".
+        warnings: Reasons why the costs may not be comparable.
+        failures: A line for each episode that raised, and so has no row.
+        notes: What was reused and not played afresh.
+    """
+
+    rows: list[Row]
+    tables: list[Table]
+    scores: dict[str, Score]
+    warnings: list[str]
+    failures: list[str]
+    notes: list[str]
+
+    @property
+    def table(self) -> str:
+        """The tables as plain text."""
+        return "\n\n".join(map(str, self.tables))
+
+    def __str__(self) -> str:
+        lines = [f"warning: {text}" for text in self.warnings] + [f"failed: {text}" for text in self.failures]
+        return "\n".join([self.table, *map(printable, lines)])
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        from obenv.evaluation.pages.rendering import render_page
+
+        return render_page("notebook.html", tables=self.tables, warnings=[*self.warnings, *self.failures])
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    @overload
+    def __getitem__(self, at: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, at: slice) -> list[Row]: ...
+
+    def __getitem__(self, at: Any) -> Any:
+        return self.rows[at]
+
+
+def sum_up(
+    study: Study, results: Results, folder: Path | None, made_by: str, tables_of: TablesOf | None = None
+) -> Comparison:
+    """Makes a study's tables, scores and warnings.
+
+    Args:
+        study: What was played.
+        results: What came of it.
+        folder: Where to write the tables and the report, if anywhere.
+        made_by: The command or call, for the report.
+        tables_of: Makes other tables than the usual ones, from the samples and whether every episode finished.
+    """
+    samples = samples_of(study, results)
+    scores = {} if study.suite is None else scores_of(study, samples)
+    if not samples:
+        tables = []
+    elif tables_of is not None:
+        tables = tables_of(samples, not results.failures)
+    elif study.suite is not None:
+        tables = [case_table(samples, scores), score_table(study, samples, scores)]
+    elif study.swept_key is not None:
+        tables = [sweep_table(study.swept_key, samples)]
+    else:
+        tables = [ranking(group, agents) for group, agents in samples.items()]
+    warnings = cautions(study, results.rows)
+    if folder is not None and samples:
+        from obenv.evaluation.pages.report import write_report
+
+        cautioned = [f"Warning: {markdown_text(text)}\n" for text in warnings]
+        write_whole(folder / "tables.md", "\n".join([*(table.markdown() for table in tables), *cautioned]))
+        if scores:
+            write_whole(folder / "scores.csv", csv_text([score.row() for score in scores.values()]))
+        write_report(folder, study, results, samples, tables, scores, warnings, made_by)
+    return Comparison(results.rows, tables, scores, warnings, results.failures, results.notes)

@@ -1,0 +1,97 @@
+"""A suite's chart: each agent's cost in each case as a multiple of A2's, on a log axis."""
+
+import math
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import NullLocator
+
+from obenv.envs.style import FAINT, INK, SERIES
+from obenv.evaluation.pages.charts import label, picture
+from obenv.evaluation.studies.scores import BOUND_NAME, Ratio, Score
+from obenv.evaluation.studies.statistics import REFERENCE_AGENT
+
+MARKERS = "osD^vPX<"
+OUT_OF_REACH = "#d5dce2"
+HALF_ROW = 0.42
+SCORE_GAP = 0.45  # between the last case and the score, in rows
+MOST_SHOWN = 20  # one agent that fails a case a thousandfold would squeeze all the rest together
+TICK_CHOICES = ((1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9), (1, 1.5, 2, 3, 5, 7), (1, 2, 5))
+MOST_TICKS = 13
+
+
+def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
+    """Draws `scores` as a picture of the type `kind`. A ratio beyond the axis is written at its edge."""
+    agents = [score for name, score in scores.items() if name not in (REFERENCE_AGENT, BOUND_NAME)]
+    names = list(next(iter(scores.values())).cases)
+    if agents:
+        names.sort(key=lambda name: agents[0].cases[name].value)
+    rows = np.append(np.arange(len(names)), len(names) + SCORE_GAP)
+
+    def ratios(score: Score) -> list[Ratio]:
+        return [*(score.cases[name] for name in names), score.overall]
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        left, right = _limits([ratio for score in scores.values() for ratio in ratios(score)])
+        _frame(axes, left, right, rows, names)
+        handles: list[Line2D | Patch] = []
+        step = min(0.24, 2 * HALF_ROW / max(1, len(agents)))
+        for at, (score, colour, marker) in enumerate(zip(agents, cycle(SERIES), cycle(MARKERS))):
+            heights = rows + (at - (len(agents) - 1) / 2) * step
+            for height, ratio in zip(heights, ratios(score), strict=True):
+                _point(axes, ratio, height, colour, marker, right)
+            handles.append(Line2D([], [], color=colour, marker=marker, ms=4.5, lw=1.2, label=label(score.agent)))
+        handles.append(axes.axvline(1, color=INK, lw=1, zorder=2, label="A2"))
+        if BOUND_NAME in scores:
+            bounds = np.array([ratio.value for ratio in ratios(scores[BOUND_NAME])])
+            axes.barh(rows, bounds - left, 2 * HALF_ROW, left, color=OUT_OF_REACH, lw=0, alpha=0.75, zorder=1)
+            axes.vlines(bounds, rows - HALF_ROW, rows + HALF_ROW, color="#5b6b78", lw=1.2, zorder=2)
+            handles.append(Patch(color=OUT_OF_REACH, label="below the hindsight bound"))
+        figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 6 if len(agents) < 5 else 4))
+
+    row_inches = max(0.3, 0.095 * len(agents))
+    return picture(draw, (9, 1.1 + row_inches * len(rows)), kind)
+
+
+def _limits(ratios: list[Ratio]) -> tuple[float, float]:
+    lowest = min(ratio.low or ratio.value for ratio in ratios)
+    highest = max(min(ratio.high or ratio.value, MOST_SHOWN) for ratio in ratios)
+    margin = max(highest / lowest, 2) ** 0.04
+    return min(lowest, 0.9) / margin, max(highest, 1.1) * margin
+
+
+def _frame(axes: Axes, left: float, right: float, rows: np.ndarray, names: list[str]) -> None:
+    axes.set_xscale("log")
+    decades = range(math.floor(math.log10(left)), math.ceil(math.log10(right)) + 1)
+    for leading in TICK_CHOICES:
+        ticks = [tick for decade in decades for each in leading if left <= (tick := each * 10.0**decade) <= right]
+        if len(ticks) <= MOST_TICKS:
+            break
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_yticks(rows, [*map(label, names), "Score"])
+    axes.get_yticklabels()[-1].set_fontweight("bold")
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x", color=FAINT, lw=0.6)
+    axes.set_axisbelow(True)
+    for row in rows[1:-1]:
+        axes.axhline(row - 0.5, color=FAINT, lw=0.6, zorder=0)
+    axes.axhline(rows[-1] - 0.5 - SCORE_GAP / 2, color="#9aa7b1", lw=0.8)
+    axes.set(xlim=(left, right), ylim=(rows[-1] + 0.6, -0.6))
+    axes.set_xlabel("Cost per delivered order as a multiple of A2's (log scale; lower is better)")
+
+
+def _point(axes: Axes, ratio: Ratio, height: float, colour: str, marker: str, right: float) -> None:
+    if ratio.value > MOST_SHOWN:
+        axes.plot(right, height, color=colour, marker=">", ms=5, clip_on=False, zorder=4)
+        text = f"{ratio.value:,.0f}"
+        axes.annotate(text, (right, height), (6, 0), textcoords="offset points", va="center", color=colour, size=8)
+        return
+    if ratio.low is not None and ratio.high is not None:
+        axes.plot([ratio.low, ratio.high], [height, height], color=colour, lw=1.2, solid_capstyle="butt", zorder=3)
+    axes.plot(ratio.value, height, color=colour, marker=marker, ms=5, mec="white", mew=0.5, zorder=4)

@@ -1,0 +1,61 @@
+"""What a study is to play, and what comes of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from obenv.errors import InputError
+from obenv.evaluation.registry import AgentSpec
+from obenv.files.sources import Source
+
+Row = dict[str, Any]
+MOST_EPISODES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario or instance `source`, played on `seeds`. Cases of one `group` are pooled in the tables."""
+
+    name: str
+    group: str
+    source: Source
+    seeds: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every agent on every case.
+
+    Attributes:
+        command: The kind of study, such as "benchmark". A folder holds one kind.
+        agents: Who plays.
+        cases: What they play.
+        bound: Whether to compute the hindsight bound.
+        suite: The suite that the cases come from, whose shipped results may then be used.
+        swept_key: The scenario key in which the groups differ, in a sweep.
+    """
+
+    command: str
+    agents: Sequence[AgentSpec]
+    cases: Sequence[Case]
+    bound: bool = True
+    suite: str | None = None
+    swept_key: str | None = None
+
+    def __post_init__(self) -> None:
+        for what, names in (("agent", [a.name for a in self.agents]), ("case", [c.name for c in self.cases])):
+            if not names:
+                raise InputError(f"a study needs at least one {what}")
+            if len(set(names)) < len(names):
+                raise InputError(f"the {what} {max(names, key=names.count)!r} is given twice; give it once")
+        if len(self.agents) * sum(len(case.seeds) for case in self.cases) > MOST_EPISODES:
+            raise InputError(f"the study has more than the limit of {MOST_EPISODES:,} episodes; use fewer seeds")
+
+
+@dataclass
+class Results:
+    """A row for each finished episode, a line for each failed one, and notes on what was not played afresh."""
+
+    rows: list[Row] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

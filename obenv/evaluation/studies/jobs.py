@@ -1,0 +1,113 @@
+"""A study's units of work: an agent's episode, or the bounds of one demand."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact.paper_bound import paper_lower_bound
+from obenv.envs.episode import play
+from obenv.errors import InputError
+from obenv.evaluation.checker.rules import check_record
+from obenv.evaluation.registry import AgentSpec
+from obenv.evaluation.studies.design import Case
+from obenv.evaluation.studies.tasks import Task
+from obenv.files.sources import Source
+from obenv.files.text import read_json, write_json, write_whole
+from obenv.sim.results import seeded_instance
+
+Result = dict[str, Any]
+BOUNDS = "bounds"
+BOUND_MODULES = ("obenv.baselines.exact.hindsight", "obenv.baselines.exact.paper_bound", "obenv.sim.results")
+
+
+def play_checked(agent: AgentSpec, source: Source, seed: int, keep_record: bool = False) -> Result:
+    """The metrics of `agent` on `source` and `seed`, once the checker has passed them; with `keep_record`, the run."""
+    episode = play(agent.build(), source, seed)
+    record = episode.record(agent.name)
+    check_record(record)
+    result: Result = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
+    return {**result, "record": json.dumps(record) + "\n"} if keep_record else result
+
+
+def compute_bounds(source: Source, seed: int, hindsight: bool = True) -> Result:
+    """The paper's lower bound for the orders of `source` and `seed`, and if asked the `hindsight` bound."""
+    instance = seeded_instance(source, seed)
+    return {"lower_bound": paper_lower_bound(instance), "bound": hindsight_bound(instance) if hindsight else None}
+
+
+def same_result(first: Result, second: Result) -> bool:
+    """Whether `first` and `second` agree in every figure that both have, timings apart."""
+    shared = [key for key in first if key != "seconds" and None not in (first[key], second.get(key))]
+    return bool(shared) and all(math.isclose(first[key], second[key], rel_tol=1e-6, abs_tol=1e-9) for key in shared)
+
+
+def read_result(file: Path, stamp: str | None) -> Result | None:
+    """The result in `file`. None if that is missing, damaged or not made under `stamp`, so that it is made again."""
+    try:
+        saved = read_json(file, "obenv-episode")
+        result = dict(saved["result"])
+        sound = all(each is None or math.isfinite(each) for each in result.values())
+        whole = "lower_bound" in result or None not in (result["cost_per_order"], result["delivered"])
+    except (OSError, InputError, KeyError, TypeError, ValueError):
+        return None
+    return result if sound and whole and saved.get("stamp") == stamp else None
+
+
+@dataclass
+class Job:
+    """One result, and where it is saved.
+
+    Attributes:
+        case: What is played.
+        seed: On which seed.
+        agent: Who plays, or None for the bounds.
+        file: Where the result is saved.
+        stamp: Stands for all that decides the result. One saved under another stamp is not used.
+        record_file: Where an episode's run record belongs.
+        in_full: Whether the costly part is wanted too: an episode's run record, or the hindsight bound.
+        result: None until it is loaded or made.
+    """
+
+    case: Case
+    seed: int
+    agent: AgentSpec | None
+    file: Path
+    stamp: str
+    record_file: Path | None
+    in_full: bool
+    result: Result | None = None
+
+    @property
+    def title(self) -> str:
+        """Names the job in a message."""
+        subject = "the bounds of" if self.agent is None else f"agent {self.agent.name} on"
+        return f"{subject} {self.case.name}, seed {self.seed}"
+
+    @property
+    def task(self) -> Task:
+        """Makes the result, in any process."""
+        if self.agent is None:
+            return partial(compute_bounds, self.case.source, self.seed, self.in_full)
+        return partial(play_checked, self.agent, self.case.source, self.seed, self.in_full)
+
+    def load(self) -> None:
+        """Takes the saved result, if it is current and has all that is wanted."""
+        result = read_result(self.file, self.stamp)
+        if result is not None and self.in_full:
+            complete = result.get("bound") is not None if self.record_file is None else self.record_file.exists()
+            result = result if complete else None
+        self.result = result
+
+    def save(self, result: Result, same_run: bool = False) -> None:
+        """Keeps `result`, and removes any older run record unless that is of the `same_run`."""
+        self.file.unlink(missing_ok=True)  # first, so that a kill cannot leave it beside another run's record
+        if self.record_file is not None and "record" in result:
+            write_whole(self.record_file, result.pop("record"))
+        elif self.record_file is not None and not same_run:
+            self.record_file.unlink(missing_ok=True)
+        write_json(self.file, {"format": "obenv-episode", "version": 1, "stamp": self.stamp, "result": result})
+        self.result = result

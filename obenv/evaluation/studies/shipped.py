@@ -1,0 +1,113 @@
+"""The results of A1, A2 and the bounds on a suite, which come with obenv because they are slow to make."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from obenv.evaluation.fingerprints import code_digest
+from obenv.evaluation.registry import find_agent
+from obenv.evaluation.studies.design import Case
+from obenv.evaluation.studies.jobs import (
+    BOUND_MODULES,
+    BOUNDS,
+    Job,
+    Result,
+    compute_bounds,
+    play_checked,
+    same_result,
+)
+from obenv.evaluation.studies.suite import Suite
+from obenv.evaluation.studies.tasks import Failure, attempt
+from obenv.files.sources import source_digest
+from obenv.files.text import naming, read_json, write_whole
+
+FOLDER = Path(__file__).parent / "references"
+FORMAT = "obenv-references"
+SUBJECTS = ("a2", BOUNDS, "a1")
+
+# Cheap episodes, replayed before shipped results are used with other code than made them.
+SPOT_CHECKS = (("tiny", 0), ("sparse", 1), ("express", 2))
+
+
+def current_code(subject: str) -> str:
+    """A digest of the code that now makes the results of `subject`, an agent's name or "bounds"."""
+    return code_digest(*BOUND_MODULES) if subject == BOUNDS else find_agent(subject).fingerprint
+
+
+def make_result(subject: str, case: Case, seed: int) -> Result:
+    """The result of `subject` on `case` and `seed`, made afresh. It has no timing, which would be one machine's."""
+    if subject == BOUNDS:
+        return compute_bounds(case.source, seed)
+    return play_checked(find_agent(subject), case.source, seed) | {"seconds": None}
+
+
+@dataclass
+class Shipped:
+    """One subject's results on one suite.
+
+    Attributes:
+        suite: The suite.
+        subject: An agent's name, or "bounds".
+        code: A digest of the code that last made or confirmed the results.
+        scenarios: A digest of each case's scenario, by the case's name.
+        results: By the case's name and the seed.
+    """
+
+    suite: Suite
+    subject: str
+    code: str = ""
+    scenarios: dict[str, str] = field(default_factory=dict)
+    results: dict[tuple[str, int], Result] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, suite: Suite, subject: str, folder: Path | None = None) -> "Shipped":
+        """What obenv ships, or `folder` holds, for `subject` on `suite`, less any case whose scenario has changed."""
+        shipped = cls(suite, subject)
+        file = shipped._file(folder)
+        if file.exists():
+            with naming(file):
+                saved = read_json(file, FORMAT)
+            shipped.code = saved["code"]
+            for case in suite.select():
+                if saved["scenarios"].get(case.name) == source_digest(case.source):
+                    shipped.scenarios[case.name] = saved["scenarios"][case.name]
+            for name, seed, result in saved["results"]:
+                if name in shipped.scenarios:
+                    shipped.results[name, seed] = result
+        return shipped
+
+    def add(self, case: Case, seed: int, result: Result) -> None:
+        """Keeps `result` as that of `case` and `seed`."""
+        self.scenarios[case.name] = source_digest(case.source)
+        self.results[case.name, seed] = result
+
+    def save(self, folder: Path | None = None) -> None:
+        """Writes the file, to `folder` if given. It has one result a line, so that a change is easy to review."""
+        head = {"format": FORMAT, "version": 1, "code": self.code, "scenarios": dict(sorted(self.scenarios.items()))}
+        lines = ",\n".join(json.dumps([*key, self.results[key]]) for key in sorted(self.results))
+        write_whole(self._file(folder), f'{json.dumps(head)[:-1]}, "results": [\n{lines}\n]}}\n')
+
+    def replays(self, name: str, seed: int) -> bool:
+        """Whether the present code gives the same result on the case `name` and `seed`."""
+        result = attempt(lambda: make_result(self.subject, self.suite.select([name])[0], seed))
+        saved = self.results.get((name, seed), {})
+        return not isinstance(result, Failure) and set(result) == set(saved) and same_result(saved, result)
+
+    def _file(self, folder: Path | None) -> Path:
+        return (folder or FOLDER) / f"{self.suite.name}-{self.subject}.json"
+
+
+def adopt_shipped(suite: Suite, subject: str, jobs: list[Job]) -> str | None:
+    """Gives the `jobs` of `subject` on `suite` their shipped results, and returns a note on what it did."""
+    shipped = Shipped.load(suite, subject)
+    served = [job for job in jobs if job.result is None and (job.case.name, job.seed) in shipped.results]
+    if not served:
+        return None
+    checked = ""
+    if shipped.code != current_code(subject):
+        if not all(shipped.replays(name, seed) for name, seed in SPOT_CHECKS):
+            return f"{subject}: no longer gives the suite's shipped results, so all are made afresh; scores may differ"
+        checked = f"; its code has changed since, but {len(SPOT_CHECKS)} replayed the same (--fresh plays them all)"
+    for job in served:
+        job.result = shipped.results[job.case.name, job.seed]
+    return f"{subject}: reused {len(served)} results that ship with the suite{checked}"
