@@ -7,7 +7,20 @@ from typing import Annotated, Any
 import typer
 
 import obenv
-from obenv.cli import benchmark, check, evaluate, import_log, init, replay, reproduce, scenarios, solve, sweep, train
+from obenv.cli import (
+    benchmark,
+    check,
+    evaluate,
+    export,
+    import_log,
+    init,
+    replay,
+    reproduce,
+    scenarios,
+    solve,
+    sweep,
+    train,
+)
 from obenv.cli.output import say
 from obenv.errors import InputError, ScenarioWarning
 
@@ -15,7 +28,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (benchmark.benchmark, evaluate.evaluate, train.train, sweep.sweep, reproduce.reproduce, solve.solve):
     app.command()(command)
 app.command("import")(import_log.import_log)
-for helper in (init.init, scenarios.scenarios, check.check, replay.replay):
+for helper in (init.init, scenarios.scenarios, check.check, replay.replay, export.export):
     app.command()(helper)
 
 

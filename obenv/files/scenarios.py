@@ -26,12 +26,16 @@ def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario
             comes first. Without it, the default scenario.
         **settings: Keys to change, such as `docks=3` or `**{"rental.capacity": 80}`.
     """
+    # A site that is closed on day 0 is valid only together with these.
+    length = {key: settings[key] for key in ("days", "settle") if type(settings.get(key)) in (int, bool)}
     if scenario is None:
         scenario = Scenario()
     elif isinstance(scenario, Mapping):
-        scenario = parse_scenario(dict(scenario))
+        scenario = parse_scenario({**scenario, **length})
     elif isinstance(scenario, str | os.PathLike):
-        scenario = _load(scenario_file(scenario))
+        table = scenario_table(scenario)
+        with naming(scenario):
+            scenario = parse_scenario(table | length)
     elif not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a Scenario, a mapping, a name or a file, not {type(scenario).__name__}")
     return override(scenario, settings)
@@ -64,7 +68,9 @@ def _quote_clock_times(text: str) -> str:
     return re.sub(strings_comments_times, lambda match: match[1] or f'"{match[2]}"', text)
 
 
-def _load(path: FilePath) -> Scenario:
+def scenario_table(name: FilePath) -> dict[str, Any]:
+    """The keys of the TOML file or named scenario `name`, not yet checked."""
+    path = scenario_file(name)
     with naming(path):
         text = read_text(path, limits.SCENARIO_BYTES)
         try:
@@ -73,4 +79,4 @@ def _load(path: FilePath) -> Scenario:
             raise InputError(f'not valid TOML: {error}; text and times go in plain quotes, as in "07:00"') from None
         data = require_format({"format": "obenv-scenario", "version": 1, **data}, "obenv-scenario")
         del data["format"], data["version"]
-        return parse_scenario(data)
+        return data
