@@ -6,16 +6,15 @@ import numpy as np
 
 from obenv import DIRECT_ENV
 from obenv.baselines.rule import rule_weights
-from obenv.baselines.shadow import History, Shadow
+from obenv.baselines.shadow import History, Shadow, until_tomorrow
 from obenv.envs.direct_spaces import Observation
-from obenv.envs.menu.autoplay import play_out
+from obenv.envs.menu.autoplay import play_on
 from obenv.envs.menu.layout import TripRow
-from obenv.envs.menu.scorer import Scorer
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_rows import row_route
+from obenv.envs.menus.autoplay import cost_per_order
+from obenv.envs.menus.scorer import Scorer
 from obenv.errors import InputError
-from obenv.problem.calendar import DAY
-from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random, training_seeds
 from obenv.sim.state import Epoch
@@ -37,11 +36,8 @@ class RolloutAgent:
         self._scenario, self._random, self._history = scenario, agent_random(seed), History(len(scenario.zones))
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
-        until_tomorrow = override(
-            self._scenario, {"days": min(self._scenario.days, int(observation["time"] // DAY) + 2)}
-        )
         self._history.note_orders(observation["orders"])
-        shadow = Shadow(until_tomorrow, observation, self._history)
+        shadow = Shadow(until_tomorrow(self._scenario, float(observation["time"])), observation, self._history)
         if observation["epoch"] == Epoch.CUTOFF:
             return {"batch": [], "trips": self._plan(shadow)}
         slots, features, mask = shadow.branch()
@@ -72,5 +68,8 @@ class RolloutAgent:
         costs = np.zeros(len(rows))
         for future in training_seeds(self._random, self._futures).tolist():
             slots = shadow.branch(future)[0]
-            costs += [play_out(slots.copy(), slots, int(row), 0, self._weights) for row in rows]
+            for at, row in enumerate(rows.tolist()):
+                branch = slots.copy()
+                play_on(branch, slots, row, 0, self._weights, Epoch.END.value)
+                costs[at] += cost_per_order(branch)
         return costs

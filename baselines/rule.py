@@ -1,17 +1,18 @@
 """`rule`: takes the menu row with the best weighted sum of a few features.
 
-scripts/tune_rule.py tunes the weights on training seeds. docs/environments.md explains the features.
+In `obenv/Warehouse-v1` it is the reference rule, whose weights are part of that menu. Those of `rule-v0` are here.
 """
 
 from typing import Any
 
 import numpy as np
 
-from obenv import MENU_ENV
-from obenv.envs.menu.scorer import Scorer, linear_weights
+from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.envs.menus.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
+from obenv.envs.menus.scorer import Scorer
 from obenv.problem.scenario import Scenario
 
-BATCH_WEIGHTS = {
+V0_BATCH_WEIGHTS = {
     "fill": 1.03,  # never wait, and prefer full batches
     "minutes_per_order": -1.06,  # with short tours.
     "due_rides": 1.34,  # Due orders come first,
@@ -22,7 +23,7 @@ BATCH_WEIGHTS = {
     "adds_progress": 1.28,  # then whatever soonest fills a booked truck,
     "small_progress": 0.2,  # small orders first.
 }
-TRIP_WEIGHTS = {
+V0_TRIP_WEIGHTS = {
     "regret": -2.1,  # The cheapest way to cover this interval,
     "next_regret": -1.47,  # and the next one too;
     "next_saved": 0.74,  # better still if the trip spares one then,
@@ -32,18 +33,23 @@ TRIP_WEIGHTS = {
 }
 
 
-def rule_weights() -> np.ndarray:
-    return linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
+def rule_weights(layout: Layout = V0) -> np.ndarray:
+    """The rule as a row scorer's weights for the menu of `layout`."""
+    if layout is V0:
+        return V0.linear_weights(V0_BATCH_WEIGHTS, V0_TRIP_WEIGHTS)
+    return V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
 
 
 class RuleAgent:
-    env_id = MENU_ENV
+    """Asks for the menu `env_id`, and plays whichever it is shown."""
 
-    def __init__(self) -> None:
-        self._scorer = Scorer(rule_weights())
+    def __init__(self, env_id: str = V1.env_id) -> None:
+        self.env_id = layout_of(env_id).env_id
+        self._scorers = {name: Scorer(rule_weights(layout)) for name, layout in LAYOUTS.items()}
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
-        pass
+        """Does nothing: the rule has no memory."""
 
     def act(self, observation: np.ndarray, info: dict[str, Any]) -> int:
-        return self._scorer.choose(observation, info["action_mask"])
+        """The best row of `observation` that the mask in `info` allows."""
+        return self._scorers[layout_of_size(len(observation)).env_id].choose(observation, info["action_mask"])

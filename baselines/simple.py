@@ -4,38 +4,46 @@ from typing import Any
 
 import numpy as np
 
-from obenv import MENU_ENV
 from obenv.envs.menu.layout import BatchRow, TripRow
-from obenv.envs.menu.scorer import AT_CUTOFF
+from obenv.envs.menus.layout import AT_CUTOFF, V0, layout_of
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
 
 
 class RandomAgent:
-    """Takes any legal row."""
+    """Takes any legal row of the menu `env_id`."""
 
-    env_id = MENU_ENV
+    def __init__(self, env_id: str = V0.env_id) -> None:
+        self.env_id = layout_of(env_id).env_id
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
+        """Starts the random stream of `seed`."""
         self._random = agent_random(seed)
 
     def act(self, observation: np.ndarray, info: dict[str, Any]) -> int:
+        """One of the rows that the mask in `info` allows, each as likely as any other."""
         legal = np.flatnonzero(info["action_mask"])
         return int(legal[self._random.integers(len(legal))])
 
 
 class ConstantAgent:
-    """Always takes the same rows, or the next legal ones. scripts/tune_rule.py finds the best pair."""
+    """Always takes `batch_row` and `trip_row` of the menu `env_id`, or the next legal ones.
 
-    env_id = MENU_ENV
+    scripts/tune_rule.py finds the best pair.
+    """
 
-    def __init__(self, batch_row: int = BatchRow.BOOKED_SIMILAR, trip_row: int = TripRow.DIRECT) -> None:
-        self._batch_row, self._trip_row = batch_row, trip_row
+    def __init__(
+        self, batch_row: int = BatchRow.BOOKED_SIMILAR, trip_row: int = TripRow.DIRECT, env_id: str = V0.env_id
+    ) -> None:
+        self.env_id = layout_of(env_id).env_id
+        self._batch_row = batch_row
+        self._trip_row = trip_row
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
-        pass
+        """Does nothing."""
 
     def act(self, observation: np.ndarray, info: dict[str, Any]) -> int:
+        """The row for the kind of epoch in `observation`."""
         row = self._trip_row if observation[AT_CUTOFF] else self._batch_row
         later = np.flatnonzero(info["action_mask"][row:])
         return int(row + later[0]) if len(later) else 0

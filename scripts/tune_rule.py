@@ -1,6 +1,6 @@
-"""Tunes the two hand-written opponents on training seeds, and prints their settings.
+"""Tunes the two hand-written opponents of `obenv/Warehouse-v1` on training seeds, and prints their settings.
 
-python scripts/tune_rule.py rule      # the weights in baselines/rule.py, by evolution strategies
+python scripts/tune_rule.py rule      # the weights in obenv/envs/menu_v1/weights.py, by evolution strategies
 python scripts/tune_rule.py constant  # the best constant pair of rows, by trying them all
 """
 
@@ -9,63 +9,67 @@ from itertools import product
 
 import numpy as np
 
-from obenv.agents.training.warehouses import paper_cases
-from obenv.baselines.rule import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.agents.training.warehouses import training_mix
 from obenv.envs.compiled.pool import Pool
 from obenv.envs.compiled.slots import SKIP
-from obenv.envs.menu.autoplay import Autoplayer
-from obenv.envs.menu.layout import LISTED_DOCKS, ROWS, BatchRow
-from obenv.envs.menu.scorer import AT_CUTOFF, linear_weights
-from obenv.envs.menu_env import MenuFace
+from obenv.envs.menu_v1.env import MenuFace
+from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.envs.menus.autoplay import Autoplayer
+from obenv.envs.menus.layout import AT_CUTOFF, V1
 from obenv.envs.supply import Supply
 from obenv.envs.threads import usable_cores
 from obenv.problem.seeds import training_seeds
 from obenv.sim.results import metrics
 
-GENERATIONS, PAIRS, SPREAD = 200, 96, 0.2
+GENERATIONS = 100
+PAIRS = 96
+SPREAD = 0.25  # of a weight's logarithm
+FINALISTS = 12
+
+
+def _named(values: np.ndarray) -> tuple[dict[str, float], dict[str, float]]:
+    numbers = values.tolist()
+    batches = len(BATCH_WEIGHTS)
+    return dict(zip(BATCH_WEIGHTS, numbers[:batches], strict=True)), dict(
+        zip(TRIP_WEIGHTS, numbers[batches:], strict=True)
+    )
 
 
 def tune_rule(random: np.random.Generator) -> None:
-    """Starts from the weights in use."""
-    player, batches = Autoplayer(paper_cases()), len(BATCH_WEIGHTS)
+    """Starts from the weights in use, and keeps their signs."""
+    player = Autoplayer(V1, training_mix())
     values = np.array([*BATCH_WEIGHTS.values(), *TRIP_WEIGHTS.values()])
-
-    def named(vector: np.ndarray) -> tuple[dict[str, float], dict[str, float]]:
-        numbers = vector.tolist()
-        return dict(zip(BATCH_WEIGHTS, numbers[:batches], strict=True)), dict(
-            zip(TRIP_WEIGHTS, numbers[batches:], strict=True)
-        )
-
     for generation in range(GENERATIONS):
         noise = SPREAD * random.standard_normal((PAIRS, len(values)))
-        weights = [linear_weights(*named(vector)) for vector in (*(values + noise), *(values - noise))]
-        cases, seeds = (
-            random.integers(len(player.templates), size=PAIRS).tolist(),
-            training_seeds(random, PAIRS).tolist(),
-        )
-        costs = np.log(player.costs(weights, cases * 2, seeds * 2))
-        gains = np.clip(costs[PAIRS:] - costs[:PAIRS], -0.2, 0.2)
-        values += 0.2 * (1 - generation / GENERATIONS) * gains @ noise / (np.linalg.norm(gains) + 1e-9)
-    print(*named(values.round(2)), sep="\n")
+        weights = [V1.linear_weights(*_named(values * np.exp(each))) for each in (*noise, *-noise)]
+        cases = random.integers(len(player.templates), size=PAIRS).tolist()
+        seeds = training_seeds(random, PAIRS).tolist()
+        costs = np.log1p(player.costs(weights, cases * 2, seeds * 2))
+        gains = np.clip(costs[PAIRS:] - costs[:PAIRS], -0.1, 0.1)
+        values *= np.exp(0.3 * (1 - generation / GENERATIONS) * gains @ noise / (np.linalg.norm(gains) + 1e-9))
+    print(*_named(values.round(3)), sep="\n")
 
 
 def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[float]:
-    pool = Pool(MenuFace(), Supply(paper_cases()), len(seeds), threads=usable_cores())
+    """The mean log cost of each of the `pairs` of batch and trip row, on the training mix with `seeds`."""
+    pool = Pool(MenuFace(), Supply(training_mix()[::7]), len(seeds), threads=usable_cores())
     costs = []
     for batch_row, trip_row in pairs:
         pool.begin(range(len(seeds)), seeds.tolist())
         while not pool.ended.all():
             pool.step(np.where(pool.ended, SKIP, np.where(pool.observations[:, AT_CUTOFF], trip_row, batch_row)))
-        costs.append(float(np.mean([metrics(pool.state(at))["cost_per_order"] for at in range(len(seeds))])))
+        costs.append(float(np.mean(np.log1p([metrics(pool.state(at))["cost_per_order"] for at in range(len(seeds))]))))
     return costs
 
 
 def find_constant(random: np.random.Generator) -> None:
-    """Every pair plays each of the eight cases once, and the best twenty play them twelve times."""
-    pairs, first = list(product(range(1, BatchRow.DOCK + LISTED_DOCKS), range(1, ROWS))), training_seeds(random, 1)[0]
-    finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, first + np.arange(8)))[:20]]
-    cost, (batch_row, trip_row) = min(zip(constant_costs(finalists, first + 8 + np.arange(96)), finalists, strict=True))
-    print(f"batch row {batch_row}, trip row {trip_row}: {cost:.1f} per order")
+    """Every pair plays 12 episodes, and the best pairs 96 more."""
+    pairs = list(product(range(V1.rows), repeat=2))
+    finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, training_seeds(random, 12)))[:FINALISTS]]
+    cost, (batch_row, trip_row) = min(
+        zip(constant_costs(finalists, training_seeds(random, 96)), finalists, strict=True)
+    )
+    print(f"batch row {batch_row}, trip row {trip_row}: geometric mean {np.expm1(cost):.1f} per order")
 
 
 if __name__ == "__main__":

@@ -5,44 +5,57 @@ from itertools import islice
 
 import numpy as np
 
-from obenv.envs.menu.autoplay import Autoplayer, play_on
-from obenv.envs.menu.layout import GLOBAL_FEATURES, ROW_WIDTH, split
-from obenv.envs.menu.scorer import Head, Scorer, layers
-from obenv.envs.menu.step import BEGIN
-from obenv.envs.menu.tables import Menu
+from obenv.envs.compiled.slots import BEGIN
+from obenv.envs.menus.autoplay import Autoplayer
+from obenv.envs.menus.layout import V0, V1, Head, Layout, layout_of_size
+from obenv.envs.menus.scorer import Scorer
 from obenv.problem.seeds import training_seeds
-from obenv.sim.state import Epoch
+from obenv.sim.state import Epoch, State
 
-PAIRS, STEP, LARGEST_GAIN = 96, 0.3, 0.1
-LEAST_SPREAD, EXTRA_SPREAD = 0.08, 0.15  # of the noise in a score, against 1 between the scores of a menu
-CONTEXTS = [
-    GLOBAL_FEATURES.index(name)
-    for name in (
-        "last_interval", "first_of_day", "intervals_left", "until_loading", "shift_elapsed", "due_picking", "backlog"
-    )
-]  # fmt: skip
-CONTEXT_SPREAD, RIDGE = 0.5, 0.1
-MOST_WATCHED_EPISODES, MOST_MENUS = 24, 40_000  # the menus of a long log would not fit in memory
+PAIRS = 96
+STEP = 0.3
+LARGEST_GAIN = 0.1
+# Of the noise in a score, against 1 between the scores of a menu.
+LEAST_SPREAD = 0.08
+EXTRA_SPREAD = 0.15
+# The global features on which the weights of a batch's features may depend.
+CONTEXTS = {
+    V0: ("last_interval", "first_of_day", "intervals_left", "until_loading", "shift_elapsed", "due_picking", "backlog"),
+    V1: ("cut_short", "until_loading", "next_picking", "all_picking", "delay_price", "truck_fill"),
+}
+WAIT_ROWS = {V0: 0, V1: 1}
+CONTEXT_SPREAD = 0.5
+RIDGE = 0.1
+MOST_WATCHED_EPISODES = 24
+MOST_MENUS = 40_000  # the menus of a long log would not fit in memory
 
 
 def evolve_batch_head(
     weights: np.ndarray, player: Autoplayer, random: np.random.Generator, budget: float, pace: float
 ) -> int:
-    """Changes `weights` in place for about `budget` environment steps, and returns the steps taken."""
-    pairs, before = int(np.clip(budget // 4000, 2, PAIRS)), player.steps
+    """Changes `weights` in place for about `budget` of `player`'s steps, and returns the steps taken.
+
+    `pace`, from 1 down, scales the steps and the noise, which `random` draws.
+    """
+    layout = player.layout
+    pairs = int(np.clip(budget // 4000, 2, PAIRS))
+    before = player.steps
     watched = training_seeds(random, min(pairs // 2, MOST_WATCHED_EPISODES)).tolist()
-    menus = list(islice((menu for seed in watched for menu in _picker_menus(weights, player, seed)), MOST_MENUS))
+    most = max(MOST_MENUS // len(watched), 1)
+    menus = [menu for seed in watched for menu in islice(_picker_menus(weights, player, seed), most)]
     if not menus:
         return 0
-    _rescale(weights, menus)
+    _rescale(weights, menus, layout)
     by_context, by_feature = even_noise(np.array(menus))
+    contexts = _contexts(layout)
     spread = LEAST_SPREAD + EXTRA_SPREAD * pace
     while player.steps - before < budget:
         noise = np.zeros((pairs, *weights.shape), np.float32)
         for each in noise:
-            head = layers(each[Head.BATCH])
-            drawn = spread * by_context @ random.standard_normal((1 + len(CONTEXTS), ROW_WIDTH)) @ by_feature
-            head["linear"][:], head["context"][CONTEXTS] = drawn[0], drawn[1:]
+            head = layout.layers(each[Head.BATCH])
+            drawn = spread * by_context @ random.standard_normal((1 + len(contexts), layout.width)) @ by_feature
+            head["linear"][:] = drawn[0]
+            head["context"][contexts] = drawn[1:]
         sources = random.integers(len(player.templates), size=pairs).tolist()
         seeds = training_seeds(random, pairs).tolist()
         costs = np.log1p(player.costs([*(weights + noise), *(weights - noise)], sources * 2, seeds * 2))
@@ -52,42 +65,60 @@ def evolve_batch_head(
     return player.steps - before + len(menus)
 
 
+def _contexts(layout: Layout) -> list[int]:
+    return [layout.global_features.index(name) for name in CONTEXTS[layout]]
+
+
+def _batches(layout: Layout, observations: np.ndarray) -> np.ndarray:
+    """The rows of `observations` but the one that waits."""
+    return np.delete(layout.split(observations)[1], WAIT_ROWS[layout], axis=-2)
+
+
 def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterator[np.ndarray]:
     """The observations of one episode in which a picker is offered a batch."""
-    templates, scorer = player.templates[seed % len(player.templates)], Scorer(weights)
-    slots, action = np.empty_like(templates), BEGIN
+    template = player.templates[seed % len(player.templates)]
+    scorer = Scorer(weights)
+    slots = np.empty_like(template)
+    state = State(slots[0])
+    action = BEGIN
     while True:
-        observation = play_on(slots, templates, action, seed, weights, Epoch.PICKER.value)
-        if Menu(slots[0]).clock.epoch == Epoch.END:
+        observation = player.play_on(slots, template, action, seed, weights, Epoch.PICKER)
+        if state.clock.epoch == Epoch.END:
             return
-        legal = split(observation)[1][:, 0] > 0
-        if legal[1:].any():
+        if _batches(player.layout, observation)[:, 0].any():
             yield observation
-        action = scorer.choose(observation, legal)
+        action = scorer.choose(observation, player.layout.split(observation)[1][:, 0] > 0)
 
 
-def _rescale(weights: np.ndarray, menus: list[np.ndarray]) -> None:
+def _rescale(weights: np.ndarray, menus: list[np.ndarray], layout: Layout) -> None:
     """Only the order of the scores matters, so their size would drift, and with it the meaning of a step."""
-    scorer, head = Scorer(weights), layers(weights[Head.BATCH])
-    deviation = np.sqrt(np.mean([scorer.scores(menu)[1:][split(menu)[1][1:, 0] > 0].var() for menu in menus]))
+    scorer = Scorer(weights)
+    variances = [
+        np.delete(scorer.scores(menu), WAIT_ROWS[layout])[_batches(layout, menu)[:, 0] > 0].var()
+        for menu in menus[:: 1 + len(menus) // 4000]
+    ]
+    deviation = np.sqrt(np.mean([variance for variance in variances if variance > 0] or [0]))
     if deviation > 1e-3:
+        head = layout.layers(weights[Head.BATCH])
         for name in ("linear", "context", "output"):
             head[name] /= deviation
 
 
 def even_noise(observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Two matrices that shape white noise so that every direction changes a menu's scores about equally.
+    """Two matrices that shape white noise so that every direction changes the scores of `observations` about equally.
 
     The features overlap. Unshaped noise would mostly repeat what they share, and hardly try what tells them apart.
     """
-    overall, rows = split(observations)
-    rows, legal = rows[:, 1:], rows[:, 1:, :1]
+    layout = layout_of_size(observations.shape[1])
+    overall = layout.split(observations)[0][:, _contexts(layout)]
+    rows = _batches(layout, observations)
+    legal = rows[..., :1]
     contrasts = (rows - rows.sum(1, keepdims=True) / legal.sum(1, keepdims=True))[legal[..., 0] > 0]
     by_feature = _whitening(contrasts) * (np.abs(contrasts).max(0) > 1e-6)
     by_feature /= np.linalg.norm(contrasts @ by_feature.T) / np.sqrt(len(contrasts)) + 1e-9
-    middle = overall[:, CONTEXTS].mean(0)
-    by_context = np.eye(1 + len(CONTEXTS))
-    by_context[1:, 1:] = CONTEXT_SPREAD * _whitening(overall[:, CONTEXTS] - middle)
+    middle = overall.mean(0)
+    by_context = np.eye(1 + len(middle))
+    by_context[1:, 1:] = CONTEXT_SPREAD * _whitening(overall - middle)
     by_context[0, 1:] = -middle @ by_context[1:, 1:]
     return by_context, by_feature
 

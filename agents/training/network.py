@@ -7,15 +7,17 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
-from obenv.envs.menu.layout import GLOBALS, ROW_WIDTH, ROWS, split
-from obenv.envs.menu.scorer import AT_CUTOFF, HEAD_SIZE, Head, layers
+from obenv.envs.menus.layout import AT_CUTOFF, V0, Head, Layout, layout_of_size, layout_of_weights
 
 SHARPNESS = 5.0  # scores to logits
 VALUE_WIDTH = 64
 
 
 def head_scores(head: torch.Tensor, observations: torch.Tensor) -> torch.Tensor:
-    (overall, rows), weights = split(observations), layers(head)
+    """Each row's score in each of `observations`, under the weights of one `head`."""
+    layout = layout_of_size(observations.shape[-1])
+    overall, rows = layout.split(observations)
+    weights = layout.layers(head)
     hidden = rows @ weights["from_row"] + (overall @ weights["from_globals"] + weights["bias"])[:, None]
     linear = weights["linear"] + overall @ weights["context"]
     scores: torch.Tensor = torch.relu(hidden) @ weights["output"] + (rows * linear[:, None]).sum(-1)
@@ -23,9 +25,9 @@ def head_scores(head: torch.Tensor, observations: torch.Tensor) -> torch.Tensor:
 
 
 def wake_hidden_layers(weights: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Gives an unused hidden layer random inputs, so that it can learn. The policy stays the same."""
+    """A copy of `weights` in which an unused hidden layer has `random` inputs, so that it can learn, but no effect."""
     weights = weights.copy()
-    for head in map(layers, weights):
+    for head in map(layout_of_weights(weights).layers, weights):
         if not head["output"].any():
             head["from_row"][:] = random.normal(0, 0.3, head["from_row"].shape)
             head["from_globals"][:] = random.normal(0, 0.2, head["from_globals"].shape)
@@ -33,41 +35,53 @@ def wake_hidden_layers(weights: np.ndarray, random: np.random.Generator) -> np.n
 
 
 class RowScorerNetwork(nn.Module):
-    """The actor is the scorer. The critic sees the global features and the mean of the legal rows."""
+    """For the menu of `layout`. The actor is the scorer; the critic sees the global features and the mean legal row."""
 
-    latent_dim_pi, latent_dim_vf = ROWS, VALUE_WIDTH
+    latent_dim_vf = VALUE_WIDTH
 
-    def __init__(self) -> None:
+    def __init__(self, layout: Layout = V0) -> None:
         super().__init__()
+        self.layout = layout
+        self.latent_dim_pi = layout.rows
         random = np.random.default_rng(int(torch.randint(2**31, ())))
-        self.weights = nn.Parameter(
-            torch.tensor(wake_hidden_layers(np.zeros((len(Head), HEAD_SIZE), np.float32), random))
-        )
+        self.weights = nn.Parameter(torch.tensor(wake_hidden_layers(layout.linear_weights({}, {}), random)))
         self.critic = nn.Sequential(
-            nn.Linear(GLOBALS + 2 * ROW_WIDTH, VALUE_WIDTH), nn.Tanh(), nn.Linear(VALUE_WIDTH, VALUE_WIDTH), nn.Tanh()
+            nn.Linear(layout.globals + 2 * layout.width, VALUE_WIDTH),
+            nn.Tanh(),
+            nn.Linear(VALUE_WIDTH, VALUE_WIDTH),
+            nn.Tanh(),
         )
 
     def forward(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        """The logits and the critic's features of `observations`."""
         return self.forward_actor(observations), self.forward_critic(observations)
 
     def forward_actor(self, observations: torch.Tensor) -> torch.Tensor:
-        scores, at_cutoff = head_scores(self.weights[Head.BATCH], observations), observations[:, AT_CUTOFF] > 0
-        return SHARPNESS * scores.index_put((at_cutoff,), head_scores(self.weights[Head.TRIP], observations[at_cutoff]))
+        """The logits of `observations`, each from the head for its kind of epoch."""
+        at_cutoff = observations[:, AT_CUTOFF] > 0
+        if at_cutoff.all():
+            return SHARPNESS * head_scores(self.weights[Head.TRIP], observations)
+        scores = head_scores(self.weights[Head.BATCH], observations)
+        if at_cutoff.any():
+            scores = scores.index_put((at_cutoff,), head_scores(self.weights[Head.TRIP], observations[at_cutoff]))
+        return SHARPNESS * scores
 
     def forward_critic(self, observations: torch.Tensor) -> torch.Tensor:
-        overall, rows = split(observations)
-        total, at_cutoff = rows.sum(1), overall[:, AT_CUTOFF, None]
+        """The critic's features of `observations`."""
+        overall, rows = self.layout.split(observations)
+        total = rows.sum(1)
+        at_cutoff = overall[:, AT_CUTOFF, None]
         mean = total / total[:, :1].clamp(min=1)
         value: torch.Tensor = self.critic(torch.cat([overall, mean * at_cutoff, mean * (1 - at_cutoff)], 1))
         return value
 
 
 class RowScorerPolicy(MaskableActorCriticPolicy):
-    """For `MaskablePPO(RowScorerPolicy, env)`."""
+    """For `MaskablePPO(RowScorerPolicy, env)`, where `env` is either menu. It takes its base class's arguments."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{**kwargs, "ortho_init": False})
         self.action_net = nn.Identity()
 
     def _build_mlp_extractor(self) -> None:
-        self.mlp_extractor = RowScorerNetwork()  # type: ignore[assignment]
+        self.mlp_extractor = RowScorerNetwork(layout_of_size(self.features_dim))  # type: ignore[assignment]

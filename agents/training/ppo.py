@@ -13,25 +13,37 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
 from obenv.agents.policy import PLAIN_NETWORK, Policy
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
-from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.settings import MASKABLE_PPO, TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.menu.tables import Menu
-from obenv.envs.sources import Source
+from obenv.envs.menus.layout import Head
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import training_seeds
 from obenv.sim.build import build_state
 
-ENVS, HORIZON, ROLLOUTS_A_ROUND = 64, 512, 6
-DISCOUNT, LARGEST_REWARD = 0.999, 10
+ENVS = 64
+HORIZON = 512
+ROLLOUTS_A_ROUND = 6
+DISCOUNT = 0.999
+LARGEST_REWARD = 10
+
+# Learning one part at a time, from the relative reward.
+RELATIVE_UNIT = 0.1
+LEARNING_RATE = 1e-3
+TRIP_SHARE = 0.1  # of the steps
+PART_ROUND_STEPS = 250_000
+PARTS: dict[str, dict[str, Any]] = {
+    "trips": {"envs": 32, "n_steps": 128, "batch_size": 512, "n_epochs": 4, "ent_coef": 0.003},
+    "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 2, "ent_coef": 0.0, "gae_lambda": 1.0},
+}
 
 
 class _Scaled(VecEnvWrapper):
-    """Rewards in rough costs per order, clipped. A running scale would be swamped by one day that ships nothing."""
+    """Rewards in a fixed `unit`, clipped. A running scale would be swamped by one day that ships nothing."""
 
-    def __init__(self, envs: WarehouseVecEnv, source: Source) -> None:
+    def __init__(self, envs: WarehouseVecEnv, unit: float) -> None:
         super().__init__(envs)
-        scale = build_state(Menu, source).scale
-        self._unit = np.float32(max(4 * scale.trip_cost / scale.truckload, 1.0))
+        self._unit = np.float32(unit)
 
     def reset(self) -> Any:
         return self.venv.reset()
@@ -41,68 +53,157 @@ class _Scaled(VecEnvWrapper):
         return observations, np.clip(rewards / self._unit, -LARGEST_REWARD, LARGEST_REWARD), ended, infos
 
 
-class PpoLearner:
-    def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._seed, self._masked, self._started = settings.seed, settings.algo == "maskable-ppo", False
-        envs = int(np.clip(settings.steps // HORIZON, 2, ENVS))
-        played: dict[str, Any] = {
-            "instances" if isinstance(settings.sources[0], Instance) else "scenario": settings.sources
-        }
-        self._env = WarehouseVecEnv(envs, threads=threads, **played)
-        scaled = _Scaled(self._env, settings.sources[0])
-        common: dict[str, Any] = {
-            "n_steps": HORIZON,
-            "batch_size": envs * 16,
-            "gamma": DISCOUNT,
-            "seed": settings.seed,
-            "device": "cpu",
-        }
-        self._model: Any
-        if self._masked:
-            self._model = MaskablePPO(RowScorerPolicy, scaled, 1e-3, n_epochs=3, ent_coef=0.002, **common)
-            if settings.start is not None:
-                weights = wake_hidden_layers(settings.start, np.random.default_rng(settings.seed))
-                self._model.policy.mlp_extractor.weights.data = torch.tensor(weights)
-        else:
-            self._model = PPO("MlpPolicy", scaled, **common)
-        self._model.set_logger(Logger(None, []))
+class _Model:
+    """A Stable-Baselines3 model in its own `envs` environments, which take the further `arguments`."""
 
-    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
-        model, start, before = self._model, time.perf_counter(), (self._model.num_timesteps, self._env.seconds)
-        if not self._started:  # replaces the seeds that SB3 gave the environments, which are for reporting
-            self._env.seed(int(training_seeds(np.random.default_rng([self._seed, done]), 1)[0]))
+    model: Any
+
+    def __init__(self, settings: TrainingSettings, threads: int, envs: int, **arguments: Any) -> None:
+        arguments["instances" if isinstance(settings.sources[0], Instance) else "scenario"] = settings.sources
+        self.env = WarehouseVecEnv(envs, settings.layout.env_id, threads=threads, **arguments)
+        self._settings = settings
+        self._started = False
+
+    def build(self, unit: float, **options: Any) -> None:
+        """Makes the model, with rewards in `unit`."""
+        settings = self._settings
+        scaled = _Scaled(self.env, unit)
+        if settings.algo == MASKABLE_PPO:
+            self.model = MaskablePPO(
+                RowScorerPolicy, scaled, LEARNING_RATE, seed=settings.seed, device="cpu", **options
+            )
+        else:
+            self.model = PPO("MlpPolicy", scaled, seed=settings.seed, device="cpu", **options)
+        if settings.start is not None:
+            weights = wake_hidden_layers(settings.start, np.random.default_rng(settings.seed))
+            self.model.policy.mlp_extractor.weights.data = torch.tensor(weights)
+        self.model.set_logger(Logger(None, []))
+
+    def learn(self, steps: int, done: int) -> tuple[int, dict[str, float]]:
+        """Takes at least `steps` steps, after the run's `done`. Returns how many, and figures to log."""
+        model = self.model
+        start = time.perf_counter()
+        steps_before = model.num_timesteps
+        seconds_before = self.env.seconds
+        if not self._started:  # replaces the seeds that SB3 gave the environments, which a resumed run would repeat
+            self.env.seed(int(training_seeds(np.random.default_rng([self._settings.seed, done]), 1)[0]))
             self._started = True
-        model.learn(min(total - done, ROLLOUTS_A_ROUND * HORIZON * model.n_envs), reset_num_timesteps=False)
+        model.learn(steps, reset_num_timesteps=False)
         figures = {key: float(value) for key, value in model.logger.name_to_value.items() if key.startswith("train/")}
         if model.ep_info_buffer:
-            figures["train/cost_per_order"] = -float(np.mean([episode["r"] for episode in model.ep_info_buffer]))
-        figures["time/environment_share"] = (self._env.seconds - before[1]) / (time.perf_counter() - start)
-        return model.num_timesteps - before[0], figures
+            figures["train/return"] = float(np.mean([episode["r"] for episode in model.ep_info_buffer]))
+        figures["time/environment_share"] = (self.env.seconds - seconds_before) / (time.perf_counter() - start)
+        return model.num_timesteps - steps_before, figures
 
-    def policy(self) -> Policy:
-        network = self._model.policy
-        if self._masked:
-            return Policy.of_scorer(network.mlp_extractor.weights.detach().numpy())
-        linears = (*network.mlp_extractor.policy_net[::2], network.action_net)
-        tensors = {
-            f"{at}.{key}": value.numpy().copy()
-            for at, each in enumerate(linears)
-            for key, value in each.state_dict().items()
-        }
-        return Policy(PLAIN_NETWORK, tensors)
+    def weights(self) -> np.ndarray:
+        """The row scorer's weights."""
+        return np.array(self.model.policy.mlp_extractor.weights.detach().numpy())
 
     def state(self) -> dict[str, np.ndarray]:
-        network = self._model.policy
+        """The network and its optimiser."""
+        network = self.model.policy
         state = {f"network/{name}": value.numpy() for name, value in network.state_dict().items()}
         for at, moments in network.optimizer.state_dict()["state"].items():
             state |= {f"adam/{at}/{name}": value.numpy() for name, value in moments.items()}
         return state
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
-        network = self._model.policy
+        """Continues from `state`."""
+        network = self.model.policy
         network.load_state_dict({name: torch.tensor(state[f"network/{name}"]) for name in network.state_dict()})
         optimizer = network.optimizer.state_dict()
         for key in (key for key in state if key.startswith("adam/")):
             _, at, name = key.split("/")
             optimizer["state"].setdefault(int(at), {})[name] = torch.tensor(state[key])
         network.optimizer.load_state_dict(optimizer)
+
+
+class PpoLearner:
+    """One model that makes every decision and learns from the dense reward, as `settings` say, on `threads` threads."""
+
+    def __init__(self, settings: TrainingSettings, threads: int) -> None:
+        self._layout = settings.layout
+        self._masked = settings.algo == MASKABLE_PPO
+        envs = int(np.clip(settings.steps // HORIZON, 2, ENVS))
+        scale = build_state(Menu, settings.sources[0]).scale
+        options = {"n_epochs": 3, "ent_coef": 0.002} if self._masked else {}
+        self._whole = _Model(settings, threads, envs)
+        rough_cost_per_order = max(4 * scale.trip_cost / scale.truckload, 1.0)
+        self._whole.build(rough_cost_per_order, n_steps=HORIZON, batch_size=envs * 16, gamma=DISCOUNT, **options)
+
+    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
+        """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
+        return self._whole.learn(min(total - done, ROLLOUTS_A_ROUND * HORIZON * self._whole.env.num_envs), done)
+
+    def policy(self) -> Policy:
+        """The policy as it stands."""
+        if self._masked:
+            return Policy.of_scorer(self._whole.weights())
+        network = self._whole.model.policy
+        linears = (*network.mlp_extractor.policy_net[::2], network.action_net)
+        tensors = {
+            f"{at}.{key}": value.numpy().copy()
+            for at, each in enumerate(linears)
+            for key, value in each.state_dict().items()
+        }
+        return Policy(PLAIN_NETWORK, tensors, self._layout)
+
+    def state(self) -> dict[str, np.ndarray]:
+        """What a checkpoint keeps."""
+        return self._whole.state()
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        """Continues from a checkpoint's `state`."""
+        self._whole.restore(state)
+
+
+class PpoByParts:
+    """Two MaskablePPO models, one for trips and one for picking, as `settings` say, on `threads` threads.
+
+    Each learns beside the reference rule's other half, from the relative reward. The policy has a head from each.
+    """
+
+    def __init__(self, settings: TrainingSettings, threads: int) -> None:
+        self._parts = {}
+        for control, options in PARTS.items():
+            options = dict(options)
+            most = options.pop("envs")
+            envs = int(np.clip(self._share(control) * settings.steps // options["n_steps"] // 4, 2, most))
+            options["batch_size"] = options["batch_size"] // most * envs
+            self._parts[control] = _Model(settings, threads, envs, control=control, reward="relative")
+            self._parts[control].build(RELATIVE_UNIT, gamma=1.0, **options)
+
+    @staticmethod
+    def _share(control: str) -> float:
+        return TRIP_SHARE if control == "trips" else 1 - TRIP_SHARE
+
+    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
+        """One round of each part, after `done` of `total` steps. Returns their steps, and figures to log."""
+        budget = min(total - done, PART_ROUND_STEPS)
+        steps = 0
+        figures = {}
+        for control, part in self._parts.items():
+            rate = LEARNING_RATE * (1 - 0.8 * done / total)
+            part.model.lr_schedule = lambda _, rate=rate: rate
+            taken, own = part.learn(max(int(budget * self._share(control)), 1), done)
+            steps += taken
+            figures |= {f"{control}/{name}": value for name, value in own.items()}
+        return steps, figures
+
+    def policy(self) -> Policy:
+        """The policy as it stands."""
+        weights = self._parts["picking"].weights()
+        weights[Head.TRIP] = self._parts["trips"].weights()[Head.TRIP]
+        return Policy.of_scorer(weights)
+
+    def state(self) -> dict[str, np.ndarray]:
+        """What a checkpoint keeps."""
+        return {
+            f"{control}:{name}": value for control, part in self._parts.items() for name, value in part.state().items()
+        }
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        """Continues from a checkpoint's `state`."""
+        for control, part in self._parts.items():
+            prefix = f"{control}:"
+            part.restore({name.removeprefix(prefix): value for name, value in state.items() if name.startswith(prefix)})

@@ -7,21 +7,37 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, ValidationError
 
-from obenv.agents.policy import PRETRAINED, ROW_SCORER, load_policy
-from obenv.agents.training.settings import POLICY_ITERATION, PRESET_STEPS, USUAL_STEPS, TrainingSettings
-from obenv.agents.training.warehouses import paper_cases, training_mix
+from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, ROW_SCORER, load_policy
+from obenv.agents.training.held_back import Division, divide
+from obenv.agents.training.settings import (
+    MASKABLE_PPO,
+    PLAIN_PPO,
+    POLICY_ITERATION,
+    PRESET_STEPS,
+    USUAL_STEPS,
+    TrainingSettings,
+)
+from obenv.agents.training.warehouses import paper_cases, training_mix, v0_training_mix
 from obenv.baselines.rule import rule_weights
-from obenv.envs.sources import Source, resolve_sources
+from obenv.envs.menus.layout import V0, V1, Head, Layout
 from obenv.errors import InputError, suggest
 from obenv.evaluation.studies.provenance import command_line
+from obenv.files.sources import Source, resolve_sources
 from obenv.files.text import naming, read_json, write_json
 from obenv.problem.settings import Settings, describe
 
-REQUEST_FILE, REQUEST_FORMAT = "request.json", "obenv-training-request"
+REQUEST_FILE = "request.json"
+REQUEST_FORMAT = "obenv-training-request"
+MENUS = {"menu": V1, "menu-v0": V0}
+_NAMED_STARTS = ("scratch", "rule", "learned")
+_TRIP_SHARPNESS = 8  # -v1's rule scores a change in trips saved, and learners expect scores that differ by about 1
 
 
 class Request(Settings):
+    """The options of `obenv train`; None where one was not given."""
+
     command: str = Field(default_factory=command_line)
+    env: str | None = None
     algo: str | None = None
     steps: int | None = Field(default=None, ge=1)
     preset: str | None = None
@@ -34,14 +50,16 @@ class Request(Settings):
 
     @classmethod
     def for_folder(cls, folder: Path, resume: bool, **given: Any) -> Self:
-        file, saved = folder / REQUEST_FILE, {}
+        """The options `given`, over those that `folder` holds if it is to `resume`."""
+        file = folder / REQUEST_FILE
+        saved = {}
         if file.exists() and not resume:
             raise InputError(f"{folder} holds a training run; add --resume to continue it, or choose another --out")
         if resume and not file.exists():
             raise InputError(f"{folder} holds no training run to resume; leave out --resume to start one")
         with naming(file):
             if resume:
-                saved = read_json(file, REQUEST_FORMAT)
+                saved = {"env": "menu-v0", **read_json(file, REQUEST_FORMAT)}  # a run that names none is older
                 del saved["format"], saved["version"]
             try:
                 return cls.model_validate(saved | {key: value for key, value in given.items() if value is not None})
@@ -49,36 +67,71 @@ class Request(Settings):
                 raise InputError(describe(error)) from None
 
     def save(self, folder: Path) -> None:
+        """Writes the options into `folder`."""
         options = self.model_dump(mode="json", exclude_none=True)
+        options["env"] = next(name for name, layout in MENUS.items() if layout is self.layout())
         write_json(folder / REQUEST_FILE, {"format": REQUEST_FORMAT, "version": 1, **options})
 
-    def settings(self) -> TrainingSettings:
-        """The run that these options and their defaults describe."""
-        for package in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard"):
-            if not find_spec(package):
-                raise InputError(f'training needs {package}; install obenv with the extra: pip install ".[train]"')
-        if self.preset is not None and self.preset not in PRESET_STEPS:
-            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, PRESET_STEPS)}")
+    def layout(self) -> Layout:
+        """The menu to train in: that of `--env`, or else of the policy to start from, or else the latest."""
+        if self.env is not None and self.env not in MENUS:
+            raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, [*MENUS, 'raw'])}")
+        if self.env is None and self.start not in (None, *_NAMED_STARTS) and Path(str(self.start)).is_dir():
+            return load_policy(str(self.start)).layout
+        return MENUS[self.env or "menu"]
+
+    def division(self) -> Division | None:
+        """The user's warehouse, if one is given: what to train on, and what to judge the result on."""
+        if not (self.scenario or self.instances):
+            return None
+        sources = resolve_sources(self.scenario, self.instances, self.changes or {})
+        if self.instances and self.layout() is V0:
+            return Division(sources, [(source, 0) for source in sources], "the instances that it was trained on")
+        return divide(sources)
+
+    def settings(self, division: Division | None) -> TrainingSettings:
+        """The run that these options and their defaults describe, on the user's warehouse `division` if any."""
+        require_training_extra()
+        layout = self.layout()
+        if self.preset is not None and self.preset not in PRESET_STEPS[layout]:
+            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, PRESET_STEPS[layout])}")
         if self.seeds is not None and (self.seed is not None or max(self.seeds) > 2**31):
             raise InputError(f"give --seed or --seeds, not both, and none above {2**31}")
-        adapting = bool(self.scenario or self.instances)
-        sources: list[Source]
-        if adapting or self.changes:
-            sources = resolve_sources(self.scenario, self.instances, self.changes or {})
-        else:
-            sources = [*training_mix(np.random.default_rng(0))] if self.preset else [*paper_cases()]
-        algo = self.algo or (POLICY_ITERATION if self.preset or adapting else "maskable-ppo")
-        start = "learned" if adapting and algo != "ppo" else "rule" if algo == POLICY_ITERATION else "scratch"
-        steps = self.steps or (PRESET_STEPS[self.preset] if self.preset else USUAL_STEPS.get(algo, 1))
-        return TrainingSettings(algo, steps, self.seed or 0, sources, _weights_of(self.start or start), self.command)
+        algo = self.algo or (POLICY_ITERATION if self.preset or division else MASKABLE_PPO)
+        start = "learned" if division and algo != PLAIN_PPO else "rule" if algo == POLICY_ITERATION else "scratch"
+        steps = self.steps or (PRESET_STEPS[layout][self.preset] if self.preset else USUAL_STEPS[layout].get(algo, 1))
+        sources = division.training if division else self._usual_sources(layout)
+        weights = _weights_of(self.start or start, layout)
+        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, layout)
+
+    def _usual_sources(self, layout: Layout) -> list[Source]:
+        if self.changes:
+            return resolve_sources(None, None, self.changes)
+        if self.preset:
+            return training_mix() if layout is V1 else [*v0_training_mix(np.random.default_rng(0))]
+        return [*paper_cases()]
 
 
-def _weights_of(start: str) -> np.ndarray | None:
-    if start in ("scratch", "rule"):
-        return rule_weights() if start == "rule" else None
+def require_training_extra() -> None:
+    """Says how to install what training needs, if it is missing."""
+    for package in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard"):
+        if not find_spec(package):
+            raise InputError(f'training needs {package}; install obenv with the extra: pip install ".[train]"')
+
+
+def _weights_of(start: str, layout: Layout) -> np.ndarray | None:
+    if start == "scratch":
+        return None
+    if start == "rule":
+        weights = rule_weights(layout)
+        weights[Head.TRIP] *= _TRIP_SHARPNESS if layout is V1 else 1
+        return weights
     if start != "learned" and not Path(start).is_dir():
         raise InputError(f"--start {start!r} is not scratch, rule, learned or a policy's folder")
-    policy = load_policy(PRETRAINED if start == "learned" else start)
+    shipped = PRETRAINED if layout is V1 else PRETRAINED_V0
+    policy = load_policy(shipped if start == "learned" else start)
     if policy.architecture != ROW_SCORER:
         raise InputError(f"--start {start}: a plain PPO policy cannot be a start; use --resume in its folder")
+    if policy.layout is not layout:
+        raise InputError(f"--start {start} plays {policy.layout.env_id}, not {layout.env_id}; leave out --env")
     return policy.scorer_weights()

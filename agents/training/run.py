@@ -15,9 +15,10 @@ from torch.utils.tensorboard import SummaryWriter
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Policy, read_tensors, save_policy
 from obenv.agents.training.iteration import IterationLearner
-from obenv.agents.training.ppo import PpoLearner
-from obenv.agents.training.settings import POLICY_ITERATION, TrainingSettings
-from obenv.envs.menu.autoplay import Autoplayer
+from obenv.agents.training.ppo import PpoByParts, PpoLearner
+from obenv.agents.training.settings import MASKABLE_PPO, POLICY_ITERATION, TrainingSettings
+from obenv.envs.menus.autoplay import Autoplayer
+from obenv.envs.menus.layout import V1
 from obenv.errors import InputError, ScenarioWarning
 from obenv.evaluation.studies.episode import play
 from obenv.evaluation.studies.provenance import versions
@@ -47,7 +48,8 @@ class _Selection:
     """Scores a policy by the geometric mean of its costs, on seeds that neither training nor reporting uses."""
 
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._sources, self._player = settings.sources, Autoplayer(settings.sources, threads)
+        self._sources = settings.sources
+        self._player = Autoplayer(settings.layout, settings.sources, threads)
         count = len(self._sources)
         if not isinstance(self._sources[0], Instance):
             count = int(
@@ -68,6 +70,14 @@ class _Selection:
         return float(np.expm1(np.log1p(costs).mean()))
 
 
+def _learner(settings: TrainingSettings, threads: int) -> Learner:
+    if settings.algo == POLICY_ITERATION:
+        return IterationLearner(settings, threads)
+    if settings.algo == MASKABLE_PPO and settings.layout is V1:
+        return PpoByParts(settings, threads)
+    return PpoLearner(settings, threads)
+
+
 def train(
     settings: TrainingSettings,
     folder: Path,
@@ -78,7 +88,7 @@ def train(
     torch.set_num_threads(1 if settings.algo == POLICY_ITERATION else threads)
     with claim_folder(folder, "obenv-training", settings.identity(), OUTPUTS), warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
-        learner: Learner = (IterationLearner if settings.algo == POLICY_ITERATION else PpoLearner)(settings, threads)
+        learner: Learner = _learner(settings, threads)
         selection, curve = _Selection(settings, threads), _restore(folder, learner)
         steps, seconds = (int(curve[-1][0]), curve[-1][1]) if curve else (0, 0.0)
         start, figures = time.perf_counter() - seconds, dict[str, float]()

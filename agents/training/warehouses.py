@@ -1,29 +1,49 @@
-"""The warehouses that the shipped policy trains on: the paper's cases, and random variations."""
+"""The warehouses that the shipped policies train on."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from obenv.evaluation.paper import figures as paper
+from obenv.agents.random_warehouses import random_scenario
 from obenv.files.scenarios import make_scenario
+from obenv.files.sources import Source
+from obenv.problem.demand import daily_arrivals
 from obenv.problem.feasibility import hopeless_parts
+from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
+from obenv.problem.seeds import TRAINING
+
+DOCKS = (3, 5)
+SIZES = (800, 900, 1000, 1100)
+RANDOM_WAREHOUSES = 400
+MOST_ORDERS = 4000  # in a training episode; larger warehouses play fewer days
 
 
 def paper_cases(**settings: Any) -> list[Scenario]:
-    return [make_scenario(docks=docks, orders=size, **settings) for docks, size in paper.CASES]
+    """The default scenario at the paper's dock counts and sizes, with the scenario keys `settings`."""
+    return [make_scenario(docks=docks, orders=size, **settings) for docks in DOCKS for size in SIZES]
 
 
-def training_mix(random: np.random.Generator) -> list[Scenario]:
-    """Episodes are drawn uniformly from this list, so repeats are weights."""
+def training_mix() -> list[Source]:
+    """For `obenv/Warehouse-v1`. Episodes are drawn uniformly from this list, so repeats are weights."""
+    varied = []
+    for number in TRAINING[:RANDOM_WAREHOUSES]:
+        scenario = random_scenario(number)
+        days = int(np.clip(MOST_ORDERS // daily_arrivals(scenario), 1, scenario.days))
+        varied.append(override(scenario, {"days": days}))
+    return [*paper_cases() * 40, *paper_cases(days=3, settle=True) * 8, *varied]
+
+
+def v0_training_mix(random: np.random.Generator) -> list[Scenario]:
+    """For `obenv/Warehouse-v0`: the paper's cases, and variations near them that `random` draws."""
     prices = [case for price in (1000, 2000, 8000, 16000) for case in paper_cases(delay_cost=price)]
-    varied = [each for each in (random_warehouse(random) for _ in range(120)) if not hopeless_parts(each)]
+    varied = [each for each in (_near_the_paper(random) for _ in range(120)) if not hopeless_parts(each)]
     short_of_trucks = [case for case in paper_cases() if len(case.docks) > len(case.trucks)]  # most to learn here
     return paper_cases() * 32 + short_of_trucks * 24 + paper_cases(days=3) * 4 + prices + varied
 
 
-def random_warehouse(random: np.random.Generator) -> Scenario:
+def _near_the_paper(random: np.random.Generator) -> Scenario:
     docks, zones, pickers = int(random.integers(1, 11)), int(random.integers(2, 9)), int(random.choice([1, 1, 2]))
     capacity, batch_capacity = int(random.choice([100, 150, 150, 200])), int(random.integers(4, 9))
     quiet = random.random() < 0.35  # like a wholesaler's log: few orders, and long ones

@@ -69,7 +69,8 @@ def train(
     )
     if ray is not None and request.seeds is None:
         raise InputError("--ray shares out training seeds; give --seeds too")
-    plan, remember = request.settings(), partial(request.save, out)
+    plan = request.settings(request.division())
+    remember = partial(request.save, out)
     try:
         if request.seeds is None:
             _train_one(plan, out, workers, remember)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from obenv.envs.registration import MENU_ENV, MENU_V1_ENV
+
 _A1 = "obenv.baselines.a1:A1"
 _A2 = "obenv.baselines.a2:A2"
 
@@ -20,9 +22,12 @@ BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "random": ("obenv.baselines.simple:RandomAgent", {}),
     "constant": ("obenv.baselines.simple:ConstantAgent", {}),
     "rule": ("obenv.baselines.rule:RuleAgent", {}),
+    "rule-v0": ("obenv.baselines.rule:RuleAgent", {"env_id": MENU_ENV}),
+    "random-v1": ("obenv.baselines.simple:RandomAgent", {"env_id": MENU_V1_ENV}),
     "rollout": ("obenv.baselines.rollout:RolloutAgent", {}),
-    "learned": (POLICY_PLAYER, {}),
+    "learned": ("obenv.agents.learned:ShippedAgent", {}),
+    "learned-v0": (POLICY_PLAYER, {}),
 }
 
 # The agents that are given a shipped policy as `policy`, and its folder inside obenv.agents.
-SHIPPED_POLICIES = {"learned": "pretrained"}
+SHIPPED_POLICIES = {"learned": "pretrained-v0", "learned-v0": "pretrained-v0"}

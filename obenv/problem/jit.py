@@ -17,6 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 import obenv
+from obenv.problem.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +31,12 @@ def kernel(function: Function) -> Function:
     """Compiles a function into whichever kernel calls it. Called from Python, it is plain Python."""
     # Kernels allocate nothing, and compile sooner without reference counts; Numba wants them only to return an array.
     counted = function.__annotations__["return"] is np.ndarray
-    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=counted)(function))
+    return cast(
+        Function,
+        register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=counted, pipeline_class=LinkOnlyCompiler)(
+            function
+        ),
+    )
 
 
 def approximate(function: Function) -> Function:

@@ -6,13 +6,13 @@ import numpy as np
 
 from obenv.problem.jit import kernel
 from obenv.sim.backlog import leave_order, list_word
-from obenv.sim.state import NONE, TOLERANCE, State, Urgency
+from obenv.sim.state import NONE, TOLERANCE, Loading, State, Urgency
 from obenv.sim.trips import find_next_trip, route_of
 
 
 @kernel
 def load_trip(state: State, number: int) -> None:
-    """Loads the manifest. Then, on a trip that tops up: due orders, smallest first, and later orders by rank."""
+    """Loads the manifest of trip `number`, and then what its `Loading` rule adds."""
     trip = state.trips[number]
     candidates = _unshipped_on_route(state, number)
     for candidate in candidates:
@@ -23,7 +23,9 @@ def load_trip(state: State, number: int) -> None:
             order.trip = NONE
             state.ledger.left_behind += 1
     trip.loaded = True
-    if trip.top_up:
+    if trip.top_up == Loading.FLEXIBLE:
+        _load_flexibly(state, number, candidates)
+    elif trip.top_up:  # due orders, smallest first, and later orders by rank
         _load_due(state, number, candidates)
         for candidate in candidates:
             if _can_add(state.orders[candidate], trip):
@@ -67,6 +69,32 @@ def _load_due(state: State, number: int, candidates: np.ndarray) -> None:
                 if order.containers == size and _can_add(order, trip) and (excess[order.dock] > 0 or not only_excess):
                     excess[order.dock] -= size
                     _ship(state, order, number)
+
+
+@kernel
+def _load_flexibly(state: State, number: int, candidates: np.ndarray) -> None:
+    """Due orders that have no truck, smallest first; then by rank, those on other manifests included; and last, again
+    smallest first, those due after the episode. So picking one more order never means that fewer are shipped."""
+    trip = state.trips[number]
+    for phase in range(3):
+        for size in range(1, 2 if phase == 1 else len(state.zones) + 1):
+            for candidate in candidates:
+                order = state.orders[candidate]
+                if trip.load + size > trip.capacity or (phase == 0 and order.due > trip.interval):
+                    break
+                if phase == 1:
+                    wanted = order.due < len(state.intervals) and (
+                        order.trip == NONE or _on_other_manifest(state, order)
+                    )
+                else:
+                    wanted = order.trip == NONE and order.containers == size
+                if wanted and _complete(order, trip) and trip.load + order.containers <= trip.capacity:
+                    _ship(state, order, number)
+
+
+@kernel
+def _on_other_manifest(state: State, order: Any) -> bool:
+    return not state.trips[order.trip].loaded and state.trips[order.trip].top_up == Loading.FLEXIBLE
 
 
 @kernel

@@ -5,10 +5,10 @@ import pytest
 
 import obenv
 from obenv.agents.training.evolution import even_noise, evolve_batch_head
-from obenv.baselines.rule import TRIP_WEIGHTS
-from obenv.envs.menu.autoplay import Autoplayer
+from obenv.baselines.rule import V0_TRIP_WEIGHTS as TRIP_WEIGHTS
 from obenv.envs.menu.layout import OBSERVATION_SIZE, ROW_WIDTH, split
-from obenv.envs.menu.scorer import Head, linear_weights
+from obenv.envs.menus.autoplay import Autoplayer
+from obenv.envs.menus.layout import V0, Head
 from obenv.problem.seeds import SELECTION
 from tests.support import instance, ready
 
@@ -25,8 +25,8 @@ def test_noise_tries_what_tells_overlapping_features_apart():
 
 
 def test_evolving_improves_the_batch_head_alone():
-    player = Autoplayer([obenv.make_scenario(docks=3, orders=900)], 1)
-    start = linear_weights({"fill": 1, "after_next": 1}, TRIP_WEIGHTS)
+    player = Autoplayer(V0, [obenv.make_scenario(docks=3, orders=900)], 1)
+    start = V0.linear_weights({"fill": 1, "after_next": 1}, TRIP_WEIGHTS)
     weights = start.copy()
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 400_000, pace=1) >= 400_000
     before, after = (player.costs([each] * 10, [0] * 10, SELECTION[:10]).mean() for each in (start, weights))
@@ -36,11 +36,13 @@ def test_evolving_improves_the_batch_head_alone():
 
 def test_only_so_many_menus_are_kept(monkeypatch):
     monkeypatch.setattr("obenv.agents.training.evolution.MOST_MENUS", 50)
-    weights, player = linear_weights({"fill": 1}, TRIP_WEIGHTS), Autoplayer([obenv.make_scenario()], 1)
+    weights, player = V0.linear_weights({"fill": 1}, TRIP_WEIGHTS), Autoplayer(V0, [obenv.make_scenario()], 1)
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 0, pace=1) == 50
 
 
 def test_a_day_without_picking_leaves_the_weights_alone():
-    weights = linear_weights({"fill": 1}, TRIP_WEIGHTS)
-    assert evolve_batch_head(weights, Autoplayer([instance([ready()])], 1), np.random.default_rng(0), 100, pace=1) == 0
-    assert (weights == linear_weights({"fill": 1}, TRIP_WEIGHTS)).all()
+    weights = V0.linear_weights({"fill": 1}, TRIP_WEIGHTS)
+    assert (
+        evolve_batch_head(weights, Autoplayer(V0, [instance([ready()])], 1), np.random.default_rng(0), 100, pace=1) == 0
+    )
+    assert (weights == V0.linear_weights({"fill": 1}, TRIP_WEIGHTS)).all()

@@ -11,7 +11,7 @@ from tests.support import checked_run
 
 def test_with_one_candidate_it_books_what_the_rule_books():
     scenario = obenv.make_scenario(orders=300, days=2)
-    rollout, rule = checked_run("rollout", scenario, candidates=1), checked_run("rule", scenario)
+    rollout, rule = checked_run("rollout", scenario, candidates=1), checked_run("rule-v0", scenario)
     assert rollout["trips"] == rule["trips"]
     assert rollout["metrics"] == pytest.approx(rule["metrics"])
 

@@ -1,0 +1,82 @@
+"""How many more orders to expect, judged only by those that have arrived."""
+
+from obenv.envs.menu_v1.tables import Menu
+from obenv.problem.calendar import DAY
+from obenv.problem.jit import kernel
+from obenv.sim.generator import first_choice
+
+# Before anything is seen: this many orders in this many days.
+_PRIOR_ORDERS = 0.3
+_PRIOR_DAYS = 0.05
+
+
+@kernel
+def volume(menu: Menu, time: float) -> float:
+    """`time` in days' worth of arrivals, of which the shift has the scenario's share."""
+    time = min(time, menu.rules.arrivals_end)
+    shift = menu.rules.shift_minutes
+    share = menu.demand.shift_share
+    minute = time % DAY
+    return (
+        time // DAY + share * min(minute / shift, 1.0) + (1 - share) * max(minute - shift, 0.0) / max(DAY - shift, 1.0)
+    )
+
+
+@kernel
+def note_arrivals(menu: Menu) -> None:
+    """Adds the new orders to the history, and estimates the rate."""
+    history = menu.history
+    rules = menu.rules
+    if history.noted == 0 and menu.clock.arrived and menu.orders[0].arrival < 0:
+        # Orders placed before this could have been delivered yesterday, so the opening stock shows only some.
+        history.since = max(menu.offsets[len(menu.offsets) - 1] - DAY - rules.lead_minutes, -float(DAY))
+    for number in range(history.noted, menu.clock.arrived):
+        order = menu.orders[number]
+        menu.docks[order.dock].orders_seen += 1
+        history.containers += order.containers
+        for at in range(order.first_container, order.first_container + order.containers):
+            pace = menu.pace[menu.containers[at].zone]
+            pace.seen += 1
+            pace.item_minutes += menu.containers[at].picks * rules.item_minutes
+        if order.arrival >= history.since:
+            choice = order.due - first_choice(menu, order.arrival)
+            history.recent += 1
+            history.first_choice += choice <= 0
+            history.second_choice += choice == 1
+    history.noted = menu.clock.arrived
+    history.volume_now = volume(menu, menu.clock.now)
+    days_seen = history.volume_now - volume(menu, history.since)
+    history.daily = (history.recent + _PRIOR_ORDERS) / (days_seen + _PRIOR_DAYS)
+    history.next_closes = _closing_volume(menu, menu.clock.interval + 1)
+    history.after_next_closes = _closing_volume(menu, menu.clock.interval + 2)
+    menu.summary.order_size = (history.containers + 1) / (history.noted + 1)
+    menu.summary.arrivals = 0.0
+    if menu.clock.now < rules.arrivals_end:
+        menu.summary.arrivals = history.daily / rules.intervals_per_day
+
+
+@kernel
+def _closing_volume(menu: Menu, interval: int) -> float:
+    """The volume at which customers can no longer choose `interval`."""
+    if interval >= len(menu.intervals):
+        return menu.history.volume_now
+    return max(volume(menu, menu.intervals[interval].start - menu.rules.lead_minutes), menu.history.volume_now)
+
+
+@kernel
+def dock_share(menu: Menu, dock: int) -> float:
+    """The share of orders that go to `dock`."""
+    return (menu.docks[dock].orders_seen + 1) / (menu.history.noted + len(menu.docks))
+
+
+@kernel
+def coming_orders(menu: Menu, after: float) -> tuple[float, float]:
+    """The orders yet to arrive, from the volume `after` on, that will be due in the next interval and the one after."""
+    history = menu.history
+    usual = 1 / menu.demand.interval_choices
+    first = (history.first_choice + usual) / (history.recent + 1)
+    second = (history.second_choice + usual * (usual < 1)) / (history.recent + 1)
+    after = max(after, history.volume_now)
+    before_next = history.daily * max(history.next_closes - after, 0.0)
+    before_after_next = history.daily * max(history.after_next_closes - max(after, history.next_closes), 0.0)
+    return first * before_next, second * before_next + first * before_after_next

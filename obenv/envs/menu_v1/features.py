@@ -1,0 +1,103 @@
+"""The global features, and those of a batch. None can reach the observation's bounds by being clipped."""
+
+from typing import Any
+
+from obenv.envs.menu_v1.deadlines import hurry
+from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.survey import level_of
+from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, Menu
+from obenv.problem.jit import kernel
+from obenv.sim.picking import working_minutes
+from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
+
+_RISK_WEIGHT = 0.3
+_FEW_ORDERS = 5.0  # at a dock in an interval: the feature `arrivals` is a half
+
+
+@kernel
+def against(value: float, yardstick: float) -> float:
+    """`value` on a scale from -1 to 1, on which `yardstick` is a half."""
+    return value / (abs(value) + yardstick + 1e-12)
+
+
+@kernel
+def describe_warehouse(menu: Menu, features: Any) -> None:
+    """Writes the global features."""
+    clock = menu.clock
+    summary = menu.summary
+    intervals_left = len(menu.intervals) - clock.interval
+    features.cutoff = clock.epoch == Epoch.CUTOFF
+    features.changes_made = (clock.epoch == Epoch.CUTOFF) * summary.changes / max(summary.most_changes, 1)
+    features.ending = 1 / intervals_left
+    features.cut_short = 0 if menu.rules.settled else 1 / intervals_left**0.5
+    features.last_of_day = (clock.interval + 1) % menu.rules.intervals_per_day == 0
+    features.delay_price = against(menu.rules.delay_cost, menu.site.trip_cost)
+    features.order_price = against(summary.order_price, menu.rules.delay_cost)
+    features.fleet_use = against(summary.fleet_use, 1.0)
+    features.truck_fill = summary.truck_fill
+    features.arrivals = against(summary.arrivals / len(menu.docks), _FEW_ORDERS)
+    start = menu.intervals[clock.interval].start
+    following = menu.intervals[min(clock.interval + 1, len(menu.intervals) - 1)].start
+    until_due = working_minutes(menu, clock.now, start - menu.site.quickest)
+    until_next = working_minutes(menu, clock.now, following - menu.site.quickest)
+    features.until_loading = against(until_due, 8 * summary.batch_minutes)
+    first = 0
+    end = len(menu.zones)
+    if clock.epoch == Epoch.PICKER:
+        first = menu.pickers[clock.picker].zone
+        end = first + 1
+    for zone in range(first, end):
+        backlog = menu.zone_backlog[zone]
+        minutes = menu.pace[zone].per_container / menu.zones[zone].pickers
+        due = backlog[Urgency.DUE] * minutes
+        waiting = 0.0
+        for level in range(URGENCIES):
+            waiting += backlog[level] * minutes
+        features.due_picking = max(features.due_picking, against(due, until_due + summary.batch_minutes))
+        soon = due + backlog[Urgency.NEXT] * minutes
+        features.next_picking = max(features.next_picking, against(soon, until_next + summary.batch_minutes))
+        features.all_picking = max(features.all_picking, against(waiting, menu.rules.shift_minutes / 2))
+    if clock.epoch == Epoch.PICKER:
+        features.due_picking = summary.due_picking
+
+
+@kernel
+def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
+    """Writes the features of a legal row. Those about its orders are shares of a full cart."""
+    row = menu.rows[number]
+    safe = menu.rows[BatchRow.SAFE]
+    slot = 1 / menu.zones[zone].batch_capacity
+    features.safe = number == BatchRow.SAFE
+    features.fill = row.length * slot
+    if row.length:
+        features.pace = against(row.length * menu.pace[zone].per_container - row.minutes, row.minutes / 4)
+    late = row.late - safe.late
+    features.late_orders = against(late, 2.0)
+    price = (late + _RISK_WEIGHT * (row.risk - safe.risk)) * menu.rules.delay_cost
+    features.late_price = against(price, menu.site.trip_cost / 4)
+    end = menu.clock.now + row.minutes
+    for member in menu.members[number][: row.length]:
+        order = menu.orders[member]
+        seen = menu.docks[order.dock]
+        level = level_of(menu, order)
+        progress = slot / order.unscheduled
+        features.progress += progress
+        features.small += slot / order.containers
+        if order.trip != NONE:
+            loading = menu.trips[order.trip].loading
+            features.due += slot * (end <= loading)
+            features.due_hurry += slot * (end <= loading) * hurry(menu, max(loading, end))
+            continue
+        features.overdue += slot * (level == DUE)
+        features.next += slot * (level == NEXT)
+        features.after_next += slot * (level == AFTER_NEXT)
+        features.beyond_end += slot * (level == BEYOND_END)
+        if end <= seen.last_loading:
+            spare = (seen.last_loading - end) / menu.summary.batch_minutes
+            likely = slot * min((spare + 1) / order.unscheduled, 1.0)  # the other zones must pick it too
+            if level <= NEXT and (seen.next_room > 0 or level == DUE):
+                features.next_rides += likely
+                features.stake += likely * seen.order_stake
+                features.hurry += likely * seen.hurry
+            if seen.room > 0:
+                features.fills_truck += likely * (1 + seen.hurry) * (1 + 1 / order.unscheduled) / 4

@@ -1,0 +1,199 @@
+"""Finding room in a plan for a dock's containers: on a trip that it has, or on a new one.
+
+`menu.search` says what is allowed, and `menu.option` holds the best way found.
+"""
+
+import math
+
+from obenv.envs.menu_v1.plans import (
+    cost_of_taking,
+    measure_trip,
+    open_trip,
+    take_truck,
+    uniform,
+    vehicles_of,
+    visits_of,
+)
+from obenv.envs.menu_v1.tables import Menu
+from obenv.problem.jit import as_int, kernel
+from obenv.sim.state import NONE, RENTAL
+from obenv.sim.trips import cost_of_driving
+
+_NO_TRUCK = 100.0  # what no truck is left for counts as this many times dearer than usual
+_TIE = 1e-7  # of a trip's cost, for each minute: among equals, short routes win and early trucks are spared
+
+
+@kernel
+def allow_all(menu: Menu, lumpiness: float, noise: float) -> None:
+    """Resets the search's rules.
+
+    With `lumpiness` 1, what an option leaves over is priced in whole trucks; with 0, by the container. `noise` is the
+    share by which each option's score is blurred.
+    """
+    search = menu.search
+    search.lumpiness = lumpiness
+    search.noise = noise
+    search.longest = math.inf
+    search.new_trips = True
+    search.old_trips = True
+    search.new_stops = False
+
+
+@kernel
+def cover(menu: Menu, plan: int, dock: int, need: int) -> None:
+    """Sets aside room for `need` containers of `dock`, or as much as can be had."""
+    while need > 0:
+        find_option(menu, plan, dock, need)
+        if menu.option.amount == 0:
+            return
+        need -= menu.option.amount
+        take_option(menu, plan, dock)
+
+
+@kernel
+def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
+    """Finds the best next step towards room for `need` containers. Its amount is 0 if there is none."""
+    option = menu.option
+    option.score = math.inf
+    option.amount = 0
+    option.spare_cost = _NO_TRUCK * menu.docks[dock].direct_cost
+    option.spare_capacity = menu.site.truckload
+    if menu.search.new_trips and menu.plans[plan].trips < menu.plans[plan].most_trips:
+        _try_new_trips(menu, plan, dock, need)
+    for trip in range(menu.plans[plan].trips if menu.search.old_trips else 0):
+        if menu.drafts[plan, trip].load < menu.site.largest:
+            _try_trip(menu, plan, trip, dock, need)
+
+
+@kernel
+def _try_new_trips(menu: Menu, plan: int, dock: int, need: int) -> None:
+    """The first round finds the truck that is cheapest by the container, which prices what is left over."""
+    option = menu.option
+    header = menu.plans[plan]
+    vehicles = vehicles_of(menu, plan)
+    delivering = menu.travel[0, dock + 1] + menu.rules.unload_minutes
+    driving = menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
+    km = menu.distance[0, dock + 1] + menu.distance[dock + 1, 0]
+    for pricing in range(1, -1, -1):
+        for truck in range(RENTAL if header.rentals < header.most_rentals else 0, len(menu.trucks)):
+            vehicle = vehicles[truck]
+            if menu.holders[plan, truck] != NONE or vehicle.window < delivering:
+                continue
+            cost = cost_of_driving(menu, truck, driving, km)
+            if not pricing:
+                _consider(menu, dock, as_int(NONE), as_int(0), truck, cost, vehicle.capacity, need, vehicle.window)
+            elif cost * option.spare_capacity < option.spare_cost * vehicle.capacity:
+                option.spare_cost = cost
+                option.spare_capacity = vehicle.capacity
+
+
+@kernel
+def _consider(
+    menu: Menu, dock: int, trip: int, position: int, truck: int, cost: float, room: int, need: int, minutes: float
+) -> None:
+    option = menu.option
+    search = menu.search
+    if room < min(need, menu.docks[dock].smallest):
+        return
+    truckloads = max(need - room, 0) / option.spare_capacity
+    score = cost + option.spare_cost * (truckloads + search.lumpiness * (math.ceil(truckloads) - truckloads))
+    if search.noise:
+        score += search.noise * (abs(cost) + 0.1 * menu.site.trip_cost) * (2 * uniform(menu) - 1)
+    score += _TIE * menu.site.trip_cost * minutes
+    if score < option.score:
+        option.score = score
+        option.cost = cost
+        option.trip = trip
+        option.position = position
+        option.truck = truck
+        option.amount = min(room, need)
+
+
+@kernel
+def _with_stop(menu: Menu, plan: int, trip: int, dock: int, position: int) -> tuple[float, float, float]:
+    """The trip's minutes of driving, km and minutes of delivering, with `dock` put in at `position`."""
+    draft = menu.drafts[plan, trip]
+    if position == NONE:
+        return draft.driving, draft.km, draft.delivering
+    visits = visits_of(menu, plan, trip)
+    place = dock + 1
+    before = visits[position - 1].dock + 1 if position else 0
+    after = visits[position].dock + 1 if position < draft.stops else 0
+    driving = draft.driving + menu.travel[before, place] + menu.travel[place, after] - menu.travel[before, after]
+    km = draft.km + menu.distance[before, place] + menu.distance[place, after] - menu.distance[before, after]
+    way_back = menu.travel[visits[draft.stops - 1].dock + 1 if after else place, 0]
+    if menu.site.symmetric:
+        way_back = max(way_back, menu.travel[0, visits[0].dock + 1 if before else place])
+    return driving, km, driving - way_back + (draft.stops + 1) * menu.rules.unload_minutes
+
+
+@kernel
+def _best_positions(menu: Menu, plan: int, trip: int, dock: int) -> tuple[int, int]:
+    """Where `dock` adds least driving, and where least delivering. Both are NONE if the trip already stops there."""
+    stops = menu.drafts[plan, trip].stops
+    visits = visits_of(menu, plan, trip)
+    cheapest = as_int(NONE)
+    quickest = as_int(NONE)
+    for stop in range(stops):
+        if visits[stop].dock == dock:
+            return cheapest, quickest
+    least_driving = math.inf
+    least_delivering = math.inf
+    for position in range(stops + 1):
+        driving, _, delivering = _with_stop(menu, plan, trip, dock, position)
+        if driving + _TIE * delivering < least_driving:
+            least_driving = driving + _TIE * delivering
+            cheapest = position
+        if delivering < least_delivering:
+            least_delivering = delivering
+            quickest = position
+    return cheapest, quickest
+
+
+@kernel
+def _try_trip(menu: Menu, plan: int, trip: int, dock: int, need: int) -> None:
+    """Tries the trip's own truck, and if that is too small or too late, the others that are larger or earlier."""
+    draft = menu.drafts[plan, trip]
+    vehicles = vehicles_of(menu, plan)
+    own = vehicles[draft.truck]
+    cheapest, quickest = _best_positions(menu, plan, trip, dock)
+    if cheapest == NONE and menu.search.new_stops:
+        return
+    longest = math.inf if cheapest == NONE else menu.search.longest
+    cheap_way = _with_stop(menu, plan, trip, dock, cheapest)
+    quick_way = _with_stop(menu, plan, trip, dock, quickest)
+    if quick_way[2] > min(longest, menu.plans[plan].widest):
+        return
+    too_small = own.capacity - draft.load < need
+    too_late = cheap_way[2] > own.window
+    alone = not (too_late or (too_small and own.capacity < menu.site.largest))
+    for truck in range(draft.truck if alone else RENTAL, draft.truck + 1 if alone else len(menu.trucks)):
+        vehicle = vehicles[truck]
+        helps = (too_small and vehicle.capacity > own.capacity) or (too_late and vehicle.window > own.window)
+        window = min(vehicle.window, longest)
+        if (helps or truck == draft.truck) and vehicle.capacity > draft.load and quick_way[2] <= window:
+            position = cheapest if cheap_way[2] <= window else quickest
+            driving, km, delivering = cheap_way if position == cheapest else quick_way
+            cost = cost_of_driving(menu, truck, driving, km) - draft.cost + cost_of_taking(menu, plan, trip, truck)
+            if cost < math.inf:
+                _consider(menu, dock, trip, position, truck, cost, vehicle.capacity - draft.load, need, delivering)
+
+
+@kernel
+def take_option(menu: Menu, plan: int, dock: int) -> None:
+    """Changes `plan` as the last option found for `dock` says."""
+    option = menu.option
+    trip = open_trip(menu, plan, option.truck) if option.trip == NONE else option.trip
+    take_truck(menu, plan, trip, option.truck)
+    draft = menu.drafts[plan, trip]
+    visits = visits_of(menu, plan, trip)
+    if option.position != NONE:
+        for stop in range(draft.stops, option.position, -1):
+            visits[stop] = visits[stop - 1]
+        visits[option.position].dock = dock
+        visits[option.position].load = 0
+        draft.stops += 1
+    for stop in range(draft.stops):
+        if visits[stop].dock == dock:
+            visits[stop].load += option.amount
+    measure_trip(menu, plan, trip)

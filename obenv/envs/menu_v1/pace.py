@@ -1,0 +1,109 @@
+"""How much a zone's pickers can do in a given time."""
+
+import math
+
+from obenv.envs.menu_v1.tables import Menu
+from obenv.problem.jit import kernel
+from obenv.sim.backlog import container_in
+from obenv.sim.bits import lowest_bit
+from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
+
+_WALK_FOR_ONE = 0.35  # the share of a full batch's walk that even the smallest batch has
+_SIMILARITY_GAIN = 0.2  # the share of the walk that batching saves where there are many orders to choose from
+_SAMPLES = 3
+_MEMORY = 0.7
+_SLOWER = 0.06  # a bad run of batches takes this share longer,
+_LOST_BATCH = 0.5  # and wastes this share of one
+
+
+@kernel
+def measure_pace(menu: Menu) -> None:
+    """Times a few batches of each zone's most urgent orders."""
+    rules = menu.rules
+    menu.summary.batch_minutes = 0.0
+    for zone in range(len(menu.zones)):
+        pace = menu.pace[zone]
+        cart = menu.zones[zone].batch_capacity
+        walk = _sample_walk(menu, zone)
+        if walk > 0:
+            pace.walk = _MEMORY * pace.walk + (1 - _MEMORY) * walk if pace.walk else walk
+        items = (pace.item_minutes + rules.item_minutes) / (pace.seen + 1)
+        pace.per_container = max((rules.setup_minutes + (1 - _SIMILARITY_GAIN) * pace.walk) / cart + items, 1e-6)
+        pace.share = (pace.seen + 1) / (menu.history.containers + len(menu.zones))
+        menu.summary.batch_minutes += pace.share * pace.per_container * cart
+
+
+@kernel
+def _sample_walk(menu: Menu, zone: int) -> float:
+    """The mean minutes of walking in a full batch; 0 if nothing waits."""
+    cart = menu.zones[zone].batch_capacity
+    members = menu.members[0]
+    left = min(menu.zones[zone].waiting, _SAMPLES * cart)
+    size = 0
+    items = 0
+    walk = 0.0
+    batches = 0.0
+    for at in range(menu.clock.first_word, menu.clock.end_word):
+        word = menu.waiting[zone, at]
+        while word and left:
+            members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
+            items += container_in(menu, menu.orders[members[size]], zone).picks
+            word &= word - 1
+            size += 1
+            left -= 1
+            if size == cart or left == 0:
+                minutes = batch_minutes(menu, zone, members[:size])
+                walk += minutes - menu.rules.setup_minutes - items * menu.rules.item_minutes
+                batches += _WALK_FOR_ONE + (1 - _WALK_FOR_ONE) * size / cart
+                size = 0
+                items = 0
+    return walk / batches if batches else 0.0
+
+
+@kernel
+def busy_minutes(menu: Menu, zone: int) -> float:
+    """What is left of the batches that the zone's pickers have started."""
+    first = menu.zones[zone].first_picker
+    minutes = 0.0
+    for picker in range(first, first + menu.zones[zone].pickers):
+        minutes += max(menu.pickers[picker].free_at - menu.clock.now, 0.0)
+    return minutes
+
+
+@kernel
+def usable_minutes(menu: Menu, until: float) -> float:
+    """One picker's minutes from now to `until`, less what is lost to a short batch before each break."""
+    minutes = working_minutes(menu, menu.clock.now, until)
+    if minutes > 0:
+        minutes -= (spells_begun(menu, until) - spells_begun(menu, menu.clock.now)) * menu.rules.setup_minutes
+    return max(minutes, 0.0)
+
+
+@kernel
+def containers_done(
+    menu: Menu, zone: int, minutes: float, containers: float, item_minutes: float
+) -> tuple[float, float]:
+    """How many containers the zone picks in `minutes` of all its pickers: as expected, and if things go badly.
+
+    The containers are like the given `containers`, whose items take `item_minutes` together.
+    """
+    layout = menu.zones[zone]
+    pace = menu.pace[zone]
+    items = item_minutes / containers
+    each = minutes / layout.pickers
+    gain = _SIMILARITY_GAIN * containers / (containers + 3 * layout.batch_capacity)
+    expected = _picked_in(menu, zone, each, pace.walk * (1 - gain), items)
+    lost = _LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers + 1)
+    at_worst = _picked_in(menu, zone, each * (1 - _SLOWER) - lost, pace.walk, items)
+    return expected * layout.pickers, min(at_worst, expected) * layout.pickers
+
+
+@kernel
+def _picked_in(menu: Menu, zone: int, minutes: float, walk: float, items: float) -> float:
+    """One picker's full batches, and then a short one."""
+    cart = menu.zones[zone].batch_capacity
+    fixed = menu.rules.setup_minutes + _WALK_FOR_ONE * walk
+    each = items + (1 - _WALK_FOR_ONE) * walk / cart + 1e-9
+    full = math.floor(max(minutes, 0.0) / (fixed + cart * each))
+    more = (minutes - full * (fixed + cart * each) - fixed) / each
+    return full * cart + (more if more >= 1 else 0.0)

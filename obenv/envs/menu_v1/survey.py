@@ -1,0 +1,247 @@
+"""The survey at a cutoff: which due orders can still be on time, and what else waits at each dock."""
+
+import math
+from typing import Any
+
+from obenv.envs.menu_v1.arrivals import note_arrivals
+from obenv.envs.menu_v1.pace import busy_minutes, measure_pace, usable_minutes
+from obenv.envs.menu_v1.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
+from obenv.problem.jit import kernel
+from obenv.sim.backlog import list_unshipped
+from obenv.sim.state import NONE
+from obenv.sim.trips import route_of
+
+_CAUTION = 1.15  # work promised to a truck that is already booked has no second chance
+
+
+@kernel
+def level_of(menu: Menu, order: Any) -> int:
+    """How soon `order` is due, from DUE to BEYOND_END."""
+    if order.due >= len(menu.intervals):
+        return BEYOND_END
+    return min(max(order.due - menu.clock.interval, DUE), LATER)
+
+
+@kernel
+def survey(menu: Menu) -> None:
+    """Promises due orders to booked trucks that can take them, and lists the others that new trips could."""
+    note_arrivals(menu)
+    measure_pace(menu)
+    _clear(menu)
+    pending = _list_pending(menu)
+    count = list_unshipped(menu)
+    due = _sort_due_by_effort(menu, count, pending)
+    admitted = 0
+    for number in menu.by_effort[:due]:
+        order = menu.orders[number]
+        if not _promise_to_pending(menu, order, pending):
+            _add_to_stock(menu, order)
+            if _admit(menu, order, pending):
+                menu.by_effort[admitted] = number
+                admitted += 1
+    _group_by_dock(menu, admitted)
+    for number in menu.shortlist[:count]:
+        order = menu.orders[number]
+        if order.trip == NONE and order.due > menu.clock.interval and not _rides_pending(menu, order, pending):
+            _add_to_stock(menu, order)
+
+
+@kernel
+def _clear(menu: Menu) -> None:
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        seen.orders = 0
+        seen.demand = 0
+        seen.picked = 0
+        seen.smallest = len(menu.zones)
+        seen.ready_by = -math.inf
+        seen.unready = 0.0
+        for level in range(LEVELS):
+            menu.stock[dock, level].orders = 0.0
+            menu.stock[dock, level].containers = 0.0
+            menu.stock[dock, level].picked = 0.0
+        for zone in range(len(menu.zones)):
+            menu.due_work[dock, zone].containers = 0.0
+            menu.due_work[dock, zone].item_minutes = 0.0
+    for zone in range(len(menu.zones)):
+        menu.pace[zone].busy = busy_minutes(menu, zone)
+
+
+@kernel
+def _list_pending(menu: Menu) -> int:
+    """Lists the deadlines: the booked trips yet to load, whose number it returns, and then each dock's last chance."""
+    count = 0
+    for number in range(menu.clock.first_pending, menu.clock.trips):
+        trip = menu.trips[number]
+        if not trip.loaded and count + len(menu.docks) < len(menu.pending):
+            menu.pending[count].trip = number
+            menu.pending[count].loading = trip.loading
+            menu.pending[count].room = trip.capacity
+            count += 1
+    last_departure = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    for dock in range(len(menu.docks)):
+        menu.pending[count + dock].loading = last_departure - menu.docks[dock].quickest
+    for deadline in range(count + len(menu.docks)):
+        usable = usable_minutes(menu, menu.pending[deadline].loading)
+        for zone in range(len(menu.zones)):
+            menu.slack[deadline, zone] = usable * menu.zones[zone].pickers - menu.pace[zone].busy
+    return count
+
+
+@kernel
+def _minutes_for(menu: Menu, container: Any) -> float:
+    """A container's share of a full batch."""
+    pace = menu.pace[container.zone]
+    usual_items = (pace.item_minutes + menu.rules.item_minutes) / (pace.seen + 1)
+    return pace.per_container - usual_items + container.picks * menu.rules.item_minutes
+
+
+@kernel
+def _sort_due_by_effort(menu: Menu, count: int, pending: int) -> int:
+    """Counts earlier promises against their trips, sorts the other due orders, and returns how many those are."""
+    starts = menu.effort_starts
+    for effort in range(len(starts)):
+        starts[effort] = 0
+    unit = menu.summary.batch_minutes / menu.zones[0].batch_capacity / 4
+    for at in range(count):
+        order = menu.orders[menu.shortlist[at]]
+        menu.efforts[at] = NONE
+        if order.trip != NONE:
+            for deadline in range(pending):
+                if menu.pending[deadline].trip == order.trip:
+                    _reserve_pending(menu, order, deadline, pending)
+        elif order.due <= menu.clock.interval:
+            minutes = unit * (order.ready_at > menu.clock.now)
+            for index in range(order.first_container, order.first_container + order.containers):
+                if menu.containers[index].batch == NONE:
+                    minutes += unit + _minutes_for(menu, menu.containers[index])
+            menu.efforts[at] = int(min(minutes / unit, EFFORTS - 1))
+            starts[menu.efforts[at] + 1] += 1
+    for effort in range(EFFORTS):
+        starts[effort + 1] += starts[effort]
+    for at in range(count):
+        if menu.efforts[at] != NONE:
+            menu.by_effort[starts[menu.efforts[at]]] = menu.shortlist[at]
+            starts[menu.efforts[at]] += 1
+    return starts[EFFORTS]
+
+
+@kernel
+def _alone_ready_at(menu: Menu, order: Any) -> float:
+    """When the order would be complete if every picker dropped all else."""
+    ready_at = order.ready_at
+    for index in range(order.first_container, order.first_container + order.containers):
+        container = menu.containers[index]
+        if container.batch == NONE:
+            minutes = menu.rules.setup_minutes + container.picks * menu.rules.item_minutes
+            ready_at = max(ready_at, menu.clock.now + minutes)
+    return ready_at
+
+
+@kernel
+def _has_slack(menu: Menu, order: Any, deadline: int, pending: int, margin: float) -> bool:
+    """Whether the order can be picked by `deadline`, leaving each picker `margin` minutes there and at later ones."""
+    loading = menu.pending[deadline].loading
+    if loading < menu.clock.now or _alone_ready_at(menu, order) > loading:
+        return False
+    for index in range(order.first_container, order.first_container + order.containers):
+        container = menu.containers[index]
+        if container.batch == NONE:
+            minutes = _minutes_for(menu, container) + margin * menu.zones[container.zone].pickers
+            for other in range(pending + len(menu.docks)):
+                if menu.pending[other].loading >= loading and menu.slack[other, container.zone] < minutes:
+                    return False
+    return True
+
+
+@kernel
+def _use_slack(menu: Menu, order: Any, deadline: int, pending: int) -> None:
+    booked = deadline < pending
+    for index in range(order.first_container, order.first_container + order.containers):
+        container = menu.containers[index]
+        if container.batch == NONE:
+            minutes = _minutes_for(menu, container)
+            menu.pace[container.zone].busy += booked * minutes
+            for other in range(pending + len(menu.docks)):
+                if menu.pending[other].loading >= menu.pending[deadline].loading:
+                    menu.slack[other, container.zone] -= minutes * (_CAUTION if booked and other < pending else 1.0)
+
+
+@kernel
+def _reserve_pending(menu: Menu, order: Any, deadline: int, pending: int) -> None:
+    order.trip = menu.pending[deadline].trip
+    menu.pending[deadline].room -= order.containers
+    _use_slack(menu, order, deadline, pending)
+
+
+@kernel
+def _has_room(menu: Menu, order: Any, deadline: int) -> bool:
+    if menu.pending[deadline].room >= order.containers:
+        for dock in route_of(menu, menu.pending[deadline].trip):
+            if dock == order.dock:
+                return True
+    return False
+
+
+@kernel
+def _promise_to_pending(menu: Menu, order: Any, pending: int) -> bool:
+    for deadline in range(pending):
+        if _has_room(menu, order, deadline) and _has_slack(menu, order, deadline, pending, menu.summary.batch_minutes):
+            _reserve_pending(menu, order, deadline, pending)
+            return True
+    return False
+
+
+@kernel
+def _rides_pending(menu: Menu, order: Any, pending: int) -> bool:
+    """Whether a later order is picked, and will leave in a booked truck's spare room."""
+    for deadline in range(pending if order.unscheduled == 0 else 0):
+        if _has_room(menu, order, deadline) and order.ready_at <= menu.pending[deadline].loading:
+            menu.pending[deadline].room -= order.containers
+            return True
+    return False
+
+
+@kernel
+def _add_to_stock(menu: Menu, order: Any) -> None:
+    stock = menu.stock[order.dock, level_of(menu, order)]
+    stock.orders += 1
+    stock.containers += order.containers
+    stock.picked += order.containers * (order.unscheduled == 0)
+
+
+@kernel
+def _admit(menu: Menu, order: Any, pending: int) -> bool:
+    """Adds the order to its dock's demand, if a truck that leaves as late as can be would find it picked."""
+    deadline = pending + order.dock
+    if order.containers > menu.site.largest or not _has_slack(menu, order, deadline, pending, 0.0):
+        return False
+    _use_slack(menu, order, deadline, pending)
+    seen = menu.docks[order.dock]
+    seen.orders += 1
+    seen.demand += order.containers
+    seen.smallest = min(seen.smallest, order.containers)
+    seen.ready_by = max(seen.ready_by, _alone_ready_at(menu, order))
+    seen.unready += order.ready_at > menu.clock.now
+    seen.picked += order.containers * (order.unscheduled == 0)
+    for index in range(order.first_container, order.first_container + order.containers):
+        container = menu.containers[index]
+        if container.batch == NONE:
+            work = menu.due_work[order.dock, container.zone]
+            work.containers += 1
+            work.item_minutes += container.picks * menu.rules.item_minutes
+    return True
+
+
+@kernel
+def _group_by_dock(menu: Menu, admitted: int) -> None:
+    first = 0
+    for seen in menu.docks:
+        seen.first = first
+        seen.end = first
+        first += seen.orders
+    for number in menu.by_effort[:admitted]:
+        seen = menu.docks[menu.orders[number].dock]
+        menu.wanted[seen.end] = number
+        seen.end += 1
+    menu.summary.wanted = admitted

@@ -1,0 +1,301 @@
+"""The dispatcher's menu: to book the draft plan, or to make the most promising change of one kind to it."""
+
+import math
+
+import numpy as np
+
+from obenv.envs.menu_v1.changes import make_change
+from obenv.envs.menu_v1.forecast import forecast, orders_left
+from obenv.envs.menu_v1.layout import ROWS, TripRow
+from obenv.envs.menu_v1.plans import copy_plan, is_on_time, uniform, visits_of
+from obenv.envs.menu_v1.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
+from obenv.envs.menu_v1.promises import book_plan, line_up
+from obenv.envs.menu_v1.safe_plan import find_safe_plan
+from obenv.envs.menu_v1.survey import survey
+from obenv.envs.menu_v1.tables import (
+    AFTER_NEXT,
+    COSTS,
+    DRAFT,
+    FORECAST,
+    LEVELS,
+    NEXT,
+    OUTCOME_SIZE,
+    TRIAL,
+    Menu,
+)
+from obenv.problem.jit import as_int, kernel
+from obenv.sim.events import total_cost
+from obenv.sim.state import NONE, RENTAL
+
+FIRST_COST = 2  # the column of the first cost in a row's features
+_BOOKED = as_int(TripRow.BOOK.value)
+_TRIED = as_int(ROWS)  # where a trial's outcome goes
+_LEAST_CHANGES = 6
+
+
+@kernel
+def open_cutoff(menu: Menu) -> None:
+    """Surveys the orders, and makes the safe plan the draft."""
+    summary = menu.summary
+    survey(menu)
+    find_safe_plan(menu)
+    summary.surveyed = menu.clock.interval
+    summary.changes = 0
+    summary.most_changes = _LEAST_CHANGES + len(menu.docks) + menu.plans[DRAFT].trips // 2
+    direct = 1e-9
+    capacity = 0.0
+    load = 0.0
+    for trip in range(menu.plans[DRAFT].trips):
+        draft = menu.drafts[DRAFT, trip]
+        capacity += menu.vehicles[0, draft.truck].capacity
+        load += draft.load
+        for visit in visits_of(menu, DRAFT, trip)[: draft.stops]:
+            direct += menu.docks[visit.dock].direct_cost
+    cost = menu.plans[DRAFT].cost
+    summary.visit_share = min((cost + menu.site.trip_cost) / (direct + menu.site.trip_cost), 1.5)
+    summary.truck_fill = load / max(capacity, 1.0)
+    summary.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
+    waiting = menu.clock.arrived - menu.ledger.delivered
+    shipped = menu.ledger.delivered + min(waiting, capacity / summary.order_size)
+    summary.order_price = (total_cost(menu) + cost) / max(shipped, 1.0)
+
+
+@kernel
+def evaluate(menu: Menu, plan: int, row: int) -> float:
+    """Projects `plan` into the outcome of `row`, and returns its score under the reference rule."""
+    outcome = menu.outcomes[row]
+    header = menu.plans[plan]
+    schedule_trips(menu, plan)
+    late, at_worst = project_picking(menu, plan)
+    outcome.late_orders = late + uncovered_orders(menu)
+    outcome.transport = header.cost
+    outcome.delay = outcome.late_orders * menu.rules.delay_cost
+    outcome.risk = (at_worst - late) * menu.rules.delay_cost
+    unpicked = ship_ahead(menu, plan)
+    outcome.next_transport, outcome.next_delay, outcome.later = forecast(menu, plan)
+    outcome.stock = 0.0
+    outcome.unshipped = 0.0
+    last = menu.clock.interval + 1 == len(menu.intervals)
+    for dock in range(len(menu.docks)):
+        by_container = menu.summary.truck_fill * menu.docks[dock].direct_cost / menu.site.truckload
+        for level in range(LEVELS):
+            if last:
+                outcome.unshipped += orders_left(menu, dock, level) * menu.summary.order_price
+            else:
+                outcome.stock += menu.stock[dock, level].left * by_container
+    outcome.trips = header.trips
+    outcome.rentals = header.rentals
+    outcome.unpicked_load = unpicked / menu.site.truckload
+    outcome.stops = 0.0
+    outcome.early = 0.0
+    outcome.load = 0.0
+    last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    for trip in range(header.trips):
+        draft = menu.drafts[plan, trip]
+        outcome.stops += draft.stops
+        outcome.early += 4 * (last_loading - draft.delivering - draft.loading) / max(header.widest, 1.0)
+        outcome.load += (menu.vehicles[0, draft.truck].capacity - draft.room) / menu.site.truckload
+    values = menu.outcomes[row : row + 1].view(np.float64)
+    score = 0.0
+    for at in range(COSTS):
+        score += menu.prices[at] * values[at]
+    return score
+
+
+@kernel
+def offer_changes(menu: Menu) -> None:
+    """Fills the rows. For each kind of change a few likely ones are projected, and the reference rule picks one."""
+    menu.rows[_BOOKED].score = evaluate(menu, DRAFT, _BOOKED)
+    if menu.summary.changes >= menu.summary.most_changes:
+        return
+    for dock in range(len(menu.docks)):
+        _note_leftovers(menu, dock)
+    tries = int(menu.site.tries + len(menu.docks) * menu.site.more_tries)
+    for kind in range(1, ROWS):
+        menu.rows[kind].score = -math.inf
+        count = _rank_targets(menu, kind, tries)
+        for _ in range(min(tries, count)):
+            target = 0
+            for other in range(count):
+                if menu.merits[other] > menu.merits[target]:
+                    target = other
+            if menu.merits[target] <= 0:
+                break
+            menu.merits[target] = 0.0
+            _try_target(menu, kind, target)
+
+
+@kernel
+def _note_leftovers(menu: Menu, dock: int) -> None:
+    """What the draft leaves at `dock`, as the delay that it threatens; later levels count for less."""
+    seen = menu.docks[dock]
+    seen.served = seen.demand - seen.uncovered
+    seen.leftovers = seen.coming - seen.coming_late
+    weight = 1.0
+    for level in range(LEVELS):
+        seen.leftovers += weight * orders_left(menu, dock, level)
+        weight *= 0.5
+
+
+@kernel
+def _rank_targets(menu: Menu, kind: int, tries: int) -> int:
+    """Gives each dock, trip or attempt a merit, which is 0 where the change makes no sense. Returns their number."""
+    if kind >= TripRow.REROUTE:
+        count = min(tries, len(menu.merits)) if len(menu.docks) > 1 else 0
+        for attempt in range(count):
+            menu.merits[attempt] = 1.0
+        return count
+    if kind == TripRow.DROP_TRIP or kind >= TripRow.LEAVE_EARLIER:
+        for trip in range(menu.plans[DRAFT].trips):
+            draft = menu.drafts[DRAFT, trip]
+            merit = draft.cost / (draft.load + 1) + 1e-9
+            if kind != TripRow.DROP_TRIP:
+                merit = _useful_minutes(menu, trip) / (draft.load + menu.site.truckload)
+            menu.merits[trip] = merit * (1 + uniform(menu))
+        return menu.plans[DRAFT].trips
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        merit = seen.leftovers * (1 + (seen.served == 0))
+        if kind == TripRow.SKIP_DOCK:
+            merit = seen.direct_cost / seen.served if seen.served else 0.0
+        menu.merits[dock] = merit * (1 + uniform(menu))
+    return len(menu.docks)
+
+
+@kernel
+def _useful_minutes(menu: Menu, trip: int) -> float:
+    """How much earlier a trip of the draft can load, and thereby free its truck sooner for the next interval."""
+    draft = menu.drafts[DRAFT, trip]
+    rules = menu.rules
+    if draft.truck == RENTAL or menu.clock.interval + 1 == len(menu.intervals):
+        return 0.0
+    earliest = menu.intervals[menu.clock.interval].start - rules.load_minutes - menu.vehicles[0, draft.truck].window
+    back_at = draft.loading + rules.load_minutes + draft.driving + draft.stops * rules.unload_minutes
+    minutes = min(draft.loading - earliest, back_at - menu.intervals[menu.clock.interval + 1].cutoff)
+    return minutes if minutes > 1 else 0.0
+
+
+@kernel
+def _try_target(menu: Menu, kind: int, target: int) -> None:
+    value = 0.0
+    if kind >= TripRow.REROUTE:
+        target = int(uniform(menu) * 2.0**52)
+    elif kind >= TripRow.LEAVE_EARLIER:
+        share = 0.5 if kind == TripRow.LEAVE_EARLIER else 1.0
+        value = menu.drafts[DRAFT, target].loading - share * _useful_minutes(menu, target)
+    elif kind == TripRow.MOVE_TRIP:
+        value = _emptiest_trip(menu)
+    for _ in range(2 if value != NONE or kind != TripRow.MOVE_TRIP else 0):
+        if not _try_change(menu, kind, target, value) or not TripRow.LEAVE_EARLIER <= kind < TripRow.REROUTE:
+            return
+        # The truck need be back only in time for the trip that the forecast gives it.
+        truck = menu.drafts[TRIAL, target].truck
+        if truck == RENTAL or menu.holders[FORECAST, truck] == NONE:
+            return
+        value += menu.vehicles[1, truck].window - menu.drafts[FORECAST, menu.holders[FORECAST, truck]].delivering - 1e-6
+        if value >= menu.drafts[DRAFT, target].loading:
+            return
+
+
+@kernel
+def _emptiest_trip(menu: Menu) -> float:
+    emptiest = NONE
+    for trip in range(menu.plans[DRAFT].trips):
+        if emptiest == NONE or menu.drafts[DRAFT, trip].load < menu.drafts[DRAFT, emptiest].load:
+            emptiest = trip
+    return float(emptiest)
+
+
+@kernel
+def _try_change(menu: Menu, kind: int, target: int, value: float) -> bool:
+    """Keeps the change in its row if it is the best of its kind so far. Says whether it changes anything."""
+    make_change(menu, kind, target, value)
+    if not is_on_time(menu, TRIAL) or _same_trips(menu):
+        return False
+    score = evaluate(menu, TRIAL, _TRIED)
+    row = menu.rows[kind]
+    if score > row.score and abs(score - menu.rows[_BOOKED].score) > 1e-7 * menu.site.trip_cost:
+        row.legal = True
+        row.score = score
+        row.target = target
+        row.value = value
+        menu.outcomes[kind] = menu.outcomes[_TRIED]
+    return True
+
+
+@kernel
+def _same_trips(menu: Menu) -> bool:
+    """A quick test, by sums that any real change would move."""
+    difference = 0.0
+    for sign, plan in ((1, DRAFT), (-1, TRIAL)):
+        for trip in range(menu.plans[plan].trips):
+            draft = menu.drafts[plan, trip]
+            difference += sign * (draft.cost + (1 + draft.stops) * draft.delivering + min(draft.load_by, 1e6))
+    return abs(difference) < 1e-6
+
+
+@kernel
+def describe_changes(menu: Menu, rows: np.ndarray) -> None:
+    """Writes each legal row's features: its outcome less the draft's.
+
+    A row's costs share one divisor, so any weighted sum of them keeps its sign, and none can reach 1.
+    """
+    outcomes = menu.outcomes.view(np.float64)
+    width = len(rows) // ROWS
+    rows[1] = 1
+    for row in range(1, ROWS):
+        if menu.rows[row].legal:
+            features = rows[row * width + FIRST_COST :]
+            own = outcomes[row * OUTCOME_SIZE :]
+            size = 0.0
+            for at in range(COSTS):
+                size += abs(own[at] - outcomes[at])
+            divisor = size + menu.site.trip_cost
+            for at in range(COSTS):
+                features[at] = (own[at] - outcomes[at]) / divisor
+            features[COSTS] = size / divisor
+            for at in range(COSTS, OUTCOME_SIZE):
+                features[at + 1] = (own[at] - outcomes[at]) / (abs(own[at] - outcomes[at]) + 2)
+
+
+@kernel
+def take_trip_row(menu: Menu, number: int) -> bool:
+    """Changes the draft or books it, and says whether the cutoff is over."""
+    if number != TripRow.BOOK:
+        make_change(menu, number, menu.rows[number].target, menu.rows[number].value)
+        copy_plan(menu, TRIAL, DRAFT)
+        menu.summary.changes += 1
+        return False
+    evaluate(menu, DRAFT, _BOOKED)
+    _weigh_docks(menu)
+    book_plan(menu, DRAFT)
+    line_up(menu)
+    return True
+
+
+@kernel
+def _weigh_docks(menu: Menu) -> None:
+    """A dock's stake is what the next interval saves if its trucks take all of its next orders, against none more."""
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        stock = menu.stock[dock, NEXT]
+        left = stock.left
+        coming = seen.coming
+        seen.stake = 0.0
+        room = 0.0
+        for trip in range(menu.plans[DRAFT].trips):
+            for visit in visits_of(menu, DRAFT, trip)[: menu.drafts[DRAFT, trip].stops]:
+                room += (visit.dock == dock) * menu.drafts[DRAFT, trip].room
+        for level in range(AFTER_NEXT, LEVELS):
+            room += menu.stock[dock, level].containers - menu.stock[dock, level].left
+        if seen.hoped + room > 0 and seen.last_loading > menu.clock.now:
+            for sign in (1, -1):
+                stock.left = min(left + seen.hoped, stock.containers) if sign > 0 else max(left - room, 0.0)
+                seen.coming = coming + max(left + seen.hoped - stock.containers, 0.0) / menu.summary.order_size
+                if sign < 0:
+                    seen.coming = seen.coming_late if room > left else coming
+                costs = forecast(menu, DRAFT)
+                seen.stake += sign * (costs[0] + costs[1] + costs[2])
+        seen.stake = max(seen.stake, 0.0)
+        stock.left = left
+        seen.coming = coming
