@@ -19,6 +19,16 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside data 
 # Thirty and fifty minutes out and forty apart, so that every time can be worked out by hand.
 TWO_DOCKS = [{"x": 39, "y": 0}, {"x": 39, "y": 52}]
 
+# Friday and Monday nights, with the weekend between them closed. Intervals start at 120 and 540; the break is 240-270.
+NIGHTS = {
+    "shift_start": "22:00",
+    "shift_end": "06:00",
+    "interval_starts": ["00:00", "07:00"],
+    "breaks": [["02:00", "02:30"]],
+    "first_weekday": "fri",
+    "closed": ["sat", "sun"],
+}
+
 
 def order(items=((0, 0, 6.0),), arrival=-100, due=0, dock=0, picked=()):
     return {"arrival": arrival, "due": due, "dock": dock, "picked_zones": list(picked), "items": [*map(list, items)]}

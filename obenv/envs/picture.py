@@ -16,11 +16,13 @@ from obenv.problem.scenario import Scenario
 from obenv.sim.state import RENTAL, State
 from obenv.sim.trips import route_of
 
-SIZE_INCHES, DPI = (9.6, 5.44), 100  # both sides are multiples of 16 pixels, as video encoders prefer
+SIZE_INCHES = (9.6, 5.44)
+DPI = 100  # both sides are multiples of 16 pixels, as video encoders prefer
 MOST_LABELS = 12
 
 
 def draw(state: State, scenario: Scenario) -> np.ndarray:
+    """A picture of `state`, which plays `scenario`, as rows of RGB pixels."""
     with matplotlib.rc_context(STYLE):
         figure = Figure(SIZE_INCHES, DPI)
         grid = figure.add_gridspec(2, 2, left=0.02, right=0.98, top=0.83, bottom=0.12, wspace=0.24, hspace=0.5)
@@ -28,7 +30,8 @@ def draw(state: State, scenario: Scenario) -> np.ndarray:
         figure.text(0.02, 0.945, epoch, size=13, weight="bold")
         figure.text(0.02, 0.9, score[0].upper() + score[1:], size=11)
         _draw_map(figure.add_subplot(grid[:, 0]), state, scenario)
-        docks, zones = figure.add_subplot(grid[0, 1]), figure.add_subplot(grid[1, 1])
+        docks = figure.add_subplot(grid[0, 1])
+        zones = figure.add_subplot(grid[1, 1])
         _draw_bars(docks, "Unshipped orders", state.backlog["orders"], scenario.dock_name)
         _draw_bars(zones, "Containers to pick", state.zone_backlog, scenario.zone_name)
         urgencies = [Patch(color=c, label=name) for c, name in zip(URGENCY_COLOURS, URGENCY_NAMES, strict=True)]
@@ -44,7 +47,8 @@ def draw(state: State, scenario: Scenario) -> np.ndarray:
 
 
 def _draw_bars(axes: Any, title: str, counts: np.ndarray, name_of: Any) -> None:
-    rows, ends = np.arange(len(counts)), counts.cumsum(axis=1)
+    rows = np.arange(len(counts))
+    ends = counts.cumsum(axis=1)
     for level, colour in enumerate(URGENCY_COLOURS):
         axes.barh(rows, counts[:, level], 0.7, ends[:, level] - counts[:, level], color=colour)
     labelled = rows[:: -(-len(rows) // MOST_LABELS)]
@@ -53,12 +57,15 @@ def _draw_bars(axes: Any, title: str, counts: np.ndarray, name_of: Any) -> None:
 
 
 def _draw_map(axes: Any, state: State, scenario: Scenario) -> None:
-    points, travel, now = map_points(scenario), scenario.travel(), state.clock.now
+    points = map_points(scenario)
+    travel = scenario.travel()
+    now = state.clock.now
     booked = []
     for number, trip in enumerate(state.trips[: state.clock.trips]):
         if trip.back_at > now:
             times, places = waypoints(travel, scenario.delivery.unload_minutes, route_of(state, number), trip.departure)
-            colour, path = RENTED if trip.truck == RENTAL else OWN, points[places]
+            colour = RENTED if trip.truck == RENTAL else OWN
+            path = points[places]
             axes.plot(*path.T, color=colour, lw=1.4, ls="-" if trip.loaded else (0, (2, 3)), alpha=0.7)
             if trip.departure <= now:
                 place = [np.interp(now, times, axis) for axis in path.T]
@@ -74,13 +81,14 @@ def _draw_map(axes: Any, state: State, scenario: Scenario) -> None:
                     zorder=4,
                 )
             else:
-                booked.append(clock_text(scenario, trip.departure))
+                booked.append(trip.departure)
     axes.scatter(*points[1:].T, s=70, c=FAINT, edgecolors=INK, zorder=3)
     axes.scatter(*points[0], s=150, c=INK, marker="s", zorder=3)
     for dock, point in enumerate(points[1:] if len(points) <= 2 * MOST_LABELS else ()):
         offset = (0, 9 if point[1] >= points[0, 1] else -16)
         axes.annotate(printable(scenario.dock_name(dock))[:16], point, offset, textcoords="offset points", ha="center")
-    axes.set_title("Trucks and their containers" + (f" (next departure {min(booked)})" if booked else ""))
+    note = f" (next departure {clock_text(scenario, min(booked))})" if booked else ""
+    axes.set_title(f"Trucks and their containers{note}")
     axes.margins(0.14)
     axes.set_aspect("equal", "datalim")
     axes.axis("off")

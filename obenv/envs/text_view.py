@@ -11,13 +11,15 @@ URGENCY_NAMES = ("due", "next", "after next", "later")
 
 
 def clock_text(scenario: Scenario, time: float) -> str:
+    """What a clock shows at `time` of `scenario`, as "HH:MM"."""
     hours, minutes = divmod(int(time + minute_of_day(scenario.calendar.shift_start)) % DAY, 60)
     return f"{hours:02}:{minutes:02}"
 
 
 def headline(state: State, scenario: Scenario) -> tuple[str, str]:
     """What is being decided, and the score so far."""
-    clock, ledger = state.clock, state.ledger
+    clock = state.clock
+    ledger = state.ledger
     epoch = {
         Epoch.CUTOFF: f"cutoff of interval {clock.interval}",
         Epoch.PICKER: f"picker {clock.picker} is idle",
@@ -25,11 +27,30 @@ def headline(state: State, scenario: Scenario) -> tuple[str, str]:
     }[Epoch(clock.epoch)]
     counts = f"delivered {ledger.delivered}, delayed {ledger.delayed}, rentals {ledger.rentals}"
     score = f"cost {total_cost(state):,.0f}, {counts}"
-    return f"Day {int(clock.now // DAY)}, {clock_text(scenario, clock.now)}: {epoch}", score
+    return f"{_moment(state, scenario)}: {epoch}", score
+
+
+def _moment(state: State, scenario: Scenario) -> str:
+    calendar = scenario.calendar
+    day, minute = divmod(state.clock.now, DAY)
+    time = clock_text(scenario, state.clock.now)
+    if calendar.closed or calendar.first_weekday != "mon":
+        date = int((state.clock.now + minute_of_day(calendar.shift_start)) // DAY)  # a night shift spans two
+        time = f"{calendar.weekday(date).title()} {time}"
+    notes = []
+    if not calendar.is_open(int(day)):
+        notes.append("closed")
+    elif minute < calendar.shift_minutes and not any(start <= minute < end for start, end in calendar.spells):
+        notes.append("break")
+    if state.clock.now > state.rules.arrivals_end:
+        notes.append("settling")
+    return f"Day {int(day)}, {time}" + (f" ({', '.join(notes)})" if notes else "")
 
 
 def describe(state: State, scenario: Scenario) -> str:
-    clock, lines = state.clock, list(headline(state, scenario))
+    """The backlog, pickers and trips of `state`, which plays `scenario`, as lines of text."""
+    clock = state.clock
+    lines = list(headline(state, scenario))
     lines.append(f"{'picked/open orders':<20}" + "".join(f"{name:>12}" for name in URGENCY_NAMES))
     for dock, backlog in enumerate(state.backlog):
         counts = "".join(f"{each.picked_orders}/{each.orders}".rjust(12) for each in backlog)

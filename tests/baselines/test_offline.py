@@ -5,20 +5,24 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
+from ortools.linear_solver import pywraplp
 
 import obenv
+from obenv.baselines.exact import hindsight
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline
+from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions
 from obenv.evaluation.checker.tours import walk
 from obenv.files.instances import instance_json
 from obenv.sim.results import seeded_instance
-from tests.strategies import sources
-from tests.support import checked_run, instance, order, ready
+from tests.strategies import instances, sources
+from tests.support import NIGHTS, checked_run, instance, order, ready
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 AGENTS = ("a1", "a2", "rule", "learned", "random")
+STOP_EARLY = 0.1  # enough work for a plan and a floor, and too little to close the gap
 
 
 def tiny_day(seed):
@@ -148,11 +152,66 @@ def test_no_agent_beats_a_proven_optimum(seed):
 
 
 def test_a_stopped_search_reports_its_gap():
+    day = seeded_instance(obenv.make_scenario(orders=10, docks=3), 0)
+    stopped = solve_offline(day, effort=STOP_EARLY)
+    optimum = solve_offline(day)
+    assert (stopped.status, optimum.status) == ("feasible", "optimal")
+    assert stopped.trips
+    assert 0 < stopped.best_bound <= optimum.objective + 1e-3
+    assert stopped.objective >= optimum.objective - 1e-3
+    assert 0 < stopped.gap == pytest.approx(1 - stopped.best_bound / metrics_of(day, stopped)["total_cost"])
+
+
+def test_a_search_stopped_before_its_first_plan_does_nothing():
     day = seeded_instance(obenv.make_scenario(orders=25), 0)
-    solution = solve_offline(day, effort=0.05)
-    assert solution.status == "feasible"
-    assert 0 < solution.gap <= 1
-    assert metrics_of(day, solution)["total_cost"] == pytest.approx(solution.objective)
+    solution = solve_offline(day, effort=1e-6)
+    assert (solution.status, solution.gap, solution.trips) == ("feasible", 1, [])
+    assert metrics_of(day, solution)["total_cost"] == solution.objective
+
+
+def test_the_offline_model_picks_around_breaks_and_closed_days():
+    """The first order misses its interval for the break, and is shipped with the second after the weekend."""
+    late_at_night = order([(0, 0, 6.0)] * 200, arrival=220, due=1)
+    day = instance(
+        [late_at_night, order(arrival=1400, due=2), order(arrival=1500, due=2)],
+        calendar={**NIGHTS, "shift_end": "03:00"},
+        settle=True,
+        trucks={"count": 1, "cost_per_trip": 700, "cost_per_km": 10},
+        rental={"most": 0},
+        delay_cost=9000,
+    )
+    solution = solve_offline(day)
+    assert [(trip["interval"], trip["orders"]) for trip in solution.trips] == [(2, [0, 1])]
+    assert solution.objective == pytest.approx(metrics_of(day, solution)["total_cost"])
+    assert solution.objective == pytest.approx(9000 + 6000 + 700 + 780)
+
+
+@settings(max_examples=15)
+@given(instances(most_orders=3))
+def test_the_optimum_lies_between_the_bound_and_a2_in_any_warehouse(day):
+    day = day.with_scenario(obenv.make_scenario(day.scenario, routing="s-shape"))
+    assume(len(day.scenario.docks) <= 4)
+    solution = solve_offline(day, effort=2)
+    metrics = metrics_of(day, solution)
+    assert metrics["total_cost"] == pytest.approx(solution.objective)
+    assert hindsight_bound(day) <= metrics["cost_per_order"]
+    assert solution.best_bound <= checked_run("a2", day)["metrics"]["total_cost"] * (1 + 1e-6) + 1e-3
+
+
+def test_a_linear_relaxation_that_is_only_feasible_is_no_floor(monkeypatch):
+    day = instance([ready(), ready()], truck_capacity=1, delay_cost=1e5)
+    solve = pywraplp.Solver.Solve
+    monkeypatch.setattr(hindsight, "MOST_INTEGER_VARIABLES", 0)
+    assert hindsight_bound(day) > 0
+    monkeypatch.setattr(pywraplp.Solver, "Solve", lambda solver: solve(solver) or pywraplp.Solver.FEASIBLE)
+    assert hindsight_bound(day) == 0
+
+
+def test_both_bounds_pay_for_trips_and_kilometres():
+    prices = {"count": 1, "cost_per_trip": 700, "cost_per_km": 10}
+    day = instance([ready(due=5)], trucks=prices, delay_cost=1e5, settle=True)
+    assert hindsight_bound(day) == pytest.approx(7480, rel=1e-4)
+    assert paper_lower_bound(day) == pytest.approx(7480)
 
 
 @settings(max_examples=40)

@@ -1,5 +1,6 @@
 """A2's later steps fire and help on crafted days, and both planners cope with limits and extensions."""
 
+import gymnasium
 import pytest
 
 import obenv
@@ -59,3 +60,81 @@ def test_several_pickers_and_days(agent):
     }
     assert record["metrics"]["left_behind"] == 0
     assert record["metrics"]["delayed"] < 0.05 * record["metrics"]["delivered"]
+
+
+@pytest.mark.parametrize("agent", ["a1", "a2"])
+def test_a_queued_batch_waits_for_a_break_and_still_makes_its_truck(agent):
+    slow = [order([(0, 0, 1.0)] * 150), order([(0, 0, 1.0)] * 160)]  # about half an hour each
+    day = instance(slow, batch_capacity=1, delay_cost=1e5, calendar={"breaks": [["07:33", "07:35"]]})
+    record = checked_run(agent, day, **({"min_fill": 0} if agent == "a1" else {}))
+    assert [batch["start"] for batch in record["batches"]] == [0, 35]
+    assert [(trip["interval"], sorted(trip["orders"])) for trip in record["trips"]] == [(0, [0, 1])]
+
+
+@pytest.mark.parametrize("most", [0, 1, 2])
+def test_a2_rents_up_to_the_limit_in_each_interval(most):
+    day = instance([ready()] * 6, truck_capacity=1, rental={"capacity": 1, "most": most})
+    trips = checked_run("a2", day)["trips"]
+    assert [trip["interval"] for trip in trips if trip["truck"] is None].count(0) == most
+    assert len(trips) == min(6, 4 * (1 + most))
+
+
+@pytest.mark.parametrize("price", [{"cost_per_trip": 4000}, {"cost_per_km": 50}])
+def test_a2_chooses_a_truck_by_its_whole_price(price):
+    day = instance([ready()], trucks=[{"cost_per_minute": 50, **price}, {}])
+    assert [trip["truck"] for trip in checked_run("a2", day)["trips"]] == [1]
+
+
+def by_last_aisle(orders, zone):
+    ordered = sorted(orders, key=lambda number: max(orders[number]))
+    return [ordered[at : at + zone.batch_capacity] for at in range(0, len(ordered), zone.batch_capacity)]
+
+
+@pytest.mark.parametrize("agent", ["a1", "a2"])
+def test_a_users_batching_rule_forms_the_batches(agent):
+    day = instance([order([(0, aisle, 1.0)]) for aisle in (0, 7, 1, 6)], batch_capacity=2)
+    batches = checked_run(agent, day, batching=by_last_aisle)["batches"]
+    assert [batch["orders"] for batch in batches] == [[0, 2], [1, 3]]
+    singly = checked_run(agent, obenv.make_scenario(orders=40), batching=lambda orders, _: [[at] for at in orders])
+    assert {len(batch["orders"]) for batch in singly["batches"]} == {1}
+    assert singly["metrics"]["left_behind"] == 0
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (None, "lists of order numbers"),
+        ([0, 1, 2], "lists of order numbers"),
+        ([[0, 1]], "exactly one batch"),
+        ([[0, 1], [1, 2]], "exactly one batch"),
+        ([[0, 1, 2]], "batch_capacity 2"),
+    ],
+)
+def test_a_faulty_batching_rule_is_named(answer, message):
+    with pytest.raises(obenv.InputError, match=message):
+        checked_run("a2", instance([order()] * 3, batch_capacity=2), batching=lambda orders, zone: answer)
+
+
+def test_a2_can_top_up_only_after_m2():
+    day = instance([ready(), ready(due=2)])
+    assert checked_run("a2", day, top_up="after-m2")["trips"][0]["orders"] == [0]
+    assert checked_run("a2", day)["trips"][0]["orders"] == [0, 1]
+
+
+def test_an_idle_picker_can_ignore_urgency():
+    day = instance([order(due=3), order(due=2)], batch_capacity=1)
+    assert [checked_run("a2", day, idle=idle)["batches"][0]["orders"] for idle in ("urgent", "any")] == [[1], [0]]
+
+
+@pytest.mark.parametrize("name", ["a1", "a2"])
+def test_actions_lie_in_the_action_space(name):
+    agent = obenv.make_agent(name)
+    env = gymnasium.make(agent.env_id, orders=60, trucks=1, truck_capacity=8, rental={"capacity": 8}, delay_cost=1e5)
+    seen, info = env.reset(seed=0)
+    agent.reset(env.unwrapped.scenario, seed=0)
+    ended = False
+    while not ended:
+        action = agent.act(seen, info)
+        assert action in env.action_space
+        seen, _, ended, _, info = env.step(action)
+    assert 0 < info["metrics"]["rentals"] < info["metrics"]["trips"]

@@ -48,6 +48,37 @@ def altered(path, changes):
     return record
 
 
+@pytest.mark.parametrize(
+    ("calendar", "rule"),
+    [
+        ({"breaks": [["07:24", "07:30"]]}, "break"),
+        ({"breaks": [["07:21", "07:22"]]}, "break"),
+        ({"closed": ["mon"]}, "closed-day"),
+        ({"closed": [0]}, "closed-day"),
+        ({"closed": ["sat"], "first_weekday": "sat"}, "closed-day"),
+    ],
+)
+def test_a_batch_outside_working_hours_is_refused(calendar, rule):
+    with pytest.raises(checker.BrokenRuleError, match=f"'{rule}'"):
+        checker.check_record(altered("scenario calendar", calendar))
+
+
+def test_rentals_beyond_the_limit_are_refused():
+    record = altered("trips 1", {"truck": None})
+    record["scenario"]["rental"]["most"] = 1
+    assert checker.check_decisions(record)["rentals"] == 1
+    record["scenario"]["rental"]["most"] = 0
+    with pytest.raises(checker.BrokenRuleError, match="'rental-limit'"):
+        checker.check_decisions(record)
+
+
+def test_every_price_is_counted():
+    record = altered("scenario trucks 0", {"cost_per_trip": 500, "cost_per_km": 10, "cost_per_day": 900})
+    metrics = checker.check_decisions(record)
+    assert metrics["transport_cost"] == pytest.approx(18000 + 2 * 500 + 10 * (39 + 52 + 65 + 2 * 39))
+    assert metrics["all_in_cost_per_order"] == pytest.approx(metrics["cost_per_order"] + 900 / 3)
+
+
 def test_a_legal_run_passes(cli, tmp_path):
     (tmp_path / "run.json").write_text(json.dumps(RECORD))
     assert "3 orders delivered at 8666.67" in cli("check", "run.json").out

@@ -18,11 +18,15 @@ from obenv.sim.state import TOLERANCE, Urgency
 
 @spliced
 def offer_batches(menu: Menu, zone: int) -> None:
+    """Fills the rows for an idle picker of `zone`."""
     menu.summary.first_waiting_word = menu.clock.first_word
     while menu.waiting[zone, menu.summary.first_waiting_word] == 0:
         menu.summary.first_waiting_word += 1
-    everything, chosen = menu.unshipped, menu.chosen_docks
-    finishing, small, medium = menu.nearly_done[0], menu.nearly_done[1], menu.nearly_done[2]
+    everything = menu.unshipped
+    chosen = menu.chosen_docks
+    finishing = menu.nearly_done[0]
+    small = menu.nearly_done[1]
+    medium = menu.nearly_done[2]
     _select(menu, zone, BatchRow.URGENT.value, everything, everything)
     _select(menu, zone, BatchRow.SIMILAR.value, everything, everything)
     _select(menu, zone, BatchRow.FINISHING.value, everything, finishing)
@@ -56,6 +60,7 @@ def offer_batches(menu: Menu, zone: int) -> None:
 
 @kernel
 def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
+    """Asks memory for the containers that the orders in `members` have in `zone`."""
     for member in members:
         prefetch(menu.containers, container_index(menu.orders[member], zone))
 
@@ -63,12 +68,15 @@ def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
 @kernel
 def _choose_hungry_docks(menu: Menu) -> None:
     """A dock is hungry if a truck is booked for it that picking could still fill, or fill with more urgent orders."""
-    first, end = menu.summary.first_waiting_word, menu.clock.end_word
+    first = menu.summary.first_waiting_word
+    end = menu.clock.end_word
     chosen = menu.chosen_docks[first:end]
     for at in range(len(chosen)):
         chosen[at] = 0
     for dock in range(len(menu.outlook)):
-        outlook, due, soon = menu.outlook[dock], menu.backlog[dock, Urgency.DUE], menu.backlog[dock, Urgency.NEXT]
+        outlook = menu.outlook[dock]
+        due = menu.backlog[dock, Urgency.DUE]
+        soon = menu.backlog[dock, Urgency.NEXT]
         urgent_picked = due.picked_containers + soon.picked_containers
         wanted = outlook.picked < outlook.space or urgent_picked < min(outlook.space, due.containers + soon.containers)
         wanted = wanted or due.picked_containers < min(outlook.space, due.containers)
@@ -81,7 +89,9 @@ def _choose_hungry_docks(menu: Menu) -> None:
 @kernel
 def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarray) -> None:
     """Adds to a row the zone's most urgent waiting orders that are in both sets."""
-    members, waiting, wanted = menu.members[row], menu.waiting[zone], menu.zones[zone].batch_capacity
+    members = menu.members[row]
+    waiting = menu.waiting[zone]
+    wanted = menu.zones[zone].batch_capacity
     if row == BatchRow.SIMILAR or row == BatchRow.BOOKED_SIMILAR:
         wanted *= SIMILARITY_WINDOW
     size = menu.rows[row].length
@@ -106,7 +116,9 @@ def _select_by_size(menu: Menu, zone: int, row: int, docks: np.ndarray) -> None:
 
 @kernel
 def _offer(menu: Menu, zone: int, number: int) -> None:
-    row, members, capacity = menu.rows[number], menu.members[number], menu.zones[zone].batch_capacity
+    row = menu.rows[number]
+    members = menu.members[number]
+    capacity = menu.zones[zone].batch_capacity
     if number == BatchRow.RUSH:
         row.twin = number
         _fit_in(menu, zone, number, min(shift_end(menu), menu.outlook[menu.orders[members[0]].dock].last_loading))
@@ -119,7 +131,8 @@ def _offer(menu: Menu, zone: int, number: int) -> None:
     if row.twin == number:
         _fit_in(menu, zone, number, shift_end(menu))
     else:
-        row.minutes, row.legal = menu.rows[row.twin].minutes, True
+        row.minutes = menu.rows[row.twin].minutes
+        row.legal = True
 
 
 @kernel
@@ -139,15 +152,19 @@ def _earlier_twin(menu: Menu, row: int, size: int) -> int:
 @kernel
 def _keep_similar(menu: Menu, zone: int, members: np.ndarray, capacity: int) -> int:
     """Starts from the most urgent order and adds the one that needs fewest new aisles, sooner due first."""
-    aisles, dues = menu.window_aisles, menu.window_dues
+    aisles = menu.window_aisles
+    dues = menu.window_dues
     for at in range(len(members)):
         order = menu.orders[members[at]]
-        aisles[at], dues[at] = container_in(menu, order, zone).aisles, order.due
+        aisles[at] = container_in(menu, order, zone).aisles
+        dues[at] = order.due
     visited = aisles[0]
     for size in range(1, capacity):
-        best, due = 2**62, dues[size]
+        best = 2**62
+        due = dues[size]
         for at in range(size, len(members)):
-            added, shared = count_bits(aisles[at] & ~visited), count_bits(aisles[at] & visited)
+            added = count_bits(aisles[at] & ~visited)
+            shared = count_bits(aisles[at] & visited)
             key = (((dues[at] != due) * 128 + added) * 128 + 64 - shared) * 1024 + at  # one number, so no branches
             best = min(best, key)
         best %= 1024
@@ -173,13 +190,19 @@ def _fill_up(menu: Menu, members: np.ndarray, size: int, capacity: int) -> int:
 @kernel
 def _fit_in(menu: Menu, zone: int, row: int, end: float) -> None:
     """Measures the row's batch, leaving out orders as needed for it to be done by `end`."""
-    members, size, minutes_left = menu.members[row], menu.rows[row].length, end - menu.clock.now + TOLERANCE
+    members = menu.members[row]
+    size = menu.rows[row].length
+    minutes_left = end - menu.clock.now + TOLERANCE
     minutes = batch_minutes(menu, zone, members[:size])
     if minutes > minutes_left:
-        candidates, size = size, 0
+        candidates = size
+        size = 0
         for at in range(candidates):
             members[size] = members[at]
             longer = batch_minutes(menu, zone, members[: size + 1])
             if longer <= minutes_left:
-                size, minutes = size + 1, longer
-    menu.rows[row].length, menu.rows[row].minutes, menu.rows[row].legal = size, minutes, size > 0
+                size += 1
+                minutes = longer
+    menu.rows[row].length = size
+    menu.rows[row].minutes = minutes
+    menu.rows[row].legal = size > 0

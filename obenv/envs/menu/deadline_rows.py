@@ -17,7 +17,8 @@ def select_by_deadline(menu: Menu, zone: int) -> None:
 
     RUSH is DEADLINE's orders for its first truck alone, and later only as many as can be picked before that loads.
     """
-    soonest, count = menu.clock.now + 1.1 * menu.rules.setup_minutes, 0
+    soonest = menu.clock.now + 1.1 * menu.rules.setup_minutes
+    count = 0
     for outlook in menu.outlook:
         outlook.score = -outlook.last_loading if outlook.last_loading > soonest else -math.inf
     for _ in range(len(menu.outlook)):
@@ -25,7 +26,8 @@ def select_by_deadline(menu: Menu, zone: int) -> None:
         if menu.dock_queue[count] < 0:
             break
         count += 1
-    docks, rush = menu.dock_queue[:count], 0
+    docks = menu.dock_queue[:count]
+    rush = 0
     for dock in docks:
         for level in range(URGENCIES):
             _add_riders(menu, zone, as_int(BatchRow.NEXT_TRUCK.value), dock, level)
@@ -41,7 +43,9 @@ def select_by_deadline(menu: Menu, zone: int) -> None:
 @kernel
 def _add_riders(menu: Menu, zone: int, number: int, dock: int, level: int) -> None:
     """Adds a dock's waiting orders of one urgency to a row, while the dock's booked space has room for them."""
-    row, backlog, capacity = menu.rows[number], menu.backlog[dock], menu.zones[zone].batch_capacity
+    row = menu.rows[number]
+    backlog = menu.backlog[dock]
+    capacity = menu.zones[zone].batch_capacity
     if row.length == capacity or backlog[level].orders == backlog[level].picked_orders:
         return
     room = menu.outlook[dock].space - backlog[level].picked_containers
@@ -56,5 +60,6 @@ def _add_riders(menu: Menu, zone: int, number: int, dock: int, level: int) -> No
                 return
             if urgency(menu, order) == level and order.containers <= room:
                 menu.members[number, row.length] = member
-                row.length, room = row.length + 1, room - order.containers
+                row.length += 1
+                room -= order.containers
             word &= word - 1

@@ -4,21 +4,25 @@ import math
 from typing import Any
 
 from obenv.envs.menu.outlook import minutes_per_container, next_uncovered, pair_loading_next
+from obenv.envs.menu.prices import price_of
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menu.trip_features import squash
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import kernel
-from obenv.sim.state import NONE, Epoch, Urgency
+from obenv.problem.jit import as_int, kernel
+from obenv.sim.state import NONE, RENTAL, Epoch, Urgency
 
 
 @kernel
 def describe_warehouse(menu: Menu, features: Any) -> None:
-    rules, scale = menu.rules, menu.scale
+    """Writes the global `features`."""
+    rules = menu.rules
+    scale = menu.scale
     _describe_time(menu, features)
     _describe_backlog(menu, features)
-    features.due_picking, features.next_picking = menu.summary.due_minutes / 120, menu.summary.next_minutes / 240
+    features.due_picking = menu.summary.due_minutes / 120
+    features.next_picking = menu.summary.next_minutes / 240
     features.delay_price = squash(3 * rules.delay_cost / scale.trip_cost)
-    features.rental_price = squash(rules.rental_rate * scale.trip_minutes / scale.trip_cost / 4)
+    features.rental_price = squash(price_of(menu, as_int(RENTAL), scale.trip_minutes) / scale.trip_cost / 4)
     features.trip_length = scale.trip_minutes / rules.lead_minutes
     features.trucks_per_dock = len(menu.trucks) / len(menu.outlook) - 1
     if menu.clock.epoch == Epoch.PICKER:
@@ -29,10 +33,12 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
 
 @kernel
 def _describe_time(menu: Menu, features: Any) -> None:
-    clock, per_day = menu.clock, menu.rules.intervals_per_day
+    clock = menu.clock
+    per_day = menu.rules.intervals_per_day
     left = len(menu.intervals) - 1 - clock.interval
     features.shift_elapsed = min((clock.now - math.floor(clock.now / DAY) * DAY) / menu.rules.shift_minutes, 1.0)
-    features.intervals_left, features.last_interval = min(left, 4) / 4, left == 0
+    features.intervals_left = min(left, 4) / 4
+    features.last_interval = left == 0
     features.last_of_day = (clock.interval + 1) % per_day == 0
     features.first_of_day = clock.interval % per_day == 0
     features.until_cutoff = min((menu.intervals[clock.interval + 1].cutoff - clock.now) / 180, 2.0) if left else 2.0
@@ -41,34 +47,46 @@ def _describe_time(menu: Menu, features: Any) -> None:
 
 @kernel
 def _describe_backlog(menu: Menu, features: Any) -> None:
-    truckload, docks = menu.scale.truckload, len(menu.outlook)
+    truckload = menu.scale.truckload
+    docks = len(menu.outlook)
     due = soon = trips = cleared = stock = backlog = 0
     for dock in range(docks):
         outlook = menu.outlook[dock]
         needed = max(0, next_uncovered(menu, dock) - outlook.uncovered)
-        due, soon, backlog = due + outlook.uncovered, soon + needed, backlog + outlook.open
-        trips, cleared = trips + math.ceil(needed / truckload), cleared + (needed == 0)
+        due += outlook.uncovered
+        soon += needed
+        backlog += outlook.open
+        trips += math.ceil(needed / truckload)
+        cleared += needed == 0
         stock += max(0, outlook.picked - outlook.space)
     fleet = truckload * max(1, len(menu.trucks))
-    features.due_uncovered, features.next_uncovered, features.picked_stock = due / fleet, soon / fleet, stock / fleet
-    features.backlog, features.unfilled = backlog / (2 * truckload * docks), menu.summary.unfilled / fleet
-    features.next_trucks_spare, features.docks_cleared = squash(float(len(menu.trucks) - trips)), cleared / docks
+    features.due_uncovered = due / fleet
+    features.next_uncovered = soon / fleet
+    features.picked_stock = stock / fleet
+    features.backlog = backlog / (2 * truckload * docks)
+    features.unfilled = menu.summary.unfilled / fleet
+    features.next_trucks_spare = squash(float(len(menu.trucks) - trips))
+    features.docks_cleared = cleared / docks
     features.picking_rate = 90 * menu.summary.containers_per_minute / fleet
 
 
 @kernel
 def _describe_zone(menu: Menu, features: Any, zone: int) -> None:
-    pace, due = minutes_per_container(menu, zone), menu.zone_backlog[zone, Urgency.DUE]
+    pace = minutes_per_container(menu, zone)
+    due = menu.zone_backlog[zone, Urgency.DUE]
     minutes = (due + menu.zone_backlog[zone, Urgency.NEXT]) * pace
-    features.zone_due, features.zone_next = due * pace / 120, minutes / 240
+    features.zone_due = due * pace / 120
+    features.zone_next = minutes / 240
     features.zone_lag = (minutes - menu.summary.next_minutes) / 30
 
 
 @kernel
 def _describe_trucks(menu: Menu, features: Any) -> None:
-    early, in_time = 0, pair_loading_next(menu) + 1e-6
+    early = 0
+    in_time = pair_loading_next(menu) + 1e-6
     for truck in menu.trucks:
         early += truck.last_interval == menu.clock.interval and truck.back_at <= in_time
-    features.cutoff, features.trucks_early = 1, squash(float(early))
+    features.cutoff = 1
+    features.trucks_early = squash(float(early))
     features.trucks_free = menu.summary.free_trucks / max(1, len(menu.trucks))
     features.trucks_spare = squash(float(menu.summary.free_trucks - menu.summary.trips_needed))

@@ -12,6 +12,8 @@ BOUND = 4.0  # every feature is clipped to this
 
 
 class BatchRow(IntEnum):
+    """The rule behind each row when a picker is asked."""
+
     WAIT = 0
     URGENT = 1
     SIMILAR = 2
@@ -31,6 +33,8 @@ class BatchRow(IntEnum):
 
 
 class TripRow(IntEnum):
+    """The rule behind each row at a cutoff."""
+
     CLOSE = 0
     DIRECT = 1  # for each of LISTED_DOCKS: leaving last, then leaving early
     SEVERAL_STOPS = 11  # likewise for each of LISTED_ROUTES
@@ -63,7 +67,8 @@ TRIP_FEATURES = (
 )  # fmt: skip
 assert len(BATCH_FEATURES) == len(TRIP_FEATURES)
 
-GLOBALS, ROW_WIDTH = len(GLOBAL_FEATURES), len(BATCH_FEATURES)
+GLOBALS = len(GLOBAL_FEATURES)
+ROW_WIDTH = len(BATCH_FEATURES)
 OBSERVATION_SIZE = GLOBALS + ROWS * ROW_WIDTH
 GLOBAL, BATCH, TRIP = (
     record(**dict.fromkeys(names, "f4")) for names in (GLOBAL_FEATURES, BATCH_FEATURES, TRIP_FEATURES)

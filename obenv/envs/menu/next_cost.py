@@ -18,6 +18,7 @@ _WITH_NIGHTS = 1.25  # a whole day's arrivals over a shift's
 
 @kernel
 def next_cost(menu: Menu, number: int) -> float:
+    """The next interval's estimated cost if row `number` is taken."""
     following = menu.clock.interval + 1
     if following == len(menu.intervals):
         return 0.0
@@ -26,7 +27,8 @@ def next_cost(menu: Menu, number: int) -> float:
         menu.outlook[sketch.last].spare += sketch.room / 2
     growth = _expected_growth(menu)
     for dock in range(len(menu.outlook)):
-        outlook, backlog = menu.outlook[dock], menu.backlog[dock]
+        outlook = menu.outlook[dock]
+        backlog = menu.backlog[dock]
         spare = outlook.spare + outlook.space - backlog[Urgency.DUE].containers + outlook.uncovered
         coming = growth * outlook.open
         left = max(backlog[Urgency.NEXT].containers + coming - _SPARE_USED * spare, _TOO_LATE * coming)
@@ -38,28 +40,34 @@ def next_cost(menu: Menu, number: int) -> float:
 @kernel
 def _expected_growth(menu: Menu) -> float:
     """Containers yet to arrive for the next interval, as a share of the open ones, judged by the arrivals so far."""
-    rules, now, unshipped = menu.rules, menu.clock.now, 0
+    rules = menu.rules
+    now = menu.clock.now
+    unshipped = 0
     for outlook in menu.outlook:
         unshipped += outlook.open
     days = math.floor(now / DAY)
     rate = (unshipped + menu.ledger.containers_shipped) / (
         (1 + _WITH_NIGHTS * days) * rules.shift_minutes + now - days * DAY
     )
-    minutes = min(menu.intervals[menu.clock.interval + 1].cutoff - now, rules.shift_minutes / 2)
+    until = min(menu.intervals[menu.clock.interval + 1].cutoff, rules.arrivals_end)
+    minutes = min(max(until - now, 0.0), rules.shift_minutes / 2)
     return rate * minutes / menu.demand.interval_choices / max(1, unshipped)
 
 
 @kernel
 def _list_returns(menu: Menu, number: int) -> None:
     """The trucks' earliest departures in the next interval. Those that `rest_cost` has used leave last."""
-    row, interval = menu.rows[number], menu.clock.interval
-    unused, usual_return = menu.summary.trucks_unused, menu.intervals[interval].start + menu.scale.trip_minutes / 2
+    row = menu.rows[number]
+    interval = menu.clock.interval
+    unused = menu.summary.trucks_unused
+    usual_return = menu.intervals[interval].start + menu.scale.trip_minutes / 2
     for truck in range(len(menu.trucks)):
         back_at = menu.trucks[truck].back_at
         if number and truck == row.truck:
             back_at = row.departure + minutes_away(menu, row_route(menu, number))
         elif menu.trucks[truck].last_interval < interval:
-            back_at, unused = back_at if unused > 0 else max(back_at, usual_return), unused - 1
+            back_at = back_at if unused > 0 else max(back_at, usual_return)
+            unused -= 1
         insert_sorted(
             menu.next_departures, truck, max(back_at, menu.intervals[interval + 1].cutoff) + menu.rules.load_minutes
         )

@@ -12,13 +12,20 @@ from obenv.sim.trips import route_of
 
 @kernel
 def survey(menu: Menu) -> None:
+    """Brings each dock's outlook and the summary up to date."""
     for dock in range(len(menu.outlook)):
-        outlook, orders, containers, picked = menu.outlook[dock], 0, 0, 0
+        outlook = menu.outlook[dock]
+        orders = 0
+        containers = 0
+        picked = 0
         for urgency in range(URGENCIES):
             orders += menu.backlog[dock, urgency].orders
             containers += menu.backlog[dock, urgency].containers
             picked += menu.backlog[dock, urgency].picked_containers
-        outlook.open, outlook.picked, outlook.space, outlook.last_loading = containers, picked, 0, -math.inf
+        outlook.open = containers
+        outlook.picked = picked
+        outlook.space = 0
+        outlook.last_loading = -math.inf
         due = menu.backlog[dock, Urgency.DUE]
         outlook.uncovered = due.containers
         orders_per_container = due.orders / due.containers if due.orders else orders / max(1, containers)
@@ -28,9 +35,12 @@ def survey(menu: Menu) -> None:
             if not menu.trips[trip].loaded and (menu.trips[trip].stops > 1) == several_stops:
                 _share_out(menu, trip)
     summary = menu.summary
-    summary.unfilled, summary.due_unpicked, summary.trips_needed = 0, 0, 0
+    summary.unfilled = 0
+    summary.due_unpicked = 0
+    summary.trips_needed = 0
     for dock in range(len(menu.outlook)):
-        outlook, due = menu.outlook[dock], menu.backlog[dock, Urgency.DUE]
+        outlook = menu.outlook[dock]
+        due = menu.backlog[dock, Urgency.DUE]
         summary.unfilled += max(0, min(outlook.space, outlook.open) - outlook.picked)
         summary.due_unpicked += due.containers - due.picked_containers
         summary.trips_needed += math.ceil(outlook.uncovered / menu.scale.truckload)
@@ -40,7 +50,8 @@ def survey(menu: Menu) -> None:
 @kernel
 def _share_out(menu: Menu, number: int) -> None:
     """A trip's capacity goes to its docks' due containers, and what is left in equal parts."""
-    trip, route = menu.trips[number], route_of(menu, number)
+    trip = menu.trips[number]
+    route = route_of(menu, number)
     room = int(trip.capacity)
     for dock in route:
         outlook = menu.outlook[dock]
@@ -65,11 +76,13 @@ def minutes_per_container(menu: Menu, zone: int) -> float:
 def _survey_pickers(menu: Menu) -> None:
     due_minutes = next_minutes = slowest = 0.0
     for zone in range(len(menu.zones)):
-        pace, due = minutes_per_container(menu, zone), menu.zone_backlog[zone, Urgency.DUE]
+        pace = minutes_per_container(menu, zone)
+        due = menu.zone_backlog[zone, Urgency.DUE]
         due_minutes = max(due_minutes, due * pace)
         next_minutes = max(next_minutes, (due + menu.zone_backlog[zone, Urgency.NEXT]) * pace)
         slowest = max(slowest, pace)
-    menu.summary.due_minutes, menu.summary.next_minutes = due_minutes, next_minutes
+    menu.summary.due_minutes = due_minutes
+    menu.summary.next_minutes = next_minutes
     menu.summary.containers_per_minute = len(menu.zones) / slowest
 
 
@@ -83,10 +96,12 @@ def next_uncovered(menu: Menu, dock: int) -> int:
 @kernel
 def take_best_dock(menu: Menu) -> int:
     """The dock with the highest score, which is then struck off; -1 once none is left."""
-    best, best_score = -1, -math.inf
+    best = -1
+    best_score = -math.inf
     for dock in range(len(menu.outlook)):
         if menu.outlook[dock].score > best_score:
-            best, best_score = dock, menu.outlook[dock].score
+            best = dock
+            best_score = menu.outlook[dock].score
     if best >= 0:
         menu.outlook[best].score = -math.inf
     return best
@@ -94,6 +109,7 @@ def take_best_dock(menu: Menu) -> int:
 
 @kernel
 def insert_sorted(values: np.ndarray, count: int, value: float) -> None:
+    """Adds `value` to the first `count` of `values`, which stay sorted."""
     while count > 0 and values[count - 1] > value:
         values[count] = values[count - 1]
         count -= 1

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu.outlook import take_best_dock
+from obenv.envs.menu.prices import minute_price, price_of
 from obenv.envs.menu.tables import Menu
 from obenv.problem.jit import as_int, kernel
 from obenv.sim.state import RENTAL, TOLERANCE
-from obenv.sim.trips import capacity_of, earliest_departure, rate_of
+from obenv.sim.trips import capacity_of, earliest_departure, rentals_left
 
 
 @kernel
@@ -22,45 +23,62 @@ def delay_of(menu: Menu, dock: int, containers: float) -> float:
 def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken: int) -> float:
     """Serves each dock's `need`, largest first, by the cheapest of a new trip, one more stop, or delay.
 
-    `departures` are the own trucks' earliest, sorted; `taken` is a truck to leave out, or RENTAL.
+    `departures` are the own trucks' earliest, sorted; `taken` is a truck to leave out. For the interval being
+    planned, RENTAL leaves out one rental; for a later one, nothing.
     The trips that it supposes stay in `menu.sketches`, and what it leaves late stays in `need`.
     """
-    rules, cost = menu.rules, 0.0
+    rules = menu.rules
+    cost = 0.0
     taken_departure = math.inf if taken == RENTAL else earliest_departure(menu, taken)
-    deadline, trucks = menu.intervals[interval].start, len(departures) - (taken_departure < math.inf)
+    deadline = menu.intervals[interval].start
+    trucks = len(departures) - (taken_departure < math.inf)
     rental_minutes = deadline - menu.intervals[interval].cutoff - rules.rental_lead - rules.load_minutes
+    rentals = rentals_left(menu) - (taken == RENTAL) if interval == menu.clock.interval else rules.rental_most
     for outlook in menu.outlook:
         outlook.score = outlook.need if outlook.need else -math.inf
     sketches = long_routes = turn = as_int(0)
     soonest = _departure(departures, long_routes, taken_departure)
     dock = take_best_dock(menu)
     while dock >= 0:
-        need, round_trip = menu.outlook[dock].need, menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
+        need = menu.outlook[dock].need
+        round_trip = menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
         direct = menu.travel[0, dock + 1] + rules.unload_minutes
         own_minutes = deadline - _departure(departures, long_routes, taken_departure)
         own = trucks > 0 and direct <= deadline - soonest
         while own and not _is_free(menu, menu.largest_first[turn], interval, taken):
             turn += 1
         truck = menu.largest_first[turn] if own else RENTAL
-        rate, capacity = rate_of(menu, truck), capacity_of(menu, truck)
+        rate = minute_price(menu, truck)
+        capacity = capacity_of(menu, truck)
         load = min(need, capacity)
         late = delay_of(menu, dock, float(load))
-        new_trip = round_trip * rate if own or direct <= rental_minutes else math.inf
+        possible = own or (rentals > 0 and direct <= rental_minutes)
+        new_trip = price_of(menu, truck, round_trip) if possible else math.inf
 
-        joined, extra = -1, min(late, new_trip)
+        joined = -1
+        extra = min(late, new_trip)
         for at in range(sketches if need == load else 0):
             price = _joining_cost(menu, menu.sketches[at], dock, load, own_minutes)
             if price < extra:
-                joined, extra = at, price
+                joined = at
+                extra = price
         cost += extra
         if joined >= 0:
             long_routes += _join(menu, menu.sketches[joined], dock, load, own_minutes)
         elif new_trip < late:
-            trucks, turn = trucks - own, turn + own
+            trucks -= own
+            turn += own
+            rentals -= not own
             if need == load:
                 sketch = menu.sketches[sketches]
-                sketch.first, sketch.last, sketch.stops, sketch.room = dock, dock, 1, capacity - load
-                sketch.minutes, sketch.rate, sketch.own, sketch.longest = direct, rate, own, rental_minutes
+                sketch.first = dock
+                sketch.last = dock
+                sketch.stops = 1
+                sketch.room = capacity - load
+                sketch.minutes = direct
+                sketch.rate = rate
+                sketch.own = own
+                sketch.longest = rental_minutes
                 sketches += 1
         if joined >= 0 or new_trip < late:
             menu.outlook[dock].need -= load
@@ -68,7 +86,8 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken: int) -> 
         else:
             cost += delay_of(menu, dock, float(need - load))
         dock = take_best_dock(menu)
-    menu.summary.sketches, menu.summary.trucks_unused = sketches, trucks
+    menu.summary.sketches = sketches
+    menu.summary.trucks_unused = trucks
     return cost
 
 
@@ -88,11 +107,12 @@ def _departure(departures: np.ndarray, nth: int, taken: float) -> float:
 @kernel
 def _extended(menu: Menu, sketch: Any, dock: int) -> tuple[float, float, bool]:
     """Delivery minutes and extra driving with the dock added at the quicker end, and whether that is the front."""
-    travel, first, last, place = menu.travel, sketch.first + 1, sketch.last + 1, dock + 1
-    in_front, minutes = (
-        travel[0, place] + travel[place, first] - travel[0, first],
-        sketch.minutes + menu.rules.unload_minutes,
-    )
+    travel = menu.travel
+    first = sketch.first + 1
+    last = sketch.last + 1
+    place = dock + 1
+    in_front = travel[0, place] + travel[place, first] - travel[0, first]
+    minutes = sketch.minutes + menu.rules.unload_minutes
     if in_front < travel[last, place]:
         return minutes + in_front, in_front, True
     return minutes + travel[last, place], travel[last, place] + travel[place, 0] - travel[last, 0], False
@@ -114,5 +134,6 @@ def _join(menu: Menu, sketch: Any, dock: int, load: int, own_minutes: float) -> 
         sketch.longest = own_minutes
     sketch.minutes, _, in_front = _extended(menu, sketch, dock)
     sketch.first, sketch.last = (dock, sketch.last) if in_front else (sketch.first, dock)
-    sketch.stops, sketch.room = sketch.stops + 1, max(0, sketch.room - load)
+    sketch.stops += 1
+    sketch.room = max(0, sketch.room - load)
     return int(takes_early_truck)

@@ -16,11 +16,14 @@ def weigh_docks(menu: Menu) -> None:
     """A dock's stake is how much dearer the next interval gets if its trucks take only what is picked by now."""
     if menu.clock.now < menu.summary.stakes_expire:
         return
-    menu.summary.stakes_expire, usual = menu.clock.now + _FRESH_MINUTES, math.nan
+    menu.summary.stakes_expire = menu.clock.now + _FRESH_MINUTES
+    usual = math.nan
     for dock in range(len(menu.outlook)):
-        outlook, backlog = menu.outlook[dock], menu.backlog[dock]
+        outlook = menu.outlook[dock]
+        backlog = menu.backlog[dock]
         spare = outlook.space - backlog[Urgency.DUE].containers + outlook.uncovered
-        unfilled, outlook.stake = spare - backlog[Urgency.NEXT].picked_containers, 0
+        unfilled = spare - backlog[Urgency.NEXT].picked_containers
+        outlook.stake = 0
         if unfilled > 0:
             if math.isnan(usual):
                 usual = _next_cost_with_less_space(menu, dock, as_int(0))
@@ -31,7 +34,9 @@ def weigh_docks(menu: Menu) -> None:
 @kernel
 def _next_cost_with_less_space(menu: Menu, dock: int, containers: int) -> float:
     for outlook in menu.outlook:
-        outlook.need, outlook.spare = outlook.uncovered, 0
+        outlook.need = outlook.uncovered
+        outlook.spare = 0
     menu.outlook[dock].spare = -containers
-    menu.summary.sketches, menu.summary.trucks_unused = 0, len(menu.trucks)
+    menu.summary.sketches = 0
+    menu.summary.trucks_unused = len(menu.trucks)
     return next_cost(menu, as_int(TripRow.CLOSE.value))

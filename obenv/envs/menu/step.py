@@ -21,7 +21,8 @@ from obenv.sim.state import Epoch
 from obenv.sim.trips import book_trip
 
 # What a step can do in place of taking a row.
-BEGIN, OBSERVE = -1, -2
+BEGIN = -1
+OBSERVE = -2
 
 
 @kernel
@@ -50,7 +51,8 @@ def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     for at in range(len(observation)):
         observation[at] = 0
     for number in range(ROWS):
-        menu.rows[number].legal, menu.rows[number].length = number == 0, 0
+        menu.rows[number].legal = number == 0
+        menu.rows[number].length = 0
     survey(menu)
     if menu.clock.epoch == Epoch.CUTOFF:
         offer_trips(menu)
@@ -87,7 +89,8 @@ def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> 
     observe(menu, observation, mask)
     if action < 0:  # nothing is paid at a reset, so the first step pays for all before it
         return 0.0
-    before, menu.summary.running_total = menu.summary.running_total, running_total(menu, menu.summary.reward_mode)
+    before = menu.summary.running_total
+    menu.summary.running_total = running_total(menu, menu.summary.reward_mode)
     menu.summary.steps += 1
     return before - menu.summary.running_total
 
@@ -96,7 +99,8 @@ def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> 
 def restart(slot: np.ndarray, templates: np.ndarray, seed: int) -> None:
     """Copies in the fresh state that `seed` selects, ready for BEGIN."""
     template = templates[seed % len(templates)]
-    source, target = template.view(np.int64), slot.view(np.int64)
+    source = template.view(np.int64)
+    target = slot.view(np.int64)
     for at in range(Menu(template).summary.bytes // 8):
         target[at] = source[at]
     Menu(slot).clock.seed = seed

@@ -8,9 +8,13 @@ from obenv.sim.block import Table, record
 from obenv.sim.state import URGENCIES, State
 
 SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' worth of urgent orders
+_MOST_FIXED_MINUTES = 1e5  # where driving is free, its length still breaks ties
 
 # Yardsticks that make features comparable between warehouses.
-SCALE = record(truckload="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8")
+SCALE = record(
+    truckload="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8", km_per_minute="f8",
+    fixed_minutes="f8",  # the driving that costs as much as the fixed price of a trip
+)  # fmt: skip
 ROW = record(length="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", twin="i4", legal="?")
 DOCK_OUTLOOK = record(
     space="i8", uncovered="i8", open="i8", picked="i8",  # containers: booked room, due beyond it, unshipped, picked
@@ -29,6 +33,8 @@ SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate
 
 
 class Menu(State):
+    """A state with the rows on offer, and the working tables that build them."""
+
     scale = Table(SCALE, axes=0)
     summary = Table(SUMMARY, axes=0)
     largest_first = Table("i8")  # the own trucks
@@ -49,7 +55,9 @@ class Menu(State):
 
     @classmethod
     def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
-        docks, window = len(scenario.docks), SIMILARITY_WINDOW * max(zone.batch_capacity for zone in scenario.zones)
+        """The shapes of the menu's tables for `scenario`; a set of orders takes `words` words."""
+        docks = len(scenario.docks)
+        window = SIMILARITY_WINDOW * max(zone.batch_capacity for zone in scenario.zones)
         return {
             "largest_first": len(scenario.trucks),
             "outlook": docks,
@@ -67,12 +75,19 @@ class Menu(State):
         }
 
     def prepare(self, scenario: Scenario) -> None:
+        """Works out the yardsticks of `scenario`."""
         self.summary.bytes = len(self.buffer)
-        travel, scale, trucks = self.travel, self.scale, scenario.trucks or (scenario.rental,)
+        travel = self.travel
+        scale = self.scale
+        trucks = scenario.trucks or (scenario.rental,)
         scale.truckload = np.mean([truck.capacity for truck in trucks])
         self.largest_first[:] = np.argsort(-self.trucks["capacity"], kind="stable")
         scale.trip_minutes = np.mean(travel[0, 1:] + travel[1:, 0])
-        scale.trip_cost = max(scale.trip_minutes * np.mean([truck.cost_per_minute for truck in trucks]), 1e-9)
+        scale.km_per_minute = self.distance.sum() / max(travel.sum(), 1e-9)
+        per_minute = np.mean([truck.cost_per_minute + truck.cost_per_km * scale.km_per_minute for truck in trucks])
+        per_trip = np.mean([truck.cost_per_trip for truck in trucks])
+        scale.trip_cost = max(scale.trip_minutes * per_minute + per_trip, 1e-9)
+        scale.fixed_minutes = min(per_trip / max(per_minute, 1e-9), _MOST_FIXED_MINUTES)
         pairs = travel[0, 1:, None] + travel[1:, 1:] + 2 * scenario.delivery.unload_minutes
         np.fill_diagonal(pairs, scenario.calendar.lead_minutes)
         self.outlook["pair_minutes"] = np.minimum(pairs, pairs.T).min(axis=1)

@@ -6,15 +6,18 @@ import numpy as np
 
 from obenv.envs.menu.layout import LISTED_DOCKS, LISTED_ROUTES, TripRow
 from obenv.envs.menu.outlook import insert_sorted, pair_loading_next, take_best_dock
+from obenv.envs.menu.prices import interchangeable
 from obenv.envs.menu.tables import Menu
 from obenv.problem.jit import as_int, kernel
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (
+    cost_of_driving,
+    driving_km,
     driving_minutes,
     earliest_departure,
     latest_departure,
     minutes_away,
-    rate_of,
+    trip_cost,
     trips_left,
 )
 
@@ -24,11 +27,13 @@ _RENTED_DOCKS = TripRow.RENTAL_SEVERAL_STOPS - TripRow.RENTAL
 
 @kernel
 def row_route(menu: Menu, row: int) -> np.ndarray:
+    """The docks of the trip in `row`."""
     return menu.routes[row][: menu.rows[row].length]
 
 
 @kernel
 def offer_trips(menu: Menu) -> None:
+    """Fills the rows at a cutoff."""
     _list_free_trucks(menu)
     if trips_left(menu) <= 0:
         return
@@ -56,7 +61,9 @@ def offer_trips(menu: Menu) -> None:
 @kernel
 def _list_free_trucks(menu: Menu) -> None:
     """Sorts the earliest departures of the own trucks that could still make a trip in this interval."""
-    departures, count, deadline = menu.free_departures, as_int(0), menu.intervals[menu.clock.interval].start
+    departures = menu.free_departures
+    count = as_int(0)
+    deadline = menu.intervals[menu.clock.interval].start
     for truck in range(len(menu.trucks)):
         departure = earliest_departure(menu, truck)
         if departure < deadline + TOLERANCE:
@@ -78,7 +85,8 @@ def _score_docks(menu: Menu, departure: float) -> None:
 
 @kernel
 def _set_direct(menu: Menu, row: int, dock: int) -> None:
-    menu.routes[row, 0], menu.rows[row].length = dock, dock >= 0
+    menu.routes[row, 0] = dock
+    menu.rows[row].length = dock >= 0
 
 
 @kernel
@@ -92,16 +100,20 @@ def _copy_route(menu: Menu, source: int, target: int) -> None:
 def _offer(menu: Menu, number: int, truck: int, departure: float) -> None:
     row = menu.rows[number]
     if truck != _NO_TRUCK and departure >= earliest_departure(menu, truck) - TOLERANCE:
-        row.legal, row.truck, row.departure = True, truck, departure
-        row.cost = driving_minutes(menu, row_route(menu, number)) * rate_of(menu, truck)
+        row.legal = True
+        row.truck = truck
+        row.departure = departure
+        row.cost = trip_cost(menu, truck, row_route(menu, number))
 
 
 @kernel
 def _offer_own(menu: Menu, row: int) -> None:
     """Offers the row's route leaving last, and in the next row early enough to be back for a two-stop route."""
     if menu.rows[row].length:
-        route, none = row_route(menu, row), as_int(_NO_TRUCK)
-        last, early = latest_departure(menu, route), pair_loading_next(menu) - minutes_away(menu, route)
+        route = row_route(menu, row)
+        none = as_int(_NO_TRUCK)
+        last = latest_departure(menu, route)
+        early = pair_loading_next(menu) - minutes_away(menu, route)
         _offer(menu, row, _best_truck(menu, route, last, none), last)
         if early < last - 1:
             _copy_route(menu, row, row + 1)
@@ -111,8 +123,11 @@ def _offer_own(menu: Menu, row: int) -> None:
 @kernel
 def _offer_variants(menu: Menu, earliest: float) -> None:
     """The first direct trip again: on another kind of truck, and leaving as soon as possible."""
-    first, other, at_once = TripRow.DIRECT.value, TripRow.OTHER_TRUCK.value, TripRow.AT_ONCE.value
-    usual, route = menu.rows[first], row_route(menu, first)
+    first = TripRow.DIRECT.value
+    other = TripRow.OTHER_TRUCK.value
+    at_once = TripRow.AT_ONCE.value
+    usual = menu.rows[first]
+    route = row_route(menu, first)
     if usual.legal:
         _copy_route(menu, first, other)
         _offer(menu, other, _best_truck(menu, route, usual.departure, usual.truck), usual.departure)
@@ -127,14 +142,19 @@ def _best_truck(menu: Menu, route: np.ndarray, departure: float, unlike: int) ->
     load = 0
     for dock in route:
         load += max(menu.outlook[dock].open - menu.outlook[dock].space, 1)
-    best, best_key = _NO_TRUCK, (math.inf, 0.0)
+    minutes = max(driving_minutes(menu, route), TOLERANCE)
+    km = driving_km(menu, route)
+    best = _NO_TRUCK
+    best_key = (math.inf, 0.0)
     for number in range(len(menu.trucks)):
         truck = menu.trucks[number]
-        if unlike >= 0 and (truck.capacity, truck.rate) == (menu.trucks[unlike].capacity, menu.trucks[unlike].rate):
+        if unlike >= 0 and interchangeable(menu, number, unlike):
             continue
-        key = (truck.rate / min(truck.capacity, load), -truck.back_at)
+        rate = truck.rate + cost_of_driving(menu, number, 0.0, km) / minutes  # all three prices, by the minute
+        key = (rate / min(truck.capacity, load), -truck.back_at)
         if earliest_departure(menu, number) <= departure + TOLERANCE and key < best_key:
-            best, best_key = number, key
+            best = number
+            best_key = key
     return best
 
 
@@ -148,22 +168,25 @@ def _last_load(menu: Menu, dock: int, capacity: float) -> float:
 @kernel
 def _pair_saving(menu: Menu, first: int, second: int, capacity: float) -> float:
     """Driving minutes saved against direct trips. A dock counts by the share of its load that fits."""
-    loads, travel = (_last_load(menu, first, capacity), _last_load(menu, second, capacity)), menu.travel
+    loads = (_last_load(menu, first, capacity), _last_load(menu, second, capacity))
+    travel = menu.travel
     if max(loads) == 0:
         return -math.inf
-    saving = -(travel[0, first + 1] + travel[first + 1, second + 1] + travel[second + 1, 0])
+    fixed = menu.scale.fixed_minutes
+    saving = -(travel[0, first + 1] + travel[first + 1, second + 1] + travel[second + 1, 0] + fixed)
     fitting = min(1.0, capacity / (loads[0] + loads[1]))
     for dock in (first, second):
         outlook = menu.outlook[dock]
         ahead = 0.5 * min(1.0, (outlook.open - outlook.space) / capacity)
-        saving += (travel[0, dock + 1] + travel[dock + 1, 0]) * (fitting if outlook.uncovered else ahead)
+        saving += (travel[0, dock + 1] + travel[dock + 1, 0] + fixed) * (fitting if outlook.uncovered else ahead)
     return saving
 
 
 @kernel
 def _find_routes(menu: Menu, first_row: int, count: int, departure: float, capacity: float) -> None:
     """Fills every second row with the best two-stop routes. The last takes the best one with more stops, if any fit."""
-    travel, unload = menu.travel, menu.rules.unload_minutes
+    travel = menu.travel
+    unload = menu.rules.unload_minutes
     minutes = menu.intervals[menu.clock.interval].start - departure + TOLERANCE / 2
     ceiling = (math.inf, 0)
     for row in range(first_row, first_row + 2 * count, 2):
@@ -176,8 +199,10 @@ def _find_routes(menu: Menu, first_row: int, count: int, departure: float, capac
                     start, end = (one, two) if forth <= back else (two, one)
                     key = (_pair_saving(menu, start, end, capacity), -(one * len(menu.outlook) + two))
                     if best < key < ceiling:
-                        best, menu.rows[row].length = key, 2
-                        menu.routes[row, 0], menu.routes[row, 1] = start, end
+                        best = key
+                        menu.rows[row].length = 2
+                        menu.routes[row, 0] = start
+                        menu.routes[row, 1] = end
         ceiling = best
     spare_row = TripRow.CLOSE.value
     _copy_route(menu, first_row, spare_row)
@@ -188,22 +213,29 @@ def _find_routes(menu: Menu, first_row: int, count: int, departure: float, capac
 @kernel
 def _add_stop(menu: Menu, row: int, minutes: float, capacity: float) -> bool:
     """Inserts the dock that saves most driving, among those whose due containers fit."""
-    route, travel, room = row_route(menu, row), menu.travel, capacity
+    route = row_route(menu, row)
+    travel = menu.travel
+    room = capacity
     spare = minutes - (menu.intervals[menu.clock.interval].start - latest_departure(menu, route))
     for stop in route:
         room -= _last_load(menu, as_int(stop), capacity)
-    best, best_dock, best_at = 0.0, -1, 0
+    best = 0.0
+    best_dock = -1
+    best_at = 0
     for dock in range(len(menu.outlook)):
         new = 0 < _last_load(menu, dock, capacity) <= room
         for stop in route:
             new = new and stop != dock
         for at in range(len(route) + 1 if new else 0):
-            before, after = route[at - 1] + 1 if at else 0, route[at] + 1 if at < len(route) else 0
+            before = route[at - 1] + 1 if at else 0
+            after = route[at] + 1 if at < len(route) else 0
             detour = travel[before, dock + 1] + travel[dock + 1, after] - travel[before, after]
             delay = (detour if at < len(route) else travel[before, dock + 1]) + menu.rules.unload_minutes
-            saving = travel[0, dock + 1] + travel[dock + 1, 0] - detour
+            saving = travel[0, dock + 1] + travel[dock + 1, 0] - detour + menu.scale.fixed_minutes
             if delay <= spare and saving > best:
-                best, best_dock, best_at = saving, dock, at
+                best = saving
+                best_dock = dock
+                best_at = at
     if best_dock >= 0:
         for at in range(len(route), best_at, -1):
             menu.routes[row, at] = menu.routes[row, at - 1]

@@ -1,21 +1,25 @@
 """The replay page's data: a run record, turned into what happens when."""
 
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions, check_record
 from obenv.evaluation.pages.rendering import render_page
+from obenv.files.instances import parse_instance
 from obenv.files.records import Record, load_record
 from obenv.problem.calendar import minute_of_day
 from obenv.problem.geography import map_points, waypoints
-from obenv.problem.overrides import parse_scenario
 from obenv.problem.scenario import Scenario
+
+INTERVALS_AHEAD = 4  # the backlog chart names this many
 
 
 def replay_page(paths: list[Path]) -> str:
+    """The page that replays the run records at `paths` side by side, as HTML."""
     records = [load_record(path) for path in paths]
     for path, record in zip(paths, records, strict=True):
         try:
@@ -30,32 +34,31 @@ def replay_page(paths: list[Path]) -> str:
 
 
 def _timeline(record: Record) -> dict[str, Any]:
-    scenario, orders = parse_scenario(record["scenario"]), record["orders"]
+    scenario = parse_instance(record).scenario  # a settled episode's length follows its orders
+    orders = record["orders"]
     zones = [{zone for zone, _, _ in order["items"]} for order in orders]
     unpicked = [len(each - set(order["picked_zones"])) for each, order in zip(zones, orders, strict=True)]
-    picked_at, first_picker = (
-        [order["arrival"] for order in orders],
-        np.cumsum([0, *(z.pickers for z in scenario.zones)]),
-    )
+    picked_at = [order["arrival"] for order in orders]
+    first_picker = np.cumsum([0, *(zone.pickers for zone in scenario.zones)])
     for batch in record["batches"]:
         for order in batch["orders"]:
-            picked_at[order], unpicked[order] = max(picked_at[order], batch["end"]), unpicked[order] - 1
+            picked_at[order] = max(picked_at[order], batch["end"])
+            unpicked[order] -= 1
     trips = _trips(scenario, record, [len(each) for each in zones])
     shipped = {order: trip for trip, raw in zip(trips, record["trips"], strict=True) for order in raw["orders"]}
-    starts = scenario.calendar.start(np.arange(scenario.intervals)).tolist()
-    due, late = np.array([order["due"] for order in orders], int), np.zeros(len(starts) + 1, int)
-    until = np.array([shipped[at]["interval"] if at in shipped else len(starts) for at in range(len(orders))], int)
+    arriving = [at for at, order in enumerate(orders) if order["arrival"] <= scenario.arrivals_end]
+    intervals = scenario.intervals
+    due = np.array([orders[at]["due"] for at in arriving], int)
+    until = np.array([shipped[at]["interval"] if at in shipped else intervals for at in arriving], int)
+    late = np.zeros(intervals + 1, int)
     np.add.at(late, due[due < until], 1)
     np.add.at(late, until[due < until], -1)
+    metrics = check_decisions(record)
     return {
         "agent": record["agent"],
-        "end": scenario.end,
-        "opens": minute_of_day(scenario.calendar.shift_start),
-        "shift": scenario.calendar.shift_minutes,
-        "offsets": scenario.calendar.offsets,
-        "starts": starts,
+        **_timetable(scenario, dated="first_date" in record),
         "delays": (late.cumsum()[:-1] * scenario.delivery.delay_cost).tolist(),
-        "newlyLate": np.bincount(due[due < until], minlength=len(starts)).tolist(),
+        "newlyLate": np.bincount(due[due < until], minlength=intervals).tolist(),
         "places": map_points(scenario).tolist(),
         "docks": [scenario.dock_name(dock) for dock in range(len(scenario.docks))],
         "pickers": [
@@ -77,23 +80,48 @@ def _timeline(record: Record) -> dict[str, Any]:
         "trips": trips,
         "orders": [
             [
-                round(order["arrival"], 2),
-                order["due"],
+                round(orders[at]["arrival"], 2),
+                orders[at]["due"],
                 None if unpicked[at] else round(picked_at[at], 2),
                 shipped[at]["loading"] if at in shipped else None,
             ]
-            for at, order in enumerate(orders)
+            for at in arriving
         ],
-        "costPerOrder": record["metrics"]["cost_per_order"],
+        "costPerOrder": metrics["cost_per_order"],
+        "allInPerOrder": metrics["all_in_cost_per_order"] if metrics["standing_cost"] else None,
+        "unshipped": metrics["unshipped"],
+    }
+
+
+def _timetable(scenario: Scenario, dated: bool) -> dict[str, Any]:
+    calendar = scenario.calendar
+    edges = [0, *chain.from_iterable(calendar.spells), calendar.shift_minutes]
+    named = dated or calendar.closed or calendar.first_weekday != "mon"
+    starts = calendar.start(np.arange(scenario.intervals + INTERVALS_AHEAD)).tolist()
+    return {
+        "end": scenario.end,
+        "arrivalsEnd": scenario.arrivals_end,
+        "opens": minute_of_day(calendar.shift_start),
+        "shift": calendar.shift_minutes,
+        "breaks": [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end],
+        "closed": [day for day in range(scenario.episode_days) if not calendar.is_open(day)],
+        "weekdays": [calendar.weekday(day).title() for day in range(7)] if named else None,
+        "offsets": calendar.offsets,
+        "starts": starts[:-INTERVALS_AHEAD],
+        "laterStarts": starts[-INTERVALS_AHEAD:],
     }
 
 
 def _trips(scenario: Scenario, record: Record, sizes: list[int]) -> list[dict[str, Any]]:
-    travel, delivery, trips = scenario.travel(), scenario.delivery, []
+    travel = scenario.travel()
+    delivery = scenario.delivery
+    trips = []
+    distance = scenario.distance()
     for trip in record["trips"]:
-        truck = scenario.rental if trip["truck"] is None else scenario.trucks[trip["truck"]]
+        truck = scenario.vehicle(trip["truck"])
         times, places = waypoints(travel, delivery.unload_minutes, trip["route"], trip["departure"])
         driving = times[-1] - times[0] - delivery.unload_minutes * len(trip["route"])
+        stops = [0, *(dock + 1 for dock in trip["route"]), 0]
         trips.append(
             {
                 "interval": trip["interval"],
@@ -107,7 +135,7 @@ def _trips(scenario: Scenario, record: Record, sizes: list[int]) -> list[dict[st
                     for dock in trip["route"]
                 ],
                 "capacity": truck.capacity,
-                "cost": driving * truck.cost_per_minute,
+                "cost": truck.trip_cost(driving, sum(float(distance[leg]) for leg in pairwise(stops))),
             }
         )
     return trips

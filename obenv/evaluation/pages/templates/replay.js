@@ -1,4 +1,4 @@
-const DAY = 1440, WIDTH = 600, LEFT = 74, PLAY_MINUTES_PER_SECOND = 30;
+const DAY = 1440, WIDTH = 600, LEFT = 74, PLAY_MINUTES_PER_SECOND = 30, CLOSED_MINUTES_PER_TICK = 60;
 const OWN = "var(--own)", RENTED = "var(--rented)", LATE = "var(--late)";
 const INK = "var(--ink)", SOFT = "var(--soft)", FAINT = "var(--faint)";
 const slider = document.getElementById("time"), button = document.getElementById("play");
@@ -9,7 +9,15 @@ const short = (name, most) => (name.length > most ? name.slice(0, most - 1) + "â
 const tripColour = (trip) => (trip.truck === null ? RENTED : OWN);
 const dayOf = (run, now) => Math.floor(Math.min(now, run.end - 0.001) / DAY);
 const comingInterval = (run, now) => run.starts.filter((start) => start < now).length;
-const intervalStart = (run, at) => Math.floor(at / run.offsets.length) * DAY + run.offsets[at % run.offsets.length];
+const intervalStart = (run, at) => run.starts[at] ?? run.laterStarts[at - run.starts.length];
+const isClosed = (run, now) => run.closed.includes(dayOf(run, now));
+const weekday = (run, time) => run.weekdays?.[Math.floor((time + run.opens) / DAY) % 7] ?? "";
+
+function phase(run, now) {
+  if (isClosed(run, now)) return "closed";
+  if (run.breaks.some(([start, end]) => start <= now % DAY && now % DAY < end)) return "break";
+  return now > run.arrivalsEnd ? "settling" : "";
+}
 
 function clockText(run, time) {
   const minutes = Math.floor(time + run.opens) % DAY;
@@ -94,16 +102,19 @@ function backlogAt(run, now) {
 }
 
 function drawBacklog(section, run, now, bars, most) {
-  const svg = clear(section, "backlog", 300, 230), floor = 192, unit = 166 / most, coming = comingInterval(run, now);
+  const svg = clear(section, "backlog", 300, 230), coming = comingInterval(run, now);
+  const floor = run.weekdays ? 182 : 192, unit = (floor - 26) / most;
   bars.forEach(([picked, unpicked], at) => {
     const x = 8 + at * 48, top = floor - (picked + unpicked) * unit;
     add(svg, "rect", { x, y: top, width: 38, height: unpicked * unit, fill: at ? shades[2] : "#eba9a4" });
     add(svg, "rect", { x, y: floor - picked * unit, width: 38, height: picked * unit, fill: at ? shades[0] : LATE });
     label(svg, x + 19, top - 8, picked + unpicked);
-    label(svg, x + 19, floor + 11, at === 0 ? "late" : at === 5 ? "later" : clockText(run, intervalStart(run, coming + at - 1)));
+    const start = at === 0 || at === 5 ? null : intervalStart(run, coming + at - 1);
+    label(svg, x + 19, floor + 11, at === 0 ? "late" : at === 5 ? "later" : clockText(run, start));
+    if (start !== null && run.weekdays) label(svg, x + 19, floor + 23, weekday(run, start), "middle", SOFT);
   });
   add(svg, "line", { x1: 2, x2: 292, y1: floor, y2: floor, stroke: SOFT });
-  label(svg, 147, floor + 27, "unshipped orders by due interval", "middle", SOFT);
+  label(svg, 147, 219, "unshipped orders by due interval", "middle", SOFT);
 }
 
 // Draws the current day's time axis, and returns where a time lies on it.
@@ -111,7 +122,7 @@ function timeAxis(svg, run, now, height) {
   const first = dayOf(run, now) * DAY, length = Math.max(run.shift, run.offsets.at(-1)) + 70;
   const x = (time) => LEFT + ((WIDTH - LEFT) * Math.min(Math.max(time - first, 0), length)) / length;
   let labelled = -Infinity;
-  for (const time of [first, ...run.offsets.map((offset) => first + offset)]) {
+  for (const time of [first, ...run.starts.filter((start) => first < start && start <= first + DAY)]) {
     add(svg, "line", { x1: x(time), x2: x(time), y1: 0, y2: height, stroke: FAINT });
     if (x(time) - labelled > 40) label(svg, (labelled = x(time)), height + 9, clockText(run, time), "middle", SOFT);
   }
@@ -150,6 +161,12 @@ function drawFleet(section, run, now, lanes, count) {
 function drawPickers(section, run, now) {
   const step = run.pickers.length > 12 ? 12 : 16, height = step * run.pickers.length;
   const svg = clear(section, "pickers", WIDTH, height + 18), x = timeAxis(svg, run, now, height);
+  const first = dayOf(run, now) * DAY, closed = isClosed(run, now);
+  for (const [start, end] of closed ? [[0, DAY]] : run.breaks) {
+    const left = x(first + start), width = x(first + end) - left, name = closed ? "closed" : "break";
+    add(add(svg, "rect", { class: name, x: left, y: 0, width, height, fill: "#eef1f4" }), "title", {}, name);
+    if (width > 28) label(svg, left + width / 2, height / 2, name, "middle", SOFT);
+  }
   run.pickers.forEach((name, lane) => label(svg, LEFT - 8, (lane + 0.5) * step, short(name, 11), "end"));
   for (const [lane, start, end, orders, due] of run.batches) {
     if (dayOf(run, start) !== dayOf(run, now)) continue;
@@ -187,7 +204,8 @@ function show() {
   const fleets = runs.map((run) => fleetLanes(run, now));
   const mostOrders = Math.max(10, ...backlogs.flat().map(sum));
   const mostCost = Math.max(1, ...runs.map((run) => sum(costsAt(run, run.end))));
-  document.getElementById("clock").textContent = `Day ${Math.floor(now / DAY)}, ${clockText(runs[0], now)}`;
+  document.getElementById("clock").textContent = `Day ${Math.floor(now / DAY)}, ${`${weekday(runs[0], now)} ${clockText(runs[0], now)}`.trim()}`;
+  document.getElementById("phase")?.replaceChildren(phase(runs[0], now));
   document.querySelectorAll("section").forEach((section, at) => {
     const run = runs[at], time = Math.min(now, run.end);
     showFigures(section, run, time);
@@ -209,7 +227,8 @@ function pause() {
 function tick() {
   const run = runs[0], next = Number(slider.value) + PLAY_MINUTES_PER_SECOND / 15;
   const night = next % DAY > Math.max(run.shift, run.offsets.at(-1)) + 70;
-  slider.value = night ? Math.ceil(next / DAY) * DAY : next;
+  // Nights are skipped, and a closed day is passed in a few frames.
+  slider.value = night ? Math.ceil(next / DAY) * DAY : isClosed(run, next) ? next + CLOSED_MINUTES_PER_TICK : next;
   show();
   if (Number(slider.value) >= Number(slider.max)) pause();
 }
