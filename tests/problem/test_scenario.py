@@ -83,7 +83,7 @@ def test_bad_settings_are_named(settings, message):
         ("trucks.cost_per_min", "cost_per_minute"),
         ("trucks.cost_per_kilometre", "cost_per_km"),
         ("trucks.cost_per_trp", "cost_per_trip"),
-        ("zones.cost_per_pickerday", "cost_per_picker_day"),
+        ("zones.cost_per_piker_day", "cost_per_picker_day"),
         ("zones.aisle_length_m", "aisle_length"),
         ("picking.meters_per_minute", "metres_per_minute"),
         ("demand.min_item", "min_items"),
