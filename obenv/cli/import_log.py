@@ -46,6 +46,9 @@ def import_log(
         list[str] | None, typer.Option(metavar="VALUE", help="Drop lines with this status; may be repeated.")
     ] = None,
     date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(help="Such as Europe/Berlin, for times in UTC.  [default: as written]")
+    ] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.  [default: detected]")] = None,
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.  [default: the one with a log]")] = None,
     pick_units: Annotated[bool, typer.Option("--pick-units", help="One pick a unit, and not one a line.")] = False,
@@ -54,18 +57,23 @@ def import_log(
     """Turn an order log, or a shop's or ERP system's export, into an instance."""
     from obenv.files.instances import save_instance
     from obenv.files.logs.importer import ImportOptions, import_logs
-    from obenv.files.scenarios import make_scenario
+    from obenv.files.scenarios import make_scenario, scenario_table
     from obenv.files.text import protect_inputs
     from obenv.problem.feasibility import warn_if_hopeless
 
     protect_inputs([out], [*logs, scenario, locations])
+    changes = options.settings_of(settings)
+    if settle is None:
+        stated = changes.get("settle", True if scenario is None else scenario_table(scenario).get("settle", True))
+        settle = make_scenario(settle=stated).settle
     choices = ImportOptions(
-        scenario=None if scenario is None else make_scenario(scenario),
+        scenario=None if scenario is None else make_scenario(scenario, settle=True),
         columns=options.pairs(columns, "--column"),
         locations=locations,
         date=date.date() if date else None,
         days=days,
         date_order=date_order,
+        timezone=timezone,
         encoding=encoding,
         sheet=sheet,
         pick_units=pick_units,
@@ -74,7 +82,7 @@ def import_log(
         keep_status=keep_status or (),
         drop_status=drop_status or (),
         settle=settle,
-        settings=options.settings_of(settings),
+        settings=changes,
     )
     gc.disable()  # millions of small lists and no cycles: collecting would double the time
     try:

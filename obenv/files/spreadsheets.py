@@ -15,7 +15,10 @@ SEPARATORS = {",": ",", ";": ";", "tab": "\t"}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _SAFE_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")  # from twelve digits on, it is shown as 1.23E+11
-_MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+_MONTH = (
+    r"(?:(?:jan|febr?)(?:uary?)?|m[aä]r(?:ch|z)?|mrz|apr(?:il)?|ma[yi]|ju[nl][eiy]?|aug(?:ust)?"
+    r"|(?:sept?|nov|de[cz])(?:ember)?|o[ck]t(?:ober)?)\.?"
+)
 _CONVERTED = re.compile(
     r"[($€£]?\s?[\d.,' ]*\d[\d.,' ]*(?:e[+-]?\d+)?\s?[)%€-]?"  # a number or an amount
     r"|\d{1,4}(?:\s?[-/. ]\s?\d{1,4}){1,2}(?:[ T]\d\d?:[\d:.]+)?"  # a date or a fraction

@@ -11,7 +11,7 @@ _GAP = r"\s*[-./_: ]\s*"
 _ZONE = r"(?P<zone>[^\W_]{1,12})"
 _AISLE = r"(?P<aisle>[^\W\d_]{0,2}[0-9]{1,3}|[^\W\d_]{1,2})"
 _POSITION = r"(?P<position>[0-9]{1,3})[^\W\d_]?"
-_STORE = r"(?:(?:[^/]{1,40}/){1,5}?)??"  # as in WH/Stock/B-03-11
+_STORE = r"(?:[^\W\d_]\w{1,20}/(?:[^\W\d_][^/]{2,40}/){1,4})?"  # as in WH/Stock/B-03-11
 _USUAL = (
     re.compile(rf"{_STORE}{_ZONE}{_GAP}{_AISLE}{_GAP}{_POSITION}(?:{_GAP}[^\W_]{{1,3}}){{0,3}}"),
     re.compile(rf"{_STORE}{_AISLE}{_GAP}{_POSITION}"),

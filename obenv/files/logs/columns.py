@@ -23,15 +23,17 @@ HEADINGS = {
     "dateplaced createdon creationdate documentdate postdate datecreatedgmt auftragsdatum belegdatum besteldatum "
     "orderdatum datedecommande datedelacommande datecommande fechadepedido fechadelpedido fechapedido dataordine "
     "datadopedido datazamowienia data?",
-    "sku": "sku skuid skucode itemsku productsku sellersku variantsku stockcode productinternalreference "
+    "sku": "sku skuid skucode itemsku productsku sellersku merchantsku variantsku stockcode productinternalreference "
     "productiddefaultcode internalreference defaultcode productid productcode itemid? itemcode itemno? itemnumber? "
     "articlenumber artikelnummer partnumber product item? article artikel material ean productnumber productno "
     "materialnumber materialnummer articleno artikelnr partno productvariant producttemplate producttemplateid "
-    "productidid produkt produit producto produto prodotto articulo articolo codearticle codicearticolo barcode gtin",
+    "productidid produkt produit producto produto prodotto articulo articolo codearticle codicearticolo barcode gtin "
+    "orderlinesdescription orderlinename",
     "product": "productname itemname producttitle productidname artikelname produktname",
     "quantity": "quantity qty orderqty quantityordered pcs pieces units? menge anzahl quantite cantidad itemquantity "
     "itemqty productquantity productqty productuomqty orderquantity orderedquantity orderedqty qtyordered "
-    "linequantity bestellmenge auftragsmenge aantal hoeveelheid qte quantita quantidade ilosc antal demand? ordered?",
+    "linequantity bestellmenge auftragsmenge aantal hoeveelheid qte quantita quantidade ilosc antal quantityshipped "
+    "shippedquantity demand? ordered?",
     "zone": "zone zoneid zonename pickzone pickingzone storagezone area? lagerzone lagerbereich zona",
     "aisle": "aisle aisleid aisleno aislenumber alley alleynumber gang allee pasillo gasse corsia corredor",
     "depth": "depth depthm depthmetres position? cellule? cell? bay? slot?",
@@ -99,7 +101,7 @@ def find_columns(header: Sequence[str], chosen: dict[str, str]) -> dict[str, lis
     found = {role: [Candidate(exact[plain(name)], False)] for role, name in chosen.items() if plain(name) in exact}
     taken = {candidates[0].position for candidates in found.values()}
     of_lines = _positions([_without_line_prefix(cell) for cell in header])
-    bare = _positions([plain(re.sub(r"[(\[][^()\[\]]{0,40}[)\]]\s*$", "", cell)) for cell in header])
+    bare = _positions([plain(re.sub(r"[(\[][^()\[\]]{2,40}[)\]]\s*$", "", cell)) for cell in header])
     closed = {*chosen, *(other for role in chosen for other in _COMPANIONS.get(role, ()))}
     misleading = system.misleading.split()
     for role, usual in _USUAL.items():

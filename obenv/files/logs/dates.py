@@ -119,8 +119,7 @@ def day_number(text: str, order: str) -> float:
 
 def _fields(text: str, order: str) -> dict[str, str] | None:
     """The digits of the year, month and day, under their first letters."""
-    if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
-        return dict(zip("ymd", match.groups(), strict=True))
+    text = re.sub(r"^(\D*\d{4})(\d\d)(\d\d)(?:\.0)?(\D*)$", r"\1-\2-\3\4", text)
     if not re.fullmatch(r"[\w\s.,/'()\u00b0-]{5,100}", text):
         return None
     tokens = re.findall(r"\d+|[^\W\d_]+", folded(text))

@@ -13,6 +13,7 @@ from obenv.files.logs.statuses import is_status, marks_cancellation
 from obenv.problem import limits
 
 _SAMPLE = 500  # distinct values
+_MOST_LINE_NUMBERS = 10_000
 _LINE_STEPS = (1, 10, 100, 1000, 10_000)
 
 
@@ -49,16 +50,19 @@ def objection(role: str, column: Column, order: Column) -> str | None:
 
 def _numbers_lines(column: Column, order: Column) -> bool:
     """Whether most orders count 1, 2, 3 or 10, 20, 30, perhaps with gaps."""
-    numbers = [whole(value) for value in column.values[1:]]
-    if None in numbers:
+    if len(column.values) > _MOST_LINE_NUMBERS:
+        return False
+    value = column.map(number)
+    numeric = np.isfinite(value) & (value < limits.MAGNITUDE)
+    if numeric.sum() < 0.75 * (~column.blank).sum():
         return False
     above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
-    owner = order.codes[above][~column.blank]
-    value = np.array([0, *numbers], np.int64)[column.codes[~column.blank]]
+    owner = order.codes[above][numeric]
+    value = value[numeric]
     sizes = np.bincount(owner)
     lowest = np.full(len(sizes), value.max())
     np.minimum.at(lowest, owner, value)
-    first = int(value.min())
+    first = value.min()
     step = first or 1
     if step not in _LINE_STEPS or (value % step == 0).mean() < 0.9:
         return False

@@ -44,14 +44,6 @@ def _site(options: ImportOptions) -> Scenario:
     return override(options.scenario or Scenario(), {**options.settings, "settle": True})
 
 
-def _settles(options: ImportOptions) -> bool:
-    if options.settle is not None:
-        return options.settle
-    if "settle" in options.settings:
-        return override(Scenario(), {"settle": options.settings["settle"]}).settle
-    return options.scenario is None or "settle" not in options.scenario.model_fields_set or options.scenario.settle
-
-
 class _Import:
     def __init__(self, paths: Sequence[FilePath], options: ImportOptions) -> None:
         self._options = options
@@ -108,7 +100,7 @@ class _Import:
         if past_midnight(calendar):
             self._account.note("the working day crosses midnight, so its last hours count to the date before")
         with naming(lines.names[0]):
-            changes = {"days": days, "settle": _settles(options), "calendar.first_weekday": weekday}
+            changes = {"days": days, "settle": options.settle, "calendar.first_weekday": weekday}
             self._scenario = override(self._scenario, changes)
         return first_date
 
@@ -162,7 +154,7 @@ class _Import:
             "depth": lines["depth"].blank & lines["position"].blank,
         }
         for role, drawn in lacking.items():
-            self._account.fill(f"the {role}", np.count_nonzero(np.bincount(lines["sku"].codes[drawn])), "SKU")
+            self._account.fill(f"the {role}", len(np.flatnonzero(np.bincount(lines["sku"].codes[drawn]))), "SKU")
         sequence = np.lexsort(
             (lines["quantity"].codes, lines["sku"].codes, self._depth, self._aisle, self._zone, owner)
         )

@@ -29,11 +29,14 @@ def share_sku_places(lines: Lines, locations: Lines | None) -> None:
     if locations is not None:
         _depths(locations)
         own, listed = aligned([lines["sku"], locations["sku"]])
+        own_bin = lines["bin"].otherwise(lines["aisle"])
         for role in filter(locations.has, (*PLACE_ROLES, "position")):
             place = locations[role].by(listed)
             second = ~locations[role].blank & (place.codes[listed.codes] != locations[role].codes)
             locations.refuse(second & (role != "bin"), "sku", f"is listed with a second {role}; keep one")
             lines[role] = lines[role].otherwise(place.take(own.codes))
+        if lines.has("bin"):  # a pick list must not name the listed bin for a line that is picked elsewhere
+            lines["bin"] = own_bin.otherwise(lines["bin"])
     sku = lines["sku"]
     for role in filter(lines.has, ("zone", "aisle", "depth", "position")):
         column = lines[role]

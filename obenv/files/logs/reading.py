@@ -40,8 +40,9 @@ class ImportOptions:
         seed: Fixes what is filled in.
         bin_pattern: How a bin code is made up, such as `{zone}-{aisle}-{position}`.
         keep_status: Status values whose lines are kept, and `drop_status` those whose lines are dropped.
-        settle: Whether the episode runs on until all is due. None means yes, unless the scenario says no.
+        settle: Whether the episode runs on until all is due.
         settings: Scenario keys to change.
+        timezone: The site's, such as Europe/Berlin. Times that state their offset from UTC are moved to it.
     """
 
     scenario: Scenario | None = None
@@ -57,8 +58,9 @@ class ImportOptions:
     bin_pattern: str | None = None
     keep_status: Sequence[str] = ()
     drop_status: Sequence[str] = ()
-    settle: bool | None = None
+    settle: bool = True
     settings: dict[str, Any] = field(default_factory=dict)
+    timezone: str | None = None
 
 
 def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, Timestamps]:
@@ -76,7 +78,8 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, 
         _prepare(table, options)
     _check_options(tables, locations, options, account)
     lines = join(tables)
-    times = Timestamps(lines, options.date_order, "dmy" if all(table.system is SAP for table in tables) else None)
+    dotted_day_first = all(table.system is SAP for table in tables)
+    times = Timestamps(lines, options.date_order, options.timezone, dotted_day_first)
     share_order_fields(lines)
     _drop_unwanted(lines, times)
     split_bins(lines, options.bin_pattern)
@@ -88,6 +91,11 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, 
 def _prepare(table: Table, options: ImportOptions) -> None:
     """What depends on a table's own order of rows, or on the system that wrote it."""
     lines = table.lines
+    for role in filter(lines.has, ("order", "sku")):
+        values = lines[role].values[1:]
+        if values and all(re.fullmatch(r"[0-9]+\.0", value) for value in values):  # as dataframes write them
+            lines.account.note(f"{role} {values[0]} is read as {values[0][:-2]}")
+            lines[role] = lines[role].rewritten(lambda value: value[:-2])
     continue_orders(lines)
     spell_clock_digits(lines)
     judge(lines, table.headings, table.system, StatusRules(options.keep_status, options.drop_status))

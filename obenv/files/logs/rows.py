@@ -32,7 +32,8 @@ def text_rows(text: str, chosen: dict[str, str]) -> Rows:
         return max(((len(find_columns(row, chosen)), len(row)) for row in rows), default=(0, 0))
 
     separator = max(SEPARATORS, key=recognised)
-    if separator == "\t" and '"' in text and '"' not in head[0] and system_of(head[0].split("\t")) is AMAZON:
+    from_amazon = separator == "\t" and any('"' not in line and system_of(line.split("\t")) is AMAZON for line in head)
+    if from_amazon and '"' in text:
         try:
             for _ in _quoted_rows(text, separator):
                 pass

@@ -67,7 +67,8 @@ ODOO = System(
     "Odoo",
     marks="dateorder orderiddateorder productuomqty orderlineproductid orderlineproductuomqty orderlinesproduct "
     "orderlinesquantity orderlinesproductinternalreference orderlinesproductname orderlinesproducttemplate "
-    "orderlines operationsproduct",
+    "orderlines operationsproduct lignesdelacommandeproduit lignesdecommandeproduit auftragszeilenprodukt "
+    "auftragspositionenprodukt lineasdelpedidoproducto lineasdelaordenproducto righeordineprodotto orderregelsproduct",
     headings={
         "order": "orderreference orderidname orderid name number reference",
         "time": "orderdate dateorder orderiddateorder orderreferenceorderdate",

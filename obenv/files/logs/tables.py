@@ -96,9 +96,11 @@ def read_table(sheet: Sheet, chosen: dict[str, str], account: Account, any_bins:
             candidates |= {role: [Candidate(width + at, False)] for at, role in enumerate(ITEM_ROLES)}
         numbers, columns = _collect(rows, {each.position for found in candidates.values() for each in found})
     table = Table(sheet, system_of(sheet.header), Lines(account, [sheet.name], np.zeros_like(numbers), numbers))
-    if packing:
+    items = {role: columns[candidates.pop(role)[0].position] for role in ITEM_ROLES if packing}
+    itemless = packing and len(numbers) and (items["sku"].blank & items["product"].blank).all()
+    if packing and not itemless:  # "Line items" may only count them
         for role in ITEM_ROLES:
-            table.lines[role] = columns[candidates.pop(role)[0].position]
+            table.lines[role] = items[role]
             table.positions[role] = packing.positions
             table.headings[role] = some([sheet.header[at].strip() for at in packing.positions], 1)
     _assign(table, candidates, columns, chosen)

@@ -9,6 +9,7 @@ import numpy as np
 from obenv.errors import InputError, suggest
 from obenv.files.logs.dates import day_number, split, stands_for_no_date
 from obenv.files.logs.lines import Column, Lines
+from obenv.files.logs.timezones import at_site, site_zone, utc_offset
 from obenv.problem.calendar import DAY
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -17,10 +18,11 @@ TIME_ROLES = ("time", "date", "due", "due_time")
 
 @dataclass
 class _Parsed:
-    """For each distinct cell of a column: its date's text, and its minute of the day or NaN."""
+    """For each distinct cell of a column: its date's text, its minute of the day or NaN, and its time zone."""
 
     dates: Column
     minutes: np.ndarray
+    zones: Column
 
 
 def spell_clock_digits(lines: Lines) -> None:
@@ -49,24 +51,25 @@ class Timestamps:
     Args:
         lines: Lines may be dropped later, and cells copied within a column.
         order: dmy, mdy or ymd; None takes it from the dates themselves, and stops if they do not show it.
-        usual_order: What to take, with a note, where they do not show it.
+        timezone: Where the site is, or None to take all clock times as written.
+        dotted_day_first: Whether the system that wrote the log always puts the day first in 01.02.2024.
     """
 
-    def __init__(self, lines: Lines, order: str | None, usual_order: str | None = None) -> None:
+    def __init__(self, lines: Lines, order: str | None, timezone: str | None, dotted_day_first: bool) -> None:
         if order is not None and order not in DATE_ORDERS:
             raise InputError(f"unknown --date-order {order!r}; {suggest(order, DATE_ORDERS)}")
         self._lines = lines
+        self._site = None if timezone is None else site_zone(timezone)
         self._parsed = {role: self._parse(role) for role in TIME_ROLES}
-        self._order = order or self._evident_order(usual_order)
+        self._order = order or self._evident_order(dotted_day_first)
         self._moments = {role: self._moments_of(parsed) for role, parsed in self._parsed.items()}
 
     def _parse(self, role: str) -> _Parsed:
         lines = self._lines
         column = lines[role]
         dates, minutes, zones = zip(*map(split, column.values), strict=True)
-        if zone := next(filter(None, zones), None):
-            lines.account.note(f"clock times are taken as written, and time zones such as {zone} are ignored")
-        parsed = _Parsed(Column.of(dates), np.array(minutes))
+        parsed = _Parsed(Column.of(dates), np.array(minutes), Column.of(zones))
+        self._note_zones(parsed.zones.values[1:])
         placeholder = parsed.dates.map(lambda date: bool(date) and stands_for_no_date(date), bool)[column.codes]
         if placeholder.any():
             first = int(placeholder.argmax())
@@ -76,7 +79,14 @@ class Timestamps:
             lines[role] = Column(column.values, np.where(placeholder, 0, column.codes))
         return parsed
 
-    def _evident_order(self, usual_order: str | None) -> str:
+    def _note_zones(self, zones: list[str]) -> None:
+        unknown = [zone for zone in zones if math.isnan(utc_offset(zone))]
+        if zones and self._site is None:
+            self._lines.account.note(f"times are taken as written, without their {zones[0]}; --timezone converts them")
+        elif unknown:
+            self._lines.account.note(f"times in {unknown[0]} state no offset from UTC, and are taken as written")
+
+    def _evident_order(self, dotted_day_first: bool) -> str:
         dates = sorted({date for parsed in self._parsed.values() for date in parsed.dates.values})
         readings = {date: (day_number(date, "dmy"), day_number(date, "mdy")) for date in dates}
         day_first = [date for date, (dmy, mdy) in readings.items() if dmy > 0 and math.isnan(mdy)]
@@ -88,7 +98,7 @@ class Timestamps:
             month_first = [date for date in month_first if not stands_for_no_date(date)]
         if day_first and month_first:
             self._refuse(month_first[0], f"has the month first, but {day_first[0]!r} has the day first")
-        if either and not day_first and not month_first and not (usual_order and "." in either[0]):
+        if either and not day_first and not month_first and not (dotted_day_first and "." in either[0]):
             self._refuse(either[0], "could have the day or the month first")
         order = "mdy" if month_first else "dmy"
         short_years = [date for date in dates if readings[date][0] > 0 and not re.search(r"\d{4}", date)]
@@ -110,7 +120,14 @@ class Timestamps:
         minutes = np.where(np.isnan(days) & ~parsed.dates.blank, np.nan, parsed.minutes)
         counted = parsed.dates.map(lambda date: re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,13}([.,]\d+)?", date), bool)
         minutes = np.where(counted & np.isnan(minutes), seconds % (DAY * 60) / 60, minutes)
-        return np.floor(seconds / (DAY * 60)), np.round(minutes * 60, 3) / 60
+        days = np.floor(seconds / (DAY * 60))
+        if self._site is not None:
+            is_unix = counted & parsed.dates.map(lambda date: re.match(r"\d{9}", date), bool)
+            offsets = np.where(is_unix, 0, parsed.zones.map(utc_offset))
+            local = at_site(days * DAY + minutes - offsets, self._site)
+            days = np.where(np.isnan(local), days, local // DAY)
+            minutes = np.where(np.isnan(local), minutes, local % DAY)
+        return days, np.round(minutes * 60, 3) / 60
 
     def _read_one(self, role: str) -> tuple[np.ndarray, np.ndarray]:
         codes = self._lines[role].codes
