@@ -1,5 +1,7 @@
 """The environments' ids. `import obenv` runs this, so it names their modules and imports none of them."""
 
+import warnings
+
 import gymnasium
 
 MENU_ENV = "obenv/Warehouse-v0"
@@ -17,3 +19,5 @@ def register_environments() -> None:
         gymnasium.register(env_id, f"{module}:WarehouseEnv", vector_entry_point=f"{module}:WarehouseVectorEnv")
     # The passive checker would take seconds over the direct observation's rows, one by one.
     gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
+    # Gymnasium calls every version but the last out of date. This one is kept on purpose, and its agents ask for it.
+    warnings.filterwarnings("ignore", f".*{MENU_ENV} is out of date", DeprecationWarning)

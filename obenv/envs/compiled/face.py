@@ -1,7 +1,7 @@
 """The description of a face: one way of showing the simulator to an agent that makes discrete choices."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,7 +24,7 @@ class Face:
     state: ClassVar[type[State]]  # a subclass of FaceState, unless `build` is replaced
     # The entry, as a staticmethod: (start, stop, slots, templates, actions, seeds, observations, masks, rewards, ended)
     step_slots: ClassVar[Callable[..., None]]
-    keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to the subclass's constructor
+    keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to `for_sources`
     first_release: ClassVar[bool] = False  # no reference rule, a bool mask, metrics only at the end, seeds as given
 
     def __init__(self, observation_space: spaces.Box | spaces.Dict, actions: int) -> None:
@@ -41,12 +41,20 @@ class Face:
 
     def build(self, source: Source, control: Control, reward_mode: int) -> State:
         """A state of `source` that is ready for BEGIN, under `control`, and pays `reward_mode`."""
-        state = build_state(self.state, source)
+        state = self.fresh_state(source)
         assert isinstance(state, FaceState)
         state.play.control = control
         state.play.reward_mode = reward_mode
         state.play.bytes = len(state.buffer)
         return state
+
+    def fresh_state(self, source: Source) -> State:
+        """A state at time zero for `source`."""
+        return build_state(self.state, source)
+
+    def entry(self, with_rule: bool) -> Callable[..., None]:
+        """The kernel that steps slots. `with_rule` says whether it will need the reference rule."""
+        return type(self).step_slots
 
     def shaped(self, flat: np.ndarray) -> Any:
         """What the kernel wrote to `flat`, for one environment or a stack, as the space has it. Nothing is copied."""
@@ -56,6 +64,11 @@ class Face:
         return {name: flat[..., span].reshape(stack + shape) for name, span, shape in self._tables}
 
     @classmethod
-    def from_settings(cls, settings: dict[str, Any]) -> "Face":
-        """The face for an environment's keyword arguments `settings`, from which it removes its own."""
-        return cls(**{key: settings.pop(key) for key in cls.keywords if key in settings})
+    def for_sources(cls, sources: Sequence[Source], **keywords: Any) -> "Face":
+        """The face of an environment that plays `sources` and was given the face's own `keywords`."""
+        return cls(**keywords)
+
+    @classmethod
+    def take_keywords(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        """Removes the face's own keywords from an environment's `settings`, and returns them."""
+        return {key: settings.pop(key) for key in cls.keywords if key in settings}

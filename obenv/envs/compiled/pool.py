@@ -48,6 +48,7 @@ class Pool:
         self._supply = supply
         self._control = _checked_control(control, face)
         self._payment = Payment(reward, has_reference=not face.first_release)
+        self._with_rule = self._control != Control.BOTH or self._payment.relative
         self.templates = self._stacked(supply.sources)
         self.slots = allocate_bytes(count, self.templates.shape[1])
         self.seeds = np.zeros(count, np.int64)
@@ -126,7 +127,7 @@ class Pool:
                 self.rewards[at] = relative_reward(_cost_per_order(self.state(at)), reference)
 
     def _run(self, actions: np.ndarray, threads: int) -> None:
-        run_in_shares(self.face.step_slots, len(actions), threads, self._arrays(self.templates, actions))
+        run_in_shares(self.face.entry(self._with_rule), len(actions), threads, self._arrays(self.templates, actions))
 
     def _arrays(self, templates: np.ndarray, actions: np.ndarray) -> tuple[np.ndarray, ...]:
         return self.slots, templates, actions, self.seeds, self.observations, self.masks, self.rewards, self.ended
@@ -142,7 +143,7 @@ class Pool:
         if self._supply.generator is not None:
             self._generated[at] = source
         self.seeds[at] = signed(seed)
-        self.face.step_slots(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
+        self.face.entry(self._with_rule)(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
 
     def _stacked(self, sources: Sequence[Source]) -> np.ndarray:
         states = [self.face.build(source, self._control, self._payment.mode) for source in sources]
@@ -181,7 +182,7 @@ class Reference:
         face = self._face
         slots = np.empty_like(template)
         shown = (np.empty((1, face.width), np.float32), np.empty((1, face.actions), bool))
-        face.step_slots(
+        face.entry(True)(
             0, 1, slots, template, np.full(1, BEGIN), np.full(1, signed(seed)), *shown, np.zeros(1), np.zeros(1, bool)
         )
         return _cost_per_order(face.state(slots[0]))

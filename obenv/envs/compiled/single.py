@@ -42,8 +42,9 @@ class CompiledEnv(WarehouseBase):
         generator: Generator | str | None = None,
         **settings: Any,
     ) -> None:
-        face = self.face.from_settings(settings)
+        keywords = self.face.take_keywords(settings)
         super().__init__(Supply(scenario, instances, generator, settings), render_mode)
+        face = self.face.for_sources(self._supply.sources, **keywords)
         self.observation_space = face.observation_space
         self.action_space = face.action_space
         self._pool = Pool(face, self._supply, 1, reward, control)

@@ -60,9 +60,10 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         unlimited = max_episode_steps in (None, -1)
         self._most_steps = None if unlimited else positive(max_episode_steps, "max_episode_steps")
         self._renderer = Renderer(render_mode)
-        face = self.face.from_settings(settings)
+        keywords = self.face.take_keywords(settings)
         threads = usable_cores() if threads is None else positive(threads, "threads")
         supply = Supply(scenario, instances, generator, settings)
+        face = self.face.for_sources(supply.sources, **keywords)
         self._pool = Pool(face, supply, self.num_envs, reward, control, threads)
         self._started = False
         self._steps = np.zeros(self.num_envs, np.int64)  # counted only under max_episode_steps

@@ -11,7 +11,7 @@ from obenv.envs.direct.kernels import time_batch
 from obenv.errors import IllegalActionError, suggest
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import shift_end
-from obenv.sim.state import NONE, RENTAL, TOLERANCE, Epoch, State
+from obenv.sim.state import NONE, RENTAL, TOLERANCE, Epoch, Loading, State
 from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, rentals_left, trips_left
 
 
@@ -23,7 +23,7 @@ class Booking:
     route: np.ndarray
     departure: float
     manifest: list[int]
-    top_up: bool
+    top_up: int  # a Loading
 
 
 def _require(condition: Any, rule: str, detail: str) -> None:
@@ -62,6 +62,12 @@ def _number(value: Any, kinds: str, what: str) -> Any:
         f"{what} cannot be {value!r:.40}",
     )
     return float(value) if "f" in kinds else int(value)
+
+
+def _loading(top_up: Any) -> int:
+    if isinstance(top_up, str) and top_up == "flexible":
+        return Loading.FLEXIBLE.value
+    return Loading.TOP_UP.value if _number(top_up, "biu", "top_up") else Loading.MANIFEST.value
 
 
 class ActionReader:
@@ -131,8 +137,7 @@ class ActionReader:
             f"this truck can leave at {earliest:.2f} at the earliest",
         )
         _require(departure <= latest + TOLERANCE, "deadline", f"this route must leave by {latest:.2f}")
-        top_up = _number(trip.get("top_up", trip.get("orders") is None), "biu", "top_up")
-        booking = Booking(truck, route, departure, [], bool(top_up))
+        booking = Booking(truck, route, departure, [], _loading(trip.get("top_up", trip.get("orders") is None)))
         room = capacity_of(state, truck)
 
         def add_to_manifest(entry: Any) -> None:

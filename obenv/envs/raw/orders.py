@@ -1,0 +1,117 @@
+"""The table of orders: which are on show, and which of them may be chosen."""
+
+from typing import Any
+
+import numpy as np
+
+from obenv.envs.raw.layout import FIRST_ORDER, Command, Stage
+from obenv.envs.raw.tables import Raw
+from obenv.envs.raw.units import as_count, as_index, as_time
+from obenv.problem.jit import as_int, kernel
+from obenv.sim.backlog import container_in
+from obenv.sim.bits import bit, count_bits, lowest_bit
+from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.state import NONE, TOLERANCE
+from obenv.sim.trips import capacity_of
+
+
+@kernel
+def asked_zone(raw: Raw) -> int:
+    """The zone of the picker who is asked."""
+    return raw.pickers[raw.clock.picker].zone
+
+
+@kernel
+def list_orders(raw: Raw) -> None:
+    """Shows the most urgent of the orders that matter at this stage, from `choice.first_rank` on."""
+    choice = raw.choice
+    listed = as_int(0)
+    left_out = 0
+    for at in range(max(raw.clock.first_word, choice.first_rank >> 6), raw.clock.end_word):
+        word = _word_that_matters(raw, at)
+        if at == choice.first_rank >> 6:
+            word &= -bit(choice.first_rank)
+        while word and listed < len(raw.listed):
+            rank = at * 64 + lowest_bit(word)
+            raw.listed[listed].order = raw.by_rank[rank]
+            choice.next_rank = rank + 1
+            listed += 1
+            word &= word - 1
+        left_out += count_bits(word)
+    cells = raw.order_rows.view(np.float32)
+    for cell in range(len(cells)):
+        cells[cell] = 0
+    for row in range(listed):
+        _describe_order(raw, raw.listed[row], raw.order_rows[row])
+    choice.listed = listed
+    choice.left_out = left_out
+
+
+@kernel
+def _word_that_matters(raw: Raw, at: int) -> int:
+    if raw.choice.stage == Stage.BATCH:
+        return raw.waiting[asked_zone(raw), at]
+    if raw.choice.stage != Stage.MANIFEST:
+        return raw.unshipped[at]
+    word = 0
+    for dock in raw.chosen_stops[: raw.choice.stops]:
+        word |= raw.at_dock[dock, at]
+    return word
+
+
+@kernel
+def _describe_order(raw: Raw, listed: Any, row: Any) -> None:
+    order = raw.orders[listed.order]
+    row.present = 1
+    row.due = as_index(order.due - raw.clock.interval)
+    row.overdue = order.due < raw.clock.intervals_started
+    row.due_after_end = order.due >= len(raw.intervals)
+    row.dock = as_index(order.dock)
+    row.containers = as_count(order.containers)
+    row.unpicked = as_count(order.unscheduled)
+    row.until_ready = as_time(max(order.ready_at - raw.clock.now, 0.0))
+    row.on_manifest = order.trip != NONE
+    if raw.choice.stage == Stage.BATCH:
+        zone = asked_zone(raw)
+        container = container_in(raw, order, zone)
+        listed.aisles = container.aisles
+        listed.picks = container.picks
+        row.items = as_count(container.picks)
+        row.aisles = as_count(count_bits(container.aisles))
+        row.last_aisle = (container.farthest + 1) / raw.zones[zone].aisles
+        row.depth = container.deepest / max(raw.zones[zone].aisle_length, TOLERANCE)
+
+
+@kernel
+def allow_batch_orders(raw: Raw) -> None:
+    """Unmasks each order on show that fits the cart, and with which the batch still ends before the picking stops."""
+    choice = raw.choice
+    rules = raw.rules
+    zone = raw.zones[asked_zone(raw)]
+    room = choice.size < zone.batch_capacity
+    # No routing walks an aisle more than twice, so far from a pause no tour needs working out.
+    longest_walk = zone.aisles * (2 * zone.aisle_length + 4 * zone.aisle_spacing) / rules.metres_per_minute
+    minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
+    for_items = minutes_left - rules.setup_minutes - longest_walk - choice.item_minutes
+    for row in range(choice.listed):
+        listed = raw.listed[row]
+        raw.order_rows[row].new_aisles = as_count(count_bits(listed.aisles & ~choice.aisles))
+        fits = room and raw.order_rows[row].chosen == 0
+        if fits and listed.picks * rules.item_minutes > for_items:
+            raw.chosen_orders[choice.size] = listed.order
+            fits = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.size + 1]) <= minutes_left
+        raw.legal[FIRST_ORDER + row] = fits
+    raw.legal[Command.MORE.value] = room and choice.left_out > 0
+
+
+@kernel
+def allow_manifest_orders(raw: Raw) -> None:
+    """Unmasks each order on show that is on no manifest, fits the truck, and is not being picked until too late."""
+    choice = raw.choice
+    room = capacity_of(raw, choice.truck) - choice.size
+    loading = choice.departure - raw.rules.load_minutes
+    for row in range(choice.listed):
+        order = raw.orders[raw.listed[row].order]
+        in_time = order.ready_at <= loading + TOLERANCE
+        raw.legal[FIRST_ORDER + row] = order.trip == NONE and order.containers <= room and in_time
+    raw.legal[Command.MORE.value] = room > 0 and choice.left_out > 0

@@ -1,0 +1,44 @@
+"""One step of a stack of raw states in which the reference rule decides what the agent does not."""
+
+import numpy as np
+
+from obenv.envs.compiled.slots import SKIP, Control, agent_decides, next_action, settle_step
+from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule
+from obenv.envs.raw.choices import open_decision
+from obenv.envs.raw.step import show, take_action
+from obenv.envs.raw.tables import Raw
+from obenv.problem.jit import entry
+from obenv.sim.events import advance
+from obenv.sim.state import Epoch
+
+
+@entry
+def step_ruled_slots(
+    start: int,
+    stop: int,
+    slots: np.ndarray,
+    templates: np.ndarray,
+    actions: np.ndarray,
+    seeds: np.ndarray,
+    observations: np.ndarray,
+    masks: np.ndarray,
+    rewards: np.ndarray,
+    ended: np.ndarray,
+) -> None:
+    """Steps the slots from `start` to `stop`, as `obenv.envs.compiled.slots` describes."""
+    for at in range(start, stop):
+        action = next_action(at, stop, slots, templates, actions, seeds, ended)
+        if action == SKIP:
+            continue
+        raw = Raw(slots[at])
+        if take_action(raw, action):
+            if action >= 0 and raw.clock.epoch == Epoch.CUTOFF and raw.play.control == Control.TRIPS:
+                adopt_trips(raw)
+            while True:
+                advance(raw)
+                if agent_decides(raw):
+                    break
+                decide_by_rule(raw)
+            open_decision(raw)
+        show(raw, observations[at], masks[at])
+        settle_step(raw, action, at, rewards, ended)
