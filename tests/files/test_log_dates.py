@@ -106,13 +106,20 @@ def test_placeholders_stop_nothing(cli, filler):
     assert "1 no date (first at log.csv, row 4)" in shown.out
 
 
+def test_a_short_year_that_may_come_first_is_asked_about(cli):
+    log = saved("order,date,sku\nA,26-03-02,x\nB,26-03-03,x")
+    assert "row 2: date '26-03-02' could have the year first or last" in run_import(cli, log, status=2).err
+    assert "2 days from 2026-03-02" in run_import(cli, log, "--date-order", "ymd").out
+    assert "2 days from 2026-03-13" in run_import(cli, saved("order,date,sku\nA,13-03-26,x\nB,14-03-26,x")).out
+
+
 def test_a_due_date_years_away_counts_as_none(cli):
     shown = run_import(cli, saved("order,time,sku,due\nA,2026-03-02 08:00,x,2049-12-31"))
     assert "is years from its order" in shown.out
     assert shown.orders["A"]["due"] < 8
 
 
-@pytest.mark.parametrize("clock", ["083000", "83000", "0830", "0.354166667", "8:30 AM"])
+@pytest.mark.parametrize("clock", ["083000", "83000", "0830", "0.354166667", "8:30 AM", "1899-12-30 08:30:00"])
 def test_a_time_column_beside_the_date(cli, clock):
     assert run_import(cli, saved(f"order,date,time,sku\nA,2026-03-02,{clock},x")).orders["A"]["arrival"] == 90
 

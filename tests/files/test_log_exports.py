@@ -1,14 +1,19 @@
 """Shops' and ERP systems' exports import with no flags. Each made-up file tells the same story in its own columns."""
 
+import contextlib
 import csv
 import gzip
 import io
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from obenv.errors import InputError
+from obenv.files.logs.importer import ImportOptions, import_logs
 from obenv.problem import limits
-from tests.files.importing import EXPORTS, run_import, saved, zipped
+from tests.files.importing import CASES, EXPORTS, run_import, saved, zipped
 
 SYSTEMS = {
     "shopify.csv": "Shopify",
@@ -29,8 +34,9 @@ def story(shown):
     return [(name[-4:], order["arrival"], shown.skus[name]) for name, order in shown.orders.items()]
 
 
-def rows_of(name):
-    text = (EXPORTS / name).read_text(encoding="utf-8")
+def rows_of(file):
+    name = file.name
+    text = file.read_text(encoding="utf-8")
     if name.endswith(".txt"):
         return [line.split("\t") for line in text.splitlines()]
     return list(csv.reader(io.StringIO(text), delimiter=";" if name.startswith("sap") else ","))
@@ -47,7 +53,7 @@ def test_an_export_imports_with_no_flags(cli, names):
 
 @pytest.mark.parametrize("names", SYSTEMS)
 def test_an_export_may_be_saved_again_in_other_ways(cli, names):
-    tables = {name: rows_of(name) for name in names.split()}
+    tables = {name: rows_of(EXPORTS / name) for name in names.split()}
     book = openpyxl.Workbook()
     members = {"readme.pdf": b"%PDF"}
     for name, rows in tables.items():
@@ -118,3 +124,28 @@ LOG = b"order,time,sku\n" + b"A,2026-03-02 08:00,K1\n" * 100
 def test_bad_archives_are_refused(cli, monkeypatch, content, message):
     monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
     assert message in run_import(cli, saved(content, "log.zip"), status=2).err
+
+
+SAMPLES = [[EXPORTS / name for name in names.split()] for names in SYSTEMS]
+SAMPLES += [[CASES / "bin_code.csv"], [CASES / "item_is_line.csv"], [CASES / "overlap_1.csv", CASES / "overlap_2.csv"]]
+CELLS = st.sampled_from(
+    ["", "0", "-1", "1e99", "²", "٣", "[", '[{"sku": []}]', "9999-12-31 23:59:59Z", "0001-01-01 00:00+14:00", "24:00"]
+) | st.sampled_from(["cancelled", "Item", "sku", "id", "bin", "due", "line_items", "date", "zone", "B-999-999", "1.5"])
+
+
+@settings(max_examples=250)
+@given(st.sampled_from(SAMPLES), st.data(), st.sampled_from([None, "Asia/Kolkata"]))
+def test_an_export_with_odd_cells_is_imported_or_refused(tmp_path_factory, files, data, timezone):
+    copies = []
+    for file in files:
+        rows = rows_of(file)[: data.draw(st.sampled_from([99, 99, 2, 1]))]
+        for _ in range(data.draw(st.integers(0, 4))):
+            row = data.draw(st.sampled_from(rows))
+            row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
+        copies.append(tmp_path_factory.getbasetemp() / file.name)
+        with copies[-1].open("w", newline="", encoding="utf-8") as copy:
+            csv.writer(copy).writerows(rows)
+    with contextlib.suppress(InputError):
+        imported = import_logs(copies, ImportOptions(timezone=timezone))
+        assert len(imported.instance.orders.pick_order) == imported.used
+        assert {sum(map(len, texts.values())) for texts in imported.instance.labels.values()} == {imported.used}

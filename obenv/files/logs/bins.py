@@ -61,12 +61,15 @@ def split_bins(lines: Lines, template: str | None) -> None:
         fault = "fits no usual pattern; give --bin-pattern" if template is None else f"does not fit {template}"
         lines.refuse(~column.blank, "bin", fault)
         return
+    overruled = "zone" in pattern.groupindex and lines.has("zone")
     for part in pattern.groupindex:
         texts = {code: match[part] for code, match in matches.items()}
         parts = Column.of([texts.get(code, "") for code in column.values])
         lines[part] = lines[part].otherwise(parts.take(column.codes))
     example, match = next(iter(matches.items()))
     reading = ", ".join(f"{part} {text}" for part, text in match.groupdict().items())
+    if overruled:
+        reading += ", though the zone column wins"
     lines.account.note(f"bin {example} is read as {reading}; --bin-pattern gives another reading")
     odd = ~column.blank & ~column.map(matches.__contains__, bool)
     if odd.any():

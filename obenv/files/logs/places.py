@@ -111,8 +111,9 @@ class Places:
             return named
         if self._flexible:
             most = limits.ZONES if role == "zone" else limits.DOCKS
-            fault = f"is one of {len(new):,} {key}, above the limit of {most}; check --column {role}="
             if len(new) > most:
+                hint = "--bin-pattern" if role == "zone" and self._lines.has("bin") else f"--column {role}="
+                fault = f"is one of {len(new):,} {key}, above the limit of {most}; check {hint}"
                 self._lines.refuse(self._lines[role].map(new[most].__eq__, bool), role, fault)
             note = f"the scenario has the log's {counted(len(new), role)}, with standard sizes and positions"
             self._change(note, **{key: len(new)})

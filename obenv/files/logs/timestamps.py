@@ -14,6 +14,7 @@ from obenv.problem.calendar import DAY
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 TIME_ROLES = ("time", "date", "due", "due_time")
+_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-0[01]|1970-01-01|30.12.1899|12/30/1899)[ T]")
 
 
 @dataclass
@@ -26,11 +27,13 @@ class _Parsed:
 
 
 def spell_clock_digits(lines: Lines) -> None:
-    """Beside a date column, reads a time column of 83000, 0830 or a spreadsheet's 0.354 as clock times."""
+    """Beside a date column, reads a time column of 83000, 0830, 0.354 or 1899-12-30 08:30 as clock times."""
     values = lines["time"].values[1:]
     if not values or not lines.has("date"):
         return
-    if all(re.fullmatch(r"0([.,][0-9]+)?", value) for value in values):
+    if all(_DAY_ZERO.match(value) for value in values):
+        lines["time"] = lines["time"].rewritten(lambda value: _DAY_ZERO.sub("", value))
+    elif all(re.fullmatch(r"0([.,][0-9]+)?", value) for value in values):
         lines["time"] = lines["time"].rewritten(_clock_of_fraction)
     elif all(re.fullmatch(r"[0-9]{1,6}", value) for value in values) and (width := max(map(len, values))) > 2:
         width = 6 if width > 4 else 4
@@ -101,7 +104,7 @@ class Timestamps:
         if either and not day_first and not month_first and not (dotted_day_first and "." in either[0]):
             self._refuse(either[0], "could have the day or the month first")
         order = "mdy" if month_first else "dmy"
-        short_years = [date for date in dates if readings[date][0] > 0 and not re.search(r"\d{4}", date)]
+        short_years = self._could_have_the_year_first(dates, order)
         if guessed := either or day_first or month_first or short_years:
             spelt = "month, day, year" if month_first else "day, month, year"
             self._lines.account.note(
@@ -109,10 +112,21 @@ class Timestamps:
             )
         return order
 
-    def _refuse(self, date: str, fault: str) -> None:
+    def _could_have_the_year_first(self, dates: list[str], order: str) -> list[str]:
+        """Dates such as 26-03-02. Stops if they lie years apart in this `order`, and close together in the other."""
+        readings = {date: (day_number(date, order), day_number(date, "ymd")) for date in dates}
+        both = {date: days for date, days in readings.items() if days[0] > 0 and days[1] > 0 and days[0] != days[1]}
+        all_of_them = all(date in both for date, days in readings.items() if days[0] > 0 and days[0] != days[1])
+        if both and all_of_them:
+            span, span_if_year_first = np.ptp(np.array(list(both.values())), axis=0)
+            if span > 10 * span_if_year_first:
+                self._refuse(next(iter(both)), "could have the year first or last", (order, "ymd"))
+        return list(both)
+
+    def _refuse(self, date: str, fault: str, orders: tuple[str, str] = ("dmy", "mdy")) -> None:
         for role, parsed in self._parsed.items():
             holds = parsed.dates.map(date.__eq__, bool)[self._lines[role].codes]
-            self._lines.refuse(holds, role, f"{fault}; give --date-order dmy or --date-order mdy")
+            self._lines.refuse(holds, role, f"{fault}; give --date-order {orders[0]} or --date-order {orders[1]}")
 
     def _moments_of(self, parsed: _Parsed) -> tuple[np.ndarray, np.ndarray]:
         days = parsed.dates.map(lambda date: day_number(date, self._order))
