@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import obenv
+from obenv.envs.episode import play
 from obenv.evaluation.checker.rules import check_record
-from obenv.evaluation.studies.episode import play
 from obenv.files.instances import parse_instance
 
 ROOT = Path(__file__).parent.parent
