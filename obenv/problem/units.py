@@ -48,13 +48,14 @@ def suggest_key(key: str, known: Iterable[str]) -> str:
 def _units(key: str) -> list[str]:
     """The units that a key names, however they are spelt, and the things that it is counted by."""
     words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", key).lower().replace("per", "_per_"))
-    units = []
+    units: list[str] = []
     for at, word in enumerate(words):
         after_per = "per" in words[:at]
         spellings = [*_UNITS, *(_COUNTED if after_per else ())]
         close = get_close_matches(word, spellings, n=1, cutoff=0.5 if after_per else 0.8)
         if close and not (at == 0 and word == "min"):  # in front, "min" is the minimum
-            units.append(_UNITS.get(close[0], close[0]))
+            spelling = str(close[0])
+            units.append(_UNITS.get(spelling, spelling))
         elif after_per:
             units.append(word)
     return units

@@ -90,7 +90,7 @@ def allocate_bytes(rows: int, size: int) -> np.ndarray:
 class _BlockType(types.Opaque):
     def __init__(self, block: type[Block]) -> None:
         self.block = block
-        super().__init__(block.__name__)
+        super().__init__(f"{block.__module__}.{block.__qualname__}")  # Numba tells types apart by name alone
 
 
 register_model(_BlockType)(models.OpaqueModel)

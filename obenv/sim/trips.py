@@ -20,25 +20,25 @@ def minutes_to_deliver(state: State, route: np.ndarray) -> float:
 
 
 @kernel
-def driving_minutes(state: State, route: np.ndarray) -> float:
-    """The time on the road for `route`, the way back included."""
-    minutes = 0.0
+def _round_trip(legs: np.ndarray, route: np.ndarray) -> float:
+    total = 0.0
     place = 0
     for dock in route:
-        minutes += state.travel[place, dock + 1]
+        total += legs[place, dock + 1]
         place = dock + 1
-    return minutes + state.travel[place, 0]
+    return total + legs[place, 0]
+
+
+@kernel
+def driving_minutes(state: State, route: np.ndarray) -> float:
+    """The time on the road for `route`, the way back included."""
+    return _round_trip(state.travel, route)
 
 
 @kernel
 def driving_km(state: State, route: np.ndarray) -> float:
     """The length of `route`, the way back included."""
-    km = 0.0
-    place = 0
-    for dock in route:
-        km += state.distance[place, dock + 1]
-        place = dock + 1
-    return km + state.distance[place, 0]
+    return _round_trip(state.distance, route)
 
 
 @kernel
