@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 
 import obenv
 from obenv.evaluation.pages.replay import replay_page
-from obenv.evaluation.studies.episode import play
+from obenv.envs.episode import play
 from obenv.files.text import write_json, write_whole
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

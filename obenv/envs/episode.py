@@ -68,6 +68,13 @@ class _Witness(gymnasium.Wrapper[Any, Any, Any, Any]):
         return observation, reward, ended, cut, info
 
 
+def make_quietly(env_id: str, **arguments: Any) -> WarehouseBase:
+    """The bare environment `env_id` with `arguments`, without a word on hopeless input or on a newer version."""
+    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+        warnings.filterwarnings("ignore", ".* is out of date", DeprecationWarning)
+        return cast(WarehouseBase, gymnasium.make(env_id, **arguments).unwrapped)
+
+
 def environment_for(agent: Agent, source: Source) -> tuple[gymnasium.Env[Any, Any], _Witness]:
     """The environment in which `agent` plays `source`, inside the agent's wrappers and without them."""
     arguments = dict(getattr(agent, "env_kwargs", None) or {})
@@ -75,8 +82,7 @@ def environment_for(agent: Agent, source: Source) -> tuple[gymnasium.Env[Any, An
     for key in arguments:
         if key in ("scenario", "instances", "demand", "max_episode_steps"):
             raise InputError(f"an agent may not set {key}: every agent must play the same whole episodes")
-    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
-        bare = cast(WarehouseBase, gymnasium.make(agent.env_id, **arguments, **chosen).unwrapped)
+    bare = make_quietly(agent.env_id, **arguments, **chosen)
     if arguments and bare.scenario != scenario_of(source):
         raise InputError(f"the agent's arguments ({', '.join(arguments)}) change the scenario; set it for all agents")
     witness = _Witness(bare)

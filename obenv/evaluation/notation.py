@@ -14,10 +14,11 @@ def listed(text: str, option: str) -> list[str]:
     """Splits `text` at the commas outside any brackets. An error names `option`."""
     entries = [""]
     depth = 0
-    # Quotes count only inside brackets: outside, an apostrophe is part of a file's name.
     at = 0
     while at < len(text):
-        quoted = re.match(r""""[^"]*"|'[^']*'""", text[at:]) if depth and text[at] in "\"'" else None
+        # A quote opens a value only in brackets or after an equals sign. Elsewhere it is part of a file's name.
+        in_value = depth or entries[-1].rstrip().endswith("=")
+        quoted = re.match(r""""[^"]*"|'[^']*'""", text[at:]) if in_value and text[at] in "\"'" else None
         piece = quoted[0] if quoted else text[at]
         at += len(piece)
         if piece in ("[", "{"):

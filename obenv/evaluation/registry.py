@@ -39,7 +39,7 @@ class AgentSpec:
         maker: The class or function that builds the agent from `options`.
         options: Its arguments, a policy's weights included.
         control: The environment's `control`, if the agent is to decide only one part.
-        wrapper: A Gymnasium wrapper to put round the environment.
+        wrapper: A Gymnasium wrapper to put round the environment, beneath any of the agent's own.
         weights_digest: Covers the weights among the options.
         sealed: Whether obenv knows all that the agent depends on, so that its finished episodes may be reused.
         in_memory: Whether it was given as an object, which may not survive being sent to another process.
@@ -78,8 +78,8 @@ class AgentSpec:
             if self.control is not None:
                 agent.env_kwargs = {**getattr(agent, "env_kwargs", {}), "control": self.control}
             if self.wrapper is not None:
-                inner = getattr(agent, "wrap", lambda env: env)
-                outer = _loaded(self.wrapper)
+                outer = getattr(agent, "wrap", lambda env: env)
+                inner = _loaded(self.wrapper)
                 agent.wrap = lambda env: outer(inner(env))
         except InputError as error:
             raise InputError(f"agent {self.name!r}: {error}") from None

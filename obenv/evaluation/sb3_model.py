@@ -16,6 +16,7 @@ import gymnasium
 import numpy as np
 
 from obenv import MENU_ENV, MENU_V1_ENV, RAW_ENV
+from obenv.envs.episode import make_quietly
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.vec_normalize import Normalizer, files_beside, read_statistics
@@ -46,6 +47,21 @@ class SavedModel:
         return digest(file, self.env_id, self.env_kwargs, scaling, self.deterministic)
 
 
+class _MaskInInfo(gymnasium.Wrapper[Any, Any, Any, Any]):
+    """Passes on the mask of the outermost `action_masks` method, which is the one that sb3-contrib trains with."""
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        observation, info = self.env.reset(seed=seed, options=options)
+        return observation, self._with_mask(info)
+
+    def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
+        observation, reward, ended, cut, info = self.env.step(action)
+        return observation, reward, ended, cut, self._with_mask(info)
+
+    def _with_mask(self, info: dict[str, Any]) -> dict[str, Any]:
+        return info | {"action_mask": self.env.get_wrapper_attr("action_masks")()}
+
+
 class ModelAgent:
     """Plays the saved model `policy`. It gets the action mask only if it was trained with one."""
 
@@ -56,6 +72,10 @@ class ModelAgent:
         self._network = _load(policy.archive)[0]
         self._masked = "action_masks" in inspect.signature(self._network.predict).parameters
         self._memory = None
+
+    def wrap(self, env: gymnasium.Env[Any, Any]) -> gymnasium.Env[Any, Any]:
+        """`env`, such that a mask which the user's wrapper has changed reaches `act`."""
+        return _MaskInInfo(env) if self._masked else env
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Clears a recurrent model's memory. `seed` fixes the choices of one that samples; `scenario` is not used."""
@@ -105,6 +125,7 @@ def prepare_model(
         model.save(file)
         archive = file.getvalue()
     data = _load(archive)[1]
+    env_kwargs = _table_sizes(data["observation_space"]) | env_kwargs
     saved = SavedModel(archive, _environment(data, env_id, env_kwargs, wrapper), env_kwargs, None, deterministic)
     if vecnormalize is False:
         return saved, ""
@@ -154,7 +175,7 @@ def _load(archive: bytes) -> tuple[Any, dict[str, Any]]:
 
 def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str, Any], wrapper: Any) -> str:
     """The id whose spaces are the model's."""
-    known = [each for each in (MENU_V1_ENV, MENU_ENV, RAW_ENV) if each in gymnasium.registry]
+    known = (MENU_V1_ENV, MENU_ENV, RAW_ENV)
     if env_id is not None and env_id not in gymnasium.registry:
         raise InputError(f"env_id must be one of {', '.join(known)}, not {env_id!r}")
     wanted = (_shape(data["observation_space"]), _shape(data["action_space"]))
@@ -162,7 +183,7 @@ def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str,
     reasons = []
     for candidate in known if env_id is None else [env_id]:
         try:
-            env = gymnasium.make(candidate, **env_kwargs)
+            env: Any = make_quietly(candidate, **env_kwargs)
             env = env if wrapper is None else wrapper(env)
         except Exception as error:  # a wrapper written for one environment may raise anything on another
             reasons.append(f"{candidate}: {error}")
@@ -179,6 +200,15 @@ def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str,
             "give the arguments or the wrapper that it was trained with, as in [wrapper=module:Class]"
         )
     return fitting[0]
+
+
+def _table_sizes(space: Any) -> dict[str, Any]:
+    """The raw environment would otherwise size its tables for each warehouse, and not for the model."""
+    if not isinstance(space, gymnasium.spaces.Dict):
+        return {}
+    from obenv.envs.raw.layout import Sizes
+
+    return Sizes.of(space).keywords if set(Sizes().shapes) <= set(space) else {}
 
 
 def _shape(space: Any) -> Any:

@@ -2,17 +2,19 @@
 
 import math
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import NullLocator
 
 from obenv.envs.style import FAINT, INK, SERIES
 from obenv.evaluation.pages.charts import label, picture
-from obenv.evaluation.studies.scores import BOUND_NAME, Ratio, Score
+from obenv.evaluation.studies.scores import BOUND_NAME, Ratio, Score, multiple
 from obenv.evaluation.studies.statistics import REFERENCE_AGENT
 
 MARKERS = "osD^vPX<"
@@ -45,6 +47,10 @@ def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
             heights = rows + (at - (len(agents) - 1) / 2) * step
             for height, ratio in zip(heights, ratios(score), strict=True):
                 _point(axes, ratio, height, colour, marker, right)
+            if score.overall.value <= MOST_SHOWN:
+                _write(
+                    axes, multiple(score.overall.value), score.overall.high or score.overall.value, heights[-1], colour
+                )
             handles.append(Line2D([], [], color=colour, marker=marker, ms=4.5, lw=1.2, label=label(score.agent)))
         handles.append(axes.axvline(1, color=INK, lw=1, zorder=2, label="A2"))
         if BOUND_NAME in scores:
@@ -60,7 +66,7 @@ def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
 
 def _limits(ratios: list[Ratio]) -> tuple[float, float]:
     lowest = min(ratio.low or ratio.value for ratio in ratios)
-    highest = max(min(ratio.high or ratio.value, MOST_SHOWN) for ratio in ratios)
+    highest = max(min(ratio.high or ratio.value, MOST_SHOWN) for ratio in ratios if ratio.value <= MOST_SHOWN)
     margin = max(highest / lowest, 2) ** 0.04
     return min(lowest, 0.9) / margin, max(highest, 1.1) * margin
 
@@ -89,9 +95,14 @@ def _frame(axes: Axes, left: float, right: float, rows: np.ndarray, names: list[
 def _point(axes: Axes, ratio: Ratio, height: float, colour: str, marker: str, right: float) -> None:
     if ratio.value > MOST_SHOWN:
         axes.plot(right, height, color=colour, marker=">", ms=5, clip_on=False, zorder=4)
-        text = f"{ratio.value:,.0f}"
-        axes.annotate(text, (right, height), (6, 0), textcoords="offset points", va="center", color=colour, size=8)
+        _write(axes, f"{ratio.value:,.0f}", right, height, colour)
         return
     if ratio.low is not None and ratio.high is not None:
         axes.plot([ratio.low, ratio.high], [height, height], color=colour, lw=1.2, solid_capstyle="butt", zorder=3)
     axes.plot(ratio.value, height, color=colour, marker=marker, ms=5, mec="white", mew=0.5, zorder=4)
+
+
+def _write(axes: Axes, text: str, after: float, height: float, colour: str) -> None:
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    place: dict[str, Any] = {"textcoords": "offset points", "va": "center", "annotation_clip": False}
+    axes.annotate(text, (after, height), (6, 0), color=colour, size=8, path_effects=halo, zorder=5, **place)
