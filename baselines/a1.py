@@ -10,7 +10,7 @@ from obenv.baselines.planning.fleet import Fleet, PlannedTrip
 from obenv.baselines.planning.m1 import solve_m1
 from obenv.baselines.planning.planner import Planner, one_of
 from obenv.baselines.planning.schedule import Schedule
-from obenv.baselines.planning.shipping import Order, ShippingModel, fill
+from obenv.baselines.planning.shipping import Order, ShippingModel, can_take, fill
 from obenv.baselines.planning.solver import Solver
 from obenv.errors import InputError
 
@@ -38,26 +38,34 @@ class A1(Planner):
             dominate at any prices; it goes with the default weights. "delay" is one order's delay cost, and is
             assumed where `weights` are given.
         idle: Which orders a picker with an empty queue batches: the most "urgent", or "any".
+        waive_fill: Whether to drop the minimum fill at a cutoff where it would strand a ready due order. The paper
+            never does, but a small warehouse might never fill a truck. It is on unless `min_fill` is given.
     """
 
     def __init__(
         self,
         batching: str | BatchingRule = "similarity",
         weights: Sequence[float] | None = None,
-        min_fill: float = FITTED_MIN_FILL,
+        min_fill: float | None = None,
         effort: float = 0.2,
         unit: str | None = None,
         idle: str = "urgent",
+        waive_fill: bool | None = None,
     ) -> None:
         if unit is None:
             unit = "trip" if weights is None else "delay"
         if weights is None:
             weights = FITTED_WEIGHTS
+        if waive_fill is None:
+            waive_fill = min_fill is None
+        if min_fill is None:
+            min_fill = FITTED_MIN_FILL
         if not (0 <= min_fill <= 1 and len(weights) and all(0 <= weight <= 1e6 for weight in weights)):
             raise InputError("A1 needs min_fill from 0 to 1, and one or more weights that are not negative")
         super().__init__(batching, Solver(effort, OBJECTIVE_GAP), idle)
         self._weights = tuple(weights)
         self._min_fill = min_fill
+        self._waive_fill = waive_fill
         self._unit = one_of("unit", unit, ("trip", "delay"))
 
     def plan(self, fleet: Fleet, schedule: Schedule) -> list[PlannedTrip]:
@@ -70,7 +78,20 @@ class A1(Planner):
         values = [price * self._weights[min(order.priority, len(self._weights) - 1)] for order in orders]
         if self._unit == "trip":
             self._solver.gap = TRIP_GAP * price / max(price, math.fsum(values))
-        return solve_delivery(fleet, orders, values, self._min_fill, self._solver)
+        plan = solve_delivery(fleet, orders, values, self._min_fill, self._solver)
+        if self._waive_fill and (stranded := _stranded(fleet, orders, plan)):
+            waived = solve_delivery(fleet, orders, values, 0.0, self._solver)
+            if _stranded(fleet, orders, waived) < stranded:
+                return waived
+        return plan
+
+
+def _stranded(fleet: Fleet, orders: list[Order], plan: list[PlannedTrip]) -> int:
+    """How many due orders the plan leaves, although an empty truck could take them."""
+    shipped = {number for trip in plan for number in trip.orders}
+    left = [order for order in orders if order.priority <= 1 and order.number not in shipped]
+    empty = [PlannedTrip(kind, route) for kind in fleet.kinds for route in kind.routes]
+    return sum(any(can_take(fleet, trip, order) for trip in empty) for order in left)
 
 
 def _above_any_trip(fleet: Fleet) -> float:

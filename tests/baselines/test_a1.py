@@ -23,8 +23,16 @@ def test_a_ready_due_order_is_worth_a_price_for_each_trip():
 
 
 def test_later_orders_get_a_trip_of_their_own_once_they_reach_the_minimum_fill():
-    first_intervals = [checked_run("a1", instance([ready(due=1)] * count))["trips"] for count in (29, 30)]
-    assert [[trip["interval"] for trip in trips] for trips in first_intervals] == [[], [0]]
+    runs = [checked_run("a1", instance([ready(due=1)] * count)) for count in (29, 30)]
+    assert [[trip["interval"] for trip in run["trips"]] for run in runs] == [[1], [0]]
+
+
+@pytest.mark.parametrize(
+    ("options", "delayed"),
+    [({}, 0), ({"min_fill": 0.2}, 1), ({"min_fill": 0.2, "waive_fill": True}, 0), ({"waive_fill": False}, 1)],
+)
+def test_only_a_strict_minimum_fill_strands_a_lone_order(options, delayed):
+    assert checked_run("a1", instance([ready()]), **options)["metrics"]["delayed"] == delayed
 
 
 def test_space_goes_to_the_higher_priority():
