@@ -18,6 +18,8 @@ Spells = tuple[tuple[float, float], ...]
 
 def _spells_today(scenario: Scenario, now: float) -> Spells:
     """The day's stretches of picking that are not over. No plan needs more: a trip loads on its cutoff's day."""
+    if not scenario.calendar.is_open(int(now // DAY)):
+        return ()
     opens = now // DAY * DAY
     return tuple((opens + start, opens + end) for start, end in scenario.calendar.spells if opens + end >= now)
 
@@ -126,7 +128,8 @@ def next_batch(
     now = float(seen["time"])
     queue = queues[zone]
     spells = _spells_today(scenario, now)
-    minutes_left = (spells[0][1] if spells else now) - now + 1e-9
+    at_work = spells and spells[0][0] <= now  # without set-up time, a picker is asked at a spell's very end too
+    minutes_left = (spells[0][1] - now if at_work else 0.0) + 1e-9
     if queue and queue[0].minutes > minutes_left and _earliest_start(spells, now, queue[0].minutes) == math.inf:
         queue.clear()
     # Before a break, a batch may pass those that must wait for its end: that delays none of them.

@@ -71,6 +71,13 @@ def test_a_queued_batch_waits_for_a_break_and_still_makes_its_truck(agent):
     assert [(trip["interval"], sorted(trip["orders"])) for trip in record["trips"]] == [(0, [0, 1])]
 
 
+@pytest.mark.parametrize(("pause", "start"), [({"closed": [1]}, 2880), ({"breaks": [["00:00", "00:30"]]}, 1470)])
+def test_no_batch_starts_as_a_day_long_shift_gives_way_to_a_pause(pause, start):
+    calendar = {"shift_start": "00:00", "shift_end": "24:00", **pause}
+    day = instance([order(arrival=1440, due=4)], days=3, calendar=calendar, picking={"setup_minutes": 0})
+    assert [batch["start"] for batch in checked_run("a2", day)["batches"]] == [start]
+
+
 @pytest.mark.parametrize("most", [0, 1, 2])
 def test_a2_rents_up_to_the_limit_in_each_interval(most):
     day = instance([ready()] * 6, truck_capacity=1, rental={"capacity": 1, "most": most})
