@@ -9,8 +9,8 @@ from matplotlib.image import imsave
 from playwright.sync_api import sync_playwright
 
 import obenv
-from obenv.evaluation.pages.replay import replay_page
 from obenv.envs.episode import play
+from obenv.evaluation.pages.replay import replay_page
 from obenv.files.text import write_json, write_whole
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

@@ -29,3 +29,30 @@ def cli(capsys, monkeypatch, tmp_path):
         return SimpleNamespace(out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def played(monkeypatch):
+    """Runs studies' tasks in this process, which saves starting workers. Lists each episode's agent and seed."""
+    from obenv.evaluation.studies import study
+    from obenv.evaluation.studies.tasks import attempt
+
+    episodes = []
+
+    def run_here(jobs, workers, ray):
+        for job in jobs:
+            if job.agent is not None:
+                episodes.append((job.agent.name, job.seed))
+            yield job, attempt(job.task)
+
+    monkeypatch.setattr(study, "_run_jobs", run_here)
+    return episodes
+
+
+@pytest.fixture
+def forget_modules(tmp_path):
+    """After the test, forgets the modules imported from its folder, so that the next test can use their names."""
+    yield
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]

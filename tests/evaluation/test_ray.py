@@ -13,7 +13,7 @@ from obenv.agents.policy import PRETRAINED
 from obenv.files.instances import save_instance
 from obenv.sim.results import seeded_instance
 from tests.evaluation.studies import add_user_agents, episodes, started
-from tests.support import ROOT
+from tests.support import ROOT, python
 
 
 def loopback_only():
@@ -63,3 +63,31 @@ def test_an_address_where_nothing_listens_is_refused(cli):
         unused.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{unused.getsockname()[1]}"
         assert "no Ray cluster answers" in cli("benchmark", "--agents", "rule", "--ray", address, status=2).err
+
+
+@pytest.mark.parametrize("first", ["pass", "import ray"])
+def test_under_uv_run_the_working_folder_is_not_uploaded(tmp_path, first):
+    """Asks the function with which `ray.init` decides what to upload, so no cluster is needed."""
+    pytest.importorskip("ray")
+    script = f"""
+{first}
+from obenv.evaluation.studies.ray_workers import import_ray
+import_ray()
+from ray._private import ray_constants, worker
+from ray._private.runtime_env import uv_runtime_env_hook
+uv_runtime_env_hook._get_uv_run_cmdline = lambda: ["uv", "run", "--no-project", "obenv"]
+print(worker._maybe_modify_runtime_env(None, False))
+ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = True
+print("working_dir" in worker._maybe_modify_runtime_env(None, False))
+"""
+    done = python("-c", script, cwd=tmp_path)
+    assert done.stdout.split() == ["None", "True"], done.stderr
+
+
+def test_the_client_form_of_an_address_needs_the_client(cli, monkeypatch):
+    pytest.importorskip("ray")
+    monkeypatch.setitem(sys.modules, "grpc", None)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"ray://127.0.0.1:{unused.getsockname()[1]}"
+        assert "needs ray[client]" in cli("benchmark", "--agents", "a2", "--ray", address, status=2).err

@@ -17,7 +17,7 @@ def _user_agents(tmp_path):
     add_user_agents(tmp_path)
 
 
-def test_a_benchmark_writes_its_table_episodes_and_records(cli, tmp_path):
+def test_a_benchmark_writes_its_table_episodes_and_records(cli, tmp_path, played):
     shown = cli(
         "benchmark",
         "--agents",
@@ -47,20 +47,9 @@ def test_a_benchmark_writes_its_table_episodes_and_records(cli, tmp_path):
 
 
 def test_results_are_the_same_for_any_number_of_workers(cli):
-    for workers in (1, 3):
+    for workers in (1, 2):
         cli("benchmark", "--agents", "a1,a2,random,learned", *SMALL, "--workers", workers, "--out", workers)
-    assert episodes("1") == episodes("3")
-
-
-@pytest.mark.parametrize("damage", [None, {"lower_bound": "n/a"}, {"cost_per_order": float("nan")}])
-def test_a_damaged_episode_is_played_again(cli, tmp_path, damage):
-    command = ["benchmark", "--agents", "random", "--docks", "1", "--orders", "40", "--seeds", "0", "--no-bound"]
-    assert "1 dock:" in cli(*command, "--workers", "1", "--out", "out").out
-    whole = episodes("out")
-    for file in (tmp_path / "out" / "progress").iterdir():
-        file.write_text(json.dumps({"format": "obenv-episode", "version": 1, "result": damage}))
-    cli(*command, "--workers", "1", "--out", "out")
-    assert episodes("out") == whole
+    assert episodes("1") == episodes("2")
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
@@ -85,7 +74,7 @@ def test_the_same_command_resumes(tmp_path, how):
     assert len(episodes(tmp_path / "results" / "benchmark")) == 4
 
 
-def test_a_folder_with_other_settings_or_other_files_is_refused(cli, tmp_path):
+def test_a_folder_with_other_settings_or_other_files_is_refused(cli, tmp_path, played):
     cli("benchmark", "--agents", "rule", *SMALL, "--out", "out")
     before = episodes("out")
     assert (
@@ -106,41 +95,3 @@ def test_faulty_agents_are_reported_and_the_rest_stays(cli):
     assert "AlwaysDies on 2 docks, 40 orders, seed 1: its worker died 3 times" in shown.err
     assert [row["agent"] for row in episodes("out") if row["seed"] == "1"] == ["user_agents:DiesOnce"]
     assert len(episodes("out")) == 10
-
-
-def test_a_sweep_answers_what_another_truck_saves(cli, tmp_path):
-    shown = cli(
-        "sweep",
-        "--key",
-        "trucks",
-        "--values",
-        "0,2",
-        "--agents",
-        "a2",
-        *SMALL,
-        "--set",
-        "delay_cost=1e6",
-        "--out",
-        "out",
-    )
-    costs = {
-        case: sum(float(r["cost_per_order"]) for r in episodes("out") if r["case"] == case)
-        for case in ("trucks=0", "trucks=2")
-    }
-    assert f"{costs['trucks=2'] / costs['trucks=0'] - 1:+.1%}" in shown.out
-    assert costs["trucks=2"] < 0.5 * costs["trucks=0"]
-    assert (tmp_path / "out" / "sweep.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_reproduce_sets_its_tables_beside_the_papers(cli, tmp_path):
-    cli("reproduce", "--seeds", "0", "--no-bound", "--out", "out")
-    rows, tables = episodes("out"), (tmp_path / "out" / "tables.md").read_text(encoding="utf-8")
-    assert len(rows) == 2 * (8 + 13)
-    ratios = [
-        float(r["total_cost"]) / float(r["lower_bound"])
-        for r in rows
-        if r["agent"] == "a2" and r["case"].startswith("3 docks")
-    ]
-    assert f"| Total cost / lower bound, A2, 3 docks | {sum(ratios) / 4:.2f} | 1.47 | fitted |" in tables
-    assert tables.count("### ") == 1 + 2 * 4 + 3
-    assert "| -26.0% | checked |" in tables

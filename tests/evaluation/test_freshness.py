@@ -1,0 +1,154 @@
+"""A study never shows a result of an agent that has since changed, and never replays one that it can trust."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import obenv
+from obenv.evaluation import fingerprints
+from obenv.evaluation.registry import find_agent
+from obenv.evaluation.studies import jobs
+from tests.evaluation.studies import episodes
+from tests.support import ROOT
+
+pytestmark = pytest.mark.usefixtures("forget_modules")
+
+SMALL = ["--docks", "2", "--orders", "40", "--no-bound", "--out", "out"]
+READS_A_FILE = """
+import os
+
+class Mine:
+    env_id = "obenv/Warehouse-v0"
+
+    def __init__(self):
+        with open("row.txt") as file:
+            self.row = int(file.read())
+
+    def reset(self, scenario, seed=None):
+        if seed == 1 and os.path.exists("interrupt"):
+            os.remove("interrupt")
+            raise KeyboardInterrupt
+
+    def act(self, observation, info):
+        return self.row
+"""
+
+
+@pytest.fixture
+def mine(cli):
+    Path("mine.py").write_text(READS_A_FILE)
+    Path("row.txt").write_text("1")
+    return lambda *more, **status: cli("benchmark", "--agents", "mine:Mine", "--seeds", "0-1", *SMALL, *more, **status)
+
+
+def costs():
+    return [float(row["total_cost"]) for row in episodes("out")]
+
+
+def test_a_users_finished_study_is_played_again(mine, played):
+    mine("--records")
+    before = costs()
+    Path("row.txt").write_text("0")
+    assert "played again" in mine().err
+    assert costs() == [obenv.evaluate("mine:Mine", docks=2, orders=40, seed=seed)["total_cost"] for seed in (0, 1)]
+    assert costs() != before
+    assert list(Path("out/runs").iterdir()) == []
+
+
+@pytest.mark.parametrize(("flags", "seeds"), [([], [1]), (["--fresh"], [0, 1])])
+def test_an_interrupted_one_resumes_and_says_so(mine, played, flags, seeds):
+    Path("interrupt").touch()
+    mine(status=130)
+    played.clear()
+    assert ("reused 1 of its 2 episodes" in mine(*flags).err) == (not flags)
+    assert [seed for _, seed in played] == seeds
+
+
+def test_an_edit_anywhere_in_the_agents_package_ends_the_resuming(cli, played):
+    Path("lab").mkdir()
+    Path("lab/__init__.py").touch()
+    Path("lab/agent.py").write_text(READS_A_FILE)
+    Path("row.txt").write_text("1")
+    Path("interrupt").touch()
+    command = ["benchmark", "--agents", "lab.agent:Mine", "--seeds", "0-1", *SMALL]
+    cli(*command, status=130)
+    Path("lab/helper.py").write_text("RATE = 2\n")
+    played.clear()
+    assert "reused" not in cli(*command).err
+    assert len(played) == 2
+
+
+def test_an_agent_that_now_fails_leaves_no_old_result(mine, played):
+    mine()
+    Path("row.txt").write_text("99")
+    mine(status=1)
+    assert not {"episodes.csv", "report.html", "tables.md"} & {file.name for file in Path("out").iterdir()}
+
+
+def test_a_folder_grows_by_agents_seeds_and_cases(cli, played):
+    cli("benchmark", "--agents", "random", "--seeds", "0", *SMALL)
+    played.clear()
+    shown = cli("benchmark", "--agents", "constant,random", "--seeds", "0-1", *SMALL)
+    assert sorted(played) == [("constant", 0), ("constant", 1), ("random", 1)]
+    assert "random: reused 1 of its 2 episodes" in shown.err
+    played.clear()
+    shown = cli("benchmark", "--agents", "random", "--seeds", "0", *SMALL, "--orders", "40,50")
+    assert played == [("random", 0)]
+    assert len(episodes("out")) == 5
+    assert "also keeps, as they were, 3 earlier episodes" in shown.err
+    assert "constant" not in shown.out
+
+
+def test_an_edited_built_in_agent_alone_is_played_again(cli, played, monkeypatch):
+    command = ["benchmark", "--agents", "a2,constant", "--seeds", "0", *SMALL]
+    cli(*command)
+    edited = Path("batching.py").resolve()
+    edited.write_text((ROOT / "baselines/planning/batching.py").read_text() + "# edited\n")
+    found = fingerprints.module_file
+    monkeypatch.setattr(fingerprints, "module_file", lambda name: edited if name.endswith(".batching") else found(name))
+    assert "no longer holds 1 earlier episode of a2" in cli(*command, "--agents", "constant").err
+    assert [row["agent"] for row in episodes("out")] == ["constant"]
+    played.clear()
+    cli(*command)
+    assert played == [("a2", 0)]
+
+
+def test_a_retrained_policy_folder_is_played_again(cli, played):
+    shutil.copytree(ROOT / "tests/released/ce2b346/policy", "policy")
+    command = ["benchmark", "--agents", "policy", "--seeds", "0", *SMALL]
+    cli(*command)
+    cli(*command)
+    assert len(played) == 1
+    shutil.copy(ROOT / "tests/released/ce2b346/trained/weights.safetensors", "policy")
+    cli(*command)
+    assert len(played) == 2
+
+
+def test_options_that_reach_the_users_code_are_not_trusted():
+    assert find_agent("a2[m2=false,batching=fcfs]").sealed
+    assert not find_agent("a2", batching=lambda orders, zone: [[number] for number in orders]).sealed
+    assert not find_agent("constant[wrapper=gymnasium.wrappers:FlattenObservation]").sealed
+    assert find_agent("a2[m2=false]").fingerprint != find_agent("a2").fingerprint
+
+
+@pytest.mark.parametrize("damage", [None, {}, {"lower_bound": "n/a"}, {"cost_per_order": float("nan")}, {"trips": 1}])
+def test_a_damaged_episode_is_played_again(cli, played, damage):
+    command = ["benchmark", "--agents", "random", "--seeds", "0", *SMALL]
+    cli(*command)
+    whole = episodes("out")
+    for file in Path("out/progress").iterdir():
+        file.write_text(json.dumps({**json.loads(file.read_text()), "result": damage, "rows": damage}))
+    cli(*command)
+    assert (episodes("out"), len(played)) == (whole, 2)
+
+
+def test_bounds_are_added_to_a_study_that_lacked_them(cli, played, monkeypatch):
+    command = ["benchmark", "--agents", "random", "--seeds", "0", *SMALL]
+    cli(*command)
+    cli(*command, "--bound")
+    monkeypatch.setattr(jobs, "hindsight_bound", None)
+    cli(*command, "--bound")
+    assert len(played) == 1
+    assert float(episodes("out")[0]["gap"]) > 0
