@@ -2,8 +2,11 @@
 
 from typing import Any
 
-INK, FAINT = "#22303c", "#dde3e8"
-OWN, RENTED, LATE = "#0072b2", "#e69f00", "#c2352b"
+INK = "#22303c"
+FAINT = "#dde3e8"
+OWN = "#0072b2"
+RENTED = "#e69f00"
+LATE = "#c2352b"
 URGENCY_COLOURS = ("#08476b", "#2b8cbe", "#8fc6dd", "#d3e6ee")
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b6b6b")
 
