@@ -1,9 +1,10 @@
 """CP-SAT, stopped by a count of work and never by the clock, so that results repeat on any machine."""
 
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from functools import partial
+from threading import Thread
 from typing import TypeVar
 
 from ortools.sat.python import cp_model
@@ -18,16 +19,25 @@ def interruptible(search: Callable[[], Result], stop: Callable[[], object]) -> R
     Python sees no signal while its main thread is inside a solver, so the search gets a thread of its own. The solver's
     own handler must be off: it would end the search as if at its limit, and the caller would carry on.
     """
-    with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(search)
-        try:
-            while not _ends_soon(running):
-                pass
-        except BaseException:
+    running: Future[Result] = Future()
+
+    def work() -> None:
+        if running.set_running_or_notify_cancel():
+            try:
+                running.set_result(search())
+            except BaseException as error:
+                running.set_exception(error)
+
+    try:
+        Thread(target=work).start()
+        while not _ends_soon(running):
+            pass
+    except BaseException:
+        if not running.cancel():
             stop()
-            while not _ends_soon(running):  # a search that had not yet begun misses the first call
+            while not _ends_soon(running):  # a solver that is still setting up misses the first call
                 stop()
-            raise
+        raise
     return running.result()
 
 
