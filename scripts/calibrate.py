@@ -1,123 +1,227 @@
 """Fits the values that the paper leaves out to the figures that it gives, on calibration seeds.
 
-    python scripts/calibrate.py demand    # docks, order sizes, arrivals and opening stock, to A2's figures
-    python scripts/calibrate.py a1        # A1's weights and minimum fill, to A1's figures
-    python scripts/calibrate.py a1-tuned  # the same values, for A1's least cost
+    python scripts/calibrate.py warehouse --trials 100 --days 1   # the scenario `paper`, to A2's figures
+    python scripts/calibrate.py a1 --trials 20 --days 4           # A1's weights and minimum fill, to A1's figures
 
-Each search tries one value at a time from a short list of round numbers, until nothing improves. It prints every
-trial and then the best values; the a1 searches use the demand that is the package's default.
+Every episode and trial is kept in --out, so a search goes on where it stopped. One with more --days starts from the
+best trials of those with fewer. Errors are printed in units of each figure's tolerance.
 """
 
 import argparse
-import math
+import json
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from surrogate_search import Levels, Trial, Values, best_of, loss, propose
+
 import obenv
 from obenv.baselines.exact.paper_bound import paper_lower_bound
+from obenv.envs.episode import play
 from obenv.evaluation.paper import figures as paper
-from obenv.evaluation.studies.episode import play
-from obenv.evaluation.studies.workers import Failure, run_tasks
-from obenv.problem.seeds import CALIBRATION, require_seeds
+from obenv.evaluation.paper.design import SENSITIVITIES, larger_trucks
+from obenv.problem.seeds import CALIBRATION
+from obenv.sim.results import seeded_instance
 
-Values = dict[str, Any]
-SEEDS_PER_SIZE = 4
-TOLERANCE = 0.1
-STARTING_DOCKS = ((75, 27), (-55, 46), (-23, -85), (13, 75), (61, -51))
+SEED_POOL = 120
+CARRIED_OVER = 4  # trials that a search takes from those with fewer days
 
-# The first value of each list is where the search starts.
-DEMAND_CHOICES = {
-    "opening_picked": (0.7, 0.6, 0.5, 0.4, 0.3),
-    "shift_share": (0.8, 0.7, 0.9),
-    "max_items": (10, 8, 12),
-    "dock_scale": (1.0, 0.8, 0.6),
+KILOMETRES = range(-90, 95, 5)
+WAREHOUSE_LEVELS: Levels = {
+    **{f"{axis}{dock}": KILOMETRES for dock in range(5) for axis in "xy"},
+    "min_items": (1, 2, 3),
+    "max_items": (4, 5, 6, 7, 8, 9, 10),
+    "shift_share": (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9),
+    "opening_picked": (0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4),
+    "opening_part_picked": (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5),
+    "size_step": (50, 100, 150, 200),
+    "small_truck_price": (50, 55, 60, 65, 70, 75, 80, 85, 90),
 }
-A1_CHOICES = {"decay": (0.5, 0.7, 0.3), "due_weight": (0.5, 1.0, 2.0), "min_fill": (0.3, 0.5, 0.7)}
-TUNED_CHOICES = {"decay": (0.1, 0.05, 0.3), "due_weight": (1.0, 0.5, 2.0), "min_fill": (0.0, 0.3)}
+# Where docks lie close together, only the first interval needs a rental, and a fifth truck saves about 12%. On a wide
+# ring, most intervals need one.
+_CLOSE = (65, 15, -45, 35, -15, -55, 10, 55, 40, -35)
+_EVEN = (70, 0, 15, 55, -60, 20, -45, -35, 25, -50)
+_RING = (65, 5, 20, 65, -65, 25, -55, -30, 5, -65)
+_WIDER_RING = (65, 5, 20, 65, -65, 30, -55, -40, 15, -65)
+WAREHOUSE_STARTS = [
+    dict(zip(WAREHOUSE_LEVELS, (*docks, *rest), strict=True))
+    for docks, *rest in (
+        (_RING, 1, 7, 0.8, 0.1, 0.1, 100, 60),
+        (_RING, 1, 7, 0.8, 0.15, 0.1, 100, 60),
+        (_WIDER_RING, 1, 7, 0.8, 0.1, 0.2, 150, 55),
+        (_WIDER_RING, 1, 6, 0.8, 0.1, 0.1, 100, 65),
+        (_RING, 1, 8, 0.8, 0.15, 0.1, 100, 55),
+        (_CLOSE, 1, 5, 0.8, 0.1, 0.1, 100, 65),
+        (_RING, 1, 6, 0.8, 0.1, 0.2, 50, 55),
+        (_EVEN, 1, 5, 0.8, 0.1, 0.15, 100, 65),
+    )
+]
+
+# A due order is always worth more than a trip, and a late one twice that. `decay` gives P3's weight from P2's.
+A1_LEVELS: Levels = {
+    "next_weight": (0.001, 0.002, 0.003, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5),
+    "decay": (0.1, 0.2, 0.5, 0.8),
+    "min_fill": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6),
+}
+A1_STARTS = [
+    dict(zip(A1_LEVELS, values, strict=True)) for values in ((0.005, 0.5, 0.2), (0.05, 0.5, 0.2), (0.005, 0.5, 0.4))
+]
 
 
-def episode(agent: str, options: Values, settings: Values, seed: int) -> tuple[float, float]:
-    played = play(obenv.make_agent(agent, **options), obenv.make_scenario(**settings), seed)
-    return played.metrics["total_cost"] / paper_lower_bound(played.env.instance()), played.metrics["cost_per_order"]
+class Log:
+    """A file of JSON lines that only grows."""
+
+    def __init__(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._path = path
+        self.entries = [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
+
+    def add(self, entry: Any) -> None:
+        """Stores one more entry."""
+        self.entries.append(entry)
+        with self._path.open("a") as file:
+            file.write(json.dumps(entry) + "\n")
 
 
-def measure(agent: str, options: Values, settings: Callable[[int], Values], workers: int | None) -> Values:
-    """Mean ratio to the bound and cost per order at each dock count, and the effect of batches of eight."""
-    cases = [(docks, size, 6) for docks in paper.DOCKS for size in paper.SIZES] + [(5, 1000, 8)]
-    runs = [(case, CALIBRATION.start + case[1] + at) for case in cases for at in range(SEEDS_PER_SIZE)]
-    require_seeds([seed for _, seed in runs], CALIBRATION)
-    tasks = [
-        partial(episode, agent, options, {**settings(docks), "orders": size, "batch_capacity": capacity}, seed)
-        for (docks, size, capacity), seed in runs
-    ]
-    results = dict(run_tasks(tasks, workers))
-    for result in results.values():
-        if isinstance(result, Failure):
-            raise SystemExit(result.message)
+@cache
+def typical_seeds(demand: str, count: int) -> list[int]:
+    """Seeds at even quantiles of the first interval's containers, which decide most of a day's delay.
 
-    def mean(figure: int, *wanted: tuple[int, int, int]) -> float:
-        return fmean(results[at][figure] for at, (case, _) in enumerate(runs) if case in wanted)
+    A few of them stand for many random days, and trials with the same `demand` (as JSON) share them.
+    """
+    scenario = obenv.make_scenario(demand=json.loads(demand))
 
-    study = {docks: [(docks, size, 6) for size in paper.SIZES] for docks in paper.DOCKS}
-    return {
-        **{f"ratio {docks}": mean(0, *study[docks]) for docks in paper.DOCKS},
-        **{f"cost {docks}": mean(1, *study[docks]) for docks in paper.DOCKS},
-        "batch of 8": mean(1, (5, 1000, 8)) / mean(1, (5, 1000, 6)) - 1,
-    }
+    def first_containers(seed: int) -> int:
+        orders = seeded_instance(scenario, seed).orders
+        return int(orders.containers[orders.due == 0].sum())
+
+    first = CALIBRATION.start + 1000 * scenario.demand.orders // 10
+    ranked = sorted(range(first, first + SEED_POOL), key=first_containers)
+    return [ranked[int((at + 0.5) / count * SEED_POOL)] for at in range(count)]
 
 
-def misfit(agent: str, figures: Values) -> float:
-    """Squared relative errors. A ratio outside the tolerance outweighs everything else."""
-    errors = [figures[f"ratio {docks}"] / paper.RATIO_TO_BOUND[agent][docks] - 1 for docks in paper.DOCKS]
-    batch_error = math.log((1 + figures["batch of 8"]) / (1 + paper.BATCH_CAPACITY_CHANGE[8][agent]))
-    return sum(error**2 + (abs(error) > TOLERANCE) for error in errors) + batch_error**2
+class Bench:
+    """Plays `days` typical days of each size, and never the same episode twice."""
+
+    def __init__(self, folder: Path, days: int) -> None:
+        self.days = days
+        self._log = Log(folder / "episodes.jsonl")
+        self._known = dict(self._log.entries)
+
+    def mean(self, figure: str, agent: str, options: Values, scenario: obenv.Scenario, days: int = 0) -> float:
+        """The mean of a metric, or of `ratio`, on at least `days` days."""
+        demand = scenario.demand.model_dump(include={"orders", "min_items", "max_items", "shift_share"})
+        seeds = typical_seeds(json.dumps(demand), max(days, self.days))
+        return fmean(self._episode(agent, options, scenario, seed)[figure] for seed in seeds)
+
+    def _episode(self, agent: str, options: Values, scenario: obenv.Scenario, seed: int) -> Values:
+        key = json.dumps([agent, options, scenario.model_dump(mode="json", exclude_defaults=True), seed])
+        if key not in self._known:
+            played = play(obenv.make_agent(agent, **options), scenario, seed)
+            ratio = played.metrics["total_cost"] / paper_lower_bound(played.env.instance())
+            self._known[key] = {**played.metrics, "ratio": ratio}
+            self._log.add([key, self._known[key]])
+        return dict(self._known[key])
 
 
-def try_demand(values: Values, workers: int | None) -> tuple[float, Values]:
-    demand = {key: value for key, value in values.items() if key != "dock_scale"}
-    places = [{"x": round(x * values["dock_scale"]), "y": round(y * values["dock_scale"])} for x, y in STARTING_DOCKS]
-    figures = measure("a2", {}, lambda docks: {"docks": places[:docks], "demand": demand}, workers)
-    return misfit("a2", figures), figures
+def warehouse_of(values: Values) -> obenv.Scenario:
+    """The scenario that a trial's values describe."""
+    docks = [{axis: values[f"{axis}{dock}"] for axis in "xy"} for dock in range(5)]
+    demand = {key: value for key, value in values.items() if key in type(obenv.Scenario().demand).model_fields}
+    return obenv.make_scenario(docks=docks, demand=demand)
 
 
-def try_a1(values: Values, workers: int | None, for_cost: bool) -> tuple[float, Values]:
-    weights = [values["due_weight"] * factor for factor in (2, 1, values["decay"], values["decay"] ** 2)]
-    figures = measure("a1", {"weights": weights, "min_fill": values["min_fill"]}, lambda n: {"docks": n}, workers)
-    return fmean(figures[f"cost {docks}"] for docks in paper.DOCKS) if for_cost else misfit("a1", figures), figures
+def warehouse_errors(bench: Bench, values: Values) -> dict[str, float]:
+    """How far A2 is from the paper's two ratios and three effects."""
+    scenario = warehouse_of(values)
+    sizes = (1000 - 2 * values["size_step"], 1000 - values["size_step"], 1000, 1100)
+    effect_days = 2 * bench.days
+    errors = {}
+    for docks in paper.DOCKS:
+        ratio = fmean(
+            bench.mean(
+                "ratio",
+                "a2",
+                {},
+                obenv.make_scenario(scenario, docks=docks, orders=size),
+                effect_days if (docks, size) == (5, 1000) else 0,
+            )
+            for size in sizes
+        )
+        errors[f"ratio {docks}"] = (ratio / paper.RATIO_TO_BOUND["a2"][docks] - 1) / paper.RATIO_TOLERANCE
+    usual = bench.mean("cost_per_order", "a2", {}, scenario, effect_days)
+    changes = SENSITIVITIES | {"truck capacity": partial(larger_trucks, small_price=values["small_truck_price"])}
+    for study, step in paper.FITTED_STEPS.items():
+        cost = bench.mean("cost_per_order", "a2", {}, changes[study](scenario, step)[1], effect_days)
+        errors[study] = (cost / usual - 1 - paper.SENSITIVITY[study][0, step]["a2"]) / paper.EFFECT_TOLERANCE
+    return errors
 
 
-def search(choices: dict[str, Any], trial: Callable[[Values], tuple[float, Values]]) -> Values:
-    losses: dict[tuple[Any, ...], float] = {}
+def a1_errors(bench: Bench, values: Values) -> dict[str, float]:
+    """How far A1 is, on the scenario `paper`, from the paper's two ratios and from A2's lead over it."""
+    weights = [2, 1, values["next_weight"], values["next_weight"] * values["decay"]]
+    options = {"weights": weights, "unit": "trip", "min_fill": values["min_fill"], "waive_fill": True}
+    errors = {}
+    for docks in paper.DOCKS:
+        scenarios = [obenv.make_scenario("paper", docks=docks, orders=size) for size in paper.SIZES]
+        ratio = fmean(bench.mean("ratio", "a1", options, scenario) for scenario in scenarios)
+        a1_cost = fmean(bench.mean("cost_per_order", "a1", options, scenario) for scenario in scenarios)
+        a2_cost = fmean(bench.mean("cost_per_order", "a2", {}, scenario) for scenario in scenarios)
+        errors[f"ratio {docks}"] = (ratio / paper.RATIO_TO_BOUND["a1"][docks] - 1) / paper.RATIO_TOLERANCE
+        errors[f"lead {docks}"] = (a2_cost / a1_cost - 1 - paper.A2_COST_AGAINST_A1[docks]) / paper.LEAD_TOLERANCE
+    return errors
 
-    def loss(values: Values) -> float:
-        if (key := tuple(values.values())) not in losses:
-            losses[key], figures = trial(values)
-            print(values, {name: round(each, 3) for name, each in figures.items()}, f"{losses[key]:.4f}", flush=True)
-        return losses[key]
 
-    best, previous = {key: options[0] for key, options in choices.items()}, Values()
-    while best != previous:
-        previous = best
-        for key, options in choices.items():
-            best = min([best, *({**best, key: option} for option in options)], key=loss)
-    return best
+@dataclass(frozen=True)
+class Stage:
+    """What one search may change, where it starts, and what it is judged by."""
+
+    levels: Levels
+    starts: list[Values]
+    errors: Callable[[Bench, Values], dict[str, float]]
+
+
+STAGES = {
+    "warehouse": Stage(WAREHOUSE_LEVELS, WAREHOUSE_STARTS, warehouse_errors),
+    "a1": Stage(A1_LEVELS, A1_STARTS, a1_errors),
+}
+
+
+def search(name: str, folder: Path, days: int, count: int) -> Values:
+    """Goes on until the stage has had `count` trials on `days` days, and returns the best values."""
+    stage = STAGES[name]
+    bench = Bench(folder, days)
+    log = Log(folder / f"{name}.jsonl")
+
+    def trials_on(wanted: int) -> list[Trial]:
+        return [(stage.starts[0] | values, errors) for each, values, errors in log.entries if each == wanted]
+
+    rougher = trials_on(max((each for each, _, _ in log.entries if each < days), default=0))
+    starts = [values for values, errors in sorted(rougher, key=lambda trial: loss(trial[1]))[:CARRIED_OVER]]
+    while len(trials := trials_on(days)) < count:
+        untried = [values for values in starts or stage.starts if all(values != tried for tried, _ in trials)]
+        values = untried[0] if untried else propose(stage.levels, trials)
+        if values is None:
+            break
+        errors = stage.errors(bench, values)
+        log.add([days, values, list(errors.values())])
+        shown = ", ".join(f"{figure} {error:+.2f}" for figure, error in errors.items())
+        print(f"{len(trials) + 1}: loss {loss(list(errors.values())):.2f}; {shown}; {[*values.values()]}", flush=True)
+    return best_of(trials)[0]
 
 
 def main() -> None:
+    """Runs the stage named on the command line."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("stage", choices=["demand", "a1", "a1-tuned"])
-    parser.add_argument("--workers", type=int)
+    parser.add_argument("stage", choices=STAGES)
+    parser.add_argument("--trials", type=int, default=100)
+    parser.add_argument("--days", type=int, default=1, help="days of each size in a trial")
+    parser.add_argument("--out", type=Path, default=Path("results/calibrate"))
     given = parser.parse_args()
-    if given.stage == "demand":
-        print("best:", search(DEMAND_CHOICES, partial(try_demand, workers=given.workers)))
-    else:
-        tuned = given.stage == "a1-tuned"
-        print(
-            "best:",
-            search(TUNED_CHOICES if tuned else A1_CHOICES, partial(try_a1, workers=given.workers, for_cost=tuned)),
-        )
+    print("best:", search(given.stage, given.out, given.days, given.trials))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ from obenv.sim.results import seeded_instance
 
 for size in (10, 20, 40):
     for seed in range(2):
-        day, start = seeded_instance(obenv.make_scenario(orders=size, docks=3), seed), time.process_time()
+        day = seeded_instance(obenv.make_scenario(orders=size, docks=3), seed)
+        start = time.process_time()
         solution = solve_offline(day, effort=USUAL_EFFORT)
         print(
             f"{len(day.orders)} orders: {solution.status}, gap {solution.gap:.0%}, {time.process_time() - start:.0f} s",

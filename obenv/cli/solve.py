@@ -1,3 +1,5 @@
+"""`obenv solve`."""
+
 import json
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +9,8 @@ import typer
 from obenv.cli import options
 from obenv.cli.output import show, show_metrics
 
-SMALL_DAY, USUAL_EFFORT = 12, 10
+SMALL_DAY = 12
+USUAL_EFFORT = 10
 
 
 def solve(

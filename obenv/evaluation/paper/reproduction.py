@@ -1,214 +1,145 @@
-"""The paper's study, and its tables beside the paper's own figures."""
+"""The paper's study, and its tables."""
 
 from collections.abc import Iterator
 from statistics import fmean
-from typing import Any
 
 from scipy.special import fdtrc
 
 from obenv.evaluation.paper import figures as paper
-from obenv.evaluation.studies.statistics import Samples
-from obenv.evaluation.studies.study import Case, Row
-from obenv.evaluation.studies.tables import BLANK, Table, number
+from obenv.evaluation.paper.comparison import AGENTS, comparison
+from obenv.evaluation.paper.design import SENSITIVITIES, Design
+from obenv.evaluation.paper.episodes import (
+    Episodes,
+    Measure,
+    bound_per_order,
+    column,
+    mean,
+    ratio_to_bound,
+    relative_change,
+)
+from obenv.evaluation.studies.design import Row, Study
+from obenv.evaluation.studies.planning import Agents, Seeds, agents_of, reporting_seeds
+from obenv.evaluation.studies.statistics import Sample, Samples
+from obenv.evaluation.studies.tables import BLANK, OUTCOME_HEADERS, Table, interval, number, outcome_cells
 from obenv.files.scenarios import make_scenario
 
-AGENTS = ("a1", "a2")
-STUDIES = {"trucks": (2, 3, 4, 5, 6), "truck capacity": (100, 125, 150, 175, 200), "batch capacity": (4, 5, 6, 7, 8)}
-_USUAL = {"trucks": 4, "truck capacity": 150, "batch capacity": 6}
-_USUAL_GROUP = "5 docks, 1000 orders, usual settings"
-
-
-def _group(study: str, value: int) -> str:
-    return _USUAL_GROUP if value == _USUAL[study] else f"{study} {value}"
-
-
-def _settings(study: str, value: int) -> dict[str, Any]:
-    if study != "truck capacity":
-        return {study.replace(" ", "_"): value}
-    usual, size = make_scenario(), value / _USUAL[study]  # the paper's prices are lost; these follow the capacity
-    return {
-        "trucks": {"capacity": value, "cost_per_minute": usual.trucks[0].cost_per_minute * size},
-        "rental": {"capacity": value, "cost_per_minute": usual.rental.cost_per_minute * size},
-    }
-
-
-def paper_study(seeds: list[int]) -> list[Case]:
-    cases = [
-        Case(f"{docks} docks, {size} orders", f"{docks} docks", make_scenario(docks=docks, orders=size), seeds)
-        for docks, size in paper.CASES
-    ]
-    variants = {_group(study, value): _settings(study, value) for study, values in STUDIES.items() for value in values}
-    few = seeds[: paper.SENSITIVITY_INSTANCES]
-    return cases + [Case(name, name, make_scenario(**settings), few) for name, settings in variants.items()]
-
-
-def paper_tables(samples: Samples) -> list[Table]:
-    tables = [Table("Against the paper", ["Figure", "Here", "Paper", "Use"], list(_comparison(samples)), _USES)]
-    for docks in paper.DOCKS:
-        rows = {agent: sample.rows for agent, sample in samples[f"{docks} docks"].items()}
-        tables += [_costs(docks, rows), _orders(docks, rows), _head_to_head(docks, rows), _anova(docks, rows)]
-    return tables + [_sensitivity(study, samples) for study in STUDIES]
-
-
-_USES = (
-    "Fitted: the unpublished values were chosen with this figure in view, on other seeds. Follows: largely a result of "
-    "the fit. Checked: computed afterwards and never tuned to. Truck prices are reconstructed: they follow capacity."
-)
-
-
-def _mean(rows: list[Row], column: str) -> float:
-    return fmean(row[column] for row in rows)
-
-
-def _ratio(rows: list[Row]) -> float:
-    return fmean(row["total_cost"] / row["lower_bound"] for row in rows)
-
-
-def _bound_per_order(rows: list[Row]) -> float:
-    return fmean(row["lower_bound"] / row["due_orders"] for row in rows)
-
-
-def _change(rows: list[Row], base: list[Row], column: str = "cost_per_order") -> float:
-    return _mean(rows, column) / _mean(base, column) - 1
-
-
-def _of_size(rows: list[Row], size: int | None) -> list[Row]:
-    return [row for row in rows if size in (None, row["orders"])]
-
-
-def _comparison(samples: Samples) -> Iterator[list[str]]:
-    def rows(group: str, agent: str) -> list[Row]:
-        return samples[group][agent].rows
-
-    def percent(name: str, here: float, published: float, use: str) -> list[str]:
-        return [name, f"{here:+.1%}", f"{published:+.1%}", use]
-
-    for docks in paper.DOCKS:
-        group = f"{docks} docks"
-        a1, a2 = (rows(group, agent) for agent in AGENTS)
-        for agent in AGENTS:
-            ratio, published = _ratio(rows(group, agent)), paper.RATIO_TO_BOUND[agent][docks]
-            yield [f"Total cost / lower bound, {agent.upper()}, {group}", f"{ratio:.2f}", f"{published:.2f}", "fitted"]
-        yield percent(
-            f"Cost per order, A2 against A1, {group}", _change(a2, a1), paper.A2_COST_AGAINST_A1[docks], "follows"
-        )
-        yield percent(
-            f"Orders picked, A1 against A2, {group}",
-            _change(a1, a2, "picked"),
-            paper.A1_PICKED_AGAINST_A2[docks],
-            "checked",
-        )
-        for agent in AGENTS:
-            before, after = (_ratio(_of_size(rows(group, agent), size)) for size in paper.SIZES[-2:])
-            yield [
-                f"Ratio from 1000 to 1100 orders, {agent.upper()}, {group}",
-                f"{before:.2f} to {after:.2f}",
-                "jumps",
-                "checked",
-            ]
-    bound_change = _bound_per_order(rows("5 docks", "a2")) / _bound_per_order(rows("3 docks", "a2")) - 1
-    yield percent("3 to 5 docks, lower bound per order", bound_change, paper.THREE_TO_FIVE_DOCKS_BOUND, "follows")
-    for agent in AGENTS:
-        more_docks = _change(rows("5 docks", agent), rows("3 docks", agent))
-        yield percent(f"3 to 5 docks, {agent.upper()}", more_docks, paper.THREE_TO_FIVE_DOCKS[agent], "follows")
-    for study, figures in (
-        ("trucks", paper.ONE_MORE_TRUCK),
-        ("truck capacity", paper.TRUCK_CAPACITY_CHANGE),
-        ("batch capacity", paper.BATCH_CAPACITY_CHANGE),
-    ):
-        for value, by_agent in figures.items():
-            base, use = value - 1 if study == "trucks" else _USUAL[study], "fitted" if value == 8 else "checked"
-            for agent in AGENTS:
-                here = _change(rows(_group(study, value), agent), rows(_group(study, base), agent))
-                yield percent(f"{study.capitalize()} {base} to {value}, {agent.upper()}", here, by_agent[agent], use)
-
-
-def _by_size(rows: dict[str, list[Row]]) -> Iterator[tuple[str, str, list[Row]]]:
-    for size in (*paper.SIZES, None):
-        for agent, episodes in rows.items():
-            yield str(size or "all"), agent, _of_size(episodes, size)
-
+SEEDS = range(20)
+QUICK_SEEDS = range(4)
 
 _COST_HEADERS = ["Lower bound", "Transport", "Delay", "Total", "Ratio"]
-_ORDER_HEADERS = ["Picked", "Delivered", "Same-day", "Delayed", "Delayed share", "Bound per order", "Cost per order"]
+_COUNTS = {
+    "Picked": "picked",
+    "Delivered": "delivered",
+    "Same-day": "due_orders",
+    "Delayed": "delayed",
+    "Unshipped": "unshipped",
+}
+_ORDER_HEADERS = [*_COUNTS, "Delayed share", "Bound per order", "Cost per order"]
+
+
+def paper_study(design: Design, agents: Agents, seeds: Seeds = None, bound: bool = False) -> Study:
+    """A1, A2 and any other `agents` on `seeds` of each case of `design`; with `bound`, the hindsight bound too."""
+    given = agents_of(agents)
+    missing = agents_of([name for name in AGENTS if all(agent.name != name for agent in given)])
+    chosen = reporting_seeds(seeds, QUICK_SEEDS if design.quick else SEEDS)
+    return Study("reproduce", missing + given, design.cases(chosen), bound)
+
+
+def paper_tables(design: Design, samples: Samples) -> list[Table]:
+    """The comparison with the paper, then each of its tables, from the `samples` of a finished study of `design`."""
+    episodes = Episodes(design, samples)
+    tables = [comparison(episodes, calibrated=design.scenario == make_scenario("paper"))]
+    for docks in _distinct(design.docks):
+        tables += [table(episodes, docks) for table in (_costs, _orders, _against_a2, _anova)]
+    return tables + [_sensitivity(episodes, study) for study in SENSITIVITIES]
+
+
+def _distinct(values: dict[int, int]) -> list[int]:
+    """One key for each value: in a very small scenario, several of the paper's settings come to the same."""
+    return list({value: key for key, value in values.items()}.values())
+
+
+def _mean_cell(rows: list[Row], measure: Measure, spec: str = ",.1f") -> str:
+    value = mean(rows, measure)
+    return number(value.mean if value else None, spec)
 
 
 def _cost_cells(rows: list[Row]) -> list[str]:
     columns = ("lower_bound", "transport_cost", "delay_cost", "total_cost")
-    return [*(number(_mean(rows, column), ",.0f") for column in columns), f"{_ratio(rows):.2f}"]
+    return [*(_mean_cell(rows, column(name), ",.0f") for name in columns), interval(mean(rows, ratio_to_bound), ".2f")]
 
 
 def _order_cells(rows: list[Row]) -> list[str]:
-    counts = [number(_mean(rows, column)) for column in ("picked", "delivered", "due_orders", "delayed")]
-    share = _mean(rows, "delayed") / _mean(rows, "due_orders")
-    return [*counts, f"{share:.1%}", number(_bound_per_order(rows)), number(_mean(rows, "cost_per_order"))]
+    counts = [_mean_cell(rows, column(name)) for name in _COUNTS.values()]
+    share = sum(row["delayed"] for row in rows) / max(1, sum(row["due_orders"] for row in rows))
+    return [*counts, f"{share:.1%}", _mean_cell(rows, bound_per_order), interval(mean(rows, column("cost_per_order")))]
 
 
-def _costs(docks: int, rows: dict[str, list[Row]]) -> Table:
-    lines = [
-        [
-            size,
-            agent,
-            *_cost_cells(episodes),
-            f"{paper.RATIO_TO_BOUND[agent][docks]} (fitted)" if size == "all" else BLANK,
-        ]
-        for size, agent, episodes in _by_size(rows)
-    ]
-    return Table(f"Costs, {docks} docks", ["Orders", "Agent", *_COST_HEADERS, "Paper"], lines)
+def _by_size(episodes: Episodes, docks: int) -> Iterator[tuple[list[str], int | None, list[Row]]]:
+    """The first cells of a row, its size, and its episodes."""
+    sizes = episodes.design.sizes
+    for size in (*_distinct(sizes), None):
+        for agent in episodes.agents:
+            yield [str(sizes[size]) if size else "all", agent], size, episodes.of_size(agent, docks, size)
 
 
-def _orders(docks: int, rows: dict[str, list[Row]]) -> Table:
-    lines = [[size, agent, *_order_cells(episodes)] for size, agent, episodes in _by_size(rows)]
-    note = f"In the paper A1 picks {paper.A1_PICKED_AGAINST_A2[docks]:.1%} more orders than A2 (checked)."
-    return Table(f"Orders, {docks} docks", ["Orders", "Agent", *_ORDER_HEADERS], lines, note)
+def _costs(episodes: Episodes, docks: int) -> Table:
+    lines = [[*cells, *_cost_cells(rows)] for cells, _, rows in _by_size(episodes, docks)]
+    return Table(f"Costs, {episodes.design.docks[docks]} docks", ["Orders", "Agent", *_COST_HEADERS], lines)
 
 
-def _head_to_head(docks: int, rows: dict[str, list[Row]]) -> Table:
+def _orders(episodes: Episodes, docks: int) -> Table:
+    lines = [[*cells, *_order_cells(rows)] for cells, _, rows in _by_size(episodes, docks)]
+    return Table(f"Orders, {episodes.design.docks[docks]} docks", ["Orders", "Agent", *_ORDER_HEADERS], lines)
+
+
+def _against_a2(episodes: Episodes, docks: int) -> Table:
     lines = []
-    for size in (*paper.SIZES, None):
-        a1, a2 = (_of_size(rows[agent], size) for agent in AGENTS)
-        means = [number(_mean(episodes, column)) for column in ("delayed", "cost_per_order") for episodes in (a1, a2)]
-        published = BLANK if size else f"{paper.A2_COST_AGAINST_A1[docks]:+.1%} (follows)"
-        lines.append([str(size or "all"), *means, f"{_change(a2, a1):+.1%}", published])
-    headers = ["Orders", "Delayed, A1", "Delayed, A2", "Cost per order, A1", "Cost per order, A2", "Change", "Paper"]
-    return Table(f"A1 against A2, {docks} docks", headers, lines)
+    for (orders, agent), size, rows in _by_size(episodes, docks):
+        change = None if agent == "a2" else relative_change(rows, episodes.of_size("a2", docks, size))
+        costs = [interval(mean(rows, column("cost_per_order"))), interval(change, "+.1%")]
+        outcomes = outcome_cells(Sample(orders, agent, rows, "seed"))
+        lines.append([orders, agent, *costs, *outcomes, _mean_cell(rows, column("delayed"))])
+    headers = ["Orders", "Agent", "Cost per order", "Against A2", *OUTCOME_HEADERS, "Delayed"]
+    return Table(f"Against A2, {episodes.design.docks[docks]} docks", headers, lines)
 
 
 def one_way_anova(groups: list[list[float]]) -> list[list[str]]:
-    everything = [value for group in groups for value in group]
-    between = sum(len(group) * (fmean(group) - fmean(everything)) ** 2 for group in groups)
-    within = sum((value - fmean(group)) ** 2 for group in groups for value in group)
-    freedom = (len(groups) - 1, len(everything) - len(groups))
-    statistic = between / freedom[0] / (within / freedom[1])
+    """The rows of an analysis of variance of `groups`. F and p are blank where nothing varies within them."""
+    means = [fmean(group) for group in groups]
+    overall = fmean(value for group in groups for value in group)
+    between = sum(len(group) * (centre - overall) ** 2 for group, centre in zip(groups, means, strict=True))
+    within = sum((value - centre) ** 2 for group, centre in zip(groups, means, strict=True) for value in group)
+    between_freedom = len(groups) - 1
+    within_freedom = sum(map(len, groups)) - len(groups)
+    test = [BLANK, BLANK]
+    if within:
+        statistic = between / between_freedom / (within / within_freedom)
+        test = [f"{statistic:.2f}", f"{fdtrc(between_freedom, within_freedom, statistic):.2g}"]
     return [
-        [
-            "Algorithm",
-            f"{between:,.0f}",
-            str(freedom[0]),
-            f"{between / freedom[0]:,.0f}",
-            f"{statistic:.2f}",
-            f"{fdtrc(*freedom, statistic):.2g}",
-        ],
-        ["Error", f"{within:,.0f}", str(freedom[1]), f"{within / freedom[1]:,.0f}", BLANK, BLANK],
+        ["Algorithm", f"{between:,.0f}", str(between_freedom), f"{between / between_freedom:,.0f}", *test],
+        ["Error", f"{within:,.0f}", str(within_freedom), f"{within / max(1, within_freedom):,.0f}", BLANK, BLANK],
     ]
 
 
-def _anova(docks: int, rows: dict[str, list[Row]]) -> Table:
-    lines = one_way_anova([[row["cost_per_order"] for row in rows[agent]] for agent in AGENTS])
+def _anova(episodes: Episodes, docks: int) -> Table:
+    lines = one_way_anova([[row["cost_per_order"] for row in episodes.of_size(agent, docks)] for agent in AGENTS])
     headers = ["Source", "Sum of squares", "Degrees of freedom", "Mean square", "F", "p"]
-    return Table(
-        f"ANOVA of cost per order, {docks} docks",
-        headers,
-        lines,
-        "The paper finds the difference significant (follows).",
-    )
+    title = f"ANOVA of cost per order, {episodes.design.docks[docks]} docks"
+    return Table(title, headers, lines, "A1 against A2. The paper finds the difference significant.")
 
 
-def _sensitivity(study: str, samples: Samples) -> Table:
-    lines = [
-        [str(value), agent, *_cost_cells(sample.rows), *_order_cells(sample.rows)]
-        for value in STUDIES[study]
-        for agent, sample in samples[_group(study, value)].items()
-    ]
-    note = "5 docks and 1000 orders. The first table sets the changes beside the paper's."
-    return Table(f"Sensitivity to {study}", [study.capitalize(), "Agent", *_COST_HEADERS, *_ORDER_HEADERS], lines, note)
+def _sensitivity(episodes: Episodes, study: str) -> Table:
+    design = episodes.design
+    values = {step: design.value(study, step) for step in design.steps(study)}
+    lines = []
+    for step in _distinct(values):
+        for agent in episodes.agents:
+            rows = episodes.of_step(agent, study, step)
+            change = None if values[step] == values[0] else relative_change(rows, episodes.of_step(agent, study, 0))
+            lines.append([str(values[step]), agent, *_cost_cells(rows), *_order_cells(rows), interval(change, "+.1%")])
+    headers = [study.capitalize(), "Agent", *_COST_HEADERS, *_ORDER_HEADERS, "Change"]
+    note = f"{design.step_case(study, 0)}. The change is in cost per order, from the usual setting of {values[0]}."
+    if study == "truck capacity":
+        note += f" Prices are fitted: a truck of two thirds the capacity costs {paper.SMALL_TRUCK_PRICE}% as much."
+    return Table(f"Sensitivity to {study}", headers, lines, note)
