@@ -39,6 +39,12 @@ def kernel(function: Function) -> Function:
     )
 
 
+def inlined(function: Function) -> Function:
+    """A short and busy kernel, whose code is put in at every call."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False, "pipeline_class": LinkOnlyCompiler}
+    return cast(Function, register_jitable(forceinline=True, **options)(function))
+
+
 def approximate(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they vectorise. Not for the simulator."""
     return cast(Function, register_jitable(fastmath={"reassoc", "contract", "nsz"})(function))

@@ -39,7 +39,7 @@ def state_with_orders(
         picks += len(orders.pick_order)
         last_due = max(last_due, int(orders.due.max()))
         largest_order = max(largest_order, int(np.bincount(orders.pick_order).max()))
-    state = _allocate(kind, scenario, count, picks, last_due, largest_order)
+    state = allocate_state(kind, scenario, count, picks, last_due, largest_order)
     _set_rules(state, scenario)
     _set_calendar(state, scenario)
     _set_resources(state, scenario)
@@ -59,7 +59,13 @@ def _trips_per_interval(scenario: Scenario) -> int:
     return len(scenario.trucks) + 2 * len(scenario.docks) + 32
 
 
-def _allocate(kind: type[Kind], scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int) -> Kind:
+def allocate_state(
+    kind: type[Kind], scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int
+) -> Kind:
+    """A blank state of class `kind` for `scenario`, with room for so many `orders` and `picks`.
+
+    None may be due after the interval `last_due`, or have more than `largest_order` items in a zone.
+    """
     zones = len(scenario.zones)
     docks = len(scenario.docks)
     words = math.ceil(orders / 64)

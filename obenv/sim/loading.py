@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 from obenv.sim.backlog import leave_order, list_word
 from obenv.sim.state import NONE, TOLERANCE, Loading, State, Urgency
 from obenv.sim.trips import find_next_trip, route_of
@@ -73,28 +73,35 @@ def _load_due(state: State, number: int, candidates: np.ndarray) -> None:
 
 @kernel
 def _load_flexibly(state: State, number: int, candidates: np.ndarray) -> None:
-    """Due orders that have no truck, smallest first; then by rank, those on other manifests included; and last, again
-    smallest first, those due after the episode. So picking one more order never means that fewer are shipped."""
+    """First the due orders that have no truck; then by rank, those that other trucks can spare included; and last the
+    orders due after the episode. Those come smallest first, so picking one more never means that fewer are shipped."""
     trip = state.trips[number]
-    for phase in range(3):
-        for size in range(1, 2 if phase == 1 else len(state.zones) + 1):
-            for candidate in candidates:
-                order = state.orders[candidate]
-                if trip.load + size > trip.capacity or (phase == 0 and order.due > trip.interval):
-                    break
-                if phase == 1:
-                    wanted = order.due < len(state.intervals) and (
-                        order.trip == NONE or _on_other_manifest(state, order)
-                    )
-                else:
-                    wanted = order.trip == NONE and order.containers == size
-                if wanted and _complete(order, trip) and trip.load + order.containers <= trip.capacity:
-                    _ship(state, order, number)
+    _load_smallest_first(state, number, candidates, as_int(trip.interval))
+    for candidate in candidates:
+        order = state.orders[candidate]
+        fits = _complete(order, trip) and trip.load + order.containers <= trip.capacity
+        if fits and order.due < len(state.intervals) and (order.trip == NONE or _can_be_spared(state, order, trip)):
+            _ship(state, order, number)
+    _load_smallest_first(state, number, candidates, as_int(len(state.rank_starts)))
 
 
 @kernel
-def _on_other_manifest(state: State, order: Any) -> bool:
-    return not state.trips[order.trip].loaded and state.trips[order.trip].top_up == Loading.FLEXIBLE
+def _load_smallest_first(state: State, number: int, candidates: np.ndarray, last_due: int) -> None:
+    trip = state.trips[number]
+    for size in range(1, len(state.zones) + 1):
+        for candidate in candidates:
+            order = state.orders[candidate]
+            if order.due > last_due or trip.load + size > trip.capacity:
+                break
+            if order.containers == size and _can_add(order, trip):
+                _ship(state, order, number)
+
+
+@kernel
+def _can_be_spared(state: State, order: Any, trip: Any) -> bool:
+    """Whether `trip` may take an order off another's manifest. A trip of a later interval can be the first to load."""
+    other = state.trips[order.trip]
+    return not other.loaded and other.top_up == Loading.FLEXIBLE and other.interval >= trip.interval
 
 
 @kernel

@@ -8,16 +8,19 @@ import numpy as np
 from obenv.envs.menu_v1.deadlines import look_at_deadlines, look_at_trucks, project_batch
 from obenv.envs.menu_v1.layout import ROWS, BatchRow
 from obenv.envs.menu_v1.promises import wave_of
-from obenv.envs.menu_v1.tables import SPARE_CANDIDATES, Menu
+from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, RISK_WEIGHT, Menu
 from obenv.problem.jit import as_int, kernel
 from obenv.sim.backlog import container_in
 from obenv.sim.bits import count_bits, lowest_bit
+from obenv.sim.block import prefetch
 from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
 from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, TOLERANCE
 
 _SAFE = as_int(BatchRow.SAFE.value)
-_FEW_SPARE = 12  # candidates beyond a cart's worth, for rows that do not aim at short tours
-_RISK_WEIGHT = 0.3
+_WAIT = as_int(BatchRow.WAIT.value)
+_FEW_SPARE = 12  # candidates beyond a cart's worth
+_MANY_SPARE = 30  # the same, for the rows that aim at short tours
+_WORTH_HURRYING = 0.1  # orders
 _GROUPS = 1024  # due intervals told apart within one step of a row's gathering
 
 
@@ -29,28 +32,46 @@ def offer_batches(menu: Menu, zone: int) -> None:
     summary.first_waiting_word = menu.clock.first_word
     while menu.waiting[zone, summary.first_waiting_word] == 0:
         summary.first_waiting_word += 1
+    _file_cards(menu)
     look_at_deadlines(menu, zone)
     look_at_trucks(menu)
     cart = menu.zones[zone].batch_capacity
     few = menu.zones[zone].waiting < cart
-    for row in range(ROWS):
+    for row in range(1 if few else ROWS):
         summary.candidates = 0
         summary.step = 0
-        summary.most_candidates = cart + (
-            SPARE_CANDIDATES if row == BatchRow.SAFE or row == BatchRow.QUICK else _FEW_SPARE
-        )
+        summary.most_candidates = cart + (_MANY_SPARE if row == BatchRow.SAFE else _FEW_SPARE)
+        if row == BatchRow.QUICK:
+            summary.most_candidates = cart + min(max(menu.zone_backlog[zone, DUE] // 2, _MANY_SPARE), MOST_SPARE)
         if row == BatchRow.SAFE:
             _gather_promised(menu, zone)
-        elif row != BatchRow.WAIT and not few:
+        elif row != BatchRow.WAIT:
             _gather_row(menu, zone, row)
         if summary.candidates or row == BatchRow.SAFE:
             _gather(menu, zone, menu.unshipped, menu.unshipped, menu.clock.end_word)
-            _make_batch(menu, zone, row)
-    menu.rows[BatchRow.WAIT].legal = few and menu.rows[_SAFE].length > 0
+            _choose_members(menu, zone, row)
+    for row in range(ROWS):  # only now, when the orders that were asked for have come from memory
+        if menu.rows[row].length:
+            _measure(menu, zone, row)
     menu.rows[_SAFE].legal = True
-    if menu.rows[BatchRow.WAIT].legal:
-        project_batch(menu, zone, as_int(BatchRow.WAIT.value))
-    _hurry_safe_batch(menu, zone)
+    menu.rows[_WAIT].legal = few and menu.rows[_SAFE].length > 0
+    if menu.rows[_WAIT].legal:
+        project_batch(menu, zone, _WAIT)
+
+
+@kernel
+def _file_cards(menu: Menu) -> None:
+    for number in range(menu.summary.filed, menu.clock.arrived):
+        order = menu.orders[number]
+        for at in range(order.first_container, order.first_container + order.containers):
+            container = menu.containers[at]
+            card = menu.cards[container.zone, order.rank]
+            card.aisles = (container.aisles | container.aisles >> 32) & 0xFFFFFFFF
+            card.order = number
+            card.container = at
+            card.group = order.due
+            menu.summary.most_picks = max(menu.summary.most_picks, container.picks)
+    menu.summary.filed = menu.clock.arrived
 
 
 @kernel
@@ -64,7 +85,7 @@ def _gather_promised(menu: Menu, zone: int) -> None:
                 summary.most_candidates = min(summary.most_candidates, max(sure, menu.zones[zone].batch_capacity))
             _gather(menu, zone, menu.promised[wave], menu.unshipped, summary.end_promised_word)
             if summary.candidates < menu.zones[zone].batch_capacity:
-                summary.most_candidates = len(menu.candidates)
+                summary.most_candidates = menu.zones[zone].batch_capacity + _MANY_SPARE
 
 
 @kernel
@@ -123,96 +144,129 @@ def _gather(menu: Menu, zone: int, docks: np.ndarray, kinds: np.ndarray, end_wor
         return
     summary.step += 1
     most_items = (summary.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
+    all_fit = summary.most_picks <= most_items
+    cards = menu.cards[zone]
+    first_group = summary.step * _GROUPS
+    interval = menu.clock.interval
+    most = summary.most_candidates
     count = earlier
     for at in range(summary.first_waiting_word, end_word):
         word = menu.waiting[zone, at] & docks[at] & kinds[at]
         while word:
-            number = menu.by_rank[at * 64 + lowest_bit(word)]
+            card = cards[at * 64 + lowest_bit(word)]
             word &= word - 1
-            order = menu.orders[number]
-            group = summary.step * _GROUPS + min(max(order.due - menu.clock.interval, 0), _GROUPS - 1)
-            if count == summary.most_candidates or (count >= cart and group > candidates[cart - 1].group):
+            group = first_group + min(max(card.group - interval, 0), _GROUPS - 1)
+            if count >= cart and (count == most or group > candidates[cart - 1].group):
                 summary.candidates = count
                 return
-            container = container_in(menu, order, zone)
-            new = container.picks <= most_items
+            new = all_fit or menu.containers[card.container].picks <= most_items
             for other in range(earlier):
-                new = new and candidates[other].order != number
-            if new:
-                candidates[count].order = number
-                candidates[count].aisles = container.aisles
-                candidates[count].group = group
-                count += 1
+                new &= candidates[other].order != card.order
+            candidates[count] = card
+            candidates[count].group = group
+            count += new
     summary.candidates = count
 
 
 @kernel
-def _make_batch(menu: Menu, zone: int, number: int) -> None:
+def _choose_members(menu: Menu, zone: int, number: int) -> None:
+    """Takes the first candidate, or for QUICK the one with fewest aisles, and then those most like the batch so far."""
     row = menu.rows[number]
-    members = menu.members[number]
-    row.length = min(menu.summary.candidates, menu.zones[zone].batch_capacity)
-    _choose_similar(menu, row.length, number == BatchRow.QUICK)
-    for at in range(row.length):
-        members[at] = menu.candidates[at].order
-    row.minutes = batch_minutes(menu, zone, members[: row.length]) if row.length else 0.0
-    if row.minutes > menu.summary.minutes_left:
-        _fit_in_spell(menu, zone, number)
-    row.legal = row.length > 0
-    project_batch(menu, zone, number)
+    candidates = menu.candidates[: menu.summary.candidates]
+    row.length = min(len(candidates), menu.zones[zone].batch_capacity)
+    row.key = 0
+    visited = 0
+    for place in range(row.length):
+        best = place
+        if (place or number == BatchRow.QUICK) and len(candidates) > row.length:
+            least = 2**62
+            for at in range(place, len(candidates)):
+                aisles = as_int(candidates[at].aisles)
+                added = count_bits(aisles & ~visited) * 2 + (aisles > visited)  # a farther aisle lengthens the way
+                rank = ((as_int(candidates[at].group) * 128 + added) * 64 + 32 - count_bits(aisles & visited)) * 1024
+                least = min(least, rank + at)
+            best = least & 1023
+        order = as_int(candidates[best].order)
+        prefetch(menu.orders, order)
+        prefetch(menu.containers, candidates[best].container)
+        menu.members[number, place] = order
+        row.key += order * (order + 1001) + 1
+        visited |= as_int(candidates[best].aisles)
+        candidates[best] = candidates[place]
+    for other in range(number):
+        if menu.rows[other].length and menu.rows[other].key == row.key:  # the same batch is offered only once
+            row.length = 0
 
 
 @kernel
-def _choose_similar(menu: Menu, size: int, any_seed: bool) -> None:
-    """Moves a batch to the front: the first candidate, or the one with fewest aisles, and those most like it."""
-    candidates = menu.candidates[: menu.summary.candidates]
-    visited = 0
-    for place in range(size if len(candidates) > size else 0):
-        best = place
-        if place or any_seed:
-            least = 2**62
-            for at in range(place, len(candidates)):
-                aisles = candidates[at].aisles
-                added = count_bits(aisles & ~visited) * 2 + (aisles > visited)  # a farther aisle lengthens the way
-                key = ((candidates[at].group * 256 + added) * 128 + 64 - count_bits(aisles & visited)) * 1024 + at
-                least = min(least, key)
-            best = least % 1024
-        order = candidates[best].order
-        visited |= candidates[best].aisles
-        candidates[best] = candidates[place]
-        candidates[place].order = order
+def _measure(menu: Menu, zone: int, number: int) -> None:
+    row = menu.rows[number]
+    row.minutes = batch_minutes(menu, zone, menu.members[number][: row.length])
+    if row.minutes > menu.summary.minutes_left:
+        _fit_in_spell(menu, zone, number)
+    if row.length == 0 and number == BatchRow.SAFE:
+        _take_any_that_fit(menu, zone)
+    row.legal = row.length > 0
+    project_batch(menu, zone, number)
+    if number == BatchRow.SAFE:
+        _hurry_safe_batch(menu, zone)
 
 
 @kernel
 def _fit_in_spell(menu: Menu, zone: int, number: int) -> None:
-    """Takes the candidates one by one, leaving out those with which the batch would run into a break."""
+    """Leaves out the orders with which the batch would run into a break."""
     row = menu.rows[number]
     members = menu.members[number]
+    chosen = row.length
     row.length = 0
     row.minutes = 0.0
-    for candidate in menu.candidates[: menu.summary.candidates]:
-        if row.length < menu.zones[zone].batch_capacity:
-            members[row.length] = candidate.order
+    for at in range(chosen):
+        members[row.length] = members[at]
+        minutes = batch_minutes(menu, zone, members[: row.length + 1])
+        if minutes <= menu.summary.minutes_left:
+            row.length += 1
+            row.minutes = minutes
+
+
+@kernel
+def _take_any_that_fit(menu: Menu, zone: int) -> None:
+    """For when none of the most urgent orders fits before the break: they must not hold up the others."""
+    row = menu.rows[_SAFE]
+    members = menu.members[_SAFE]
+    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        word = menu.waiting[zone, at]
+        while word:
+            members[row.length] = menu.cards[zone, at * 64 + lowest_bit(word)].order
+            word &= word - 1
             minutes = batch_minutes(menu, zone, members[: row.length + 1])
             if minutes <= menu.summary.minutes_left:
                 row.length += 1
                 row.minutes = minutes
+            if row.length == menu.zones[zone].batch_capacity:
+                return
 
 
 @kernel
 def _hurry_safe_batch(menu: Menu, zone: int) -> None:
-    """Shortens the safe batch where that leaves fewer orders late."""
+    """Shortens the safe batch where that leaves fewer orders late. Mere risk drops only orders without a promise."""
     row = menu.rows[_SAFE]
-    least = row.late + _RISK_WEIGHT * row.risk
-    if least <= 0 or row.length == 0:
+    members = menu.members[_SAFE]
+    if row.late + row.risk <= 0 or row.length == 0:
         return
     best = row.length
+    best_late = row.late
+    best_risk = row.risk
     for turn in range(row.length, 0, -1):
         row.length = turn - 1 if turn > 1 else best
-        row.minutes = batch_minutes(menu, zone, menu.members[_SAFE][: row.length])
+        row.minutes = batch_minutes(menu, zone, members[: row.length])
         project_batch(menu, zone, _SAFE)
-        if row.late + _RISK_WEIGHT * row.risk < least - 0.05:
-            least = row.late + _RISK_WEIGHT * row.risk
+        saved = best_late - row.late
+        if menu.orders[members[turn - 1]].trip == NONE:
+            saved += RISK_WEIGHT * (best_risk - row.risk)
+        if saved > _WORTH_HURRYING:
             best = row.length
+            best_late = row.late
+            best_risk = row.risk
 
 
 @kernel

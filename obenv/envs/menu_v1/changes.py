@@ -10,10 +10,11 @@ from obenv.envs.menu_v1.plans import copy_plan, improve_trucks, remove_dock, rem
 from obenv.envs.menu_v1.safe_plan import take_out_docks
 from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
 from obenv.problem.jit import kernel
-from obenv.sim.state import RENTAL
+from obenv.sim.state import NONE, RENTAL
 
 _MOST_REROUTED = 4
 _NOISE = 0.3
+_SURE_ORDERS = 4  # a truck sent for fewer orders, none of them picked, might well leave empty
 
 
 @kernel
@@ -56,8 +57,12 @@ def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
     menu.search.old_trips = not own_trip
     menu.search.new_stops = True
     stock = 0.0
+    picked = 0.0
     for level in range(LEVELS if own_trip else NEXT + 1):
         stock += menu.stock[dock, level].containers
+        picked += menu.stock[dock, level].picked
+    if own_trip and picked == 0 and min(stock, menu.site.truckload) < _SURE_ORDERS * menu.summary.order_size:
+        return
     find_option(menu, TRIAL, dock, max(int(min(stock, menu.site.largest)), menu.docks[dock].smallest))
     if menu.option.amount:
         menu.option.amount = 0  # the projection shares out the room
@@ -66,7 +71,7 @@ def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
 
 @kernel
 def _reroute(menu: Menu, kind: int, seed: int) -> None:
-    """Puts a few docks back in another way: as they were, with room for the next interval's orders, or but for one."""
+    """Puts a few docks back in another way: as they were, with room for the next interval's orders, or with less."""
     before = menu.search.random
     menu.search.random = np.uint64(seed)
     count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (_MOST_REROUTED - 1)))
@@ -76,6 +81,9 @@ def _reroute(menu: Menu, kind: int, seed: int) -> None:
     for dock in docks:
         if 0 < menu.docks[dock].need < menu.docks[least].need or menu.docks[least].need == 0:
             least = dock
+    if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < 0.7:
+        least = NONE
+        menu.search.leaving_price = (1 + uniform(menu)) * menu.rules.delay_cost / menu.summary.order_size
     for dock in docks:
         need = menu.docks[dock].need
         if kind == TripRow.REROUTE_AHEAD and uniform(menu) < 0.7:

@@ -1,20 +1,26 @@
 """What a picker's choice does to booked trucks: the promised orders that turn late, and the room for others."""
 
 import math
+from typing import Any
 
+from obenv.envs.menu_v1.arrivals import coming_orders, volume
 from obenv.envs.menu_v1.pace import busy_minutes, containers_done, usable_minutes
 from obenv.envs.menu_v1.promises import wave_of
 from obenv.envs.menu_v1.tables import Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import inlined, kernel
 from obenv.sim.backlog import container_in
 from obenv.sim.state import NONE, URGENCIES, WAIT_MINUTES, Urgency
 from obenv.sim.trips import route_of
 
 _HURRY_BATCHES = 4.0  # a truck that loads this many batches from now is half as pressing as one that loads at once
+_QUICKEST_BATCH = 0.8  # of a usual one: a truck that loads sooner is past picking for
+# Work over time for the next interval: none of its orders is late, and some surely are.
+_EASY_LOAD = 0.8
+_HARD_LOAD = 1.1
 _STAKE_FLOOR = 5.0  # containers: keeps a dock's last few from looking priceless
 
 
-@kernel
+@inlined
 def hurry(menu: Menu, loading: float) -> float:
     """How near `loading` is: 1 now, and towards 0 as it lies more batches ahead."""
     return 1 / (1 + (loading - menu.clock.now) / (_HURRY_BATCHES * menu.summary.batch_minutes))
@@ -22,30 +28,59 @@ def hurry(menu: Menu, loading: float) -> float:
 
 @kernel
 def look_at_deadlines(menu: Menu, zone: int) -> None:
-    """Finds the waves that a batch can still make, the time to each, and how far the zone falls short of them."""
+    """Finds the waves that a batch can still make, what the zone's other pickers do for each, and the time to spare."""
     summary = menu.summary
     pace = menu.pace[zone]
-    pace.busy = busy_minutes(menu, zone)
     summary.first_wave = 0
     soonest = menu.clock.now + menu.rules.setup_minutes + menu.rules.item_minutes
     while summary.first_wave < summary.waves and menu.waves[summary.first_wave].loading < soonest:
         summary.first_wave += 1
     summary.shortfall = 0.0
     summary.due_picking = 0.0
-    summary.at_ease = True
+    summary.spare_minutes = math.inf
     containers = 0.0
     item_minutes = 0.0
-    for wave in range(summary.first_wave, summary.waves):
-        owed = menu.owed[zone, wave]
+    for number in range(summary.first_wave, summary.waves):
+        owed = menu.owed[zone, number]
         if owed.containers > 0:
+            wave = menu.waves[number]
             containers += owed.containers
             item_minutes += owed.item_minutes
-            menu.waves[wave].usable = usable_minutes(menu, menu.waves[wave].loading)
-            minutes = menu.waves[wave].usable * menu.zones[zone].pickers - pace.busy
+            wave.usable = usable_minutes(menu, wave.loading)
+            _count_on_others(menu, zone, wave, containers, item_minutes)
+            done, surely_done = containers_done(menu, zone, wave.usable, containers, item_minutes)
+            spare = surely_done + wave.surely_by_others - containers
+            summary.shortfall = max(summary.shortfall, -spare)
+            summary.due_picking = max(summary.due_picking, containers / (containers + done + wave.by_others))
+            summary.spare_minutes = min(summary.spare_minutes, wave.usable, spare * pace.per_container)
+    summary.next_strain = _next_strain(menu, zone)
+
+
+@inlined
+def _count_on_others(menu: Menu, zone: int, wave: Any, containers: float, item_minutes: float) -> None:
+    wave.by_others = 0.0
+    wave.surely_by_others = 0.0
+    first = menu.zones[zone].first_picker
+    for picker in range(first, first + menu.zones[zone].pickers):
+        minutes = wave.usable - max(menu.pickers[picker].free_at - menu.clock.now, 0.0)
+        if picker != menu.clock.picker and minutes > 0:
             done, surely_done = containers_done(menu, zone, minutes, containers, item_minutes)
-            summary.shortfall = max(summary.shortfall, containers - surely_done)
-            summary.due_picking = max(summary.due_picking, containers / (containers + done))
-            summary.at_ease = False
+            wave.by_others += done
+            wave.surely_by_others += surely_done
+
+
+@kernel
+def _next_strain(menu: Menu, zone: int) -> float:
+    """The chance, roughly, that a container picked for a later interval makes one of the next interval's late."""
+    if menu.clock.interval + 1 == len(menu.intervals):
+        return 0.0
+    pace = menu.pace[zone]
+    coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.summary.order_size * pace.share
+    containers = menu.zone_backlog[zone, Urgency.DUE] + menu.zone_backlog[zone, Urgency.NEXT] + coming
+    loading = menu.intervals[menu.clock.interval + 1].start - menu.site.quickest
+    minutes = usable_minutes(menu, loading) * menu.zones[zone].pickers
+    load = (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
+    return min(max((load - _EASY_LOAD) / (_HARD_LOAD - _EASY_LOAD), 0.0), 1.0)
 
 
 @kernel
@@ -56,7 +91,7 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
     summary = menu.summary
     row.late = 0.0
     row.risk = 0.0
-    if summary.at_ease:
+    if max(row.minutes, WAIT_MINUTES) * 1.5 < summary.spare_minutes:
         return
     for wave in range(summary.first_wave, summary.waves):
         menu.batch_work[wave] = menu.owed[zone, wave]
@@ -76,19 +111,18 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
         if menu.batch_work[wave].containers > 0:
             containers += menu.batch_work[wave].containers
             item_minutes += menu.batch_work[wave].item_minutes
-            usable = menu.waves[wave].usable
-            minutes = usable * menu.zones[zone].pickers - menu.pace[zone].busy - min(taken, usable)
-            done, surely_done = containers_done(menu, zone, minutes, containers, item_minutes)
-            row.late = max(row.late, containers - done)
-            at_worst = max(at_worst, containers - surely_done)
-    row.risk = at_worst - row.late
+            done, surely_done = containers_done(menu, zone, menu.waves[wave].usable - taken, containers, item_minutes)
+            row.late = max(row.late, containers - done - menu.waves[wave].by_others)
+            short = containers - surely_done - menu.waves[wave].surely_by_others
+            at_worst += min(max(short, 0.0), menu.batch_work[wave].containers)  # a sum, so that no wave hides another
+    row.risk = max(at_worst - row.late, 0.0)
     row.late += missed
 
 
 @kernel
 def look_at_trucks(menu: Menu) -> None:
     """For each dock: when its last truck loads, and its room for the next interval's orders and for any others."""
-    soonest = menu.clock.now + 0.8 * menu.summary.batch_minutes
+    soonest = menu.clock.now + _QUICKEST_BATCH * menu.summary.batch_minutes
     for seen in menu.docks:
         seen.visits = 0.0
         seen.room = 0.0

@@ -5,16 +5,16 @@ from typing import Any
 from obenv.envs.menu_v1.deadlines import hurry
 from obenv.envs.menu_v1.layout import BatchRow
 from obenv.envs.menu_v1.survey import level_of
-from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, Menu
-from obenv.problem.jit import kernel
+from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, RISK_WEIGHT, Menu
+from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
 
-_RISK_WEIGHT = 0.3
+_SAFE = as_int(BatchRow.SAFE.value)
 _FEW_ORDERS = 5.0  # at a dock in an interval: the feature `arrivals` is a half
 
 
-@kernel
+@inlined
 def against(value: float, yardstick: float) -> float:
     """`value` on a scale from -1 to 1, on which `yardstick` is a half."""
     return value / (abs(value) + yardstick + 1e-12)
@@ -61,6 +61,15 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
         features.due_picking = summary.due_picking
 
 
+@inlined
+def _far_orders(menu: Menu, number: int) -> int:
+    """How many of a row's orders are due after the next interval."""
+    count = 0
+    for member in menu.members[number][: menu.rows[number].length]:
+        count += menu.orders[member].due > menu.clock.interval + 1
+    return count
+
+
 @kernel
 def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     """Writes the features of a legal row. Those about its orders are shares of a full cart."""
@@ -69,12 +78,12 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     slot = 1 / menu.zones[zone].batch_capacity
     features.safe = number == BatchRow.SAFE
     features.fill = row.length * slot
-    if row.length:
-        features.pace = against(row.length * menu.pace[zone].per_container - row.minutes, row.minutes / 4)
+    if row.length and safe.length:
+        features.pace = against(row.length * safe.minutes / safe.length - row.minutes, row.minutes / 2)
     late = row.late - safe.late
     features.late_orders = against(late, 2.0)
-    price = (late + _RISK_WEIGHT * (row.risk - safe.risk)) * menu.rules.delay_cost
-    features.late_price = against(price, menu.site.trip_cost / 4)
+    risk = row.risk - safe.risk + menu.summary.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
+    features.late_price = against((late + RISK_WEIGHT * risk) * menu.rules.delay_cost, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:
         order = menu.orders[member]

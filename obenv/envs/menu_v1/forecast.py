@@ -6,13 +6,14 @@ from obenv.envs.menu_v1.arrivals import dock_share
 from obenv.envs.menu_v1.insertion import allow_all, find_option, take_option
 from obenv.envs.menu_v1.plans import clear_plan
 from obenv.envs.menu_v1.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import inlined, kernel
 from obenv.sim.state import NONE, RENTAL
 
-_LUMPINESS = 0.6
+_LUMPINESS = 0.8
+_DEVIATIONS = 0.9  # how far the quiet and the busy case lie from the mean
 
 
-@kernel
+@inlined
 def orders_left(menu: Menu, dock: int, level: int) -> float:
     """How many orders of a dock and level the plan last projected leaves behind."""
     stock = menu.stock[dock, level]
@@ -21,21 +22,50 @@ def orders_left(menu: Menu, dock: int, level: int) -> float:
 
 @kernel
 def forecast(menu: Menu, plan: int) -> tuple[float, float, float]:
-    """After `plan` has been projected: the next interval's transport, its delay, and the visits still needed then."""
+    """After `plan` has been projected: the next interval's transport, its delay, and the cost of what is left then.
+
+    They are the means of a quiet and a busy case, so that a plan is valued for the ways out that it leaves.
+    """
     if menu.clock.interval + 1 == len(menu.intervals):
         return 0.0, 0.0, 0.0
     _set_next_windows(menu, plan)
+    for dock in range(len(menu.docks)):
+        _look_ahead(menu, dock)
+    quiet = _plan_next(menu, -_DEVIATIONS)
+    busy = _plan_next(menu, _DEVIATIONS)
+    return (quiet[0] + busy[0]) / 2, (quiet[1] + busy[1]) / 2, (quiet[2] + busy[2]) / 2
+
+
+@kernel
+def _plan_next(menu: Menu, deviations: float) -> tuple[float, float, float]:
+    """The three costs if every dock's demand is so many standard `deviations` above the mean.
+
+    The largest loads get trucks first, so that small ones can join their trips, or wait if that is cheaper.
+    """
     clear_plan(menu, FORECAST, menu.drafts.shape[1], menu.rules.rental_most)
     allow_all(menu, _LUMPINESS, 0.0)
-    _rank_docks(menu)
+    prospects = menu.prospects
+    for dock in range(len(prospects)):
+        prospect = prospects[dock]
+        prospect.containers = max(int(prospect.mean + deviations * prospect.deviation + 0.5), 1)
+        prospect.need = prospect.containers
+        _rank(menu, dock)
     transport = 0.0
+    while True:
+        dock = 0
+        for other in range(len(prospects)):
+            if prospects[other].merit > prospects[dock].merit:
+                dock = other
+        if prospects[dock].merit <= 0:
+            break
+        transport += _serve(menu, dock)
     delay = 0.0
     later = 0.0
-    for dock in menu.dock_list:
-        costs = _serve(menu, dock)
-        transport += costs[0]
-        delay += costs[1]
-        later += costs[2]
+    for prospect in prospects:
+        afterwards = prospect.if_skipped if prospect.need == prospect.containers else prospect.if_visited
+        delay += prospect.chance * prospect.need * prospect.delay
+        later += prospect.chance * (afterwards + prospect.need * prospect.room_price)
+        later += (1 - prospect.chance) * prospect.if_nothing_due
     return transport, delay, later
 
 
@@ -54,57 +84,54 @@ def _set_next_windows(menu: Menu, plan: int) -> None:
 
 
 @kernel
-def _rank_docks(menu: Menu) -> None:
-    """Large loads to far docks come first, so that small ones can join their trips."""
-    for dock in range(len(menu.docks)):
-        seen = menu.docks[dock]
-        containers = menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left + seen.coming * menu.summary.order_size
-        seen.need = max(int(containers + 0.5), 1)
-        seen.merit = seen.direct_cost * min(containers, menu.site.truckload)
-        place = dock
-        while place and menu.docks[menu.dock_list[place - 1]].merit < seen.merit:
-            menu.dock_list[place] = menu.dock_list[place - 1]
-            place -= 1
-        menu.dock_list[place] = dock
-
-
-@kernel
-def _delay_price(menu: Menu, interval: int) -> float:
-    """The price of an order's missing `interval`. After the last one it is also an order less to share the costs."""
-    return menu.rules.delay_cost + (interval + 1 == len(menu.intervals)) * menu.summary.order_price
-
-
-@kernel
-def _serve(menu: Menu, dock: int) -> tuple[float, float, float]:
-    """The dock's expected part of the three costs, if it is visited only where that is cheaper than the delay."""
+def _look_ahead(menu: Menu, dock: int) -> None:
+    """Sets the dock's prospect: the chance that anything is due next, how much if so, and what follows either way."""
     seen = menu.docks[dock]
+    summary = menu.summary
+    prospect = menu.prospects[dock]
     known = orders_left(menu, dock, DUE) + orders_left(menu, dock, NEXT)
-    chance = 1 - (1 - min(known, 1.0)) * math.exp(-seen.coming)
+    prospect.chance = 1.0 if known >= 1 else 1 - (1 - known) * math.exp(-seen.coming)
+    orders = (known + seen.coming) / max(prospect.chance, 1e-9)
+    containers = menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left + seen.coming * summary.order_size
+    prospect.mean = max(containers / max(prospect.chance, 1e-9), 1.0)
+    unsure = summary.order_size * (seen.coming * summary.order_size + seen.hoped)
+    prospect.deviation = min(math.sqrt(unsure), prospect.mean / 2)
+    last = menu.clock.interval + 2 == len(menu.intervals)  # an order left then is also one less to share the costs
+    prospect.delay = (menu.rules.delay_cost + last * summary.order_price) * orders / prospect.mean
+    prospect.room_price = (not last) * summary.room_price * seen.direct_cost / menu.site.truckload
     after_next = orders_left(menu, dock, AFTER_NEXT)
     later = orders_left(menu, dock, LATER)
-    if_nothing_due = _later_visits(menu, dock, after_next, later, seen.coming_after)
-    if chance < 1e-6:
-        return 0.0, 0.0, if_nothing_due
-    orders = (known + seen.coming) / chance
-    price = _delay_price(menu, menu.clock.interval + 1)
-    if_skipped = _later_visits(menu, dock, orders + after_next, later, seen.coming_after)
-    unserved = 1 - min(max(menu.site.truckload - seen.need, 0.0) / (menu.summary.order_size * after_next + 1e-9), 1.0)
-    if_visited = _later_visits(menu, dock, unserved * after_next, 0.0, seen.coming_after / 2)
-    need = seen.need
-    transport = 0.0
-    while need > 0:
-        find_option(menu, FORECAST, dock, need)
-        amount = menu.option.amount
-        saved = price * orders * amount / seen.need + (if_skipped - if_visited) * (amount == seen.need)
-        if amount == 0 or menu.option.cost >= saved:
-            break
-        transport += menu.option.cost
-        need -= amount
-        if chance > 0.5:
-            take_option(menu, FORECAST, dock)
-    afterwards = if_skipped if need == seen.need else if_visited
-    delay = price * orders * need / seen.need
-    return chance * transport, chance * delay, chance * afterwards + (1 - chance) * if_nothing_due
+    riding = max(menu.site.truckload - prospect.mean, 0.0) / summary.order_size
+    prospect.if_nothing_due = _later_visits(menu, dock, after_next, later, seen.coming_after)
+    prospect.if_skipped = _later_visits(menu, dock, orders + after_next, later, seen.coming_after)
+    prospect.if_visited = _later_visits(menu, dock, max(after_next - riding, 0.0), 0.0, seen.coming_after / 2)
+
+
+@inlined
+def _rank(menu: Menu, dock: int) -> None:
+    prospect = menu.prospects[dock]
+    likely = prospect.chance if prospect.chance > 1e-6 else 0.0
+    prospect.merit = likely * min(prospect.need, menu.site.truckload) * menu.docks[dock].direct_cost
+
+
+@kernel
+def _serve(menu: Menu, dock: int) -> float:
+    """Gives the dock one more stop or trip, unless its orders had better wait. Returns the expected cost."""
+    prospect = menu.prospects[dock]
+    option = menu.option
+    menu.search.leaving_price = prospect.delay + prospect.room_price
+    find_option(menu, FORECAST, dock, prospect.need)
+    saved = menu.search.leaving_price * option.amount
+    if prospect.need == prospect.containers:
+        saved += prospect.if_skipped - prospect.if_visited
+    if option.amount == 0 or option.cost >= saved:
+        prospect.merit = 0.0
+        return 0.0
+    prospect.need -= option.amount
+    _rank(menu, dock)
+    if prospect.chance > 0.5:
+        take_option(menu, FORECAST, dock)
+    return prospect.chance * option.cost
 
 
 @kernel
@@ -113,13 +140,22 @@ def _later_visits(menu: Menu, dock: int, due: float, later: float, coming: float
 
     An order costs a visit, or else the delay until new orders bring a truck to its dock anyway.
     """
+    seen = menu.docks[dock]
+    spared = max(1 - due * seen.visit_worth, 0.0)
+    if spared:
+        spared *= math.exp(-coming * min(seen.visit_worth, 1.0))
+    return seen.visit_cost * (1 - spared + spared * seen.quiet * min(later * seen.visit_worth, 1.0))
+
+
+@kernel
+def price_visits(menu: Menu) -> None:
+    """For the intervals after the next: what a visit to each dock costs, and what share of that one order is worth."""
     intervals_left = len(menu.intervals) - menu.clock.interval - 2
-    if intervals_left <= 0:
-        return 0.0
-    visit = menu.docks[dock].direct_cost * menu.summary.visit_share
-    quiet = math.exp(-menu.summary.arrivals * dock_share(menu, dock))
-    wait = min(1 / (1 - quiet + 1e-9), intervals_left)
-    lost = menu.summary.order_price if wait == intervals_left else 0.0
-    share = (wait * menu.rules.delay_cost + lost) / visit
-    spared = (1 - min(due * share, 1.0)) * math.exp(-coming * min(share, 1.0))
-    return visit * (1 - spared + spared * quiet * min(later * share, 1.0))
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        visit = seen.direct_cost * menu.summary.visit_share
+        seen.visit_cost = visit * (intervals_left > 0)
+        seen.quiet = math.exp(-menu.summary.arrivals * dock_share(menu, dock))
+        wait = min(1 / (1 - seen.quiet + 1e-9), max(intervals_left, 0))
+        never_shipped = menu.summary.order_price if wait == intervals_left else 0.0
+        seen.visit_worth = (wait * menu.rules.delay_cost + never_shipped) / visit

@@ -15,7 +15,7 @@ from obenv.envs.menu_v1.plans import (
     visits_of,
 )
 from obenv.envs.menu_v1.tables import Menu
-from obenv.problem.jit import as_int, kernel
+from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import cost_of_driving
 
@@ -34,6 +34,7 @@ def allow_all(menu: Menu, lumpiness: float, noise: float) -> None:
     search.lumpiness = lumpiness
     search.noise = noise
     search.longest = math.inf
+    search.leaving_price = math.inf
     search.new_trips = True
     search.old_trips = True
     search.new_stops = False
@@ -41,10 +42,10 @@ def allow_all(menu: Menu, lumpiness: float, noise: float) -> None:
 
 @kernel
 def cover(menu: Menu, plan: int, dock: int, need: int) -> None:
-    """Sets aside room for `need` containers of `dock`, or as much as can be had."""
+    """Sets aside room for `need` containers of `dock`, or as much as can be had for less than leaving them costs."""
     while need > 0:
         find_option(menu, plan, dock, need)
-        if menu.option.amount == 0:
+        if menu.option.amount == 0 or menu.option.cost > menu.search.leaving_price * menu.option.amount:
             return
         need -= menu.option.amount
         take_option(menu, plan, dock)
@@ -87,7 +88,7 @@ def _try_new_trips(menu: Menu, plan: int, dock: int, need: int) -> None:
                 option.spare_capacity = vehicle.capacity
 
 
-@kernel
+@inlined
 def _consider(
     menu: Menu, dock: int, trip: int, position: int, truck: int, cost: float, room: int, need: int, minutes: float
 ) -> None:
@@ -95,8 +96,11 @@ def _consider(
     search = menu.search
     if room < min(need, menu.docks[dock].smallest):
         return
-    truckloads = max(need - room, 0) / option.spare_capacity
-    score = cost + option.spare_cost * (truckloads + search.lumpiness * (math.ceil(truckloads) - truckloads))
+    score = cost
+    if need > room:
+        truckloads = (need - room) / option.spare_capacity
+        truckloads += search.lumpiness * (math.ceil(truckloads) - truckloads)
+        score += min(option.spare_cost * truckloads, search.leaving_price * (need - room))
     if search.noise:
         score += search.noise * (abs(cost) + 0.1 * menu.site.trip_cost) * (2 * uniform(menu) - 1)
     score += _TIE * menu.site.trip_cost * minutes
@@ -109,7 +113,7 @@ def _consider(
         option.amount = min(room, need)
 
 
-@kernel
+@inlined
 def _with_stop(menu: Menu, plan: int, trip: int, dock: int, position: int) -> tuple[float, float, float]:
     """The trip's minutes of driving, km and minutes of delivering, with `dock` put in at `position`."""
     draft = menu.drafts[plan, trip]
@@ -127,7 +131,7 @@ def _with_stop(menu: Menu, plan: int, trip: int, dock: int, position: int) -> tu
     return driving, km, driving - way_back + (draft.stops + 1) * menu.rules.unload_minutes
 
 
-@kernel
+@inlined
 def _best_positions(menu: Menu, plan: int, trip: int, dock: int) -> tuple[int, int]:
     """Where `dock` adds least driving, and where least delivering. Both are NONE if the trip already stops there."""
     stops = menu.drafts[plan, trip].stops

@@ -3,17 +3,18 @@
 import math
 
 from obenv.envs.menu_v1.tables import Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import inlined, kernel
 from obenv.sim.backlog import container_in
 from obenv.sim.bits import lowest_bit
 from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
 
 _WALK_FOR_ONE = 0.35  # the share of a full batch's walk that even the smallest batch has
-_SIMILARITY_GAIN = 0.2  # the share of the walk that batching saves where there are many orders to choose from
-_SAMPLES = 3
+_SIMILARITY_GAIN = 0.18  # the share of the walk that batching saves where there are many orders to choose from
+_SAMPLES = 3  # batches, unless they hold fewer containers than
+_SAMPLED = 30
 _MEMORY = 0.7
-_SLOWER = 0.06  # a bad run of batches takes this share longer,
-_LOST_BATCH = 0.5  # and wastes this share of one
+_SLOWER = 0.1  # a bad run of batches takes this share longer,
+_LOST_BATCH = 0.7  # and wastes this share of one
 
 
 @kernel
@@ -28,7 +29,8 @@ def measure_pace(menu: Menu) -> None:
         if walk > 0:
             pace.walk = _MEMORY * pace.walk + (1 - _MEMORY) * walk if pace.walk else walk
         items = (pace.item_minutes + rules.item_minutes) / (pace.seen + 1)
-        pace.per_container = max((rules.setup_minutes + (1 - _SIMILARITY_GAIN) * pace.walk) / cart + items, 1e-6)
+        pace.gain = _SIMILARITY_GAIN * (1 - 1 / cart)
+        pace.per_container = max((rules.setup_minutes + (1 - pace.gain) * pace.walk) / cart + items, 1e-6)
         pace.share = (pace.seen + 1) / (menu.history.containers + len(menu.zones))
         menu.summary.batch_minutes += pace.share * pace.per_container * cart
 
@@ -38,7 +40,7 @@ def _sample_walk(menu: Menu, zone: int) -> float:
     """The mean minutes of walking in a full batch; 0 if nothing waits."""
     cart = menu.zones[zone].batch_capacity
     members = menu.members[0]
-    left = min(menu.zones[zone].waiting, _SAMPLES * cart)
+    left = min(menu.zones[zone].waiting, max(_SAMPLES, _SAMPLED // cart) * cart)
     size = 0
     items = 0
     walk = 0.0
@@ -83,22 +85,21 @@ def usable_minutes(menu: Menu, until: float) -> float:
 def containers_done(
     menu: Menu, zone: int, minutes: float, containers: float, item_minutes: float
 ) -> tuple[float, float]:
-    """How many containers the zone picks in `minutes` of all its pickers: as expected, and if things go badly.
+    """How many containers one picker of `zone` picks in `minutes`: as expected, and if things go badly.
 
-    The containers are like the given `containers`, whose items take `item_minutes` together.
+    The zone has `containers` to choose from, whose items take `item_minutes` together.
     """
     layout = menu.zones[zone]
     pace = menu.pace[zone]
     items = item_minutes / containers
-    each = minutes / layout.pickers
-    gain = _SIMILARITY_GAIN * containers / (containers + 3 * layout.batch_capacity)
-    expected = _picked_in(menu, zone, each, pace.walk * (1 - gain), items)
-    lost = _LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers + 1)
-    at_worst = _picked_in(menu, zone, each * (1 - _SLOWER) - lost, pace.walk, items)
-    return expected * layout.pickers, min(at_worst, expected) * layout.pickers
+    gain = pace.gain * containers / (containers + 3 * layout.batch_capacity)
+    expected = _picked_in(menu, zone, minutes, pace.walk * (1 - gain), items)
+    lost = _LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers / layout.pickers + 1)
+    at_worst = _picked_in(menu, zone, minutes * (1 - _SLOWER) - lost, pace.walk, items)
+    return expected, min(at_worst, expected)
 
 
-@kernel
+@inlined
 def _picked_in(menu: Menu, zone: int, minutes: float, walk: float, items: float) -> float:
     """One picker's full batches, and then a short one."""
     cart = menu.zones[zone].batch_capacity

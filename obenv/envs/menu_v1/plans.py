@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from obenv.envs.menu_v1.tables import FORECAST, Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import inlined, kernel
 from obenv.sim.generator import random_word
 from obenv.sim.state import NONE, RENTAL, TOLERANCE
 from obenv.sim.trips import cost_of_driving
 
 
-@kernel
+@inlined
 def uniform(menu: Menu) -> float:
     """A number from 0 to 1 for the search. Its stream starts afresh at each cutoff, and owes nothing to the seed."""
     menu.search.random += np.uint64(0x9E3779B97F4A7C15)
@@ -55,7 +55,7 @@ def copy_plan(menu: Menu, source: int, target: int) -> None:
         _copy_trip(menu, source, trip, target, trip)
 
 
-@kernel
+@inlined
 def _copy_trip(menu: Menu, source: int, trip: int, target: int, place: int) -> None:
     menu.drafts[target, place] = menu.drafts[source, trip]
     old = visits_of(menu, source, trip)
@@ -92,7 +92,7 @@ def measure_trip(menu: Menu, plan: int, trip: int) -> None:
     _reprice(menu, plan, trip)
 
 
-@kernel
+@inlined
 def _reprice(menu: Menu, plan: int, trip: int) -> None:
     draft = menu.drafts[plan, trip]
     menu.plans[plan].cost -= draft.cost
@@ -100,7 +100,7 @@ def _reprice(menu: Menu, plan: int, trip: int) -> None:
     menu.plans[plan].cost += draft.cost
 
 
-@kernel
+@inlined
 def _hold(menu: Menu, plan: int, truck: int, trip: int) -> None:
     """Notes that `truck` drives `trip`, or with NONE that it no longer drives one."""
     if truck == RENTAL:

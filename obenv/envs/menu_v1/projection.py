@@ -8,8 +8,8 @@ from obenv.envs.menu_v1.plans import visits_of
 from obenv.envs.menu_v1.tables import DUE, LEVELS, NEXT, Menu
 from obenv.problem.jit import kernel
 
-_LATENCY = 1.5  # batches from an order's arrival until it can be complete
-_AHEAD_SHARE = 0.85  # of the pickers' spare time, what ends in complete orders on the right trucks
+_LATENCY = 1.2  # batches from an order's arrival until it can be complete
+_AHEAD_SHARE = 0.75  # of the pickers' spare time, what ends in complete orders on the right trucks
 
 
 @kernel
@@ -81,12 +81,14 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
         draft.budget = math.inf
         for zone in range(len(menu.zones)):
             pace = menu.pace[zone]
-            minutes = usable * menu.zones[zone].pickers - pace.busy
+            pickers = menu.zones[zone].pickers
+            minutes = usable * pickers - pace.busy
             done = max(minutes, 0.0) / pace.per_container
             if pace.containers > 0:
-                done, surely_done = containers_done(menu, zone, minutes, pace.containers, pace.items)
+                each, surely_each = containers_done(menu, zone, minutes / pickers, pace.containers, pace.items)
+                done = each * pickers
                 late = max(late, pace.containers - done)
-                at_worst = max(at_worst, pace.containers - surely_done)
+                at_worst = max(at_worst, pace.containers - surely_each * pickers)
             draft.budget = min(draft.budget, _AHEAD_SHARE * max(done - pace.containers, 0.0) / pace.share)
     return late + unfinished, at_worst + unfinished
 

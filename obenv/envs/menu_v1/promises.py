@@ -4,7 +4,7 @@ from typing import Any
 
 from obenv.envs.menu_v1.plans import visits_of
 from obenv.envs.menu_v1.tables import MOST_WAVES, Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import inlined, kernel
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.bits import add, bit
 from obenv.sim.state import NONE, Loading
@@ -106,7 +106,7 @@ def book_plan(menu: Menu, plan: int) -> None:
             order.trip = menu.drafts[plan, order.trip].number
 
 
-@kernel
+@inlined
 def wave_of(menu: Menu, order: Any) -> int:
     """The wave by which a promised order must be picked."""
     wave = 0
@@ -125,7 +125,6 @@ def line_up(menu: Menu) -> None:
         for zone in range(len(menu.zones)):
             menu.owed[zone, wave].containers = 0.0
             menu.owed[zone, wave].item_minutes = 0.0
-    menu.summary.first_promised_word = menu.clock.first_word
     menu.summary.end_promised_word = 0
     for number in menu.shortlist[: list_unshipped(menu)]:
         order = menu.orders[number]

@@ -22,6 +22,9 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
     for number in range(ROWS):
         menu.rows[number].legal = number == 0
         menu.rows[number].length = 0
+        menu.rows[number].minutes = 0.0
+        menu.rows[number].late = 0.0
+        menu.rows[number].risk = 0.0
     if menu.clock.epoch == Epoch.CUTOFF:
         if menu.summary.surveyed != menu.clock.interval:
             open_cutoff(menu)

@@ -19,7 +19,7 @@ from obenv.envs.menu_v1.plans import (
 )
 from obenv.envs.menu_v1.projection import project_picking, schedule_trips, uncovered_orders
 from obenv.envs.menu_v1.promises import pack_orders, unpack_orders
-from obenv.envs.menu_v1.tables import BEST, DRAFT, TRIAL, Menu
+from obenv.envs.menu_v1.tables import BEST, DRAFT, RISK_WEIGHT, TRIAL, Menu
 from obenv.problem.jit import kernel
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import earliest_departure, rentals_left, trips_left
@@ -30,7 +30,6 @@ _MOST_ROUNDS = 1500
 _MOST_REMOVED = 6
 _TOLERATED = 0.2  # at first, a plan this share of a trip dearer than the best is still worked on
 _NOISE = 0.3
-_RISK_WEIGHT = 0.3
 _UNCOVERED = 10.0  # trips that it is worth to ship one more order: whether to is not the safe plan's choice
 _REPACKINGS = 4
 
@@ -60,7 +59,7 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
         return math.inf, 0.0
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
-    picking = menu.rules.delay_cost * (late + _RISK_WEIGHT * (at_worst - late))
+    picking = menu.rules.delay_cost * (late + RISK_WEIGHT * (at_worst - late))
     price = menu.plans[plan].cost + picking
     price += uncovered_orders(menu) * (menu.rules.delay_cost + _UNCOVERED * menu.site.trip_cost)
     for trip in range(menu.plans[plan].trips):

@@ -5,101 +5,43 @@ import math
 import numpy as np
 
 from obenv.envs.menu_v1.changes import make_change
-from obenv.envs.menu_v1.forecast import forecast, orders_left
+from obenv.envs.menu_v1.forecast import orders_left
 from obenv.envs.menu_v1.layout import ROWS, TripRow
-from obenv.envs.menu_v1.plans import copy_plan, is_on_time, uniform, visits_of
-from obenv.envs.menu_v1.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
+from obenv.envs.menu_v1.outcomes import evaluate, set_prices, weigh_docks
+from obenv.envs.menu_v1.plans import copy_plan, is_on_time, uniform
 from obenv.envs.menu_v1.promises import book_plan, line_up
 from obenv.envs.menu_v1.safe_plan import find_safe_plan
 from obenv.envs.menu_v1.survey import survey
 from obenv.envs.menu_v1.tables import (
-    AFTER_NEXT,
     COSTS,
     DRAFT,
     FORECAST,
     LEVELS,
-    NEXT,
     OUTCOME_SIZE,
     TRIAL,
     Menu,
 )
 from obenv.problem.jit import as_int, kernel
-from obenv.sim.events import total_cost
 from obenv.sim.state import NONE, RENTAL
 
 FIRST_COST = 2  # the column of the first cost in a row's features
 _BOOKED = as_int(TripRow.BOOK.value)
 _TRIED = as_int(ROWS)  # where a trial's outcome goes
-_LEAST_CHANGES = 6
+_LEAST_CHANGES = 4
+_TRIES = 2  # changes of one kind that are projected
+_REROUTINGS = 4
+_DOCKS_A_TRY = 8  # so many docks bring one more
 
 
 @kernel
 def open_cutoff(menu: Menu) -> None:
     """Surveys the orders, and makes the safe plan the draft."""
-    summary = menu.summary
     survey(menu)
     find_safe_plan(menu)
-    summary.surveyed = menu.clock.interval
-    summary.changes = 0
-    summary.most_changes = _LEAST_CHANGES + len(menu.docks) + menu.plans[DRAFT].trips // 2
-    direct = 1e-9
-    capacity = 0.0
-    load = 0.0
-    for trip in range(menu.plans[DRAFT].trips):
-        draft = menu.drafts[DRAFT, trip]
-        capacity += menu.vehicles[0, draft.truck].capacity
-        load += draft.load
-        for visit in visits_of(menu, DRAFT, trip)[: draft.stops]:
-            direct += menu.docks[visit.dock].direct_cost
-    cost = menu.plans[DRAFT].cost
-    summary.visit_share = min((cost + menu.site.trip_cost) / (direct + menu.site.trip_cost), 1.5)
-    summary.truck_fill = load / max(capacity, 1.0)
-    summary.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
-    waiting = menu.clock.arrived - menu.ledger.delivered
-    shipped = menu.ledger.delivered + min(waiting, capacity / summary.order_size)
-    summary.order_price = (total_cost(menu) + cost) / max(shipped, 1.0)
-
-
-@kernel
-def evaluate(menu: Menu, plan: int, row: int) -> float:
-    """Projects `plan` into the outcome of `row`, and returns its score under the reference rule."""
-    outcome = menu.outcomes[row]
-    header = menu.plans[plan]
-    schedule_trips(menu, plan)
-    late, at_worst = project_picking(menu, plan)
-    outcome.late_orders = late + uncovered_orders(menu)
-    outcome.transport = header.cost
-    outcome.delay = outcome.late_orders * menu.rules.delay_cost
-    outcome.risk = (at_worst - late) * menu.rules.delay_cost
-    unpicked = ship_ahead(menu, plan)
-    outcome.next_transport, outcome.next_delay, outcome.later = forecast(menu, plan)
-    outcome.stock = 0.0
-    outcome.unshipped = 0.0
-    last = menu.clock.interval + 1 == len(menu.intervals)
-    for dock in range(len(menu.docks)):
-        by_container = menu.summary.truck_fill * menu.docks[dock].direct_cost / menu.site.truckload
-        for level in range(LEVELS):
-            if last:
-                outcome.unshipped += orders_left(menu, dock, level) * menu.summary.order_price
-            else:
-                outcome.stock += menu.stock[dock, level].left * by_container
-    outcome.trips = header.trips
-    outcome.rentals = header.rentals
-    outcome.unpicked_load = unpicked / menu.site.truckload
-    outcome.stops = 0.0
-    outcome.early = 0.0
-    outcome.load = 0.0
-    last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
-    for trip in range(header.trips):
-        draft = menu.drafts[plan, trip]
-        outcome.stops += draft.stops
-        outcome.early += 4 * (last_loading - draft.delivering - draft.loading) / max(header.widest, 1.0)
-        outcome.load += (menu.vehicles[0, draft.truck].capacity - draft.room) / menu.site.truckload
-    values = menu.outcomes[row : row + 1].view(np.float64)
-    score = 0.0
-    for at in range(COSTS):
-        score += menu.prices[at] * values[at]
-    return score
+    set_prices(menu)
+    menu.summary.surveyed = menu.clock.interval
+    menu.summary.changes = 0
+    menu.summary.most_changes = _LEAST_CHANGES + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4
 
 
 @kernel
@@ -110,8 +52,8 @@ def offer_changes(menu: Menu) -> None:
         return
     for dock in range(len(menu.docks)):
         _note_leftovers(menu, dock)
-    tries = int(menu.site.tries + len(menu.docks) * menu.site.more_tries)
     for kind in range(1, ROWS):
+        tries = (_TRIES if kind < TripRow.REROUTE else _REROUTINGS) + len(menu.docks) // _DOCKS_A_TRY
         menu.rows[kind].score = -math.inf
         count = _rank_targets(menu, kind, tries)
         for _ in range(min(tries, count)):
@@ -267,35 +209,7 @@ def take_trip_row(menu: Menu, number: int) -> bool:
         menu.summary.changes += 1
         return False
     evaluate(menu, DRAFT, _BOOKED)
-    _weigh_docks(menu)
+    weigh_docks(menu)
     book_plan(menu, DRAFT)
     line_up(menu)
     return True
-
-
-@kernel
-def _weigh_docks(menu: Menu) -> None:
-    """A dock's stake is what the next interval saves if its trucks take all of its next orders, against none more."""
-    for dock in range(len(menu.docks)):
-        seen = menu.docks[dock]
-        stock = menu.stock[dock, NEXT]
-        left = stock.left
-        coming = seen.coming
-        seen.stake = 0.0
-        room = 0.0
-        for trip in range(menu.plans[DRAFT].trips):
-            for visit in visits_of(menu, DRAFT, trip)[: menu.drafts[DRAFT, trip].stops]:
-                room += (visit.dock == dock) * menu.drafts[DRAFT, trip].room
-        for level in range(AFTER_NEXT, LEVELS):
-            room += menu.stock[dock, level].containers - menu.stock[dock, level].left
-        if seen.hoped + room > 0 and seen.last_loading > menu.clock.now:
-            for sign in (1, -1):
-                stock.left = min(left + seen.hoped, stock.containers) if sign > 0 else max(left - room, 0.0)
-                seen.coming = coming + max(left + seen.hoped - stock.containers, 0.0) / menu.summary.order_size
-                if sign < 0:
-                    seen.coming = seen.coming_late if room > left else coming
-                costs = forecast(menu, DRAFT)
-                seen.stake += sign * (costs[0] + costs[1] + costs[2])
-        seen.stake = max(seen.stake, 0.0)
-        stock.left = left
-        seen.coming = coming

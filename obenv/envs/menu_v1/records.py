@@ -1,0 +1,182 @@
+"""The records in the menu's tables. Loads and room are in containers, times in minutes."""
+
+from obenv.envs.menu_v1.layout import COST_FEATURES, COUNT_FEATURES
+from obenv.sim.block import record
+
+SITE = record(
+    truckload="f8",  # the mean own truck's capacity; the rental's if there is none
+    largest="i8",
+    own_room="f8",  # of all own trucks together
+    trip_cost="f8",  # of the mean trip to one dock
+    rental_price="f8",  # of a container's room, as a multiple of the own trucks'
+    quickest="f8",  # from loading until unloading ends at the mean dock
+    symmetric="?",  # whether a route is as long backwards
+    mixed="?",  # whether the own trucks differ
+)
+SUMMARY = record(
+    steps="i8",
+    filed="i8",  # the orders that have cards
+    most_picks="i8",  # in any container so far
+    # Since the last cutoff.
+    surveyed="i8",  # its interval
+    changes="i8",
+    most_changes="i8",
+    wanted="i8",
+    waves="i8",
+    end_promised_word="i8",
+    order_price="f8",  # the cost per delivered order, as it looks now
+    order_size="f8",
+    batch_minutes="f8",  # of a usual full batch
+    visit_share="f8",  # a stop's cost in the safe plan, against a trip of its own
+    load_seen="f8",
+    room_seen="f8",
+    truck_fill="f8",  # of the safe plans so far, with what they ship ahead
+    room_price="f8",  # of one more container in the long run, against its share of an own truck's trip
+    fleet_use="f8",
+    arrivals="f8",  # orders an interval
+    # For the picker who is asked.
+    minutes_left="f8",  # until the next break
+    first_waiting_word="i8",
+    first_wave="i8",  # that a batch can still make
+    shortfall="f8",  # the promised containers that the zone misses if things go badly
+    spare_minutes="f8",
+    due_picking="f8",
+    next_strain="f8",
+    candidates="i8",
+    most_candidates="i8",
+    step="i8",  # of a row's gathering
+    staked_dock="i8",
+    docks_chosen="?",
+)
+HISTORY = record(
+    noted="i8",  # orders
+    containers="f8",
+    since="f8",  # the time from which every order placed has been seen
+    recent="f8",  # orders placed since then
+    first_choice="f8",  # those of them due in the first interval that they could choose
+    second_choice="f8",
+    daily="f8",
+    volume_now="f8",  # in days' worth of arrivals, like the next two
+    next_closes="f8",
+    after_next_closes="f8",
+)
+SEARCH = record(
+    random="u8",
+    lumpiness="f8",
+    noise="f8",
+    longest="f8",  # the most minutes of delivering for a trip that gains a stop
+    leaving_price="f8",  # of a container that gets no room
+    new_trips="?",
+    old_trips="?",
+    new_stops="?",  # whether room on a trip that already stops at the dock is passed over
+)
+OPTION = record(
+    score="f8",
+    cost="f8",
+    trip="i8",  # NONE for a new one
+    position="i8",  # of the new stop; NONE if the trip has it
+    truck="i8",
+    amount="i8",
+    spare_cost="f8",  # of the idle truck that would take what is left over
+    spare_capacity="f8",
+)
+VEHICLE = record(capacity="i8", window="f8")  # the most minutes from departure until the last unloading ends
+PLAN = record(trips="i8", rentals="i8", most_trips="i8", most_rentals="i8", widest="f8", cost="f8")
+DRAFT_TRIP = record(
+    truck="i8",
+    stops="i8",
+    load="i8",  # room set aside
+    driving="f8",
+    km="f8",
+    delivering="f8",  # from departure until the last unloading ends
+    cost="f8",
+    load_by="f8",  # infinite unless it is sent early
+    loading="f8",
+    room="f8",  # left in the projection
+    budget="f8",  # containers that there is time to pick for it beyond the due ones
+    gap="i8",  # room left beside whole due orders
+    number="i8",  # once booked
+)
+VISIT = record(dock="i4", load="i4")
+DOCK = record(
+    quickest="f8",  # from departure until unloading ends here
+    direct_cost="f8",
+    orders_seen="f8",
+    # The due orders that can still be on time.
+    first="i8",  # their place in `wanted`
+    end="i8",
+    orders="i8",
+    demand="i8",  # their containers
+    picked="i8",
+    smallest="i8",
+    ready_by="f8",  # the least time by which the slowest can be complete
+    unready="f8",  # those in batches that are still running
+    # For the intervals after the next.
+    visit_cost="f8",
+    visit_worth="f8",
+    quiet="f8",  # the chance that no order arrives in an interval
+    # Under the plan last projected.
+    uncovered="i8",
+    ready="f8",
+    last_loading="f8",
+    coming="f8",  # orders yet to arrive that are left for the next interval
+    coming_late="f8",  # those of them that arrive too late for any truck
+    coming_after="f8",  # orders yet to arrive for the interval after
+    hoped="f8",  # the next interval's containers that ship only if picked in time
+    # Under the draft.
+    served="i8",
+    leftovers="f8",
+    # For pickers.
+    stake="f8",
+    order_stake="f8",
+    visits="f8",  # the capacity of the booked trucks that stop here
+    next_room="f8",
+    room="f8",
+    hurry="f8",
+    # Scratch space.
+    merit="f8",
+    need="i8",
+)
+PROSPECT = record(
+    chance="f8",  # that anything is due in the next interval
+    mean="f8",  # containers, if so
+    deviation="f8",
+    containers="i8",  # in the case being planned
+    need="i8",  # those of them without room
+    delay="f8",  # a container's price if it is left, and that of its room later
+    room_price="f8",
+    merit="f8",
+    if_nothing_due="f8",  # the cost of the visits after that
+    if_skipped="f8",
+    if_visited="f8",
+)
+STOCK = record(orders="f8", containers="f8", picked="f8", left="f8", left_picked="f8")
+WORK = record(containers="f8", item_minutes="f8")
+PACE = record(
+    walk="f8",  # in a full batch
+    gain="f8",  # the share of that which choosing similar orders saves
+    seen="f8",  # containers
+    item_minutes="f8",  # of those
+    share="f8",  # of all containers
+    per_container="f8",
+    busy="f8",  # picker minutes that are spoken for
+    containers="f8",  # a projection's running totals
+    items="f8",
+)
+PENDING = record(trip="i8", loading="f8", room="i8")
+WAVE = record(loading="f8", usable="f8", by_others="f8", surely_by_others="f8")  # for the picker who is asked
+ROW = record(
+    legal="?",
+    # A batch.
+    length="i8",
+    minutes="f8",
+    late="f8",
+    risk="f8",
+    key="i8",  # the same for the same orders
+    # A change to the draft.
+    target="i8",
+    value="f8",
+    score="f8",
+)
+CARD = record(aisles="u4", order="i4", container="i4", group="i4")  # as filed, its group is its due interval
+OUTCOME = record(**dict.fromkeys((*COST_FEATURES, *COUNT_FEATURES), "f8"))

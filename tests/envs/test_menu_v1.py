@@ -1,0 +1,149 @@
+"""Row 0 of -v1 is safe, its features say what a row does, and nothing in it depends on an order yet to arrive."""
+
+from dataclasses import replace
+
+import gymnasium
+import numpy as np
+import pytest
+
+import obenv
+from obenv.agents.random_warehouses import random_warehouse
+from obenv.envs.menu_v1.layout import BATCH_FEATURES, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.evaluation.checker.rules import check_record
+from obenv.problem.seeds import SELECTION
+from obenv.problem.slicing import take_orders
+from obenv.sim.results import seeded_instance
+from tests.support import checked_run, instance, order, random_steps, ready
+
+pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
+
+
+def safe_run(source, seed=0):
+    return checked_run("constant", source, seed, batch_row=0, trip_row=0, env_id=obenv.MENU_V1_ENV)
+
+
+def make(day, **options):
+    return gymnasium.make(obenv.MENU_V1_ENV, instances=day, **options).unwrapped
+
+
+def row_features(observation, row):
+    overall, rows = split(observation)
+    return dict(zip(TRIP_FEATURES if overall[0] else BATCH_FEATURES, rows[row].tolist(), strict=True))
+
+
+@pytest.mark.parametrize("name", ["default-3", "slow-picks", "one-wave", "sparse"])
+def test_row_0_costs_about_what_a2_does(name):
+    scenario = obenv.make_scenario(name, days=1)
+    safe = safe_run(scenario, SELECTION[0])["metrics"]
+    a2 = checked_run("a2", scenario, SELECTION[0])["metrics"]
+    assert safe["cost_per_order"] < 1.1 * a2["cost_per_order"]
+    assert safe["unshipped"] == 0
+
+
+def test_row_0_serves_many_near_docks_with_one_long_route():
+    docks = [{"x": 3 * np.cos(angle), "y": 3 * np.sin(angle)} for angle in np.linspace(0, 5, 8)]
+    run = safe_run(instance([ready(dock=dock, due=1) for dock in range(8)], docks=docks, trucks=4))
+    assert [sorted(trip["route"]) for trip in run["trips"]] == [list(range(8))]
+    assert run["trips"][0]["route"] in (list(range(8)), list(range(7, -1, -1)))
+
+
+def test_row_0_counts_whole_orders_and_not_containers():
+    """Twelve containers would fill four trucks of three, but orders of two go one to a truck."""
+    run = safe_run(instance([ready(2)] * 6, trucks={"count": 6, "capacity": 3}, rental={"most": 0}))
+    assert (run["metrics"]["delayed"], len(run["trips"])) == (0, 6)
+
+
+def test_row_0_sends_no_truck_for_orders_that_cannot_be_picked_in_time():
+    run = safe_run(instance([order()], picking={"setup_minutes": 100}))
+    assert [(trip["interval"], trip["orders"]) for trip in run["trips"]] == [(1, [0])]
+
+
+def test_an_order_that_fits_no_shift_holds_up_no_other():
+    far = order([(0, 7, 10.0)])
+    near = order([(0, 0, 0.0)], due=1)
+    day = instance([far, near], batch_capacity=1, picking={"metres_per_minute": 0.05})
+    assert [batch["orders"] for batch in safe_run(day)["batches"]] == [[1]]
+
+
+def test_skipping_a_dock_shows_its_saving_and_its_delay():
+    """The trip costs 6000 and the mean trip 8000. Both orders are then late, at 4000 each."""
+    observation, _ = make(instance([ready(), ready()])).reset(seed=0)
+    skip = row_features(observation, TripRow.SKIP_DOCK)
+    assert skip["delay"] / skip["transport"] == pytest.approx(-8000 / 6000)
+    assert skip["late_orders"] == pytest.approx(2 / (2 + 2))
+    assert skip["next_transport"] > 0
+
+
+def test_costs_mean_the_same_at_any_price_level():
+    seen = []
+    for factor in (1, 1024):
+        prices = {"trucks.cost_per_minute": 100 * factor, "rental.cost_per_minute": 400 * factor}
+        env = gymnasium.make(obenv.MENU_V1_ENV, orders=200, delay_cost=4000 * factor, **prices)
+        seen.append([observation for observation, _, _ in random_steps(env, 0, limit=60)])
+    np.testing.assert_allclose(*seen, atol=1e-5)
+
+
+def test_a_batch_that_makes_promised_orders_late_says_so():
+    """The truck loads at 70, and the picker has time for exactly the two carts that are due."""
+    orders = [order([(0, 0, 6.0), (1, 0, 6.0)])] * 4 + [order([(0, 0, 1.0)], due=3)] * 2
+    env = make(instance(orders, batch_capacity=2, picking={"setup_minutes": 30}))
+    env.reset(seed=0)
+    observation, _, _, _, info = env.step(TripRow.BOOK)
+    others = [row_features(observation, row) for row in np.flatnonzero(info["action_mask"])[1:]]
+    assert row_features(observation, BatchRow.SAFE)["due"] == 1
+    assert [(row["due"], row["late_orders"]) for row in others] == [(0, pytest.approx(2 / (2 + 2)))]
+
+
+def test_no_feature_reaches_the_bounds_but_shares_and_flags():
+    whole = {"legal", "book", "safe", "fill", "due", "overdue", "next", "next_rides", "progress", "small"}
+    whole |= {"after_next", "beyond_end"}
+    for number in SELECTION[:8]:
+        for observation, _, _ in random_steps(make(random_warehouse(number, 0)), 0, limit=300):
+            overall, rows = split(observation)
+            names = TRIP_FEATURES if overall[0] else BATCH_FEATURES
+            assert np.abs(observation).max() <= 1
+            assert {names[at] for at in np.flatnonzero(np.abs(rows).max(0) == 1)} <= whole
+
+
+def test_nothing_shown_depends_on_later_orders():
+    day = seeded_instance(obenv.make_scenario(orders=400), 0)
+    early = replace(day, orders=take_orders(day.orders, np.flatnonzero(day.orders.arrival <= 300)))
+    envs = [make(day), make(early)]
+    steps = 0
+    for (one, _, _), (other, _, _) in zip(*(random_steps(env, 0) for env in envs), strict=False):
+        if envs[0].view().time > 300:
+            break
+        assert (one == other).all()
+        steps += 1
+    assert steps > 100
+
+
+def test_a_truck_of_a_later_interval_takes_no_order_from_one_that_is_in_time():
+    """The far dock's truck for 12:00 passes the near dock, and loads before the near dock's own truck for 11:30."""
+    calendar = {"interval_starts": ["11:30", "12:00"], "lead_minutes": 600}
+    orders = [ready(dock=0), ready(dock=0), ready(dock=0, due=1), ready(dock=1, due=1)]
+    day = instance(orders, calendar=calendar, trucks=[{"capacity": 2}, {"capacity": 3, "cost_per_minute": 101}])
+    run = safe_run(day)
+    first, second = run["trips"]
+    assert (sorted(second["route"]), second["departure"] < first["departure"]) == ([0, 1], True)
+    assert run["metrics"]["delayed"] == 0
+
+
+def test_orders_due_after_the_episode_are_loaded_smallest_first():
+    """By due date, a large order would push out two small ones, and picking it would raise the cost per order."""
+    orders = [ready(due=3), ready(2, due=4), ready(due=5), ready(due=5)]
+    run = safe_run(instance(orders, trucks={"count": 1, "capacity": 3}))
+    assert [sorted(trip["orders"]) for trip in run["trips"]] == [[0, 2, 3]]
+
+
+@pytest.mark.parametrize("control", ["both", "trips", "picking"])
+def test_the_rule_decides_the_same_inside_and_outside(control):
+    scenario = obenv.make_scenario(orders=200)
+    env = gymnasium.make(obenv.MENU_V1_ENV, scenario=scenario, control=control, reward="relative").unwrapped
+    agent = obenv.make_agent("rule")
+    observation, info = env.reset(seed=3)
+    ended = False
+    while not ended:
+        observation, reward, ended, _, info = env.step(agent.act(observation, info))
+    assert reward == pytest.approx(0, abs=1e-9)
+    check_record(env.run_record())
