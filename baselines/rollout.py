@@ -1,4 +1,4 @@
-"""`rollout`: tries the rule's favourite trips on futures that it samples itself, and books the cheapest."""
+"""`rollout-v0`: tries `rule-v0`'s favourite trips on futures that it samples itself, and books the cheapest."""
 
 from typing import Any
 

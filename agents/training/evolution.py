@@ -14,7 +14,7 @@ from obenv.sim.state import Epoch, State
 
 PAIRS = 96
 STEP = 0.3
-LARGEST_GAIN = 0.1
+LARGEST_GAIN = 0.06
 # Of the noise in a score, against 1 between the scores of a menu.
 LEAST_SPREAD = 0.08
 EXTRA_SPREAD = 0.15

@@ -25,12 +25,13 @@ from obenv.sim.state import Epoch, State
 
 ROUND_STEPS = 10_000_000
 LEAST_ROUNDS = 5
-EVOLUTION_SHARE = 0.5
+EVOLUTION_SHARE = 0.4
 CHOICES_AN_EPISODE = 12
 ALTERNATIVES = 3
 TEMPERATURE = 0.3
 CAUTION = 0.005
 LARGEST_EFFECT = 0.3
+USUAL_EFFECT = 0.02
 REMEMBERED_ROUNDS = 8
 EPOCHS = 12
 MINIBATCH = 256
@@ -107,6 +108,9 @@ class IterationLearner:
         for effect, (_, plans) in zip(effects, tried, strict=True):
             other_costs = np.log1p([costs[plan] for plan in plans.values()])
             effect[list(plans)] = np.nan_to_num(other_costs - np.log1p(cost_per_order(slots)))
+        effects = effects.clip(-LARGEST_EFFECT, LARGEST_EFFECT)
+        if tried:  # where a few trips are all the cost, chance alone would drown every other warehouse's lessons
+            effects /= np.sqrt(max(np.sqrt(np.nanmean(effects**2)) / USUAL_EFFECT, 1))
         return _Lessons([observation for observation, _ in tried], list(effects), steps + player.steps_in(slots))
 
     def _fit_trip_head(self, random: np.random.Generator, pace: float) -> None:
@@ -114,7 +118,7 @@ class IterationLearner:
         observations, effects = (torch.tensor(np.concatenate(part)) for part in zip(*self._memory, strict=True))
         untried = effects.isnan()
         masked = self._layout.split(observations)[1][..., 0] == 0
-        effects = effects.nan_to_num().clamp(-LARGEST_EFFECT, LARGEST_EFFECT)
+        effects = effects.nan_to_num()
         head = torch.tensor(self._weights[Head.TRIP], requires_grad=True)
         with torch.no_grad():
             before = (head_scores(head, observations) / TEMPERATURE).masked_fill(masked, -1e4).log_softmax(1)

@@ -21,7 +21,7 @@ from obenv.agents.training.warehouses import paper_cases, training_mix, v0_train
 from obenv.baselines.rule import rule_weights
 from obenv.envs.menus.layout import V0, V1, Head, Layout
 from obenv.errors import InputError, suggest
-from obenv.evaluation.studies.provenance import command_line
+from obenv.files.provenance import command_line
 from obenv.files.sources import Source, resolve_sources
 from obenv.files.text import naming, read_json, write_json
 from obenv.problem.settings import Settings, describe

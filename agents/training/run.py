@@ -17,12 +17,12 @@ from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Poli
 from obenv.agents.training.iteration import IterationLearner
 from obenv.agents.training.ppo import PpoByParts, PpoLearner
 from obenv.agents.training.settings import MASKABLE_PPO, POLICY_ITERATION, TrainingSettings
+from obenv.envs.episode import play
 from obenv.envs.menus.autoplay import Autoplayer
 from obenv.envs.menus.layout import V1
 from obenv.errors import InputError, ScenarioWarning
-from obenv.evaluation.studies.episode import play
-from obenv.evaluation.studies.provenance import versions
 from obenv.files.folders import claim_folder
+from obenv.files.provenance import versions
 from obenv.files.tables import csv_text
 from obenv.files.text import write_whole
 from obenv.problem.instance import Instance

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.agents.random_warehouses import random_scenario
+from obenv.agents.random_warehouses import random_scenario, random_warehouse
 from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source
 from obenv.problem.demand import daily_arrivals
@@ -17,7 +17,7 @@ from obenv.problem.seeds import TRAINING
 DOCKS = (3, 5)
 SIZES = (800, 900, 1000, 1100)
 RANDOM_WAREHOUSES = 400
-MOST_ORDERS = 4000  # in a training episode; larger warehouses play fewer days
+MOST_ORDERS = 3000  # in a training episode; larger warehouses play fewer days
 
 
 def paper_cases(**settings: Any) -> list[Scenario]:
@@ -27,12 +27,16 @@ def paper_cases(**settings: Any) -> list[Scenario]:
 
 def training_mix() -> list[Source]:
     """For `obenv/Warehouse-v1`. Episodes are drawn uniformly from this list, so repeats are weights."""
-    varied = []
+    varied: list[Source] = []
     for number in TRAINING[:RANDOM_WAREHOUSES]:
         scenario = random_scenario(number)
         days = int(np.clip(MOST_ORDERS // daily_arrivals(scenario), 1, scenario.days))
-        varied.append(override(scenario, {"days": days}))
-    return [*paper_cases() * 40, *paper_cases(days=3, settle=True) * 8, *varied]
+        if number % 5 == 0 and days == scenario.days:  # only fixed orders can have a peak, or no opening stock
+            varied.append(random_warehouse(number, number))
+        else:
+            varied.append(override(scenario, {"days": days, "settle": number % 5 != 1}))
+    short_of_trucks = [case for case in paper_cases() if len(case.docks) > len(case.trucks)]  # most to learn here
+    return [*paper_cases() * 40, *short_of_trucks * 60, *paper_cases(days=3, settle=True) * 6, *varied]
 
 
 def v0_training_mix(random: np.random.Generator) -> list[Scenario]:

@@ -24,10 +24,12 @@ BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "rule": ("obenv.baselines.rule:RuleAgent", {}),
     "rule-v0": ("obenv.baselines.rule:RuleAgent", {"env_id": MENU_ENV}),
     "random-v1": ("obenv.baselines.simple:RandomAgent", {"env_id": MENU_V1_ENV}),
-    "rollout": ("obenv.baselines.rollout:RolloutAgent", {}),
+    "constant-v1": ("obenv.baselines.simple:ConstantAgent", {"batch_row": 5, "trip_row": 0, "env_id": MENU_V1_ENV}),
+    "rollout": ("obenv.agents.rollout:LookaheadAgent", {}),
+    "rollout-v0": ("obenv.baselines.rollout:RolloutAgent", {}),
     "learned": ("obenv.agents.learned:ShippedAgent", {}),
     "learned-v0": (POLICY_PLAYER, {}),
 }
 
 # The agents that are given a shipped policy as `policy`, and its folder inside obenv.agents.
-SHIPPED_POLICIES = {"learned": "pretrained-v0", "learned-v0": "pretrained-v0"}
+SHIPPED_POLICIES = {"learned": "pretrained", "rollout": "pretrained", "learned-v0": "pretrained-v0"}

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from functools import partial
 from pathlib import Path
 
@@ -15,13 +16,16 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 
 import obenv
 from obenv.agents.learned import LearnedAgent
-from obenv.agents.policy import PRETRAINED, load_policy, read_tensors
+from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, load_policy, read_tensors
+from obenv.agents.training.held_back import divide
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.menu.layout import split
+from obenv.envs.menus.autoplay import Autoplayer
+from obenv.envs.menus.layout import V1
 from obenv.problem import seeds
-from tests.support import random_steps
+from tests.support import checked_run, random_steps
 
 
 def monitored(orders=30):
@@ -33,9 +37,10 @@ def curve(folder):
         return [(int(row["steps"]), float(row["selection_cost"])) for row in csv.DictReader(file)]
 
 
-@pytest.mark.filterwarnings("error")
-def test_stable_baselines_check():
-    check_env(gymnasium.make(obenv.MENU_ENV, orders=50).unwrapped)
+@pytest.mark.filterwarnings("error", "ignore:.*is out of date")
+@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.MENU_V1_ENV])
+def test_stable_baselines_check(env_id):
+    check_env(gymnasium.make(env_id, orders=50).unwrapped)
 
 
 def test_the_mask_survives_monitor_and_subprocesses():
@@ -68,9 +73,12 @@ def test_the_native_vec_env_equals_single_environments():
             episodes += 1
 
 
-@pytest.mark.parametrize("algo", ["maskable-ppo", "ppo", "policy-iteration"])
-def test_training_resuming_and_playing(cli, algo):
-    cli("train", "--out", "run", "--algo", algo, "--orders", "60", "--steps", "1024", "--workers", "1")
+@pytest.mark.parametrize(
+    ("algo", "env"),
+    [("maskable-ppo", "menu"), ("ppo", "menu"), ("policy-iteration", "menu"), ("maskable-ppo", "menu-v0")],
+)
+def test_training_resuming_and_playing(cli, algo, env):
+    cli("train", "--out", "run", "--algo", algo, "--env", env, "--orders", "60", "--steps", "1024", "--workers", "1")
     first, state = curve("run"), read_tensors(Path("run/checkpoint.safetensors"))
     assert "add --resume" in cli("train", "--out", "run", "--algo", algo, status=2).err
     assert "different settings (seed)" in cli("train", "--out", "run", "--resume", "--seed", "5", status=2).err
@@ -79,52 +87,39 @@ def test_training_resuming_and_playing(cli, algo):
     assert curve("run")[-1][0] >= first[-1][0] + 1024
     later = read_tensors(Path("run/checkpoint.safetensors"))
     assert any((later[name] != state[name]).any() for name in state if "weight" in name)
-    assert algo == "policy-iteration" or later["adam/0/step"] > state["adam/0/step"]
+    counts = [name for name in state if name.endswith("adam/0/step")]
+    assert algo == "policy-iteration" or min(later[name] - state[name] for name in counts) > 0
     assert list(Path("run/tensorboard").glob("events.*"))
     assert json.loads(Path("run/policy.json").read_text())["command"].startswith(f"obenv train --out run --algo {algo}")
     assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out)["due_orders"] > 0
 
 
-@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 390_000), ("policy-iteration", 300_000)])
+@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 40_000), ("policy-iteration", 100_000)])
 def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
-    cli(
-        "train",
-        "--out",
-        "run",
-        "--algo",
-        algo,
-        "--start",
-        "scratch",
-        "--orders",
-        "150",
-        "--docks",
-        "2",
-        "--steps",
-        steps,
-        "--workers",
-        "1",
-    )
+    options = ["--algo", algo, "--start", "scratch", "--steps", steps, "--workers", "1"]
+    cli("train", "--out", "run", "--orders", "150", "--docks", "2", *options)
+    scenario = obenv.make_scenario(orders=150, docks=2)
     costs = {
-        agent: sum(
-            json.loads(
-                cli("evaluate", "--agent", agent, "--orders", "150", "--docks", "2", "--seed", at, "--json").out
-            )["cost_per_order"]
-            for at in range(5)
-        )
-        for agent in ("run", "random")
+        agent: sum(checked_run(agent, scenario, seed)["metrics"]["cost_per_order"] for seed in range(5))
+        for agent in ("run", "random-v1")
     }
-    assert costs["run"] < 0.8 * costs["random"]
+    assert costs["run"] < 0.8 * costs["random-v1"]
 
 
-def test_adapting_starts_from_the_shipped_weights_and_keeps_the_best(cli):
+def test_adapting_starts_from_the_shipped_weights_keeps_the_best_and_is_judged(cli):
     cli("init")
     cli("import", "orders.csv", "--scenario", "scenario.toml", "--out", "day.json")
-    cli("train", "--out", "run", "--instance", "day.json", "--steps", "20000")
-    shipped, adapted = (
-        json.loads(cli("evaluate", "--agent", a, "--instance", "day.json", "--json").out) for a in ("learned", "run")
-    )
-    assert curve("run")[0][1] == pytest.approx(shipped["cost_per_order"], abs=0.01)
-    assert adapted["cost_per_order"] == pytest.approx(min(cost for _, cost in curve("run")), abs=0.01)
+    verdict = cli("train", "--out", "run", "--instance", "day.json", "--steps", "20000").out
+    seen = divide([obenv.load_instance("day.json")]).training
+
+    def cost(folder):
+        weights = [load_policy(folder).scorer_weights()] * len(seen)
+        return np.expm1(np.log1p(Autoplayer(V1, seen).costs(weights, range(len(seen)), [0] * len(seen))).mean())
+
+    assert curve("run")[0][1] == pytest.approx(cost(PRETRAINED), abs=0.01)
+    assert min(cost for _, cost in curve("run")) == pytest.approx(cost("run"), abs=0.01)
+    for opponent in ("a2", "learned"):
+        assert re.search(f"run/ (is better than|is WORSE than|costs the same as) {opponent}", verdict)
 
 
 def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
@@ -141,14 +136,14 @@ def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
 
 @pytest.mark.parametrize("algo", ["maskable-ppo", "ppo"])
 def test_ppo_plays_training_seeds_only_and_its_export_acts_as_it_does(algo):
-    start = load_policy(PRETRAINED).scorer_weights() if algo == "maskable-ppo" else None
+    start = load_policy(PRETRAINED_V0).scorer_weights() if algo == "maskable-ppo" else None
     learner = PpoLearner(TrainingSettings(algo, 256, 0, [obenv.make_scenario()], start, ""), threads=1)
     learner.learn(0, 256)
-    seeds.require_seeds(learner._env._envs.running_pool().seeds, seeds.TRAINING)
+    seeds.require_seeds(learner._whole.env._envs.running_pool().seeds, seeds.TRAINING)
     agent, agreed = LearnedAgent(learner.policy()), []
     for observation, _, info in random_steps(gymnasium.make(obenv.MENU_ENV), 0, limit=200):
         masks = {"action_masks": info["action_mask"]} if start is not None else {}
-        rows, theirs = split(observation)[1], learner._model.predict(observation, deterministic=True, **masks)[0]
+        rows, theirs = split(observation)[1], learner._whole.model.predict(observation, deterministic=True, **masks)[0]
         ours = agent.act(observation, info)
         agreed.append(ours == theirs or (start is not None and np.allclose(rows[ours], rows[theirs])))
     assert all(agreed)

@@ -23,10 +23,11 @@ def make(env_id, source, **options):
     ).unwrapped
 
 
-@settings(max_examples=300)
+@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.MENU_V1_ENV])
+@settings(max_examples=250)
 @given(sources(), st.integers(0, 1000))
-def test_random_rows(source, seed):
-    env, total = make(obenv.MENU_ENV, source), 0.0
+def test_random_rows(env_id, source, seed):
+    env, total = make(env_id, source), 0.0
     for observation, reward, _ in random_steps(env, seed):
         assert observation in env.observation_space
         total += reward
@@ -54,13 +55,16 @@ def test_random_direct_actions(source, seed):
     check_record(env.run_record())
 
 
-@pytest.mark.parametrize("agent", ["a1", "a2", "a2-savings", "a1-fcfs", "rule", "learned", "rollout"])
+@pytest.mark.parametrize(
+    "agent", ["a1", "a2", "a2-savings", "a1-fcfs", "rule", "learned", "rollout", "learned-v0", "rollout-v0"]
+)
 @settings(max_examples=25)
 @given(sources())
 def test_built_in_agents(agent, source):
-    options = {"futures": 1} if agent == "rollout" else {"effort": 0.02} if agent[0] == "a" else {}
+    options = {"futures": 1} if agent.startswith("rollout") else {"effort": 0.02} if agent[0] == "a" else {}
     metrics = checked_run(agent, source, **options)["metrics"]
-    assert metrics["illegal_actions"] == metrics["left_behind"] == 0
+    assert metrics["illegal_actions"] == 0
+    assert metrics["left_behind"] == 0 or agent in ("rule", "learned", "rollout")  # -v1 promises by an estimate
 
 
 def test_without_compilation_the_same_code_gives_the_same_run_and_stays_in_bounds():
@@ -75,6 +79,7 @@ from tests.support import checked_run
 @given(instances())
 def play(day):
     checked_run("random", day)
+    checked_run("random-v1", day)
 
 play()
 print(json.dumps(checked_run("rule", obenv.make_scenario(orders=80), 3)["metrics"]["total_cost"]))
