@@ -54,7 +54,7 @@ def test_a_run_that_was_worked_out_by_hand(cli):
 
 @pytest.mark.parametrize("settings", [{}, {"days": 2, "trucks": 1, "rental": {"most": 0}, "settle": True}])
 def test_the_tables_add_up_to_the_runs_metrics(cli, settings):
-    record = checked_run("rule", obenv.make_scenario(orders=80, **settings))
+    record = checked_run("a2", obenv.make_scenario(orders=80, **settings))
     metrics = record["metrics"]
     picks, manifests, outcomes = exported(cli, record)
     counts = Counter(row["outcome"] for row in outcomes)

@@ -1,6 +1,8 @@
 """Small logs, each with one of the faults that real exports have."""
 
+import csv
 import gzip
+from pathlib import Path
 
 import pytest
 
@@ -123,3 +125,25 @@ def test_nothing_is_picked_on_a_closed_weekend(case, agent):
     record = checked_run(agent, obenv.load_instance("day.json"))
     assert record["metrics"]["delivered"] == 2
     assert {batch["start"] // 1440 for batch in record["batches"]} <= {0, 3, 4}
+
+
+@pytest.mark.parametrize("options", ["", "--days 3"])
+def test_every_agent_ships_a_single_order_at_its_real_cost(cli, case, options):
+    case(f"one_order.csv {options}")
+    agents = ["a1", "a2", "rule", "learned"]
+    cli(
+        "benchmark",
+        "--instance",
+        "day.json",
+        "--agents",
+        ",".join(agents),
+        "--no-bound",
+        "--workers",
+        "1",
+        "--out",
+        "study",
+    )
+    rows = list(csv.DictReader(Path("study/episodes.csv").read_text().splitlines()))
+    assert [row["agent"] for row in rows] == agents
+    assert {(row["delivered"], row["trips"]) for row in rows} == {("1", "1")}
+    assert all(float(row["cost_per_order"]) > 0 for row in rows)
