@@ -1,0 +1,21 @@
+"""Stable-Baselines3: MaskablePPO learns the trips, and the reference rule picks. Needs the extra `train`.
+
+python sb3_maskable_ppo.py [STEPS]
+obenv benchmark --agents "rule,model.zip[control=trips]"
+"""
+
+import sys
+
+from sb3_contrib import MaskablePPO
+
+from obenv.agents.training.network import RowScorerPolicy
+from obenv.agents.training.vec_env import WarehouseVecEnv
+
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 200_000
+
+envs = WarehouseVecEnv(32, env_id="obenv/Warehouse-v1", control="trips", reward="relative")
+model = MaskablePPO(RowScorerPolicy, envs, 0.001, n_steps=min(128, steps // 32), batch_size=512, gamma=1.0, seed=0)
+model.learn(steps)
+model.save("model.zip")
+rewards = [episode["r"] for episode in model.ep_info_buffer]
+print(f"mean reward of the last {len(rewards)} episodes: {sum(rewards) / len(rewards):.3f}; the reference rule's is 0")

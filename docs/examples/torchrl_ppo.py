@@ -1,0 +1,44 @@
+"""TorchRL: PPO with a masked categorical policy. Needs the extra `torchrl`.
+
+python torchrl_ppo.py [STEPS]
+"""
+
+import sys
+
+import torch
+from tensordict.nn import TensorDictModule
+from torchrl.data import Binary, Composite
+from torchrl.envs import GymEnv, default_info_dict_reader
+from torchrl.modules import MLP, MaskedCategorical, ProbabilisticActor, ValueOperator
+from torchrl.objectives import ClipPPOLoss
+from torchrl.objectives.value import GAE
+
+ROLLOUT = 512
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
+
+env = GymEnv("obenv:obenv/Warehouse-v1", categorical_action_encoding=True, control="trips", reward="relative")
+choices = env.action_spec.space.n
+mask_spec = Composite(action_mask=Binary(choices, dtype=torch.bool))
+env.set_info_dict_reader(default_info_dict_reader(["action_mask"], spec=mask_spec))
+env.set_seed(3_000_000)  # lower seeds are kept for reporting and selection
+
+size = env.observation_spec["observation"].shape[-1]
+scores = TensorDictModule(MLP(size, choices, num_cells=[64]), ["observation"], ["logits"])
+actor = ProbabilisticActor(
+    scores, {"logits": "logits", "mask": "action_mask"}, distribution_class=MaskedCategorical, return_log_prob=True
+)
+critic = ValueOperator(MLP(size, 1, num_cells=[64]))
+add_advantages = GAE(gamma=1.0, lmbda=0.95, value_network=critic, average_gae=True)
+losses = ClipPPOLoss(actor, critic)
+optimiser = torch.optim.Adam(losses.parameters(), 1e-3)
+
+for done in range(0, steps, ROLLOUT):
+    with torch.no_grad():
+        rollout = add_advantages(env.rollout(ROLLOUT, actor, break_when_any_done=False))
+    assert rollout["action_mask"].gather(1, rollout["action"][:, None]).all()
+    for _ in range(4):
+        loss = losses(rollout)
+        optimiser.zero_grad()
+        (loss["loss_objective"] + loss["loss_critic"] + loss["loss_entropy"]).backward()
+        optimiser.step()
+    print(f"{done + ROLLOUT:>7} steps: mean reward {rollout['next', 'reward'][rollout['next', 'done']].mean():.3f}")
