@@ -108,7 +108,7 @@ class SetNetwork(nn.Module):
 
 
 class SetPolicy(MaskableActorCriticPolicy):
-    """For `MaskablePPO(SetPolicy, env)` on `obenv/WarehouseRaw-v0`. It takes `MaskableActorCriticPolicy`'s arguments."""
+    """For `MaskablePPO(SetPolicy, env)` on `obenv/WarehouseRaw-v0`. It takes its base class's arguments."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{**kwargs, "ortho_init": False, "features_extractor_class": _Unchanged})

@@ -24,9 +24,9 @@ env = gymnasium.make("obenv/WarehouseRaw-v0", scenario="tiny", **SIZES)
 if DATASET not in minari.list_local_datasets():
     collector = minari.DataCollector(env, record_infos=True)
     for seed in range(3_000_000, 3_000_000 + episodes):  # lower seeds are kept for reporting and selection
-        run = obenv.evaluate("a2", scenario="tiny", seed=seed)
+        obenv.evaluate("a2", scenario="tiny", seed=seed, record="a2-run.json")
         collector.reset(seed=seed)
-        for action in to_raw_actions(run, manifests=False, **SIZES):
+        for action in to_raw_actions("a2-run.json", manifests=False, **SIZES):
             collector.step(action)
     collector.create_dataset(DATASET, algorithm_name="A2", description="A2 in the warehouse `tiny`")
 
@@ -49,5 +49,5 @@ ended = False
 while not ended:
     action, _ = clone.predict(observation, action_masks=info["action_mask"], deterministic=True)
     observation, _, ended, _, info = env.step(action)
-teacher = obenv.evaluate("a2", scenario="tiny", seed=0)["metrics"]
+teacher = obenv.evaluate("a2", scenario="tiny", seed=0)
 print(f"cost per order: clone {info['metrics']['cost_per_order']:,.0f}, A2 {teacher['cost_per_order']:,.0f}")

@@ -1,43 +1,39 @@
-"""Both environments keep Gymnasium's contract: spaces, seeds, copies, rewards, rendering and no view of the future."""
+"""Every registered id keeps Gymnasium's contract: spaces, seeds, copies, rewards, rendering, no view of the future."""
 
 import copy
 import hashlib
+import json
 import pickle
 
 import gymnasium
 import numpy as np
 import pytest
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env, data_equivalence
 
 import obenv
-from obenv.files.instances import instance_json, parse_instance
+from obenv.files.instances import instance_json, parse_instance, save_instance
 from obenv.sim.results import seeded_instance
+from tests.envs.episodes import IDS, NEW_IDS, every_id, masked_ids, new_ids, trajectory
 from tests.support import ROOT, python, random_steps
 
-AGENTS = {obenv.MENU_ENV: "rule", obenv.DIRECT_ENV: "a2"}
-both = pytest.mark.parametrize("env_id", AGENTS)
+
+def test_the_ids_are_those_that_the_package_names():
+    assert set(IDS) == {obenv.MENU_ENV, obenv.DIRECT_ENV, *NEW_IDS}
 
 
-def trajectory(env, seed):
-    """The actions of a sensible agent, and all that the environment returns."""
-    agent, actions, outputs = obenv.make_agent(AGENTS[env.spec.id]), [], [env.reset(seed=seed)]
-    agent.reset(env.unwrapped.scenario, seed=seed)
-    while "metrics" not in outputs[-1][-1]:
-        actions.append(agent.act(outputs[-1][0], outputs[-1][-1]))
-        outputs.append(env.step(actions[-1]))
-    return actions, outputs
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(("env_id", "options"), [(obenv.MENU_ENV, {}), (obenv.DIRECT_ENV, {"lenient": True})])
-def test_gymnasiums_check(env_id, options):
+@every_id
+@pytest.mark.filterwarnings("error", "ignore:.*is out of date")
+def test_gymnasiums_check(env_id):
+    options = {"lenient": True} if env_id == obenv.DIRECT_ENV else {}
     check_env(gymnasium.make(env_id, orders=40, **options).unwrapped)
 
 
+@masked_ids
 @pytest.mark.parametrize("settings", [{}, {"orders": 6000, "days": 2}, {"orders": 1, "trucks": 0, "delay_cost": 1e9}])
-def test_every_menu_observation_is_in_its_space(settings):
-    env = gymnasium.make(obenv.MENU_ENV, **settings)
-    assert all(observation in env.observation_space for observation, _, _ in random_steps(env, 0))
+def test_every_observation_is_in_its_space(env_id, settings):
+    env = gymnasium.make(env_id, **settings)
+    assert all(observation in env.observation_space for observation, _, _ in random_steps(env, 0, limit=1500))
 
 
 def test_every_direct_observation_is_in_its_space_under_overload():
@@ -47,18 +43,32 @@ def test_every_direct_observation_is_in_its_space_under_overload():
     assert all(output[0] in env.observation_space for output in outputs)
 
 
-def episode_digest(env_id):
-    _, outputs = trajectory(gymnasium.make(env_id, orders=150), 7)
-    return hashlib.sha256(repr([pickle.dumps(output) for output in outputs]).encode()).hexdigest()
+@new_ids
+def test_info_has_the_same_keys_and_types_at_every_step_and_a_mask_to_sample_with(env_id):
+    env = gymnasium.make(env_id, orders=60)
+    infos = [output[-1] for output in trajectory(env, 0)[1]]
+    for info in infos:
+        assert list(info) == ["action_mask", "metrics"]
+        assert {name: type(value) for name, value in info["metrics"].items()} == {
+            name: type(value) for name, value in infos[-1]["metrics"].items()
+        }
+        assert info["action_mask"][env.action_space.sample(mask=info["action_mask"])]
+    assert not any(infos[-2]["metrics"].values())
+    assert infos[-1]["metrics"]["total_cost"] > 0
+    assert (env.unwrapped.action_masks() == infos[-1]["action_mask"]).all()
 
 
-@both
-def test_a_seed_fixes_the_episode_in_any_process(env_id):
-    done = python("-c", f"from tests.envs.test_api import episode_digest; print(episode_digest({env_id!r}))", cwd=ROOT)
-    assert done.stdout.strip() == episode_digest(env_id), done.stderr
+def episode_digests():
+    episodes = [trajectory(gymnasium.make(env_id, orders=150), 7)[1] for env_id in IDS]
+    return [hashlib.sha256(repr([*map(pickle.dumps, outputs)]).encode()).hexdigest() for outputs in episodes]
 
 
-@both
+def test_a_seed_fixes_the_episode_in_any_process():
+    done = python("-c", "from tests.envs.test_api import episode_digests; print(*episode_digests())", cwd=ROOT)
+    assert done.stdout.split() == episode_digests(), done.stderr
+
+
+@every_id
 def test_a_reused_environment_equals_a_new_one(env_id):
     used = gymnasium.make(env_id, orders=150)
     actions, other = trajectory(used, 1)
@@ -69,15 +79,20 @@ def test_a_reused_environment_equals_a_new_one(env_id):
     assert not data_equivalence(other[0], fresh[0])
 
 
-def test_demand_depends_on_the_seed_alone():
-    menu, direct = (gymnasium.make(env_id, orders=150) for env_id in AGENTS)
-    list(random_steps(menu, 5))
-    trajectory(direct, 5)
-    assert menu.unwrapped.run_record()["orders"] == direct.unwrapped.run_record()["orders"]
-    assert menu.unwrapped.run_record()["trips"] != direct.unwrapped.run_record()["trips"]
+@pytest.mark.parametrize("seed", [5, 2**63, 2**64 - 1])
+def test_demand_depends_on_the_seed_alone(seed):
+    scenarios = [{"demand": {"orders": 40}, "docks": docks} for docks in (2, 3, 4)]
+    records = []
+    for env_id in IDS:
+        env = gymnasium.make(env_id, scenario=scenarios)
+        trajectory(env, seed)
+        records.append(env.unwrapped.run_record())
+    assert all(record["orders"] == records[0]["orders"] for record in records)
+    assert {(record["seed"], len(record["scenario"]["docks"])) for record in records} == {(seed, 2 + seed % 3)}
+    assert records[0]["trips"] != records[-1]["trips"]
 
 
-@both
+@every_id
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
 def test_a_copy_continues_identically_and_apart(env_id, duplicate):
     env = gymnasium.make(env_id, orders=150)
@@ -91,7 +106,7 @@ def test_a_copy_continues_identically_and_apart(env_id, duplicate):
     assert data_equivalence(twin.reset(), env.reset(), exact=True)
 
 
-@both
+@every_id
 @pytest.mark.parametrize(
     ("mode", "metric"), [("dense", "cost_per_order"), ("sparse", "cost_per_order"), ("cost", "total_cost")]
 )
@@ -102,28 +117,34 @@ def test_rewards_sum_to_minus_the_cost(env_id, mode, metric):
     assert (np.count_nonzero(rewards) == 1) == (mode == "sparse")
 
 
-@both
-def test_nothing_observed_depends_on_orders_yet_to_arrive(env_id):
-    scenario = obenv.make_scenario(orders=200)
-    day, other = (
-        instance_json(seeded_instance(scenario, 0)),
-        instance_json(seeded_instance(obenv.make_scenario(orders=900), 1)),
-    )
+def viewed(env):
+    view = env.unwrapped.view()
+    return {name: getattr(view, name) for name in dir(view) if not name.startswith("_")}
+
+
+@every_id
+def test_nothing_observed_or_viewed_depends_on_orders_yet_to_arrive(env_id):
+    day = instance_json(seeded_instance(obenv.make_scenario(orders=200), 0))
+    other = instance_json(seeded_instance(obenv.make_scenario(orders=900), 1))
     orders = [o for o in other["orders"] if o["arrival"] > 300] + [o for o in day["orders"] if o["arrival"] <= 300]
-    first = gymnasium.make(env_id, instances=parse_instance(day), render_mode="ansi")
-    second = gymnasium.make(env_id, instances=parse_instance({**day, "orders": orders}), render_mode="ansi")
+    first = gymnasium.make(env_id, instances=parse_instance(day))
+    second = gymnasium.make(env_id, instances=parse_instance({**day, "orders": orders}))
     assert (first.observation_space, first.action_space) == (second.observation_space, second.action_space)
-    actions, outputs = trajectory(first, 0)
-    seen, compared = second.reset(seed=0), 0
-    while second.unwrapped._state.clock.now <= 300:
-        assert data_equivalence(seen, outputs[compared], exact=True)
-        seen, compared = second.step(actions[compared]), compared + 1
+    actions = iter(trajectory(first, 0)[0])
+    seen = [env.reset(seed=0) for env in (first, second)]
+    compared = 0
+    while second.unwrapped.view().time <= 300:
+        assert data_equivalence(*seen, exact=True)
+        assert data_equivalence(viewed(first), viewed(second), exact=True)
+        action = next(actions)
+        seen = [env.step(action) for env in (first, second)]
+        compared += 1
     assert compared > 50
     with pytest.raises(obenv.InputError, match="future orders"):
         second.unwrapped.run_record()
 
 
-@both
+@every_id
 def test_rendering(env_id):
     text, picture = (gymnasium.make(env_id, render_mode=mode) for mode in ("ansi", "rgb_array"))
     text.reset(seed=0)
@@ -135,17 +156,81 @@ def test_rendering(env_id):
     assert (frame != picture.render()).any()
 
 
-@both
+@every_id
+def test_human_rendering_prints_each_step_where_there_is_no_window(env_id, capsys, monkeypatch):
+    monkeypatch.setattr("obenv.envs.rendering._has_windows", lambda: False)
+    env = gymnasium.make(env_id, orders=20, render_mode="human", disable_env_checker=True)
+    env.reset(seed=0)
+    env.step({} if env_id == obenv.DIRECT_ENV else 0)
+    assert capsys.readouterr().out.count("Day 0, ") == 2
+
+
+@pytest.mark.filterwarnings("ignore:.*non-interactive")
+def test_human_rendering_keeps_one_window(monkeypatch):
+    from matplotlib import pyplot
+
+    monkeypatch.setattr("obenv.envs.rendering._has_windows", lambda: True)
+    before = len(pyplot.get_fignums())
+    env = gymnasium.make(obenv.MENU_V1_ENV, orders=20, render_mode="human")
+    env.reset(seed=0)
+    env.step(0)
+    copy.deepcopy(env)
+    assert len(pyplot.get_fignums()) == before + 1
+    env.close()
+    assert len(pyplot.get_fignums()) == before
+
+
+def lateness(view, spent):
+    return -spent.delay
+
+
+def few_orders(seed):
+    return seeded_instance(obenv.make_scenario(orders=20), seed)
+
+
+@every_id
+def test_a_spec_goes_through_json_with_any_argument(env_id, tmp_path):
+    scenario = obenv.make_scenario(orders=30, docks=2)
+    save_instance(tmp_path / "day.json", few_orders(1))
+    for arguments in (
+        {"scenario": (scenario, "tiny"), "trucks": np.int64(3), "rental": scenario.rental},
+        {"instances": [tmp_path / "day.json", few_orders(2)], "reward": lateness},
+        {"generator": few_orders},
+    ):
+        env = gymnasium.make(f"obenv:{env_id}", **arguments)
+        again = gymnasium.make(EnvSpec.from_json(env.spec.to_json()))
+        assert again.spec == EnvSpec.from_json(again.spec.to_json())
+        for seed in (0, 1):
+            assert data_equivalence(again.reset(seed=seed), env.reset(seed=seed), exact=True)
+            assert again.unwrapped.scenario == env.unwrapped.scenario
+    nameless = gymnasium.make(env_id, reward=lambda view, spent: 0).spec.to_json()
+    assert "<lambda>" in json.loads(nameless)["kwargs"]["reward"]
+    with pytest.raises(obenv.InputError, match="top level"):
+        gymnasium.make(EnvSpec.from_json(nameless))
+
+
+@every_id
 def test_misuse_gets_a_message(env_id):
-    for settings in ({"reward": "dence"}, {"dock": 3}, {"instances": []}, {"instances": "absent.json"}):
+    for settings in ({"reward": "dence"}, {"reward": 3}, {"instances": []}, {"instances": "absent.json"}):
         with pytest.raises(obenv.InputError):
             gymnasium.make(env_id, **settings)
+    with pytest.raises(TypeError, match=r"unexpected keyword argument 'dock'.*did you mean 'docks'") as caught:
+        gymnasium.make(env_id, dock=3)
+    assert isinstance(caught.value, obenv.InputError)
     env = gymnasium.make(env_id, orders=20, disable_env_checker=True)
-    with pytest.raises(obenv.InputError, match="seed"):
-        env.reset(seed=-1)
+    for seed in (-1, 2**64):
+        with pytest.raises(obenv.InputError, match="seed"):
+            env.reset(seed=seed)
     actions, _ = trajectory(env, 0)
     with pytest.raises(gymnasium.error.ResetNeeded):
         env.step(actions[0])
+
+
+@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.DIRECT_ENV])
+@pytest.mark.parametrize("arguments", [{"control": "trips"}, {"reward": "relative"}])
+def test_an_id_without_a_reference_rule_says_where_one_is(env_id, arguments):
+    with pytest.raises(obenv.InputError, match="Warehouse-v1"):
+        gymnasium.make(env_id, **arguments)
 
 
 def test_a_hopeless_scenario_is_announced_up_front():

@@ -107,3 +107,15 @@ def test_lenient_mode_drops_and_counts_the_illegal_parts():
         [[4], [0, 1]],
         5,
     )
+
+
+def test_rentals_are_limited_by_the_interval():
+    day = instance([ready()], rental={"most": 1})
+    assert refused(start(day=day), {"trips": [trip(truck=None)] * 2}) == "rental-limit"
+    env = start({"trips": [trip(truck=None)]}, {"trips": [trip(truck=None, departure=150)]}, day=day)
+    assert env.view().costs.rental == 2 * 60 * 400
+
+
+def test_a_batch_may_not_run_into_a_break():
+    day = instance([order()], calendar={"breaks": [["07:04", "08:00"]]})
+    assert refused(start({}, day=day), {"batch": [0]}) == "within-shift"

@@ -4,9 +4,12 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import data_equivalence
+from gymnasium.vector import AutoresetMode
 
 import obenv
 from obenv.sim.results import seeded_instance
+from tests.envs.episodes import masked_ids, new_ids
+from tests.envs.test_extensions import drawn_orders
 from tests.support import python
 
 
@@ -27,6 +30,65 @@ def test_it_equals_single_environments_across_episode_ends(threads, kind):
         ends += history[-1][0][2]
     assert all(data_equivalence(*pair, exact=True) for pair in history)
     assert data_equivalence(native.reset(), singles.reset(), exact=True)
+
+
+def assert_equal_runs(env_id, mode, copies=3, **arguments):
+    """Plays until every copy has ended twice. Returns how many steps terminated, and how many truncated."""
+    native = gymnasium.make_vec(env_id, copies, autoreset_mode=mode, **arguments)
+    singles = gymnasium.make_vec(env_id, copies, "sync", {"autoreset_mode": mode}, **arguments)
+    assert native.metadata["autoreset_mode"] == mode
+    history = [(native.reset(seed=2**63 - 2), singles.reset(seed=2**63 - 2))]
+    random = np.random.default_rng(0)
+    ends = np.zeros((2, copies), int)
+    while ends.sum(0).min() < 2:
+        masks = native.unwrapped.action_masks()
+        actions = (random.random(masks.shape) * masks).argmax(1)
+        history.append((native.step(actions), singles.step(actions)))
+        ends += history[-1][0][2:4]
+        ended = np.any(history[-1][0][2:4], axis=0)
+        if mode == AutoresetMode.DISABLED and ended.any():
+            with pytest.raises(gymnasium.error.ResetNeeded):
+                native.step(actions)
+            ours, theirs = (envs.reset(options={"reset_mask": ended}) for envs in (native, singles))
+            assert (ours[1]["action_mask"] == native.unwrapped.action_masks()).all()
+            ours[1]["action_mask"][~ended] = 0
+            history.append((ours, theirs))
+    assert all(data_equivalence(*pair, exact=True) for pair in history)
+    return ends.sum(1)
+
+
+@masked_ids
+@pytest.mark.parametrize("mode", AutoresetMode)
+@pytest.mark.parametrize("most_steps", [None, 7])
+def test_each_autoreset_mode_equals_gymnasiums(env_id, mode, most_steps):
+    terminated, truncated = assert_equal_runs(env_id, mode, orders=12, zones=2, max_episode_steps=most_steps)
+    assert (terminated if most_steps is None else truncated) >= 6
+
+
+@new_ids
+@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"generator": drawn_orders, "reward": lambda view, spent: len(view.orders["due"]) - spent.total},
+        {"generator": drawn_orders, "reward": "relative", "control": "trips"},
+        {"orders": 20, "reward": "relative", "control": "trips", "copies": 33},
+    ],
+)
+def test_a_users_functions_and_the_relative_reward_equal_single_environments(env_id, mode, arguments):
+    assert_equal_runs(env_id, mode, **arguments)
+
+
+def test_a_partial_reset_takes_seeds_and_a_spec_goes_through_json():
+    envs = gymnasium.make_vec(obenv.MENU_V1_ENV, 2, orders=40, autoreset_mode=AutoresetMode.DISABLED)
+    first = envs.reset(seed=0)[0]
+    second = envs.reset(seed=[1, 7], options={"reset_mask": np.array([True, False])})[0]
+    assert (second == first[1]).all()
+    assert (second != first).any()
+    again = gymnasium.make_vec(type(envs.spec).from_json(envs.spec.to_json()))
+    assert (again.num_envs, again.metadata["autoreset_mode"]) == (2, AutoresetMode.DISABLED)
+    with pytest.raises(obenv.InputError, match="2 bools"):
+        envs.reset(options={"reset_mask": [0, 1]})
 
 
 @pytest.mark.parametrize("actions", [[0, 24], [-1, 0], [0.0, np.nan], [0]])
