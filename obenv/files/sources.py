@@ -104,4 +104,7 @@ def source_digest(source: Source) -> str:
             values = getattr(source.orders, column.name)
             if values is not None:
                 digest.update(json.dumps(values).encode() if isinstance(values, list) else values.tobytes())
+        extras = (source.first_date, source.labels, source.generated and source.scenario.settle)
+        if any(extras):  # an instance without them keeps the digest that stored studies hold
+            digest.update(json.dumps(extras, default=str, sort_keys=True).encode())
     return digest.hexdigest()
