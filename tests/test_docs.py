@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from obenv.agents.policy import FEATURES
+from obenv.envs.menus.layout import V0, V1
+from obenv.envs.raw.layout import COLUMNS
 from obenv.evaluation.registry import BUILT_IN
 from tests.support import ROOT
 
@@ -41,9 +42,15 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize(
-    ("page", "names"), [*(("environments", each) for each in FEATURES.values()), ("agents", BUILT_IN)]
-)
-def test_every_name_is_explained(page, names):
+NAMES = {
+    "menu-v0": V0.global_features + V0.batch_features + V0.trip_features,
+    "menu": V1.global_features + V1.batch_features + V1.trip_features,
+    "raw": [column for columns in COLUMNS.values() for column in columns],
+    "agents": BUILT_IN,
+}
+
+
+@pytest.mark.parametrize("page", NAMES)
+def test_every_name_is_explained(page):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
-    assert [name for name in names if f"`{name}`" not in text] == []
+    assert [name for name in NAMES[page] if f"`{name}`" not in text] == []

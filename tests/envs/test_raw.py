@@ -101,7 +101,7 @@ def test_the_most_urgent_orders_show_and_the_others_are_counted():
 
 
 def test_an_order_is_masked_exactly_when_its_batch_would_run_into_a_break():
-    near, far = (order([(0, aisle, 5.0)], due=1) for aisle in (0, 7))
+    near, far = (order([(0, aisle, 9.0)], due=1) for aisle in (0, 7))
     env = make(instance([near, far], calendar={"breaks": [["07:05", "08:00"]]}))
     env.reset(seed=0)
     env.step(Command.FINISH)
