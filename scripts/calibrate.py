@@ -43,7 +43,6 @@ WAREHOUSE_LEVELS: Levels = {
 # Where docks lie close together, only the first interval needs a rental, and a fifth truck saves about 12%. On a wide
 # ring, most intervals need one.
 _CLOSE = (65, 15, -45, 35, -15, -55, 10, 55, 40, -35)
-_EVEN = (70, 0, 15, 55, -60, 20, -45, -35, 25, -50)
 _RING = (65, 5, 20, 65, -65, 25, -55, -30, 5, -65)
 _WIDER_RING = (65, 5, 20, 65, -65, 30, -55, -40, 15, -65)
 WAREHOUSE_STARTS = [
@@ -56,7 +55,6 @@ WAREHOUSE_STARTS = [
         (_RING, 1, 8, 0.8, 0.15, 0.1, 100, 55),
         (_CLOSE, 1, 5, 0.8, 0.1, 0.1, 100, 65),
         (_RING, 1, 6, 0.8, 0.1, 0.2, 50, 55),
-        (_EVEN, 1, 5, 0.8, 0.1, 0.15, 100, 65),
     )
 ]
 

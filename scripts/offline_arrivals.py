@@ -18,7 +18,7 @@ def all_at_the_start(day: Instance) -> Instance:
 
 
 totals = np.zeros(2)
-for seed in range(10):
+for seed in range(5):
     day = seeded_instance(obenv.make_scenario("paper", orders=SMALL_DAY, docks=3), seed)
     solutions = [solve_offline(each, effort=USUAL_EFFORT) for each in (day, all_at_the_start(day))]
     totals += [solution.objective for solution in solutions]
