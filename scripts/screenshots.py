@@ -17,6 +17,7 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
 def draw_replay() -> None:
+    """Photographs the replay of A2 and the learned policy on one day."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         runs = {agent: Path(folder, f"{agent}.json") for agent in ("a2", "learned")}
         for agent, file in runs.items():
@@ -31,7 +32,9 @@ def draw_replay() -> None:
 
 
 def draw_render() -> None:
-    env, agent = gymnasium.make(obenv.MENU_ENV, render_mode="rgb_array"), obenv.make_agent("rule")
+    """Saves one frame of `render_mode="rgb_array"`."""
+    agent = obenv.make_agent("rule")
+    env = gymnasium.make(agent.env_id, render_mode="rgb_array")
     observation, info = env.reset(seed=0)
     for _ in range(325):
         observation, _, _, _, info = env.step(agent.act(observation, info))
