@@ -13,7 +13,7 @@ import gymnasium
 import numpy as np
 
 import obenv
-from obenv.evaluation.studies.episode import play
+from obenv.envs.episode import play
 
 SECONDS, REPEATS = 2.0, 3
 FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make(obenv.MENU_ENV); env.reset(); env.step(1); os._exit(0)"

@@ -1,3 +1,0 @@
-from obenv.envs.episode import Episode, play
-
-__all__ = ["Episode", "play"]

@@ -1,3 +1,0 @@
-from obenv.files.provenance import command_line, versions
-
-__all__ = ["command_line", "versions"]

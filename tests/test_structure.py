@@ -1,0 +1,54 @@
+"""Imports run one way through the layers, and the public names explain themselves."""
+
+import graphlib
+import inspect
+import re
+
+import pytest
+
+import obenv
+from obenv.evaluation.fingerprints import imported_by
+from tests.support import ROOT
+
+LAYERS = ["errors", "problem", "sim", "files", "envs", "baselines", "agents", "evaluation", "cli", "__main__"]
+
+
+def module_name(file):
+    parts = file.relative_to(ROOT).with_suffix("").parts
+    return ".".join(["obenv", *parts[parts[0] == "obenv" :]]).removesuffix(".__init__")
+
+
+FILES = [file for folder in ("obenv", "baselines", "agents") for file in (ROOT / folder).rglob("*.py")]
+IMPORTS = {module_name(file): imported_by(file) for file in FILES if module_name(file) != "obenv"}
+
+
+def layer(module):
+    return LAYERS.index(module.split(".")[1])
+
+
+def test_no_module_imports_from_a_higher_layer():
+    assert "obenv.sim.state" in IMPORTS["obenv.sim.results"]
+    pairs = [(module, imported) for module, imports in IMPORTS.items() for imported in imports]
+    assert [(module, imported) for module, imported in pairs if layer(imported) > layer(module)] == []
+
+
+def test_no_modules_import_each_other():
+    """`from obenv.cli import options` names the package as well, which is no dependency on it."""
+    graph = {
+        module: [imported for imported in imports if not module.startswith(f"{imported}.") and imported != module]
+        for module, imports in IMPORTS.items()
+    }
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_studies_know_nothing_of_pages_or_the_paper():
+    studies = [imports for module, imports in IMPORTS.items() if module.startswith("obenv.evaluation.studies")]
+    assert [each for imports in studies for each in imports if re.search(r"evaluation\.(pages|paper)", each)] == []
+
+
+@pytest.mark.parametrize("name", [name for name in obenv.__all__ if not name.isupper()])
+def test_a_public_name_explains_its_arguments(name):
+    public = getattr(obenv, name)
+    assert public.__doc__
+    arguments = inspect.signature(public).parameters if inspect.isfunction(public) else []
+    assert [argument for argument in arguments if not re.search(rf"\b{argument}\b", public.__doc__)] == []
