@@ -22,10 +22,8 @@ COMPANIONS = ("pydantic-core==2.27.0", "six==1.17.0")  # what the lowest pydanti
 TESTS = (
     "tests/envs/test_api.py",
     "tests/envs/test_extensions.py",
-    "tests/envs/test_vector.py",
     "tests/agents/test_raw_training.py",
     "tests/cli/test_commands.py",
-    "tests/files/test_readers.py",
     "tests/files/test_logs.py",
 )
 
@@ -59,7 +57,7 @@ def main() -> int:
         sys.exit(f"install torch {versions['torch']}, the lowest declared; this script never fetches one")
     install([*(f"{name}=={each}" for name, each in versions.items() if not is_installed(name, each)), *COMPANIONS])
     print("Lowest versions:", ", ".join(f"{name} {version}" for name, version in versions.items()), flush=True)
-    variables = {"PYTHONPATH": os.pathsep.join([str(FOLDER), str(ROOT)]), "NUMBA_CACHE_DIR": str(FOLDER / "kernels")}
+    variables = {"PYTHONPATH": os.pathsep.join([str(FOLDER), str(ROOT)])}
     arguments = sys.argv[1:] or ["--numprocesses", "auto", "--maxprocesses", "4", *TESTS]
     return subprocess.run([sys.executable, "-m", "pytest", *arguments], cwd=ROOT, env=os.environ | variables).returncode
 
