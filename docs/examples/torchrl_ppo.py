@@ -6,7 +6,7 @@ python torchrl_ppo.py [STEPS]
 import sys
 
 import torch
-from tensordict.nn import TensorDictModule
+from tensordict.nn import TensorDictModule, TensorDictSequential
 from torchrl.data import Binary, Composite
 from torchrl.envs import GymEnv, default_info_dict_reader
 from torchrl.modules import MLP, MaskedCategorical, ProbabilisticActor, ValueOperator
@@ -18,15 +18,16 @@ steps = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
 
 env = GymEnv("obenv:obenv/Warehouse-v1", categorical_action_encoding=True, control="trips", reward="relative")
 choices = env.action_spec.space.n
-mask_spec = Composite(action_mask=Binary(choices, dtype=torch.bool))
+mask_spec = Composite(action_mask=Binary(choices, dtype=torch.int8))
 env.set_info_dict_reader(default_info_dict_reader(["action_mask"], spec=mask_spec))
 env.set_seed(3_000_000)  # lower seeds are kept for reporting and selection
 
 size = env.observation_spec["observation"].shape[-1]
-scores = TensorDictModule(MLP(size, choices, num_cells=[64]), ["observation"], ["logits"])
-actor = ProbabilisticActor(
-    scores, {"logits": "logits", "mask": "action_mask"}, distribution_class=MaskedCategorical, return_log_prob=True
+scores = TensorDictSequential(
+    TensorDictModule(MLP(size, choices, num_cells=[64]), ["observation"], ["logits"]),
+    TensorDictModule(lambda mask: mask.bool(), ["action_mask"], ["mask"]),
 )
+actor = ProbabilisticActor(scores, ["logits", "mask"], distribution_class=MaskedCategorical, return_log_prob=True)
 critic = ValueOperator(MLP(size, 1, num_cells=[64]))
 add_advantages = GAE(gamma=1.0, lmbda=0.95, value_network=critic, average_gae=True)
 losses = ClipPPOLoss(actor, critic)

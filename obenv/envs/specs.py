@@ -37,6 +37,7 @@ class HasSpec:
 
     @spec.setter
     def spec(self, spec: EnvSpec | None) -> None:
+        """Keeps `spec`."""
         if isinstance(spec, EnvSpec):
             spec = _Spec(**{field.name: getattr(spec, field.name) for field in fields(spec) if field.init})
         self._spec = spec
