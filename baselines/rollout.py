@@ -22,20 +22,29 @@ from obenv.sim.trips import book_trip
 
 
 class RolloutAgent:
-    """It needs the orders themselves, so it plays the direct environment, but makes only moves from the menu."""
+    """Tries `candidates` trips on `futures` futures.
+
+    It needs the orders themselves, so it plays the direct environment, but makes only moves from the menu.
+    """
 
     env_id = DIRECT_ENV
 
     def __init__(self, candidates: int = 4, futures: int = 8) -> None:
         if candidates < 1 or futures < 1:
             raise InputError("rollout needs at least one candidate and one future")
-        self._candidates, self._futures, self._weights = candidates, futures, rule_weights()
+        self._candidates = candidates
+        self._futures = futures
+        self._weights = rule_weights()
         self._rule = Scorer(self._weights)
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
-        self._scenario, self._random, self._history = scenario, agent_random(seed), History(len(scenario.zones))
+        """Starts an episode in `scenario`, with the futures of `seed`."""
+        self._scenario = scenario
+        self._random = agent_random(seed)
+        self._history = History(len(scenario.zones))
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
+        """The batch or the trips for `observation`."""
         self._history.note_orders(observation["orders"])
         shadow = Shadow(until_tomorrow(self._scenario, float(observation["time"])), observation, self._history)
         if observation["epoch"] == Epoch.CUTOFF:

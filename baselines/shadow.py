@@ -45,10 +45,12 @@ class History:
         self.picking_minutes, self.containers_picked = np.zeros(zones), np.zeros(zones, np.int64)
 
     def note_orders(self, orders: dict[str, np.ndarray]) -> None:
+        """Counts those of an observation's `orders` that are new."""
         self.containers_arrived += int(orders["containers"][orders["number"] > self.last_order].sum())
         self.last_order = int(orders["number"].max(initial=self.last_order))
 
     def note_batch(self, zone: int, orders: int, minutes: float) -> None:
+        """Counts a batch of so many `orders` and `minutes` in `zone`."""
         self.picking_minutes[zone] += minutes
         self.containers_picked[zone] += orders
 

@@ -17,7 +17,7 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
 def draw_replay() -> None:
-    """Photographs the replay of A2 and the learned policy on one day."""
+    """A2 and the learned policy side by side, in the middle of a default day."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         runs = {agent: Path(folder, f"{agent}.json") for agent in ("a2", "learned")}
         for agent, file in runs.items():
@@ -32,7 +32,7 @@ def draw_replay() -> None:
 
 
 def draw_render() -> None:
-    """Saves one frame of `render_mode="rgb_array"`."""
+    """One frame of a default day."""
     agent = obenv.make_agent("rule")
     env = gymnasium.make(agent.env_id, render_mode="rgb_array")
     observation, info = env.reset(seed=0)

@@ -1,11 +1,13 @@
-"""Measures speed, memory and start-up in one run. Needs the extras `speed` and `train`, and a quiet machine."""
+"""Measures speed, memory and start-up in one run. Needs the extra `speed`, and a quiet machine."""
 
+import argparse
 import os
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from statistics import median
 from typing import Any
 
@@ -15,14 +17,22 @@ import numpy as np
 import obenv
 from obenv.envs.episode import play
 
-SECONDS, REPEATS = 2.0, 3
-FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make(obenv.MENU_ENV); env.reset(); env.step(1); os._exit(0)"
+SECONDS = 2.0
+REPEATS = 3
+COPIES = 256
+TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
+# Enough random steps for every copy to end an episode and reset.
+EPISODE_STEPS = {obenv.MENU_V1_ENV: 1000, obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000}
+FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make({!r}); env.reset(); env.step(0); os._exit(0)"
 
 
 def single_rate(env_id: str, **settings: Any) -> float:
-    """Steps a second through `gymnasium.make`, with resets and the drawing of legal random actions included."""
-    env, random = gymnasium.make(env_id, **settings), np.random.default_rng(0)
-    (_, info), steps, start = env.reset(seed=0), 0, time.perf_counter()
+    """Steps a second through `gymnasium.make(env_id, **settings)`, with resets and drawing legal random actions."""
+    env = gymnasium.make(env_id, **settings)
+    random = np.random.default_rng(0)
+    _, info = env.reset(seed=0)
+    steps = 0
+    start = time.perf_counter()
     while time.perf_counter() - start < SECONDS:
         if "action_mask" in info:
             legal = info["action_mask"].nonzero()[0]
@@ -36,77 +46,90 @@ def single_rate(env_id: str, **settings: Any) -> float:
     return steps / (time.perf_counter() - start)
 
 
-def vector_rate(copies: int, steps: int, **settings: Any) -> float:
-    """Enough steps that every copy ends an episode and resets."""
-    envs, random = gymnasium.make_vec(obenv.MENU_ENV, copies, **settings), np.random.default_rng(0)
+def vector_rates(env_id: str, copies: int, steps: int, **settings: Any) -> tuple[float, float]:
+    """Steps and days a second of `copies` copies of `env_id` with `settings`, over `steps` legal random steps."""
+    envs = gymnasium.make_vec(env_id, copies, **settings)
+    random = np.random.default_rng(0)
     _, info = envs.reset(seed=0)
+    last_ends = np.zeros(copies)
+    days = 0
     start = time.perf_counter()
-    for _ in range(steps):
+    for step in range(1, steps + 1):
         mask = info["action_mask"]
-        info = envs.step((random.random(mask.shape, np.float32) * mask).argmax(axis=1))[4]
-    return copies * steps / (time.perf_counter() - start)
+        _, _, ended, _, info = envs.step((random.random(mask.shape, np.float32) * mask).argmax(axis=1))
+        days += int(ended.sum())
+        last_ends[ended] = step
+    rate = copies * steps / (time.perf_counter() - start)
+    return rate, rate * days / max(last_ends.sum(), 1)
 
 
 def seconds_to_run(*arguments: str, **variables: str) -> float:
+    """The seconds that Python takes with `arguments` and the further environment `variables`."""
     start = time.perf_counter()
     subprocess.run([sys.executable, *arguments], env=os.environ | variables, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
-def bytes_per_environment() -> float:
+def bytes_per_environment(env_id: str) -> float:
+    """The memory of one copy in a vector of `env_id`."""
     tracemalloc.start()
-    envs = gymnasium.make_vec(obenv.MENU_ENV, 256)
-    envs.reset(seed=0)
+    gymnasium.make_vec(env_id, COPIES).reset(seed=0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return peak / 256
-
-
-def training_share() -> float:
-    from obenv.agents.training.ppo import PpoLearner
-    from obenv.agents.training.settings import TrainingSettings
-    from obenv.envs.threads import usable_cores
-
-    settings = TrainingSettings("maskable-ppo", 100_000, 0, [obenv.make_scenario()], None, "")
-    return PpoLearner(settings, usable_cores()).learn(0, settings.steps)[1]["time/environment_share"]
+    return peak / COPIES
 
 
 def decision_seconds(agent: str) -> float:
+    """The mean time that `agent` spends deciding a default day."""
     days = [(obenv.make_scenario(docks=docks), seed) for docks in (3, 5) for seed in range(4)]
     return float(np.mean([play(obenv.make_agent(agent), *day).seconds for day in days]))
 
 
-def main() -> None:
-    def median_of(measure: Any, *arguments: Any, **settings: Any) -> float:
-        return float(median(measure(*arguments, **settings) for _ in range(REPEATS)))
+def _median(measure: Callable[..., float], *arguments: Any, **settings: Any) -> float:
+    return float(median(measure(*arguments, **settings) for _ in range(REPEATS)))
 
-    def show(name: str, figure: str) -> None:
-        print(f"{name:<52}{figure}", flush=True)
 
-    seconds_to_run("-c", FIRST_STEP)
-    peer = median_of(single_rate, "rware:rware-tiny-2ag-v2")
-    show("rware-tiny-2ag-v2", f"{peer:,.0f} steps/s")
-    show("CartPole-v1", f"{median_of(single_rate, 'CartPole-v1'):,.0f} steps/s")
-    single, vector = median_of(single_rate, obenv.MENU_ENV), median_of(vector_rate, 256, 1000)
-    show("One environment", f"{single:,.0f} steps/s, {single / peer:.1f} x RWARE")
-    show("Vector environment, 256 copies", f"{vector:,.0f} steps/s, {vector / peer:.0f} x RWARE")
-    tenfold: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
-    show(
-        "Time a step at ten times the size, one environment",
-        f"{single / median_of(single_rate, obenv.MENU_ENV, **tenfold):.1f} x",
+def _show(name: str, figure: str) -> None:
+    print(f"{name:<44}{figure}", flush=True)
+
+
+def show_environment(env_id: str, peer: float) -> None:
+    """Prints the figures of `env_id`, where RWARE takes `peer` steps a second."""
+    first_step = FIRST_STEP.format(env_id)
+    seconds_to_run("-c", first_step)
+    print(env_id)
+    single = _median(single_rate, env_id)
+    _show("  One environment", f"{single:,.0f} steps/s, {single / peer:.1f} x RWARE")
+    slowest, (steps, days), fastest = sorted(vector_rates(env_id, COPIES, EPISODE_STEPS[env_id]) for _ in range(3))
+    spread = f"runs from {slowest[0] / peer:.0f} to {fastest[0] / peer:.0f} x"
+    _show(f"  {COPIES} copies", f"{steps:,.0f} steps/s, {days:,.0f} days/s, {steps / peer:.0f} x RWARE; {spread}")
+    _show("  A step at ten times the size", f"{single / _median(single_rate, env_id, **TENFOLD):.1f} x")
+    usual = vector_rates(env_id, 32, 2000, threads=1)[0]
+    _show(
+        "  The same, 32 copies on one thread",
+        f"{usual / vector_rates(env_id, 32, 5000, threads=1, **TENFOLD)[0]:.1f} x",
     )
-    show(
-        "The same, 32 copies on one thread",
-        f"{vector_rate(32, 2000, threads=1) / vector_rate(32, 5000, threads=1, **tenfold):.1f} x",
-    )
-    show("Memory an environment", f"{bytes_per_environment() / 1e6:.2f} MB")
+    _show("  Memory an environment", f"{bytes_per_environment(env_id) / 1e6:.2f} MB")
     with tempfile.TemporaryDirectory() as cache:
-        show("First start to first step, compiling", f"{seconds_to_run('-c', FIRST_STEP, NUMBA_CACHE_DIR=cache):.0f} s")
-    show("Later start to first step", f"{median_of(seconds_to_run, '-c', FIRST_STEP):.2f} s")
-    show("obenv --help", f"{median_of(seconds_to_run, '-m', 'obenv', '--help'):.2f} s")
+        _show(
+            "  First start to first step, compiling", f"{seconds_to_run('-c', first_step, NUMBA_CACHE_DIR=cache):.0f} s"
+        )
+    _show("  Later start to first step", f"{_median(seconds_to_run, '-c', first_step):.2f} s")
+
+
+def main() -> None:
+    """Prints the figures of the ids on the command line, or of all compiled ones."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("env_ids", nargs="*", default=list(EPISODE_STEPS))
+    env_ids = parser.parse_args().env_ids
+    peer = _median(single_rate, "rware:rware-tiny-2ag-v2")
+    _show("rware-tiny-2ag-v2", f"{peer:,.0f} steps/s")
+    _show("CartPole-v1", f"{_median(single_rate, 'CartPole-v1'):,.0f} steps/s")
+    for env_id in env_ids:
+        show_environment(env_id, peer)
+    _show("obenv --help", f"{_median(seconds_to_run, '-m', 'obenv', '--help'):.2f} s")
     for agent in ("a1", "a2", "learned"):
-        show(f"Deciding a 1,000-order day, {agent}", f"{decision_seconds(agent):.3f} s")
-    show("The environment's share of MaskablePPO's time", f"{training_share():.0%}")
+        _show(f"Deciding a 1,000-order day, {agent}", f"{decision_seconds(agent):.3f} s")
 
 
 if __name__ == "__main__":

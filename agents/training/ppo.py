@@ -59,7 +59,9 @@ class _Model:
     model: Any
 
     def __init__(self, settings: TrainingSettings, threads: int, envs: int, **arguments: Any) -> None:
-        arguments["instances" if isinstance(settings.sources[0], Instance) else "scenario"] = settings.sources
+        kind = type(settings.sources[0])  # an environment plays scenarios or instances, and a preset has both
+        sources = [source for source in settings.sources if isinstance(source, kind)]
+        arguments["instances" if kind is Instance else "scenario"] = sources
         self.env = WarehouseVecEnv(envs, settings.layout.env_id, threads=threads, **arguments)
         self._settings = settings
         self._started = False

@@ -16,7 +16,7 @@ from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Policy, read_tensors, save_policy
 from obenv.agents.training.iteration import IterationLearner
 from obenv.agents.training.ppo import PpoByParts, PpoLearner
-from obenv.agents.training.settings import MASKABLE_PPO, POLICY_ITERATION, TrainingSettings
+from obenv.agents.training.settings import MASKABLE_PPO, PLAIN_PPO, POLICY_ITERATION, TrainingSettings
 from obenv.envs.episode import play
 from obenv.envs.menus.autoplay import Autoplayer
 from obenv.envs.menus.layout import V1
@@ -28,20 +28,28 @@ from obenv.files.text import write_whole
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import SELECTION, require_seeds
 
-CHECKPOINT_FILE, CURVE_FILE, CHECKPOINT_VERSION = "checkpoint.safetensors", "curve.csv", 1
+CHECKPOINT_FILE = "checkpoint.safetensors"
+CURVE_FILE = "curve.csv"
+CHECKPOINT_VERSION = 1
 OUTPUTS = (CHECKPOINT_FILE, CURVE_FILE, DESCRIPTION_FILE, WEIGHTS_FILE)
 SELECTION_EPISODES = 400
+PLAIN_SELECTION_EPISODES = 64  # a plain network is played from Python
 
 
 class Learner(Protocol):
+    """A learning method."""
+
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
-        """One round. Returns its environment steps, and figures to log."""
+        """One round, after `done` of `total` steps. Returns its environment steps, and figures to log."""
 
-    def policy(self) -> Policy: ...
+    def policy(self) -> Policy:
+        """The policy as it stands."""
 
-    def state(self) -> dict[str, np.ndarray]: ...
+    def state(self) -> dict[str, np.ndarray]:
+        """What a checkpoint keeps."""
 
-    def restore(self, state: dict[str, np.ndarray]) -> None: ...
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        """Continues from a checkpoint's `state`."""
 
 
 class _Selection:
@@ -52,9 +60,8 @@ class _Selection:
         self._player = Autoplayer(settings.layout, settings.sources, threads)
         count = len(self._sources)
         if not isinstance(self._sources[0], Instance):
-            count = int(
-                np.clip(settings.steps // 20_000, 8, SELECTION_EPISODES if settings.algo == POLICY_ITERATION else 64)
-            )
+            most = PLAIN_SELECTION_EPISODES if settings.algo == PLAIN_PPO else SELECTION_EPISODES
+            count = int(np.clip(settings.steps // 20_000, 8, most))
         self._seeds = list(SELECTION[:count])
         self._played = [at * len(self._sources) // count for at in range(count)]
         require_seeds(self._seeds, SELECTION)
@@ -84,14 +91,20 @@ def train(
     threads: int,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> float:
-    """Continues from any checkpoint. Leaves the best policy so far in the folder, and returns its selection cost."""
+    """Runs `settings` in `folder` on `threads` threads, from any checkpoint there. `progress` counts the steps.
+
+    Leaves the best policy so far in the folder, and returns its selection cost.
+    """
     torch.set_num_threads(1 if settings.algo == POLICY_ITERATION else threads)
     with claim_folder(folder, "obenv-training", settings.identity(), OUTPUTS), warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
-        learner: Learner = _learner(settings, threads)
-        selection, curve = _Selection(settings, threads), _restore(folder, learner)
-        steps, seconds = (int(curve[-1][0]), curve[-1][1]) if curve else (0, 0.0)
-        start, figures = time.perf_counter() - seconds, dict[str, float]()
+        learner = _learner(settings, threads)
+        selection = _Selection(settings, threads)
+        curve = _restore(folder, learner)
+        untrained = int(settings.start is None)  # the first row of a run from scratch is no candidate
+        steps = int(curve[-1][0]) if curve else 0
+        start = time.perf_counter() - (curve[-1][1] if curve else 0.0)
+        figures: dict[str, float] = {}
         with SummaryWriter(str(folder / "tensorboard"), purge_step=steps + 1 if curve else None) as board:
             while not curve or steps < settings.steps:
                 progress(min(steps, settings.steps), settings.steps)
@@ -99,21 +112,16 @@ def train(
                     taken, figures = learner.learn(steps, settings.steps)
                     steps += taken
                 cost = selection.cost(learner.policy())
-                if len(curve) <= (settings.start is None) or cost <= min(
-                    row[2] for row in curve[settings.start is None :]
-                ):
+                if cost <= min((row[2] for row in curve[untrained:]), default=cost):
                     origin = {"algo": settings.algo, "command": settings.command, "seed": settings.seed, "steps": steps}
-                    save_policy(
-                        folder,
-                        learner.policy(),
-                        origin | {"versions": versions("torch", "stable-baselines3", "sb3-contrib")},
-                    )
+                    origin["versions"] = versions("torch", "stable-baselines3", "sb3-contrib")
+                    save_policy(folder, learner.policy(), origin)
                 curve.append([steps, time.perf_counter() - start, cost])
                 for name, value in {**figures, "selection/cost_per_order": cost}.items():
                     board.add_scalar(name, value, steps)
                 _save(folder, learner, curve)
     progress(settings.steps, settings.steps)
-    return min(row[2] for row in curve[settings.start is None :])
+    return min(row[2] for row in curve[untrained:])
 
 
 def _save(folder: Path, learner: Learner, curve: list[list[float]]) -> None:
@@ -150,10 +158,12 @@ def train_elsewhere(settings: TrainingSettings, files: dict[str, bytes]) -> dict
 
 
 def pack(folder: Path) -> dict[str, bytes]:
+    """The files of a run's `folder`, by name."""
     files = (file for file in folder.rglob("[!.]*") if file.is_file())
     return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 
 def unpack(folder: Path, files: dict[str, bytes]) -> None:
+    """Writes the `files` that `pack` gave into `folder`."""
     for name in sorted(files, key=lambda name: name == CHECKPOINT_FILE):  # the checkpoint says that the rest is there
         write_whole(folder / name, files[name])
