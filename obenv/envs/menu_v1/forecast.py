@@ -47,7 +47,7 @@ def _plan_next(menu: Menu, deviations: float) -> tuple[float, float, float]:
     prospects = menu.prospects
     for dock in range(len(prospects)):
         prospect = prospects[dock]
-        prospect.containers = max(int(prospect.mean + deviations * prospect.deviation + 0.5), 1)
+        prospect.containers = max(int(prospect.expected + deviations * prospect.deviation + 0.5), 1)
         prospect.need = prospect.containers
         _rank(menu, dock)
     transport = 0.0
@@ -93,15 +93,15 @@ def _look_ahead(menu: Menu, dock: int) -> None:
     prospect.chance = 1.0 if known >= 1 else 1 - (1 - known) * math.exp(-seen.coming)
     orders = (known + seen.coming) / max(prospect.chance, 1e-9)
     containers = menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left + seen.coming * summary.order_size
-    prospect.mean = max(containers / max(prospect.chance, 1e-9), 1.0)
+    prospect.expected = max(containers / max(prospect.chance, 1e-9), 1.0)
     unsure = summary.order_size * (seen.coming * summary.order_size + seen.hoped)
-    prospect.deviation = min(math.sqrt(unsure), prospect.mean / 2)
+    prospect.deviation = min(math.sqrt(unsure), prospect.expected / 2)
     last = menu.clock.interval + 2 == len(menu.intervals)  # an order left then is also one less to share the costs
-    prospect.delay = (menu.rules.delay_cost + last * summary.order_price) * orders / prospect.mean
+    prospect.delay = (menu.rules.delay_cost + last * summary.order_price) * orders / prospect.expected
     prospect.room_price = (not last) * summary.room_price * seen.direct_cost / menu.site.truckload
     after_next = orders_left(menu, dock, AFTER_NEXT)
     later = orders_left(menu, dock, LATER)
-    riding = max(menu.site.truckload - prospect.mean, 0.0) / summary.order_size
+    riding = max(menu.site.truckload - prospect.expected, 0.0) / summary.order_size
     prospect.if_nothing_due = _later_visits(menu, dock, after_next, later, seen.coming_after)
     prospect.if_skipped = _later_visits(menu, dock, orders + after_next, later, seen.coming_after)
     prospect.if_visited = _later_visits(menu, dock, max(after_next - riding, 0.0), 0.0, seen.coming_after / 2)

@@ -139,7 +139,7 @@ DOCK = record(
 )
 PROSPECT = record(
     chance="f8",  # that anything is due in the next interval
-    mean="f8",  # containers, if so
+    expected="f8",  # containers, if so
     deviation="f8",
     containers="i8",  # in the case being planned
     need="i8",  # those of them without room
