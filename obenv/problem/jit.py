@@ -45,11 +45,6 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **options)(function))
 
 
-def approximate(function: Function) -> Function:
-    """A kernel whose sums may be reordered, so that they vectorise. Not for the simulator."""
-    return cast(Function, register_jitable(fastmath={"reassoc", "contract", "nsz"})(function))
-
-
 def spliced(function: Function) -> Function:
     """A kernel with one caller, compiled as part of it. Numba optimises all that a kernel calls once more for each
     level of calls, so splicing the top levels shortens the first compilation."""

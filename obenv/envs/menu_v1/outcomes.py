@@ -1,5 +1,7 @@
 """Putting a price on a draft plan: what it costs now, and what it leaves for later."""
 
+from typing import Any
+
 import numpy as np
 
 from obenv.envs.menu_v1.forecast import forecast, orders_left, price_visits
@@ -57,15 +59,25 @@ def set_prices(menu: Menu) -> None:
 def evaluate(menu: Menu, plan: int, row: int) -> float:
     """Projects `plan` into the outcome of `row`, and returns its score under the reference rule."""
     outcome = menu.outcomes[row]
-    header = menu.plans[plan]
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
     outcome.late_orders = late + uncovered_orders(menu)
-    outcome.transport = header.cost
+    outcome.transport = menu.plans[plan].cost
     outcome.delay = outcome.late_orders * menu.rules.delay_cost
     outcome.risk = (at_worst - late) * menu.rules.delay_cost
-    unpicked = ship_ahead(menu, plan)
+    outcome.unpicked_load = ship_ahead(menu, plan) / menu.site.truckload
     outcome.next_transport, outcome.next_delay, outcome.later = forecast(menu, plan)
+    _price_leftovers(menu, outcome)
+    _count_trips(menu, plan, outcome)
+    values = menu.outcomes[row : row + 1].view(np.float64)
+    score = 0.0
+    for at in range(COSTS):
+        score += menu.prices[at] * values[at]
+    return score
+
+
+@kernel
+def _price_leftovers(menu: Menu, outcome: Any) -> None:
     outcome.stock = 0.0
     outcome.unshipped = 0.0
     intervals_left = len(menu.intervals) - menu.clock.interval
@@ -76,12 +88,15 @@ def evaluate(menu: Menu, plan: int, row: int) -> float:
             if last or level == BEYOND_END:
                 outcome.unshipped += orders_left(menu, dock, level) * menu.summary.order_price / intervals_left
             if not last:
-                outcome.stock += (
-                    menu.stock[dock, level].left * by_container * (_FORECAST_STOCK if level <= NEXT else 1.0)
-                )
+                share = _FORECAST_STOCK if level <= NEXT else 1.0
+                outcome.stock += menu.stock[dock, level].left * by_container * share
+
+
+@kernel
+def _count_trips(menu: Menu, plan: int, outcome: Any) -> None:
+    header = menu.plans[plan]
     outcome.trips = header.trips
     outcome.rentals = header.rentals
-    outcome.unpicked_load = unpicked / menu.site.truckload
     outcome.stops = 0.0
     outcome.early = 0.0
     outcome.load = 0.0
@@ -91,11 +106,6 @@ def evaluate(menu: Menu, plan: int, row: int) -> float:
         outcome.stops += draft.stops
         outcome.early += 4 * (last_loading - draft.delivering - draft.loading) / max(header.widest, 1.0)
         outcome.load += (menu.vehicles[0, draft.truck].capacity - draft.room) / menu.site.truckload
-    values = menu.outcomes[row : row + 1].view(np.float64)
-    score = 0.0
-    for at in range(COSTS):
-        score += menu.prices[at] * values[at]
-    return score
 
 
 @kernel

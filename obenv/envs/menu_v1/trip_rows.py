@@ -6,25 +6,18 @@ import numpy as np
 
 from obenv.envs.menu_v1.changes import make_change
 from obenv.envs.menu_v1.forecast import orders_left
-from obenv.envs.menu_v1.layout import ROWS, TripRow
+from obenv.envs.menu_v1.layout import COST_FEATURES, ROW_WIDTH, ROWS, TRIP_FEATURES, TripRow
 from obenv.envs.menu_v1.outcomes import evaluate, set_prices, weigh_docks
 from obenv.envs.menu_v1.plans import copy_plan, is_on_time, uniform
 from obenv.envs.menu_v1.promises import book_plan, line_up
 from obenv.envs.menu_v1.safe_plan import find_safe_plan
 from obenv.envs.menu_v1.survey import survey
-from obenv.envs.menu_v1.tables import (
-    COSTS,
-    DRAFT,
-    FORECAST,
-    LEVELS,
-    OUTCOME_SIZE,
-    TRIAL,
-    Menu,
-)
+from obenv.envs.menu_v1.tables import COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
 from obenv.problem.jit import as_int, kernel
 from obenv.sim.state import NONE, RENTAL
 
-FIRST_COST = 2  # the column of the first cost in a row's features
+_BOOK_FLAG = TRIP_FEATURES.index("book")
+_FIRST_COST = TRIP_FEATURES.index(COST_FEATURES[0])
 _BOOKED = as_int(TripRow.BOOK.value)
 _TRIED = as_int(ROWS)  # where a trial's outcome goes
 _LEAST_CHANGES = 4
@@ -127,7 +120,9 @@ def _try_target(menu: Menu, kind: int, target: int) -> None:
         value = menu.drafts[DRAFT, target].loading - share * _useful_minutes(menu, target)
     elif kind == TripRow.MOVE_TRIP:
         value = _emptiest_trip(menu)
-    for _ in range(2 if value != NONE or kind != TripRow.MOVE_TRIP else 0):
+        if value == NONE:
+            return
+    for _ in range(2):
         if not _try_change(menu, kind, target, value) or not TripRow.LEAVE_EARLIER <= kind < TripRow.REROUTE:
             return
         # The truck need be back only in time for the trip that the forecast gives it.
@@ -183,11 +178,10 @@ def describe_changes(menu: Menu, rows: np.ndarray) -> None:
     A row's costs share one divisor, so any weighted sum of them keeps its sign, and none can reach 1.
     """
     outcomes = menu.outcomes.view(np.float64)
-    width = len(rows) // ROWS
-    rows[1] = 1
+    rows[_BOOK_FLAG] = 1
     for row in range(1, ROWS):
         if menu.rows[row].legal:
-            features = rows[row * width + FIRST_COST :]
+            features = rows[row * ROW_WIDTH + _FIRST_COST :]
             own = outcomes[row * OUTCOME_SIZE :]
             size = 0.0
             for at in range(COSTS):
