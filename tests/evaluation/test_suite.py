@@ -1,0 +1,133 @@
+"""The suite is what was published, its shipped results replay, and its score is what the manual says."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import obenv
+from obenv.evaluation.studies import shipped
+from obenv.evaluation.studies.scores import BOUND_NAME, score
+from obenv.evaluation.studies.shipped import SUBJECTS, Shipped
+from obenv.evaluation.studies.suite import CORE
+from scripts import headline
+from tests.evaluation.studies import episodes
+
+REMAKE = "the shipped results no longer hold; see scripts/references.py"
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_every_episode_is_shipped_for_the_scenarios_as_they_are(subject):
+    """A result is loaded only if its scenario's digest is unchanged, so this also freezes the cases."""
+    assert set(Shipped.load(CORE, subject).results) == {(name, seed) for name in CORE.cases for seed in range(10)}
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_a_sample_replays(subject):
+    costly = {"a2": [("express", 5), ("working-week", 0)], "a1": [("express", 5)], "bounds": [("express", 5)]}
+    results = Shipped.load(CORE, subject)
+    for name, seed in [("tiny", 3), ("sparse", 9), *costly[subject]]:
+        assert results.replays(name, seed), REMAKE
+
+
+def test_no_shipped_cost_is_below_its_bound():
+    bounds = Shipped.load(CORE, "bounds").results
+    for agent in ("a1", "a2"):
+        results = Shipped.load(CORE, agent).results
+        assert all(0 < bounds[key]["bound"] <= results[key]["cost_per_order"] for key in bounds)
+
+
+def test_the_cases(cli):
+    cases = {case.name: case.source for case in CORE.select()}
+    assert all(case.settle and case.days == (7 if name == "working-week" else 3) for name, case in cases.items())
+    assert set(cases) <= {line.split()[0] for line in cli("scenarios").out.splitlines()}
+    Path("copy.toml").write_text(cli("scenarios", "large").out)
+    assert obenv.make_scenario("copy.toml") == obenv.make_scenario("large") == cases["large"]
+    Path("city").write_text("docks = 1")
+    assert len(obenv.make_scenario("city").docks) == 1
+    assert CORE.select(["city"])[0].source == cases["city"]
+
+
+def test_the_score_and_its_interval_agree_with_scipy():
+    random = np.random.default_rng(1)
+    theirs = random.lognormal(5, 0.5, (3, 10))
+    ours = theirs * random.lognormal([[-0.5], [0], [1]], 0.2, (3, 10))
+    found = score("agent", {name: (list(ours[at]), list(theirs[at])) for at, name in enumerate("abc")})
+    ratios = ours.mean(1) / theirs.mean(1)
+    assert (found.overall.value, found.worst) == pytest.approx((stats.gmean(ratios), ratios[2]))
+    assert found.worst_case == "c"
+
+    def of_seeds(*seeds, axis):
+        cases = [ours[at][drawn].mean(axis) / theirs[at][drawn].mean(axis) for at, drawn in enumerate(seeds)]
+        return stats.gmean(cases, axis=0)
+
+    expected = stats.bootstrap([np.arange(10)] * 3, of_seeds, method="percentile", rng=0).confidence_interval
+    assert (found.overall.low, found.overall.high) == pytest.approx(expected, rel=0.005)
+    assert score("agent", {"a": ([1.0], [2.0])}).overall.low is None
+
+
+@pytest.fixture
+def unchanged_code(monkeypatch):
+    monkeypatch.setattr(shipped, "current_code", lambda subject: Shipped.load(CORE, subject).code)
+
+
+@pytest.mark.usefixtures("unchanged_code")
+def test_only_new_agents_and_other_seeds_are_played(cli, played):
+    command = ["benchmark", "--suite", "core", "--cases", "tiny,sparse", "--agents", "a1,constant", "--out", "out"]
+    shown = cli(*command, "--seeds", "9-10")
+    assert set(played) == {("constant", 9), ("constant", 10), ("a1", 10), ("a2", 10)}
+    assert "not the suite's own" in shown.out
+
+    def total(agent, case):
+        return sum(float(r["cost_per_order"]) for r in episodes("out") if (r["agent"], r["case"]) == (agent, case))
+
+    ratios = [total("constant", case) / total("a2", case) for case in ("tiny", "sparse")]
+    with open("out/scores.csv", newline="") as file:
+        scores = {row["agent"]: row for row in csv.DictReader(file)}
+    assert float(scores["constant"]["score"]) == pytest.approx(stats.gmean(ratios))
+    assert f"{max(ratios):.3f} ({scores['constant']['worst_case']})" in shown.out
+    assert float(scores[BOUND_NAME]["score"]) < float(scores["a2"]["score"]) == 1
+    assert Path("out/suite.svg").exists()
+
+
+@pytest.mark.parametrize("same_results", [True, False])
+def test_shipped_results_outlive_only_an_edit_that_changes_nothing(played, monkeypatch, same_results):
+    monkeypatch.setattr(shipped, "current_code", lambda subject: "edited")
+    monkeypatch.setattr(shipped, "SPOT_CHECKS", [("tiny", 0)])
+    if not same_results:
+        monkeypatch.setattr("obenv.baselines.a2.fill", lambda fleet, plan, orders: [])
+    results = obenv.benchmark("a2", "core", cases="sparse", seeds=[0], bound=False)
+    assert played == ([] if same_results else [("a2", 0)])
+    assert ("no longer gives" in results.notes[0]) != same_results
+
+
+class FailsInTiny:
+    env_id = obenv.MENU_ENV
+
+    def reset(self, scenario, seed=None):
+        assert len(scenario.docks) > 2
+
+    def act(self, observation, info):
+        return 1
+
+
+@pytest.mark.usefixtures("unchanged_code")
+def test_an_agent_that_fails_a_case_has_no_score():
+    with pytest.warns(obenv.ComparisonWarning):
+        results = obenv.benchmark([FailsInTiny()], "core", cases=["tiny", "sparse"], seeds=[0])
+    assert list(results.scores) == ["a2", BOUND_NAME]
+    assert "No score for FailsInTiny" in results.table
+
+
+@pytest.mark.filterwarnings("ignore::obenv.ComparisonWarning")
+@pytest.mark.usefixtures("unchanged_code", "played")
+def test_the_readmes_table():
+    suite = obenv.benchmark("constant", "core", cases="tiny", seeds="0-1")
+    days = obenv.benchmark("a2,constant", docks=[3, 5], orders=30, seeds=[0], bound=False)
+    page = headline.with_table(f"a\n{headline.START}\nold\n{headline.END}\nb", headline.headline(suite, days))
+    (line,) = (line for line in page.splitlines() if line.startswith("| `constant`"))
+    assert f"| {suite.scores['constant'].overall.value:.3f} |" in line
+    assert line.endswith(f"| {days[3]['cost_per_order'] / days[2]['cost_per_order'] - 1:+.1%} |")
+    assert "old" not in page
