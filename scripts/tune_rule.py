@@ -18,6 +18,7 @@ from obenv.envs.menus.autoplay import Autoplayer
 from obenv.envs.menus.layout import AT_CUTOFF, V1
 from obenv.envs.supply import Supply
 from obenv.envs.threads import usable_cores
+from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import training_seeds
 from obenv.sim.results import metrics
 
@@ -52,7 +53,8 @@ def tune_rule(random: np.random.Generator) -> None:
 
 def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[float]:
     """The mean log cost of each of the `pairs` of batch and trip row, on the training mix with `seeds`."""
-    pool = Pool(MenuFace(), Supply(training_mix()[::7]), len(seeds), threads=usable_cores())
+    scenarios = [source for source in training_mix() if isinstance(source, Scenario)]
+    pool = Pool(MenuFace(), Supply(scenarios[::7]), len(seeds), threads=usable_cores())
     costs = []
     for batch_row, trip_row in pairs:
         pool.begin(range(len(seeds)), seeds.tolist())
@@ -64,7 +66,7 @@ def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[floa
 
 def find_constant(random: np.random.Generator) -> None:
     """Every pair plays 12 episodes, and the best pairs 96 more."""
-    pairs = list(product(range(V1.rows), repeat=2))
+    pairs = list(product(range(V1.rows), range(V1.rows)))
     finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, training_seeds(random, 12)))[:FINALISTS]]
     cost, (batch_row, trip_row) = min(
         zip(constant_costs(finalists, training_seeds(random, 96)), finalists, strict=True)

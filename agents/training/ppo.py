@@ -183,7 +183,7 @@ class PpoByParts:
         """One round of each part, after `done` of `total` steps. Returns their steps, and figures to log."""
         budget = min(total - done, PART_ROUND_STEPS)
         steps = 0
-        figures = {}
+        figures: dict[str, float] = {}
         for control, part in self._parts.items():
             rate = LEARNING_RATE * (1 - 0.8 * done / total)
             part.model.lr_schedule = lambda _, rate=rate: rate

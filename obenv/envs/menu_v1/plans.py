@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.envs.menu_v1.tables import FORECAST, Menu
-from obenv.problem.jit import inlined, kernel
+from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.generator import random_word
 from obenv.sim.state import NONE, RENTAL, TOLERANCE
 from obenv.sim.trips import cost_of_driving
@@ -129,7 +129,7 @@ def remove_trip(menu: Menu, plan: int, trip: int) -> None:
     header = menu.plans[plan]
     header.cost -= menu.drafts[plan, trip].cost
     header.trips -= 1
-    _hold(menu, plan, menu.drafts[plan, trip].truck, np.int64(NONE))
+    _hold(menu, plan, menu.drafts[plan, trip].truck, as_int(NONE))
     if trip < header.trips:
         _copy_trip(menu, plan, header.trips, plan, trip)
         if menu.drafts[plan, trip].truck != RENTAL:

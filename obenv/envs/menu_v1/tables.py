@@ -158,7 +158,7 @@ class Menu(FaceState):
         site.quickest = self.docks["quickest"].mean() + scenario.delivery.load_minutes
         site.trip_cost = self.docks["direct_cost"].mean()
         site.own_room = sum(truck.capacity for truck in scenario.trucks)
-        rented = scenario.rental.trip_cost(minutes, km).mean() / scenario.rental.capacity
+        rented = np.mean(scenario.rental.trip_cost(minutes, km)) / scenario.rental.capacity
         site.rental_price = max(rented * site.truckload / site.trip_cost, 1.0)
         self.vehicles["capacity"] = [truck.capacity for truck in (*scenario.trucks, scenario.rental)]
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]

@@ -63,7 +63,7 @@ def best_row(head: np.ndarray, observation: np.ndarray, globals_: int, scratch: 
     _add_layer(linear, observation[:globals_], head[width:])
     _add_layer(shared, observation[: globals_ * deep], output[2 * HIDDEN :])
     best = 0
-    best_score = -np.inf
+    best_score = np.float32(-np.inf)
     for row in range((len(observation) - globals_) // width):
         features = observation[globals_ + row * width :][:width]
         if features[0] == 0:
