@@ -17,7 +17,7 @@ from obenv.problem.seeds import TRAINING
 DOCKS = (3, 5)
 SIZES = (800, 900, 1000, 1100)
 RANDOM_WAREHOUSES = 400
-MOST_ORDERS = 3000  # in a training episode; larger warehouses play fewer days
+MOST_ORDERS = 1500  # in a training episode; larger warehouses play fewer days
 
 
 def paper_cases(**settings: Any) -> list[Scenario]:
@@ -36,7 +36,7 @@ def training_mix() -> list[Source]:
         else:
             varied.append(override(scenario, {"days": days, "settle": number % 5 != 1}))
     short_of_trucks = [case for case in paper_cases() if len(case.docks) > len(case.trucks)]  # most to learn here
-    return [*paper_cases() * 40, *short_of_trucks * 60, *paper_cases(days=3, settle=True) * 6, *varied]
+    return [*paper_cases() * 40, *short_of_trucks * 120, *paper_cases(days=3, settle=True) * 6, *varied]
 
 
 def v0_training_mix(random: np.random.Generator) -> list[Scenario]:

@@ -35,7 +35,7 @@ def some_order_fits_the_shift(menu, scenario):
                 picks = [(pick.aisle, pick.depth) for pick in menu.picks[container.first_pick :][: container.picks]]
                 metres = walk(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
                 waiting.append((arrived.rank, picking.setup_minutes + metres / 48 + picking.item_minutes * len(picks)))
-    left = now // 1440 * 1440 + scenario.calendar.shift_minutes - now
+    left = max((spell["end"] - now for spell in menu.spells if spell["start"] <= now), default=-1)
     return any(minutes <= left + 1e-7 for _, minutes in sorted(waiting)[: layout.batch_capacity])
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from obenv.envs.menu_v1.arrivals import coming_orders, volume
+from obenv.envs.menu_v1.layout import BatchRow
 from obenv.envs.menu_v1.pace import busy_minutes, containers_done, usable_minutes
 from obenv.envs.menu_v1.promises import wave_of
 from obenv.envs.menu_v1.tables import Menu
@@ -85,38 +86,63 @@ def _next_strain(menu: Menu, zone: int) -> float:
 
 @kernel
 def project_batch(menu: Menu, zone: int, number: int) -> None:
-    """Sets a row's `late`, the promised orders that miss their truck if the zone then picks by deadline, and `risk`,
-    the further ones that do if things go badly."""
+    """Projects a row's batch, after which the zone picks by deadline. The safe row must come first.
+
+    The row's `late` is then the promised orders that miss their truck, and its `risk` the further ones that do if
+    things go badly. Its `setback` is how many more than after the safe batch do so, in the wave that fares worst.
+    """
     row = menu.rows[number]
     summary = menu.summary
     row.late = 0.0
     row.risk = 0.0
+    row.setback = 0.0
+    if number == BatchRow.SAFE:
+        for wave in menu.waves[summary.first_wave : summary.waves]:
+            wave.short_if_safe = 0.0
     if max(row.minutes, WAIT_MINUTES) * 1.5 < summary.spare_minutes:
         return
-    for wave in range(summary.first_wave, summary.waves):
-        menu.batch_work[wave] = menu.owed[zone, wave]
-    missed = 0.0
-    for member in menu.members[number][: row.length]:
-        order = menu.orders[member]
-        if order.trip != NONE and wave_of(menu, order) >= summary.first_wave:
-            work = menu.batch_work[wave_of(menu, order)]
-            work.containers -= 1
-            work.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
-            missed += menu.clock.now + row.minutes > menu.trips[order.trip].loading
+    missed = _deduct_batch(menu, zone, number)
     taken = row.minutes if row.length else WAIT_MINUTES
     containers = 0.0
     item_minutes = 0.0
     at_worst = 0.0
-    for wave in range(summary.first_wave, summary.waves):
-        if menu.batch_work[wave].containers > 0:
-            containers += menu.batch_work[wave].containers
-            item_minutes += menu.batch_work[wave].item_minutes
-            done, surely_done = containers_done(menu, zone, menu.waves[wave].usable - taken, containers, item_minutes)
-            row.late = max(row.late, containers - done - menu.waves[wave].by_others)
-            short = containers - surely_done - menu.waves[wave].surely_by_others
-            at_worst += min(max(short, 0.0), menu.batch_work[wave].containers)  # a sum, so that no wave hides another
+    setback = -math.inf
+    for at in range(summary.first_wave, summary.waves):
+        wave = menu.waves[at]
+        work = menu.batch_work[at]
+        short = 0.0
+        if work.containers > 0:
+            containers += work.containers
+            item_minutes += work.item_minutes
+            done, surely_done = containers_done(menu, zone, wave.usable - taken, containers, item_minutes)
+            row.late = max(row.late, containers - done - wave.by_others)
+            short = max(containers - surely_done - wave.surely_by_others, 0.0)
+            at_worst += min(short, work.containers)
+        if number == BatchRow.SAFE:
+            wave.short_if_safe = short
+        elif short > 0 or wave.short_if_safe > 0:  # a gain for one truck makes up for no loss at another
+            setback = max(setback, short - wave.short_if_safe)
+    row.setback = setback if setback > -math.inf else 0.0
     row.risk = max(at_worst - row.late, 0.0)
     row.late += missed
+
+
+@inlined
+def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
+    """Sets `batch_work` to what each wave is owed after a row's batch. Returns its orders that are done too late."""
+    row = menu.rows[number]
+    first_wave = menu.summary.first_wave
+    for wave in range(first_wave, menu.summary.waves):
+        menu.batch_work[wave] = menu.owed[zone, wave]
+    missed = 0
+    for member in menu.members[number][: row.length]:
+        order = menu.orders[member]
+        if order.trip != NONE and wave_of(menu, order) >= first_wave:
+            work = menu.batch_work[wave_of(menu, order)]
+            work.containers -= 1
+            work.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
+            missed += menu.clock.now + row.minutes > menu.trips[order.trip].loading
+    return missed
 
 
 @kernel

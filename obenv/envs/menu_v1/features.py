@@ -82,7 +82,7 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
         features.pace = against(row.length * safe.minutes / safe.length - row.minutes, row.minutes / 2)
     late = row.late - safe.late
     features.late_orders = against(late, 2.0)
-    risk = row.risk - safe.risk + menu.summary.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
+    risk = row.setback + menu.summary.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
     features.late_price = against((late + RISK_WEIGHT * risk) * menu.rules.delay_cost, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:

@@ -13,6 +13,7 @@ from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
 
 _MEMORY = 0.8  # of how full the trucks were, from one cutoff to the next
+_SURELY_LATE = 0.85  # an order without room is late for certain; one that looks late in picking may yet make it
 _FORECAST_STOCK = 0.7  # stock that the forecast has priced already counts for this much
 # Demand over the own trucks' room, at which the last container goes by own truck, and by rental.
 _NEVER_RENTING = 0.8
@@ -61,6 +62,7 @@ def evaluate(menu: Menu, plan: int, row: int) -> float:
     outcome = menu.outcomes[row]
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
+    late *= _SURELY_LATE
     outcome.late_orders = late + uncovered_orders(menu)
     outcome.transport = menu.plans[plan].cost
     outcome.delay = outcome.late_orders * menu.rules.delay_cost

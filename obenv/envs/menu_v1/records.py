@@ -164,7 +164,14 @@ PACE = record(
     items="f8",
 )
 PENDING = record(trip="i8", loading="f8", room="i8")
-WAVE = record(loading="f8", usable="f8", by_others="f8", surely_by_others="f8")  # for the picker who is asked
+WAVE = record(
+    loading="f8",
+    # For the picker who is asked.
+    usable="f8",
+    by_others="f8",
+    surely_by_others="f8",
+    short_if_safe="f8",  # the containers that miss it after the safe batch, if things go badly
+)
 ROW = record(
     legal="?",
     # A batch.
@@ -172,6 +179,7 @@ ROW = record(
     minutes="f8",
     late="f8",
     risk="f8",
+    setback="f8",
     key="i8",  # the same for the same orders
     # A change to the draft.
     target="i8",
