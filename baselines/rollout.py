@@ -50,7 +50,8 @@ class RolloutAgent:
         if observation["epoch"] == Epoch.CUTOFF:
             return {"batch": [], "trips": self._plan(shadow)}
         slots, features, mask = shadow.branch()
-        menu, row = Menu(slots[0]), self._rule.choose(features, mask)
+        menu = Menu(slots[0])
+        row = self._rule.choose(features, mask)
         members = menu.members[row][: menu.rows[row].length]
         self._history.note_batch(menu.pickers[menu.clock.picker].zone, len(members), menu.rows[row].minutes)
         return {"batch": observation["orders"]["number"][members], "trips": []}
@@ -65,11 +66,9 @@ class RolloutAgent:
             if best == TripRow.CLOSE:
                 return trips
             menu = Menu(slots[0])
-            truck, route, departure = (
-                int(menu.rows[best].truck),
-                row_route(menu, best),
-                float(menu.rows[best].departure),
-            )
+            truck = int(menu.rows[best].truck)
+            route = row_route(menu, best)
+            departure = float(menu.rows[best].departure)
             book_trip(shadow.menu, truck, route, departure, True)
             trips.append({"truck": truck, "route": route.tolist(), "departure": departure})
 

@@ -38,11 +38,13 @@ def until_tomorrow(scenario: Scenario, now: float) -> Scenario:
 
 
 class History:
-    """What the menu's features take from the past, and an observation no longer shows."""
+    """What the menu's features take from the past, and an observation no longer shows, for so many `zones`."""
 
     def __init__(self, zones: int) -> None:
-        self.last_order, self.containers_arrived = NONE, 0
-        self.picking_minutes, self.containers_picked = np.zeros(zones), np.zeros(zones, np.int64)
+        self.last_order = NONE
+        self.containers_arrived = 0
+        self.picking_minutes = np.zeros(zones)
+        self.containers_picked = np.zeros(zones, np.int64)
 
     def note_orders(self, orders: dict[str, np.ndarray]) -> None:
         """Counts those of an observation's `orders` that are new."""
@@ -56,37 +58,45 @@ class History:
 
 
 class Shadow:
-    """Orders are numbered here by their row in the observation."""
+    """The menu's state in `scenario`, rebuilt from the observation `seen` and the `history`; orders go by their row."""
 
     def __init__(self, scenario: Scenario, seen: Observation, history: History) -> None:
         at_cutoff = seen["epoch"] == Epoch.CUTOFF
         self.menu = menu = state_with_orders(Menu, scenario, _known_orders(scenario, seen), room_to_generate=at_cutoff)
-        clock, now, count = menu.clock, float(seen["time"]), len(seen["orders"]["number"])
+        clock = menu.clock
+        now = float(seen["time"])
+        count = len(seen["orders"]["number"])
         for number, interval, truck, departure in zip(*(seen["trips"][key] for key in _TRIP_KEYS), strict=True):
             clock.interval = interval
             book_trip(menu, truck, seen["stops"]["dock"][seen["stops"]["trip"] == number], departure, True)
-        clock.now, clock.epoch, clock.picker, clock.interval = now, seen["epoch"], seen["picker"], seen["interval"]
-        clock.arrived, clock.intervals_started = count, (menu.intervals["start"] < now).sum()
+        clock.now = now
+        clock.epoch = seen["epoch"]
+        clock.picker = seen["picker"]
+        clock.interval = seen["interval"]
+        clock.arrived = count
+        clock.intervals_started = (menu.intervals["start"] < now).sum()
         clock.interval_rentals = 0  # those booked above belong to earlier cutoffs
         menu.orders["ready_at"][:count] = seen["orders"]["ready_at"]
         menu.orders["intervals_late"][:count] = np.maximum(clock.intervals_started - seen["orders"]["due"], 0)
         menu.pickers["free_at"] = seen["pickers"]["free_at"]
         menu.pickers["ask_at"] = np.maximum(seen["pickers"]["free_at"], now)
         menu.trucks["back_at"] = seen["trucks"]["back_at"]
-        menu.ledger.own_cost, menu.ledger.rental_cost, menu.ledger.delivered = seen["cost"], 0, seen["delivered"]
+        menu.ledger.own_cost = seen["cost"]
+        menu.ledger.rental_cost = 0
+        menu.ledger.delivered = seen["delivered"]
         menu.ledger.containers_shipped = history.containers_arrived - seen["orders"]["containers"].sum()
-        menu.zones["picking_minutes"], menu.zones["containers_picked"] = (
-            history.picking_minutes,
-            history.containers_picked,
-        )
+        menu.zones["picking_minutes"] = history.picking_minutes
+        menu.zones["containers_picked"] = history.containers_picked
         menu.demand.daily_arrivals *= _busyness(menu, scenario, count + int(seen["delivered"]))
 
     def branch(self, future: int = NONE) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A playable copy with the seed `future`'s arrivals, if any, and its menu's observation and mask."""
         slots = self.menu.buffer[None].copy()
         _resume(slots[0], future)
-        observations, masks = np.zeros((1, OBSERVATION_SIZE), np.float32), np.zeros((1, ROWS), bool)
-        actions, seeds = np.full(1, OBSERVE), np.zeros(1, np.int64)
+        observations = np.zeros((1, OBSERVATION_SIZE), np.float32)
+        masks = np.zeros((1, ROWS), bool)
+        actions = np.full(1, OBSERVE)
+        seeds = np.zeros(1, np.int64)
         step_slots(0, 1, slots, slots, actions, seeds, observations, masks, np.zeros(1), np.zeros(1, bool))
         return slots, observations[0], masks[0]
 
@@ -105,11 +115,10 @@ def _busyness(menu: Menu, scenario: Scenario, seen: int) -> float:
 
 def _known_orders(scenario: Scenario, seen: Observation) -> Orders:
     """Only the number of an order's picked containers is observed or matters, so each gets one stand-in pick."""
-    orders, picks = seen["orders"], seen["picks"]
-    owner, free = (
-        np.searchsorted(orders["number"], picks["order"]),
-        np.ones((len(orders["number"]), len(scenario.zones)), bool),
-    )
+    orders = seen["orders"]
+    picks = seen["picks"]
+    owner = np.searchsorted(orders["number"], picks["order"])
+    free = np.ones((len(orders["number"]), len(scenario.zones)), bool)
     free[owner, picks["zone"]] = False
     done_owner, done_zone = np.nonzero(
         free & (free.cumsum(axis=1) <= (orders["containers"] - orders["unscheduled"])[:, None])

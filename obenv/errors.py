@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 class IllegalActionError(InputError):
-    """An action that breaks a rule. The environment is as it was before the action."""
+    """An action breaks the `rule` named, as `detail` says. The environment is as it was before the action."""
 
     def __init__(self, rule: str, detail: str) -> None:
         super().__init__(rule, detail)
@@ -25,7 +25,7 @@ class ScenarioWarning(UserWarning):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """Says what a misspelt word probably meant, or else lists the choices."""
+    """Says which of the `known` words a misspelt `word` probably meant, or else lists them."""
     choices = list(known)
     close = get_close_matches(word.lower(), choices, n=1)
     return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"

@@ -59,7 +59,7 @@ def _split(instances: list[Instance], random: np.random.Generator) -> tuple[list
 
 
 def resampled(instance: Instance, random: np.random.Generator) -> Instance:
-    """An instance of as many orders, drawn from those of `instance` with replacement."""
+    """An instance of as many orders, which `random` draws from those of `instance` with replacement."""
     count = len(instance.orders)
     chosen = np.sort(random.integers(count, size=count)) if count else np.zeros(0, np.int64)
     return Instance(instance.scenario, take_orders(instance.orders, chosen))

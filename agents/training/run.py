@@ -150,7 +150,7 @@ def _restore(folder: Path, learner: Learner) -> list[list[float]]:
 
 
 def train_elsewhere(settings: TrainingSettings, files: dict[str, bytes]) -> dict[str, bytes]:
-    """Trains on a machine that shares no disk: takes the run's folder as bytes, and returns it."""
+    """Runs `settings` on a machine that shares no disk: takes the `files` of the run's folder, and returns them."""
     with tempfile.TemporaryDirectory() as name:
         unpack(Path(name), files)
         train(settings, Path(name), threads=1)

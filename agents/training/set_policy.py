@@ -65,12 +65,12 @@ class SetNetwork(nn.Module):
         return self._logits(tables, rows, self.context(summary)), self.critic(summary)
 
     def forward_actor(self, tables: Tables) -> torch.Tensor:
-        """The logit of each action."""
+        """The logit of each action, for the observed `tables`."""
         rows, summary = self._encode(tables)
         return self._logits(tables, rows, self.context(summary))
 
     def forward_critic(self, tables: Tables) -> torch.Tensor:
-        """The critic's last layer."""
+        """The critic's last layer, for the observed `tables`."""
         latent: torch.Tensor = self.critic(self._encode(tables)[1])
         return latent
 

@@ -48,8 +48,11 @@ def v0_training_mix(random: np.random.Generator) -> list[Scenario]:
 
 
 def _near_the_paper(random: np.random.Generator) -> Scenario:
-    docks, zones, pickers = int(random.integers(1, 11)), int(random.integers(2, 9)), int(random.choice([1, 1, 2]))
-    capacity, batch_capacity = int(random.choice([100, 150, 150, 200])), int(random.integers(4, 9))
+    docks = int(random.integers(1, 11))
+    zones = int(random.integers(2, 9))
+    pickers = int(random.choice([1, 1, 2]))
+    capacity = int(random.choice([100, 150, 150, 200]))
+    batch_capacity = int(random.integers(4, 9))
     quiet = random.random() < 0.35  # like a wholesaler's log: few orders, and long ones
     max_items = int(random.choice([4, 10, 40] if quiet else [6, 10, 10, 14]))
     containers = zones * (1 - (1 - 1 / zones) ** (1 + max_items / 2))
@@ -64,10 +67,8 @@ def _near_the_paper(random: np.random.Generator) -> Scenario:
     )
     truckloads = orders * 0.66 * containers / 4 / capacity
     trucks = int(random.integers(2, 6)) if quiet else round(max(truckloads, 0.7 * docks) * random.uniform(0.9, 1.4))
-    angles, distances = (
-        random.uniform(0, 2 * math.pi, docks),
-        random.uniform(0.55, 1, docks) * random.choice([60, 90, 90]),
-    )
+    angles = random.uniform(0, 2 * math.pi, docks)
+    distances = random.uniform(0.55, 1, docks) * random.choice([60, 90, 90])
     return make_scenario(
         days=int(random.choice([1, 1, 2])),
         docks=docks

@@ -1,3 +1,5 @@
+"""`obenv check`."""
+
 from pathlib import Path
 from typing import Annotated
 

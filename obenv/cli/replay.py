@@ -1,3 +1,5 @@
+"""`obenv replay`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -12,12 +12,15 @@ UNPICKED_RISK = 0.1  # delay costs for each due container still to pick
 
 
 class Reward(IntEnum):
+    """The rewards that compiled code pays."""
+
     DENSE = 0
     SPARSE = 1
     COST = 2
 
 
 def reward_mode(name: str) -> int:
+    """The `Reward` called `name`, as a plain number."""
     modes = {mode.name.lower(): mode.value for mode in Reward}
     if name not in modes:
         raise InputError(f"unknown reward {name!r}; {suggest(str(name), modes)}")
@@ -26,6 +29,7 @@ def reward_mode(name: str) -> int:
 
 @kernel
 def running_total(state: State, mode: int) -> float:
+    """The total whose growth the `Reward` `mode` charges for."""
     if mode == Reward.COST:
         return total_cost(state)
     if state.clock.epoch == Epoch.END:
@@ -44,14 +48,16 @@ def _looming_delay(state: State) -> float:
 
     Without it a trip would cost at once and pay off a hundred steps later, and learners settle on never shipping.
     """
-    uncovered, orders = state.dock_excess, 0.0
+    uncovered = state.dock_excess
+    orders = 0.0
     for dock in range(len(uncovered)):
         uncovered[dock] = state.backlog[dock, Urgency.DUE].containers
     for trip in range(state.clock.first_pending, state.clock.trips):
         room = 0 if state.trips[trip].loaded else int(state.trips[trip].capacity)
         for stop in route_of(state, trip):
             share = min(room, uncovered[stop])
-            uncovered[stop], room = uncovered[stop] - share, room - share
+            uncovered[stop] = uncovered[stop] - share
+            room = room - share
     for dock in range(len(uncovered)):
         due = state.backlog[dock, Urgency.DUE]
         orders += due.orders * uncovered[dock] / max(1, due.containers)

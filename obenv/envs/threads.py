@@ -11,6 +11,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
 
+_SHARES_A_THREAD = 4
+_LEAST_SHARE = 32
+
 
 def usable_cores() -> int:
     """How many cores this process may run on."""
@@ -24,32 +27,34 @@ def _helpers(process: int) -> ThreadPoolExecutor:
 
 
 def run_in_shares(function: Callable[..., None], count: int, threads: int, arguments: tuple[Any, ...]) -> None:
-    """Calls `function(start, stop, *arguments)` on `threads` equal shares of `range(count)`."""
+    """Calls `function(start, stop, *arguments)` on shares of `range(count)`, which `threads` threads take in turn."""
     if threads == 1:
         function(0, count, *arguments)
         return
-    bounds = [count * share // threads for share in range(threads + 1)]
-    helpers = _helpers(os.getpid())
-    others = [helpers.submit(function, bounds[at], bounds[at + 1], *arguments) for at in range(1, threads)]
-    try:
-        function(0, bounds[1], *arguments)
-        for other in others:
-            other.result()
-    except BaseException:
-        wait(others)
-        raise
+    # A cutoff takes ten times as long as a batch, so equal halves would leave one thread waiting for the other.
+    shares = threads * min(max(count // (threads * _LEAST_SHARE), 1), _SHARES_A_THREAD)
+    bounds = [count * share // shares for share in range(shares + 1)]
+    map_in_threads(lambda share: function(bounds[share], bounds[share + 1], *arguments), range(shares), threads)
 
 
 def map_in_threads(function: Callable[[int], Any], items: Sequence[int], threads: int) -> list[Any]:
-    """`function` of each item, for calls of unequal length that spend their time in kernels."""
-    results, waiting = [None] * len(items), iter(range(len(items)))
+    """`function` of each of the `items`, on `threads` threads, for calls that spend their time in kernels."""
+    results = [None] * len(items)
+    waiting = iter(range(len(items)))
 
-    def work(*share: int) -> None:
+    def work() -> None:
         try:
             for at in waiting:
                 results[at] = function(items[at])
         finally:
             deque(waiting, maxlen=0)  # after an error or Ctrl-C, the other threads stop too
 
-    run_in_shares(work, threads, threads, ())
+    others = [_helpers(os.getpid()).submit(work) for _ in range(threads - 1)]
+    try:
+        work()
+        for other in others:
+            other.result()
+    except BaseException:
+        wait(others)
+        raise
     return results

@@ -11,7 +11,7 @@ from obenv.problem.scenario import Scenario
 
 
 def shift_share(scenario: Scenario) -> float:
-    """The share of a day's orders placed during the shift."""
+    """The share of a day's orders that `scenario` places during the shift."""
     return 1.0 if scenario.calendar.shift_minutes == DAY else scenario.demand.shift_share
 
 
@@ -29,7 +29,7 @@ def daily_arrivals(scenario: Scenario) -> float:
 
 
 def most_generated(scenario: Scenario) -> tuple[int, int]:
-    """Room for an episode's orders and picks: eight standard deviations above the mean."""
+    """Room for the orders and picks of an episode of `scenario`: eight standard deviations above the mean."""
     demand = scenario.demand
     first_day_only = scenario.days == 1 and scenario.arrivals_end == scenario.calendar.shift_minutes
     mean = demand.orders + (0 if first_day_only else scenario.days * daily_arrivals(scenario))

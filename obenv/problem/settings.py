@@ -49,7 +49,7 @@ class Settings(BaseModel):
 
 
 def describe(error: ValidationError) -> str:
-    """The first fault as `zones[2].aisles: what is wrong`."""
+    """The first fault in `error`, as `zones[2].aisles: what is wrong`."""
     fault = error.errors()[0]
     where = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
     if fault["type"] == "value_error":

@@ -28,7 +28,7 @@ def record(**fields: str) -> np.dtype:
 
 
 class Table:
-    """Declares a block's member: one record (`axes=0`), a vector or a matrix."""
+    """Declares a block's member of `dtype`: one record (`axes=0`), a vector or a matrix."""
 
     def __init__(self, dtype: Any, axes: int = 1) -> None:
         self.dtype = np.dtype(dtype)

@@ -16,7 +16,7 @@ Kind = TypeVar("Kind", bound=State)
 
 
 def build_state(kind: type[Kind], source: Scenario | Instance) -> Kind:
-    """A scenario's state draws its orders at each reset; an instance's holds them."""
+    """A state of the class `kind`. It draws its orders at each reset if `source` is a scenario, and else holds them."""
     if isinstance(source, Instance):
         return state_with_orders(kind, source.scenario, source.orders)
     state = state_with_orders(kind, source, None, room_to_generate=True)

@@ -13,7 +13,7 @@ from obenv.sim.state import NONE, Epoch, State
 
 @kernel
 def begin(state: State, seed: int) -> None:
-    """Readies a fresh copy of a built state; `advance` then finds the first epoch."""
+    """Readies a fresh copy of a built state for the episode `seed`; `advance` then finds the first epoch."""
     state.clock.seed = seed
     if state.demand.generated:
         generate_episode(state, seed)

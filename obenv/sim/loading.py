@@ -57,7 +57,8 @@ def _can_add(order: Any, trip: Any) -> bool:
 @kernel
 def _load_due(state: State, number: int, candidates: np.ndarray) -> None:
     """Due orders that the interval's other trucks have no room for go first."""
-    trip, excess = state.trips[number], state.dock_excess
+    trip = state.trips[number]
+    excess = state.dock_excess
     for dock in route_of(state, number):
         excess[dock] = state.backlog[dock, Urgency.DUE].containers - _room_elsewhere(state, trip.interval, dock)
     for only_excess in (True, False):
@@ -108,7 +109,9 @@ def _can_be_spared(state: State, order: Any, trip: Any) -> bool:
 def _room_elsewhere(state: State, interval: int, dock: int) -> int:
     room = 0
     for other in range(state.clock.first_pending, state.clock.trips):
-        trip, spare, visits = state.trips[other], int(state.trips[other].capacity), False
+        trip = state.trips[other]
+        spare = int(state.trips[other].capacity)
+        visits = False
         for stop in route_of(state, other):
             visits = visits or stop == dock
             spare -= 0 if stop == dock else state.backlog[stop, Urgency.DUE].containers

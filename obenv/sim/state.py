@@ -139,4 +139,4 @@ class State(Block):
         return {}
 
     def prepare(self, scenario: Scenario) -> None:
-        """Fills a subclass's own tables."""
+        """Fills a subclass's own tables for `scenario`."""

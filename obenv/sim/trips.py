@@ -10,7 +10,7 @@ from obenv.sim.state import NONE, RENTAL, State
 
 @kernel
 def minutes_to_deliver(state: State, route: np.ndarray) -> float:
-    """From departure until unloading ends at the last dock."""
+    """From departure until unloading ends at the last dock of `route`."""
     minutes = 0.0
     place = 0
     for dock in route:

@@ -17,17 +17,7 @@ from obenv.sim.state import State
 
 
 class CompiledEnv(WarehouseBase):
-    """An environment with discrete, masked actions. A subclass names its `face`.
-
-    Args:
-        scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
-        instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
-        reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
-        render_mode: "ansi", "rgb_array" or "human".
-        control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.
-        generator: a function that makes an episode's orders from its seed.
-        settings: any scenario key, such as `docks=3`, and the face's own keywords.
-    """
+    """An environment with discrete, masked actions. A subclass names its `face`."""
 
     face: ClassVar[type[Face]]
 
@@ -42,6 +32,17 @@ class CompiledEnv(WarehouseBase):
         generator: Generator | str | None = None,
         **settings: Any,
     ) -> None:
+        """Makes the environment.
+
+        Args:
+            scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
+            instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
+            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
+            render_mode: "ansi", "rgb_array" or "human".
+            control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.
+            generator: a function that makes an episode's orders from its seed.
+            settings: any scenario key, such as `docks=3`, and the face's own keywords.
+        """
         keywords = self.face.take_keywords(settings)
         super().__init__(Supply(scenario, instances, generator, settings), render_mode)
         face = self.face.for_sources(self._supply.sources, **keywords)

@@ -26,13 +26,7 @@ from obenv.sim.results import metrics
 class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
     """Equals `num_envs` single environments in Gymnasium's `SyncVectorEnv`, for any number of threads.
 
-    A subclass names its `face`. The arguments are a single environment's, and:
-
-    Args:
-        num_envs: the number of copies.
-        threads: the most cores to use; by default, all.
-        autoreset_mode: a `gymnasium.vector.AutoresetMode` or its value: "NextStep", "SameStep" or "Disabled".
-        max_episode_steps: the number of steps after which an episode is truncated; by default, never.
+    A subclass names its `face`.
     """
 
     face: ClassVar[type[Face]]
@@ -53,6 +47,21 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         max_episode_steps: int | None = None,
         **settings: Any,
     ) -> None:
+        """Makes the copies.
+
+        Args:
+            num_envs: the number of copies.
+            scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
+            instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
+            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
+            render_mode: "ansi", "rgb_array" or "human".
+            threads: the most cores to use; by default, all.
+            control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.
+            generator: a function that makes an episode's orders from its seed.
+            autoreset_mode: a `gymnasium.vector.AutoresetMode` or its value: "NextStep", "SameStep" or "Disabled".
+            max_episode_steps: the number of steps after which an episode is truncated; by default, never.
+            settings: any scenario key, such as `docks=3`, and the face's own keywords.
+        """
         self.num_envs = positive(num_envs, "num_envs")
         self.render_mode = render_mode
         self.autoreset_mode = _checked_mode(autoreset_mode)

@@ -23,5 +23,5 @@ def move_on(buffer: np.ndarray, batch: np.ndarray, minutes: float, reward_mode: 
 
 @entry
 def time_batch(buffer: np.ndarray, zone: int, members: np.ndarray) -> float:
-    """The minutes that the orders `members` take as one batch in `zone`."""
+    """The minutes that the orders `members` take as one batch in `zone` of the state in `buffer`."""
     return batch_minutes(State(buffer), zone, members)

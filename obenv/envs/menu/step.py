@@ -27,7 +27,7 @@ OBSERVE = -2
 
 @kernel
 def take_row(menu: Menu, number: int) -> bool:
-    """A masked row gives way to the next legal one, wrapping round to row 0. Says whether the clock should run."""
+    """Takes row `number`, or the next legal one, wrapping round to 0. Says whether the clock should run."""
     menu.ledger.illegal_actions += not menu.rows[number].legal
     while not menu.rows[number].legal:
         number = (number + 1) % ROWS
@@ -47,7 +47,7 @@ def take_row(menu: Menu, number: int) -> bool:
 
 @spliced
 def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
-    """Builds the menu for the current epoch. A masked row's features are all zero."""
+    """Builds the present epoch's menu, and writes its `observation` and `mask`. A masked row's features are zero."""
     for at in range(len(observation)):
         observation[at] = 0
     for number in range(ROWS):
@@ -97,7 +97,7 @@ def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> 
 
 @kernel
 def restart(slot: np.ndarray, templates: np.ndarray, seed: int) -> None:
-    """Copies in the fresh state that `seed` selects, ready for BEGIN."""
+    """Copies into `slot` the one of `templates` that `seed` selects, ready for BEGIN."""
     template = templates[seed % len(templates)]
     source = template.view(np.int64)
     target = slot.view(np.int64)

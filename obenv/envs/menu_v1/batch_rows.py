@@ -21,6 +21,7 @@ _WAIT = as_int(BatchRow.WAIT.value)
 _FEW_SPARE = 12  # candidates beyond a cart's worth
 _MANY_SPARE = 30  # the same, for the rows that aim at short tours
 _WORTH_HURRYING = 0.1  # orders
+_PREFETCHED_WORDS = 12
 _GROUPS = 1024  # due intervals told apart within one step of a row's gathering
 
 
@@ -33,6 +34,7 @@ def offer_batches(menu: Menu, zone: int) -> None:
     while menu.waiting[zone, summary.first_waiting_word] == 0:
         summary.first_waiting_word += 1
     _file_cards(menu)
+    _prefetch_cards(menu, zone)
     look_at_deadlines(menu, zone)
     look_at_trucks(menu)
     cart = menu.zones[zone].batch_capacity
@@ -72,6 +74,19 @@ def _file_cards(menu: Menu) -> None:
             card.group = order.due
             menu.summary.most_picks = max(menu.summary.most_picks, container.picks)
     menu.summary.filed = menu.clock.arrived
+
+
+@kernel
+def _prefetch_cards(menu: Menu, zone: int) -> None:
+    """Asks for the most urgent waiting orders' cards together, where the rows would wait for them one by one."""
+    cards = menu.cards[zone]
+    first = menu.summary.first_waiting_word
+    for at in range(first, min(first + _PREFETCHED_WORDS, menu.clock.end_word)):
+        word = menu.waiting[zone, at]
+        word = (word | word >> 1 | word >> 2 | word >> 3) & 0x1111111111111111  # four cards share a cache line
+        while word:
+            prefetch(cards, at * 64 + lowest_bit(word))
+            word &= word - 1
 
 
 @kernel
@@ -271,7 +286,7 @@ def _hurry_safe_batch(menu: Menu, zone: int) -> None:
 
 @kernel
 def take_batch_row(menu: Menu, number: int) -> None:
-    """Starts the row's batch, or waits if it has none."""
+    """Starts the batch of row `number`, or waits if it has none."""
     row = menu.rows[number]
     if row.length == 0:
         wait(menu)

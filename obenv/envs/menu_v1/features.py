@@ -72,7 +72,7 @@ def _far_orders(menu: Menu, number: int) -> int:
 
 @kernel
 def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
-    """Writes the features of a legal row. Those about its orders are shares of a full cart."""
+    """Writes the `features` of the legal row `number` in `zone`. Those about its orders are shares of a full cart."""
     row = menu.rows[number]
     safe = menu.rows[BatchRow.SAFE]
     slot = 1 / menu.zones[zone].batch_capacity

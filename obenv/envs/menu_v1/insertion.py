@@ -4,6 +4,9 @@
 """
 
 import math
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from obenv.envs.menu_v1.plans import (
     cost_of_taking,
@@ -21,6 +24,13 @@ from obenv.sim.trips import cost_of_driving
 
 _NO_TRUCK = 100.0  # what no truck is left for counts as this many times dearer than usual
 _TIE = 1e-7  # of a trip's cost, for each minute: among equals, short routes win and early trucks are spared
+
+
+class _Way(NamedTuple):
+    position: int  # of the new stop; NONE if the trip has it already
+    driving: float
+    km: float
+    delivering: float
 
 
 @kernel
@@ -42,7 +52,7 @@ def allow_all(menu: Menu, lumpiness: float, noise: float) -> None:
 
 @kernel
 def cover(menu: Menu, plan: int, dock: int, need: int) -> None:
-    """Sets aside room for `need` containers of `dock`, or as much as can be had for less than leaving them costs."""
+    """Finds room in `plan` for `need` containers of `dock`, or as much as costs less than leaving them."""
     while need > 0:
         find_option(menu, plan, dock, need)
         if menu.option.amount == 0 or menu.option.cost > menu.search.leaving_price * menu.option.amount:
@@ -53,7 +63,7 @@ def cover(menu: Menu, plan: int, dock: int, need: int) -> None:
 
 @kernel
 def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
-    """Finds the best next step towards room for `need` containers. Its amount is 0 if there is none."""
+    """Finds the best next step towards room in `plan` for `need` containers of `dock`; of amount 0 if there is none."""
     option = menu.option
     option.score = math.inf
     option.amount = 0
@@ -114,73 +124,65 @@ def _consider(
 
 
 @inlined
-def _with_stop(menu: Menu, plan: int, trip: int, dock: int, position: int) -> tuple[float, float, float]:
-    """The trip's minutes of driving, km and minutes of delivering, with `dock` put in at `position`."""
-    draft = menu.drafts[plan, trip]
-    if position == NONE:
-        return draft.driving, draft.km, draft.delivering
-    visits = visits_of(menu, plan, trip)
-    place = dock + 1
-    before = visits[position - 1].dock + 1 if position else 0
-    after = visits[position].dock + 1 if position < draft.stops else 0
+def _with_stop(menu: Menu, draft: Any, visits: np.ndarray, dock: int, position: int) -> _Way:
+    """The trip `draft`, whose stops are `visits`, with `dock` put in at `position`."""
+    place = np.uint64(dock + 1)  # unsigned, so that no index is tested for counting from the end
+    before = np.uint64(visits[position - 1].dock + 1 if position else 0)
+    after = np.uint64(visits[position].dock + 1 if position < draft.stops else 0)
     driving = draft.driving + menu.travel[before, place] + menu.travel[place, after] - menu.travel[before, after]
     km = draft.km + menu.distance[before, place] + menu.distance[place, after] - menu.distance[before, after]
-    way_back = menu.travel[visits[draft.stops - 1].dock + 1 if after else place, 0]
+    way_back = menu.travel[np.uint64(visits[draft.stops - 1].dock + 1) if after else place, 0]
     if menu.site.symmetric:
-        way_back = max(way_back, menu.travel[0, visits[0].dock + 1 if before else place])
-    return driving, km, driving - way_back + (draft.stops + 1) * menu.rules.unload_minutes
+        way_back = max(way_back, menu.travel[0, np.uint64(visits[0].dock + 1) if before else place])
+    return _Way(position, driving, km, driving - way_back + (draft.stops + 1) * menu.rules.unload_minutes)
 
 
 @inlined
-def _best_positions(menu: Menu, plan: int, trip: int, dock: int) -> tuple[int, int]:
-    """Where `dock` adds least driving, and where least delivering. Both are NONE if the trip already stops there."""
-    stops = menu.drafts[plan, trip].stops
+def _best_ways(menu: Menu, plan: int, trip: int, dock: int) -> tuple[_Way, _Way]:
+    """The ways to add `dock` with least driving, and with least delivering."""
+    draft = menu.drafts[plan, trip]
     visits = visits_of(menu, plan, trip)
-    cheapest = as_int(NONE)
-    quickest = as_int(NONE)
-    for stop in range(stops):
+    for stop in range(draft.stops):
         if visits[stop].dock == dock:
-            return cheapest, quickest
-    least_driving = math.inf
-    least_delivering = math.inf
-    for position in range(stops + 1):
-        driving, _, delivering = _with_stop(menu, plan, trip, dock, position)
-        if driving + _TIE * delivering < least_driving:
-            least_driving = driving + _TIE * delivering
-            cheapest = position
-        if delivering < least_delivering:
-            least_delivering = delivering
-            quickest = position
+            unchanged = _Way(as_int(NONE), draft.driving, draft.km, draft.delivering)
+            return unchanged, unchanged
+    cheapest = _with_stop(menu, draft, visits, dock, as_int(0))
+    quickest = cheapest
+    for position in range(1, draft.stops + 1):
+        way = _with_stop(menu, draft, visits, dock, position)
+        if way.driving + _TIE * way.delivering < cheapest.driving + _TIE * cheapest.delivering:
+            cheapest = way
+        if way.delivering < quickest.delivering:
+            quickest = way
     return cheapest, quickest
 
 
-@kernel
+@inlined
 def _try_trip(menu: Menu, plan: int, trip: int, dock: int, need: int) -> None:
     """Tries the trip's own truck, and if that is too small or too late, the others that are larger or earlier."""
     draft = menu.drafts[plan, trip]
     vehicles = vehicles_of(menu, plan)
     own = vehicles[draft.truck]
-    cheapest, quickest = _best_positions(menu, plan, trip, dock)
-    if cheapest == NONE and menu.search.new_stops:
+    cheapest, quickest = _best_ways(menu, plan, trip, dock)
+    if cheapest.position == NONE and menu.search.new_stops:
         return
-    longest = math.inf if cheapest == NONE else menu.search.longest
-    cheap_way = _with_stop(menu, plan, trip, dock, cheapest)
-    quick_way = _with_stop(menu, plan, trip, dock, quickest)
-    if quick_way[2] > min(longest, menu.plans[plan].widest):
+    longest = math.inf if cheapest.position == NONE else menu.search.longest
+    if quickest.delivering > min(longest, menu.plans[plan].widest):
         return
     too_small = own.capacity - draft.load < need
-    too_late = cheap_way[2] > own.window
+    too_late = cheapest.delivering > own.window
     alone = not (too_late or (too_small and own.capacity < menu.site.largest))
     for truck in range(draft.truck if alone else RENTAL, draft.truck + 1 if alone else len(menu.trucks)):
         vehicle = vehicles[truck]
         helps = (too_small and vehicle.capacity > own.capacity) or (too_late and vehicle.window > own.window)
         window = min(vehicle.window, longest)
-        if (helps or truck == draft.truck) and vehicle.capacity > draft.load and quick_way[2] <= window:
-            position = cheapest if cheap_way[2] <= window else quickest
-            driving, km, delivering = cheap_way if position == cheapest else quick_way
-            cost = cost_of_driving(menu, truck, driving, km) - draft.cost + cost_of_taking(menu, plan, trip, truck)
+        if (helps or truck == draft.truck) and vehicle.capacity > draft.load and quickest.delivering <= window:
+            way = cheapest if cheapest.delivering <= window else quickest
+            cost = cost_of_driving(menu, truck, way.driving, way.km) - draft.cost
+            cost += cost_of_taking(menu, plan, trip, truck)
             if cost < math.inf:
-                _consider(menu, dock, trip, position, truck, cost, vehicle.capacity - draft.load, need, delivering)
+                room = vehicle.capacity - draft.load
+                _consider(menu, dock, trip, way.position, truck, cost, room, need, way.delivering)
 
 
 @kernel

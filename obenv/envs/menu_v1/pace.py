@@ -81,7 +81,7 @@ def usable_minutes(menu: Menu, until: float) -> float:
     return max(minutes, 0.0)
 
 
-@kernel
+@inlined
 def containers_done(
     menu: Menu, zone: int, minutes: float, containers: float, item_minutes: float
 ) -> tuple[float, float]:

@@ -20,7 +20,7 @@ def uniform(menu: Menu) -> float:
 
 @kernel
 def visits_of(menu: Menu, plan: int, trip: int) -> np.ndarray:
-    """The row that holds a trip's stops. Only its first `stops` entries count."""
+    """The row that holds the stops of `trip` in `plan`. Only its first `stops` entries count."""
     return menu.visits[plan * menu.drafts.shape[1] + trip]
 
 
@@ -32,7 +32,7 @@ def vehicles_of(menu: Menu, plan: int) -> np.ndarray:
 
 @kernel
 def clear_plan(menu: Menu, plan: int, most_trips: int, most_rentals: int) -> None:
-    """Empties `plan`, and sets its limits. Its trucks' windows must be set first."""
+    """Empties `plan`, which may then have `most_trips` and `most_rentals`. Its trucks' windows must be set first."""
     header = menu.plans[plan]
     header.trips = 0
     header.rentals = 0
@@ -66,7 +66,7 @@ def _copy_trip(menu: Menu, source: int, trip: int, target: int, place: int) -> N
 
 @kernel
 def measure_trip(menu: Menu, plan: int, trip: int) -> None:
-    """Brings a trip's times and cost up to date, and turns its route round if that delivers sooner."""
+    """Updates the times and cost of `trip` in `plan`, and turns its route round if that delivers sooner."""
     draft = menu.drafts[plan, trip]
     visits = visits_of(menu, plan, trip)
     last = draft.stops - 1
@@ -111,7 +111,7 @@ def _hold(menu: Menu, plan: int, truck: int, trip: int) -> None:
 
 @kernel
 def open_trip(menu: Menu, plan: int, truck: int) -> int:
-    """Adds a trip of `truck` with no stops yet, and returns its number."""
+    """Adds to `plan` a trip of `truck` with no stops yet, and returns its number."""
     trip = menu.plans[plan].trips
     menu.plans[plan].trips += 1
     draft = menu.drafts[plan, trip]
@@ -138,7 +138,7 @@ def remove_trip(menu: Menu, plan: int, trip: int) -> None:
 
 @kernel
 def remove_dock(menu: Menu, plan: int, dock: int) -> int:
-    """Takes `dock` off every route, and returns the room that was set aside for it."""
+    """Takes `dock` off every route of `plan`, and returns the room that was set aside for it."""
     room = 0
     for trip in range(menu.plans[plan].trips - 1, -1, -1):
         draft = menu.drafts[plan, trip]
@@ -160,7 +160,7 @@ def remove_dock(menu: Menu, plan: int, dock: int) -> int:
 
 @kernel
 def is_on_time(menu: Menu, plan: int) -> bool:
-    """False if a route has grown too long, as one can on losing a stop where detours are quicker than direct ways."""
+    """False if a route of `plan` is too long, as one can be on losing a stop where a detour is the quicker way."""
     for trip in range(menu.plans[plan].trips):
         draft = menu.drafts[plan, trip]
         if draft.delivering > vehicles_of(menu, plan)[draft.truck].window + TOLERANCE / 2:
@@ -187,7 +187,7 @@ def cost_of_taking(menu: Menu, plan: int, trip: int, truck: int) -> float:
 
 @kernel
 def take_truck(menu: Menu, plan: int, trip: int, truck: int) -> None:
-    """Does what `cost_of_taking` prices."""
+    """Gives `truck` to `trip` of `plan`, as `cost_of_taking` prices it."""
     given_up = menu.drafts[plan, trip].truck
     if truck == given_up:
         return

@@ -44,7 +44,7 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
 
 @kernel
 def take_row(menu: Menu, number: int) -> bool:
-    """Takes a legal row of the menu last built, and says whether the epoch is over."""
+    """Takes the legal row `number` of the menu last built, and says whether the epoch is over."""
     menu.summary.steps += 1
     if menu.clock.epoch == Epoch.CUTOFF:
         return take_trip_row(menu, number)

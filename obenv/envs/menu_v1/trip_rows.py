@@ -196,7 +196,7 @@ def describe_changes(menu: Menu, rows: np.ndarray) -> None:
 
 @kernel
 def take_trip_row(menu: Menu, number: int) -> bool:
-    """Changes the draft or books it, and says whether the cutoff is over."""
+    """Changes the draft as row `number` does, or books it, and says whether the cutoff is over."""
     if number != TripRow.BOOK:
         make_change(menu, number, menu.rows[number].target, menu.rows[number].value)
         copy_plan(menu, TRIAL, DRAFT)

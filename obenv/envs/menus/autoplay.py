@@ -47,7 +47,7 @@ class Autoplayer:
         return observation
 
     def steps_in(self, slots: np.ndarray) -> int:
-        """How many rows have been taken in the episode."""
+        """How many rows have been taken in the episode in `slots`."""
         return int(self._menu.Menu(slots[0]).summary.steps)
 
     def costs(self, weights: Sequence[np.ndarray], sources: Sequence[int], seeds: Sequence[int]) -> np.ndarray:

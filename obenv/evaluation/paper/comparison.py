@@ -71,7 +71,7 @@ def comparison(episodes: Episodes, calibrated: bool) -> Table:
 
 
 def figures(episodes: Episodes) -> Iterator[Figure]:
-    """All that the paper's text quotes."""
+    """All that the paper's text quotes, measured on `episodes`."""
     for docks in paper.DOCKS:
         yield from _at_docks(episodes, docks)
     yield from _more_docks(episodes)

@@ -35,17 +35,17 @@ class Episodes:
 
 
 def column(name: str) -> Measure:
-    """The measure that reads one column."""
+    """The measure that reads the column `name`."""
     return lambda row: row[name]
 
 
 def ratio_to_bound(row: Row) -> float | None:
-    """Total cost over the paper's lower bound, unless that is zero."""
+    """The total cost in `row` over the paper's lower bound, unless that is zero."""
     return row["total_cost"] / row["lower_bound"] if row["lower_bound"] else None
 
 
 def bound_per_order(row: Row) -> float | None:
-    """The paper's lower bound for each due order, if there are any."""
+    """The paper's lower bound in `row` for each due order, if there are any."""
     return row["lower_bound"] / row["due_orders"] if row["due_orders"] else None
 
 

@@ -10,7 +10,7 @@ from obenv.files.logs.cells import whole
 
 
 def natural(label: str) -> list[Any]:
-    """A sorting key that puts A2 before A10."""
+    """A sorting key for `label` that puts A2 before A10."""
     return [part.zfill(20) if at % 2 else part for at, part in enumerate(re.split(r"([0-9]+)", label.casefold()))]
 
 

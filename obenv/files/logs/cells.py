@@ -37,7 +37,7 @@ def whole(text: str) -> int | None:
 
 
 def number(text: str) -> float:
-    """Reads a number with either decimal mark, grouped digits or an accountant's minus; NaN if it is none."""
+    """The number in `text`, with either decimal mark, grouped digits or an accountant's minus; NaN if it is none."""
     text = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", text)).replace("\u2212", "-")
     if match := re.fullmatch(r"\((.+)\)|(.+)-", text):
         text = f"-{match[1] or match[2]}"
@@ -52,7 +52,7 @@ def number(text: str) -> float:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as `1 order` or `1,200 orders`."""
+    """`count` of `noun`, such as `1 order` or `1,200 orders`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

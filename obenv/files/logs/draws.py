@@ -7,7 +7,7 @@ import numpy as np
 
 
 def draws(seed: int, purpose: str, names: Sequence[str]) -> np.ndarray:
-    """Three numbers in [0, 1) for each name. They depend on nothing else, so every file and day agrees on them."""
+    """Three numbers in [0, 1) for each of `names`. They depend only on it, `seed` and `purpose`, so all files agree."""
     prefix = f"{seed}:{purpose}:"
     digests = b"".join(
         hashlib.blake2b((prefix + name).encode(errors="replace"), digest_size=12).digest() for name in names

@@ -19,7 +19,7 @@ DOUBLE_BYTE = {
 
 
 def decode_log(data: bytes, encoding: str | None) -> tuple[str, str | None]:
-    """The text, and the code page if that had to be guessed."""
+    """The text in `data`, and the code page if that had to be guessed because no `encoding` is given."""
     if encoding is not None:
         try:
             return data.decode(encoding).lstrip("\ufeff"), None
