@@ -10,9 +10,9 @@ from pydantic import Field, ValidationError
 from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, ROW_SCORER, load_policy
 from obenv.agents.training.held_back import Division, divide
 from obenv.agents.training.settings import (
+    BEST_ALGO,
     MASKABLE_PPO,
     PLAIN_PPO,
-    POLICY_ITERATION,
     PRESET_STEPS,
     USUAL_STEPS,
     TrainingSettings,
@@ -30,7 +30,7 @@ REQUEST_FILE = "request.json"
 REQUEST_FORMAT = "obenv-training-request"
 MENUS = {"menu": V1, "menu-v0": V0}
 _NAMED_STARTS = ("scratch", "rule", "learned")
-_TRIP_SHARPNESS = 8  # -v1's rule scores a change in trips saved, and learners expect scores that differ by about 1
+_TRIP_SHARPNESS = 4  # -v1's rule scores a change in trips saved, and learners expect scores that differ by about 1
 
 
 class Request(Settings):
@@ -97,9 +97,11 @@ class Request(Settings):
             raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, PRESET_STEPS[layout])}")
         if self.seeds is not None and (self.seed is not None or max(self.seeds) > 2**31):
             raise InputError(f"give --seed or --seeds, not both, and none above {2**31}")
-        algo = self.algo or (POLICY_ITERATION if self.preset or division else MASKABLE_PPO)
-        start = "learned" if division and algo != PLAIN_PPO else "rule" if algo == POLICY_ITERATION else "scratch"
-        steps = self.steps or (PRESET_STEPS[layout][self.preset] if self.preset else USUAL_STEPS[layout].get(algo, 1))
+        algo = self.algo or (BEST_ALGO[layout] if self.preset or division else MASKABLE_PPO)
+        start = "scratch" if algo in (MASKABLE_PPO, PLAIN_PPO) else "rule"
+        if division and algo != PLAIN_PPO:
+            start = "learned"
+        steps = self.steps or (PRESET_STEPS[layout][self.preset] if self.preset else USUAL_STEPS.get(algo, 1))
         sources = division.training if division else self._usual_sources(layout)
         weights = _weights_of(self.start or start, layout)
         return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, layout)

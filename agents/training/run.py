@@ -14,9 +14,10 @@ from torch.utils.tensorboard import SummaryWriter
 
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Policy, read_tensors, save_policy
+from obenv.agents.training.gradient import GradientLearner
 from obenv.agents.training.iteration import IterationLearner
 from obenv.agents.training.ppo import PpoByParts, PpoLearner
-from obenv.agents.training.settings import MASKABLE_PPO, PLAIN_PPO, POLICY_ITERATION, TrainingSettings
+from obenv.agents.training.settings import MASKABLE_PPO, PLAIN_PPO, POLICY_GRADIENT, POLICY_ITERATION, TrainingSettings
 from obenv.envs.episode import play
 from obenv.envs.menus.autoplay import Autoplayer
 from obenv.envs.menus.layout import V1
@@ -78,6 +79,8 @@ class _Selection:
 
 
 def _learner(settings: TrainingSettings, threads: int) -> Learner:
+    if settings.algo == POLICY_GRADIENT:
+        return GradientLearner(settings, threads)
     if settings.algo == POLICY_ITERATION:
         return IterationLearner(settings, threads)
     if settings.algo == MASKABLE_PPO and settings.layout is V1:
@@ -95,7 +98,7 @@ def train(
 
     Leaves the best policy so far in the folder, and returns its selection cost.
     """
-    torch.set_num_threads(1 if settings.algo == POLICY_ITERATION else threads)
+    torch.set_num_threads(threads if settings.algo in (MASKABLE_PPO, PLAIN_PPO) else 1)
     with claim_folder(folder, "obenv-training", settings.identity(), OUTPUTS), warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
         learner = _learner(settings, threads)

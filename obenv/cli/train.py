@@ -22,8 +22,8 @@ def train(
     algo: Annotated[
         str | None,
         typer.Option(
-            help="maskable-ppo, ppo or policy-iteration.  "
-            "[default: the first; the last for a preset, a scenario or an instance]"
+            help="maskable-ppo, ppo, policy-gradient or policy-iteration.  "
+            "[default: maskable-ppo; policy-gradient for a preset, a scenario or an instance]"
         ),
     ] = None,
     steps: Annotated[

@@ -75,7 +75,13 @@ def test_the_native_vec_env_equals_single_environments():
 
 @pytest.mark.parametrize(
     ("algo", "env"),
-    [("maskable-ppo", "menu"), ("ppo", "menu"), ("policy-iteration", "menu"), ("maskable-ppo", "menu-v0")],
+    [
+        ("maskable-ppo", "menu"),
+        ("ppo", "menu"),
+        ("policy-gradient", "menu"),
+        ("policy-iteration", "menu-v0"),
+        ("maskable-ppo", "menu-v0"),
+    ],
 )
 def test_training_resuming_and_playing(cli, algo, env):
     cli("train", "--out", "run", "--algo", algo, "--env", env, "--orders", "60", "--steps", "1024", "--workers", "1")
@@ -88,13 +94,15 @@ def test_training_resuming_and_playing(cli, algo, env):
     later = read_tensors(Path("run/checkpoint.safetensors"))
     assert any((later[name] != state[name]).any() for name in state if "weight" in name)
     counts = [name for name in state if name.endswith("adam/0/step")]
-    assert algo == "policy-iteration" or min(later[name] - state[name] for name in counts) > 0
+    assert algo.startswith("policy-") or min(later[name] - state[name] for name in counts) > 0
     assert list(Path("run/tensorboard").glob("events.*"))
     assert json.loads(Path("run/policy.json").read_text())["command"].startswith(f"obenv train --out run --algo {algo}")
     assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out)["due_orders"] > 0
 
 
-@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 40_000), ("policy-iteration", 100_000)])
+@pytest.mark.parametrize(
+    ("algo", "steps"), [("maskable-ppo", 40_000), ("policy-gradient", 100_000), ("policy-iteration", 100_000)]
+)
 def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
     options = ["--algo", algo, "--start", "scratch", "--steps", steps, "--workers", "1"]
     cli("train", "--out", "run", "--orders", "150", "--docks", "2", *options)

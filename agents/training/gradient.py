@@ -1,0 +1,174 @@
+"""Policy gradient for the trip head, and evolution strategies for the batch head.
+
+The same demand is played several times over, with trip choices drawn from the policy. The choices of the cheaper plays
+become more likely, by PPO's clipped update. The group is its own baseline, so no critic or reference run is needed. The
+policy never sees that demand's future; only the comparison depends on it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+
+from obenv.agents.policy import Policy
+from obenv.agents.training.evolution import evolve_batch_head
+from obenv.agents.training.network import SHARPNESS, head_scores, wake_hidden_layers
+from obenv.agents.training.settings import TrainingSettings
+from obenv.envs.compiled.slots import BEGIN
+from obenv.envs.menus.autoplay import Autoplayer, cost_per_order
+from obenv.envs.menus.layout import AT_CUTOFF, Head
+from obenv.envs.menus.scorer import Scorer
+from obenv.envs.threads import map_in_threads
+from obenv.problem.seeds import training_seeds
+from obenv.sim.state import Epoch, State
+
+ROUND_STEPS = 10_000_000
+LEAST_ROUNDS = 5
+EVOLUTION_SHARE = 0.4
+GROUP = 4  # plays of one demand
+WINDOW = 4  # intervals in which a play explores; with more, chance would hide each choice's effect
+LARGEST_EFFECT = 0.3
+USUAL_EFFECT = 0.02
+CHOICES_AN_UPDATE = 4096
+EPOCHS = 5
+MINIBATCH = 256
+LEARNING_RATE = 3e-3
+LARGEST_GRADIENT = 0.5
+CLIP = 0.2
+ENTROPY = 0.003
+
+
+class _Choices(NamedTuple):
+    observations: list[np.ndarray]
+    rows: list[int]
+    advantages: list[float]  # how much lower the log cost of the choice's play was than its group's
+    steps: int
+
+
+class GradientLearner:
+    """Trains a row scorer as `settings` say, on `threads` threads."""
+
+    def __init__(self, settings: TrainingSettings, threads: int) -> None:
+        self._seed = settings.seed
+        self._layout = settings.layout
+        self._player = Autoplayer(settings.layout, settings.sources, threads)
+        start = settings.layout.linear_weights({}, {}) if settings.start is None else settings.start
+        self._weights = wake_hidden_layers(start, np.random.default_rng(settings.seed))
+
+    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
+        """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
+        random = np.random.default_rng([self._seed, done])
+        pace = 1 - 0.9 * done / total
+        budget = min(ROUND_STEPS, total // LEAST_ROUNDS + 1, total - done)
+        steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, pace)
+        head = torch.tensor(self._weights[Head.TRIP], requires_grad=True)
+        optimizer = torch.optim.Adam([head], LEARNING_RATE * pace, eps=1e-5)
+        while True:
+            groups = self._collect(random, budget - steps)
+            steps += sum(group.steps for group in groups)
+            entropy = self._update(head, optimizer, groups, random)
+            self._weights[Head.TRIP] = head.detach().numpy()
+            if steps >= budget:
+                return steps, {"train/trip_entropy": entropy}
+
+    def _collect(self, random: np.random.Generator, most_steps: int) -> list[_Choices]:
+        """Plays groups until there are enough choices for an update, or `most_steps` are taken."""
+        groups: list[_Choices] = []
+        while True:
+            seeds = training_seeds(random, int(np.clip(most_steps // 20_000, 2, 16))).tolist()
+            groups += map_in_threads(self._play_group, seeds, self._player.threads)
+            choices = sum(len(group.rows) for group in groups)
+            if choices >= CHOICES_AN_UPDATE or sum(group.steps for group in groups) >= most_steps:
+                return groups
+
+    def _play_group(self, seed: int) -> _Choices:
+        """Plays the episode `seed` up to some cutoff, and from there to the end several times."""
+        player = self._player
+        random = np.random.default_rng(seed)
+        scorer = Scorer(self._weights)
+        template = player.templates[random.integers(len(player.templates))]
+        slots = np.empty_like(template)
+        state = State(slots[0])
+        seen = player.play_on(slots, template, BEGIN, seed, self._weights, Epoch.CUTOFF)
+        first = max(int(random.integers(1 - WINDOW, max(len(state.intervals) - WINDOW, 0) + 1)), 0)
+        while seen[AT_CUTOFF] and state.clock.interval < first:
+            row = scorer.choose(seen, self._legal(seen))
+            seen = player.play_on(slots, template, row, seed, self._weights, Epoch.CUTOFF)
+        branches = [slots.copy() for _ in range(GROUP)]
+        plays = [self._explore(branch, seen, first + WINDOW, scorer, random) for branch in branches]
+        costs = np.log1p([cost_per_order(branch) for branch in branches])
+        gains = (costs.mean() - costs).clip(-LARGEST_EFFECT, LARGEST_EFFECT)
+        # Where a few trips are all the cost, chance alone would drown every other warehouse's lessons.
+        gains /= np.sqrt(max(gains.std() / USUAL_EFFECT, 1))
+        return _Choices(
+            [observation for play in plays for observation, _ in play],
+            [row for play in plays for _, row in play],
+            [gain for play, gain in zip(plays, gains.tolist(), strict=True) for _ in play],
+            sum(map(player.steps_in, branches)) - (GROUP - 1) * player.steps_in(slots),
+        )
+
+    def _explore(
+        self, slots: np.ndarray, seen: np.ndarray, until: int, scorer: Scorer, random: np.random.Generator
+    ) -> list[tuple[np.ndarray, int]]:
+        """Plays to the end. Rows are drawn before the interval `until`, and returned with their observations."""
+        clock = State(slots[0]).clock
+        drawn = []
+        while seen[AT_CUTOFF] and clock.interval < until:
+            legal = self._legal(seen)
+            logits = SHARPNESS * scorer.scores(seen)
+            row = int(np.where(legal, logits + random.gumbel(size=len(legal)), -np.inf).argmax())
+            if legal.sum() > 1:
+                drawn.append((seen, row))
+            seen = self._player.play_on(slots, slots, row, 0, self._weights, Epoch.CUTOFF)
+        if seen[AT_CUTOFF]:
+            self._player.play_on(slots, slots, scorer.choose(seen, self._legal(seen)), 0, self._weights, Epoch.END)
+        return drawn
+
+    def _legal(self, observation: np.ndarray) -> np.ndarray:
+        return np.asarray(self._layout.split(observation)[1][..., 0] > 0)
+
+    def _update(
+        self, head: torch.Tensor, optimizer: torch.optim.Optimizer, groups: list[_Choices], random: np.random.Generator
+    ) -> float:
+        """Takes PPO's steps on the choices of `groups`, and returns the policy's entropy before them."""
+        if not any(group.rows for group in groups):
+            return 0.0
+        seen = np.array([each for group in groups for each in group.observations])
+        observations = torch.tensor(seen)
+        masked = torch.tensor(~self._legal(seen))
+        rows = torch.tensor([each for group in groups for each in group.rows])[:, None]
+        advantages = torch.tensor([each for group in groups for each in group.advantages])
+        advantages /= advantages.square().mean().sqrt() + 1e-9
+
+        def log_chances(sample: torch.Tensor | slice) -> torch.Tensor:
+            logits = SHARPNESS * head_scores(head, observations[sample])
+            return logits.masked_fill(masked[sample], -1e4).log_softmax(1)
+
+        with torch.no_grad():
+            before = log_chances(slice(None))
+        for _ in range(EPOCHS):
+            for sample in torch.tensor(random.permutation(len(rows))).chunk(max(len(rows) // MINIBATCH, 1)):
+                now = log_chances(sample)
+                ratio = (now - before[sample]).gather(1, rows[sample])[:, 0].exp()
+                gain = torch.min(ratio * advantages[sample], ratio.clamp(1 - CLIP, 1 + CLIP) * advantages[sample])
+                optimizer.zero_grad()
+                (-gain.mean() - ENTROPY * _entropy(now)).backward()
+                torch.nn.utils.clip_grad_norm_([head], LARGEST_GRADIENT)
+                optimizer.step()
+        return float(_entropy(before))
+
+    def policy(self) -> Policy:
+        """The policy as it stands."""
+        return Policy.of_scorer(self._weights)
+
+    def state(self) -> dict[str, np.ndarray]:
+        """What a checkpoint keeps."""
+        return {"weights": self._weights}
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        """Continues from a checkpoint's `state`."""
+        self._weights[:] = state["weights"]
+
+
+def _entropy(log_chances: torch.Tensor) -> torch.Tensor:
+    return -(log_chances.exp() * log_chances).sum(1).mean()
