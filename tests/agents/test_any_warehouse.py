@@ -49,6 +49,14 @@ def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
         assert np.quantile(costs / safe, 0.9) < 1.05
 
 
+@pytest.mark.parametrize(("number", "most"), [(2_000_560, 1.3), (2_000_641, 1.05)])
+def test_the_rule_keeps_its_promises_where_picking_is_tight(number, most):
+    """In the first, quick batches for later trucks tempt the pickers. In the second, dropping a trip looks free."""
+    player = Autoplayer(V1, [random_warehouse(number, number)])
+    safe, rule = player.costs([V1.linear_weights({"safe": 1}, {"book": 1}), rule_weights(V1)], [0, 0], [0, 0])
+    assert rule < most * safe
+
+
 @pytest.mark.parametrize("agent", ["learned", "rule", "rollout"])
 @pytest.mark.parametrize("due", [0, 2, 7])
 @pytest.mark.parametrize("delay_cost", [2000, 4000, 100_000])
