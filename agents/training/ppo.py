@@ -26,14 +26,15 @@ HORIZON = 512
 ROLLOUTS_A_ROUND = 6
 DISCOUNT = 0.999
 LARGEST_REWARD = 10
+LEARNING_RATE = 1e-3
 
 # Learning one part at a time, from the relative reward.
 RELATIVE_UNIT = 0.1
-LEARNING_RATE = 1e-3
-TRIP_SHARE = 0.1  # of the steps
+PART_LEARNING_RATE = 3e-3
+TRIP_SHARE = 0.04  # of the steps
 PART_ROUND_STEPS = 250_000
 PARTS: dict[str, dict[str, Any]] = {
-    "trips": {"envs": 32, "n_steps": 128, "batch_size": 512, "n_epochs": 4, "ent_coef": 0.003},
+    "trips": {"envs": 32, "n_steps": 64, "batch_size": 256, "n_epochs": 6, "ent_coef": 0.003},
     "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 2, "ent_coef": 0.0, "gae_lambda": 1.0},
 }
 
@@ -185,7 +186,7 @@ class PpoByParts:
         steps = 0
         figures: dict[str, float] = {}
         for control, part in self._parts.items():
-            rate = LEARNING_RATE * (1 - 0.8 * done / total)
+            rate = PART_LEARNING_RATE * (1 - 0.8 * done / total)
             part.model.lr_schedule = lambda _, rate=rate: rate
             taken, own = part.learn(max(int(budget * self._share(control)), 1), done)
             steps += taken
