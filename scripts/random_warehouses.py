@@ -1,6 +1,6 @@
 """Compares agents with A2 on random warehouses that no agent was trained or tuned on, and names the worst cases.
 
-A2 takes hours over all of them, so its costs are kept in random_warehouses_a2.csv; missing ones are played and added.
+A2 takes half an hour over them, so its costs are kept in random_warehouses_a2.csv; missing ones are played and added.
 """
 
 import argparse

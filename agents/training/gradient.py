@@ -24,10 +24,11 @@ from obenv.sim.state import Epoch, State
 
 ROUND_STEPS = 10_000_000
 LEAST_ROUNDS = 5
-EVOLUTION_SHARE = 0.4
+EVOLUTION_SHARE = 0.25
+EVOLUTION_PACE = 0.6  # at full pace, chance carries the batch head far from the rule, and unusual warehouses suffer
 GROUP = 4  # plays of one demand
 WINDOW = 4  # intervals in which a play explores; with more, chance would hide each choice's effect
-LARGEST_EFFECT = 0.3
+LARGEST_EFFECT = 0.6
 USUAL_EFFECT = 0.02
 CHOICES_AN_UPDATE = 4096
 EPOCHS = 5
@@ -35,7 +36,7 @@ MINIBATCH = 256
 LEARNING_RATE = 3e-3
 LARGEST_GRADIENT = 0.5
 CLIP = 0.2
-ENTROPY = 0.003
+LOYALTY = 0.02  # the price of leaving the first policy; it rules where plays are too few to tell
 
 
 class _Choices(NamedTuple):
@@ -54,22 +55,23 @@ class GradientLearner:
         self._player = Autoplayer(settings.layout, settings.sources, threads)
         start = settings.layout.linear_weights({}, {}) if settings.start is None else settings.start
         self._weights = wake_hidden_layers(start, np.random.default_rng(settings.seed))
+        self._first_head = torch.tensor(start[Head.TRIP])
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
         random = np.random.default_rng([self._seed, done])
         pace = 1 - 0.9 * done / total
         budget = min(ROUND_STEPS, total // LEAST_ROUNDS + 1, total - done)
-        steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, pace)
+        steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, EVOLUTION_PACE * pace)
         head = torch.tensor(self._weights[Head.TRIP], requires_grad=True)
         optimizer = torch.optim.Adam([head], LEARNING_RATE * pace, eps=1e-5)
         while True:
             groups = self._collect(random, budget - steps)
             steps += sum(group.steps for group in groups)
-            entropy = self._update(head, optimizer, groups, random)
+            divergence = self._update(head, optimizer, groups, random)
             self._weights[Head.TRIP] = head.detach().numpy()
             if steps >= budget:
-                return steps, {"train/trip_entropy": entropy}
+                return steps, {"train/trip_divergence": divergence}
 
     def _collect(self, random: np.random.Generator, most_steps: int) -> list[_Choices]:
         """Plays groups until there are enough choices for an update, or `most_steps` are taken."""
@@ -130,7 +132,7 @@ class GradientLearner:
     def _update(
         self, head: torch.Tensor, optimizer: torch.optim.Optimizer, groups: list[_Choices], random: np.random.Generator
     ) -> float:
-        """Takes PPO's steps on the choices of `groups`, and returns the policy's entropy before them."""
+        """Takes PPO's steps on the choices of `groups`, and returns how far the policy had left the first."""
         if not any(group.rows for group in groups):
             return 0.0
         seen = np.array([each for group in groups for each in group.observations])
@@ -140,22 +142,23 @@ class GradientLearner:
         advantages = torch.tensor([each for group in groups for each in group.advantages])
         advantages /= advantages.square().mean().sqrt() + 1e-9
 
-        def log_chances(sample: torch.Tensor | slice) -> torch.Tensor:
-            logits = SHARPNESS * head_scores(head, observations[sample])
+        def log_chances(weights: torch.Tensor, sample: torch.Tensor | slice) -> torch.Tensor:
+            logits = SHARPNESS * head_scores(weights, observations[sample])
             return logits.masked_fill(masked[sample], -1e4).log_softmax(1)
 
         with torch.no_grad():
-            before = log_chances(slice(None))
+            before = log_chances(head, slice(None))
+            first = log_chances(self._first_head, slice(None))
         for _ in range(EPOCHS):
             for sample in torch.tensor(random.permutation(len(rows))).chunk(max(len(rows) // MINIBATCH, 1)):
-                now = log_chances(sample)
+                now = log_chances(head, sample)
                 ratio = (now - before[sample]).gather(1, rows[sample])[:, 0].exp()
                 gain = torch.min(ratio * advantages[sample], ratio.clamp(1 - CLIP, 1 + CLIP) * advantages[sample])
                 optimizer.zero_grad()
-                (-gain.mean() - ENTROPY * _entropy(now)).backward()
+                (LOYALTY * _divergence(now, first[sample]) - gain.mean()).backward()
                 torch.nn.utils.clip_grad_norm_([head], LARGEST_GRADIENT)
                 optimizer.step()
-        return float(_entropy(before))
+        return float(_divergence(before, first))
 
     def policy(self) -> Policy:
         """The policy as it stands."""
@@ -170,5 +173,6 @@ class GradientLearner:
         self._weights[:] = state["weights"]
 
 
-def _entropy(log_chances: torch.Tensor) -> torch.Tensor:
-    return -(log_chances.exp() * log_chances).sum(1).mean()
+def _divergence(log_chances: torch.Tensor, others: torch.Tensor) -> torch.Tensor:
+    """Kullback and Leibler's, as a mean over the choices."""
+    return (log_chances.exp() * (log_chances - others)).sum(1).mean()

@@ -18,11 +18,13 @@ from obenv.sim.state import NONE, RENTAL
 
 _BOOK_FLAG = TRIP_FEATURES.index("book")
 _FIRST_COST = TRIP_FEATURES.index(COST_FEATURES[0])
+_RISK = COST_FEATURES.index("risk")
 _BOOKED = as_int(TripRow.BOOK.value)
 _TRIED = as_int(ROWS)  # where a trial's outcome goes
 _LEAST_CHANGES = 4
 _TRIES = 2  # changes of one kind that are projected
 _REROUTINGS = 4
+_MOST_RISK = 0.75  # mean trips
 _DOCKS_A_TRY = 8  # so many docks bring one more
 
 
@@ -151,13 +153,24 @@ def _try_change(menu: Menu, kind: int, target: int, value: float) -> bool:
         return False
     score = evaluate(menu, TRIAL, _TRIED)
     row = menu.rows[kind]
-    if score > row.score and abs(score - menu.rows[_BOOKED].score) > 1e-7 * menu.site.trip_cost:
+    gain = score - menu.rows[_BOOKED].score
+    if score > row.score and abs(gain) > 1e-7 * menu.site.trip_cost and not _is_reckless(menu, gain):
         row.legal = True
         row.score = score
         row.target = target
         row.value = value
         menu.outcomes[kind] = menu.outcomes[_TRIED]
     return True
+
+
+@kernel
+def _is_reckless(menu: Menu, gain: float) -> bool:
+    """Whether the trial, whose score is `gain` above the draft's, risks far more delay than it could save.
+
+    Such a change mostly goes well, so a learner would seldom see why not to make it.
+    """
+    risk = menu.prices[_RISK] * (menu.outcomes[_TRIED].risk - menu.outcomes[_BOOKED].risk)
+    return max(risk, gain) < -_MOST_RISK * menu.site.trip_cost
 
 
 @kernel

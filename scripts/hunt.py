@@ -1,0 +1,59 @@
+"""Hunts for the random warehouses in which `learned` does worst against A2.
+
+A2 is too slow to play them all. So `learned` and the safe row play one seed of many, and A2 only the suspects: those
+where `learned` is dearest against the safe row, and those where most of its cost is orders that missed their truck.
+"""
+
+import argparse
+
+import numpy as np
+from random_warehouses import a2_costs, cost_of
+
+from obenv.agents.policy import PRETRAINED, load_policy
+from obenv.agents.random_warehouses import random_warehouse
+from obenv.envs.compiled.slots import BEGIN
+from obenv.envs.menus.autoplay import Autoplayer, cost_per_order
+from obenv.envs.menus.layout import V1
+from obenv.sim.results import metrics
+from obenv.sim.state import Epoch, State
+
+SEEDS = range(3)
+
+
+def suspicions(warehouse: int, learned: np.ndarray) -> tuple[float, float]:
+    """In `warehouse`, the cost of the weights `learned` over the safe row's, and its share for missed trucks."""
+    instance = random_warehouse(warehouse, SEEDS[0])
+    player = Autoplayer(V1, [instance], 1)
+    safe = player.costs([V1.linear_weights({"safe": 1}, {"book": 1})], [0], [0])[0]
+    slots = np.empty_like(player.templates[0])
+    player.play_on(slots, player.templates[0], BEGIN, 0, learned, Epoch.END)
+    result = metrics(State(slots[0]))
+    missed = min(result["left_behind"], result["delayed"]) * instance.scenario.delivery.delay_cost
+    return cost_per_order(slots) / max(safe, 1e-9), missed / max(result["total_cost"], 1e-9)
+
+
+def main() -> None:
+    """Prints each suspect's cost as a multiple of A2's, over three seeds and on the one that raised the suspicion."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=100, help="the number of the first warehouse")
+    parser.add_argument("--warehouses", type=int, default=600)
+    parser.add_argument("--suspects", type=int, default=6, help="of each kind")
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    learned = load_policy(PRETRAINED).scorer_weights()
+    numbers = np.arange(options.first, options.first + options.warehouses)
+    found = np.array([suspicions(number, learned) for number in numbers.tolist()])
+    suspects = np.unique(numbers[np.argsort(-found, axis=0)[: options.suspects]]).tolist()
+    a2 = a2_costs([(number, seed) for number in suspects for seed in SEEDS], options.workers)
+    rows = []
+    for number in suspects:
+        ours = np.array([cost_of("learned", number, seed) for seed in SEEDS])
+        theirs = np.array([a2[number, seed] for seed in SEEDS])
+        rows.append((ours.mean() / theirs.mean(), ours[0] / theirs[0], number))
+    print("| Warehouse | Three seeds | The first |\n|---:|---:|---:|")
+    for overall, first, number in sorted(rows, reverse=True):
+        print(f"| {number} | {overall:.2f} | {first:.2f} |")
+
+
+if __name__ == "__main__":
+    main()
