@@ -34,6 +34,7 @@ CURVE_FILE = "curve.csv"
 CHECKPOINT_VERSION = 1
 OUTPUTS = (CHECKPOINT_FILE, CURVE_FILE, DESCRIPTION_FILE, WEIGHTS_FILE)
 SELECTION_EPISODES = 400
+SELECTION_NOISE = 0.003  # policy gradient takes ever smaller steps, so within this its later policy is the steadier
 PLAIN_SELECTION_EPISODES = 64  # a plain network is played from Python
 
 
@@ -115,7 +116,7 @@ def train(
                     taken, figures = learner.learn(steps, settings.steps)
                     steps += taken
                 cost = selection.cost(learner.policy())
-                if cost <= min((row[2] for row in curve[untrained:]), default=cost):
+                if _is_kept(settings, cost, [row[2] for row in curve[untrained:]]):
                     origin = {"algo": settings.algo, "command": settings.command, "seed": settings.seed, "steps": steps}
                     origin["versions"] = versions("torch", "stable-baselines3", "sb3-contrib")
                     save_policy(folder, learner.policy(), origin)
@@ -124,7 +125,14 @@ def train(
                     board.add_scalar(name, value, steps)
                 _save(folder, learner, curve)
     progress(settings.steps, settings.steps)
-    return min(row[2] for row in curve[untrained:])
+    costs = [row[2] for row in curve[untrained:]]
+    return [cost for at, cost in enumerate(costs) if _is_kept(settings, cost, costs[:at])][-1]
+
+
+def _is_kept(settings: TrainingSettings, cost: float, earlier: list[float]) -> bool:
+    """Whether a policy of the selection `cost` replaces the one kept from rounds with the `earlier` costs."""
+    tolerance = SELECTION_NOISE if settings.algo == POLICY_GRADIENT else 0.0
+    return cost <= (1 + tolerance) * min(earlier, default=cost)
 
 
 def _save(folder: Path, learner: Learner, curve: list[list[float]]) -> None:
