@@ -29,13 +29,13 @@ LARGEST_REWARD = 10
 LEARNING_RATE = 1e-3
 
 # Learning one part at a time, from the relative reward.
-RELATIVE_UNIT = 0.1
-PART_LEARNING_RATE = 3e-3
-TRIP_SHARE = 0.04  # of the steps
+REWARD_UNITS = {"trips": 0.5, "picking": 0.1}  # about what chance costs against the rule
+LEARNING_RATES = {"trips": 3e-3, "picking": 2e-2}  # a batch's gradient is nearly all noise, which shrinks Adam's steps
+TRIP_SHARE = 0.02  # of the steps
 PART_ROUND_STEPS = 250_000
 PARTS: dict[str, dict[str, Any]] = {
     "trips": {"envs": 32, "n_steps": 64, "batch_size": 256, "n_epochs": 6, "ent_coef": 0.003},
-    "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 2, "ent_coef": 0.0, "gae_lambda": 1.0},
+    "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 1, "ent_coef": 0.0, "gae_lambda": 1.0},
 }
 
 
@@ -174,7 +174,7 @@ class PpoByParts:
             envs = int(np.clip(self._share(control) * settings.steps // options["n_steps"] // 4, 2, most))
             options["batch_size"] = options["batch_size"] // most * envs
             self._parts[control] = _Model(settings, threads, envs, control=control, reward="relative")
-            self._parts[control].build(RELATIVE_UNIT, gamma=1.0, **options)
+            self._parts[control].build(REWARD_UNITS[control], gamma=1.0, **options)
 
     @staticmethod
     def _share(control: str) -> float:
@@ -186,7 +186,7 @@ class PpoByParts:
         steps = 0
         figures: dict[str, float] = {}
         for control, part in self._parts.items():
-            rate = PART_LEARNING_RATE * (1 - 0.8 * done / total)
+            rate = LEARNING_RATES[control] * (1 - 0.8 * done / total)
             part.model.lr_schedule = lambda _, rate=rate: rate
             taken, own = part.learn(max(int(budget * self._share(control)), 1), done)
             steps += taken

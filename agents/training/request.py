@@ -101,7 +101,7 @@ class Request(Settings):
         start = "scratch" if algo in (MASKABLE_PPO, PLAIN_PPO) else "rule"
         if division and algo != PLAIN_PPO:
             start = "learned"
-        steps = self.steps or (PRESET_STEPS[layout][self.preset] if self.preset else USUAL_STEPS.get(algo, 1))
+        steps = self.steps or (PRESET_STEPS[layout][self.preset] if self.preset else USUAL_STEPS[layout].get(algo, 1))
         sources = division.training if division else self._usual_sources(layout)
         weights = _weights_of(self.start or start, layout)
         return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, layout)

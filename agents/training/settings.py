@@ -14,7 +14,8 @@ POLICY_ITERATION = "policy-iteration"
 POLICY_GRADIENT = "policy-gradient"
 MASKABLE_PPO = "maskable-ppo"
 PLAIN_PPO = "ppo"
-USUAL_STEPS = {MASKABLE_PPO: 3_000_000, PLAIN_PPO: 3_000_000, POLICY_GRADIENT: 20_000_000, POLICY_ITERATION: 20_000_000}
+_V0_STEPS = {MASKABLE_PPO: 3_000_000, PLAIN_PPO: 3_000_000, POLICY_GRADIENT: 20_000_000, POLICY_ITERATION: 20_000_000}
+USUAL_STEPS = {V0: _V0_STEPS, V1: _V0_STEPS | {MASKABLE_PPO: 5_000_000}}
 # What presets and a user's own warehouse are trained with. Policy iteration made -v0's weights, but learns more slowly.
 BEST_ALGO = {V0: POLICY_ITERATION, V1: POLICY_GRADIENT}
 PRESET_STEPS = {
@@ -46,8 +47,8 @@ class TrainingSettings:
     layout: Layout = V0
 
     def __post_init__(self) -> None:
-        if self.algo not in USUAL_STEPS:
-            raise InputError(f"unknown --algo {self.algo!r}; {suggest(self.algo, USUAL_STEPS)}")
+        if self.algo not in USUAL_STEPS[self.layout]:
+            raise InputError(f"unknown --algo {self.algo!r}; {suggest(self.algo, USUAL_STEPS[self.layout])}")
         if self.algo == PLAIN_PPO and self.start is not None:
             raise InputError("plain PPO has another network, and so starts from scratch; leave out --start")
 
