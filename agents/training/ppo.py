@@ -30,12 +30,12 @@ LEARNING_RATE = 1e-3
 
 # Learning one part at a time, from the relative reward.
 REWARD_UNITS = {"trips": 0.5, "picking": 0.1}  # about what chance costs against the rule
-LEARNING_RATES = {"trips": 3e-3, "picking": 2e-2}  # a batch's gradient is nearly all noise, which shrinks Adam's steps
+LEARNING_RATES = {"trips": 3e-3, "picking": 1e-2}  # a batch's gradient is nearly all noise, which shrinks Adam's steps
 TRIP_SHARE = 0.02  # of the steps
 PART_ROUND_STEPS = 250_000
 PARTS: dict[str, dict[str, Any]] = {
     "trips": {"envs": 32, "n_steps": 64, "batch_size": 256, "n_epochs": 6, "ent_coef": 0.003},
-    "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 1, "ent_coef": 0.0, "gae_lambda": 1.0},
+    "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 1, "ent_coef": 5e-4, "gae_lambda": 1.0},
 }
 
 
