@@ -36,8 +36,8 @@ def main() -> None:
     """Prints each suspect's cost as a multiple of A2's, over three seeds and on the one that raised the suspicion."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=100, help="the number of the first warehouse")
-    parser.add_argument("--warehouses", type=int, default=600)
-    parser.add_argument("--suspects", type=int, default=6, help="of each kind")
+    parser.add_argument("--warehouses", type=int, default=400)
+    parser.add_argument("--suspects", type=int, default=4, help="of each kind")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     learned = load_policy(PRETRAINED).scorer_weights()

@@ -65,6 +65,15 @@ def test_an_order_that_fits_no_shift_holds_up_no_other():
     assert [batch["orders"] for batch in safe_run(day)["batches"]] == [[1]]
 
 
+def test_a_long_batch_ends_before_the_last_truck_of_an_interval_yet_to_plan():
+    """The cutoff is at 420 and the last loading at 610. One picker would take 650 minutes for all six orders."""
+    orders = [order(due=0)] * 6
+    day = instance(orders, calendar={"interval_starts": ["18:00"]}, pickers=2, picking={"item_minutes": 107})
+    run = safe_run(day)
+    assert [len(batch["orders"]) for batch in run["batches"]] == [5, 1]
+    assert run["metrics"]["delayed"] == 0
+
+
 def test_skipping_a_dock_shows_its_saving_and_its_delay():
     """The trip costs 6000 and the mean trip 8000. Both orders are then late, at 4000 each."""
     observation, _ = make(instance([ready(), ready()])).reset(seed=0)

@@ -5,7 +5,7 @@ A row gathers candidates, most wanted first, and then fills the cart with those 
 
 import numpy as np
 
-from obenv.envs.menu_v1.deadlines import look_at_deadlines, look_at_trucks, project_batch
+from obenv.envs.menu_v1.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
 from obenv.envs.menu_v1.layout import ROWS, BatchRow
 from obenv.envs.menu_v1.promises import wave_of
 from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, RISK_WEIGHT, Menu
@@ -217,8 +217,9 @@ def _choose_members(menu: Menu, zone: int, number: int) -> None:
 def _measure(menu: Menu, zone: int, number: int) -> None:
     row = menu.rows[number]
     row.minutes = batch_minutes(menu, zone, menu.members[number][: row.length])
-    if row.minutes > menu.summary.minutes_left:
-        _fit_in_spell(menu, zone, number)
+    most_minutes = min(menu.summary.minutes_left, minutes_for_unplanned(menu, zone, number))
+    if row.minutes > most_minutes:
+        _shorten(menu, zone, number, most_minutes)
     if row.length == 0 and number == BatchRow.SAFE:
         _take_any_that_fit(menu, zone)
     row.legal = row.length > 0
@@ -228,8 +229,8 @@ def _measure(menu: Menu, zone: int, number: int) -> None:
 
 
 @kernel
-def _fit_in_spell(menu: Menu, zone: int, number: int) -> None:
-    """Leaves out the orders with which the batch would run into a break."""
+def _shorten(menu: Menu, zone: int, number: int, most_minutes: float) -> None:
+    """Leaves out the orders with which the batch would take over `most_minutes`. The first need only fit the spell."""
     row = menu.rows[number]
     members = menu.members[number]
     chosen = row.length
@@ -238,7 +239,7 @@ def _fit_in_spell(menu: Menu, zone: int, number: int) -> None:
     for at in range(chosen):
         members[row.length] = members[at]
         minutes = batch_minutes(menu, zone, members[: row.length + 1])
-        if minutes <= menu.summary.minutes_left:
+        if minutes <= (most_minutes if row.length else menu.summary.minutes_left):
             row.length += 1
             row.minutes = minutes
 

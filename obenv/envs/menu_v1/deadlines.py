@@ -85,6 +85,27 @@ def _next_strain(menu: Menu, zone: int) -> float:
 
 
 @kernel
+def minutes_for_unplanned(menu: Menu, zone: int, number: int) -> float:
+    """How long the batch of row `number` in `zone` may take, if its orders of intervals yet to plan are to be on time.
+
+    They have no truck and so no wave, but a batch of many hours can outlast the last truck that they could get.
+    """
+    row = menu.rows[number]
+    rules = menu.rules
+    following = menu.clock.interval + 1
+    most = math.inf
+    if following < len(menu.intervals) and menu.clock.now + row.minutes > menu.intervals[following].cutoff:
+        for member in menu.members[number][: row.length]:
+            order = menu.orders[member]
+            if following <= order.due < len(menu.intervals):
+                loading = menu.intervals[order.due].start - menu.docks[order.dock].quickest - rules.load_minutes
+                alone = rules.setup_minutes + container_in(menu, order, zone).picks * rules.item_minutes
+                if loading - menu.clock.now > alone:
+                    most = min(most, loading - menu.clock.now)
+    return most
+
+
+@kernel
 def project_batch(menu: Menu, zone: int, number: int) -> None:
     """Projects a row's batch, after which the zone picks by deadline. The safe row must come first.
 

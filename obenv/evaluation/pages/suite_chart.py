@@ -20,7 +20,7 @@ from obenv.evaluation.studies.statistics import REFERENCE_AGENT
 MARKERS = "osD^vPX<"
 OUT_OF_REACH = "#d5dce2"
 HALF_ROW = 0.42
-SCORE_GAP = 0.45  # between the last case and the score, in rows
+SCORE_HEIGHT = 1.9  # in rows; its points have labels
 MOST_SHOWN = 20  # one agent that fails a case a thousandfold would squeeze all the rest together
 TICK_CHOICES = ((1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9), (1, 1.5, 2, 3, 5, 7), (1, 2, 5))
 MOST_TICKS = 13
@@ -32,7 +32,8 @@ def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
     names = list(next(iter(scores.values())).cases)
     if agents:
         names.sort(key=lambda name: agents[0].cases[name].value)
-    rows = np.append(np.arange(len(names)), len(names) + SCORE_GAP)
+    rows = np.append(np.arange(len(names)), len(names) - 0.5 + SCORE_HEIGHT / 2)
+    sizes = np.append(np.ones(len(names)), SCORE_HEIGHT)
 
     def ratios(score: Score) -> list[Ratio]:
         return [*(score.cases[name] for name in names), score.overall]
@@ -44,7 +45,7 @@ def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
         handles: list[Line2D | Patch] = []
         step = min(0.24, 2 * HALF_ROW / max(1, len(agents)))
         for at, (score, colour, marker) in enumerate(zip(agents, cycle(SERIES), cycle(MARKERS))):
-            heights = rows + (at - (len(agents) - 1) / 2) * step
+            heights = rows + (at - (len(agents) - 1) / 2) * step * sizes
             for height, ratio in zip(heights, ratios(score), strict=True):
                 _point(axes, ratio, height, colour, marker, right)
             if score.overall.value <= MOST_SHOWN:
@@ -55,13 +56,13 @@ def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
         handles.append(axes.axvline(1, color=INK, lw=1, zorder=2, label="A2"))
         if BOUND_NAME in scores:
             bounds = np.array([ratio.value for ratio in ratios(scores[BOUND_NAME])])
-            axes.barh(rows, bounds - left, 2 * HALF_ROW, left, color=OUT_OF_REACH, lw=0, alpha=0.75, zorder=1)
-            axes.vlines(bounds, rows - HALF_ROW, rows + HALF_ROW, color="#5b6b78", lw=1.2, zorder=2)
+            axes.barh(rows, bounds - left, 2 * HALF_ROW * sizes, left, color=OUT_OF_REACH, lw=0, alpha=0.75, zorder=1)
+            axes.vlines(bounds, rows - HALF_ROW * sizes, rows + HALF_ROW * sizes, color="#5b6b78", lw=1.2, zorder=2)
             handles.append(Patch(color=OUT_OF_REACH, label="below the hindsight bound"))
         figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 6 if len(agents) < 5 else 4))
 
     row_inches = max(0.3, 0.095 * len(agents))
-    return picture(draw, (9, 1.1 + row_inches * len(rows)), kind)
+    return picture(draw, (9, 1.1 + row_inches * sizes.sum()), kind)
 
 
 def _limits(ratios: list[Ratio]) -> tuple[float, float]:
@@ -87,8 +88,8 @@ def _frame(axes: Axes, left: float, right: float, rows: np.ndarray, names: list[
     axes.set_axisbelow(True)
     for row in rows[1:-1]:
         axes.axhline(row - 0.5, color=FAINT, lw=0.6, zorder=0)
-    axes.axhline(rows[-1] - 0.5 - SCORE_GAP / 2, color="#9aa7b1", lw=0.8)
-    axes.set(xlim=(left, right), ylim=(rows[-1] + 0.6, -0.6))
+    axes.axhline(rows[-1] - SCORE_HEIGHT / 2, color="#9aa7b1", lw=0.8)
+    axes.set(xlim=(left, right), ylim=(rows[-1] + SCORE_HEIGHT / 2, -0.6))
     axes.set_xlabel("Cost per delivered order as a multiple of A2's (log scale; lower is better)")
 
 
