@@ -10,20 +10,18 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from obenv.agents.policy import Policy
 from obenv.agents.training.evolution import evolve_batch_head
-from obenv.agents.training.network import SHARPNESS, head_scores, wake_hidden_layers
+from obenv.agents.training.network import SHARPNESS, head_scores
+from obenv.agents.training.scorer_learner import ScorerLearner, round_budget
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.compiled.slots import BEGIN
-from obenv.envs.menus.autoplay import Autoplayer, cost_per_order
+from obenv.envs.menus.autoplay import cost_per_order
 from obenv.envs.menus.layout import AT_CUTOFF, Head
 from obenv.envs.menus.scorer import Scorer
 from obenv.envs.threads import map_in_threads
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
 
-ROUND_STEPS = 10_000_000
-LEAST_ROUNDS = 5
 EVOLUTION_SHARE = 0.25
 EVOLUTION_PACE = 0.6  # at full pace, chance carries the batch head far from the rule, and unusual warehouses suffer
 GROUP = 4  # plays of one demand
@@ -46,22 +44,18 @@ class _Choices(NamedTuple):
     steps: int
 
 
-class GradientLearner:
+class GradientLearner(ScorerLearner):
     """Trains a row scorer as `settings` say, on `threads` threads."""
 
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._seed = settings.seed
-        self._layout = settings.layout
-        self._player = Autoplayer(settings.layout, settings.sources, threads)
-        start = settings.layout.linear_weights({}, {}) if settings.start is None else settings.start
-        self._weights = wake_hidden_layers(start, np.random.default_rng(settings.seed))
-        self._first_head = torch.tensor(start[Head.TRIP])
+        super().__init__(settings, threads)
+        self._first_head = torch.tensor(self._start[Head.TRIP])
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
         random = np.random.default_rng([self._seed, done])
         pace = 1 - 0.9 * done / total
-        budget = min(ROUND_STEPS, total // LEAST_ROUNDS + 1, total - done)
+        budget = round_budget(done, total)
         steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, EVOLUTION_PACE * pace)
         head = torch.tensor(self._weights[Head.TRIP], requires_grad=True)
         optimizer = torch.optim.Adam([head], LEARNING_RATE * pace, eps=1e-5)
@@ -159,18 +153,6 @@ class GradientLearner:
                 torch.nn.utils.clip_grad_norm_([head], LARGEST_GRADIENT)
                 optimizer.step()
         return float(_divergence(before, first))
-
-    def policy(self) -> Policy:
-        """The policy as it stands."""
-        return Policy.of_scorer(self._weights)
-
-    def state(self) -> dict[str, np.ndarray]:
-        """What a checkpoint keeps."""
-        return {"weights": self._weights}
-
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        """Continues from a checkpoint's `state`."""
-        self._weights[:] = state["weights"]
 
 
 def _divergence(log_chances: torch.Tensor, others: torch.Tensor) -> torch.Tensor:

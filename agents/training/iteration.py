@@ -11,20 +11,18 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from obenv.agents.policy import Policy
 from obenv.agents.training.evolution import evolve_batch_head
-from obenv.agents.training.network import head_scores, wake_hidden_layers
+from obenv.agents.training.network import head_scores
+from obenv.agents.training.scorer_learner import ScorerLearner, round_budget
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.compiled.slots import BEGIN
-from obenv.envs.menus.autoplay import Autoplayer, cost_per_order
+from obenv.envs.menus.autoplay import cost_per_order
 from obenv.envs.menus.layout import AT_CUTOFF, Head
 from obenv.envs.menus.scorer import Scorer
 from obenv.envs.threads import map_in_threads
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
 
-ROUND_STEPS = 10_000_000
-LEAST_ROUNDS = 5
 EVOLUTION_SHARE = 0.4
 CHOICES_AN_EPISODE = 12
 ALTERNATIVES = 3
@@ -43,22 +41,18 @@ class _Lessons(NamedTuple):
     steps: int
 
 
-class IterationLearner:
+class IterationLearner(ScorerLearner):
     """Trains a row scorer as `settings` say, on `threads` threads."""
 
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._seed = settings.seed
-        self._layout = settings.layout
-        self._player = Autoplayer(settings.layout, settings.sources, threads)
-        start = settings.layout.linear_weights({}, {}) if settings.start is None else settings.start
-        self._weights = wake_hidden_layers(start, np.random.default_rng(settings.seed))
+        super().__init__(settings, threads)
         self._memory: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=REMEMBERED_ROUNDS)
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
         random = np.random.default_rng([self._seed, done])
         pace = 1 - 0.8 * done / total
-        budget = min(ROUND_STEPS, total // LEAST_ROUNDS + 1, total - done)
+        budget = round_budget(done, total)
         steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, pace)
         lessons: list[_Lessons] = []
         while not lessons or steps < budget:
@@ -135,18 +129,6 @@ class IterationLearner:
             optimizer.step()
             schedule.step()
         self._weights[Head.TRIP] = head.detach().numpy()
-
-    def policy(self) -> Policy:
-        """The policy as it stands."""
-        return Policy.of_scorer(self._weights)
-
-    def state(self) -> dict[str, np.ndarray]:
-        """What a checkpoint keeps."""
-        return {"weights": self._weights}
-
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        """Continues from a checkpoint's `state`."""
-        self._weights[:] = state["weights"]
 
 
 def _plan_of(state: State) -> bytes:
