@@ -1,6 +1,6 @@
 """Fits the values that the paper leaves out to the figures that it gives, on calibration seeds.
 
-    python scripts/calibrate.py warehouse --trials 100 --days 1   # the scenario `paper`, to A2's figures
+    python scripts/calibrate.py warehouse --trials 100 --days 2   # the scenario `paper`, to all nine figures
     python scripts/calibrate.py a1 --trials 20 --days 4           # A1's weights and minimum fill, to A1's figures
 
 Every episode and trial is kept in --out, so a search goes on where it stopped. One with more --days starts from the
@@ -9,7 +9,7 @@ best trials of those with fewer. Errors are printed in units of each figure's to
 
 import argparse
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -34,27 +34,30 @@ WAREHOUSE_LEVELS: Levels = {
     **{f"{axis}{dock}": KILOMETRES for dock in range(5) for axis in "xy"},
     "min_items": (1, 2, 3),
     "max_items": (4, 5, 6, 7, 8, 9, 10),
+    "busy_zone": (1, 1.5, 2, 2.5, 3),  # the first zone's items, against each other zone's
     "shift_share": (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9),
-    "opening_picked": (0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4),
+    "opening_picked": (0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5),
     "opening_part_picked": (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5),
     "size_step": (50, 100, 150, 200),
     "small_truck_price": (50, 55, 60, 65, 70, 75, 80, 85, 90),
 }
-# Where docks lie close together, only the first interval needs a rental, and a fifth truck saves about 12%. On a wide
-# ring, most intervals need one.
-_CLOSE = (65, 15, -45, 35, -15, -55, 10, 55, 40, -35)
-_RING = (65, 5, 20, 65, -65, 25, -55, -30, 5, -65)
-_WIDER_RING = (65, 5, 20, 65, -65, 30, -55, -40, 15, -65)
+# A fifth truck saves a quarter only if most intervals need a rental, so no two docks may fit on one route. The ratio to
+# the bound then stays low only if the rental's dock is near: one lies by itself, opposite four far ones. Larger batches
+# save much only where picking is short, in one busy zone or in the first interval.
+_ONE_NEAR = (65, 45, -15, -80, -15, 80, 65, -45, -45, 0)
+_ONE_LESS_NEAR = (65, 45, -15, -80, -15, 80, 65, -45, -60, 0)
+_RING = (65, 5, 20, 65, -65, 25, -55, -35, 5, -65)
 WAREHOUSE_STARTS = [
     dict(zip(WAREHOUSE_LEVELS, (*docks, *rest), strict=True))
     for docks, *rest in (
-        (_RING, 1, 7, 0.8, 0.1, 0.1, 100, 60),
-        (_RING, 1, 7, 0.8, 0.15, 0.1, 100, 60),
-        (_WIDER_RING, 1, 7, 0.8, 0.1, 0.2, 150, 55),
-        (_WIDER_RING, 1, 6, 0.8, 0.1, 0.1, 100, 65),
-        (_RING, 1, 8, 0.8, 0.15, 0.1, 100, 55),
-        (_CLOSE, 1, 5, 0.8, 0.1, 0.1, 100, 65),
-        (_RING, 1, 6, 0.8, 0.1, 0.2, 50, 55),
+        (_ONE_NEAR, 1, 9, 2.5, 0.8, 0.35, 0.1, 100, 50),
+        (_ONE_NEAR, 1, 9, 2, 0.8, 0.3, 0.1, 100, 50),
+        (_ONE_NEAR, 2, 8, 2.5, 0.8, 0.35, 0.1, 100, 50),
+        (_ONE_LESS_NEAR, 1, 10, 2.5, 0.8, 0.4, 0.1, 100, 50),
+        (_ONE_LESS_NEAR, 1, 10, 3, 0.8, 0.5, 0.1, 100, 50),
+        (_ONE_LESS_NEAR, 1, 10, 2.5, 0.9, 0.35, 0.1, 100, 50),
+        (_ONE_NEAR, 1, 7, 1, 0.8, 0.2, 0.1, 100, 55),
+        (_RING, 1, 6, 1, 0.8, 0.15, 0.1, 100, 55),
     )
 ]
 
@@ -129,11 +132,11 @@ def warehouse_of(values: Values) -> obenv.Scenario:
     """The scenario that a trial's values describe."""
     docks = [{axis: values[f"{axis}{dock}"] for axis in "xy"} for dock in range(5)]
     demand = {key: value for key, value in values.items() if key in type(obenv.Scenario().demand).model_fields}
-    return obenv.make_scenario(docks=docks, demand=demand)
+    return obenv.make_scenario(docks=docks, demand=demand | {"zone_weights": [values["busy_zone"], 1, 1, 1, 1]})
 
 
 def warehouse_errors(bench: Bench, values: Values) -> dict[str, float]:
-    """How far A2 is from the paper's two ratios and three effects."""
+    """How far the warehouse of `values` is from all nine figures on `bench`, with A1 as it ships."""
     scenario = warehouse_of(values)
     sizes = (1000 - 2 * values["size_step"], 1000 - values["size_step"], 1000, 1100)
     effect_days = 2 * bench.days
@@ -155,20 +158,24 @@ def warehouse_errors(bench: Bench, values: Values) -> dict[str, float]:
     for study, step in paper.FITTED_STEPS.items():
         cost = bench.mean("cost_per_order", "a2", {}, changes[study](scenario, step)[1], effect_days)
         errors[study] = (cost / usual - 1 - paper.SENSITIVITY[study][0, step]["a2"]) / paper.EFFECT_TOLERANCE
-    return errors
+    return errors | _a1_errors(bench, {}, scenario, sizes)
 
 
 def a1_errors(bench: Bench, values: Values) -> dict[str, float]:
-    """How far A1 is, on the scenario `paper`, from the paper's two ratios and from A2's lead over it."""
+    """How far the A1 of `values` is on `bench`, in the scenario `paper`, from its two ratios and A2's lead over it."""
     weights = [2, 1, values["next_weight"], values["next_weight"] * values["decay"]]
     options = {"weights": weights, "unit": "trip", "min_fill": values["min_fill"], "waive_fill": True}
+    return _a1_errors(bench, options, obenv.make_scenario("paper"), paper.SIZES)
+
+
+def _a1_errors(bench: Bench, options: Values, usual: obenv.Scenario, sizes: Sequence[int]) -> dict[str, float]:
     errors = {}
     for docks in paper.DOCKS:
-        scenarios = [obenv.make_scenario("paper", docks=docks, orders=size) for size in paper.SIZES]
+        scenarios = [obenv.make_scenario(usual, docks=docks, orders=size) for size in sizes]
         ratio = fmean(bench.mean("ratio", "a1", options, scenario) for scenario in scenarios)
         a1_cost = fmean(bench.mean("cost_per_order", "a1", options, scenario) for scenario in scenarios)
         a2_cost = fmean(bench.mean("cost_per_order", "a2", {}, scenario) for scenario in scenarios)
-        errors[f"ratio {docks}"] = (ratio / paper.RATIO_TO_BOUND["a1"][docks] - 1) / paper.RATIO_TOLERANCE
+        errors[f"A1 ratio {docks}"] = (ratio / paper.RATIO_TO_BOUND["a1"][docks] - 1) / paper.RATIO_TOLERANCE
         errors[f"lead {docks}"] = (a2_cost / a1_cost - 1 - paper.A2_COST_AGAINST_A1[docks]) / paper.LEAD_TOLERANCE
     return errors
 

@@ -16,7 +16,7 @@ Levels = Mapping[str, Sequence[Any]]
 Trial = tuple[Values, list[float]]
 
 NEIGHBOURS = 2000
-STEP = 0.15  # standard deviation of a move, as a share of the value's range
+STEPS = (0.03, 0.03, 0.15)  # taken in turn: a move's standard deviation, as a share of the value's range
 SMOOTHING = 0.05  # trials are noisy, so the surrogate need not pass through them
 TRUST_IN_SURROGATE = (0.6, 0.85, 1.0, 1.0)  # taken in turn; the rest goes to distance from earlier trials
 
@@ -40,7 +40,7 @@ def propose(levels: Levels, trials: list[Trial]) -> Values | None:
         return np.array([options.index(values[name]) for name, options in levels.items()])
 
     tried = np.array([place(values) for values, _ in trials]) / last
-    neighbours = _neighbours(place(best_of(trials)[0]), last, random)
+    neighbours = _neighbours(place(best_of(trials)[0]), last, STEPS[len(trials) % len(STEPS)], random)
     distance = cdist(neighbours / last, tried).min(axis=1)
     neighbours = neighbours[distance > 0]
     if not len(neighbours):
@@ -52,10 +52,10 @@ def propose(levels: Levels, trials: list[Trial]) -> Values | None:
     return {name: options[at] for (name, options), at in zip(levels.items(), chosen.tolist(), strict=True)}
 
 
-def _neighbours(centre: np.ndarray, last: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _neighbours(centre: np.ndarray, last: np.ndarray, step: float, random: np.random.Generator) -> np.ndarray:
     """Each moves about three of the values, by at least one level."""
     shape = (NEIGHBOURS, len(centre))
-    moves = random.normal(0, STEP * last, shape)
+    moves = random.normal(0, step * last, shape)
     moves = np.sign(moves) * np.maximum(1, np.rint(np.abs(moves)))
     moved = random.random(shape) < min(0.6, 3 / len(centre))
     return np.unique(np.clip(centre + moves * moved, 0, last).astype(int), axis=0)

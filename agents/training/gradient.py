@@ -23,7 +23,7 @@ from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
 
 EVOLUTION_SHARE = 0.25
-EVOLUTION_PACE = 0.6  # at full pace, chance carries the batch head far from the rule, and unusual warehouses suffer
+EVOLUTION_PACE = 0.4  # at full pace, chance carries the batch head far from the rule, and unusual warehouses suffer
 GROUP = 4  # plays of one demand
 WINDOW = 4  # intervals in which a play explores; with more, chance would hide each choice's effect
 LARGEST_EFFECT = 0.6
@@ -34,7 +34,7 @@ MINIBATCH = 256
 LEARNING_RATE = 3e-3
 LARGEST_GRADIENT = 0.5
 CLIP = 0.2
-LOYALTY = 0.02  # the price of leaving the first policy; it rules where plays are too few to tell
+LOYALTY = 0.012  # the price of leaving the first policy; it rules where plays are too few to tell
 
 
 class _Choices(NamedTuple):

@@ -20,7 +20,7 @@ USUAL_STEPS = {V0: _V0_STEPS, V1: _V0_STEPS | {MASKABLE_PPO: 5_000_000}}
 BEST_ALGO = {V0: POLICY_ITERATION, V1: POLICY_GRADIENT}
 PRESET_STEPS = {
     V0: {"quick": 30_000_000, "full": 180_000_000},
-    V1: {"quick": 20_000_000, "full": 60_000_000},
+    V1: {"quick": 20_000_000, "full": 150_000_000},
 }
 
 

@@ -17,7 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 import obenv
-from obenv.problem.linking import LinkOnlyCompiler
+from obenv.problem.linking import EntryCompiler, LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,7 +57,7 @@ def entry(function: Function) -> Function:
         return cast(Function, wraps(function)(np.errstate(over="ignore")(function)))  # hashing wraps round
     # Numba watches only the entry's own file, but names the cache after the function.
     function.__qualname__ += "_" + _digest(function.__module__)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": EntryCompiler}
     try:
         dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable

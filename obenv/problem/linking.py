@@ -1,4 +1,4 @@
-"""A Numba pipeline for kernels that only other kernels call.
+"""Numba's pipelines for kernels: one for an entry, and one for the kernels that it calls.
 
 Numba optimises each function together with all that it calls, and turns it into machine code. For an inner kernel
 that work is wasted, since its entry does it all again. Leaving it out shortens a first start to a fraction.
@@ -6,7 +6,15 @@ that work is wasted, since its entry does it all again. Leaving it out shortens 
 
 from typing import Any
 
-from numba.core import codegen, compiler
+from llvmlite.binding import Linkage, create_new_module_pass_manager
+from numba.core import codegen, compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import register_pass
+
+from obenv.problem.lowering import LeanLower
+
+# Results that are frozen rest on these, so they keep Python's rules for indexes.
+_PLAIN_PACKAGES = ("obenv.envs.menu.", "obenv.baselines.")
+_NEEDLESS = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)  # for closures and array expressions
 
 
 class _NoEngine:
@@ -23,6 +31,14 @@ class _NoEngine:
 
 
 class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Only moves variables into registers, which makes the code a fraction as long to link."""
+        module.data_layout = self._codegen._data_layout
+        passes = create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -36,7 +52,47 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
         return 0
 
 
-class LinkOnlyCompiler(compiler.Compiler):
+class _EntryLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Numba would optimise twice, to prune reference counts that kernels do not keep."""
+
+        # LLVM drops a function's unused arguments, or moves it into its caller, only if it sees every call.
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr and "obenv" in function.name:
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager(opt=2)
+        passes.run(self._final_module, builder)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _LeanLowering(typed_passes.NativeLowering):
+    _name = "obenv_lowering"
+    lowering_class = LeanLower
+
+
+class _LeanCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        """The usual passes, with `LeanLower`."""
+        (pipeline,) = super().define_pipelines()
+        if self.state.func_id.modname.startswith(_PLAIN_PACKAGES):
+            return [pipeline]
+        swapped = {typed_passes.NativeLowering: _LeanLowering}
+        pipeline.passes = [(swapped.get(each, each), name) for each, name in pipeline.passes if each not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class EntryCompiler(_LeanCompiler):
+    """The pipeline for a kernel that Python calls."""
+
+    def define_pipelines(self) -> Any:
+        """The usual passes, which lower into the library given here."""
+        self.state.library = _EntryLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class LinkOnlyCompiler(_LeanCompiler):
     """Numba's usual pipeline, ending in a library that is only ever linked into another."""
 
     def define_pipelines(self) -> Any:

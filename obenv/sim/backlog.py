@@ -4,7 +4,7 @@ from typing import Any
 
 from obenv.problem.jit import kernel
 from obenv.sim.bits import add, bit, count_bits, lowest_bit, remove
-from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State
+from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State, Urgency
 
 
 @kernel
@@ -50,9 +50,8 @@ def count_order(state: State, order: Any, sign: int) -> None:
     backlog = state.backlog[order.dock, urgency(state, order)]
     backlog.orders += sign
     backlog.containers += sign * order.containers
-    if order.unscheduled == 0:
-        backlog.picked_orders += sign
-        backlog.picked_containers += sign * order.containers
+    backlog.picked_orders += sign * (order.unscheduled == 0)
+    backlog.picked_containers += sign * order.containers * (order.unscheduled == 0)
 
 
 @kernel
@@ -82,18 +81,20 @@ def schedule_container(state: State, order: Any, zone: int) -> None:
     remove(state.waiting[zone], order.rank)
     state.zones[zone].waiting -= 1
     state.zone_backlog[zone, urgency(state, order)] -= 1
-    count_order(state, order, -1)
     order.unscheduled -= 1
-    count_order(state, order, 1)
+    backlog = state.backlog[order.dock, urgency(state, order)]
+    backlog.picked_orders += order.unscheduled == 0
+    backlog.picked_containers += order.containers * (order.unscheduled == 0)
     _mark_progress(state, order)
 
 
 @kernel
 def _mark_progress(state: State, order: Any) -> None:
-    if order.unscheduled < order.containers:
-        add(state.part_picked, order.rank)
-    for level in range(max(order.unscheduled - 1, 0), NEARLY_DONE):
-        add(state.nearly_done[level], order.rank)
+    """Multiplies where it could test, since no processor can foresee these tests."""
+    word = order.rank >> 6
+    state.part_picked[word] |= bit(order.rank) * (order.unscheduled < order.containers)
+    for level in range(NEARLY_DONE):
+        state.nearly_done[level, word] |= bit(order.rank) * (order.unscheduled <= level + 1)
 
 
 @kernel
@@ -129,14 +130,34 @@ def list_word(state: State, at: int, word: int, count: int) -> int:
 @kernel
 def plan_next_interval(state: State) -> None:
     """Moves on to the next interval, which makes every order more urgent."""
+    for level in range(Urgency.NEXT.value, Urgency.LATER.value):
+        for dock in range(len(state.backlog)):
+            _move_backlog(state.backlog[dock, level], state.backlog[dock, level - 1])
+        for zone in range(len(state.zones)):
+            state.zone_backlog[zone, level - 1] += state.zone_backlog[zone, level]
+            state.zone_backlog[zone, level] = 0
+    no_longer_later = state.clock.interval + Urgency.LATER.value
     count = list_unshipped(state)
     for sign in (-1, 1):
         for number in state.shortlist[:count]:
             order = state.orders[number]
-            count_order(state, order, sign)
-            for at in range(order.first_container, order.first_container + count_bits(order.zones)):
-                if state.containers[at].batch == NONE:
-                    state.zone_backlog[state.containers[at].zone, urgency(state, order)] += sign
+            if order.due == no_longer_later:
+                count_order(state, order, sign)
+                for at in range(order.first_container, order.first_container + count_bits(order.zones)):
+                    container = state.containers[at]
+                    state.zone_backlog[container.zone, urgency(state, order)] += sign * (container.batch == NONE)
         if sign < 0:
             state.clock.interval += 1
             state.clock.interval_rentals = 0
+
+
+@kernel
+def _move_backlog(source: Any, target: Any) -> None:
+    target.orders += source.orders
+    target.containers += source.containers
+    target.picked_orders += source.picked_orders
+    target.picked_containers += source.picked_containers
+    source.orders = 0
+    source.containers = 0
+    source.picked_orders = 0
+    source.picked_containers = 0

@@ -13,10 +13,10 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
-from numba.np.arrayobj import populate_array
 
 from obenv.errors import InputError
 from obenv.problem import limits
+from obenv.problem.lowering import table_at
 
 _ALIGNMENT = 16
 _HEADER_WORDS = 3  # a table's offset, rows and columns
@@ -136,11 +136,7 @@ def _lower_table(context: Any, builder: Any, block_type: _BlockType, pointer: An
     data = builder.gep(pointer, [offset])
     if not table.axes:
         return builder.bitcast(data, context.get_value_type(table_type))
-    array = context.make_array(table_type)(context, builder)
-    itemsize = cgutils.intp_t(table.dtype.itemsize)
-    strides = [builder.mul(shape[1], itemsize), itemsize] if table.axes == 2 else [itemsize]
-    populate_array(array, builder.bitcast(data, array.data.type), shape, strides, itemsize, meminfo=None)
-    return array._getvalue()
+    return table_at(context, builder, table_type, data, shape)
 
 
 def prefetch(table: np.ndarray, at: int) -> None:

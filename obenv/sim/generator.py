@@ -74,9 +74,10 @@ def generate_arrivals(state: State, seed: int, after: float) -> None:
     volume = after // DAY + share * min(minute / shift, 1) + (1 - share) * max(minute - shift, 0) / max(DAY - shift, 1)
     while clock.orders < len(state.orders) and clock.picks + demand.max_items <= len(state.picks):
         volume -= math.log(1 - _uniform(state)) / demand.daily_arrivals
-        part = volume % 1
+        day = np.floor(volume)
+        part = volume - day
         minute = shift * part / share if part < share else shift + (DAY - shift) * (part - share) / (1 - share)
-        arrival = volume // 1 * DAY + minute
+        arrival = day * DAY + minute
         if arrival > state.rules.arrivals_end:
             return
         due = first_choice(state, arrival) + _below(state, demand.interval_choices)
@@ -88,11 +89,11 @@ def generate_arrivals(state: State, seed: int, after: float) -> None:
 def first_choice(state: State, arrival: float) -> int:
     """The first interval that an order placed at `arrival` may choose; negative before day 0."""
     earliest = arrival + state.rules.lead_minutes
-    day = int(earliest // DAY)
+    day = math.floor(earliest / DAY)
     interval = day * state.rules.intervals_per_day if day < 0 else state.days[day].first_interval
     if day < 0 or state.days[day].open:
         for offset in state.offsets:
-            interval += offset < earliest % DAY
+            interval += offset < earliest - day * DAY
     return interval
 
 

@@ -8,7 +8,8 @@ import pytest
 
 import obenv
 from obenv.agents.random_warehouses import random_warehouse
-from obenv.envs.menu_v1.layout import BATCH_FEATURES, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.envs.menu_v1.layout import BATCH_FEATURES, GLOBAL_FEATURES, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.envs.menu_v1.tables import MOST_WAVES
 from obenv.evaluation.checker.rules import check_record
 from obenv.problem.seeds import SELECTION
 from obenv.problem.slicing import take_orders
@@ -34,10 +35,10 @@ def row_features(observation, row):
 @pytest.mark.parametrize("name", ["default-3", "slow-picks", "one-wave", "sparse"])
 def test_row_0_costs_about_what_a2_does(name):
     scenario = obenv.make_scenario(name, days=1)
-    safe = safe_run(scenario, SELECTION[0])["metrics"]
-    a2 = checked_run("a2", scenario, SELECTION[0])["metrics"]
-    assert safe["cost_per_order"] < 1.1 * a2["cost_per_order"]
-    assert safe["unshipped"] == 0
+    safe = [safe_run(scenario, seed)["metrics"] for seed in SELECTION[:3]]
+    a2 = [checked_run("a2", scenario, seed)["metrics"] for seed in SELECTION[:3]]
+    assert sum(day["cost_per_order"] for day in safe) < 1.1 * sum(day["cost_per_order"] for day in a2)
+    assert [day["unshipped"] for day in safe] == [0, 0, 0]
 
 
 def test_row_0_serves_many_near_docks_with_one_long_route():
@@ -72,6 +73,44 @@ def test_a_long_batch_ends_before_the_last_truck_of_an_interval_yet_to_plan():
     run = safe_run(day)
     assert [len(batch["orders"]) for batch in run["batches"]] == [5, 1]
     assert run["metrics"]["delayed"] == 0
+
+
+def test_an_order_that_a_booked_truck_can_take_gets_no_truck_of_its_own():
+    """Both cutoffs are at 0. A full cart would take 200 minutes, but the two orders take 25, and loading is at 130."""
+    calendar = {"interval_starts": ["10:00", "11:00"]}
+    day = instance([order(due=0), order(due=1)], calendar=calendar, batch_capacity=20, picking={"item_minutes": 10})
+    assert [sorted(trip["orders"]) for trip in safe_run(day)["trips"]] == [[0, 1]]
+
+
+def test_no_route_loads_before_a_batch_that_is_under_way_ends():
+    """The batch ends at 568. One truck for both docks would load at 560, and one for each at 590 or later."""
+    orders = [order(due=0, dock=number % 2) for number in range(12)]
+    settings = {"calendar": {"interval_starts": ["18:00"]}, "picking": {"item_minutes": 47}, "delay_cost": 1000}
+    day = instance(orders, trucks=2, batch_capacity=12, **settings)
+    run = safe_run(day)
+    assert (run["metrics"]["delayed"], len(run["batches"]), len(run["trips"])) == (0, 1, 2)
+
+
+def test_more_loading_times_than_waves_bring_no_deadline_far_forward():
+    docks = [{"x": 10 + 2.5 * number, "y": 0} for number in range(MOST_WAVES + 16)]
+    orders = [order(due=1, dock=dock, arrival=59) for dock in range(len(docks))]
+    env = make(instance(orders, docks=docks, trucks={"count": len(docks), "capacity": 1}, rental={"most": 0}))
+    env.reset(seed=0)
+    while env._state.clock.trips == 0:
+        env.step(0)
+    loadings = env._state.trips["loading"][: env._state.clock.trips]
+    waves = env._state.waves["loading"][: env._state.summary.waves]
+    assert len(set(loadings)) > MOST_WAVES
+    assert (loadings - waves[np.searchsorted(waves, loadings, "right") - 1]).max() < 4
+
+
+def test_before_the_first_cutoff_the_time_until_loading_is_the_first_intervals():
+    shown = []
+    for starts in (["15:00", "16:00"], ["15:00", "18:00"]):
+        observation, _ = make(instance([order()], calendar={"interval_starts": starts})).reset(seed=0)
+        shown.append(dict(zip(GLOBAL_FEATURES, split(observation)[0].tolist(), strict=True)))
+    assert shown[0]["cutoff"] == 0
+    assert shown[0]["until_loading"] == shown[1]["until_loading"] < 0.99
 
 
 def test_skipping_a_dock_shows_its_saving_and_its_delay():

@@ -1,5 +1,7 @@
 """How many more orders to expect, judged only by those that have arrived."""
 
+import numpy as np
+
 from obenv.envs.menu_v1.tables import Menu
 from obenv.problem.calendar import DAY
 from obenv.problem.jit import kernel
@@ -16,10 +18,9 @@ def volume(menu: Menu, time: float) -> float:
     time = min(time, menu.rules.arrivals_end)
     shift = menu.rules.shift_minutes
     share = menu.demand.shift_share
-    minute = time % DAY
-    return (
-        time // DAY + share * min(minute / shift, 1.0) + (1 - share) * max(minute - shift, 0.0) / max(DAY - shift, 1.0)
-    )
+    days = np.floor(time / DAY)
+    minute = time - days * DAY
+    return days + share * min(minute / shift, 1.0) + (1 - share) * max(minute - shift, 0.0) / max(DAY - shift, 1.0)
 
 
 @kernel

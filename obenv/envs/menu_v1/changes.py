@@ -6,7 +6,15 @@ import numpy as np
 
 from obenv.envs.menu_v1.insertion import allow_all, cover, find_option, take_option
 from obenv.envs.menu_v1.layout import TripRow
-from obenv.envs.menu_v1.plans import copy_plan, improve_trucks, remove_dock, remove_trip, uniform, visits_of
+from obenv.envs.menu_v1.plans import (
+    copy_plan,
+    improve_trucks,
+    remove_dock,
+    remove_trip,
+    uniform,
+    vehicle_of,
+    visits_of,
+)
 from obenv.envs.menu_v1.safe_plan import take_out_docks
 from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
 from obenv.problem.jit import kernel
@@ -101,5 +109,5 @@ def _send_one_early(menu: Menu) -> None:
         draft = menu.drafts[TRIAL, int(uniform(menu) * menu.plans[TRIAL].trips)]
         if draft.truck != RENTAL:
             last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
-            spare = menu.vehicles[0, draft.truck].window - draft.delivering
+            spare = vehicle_of(menu, DRAFT, draft.truck).window - draft.delivering
             draft.load_by = last_loading - draft.delivering - spare * uniform(menu) if spare > 0 else math.inf

@@ -36,7 +36,7 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
     features.fleet_use = against(summary.fleet_use, 1.0)
     features.truck_fill = summary.truck_fill
     features.arrivals = against(summary.arrivals / len(menu.docks), _FEW_ORDERS)
-    start = menu.intervals[clock.interval].start
+    start = menu.intervals[max(clock.interval, 0)].start  # pickers may be asked before the first cutoff
     following = menu.intervals[min(clock.interval + 1, len(menu.intervals) - 1)].start
     until_due = working_minutes(menu, clock.now, start - menu.site.quickest)
     until_next = working_minutes(menu, clock.now, following - menu.site.quickest)

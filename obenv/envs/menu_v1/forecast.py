@@ -4,7 +4,7 @@ import math
 
 from obenv.envs.menu_v1.arrivals import dock_share
 from obenv.envs.menu_v1.insertion import allow_all, find_option, take_option
-from obenv.envs.menu_v1.plans import clear_plan
+from obenv.envs.menu_v1.plans import clear_plan, trip_of, vehicle_of
 from obenv.envs.menu_v1.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
 from obenv.problem.jit import inlined, kernel
 from obenv.sim.state import NONE, RENTAL
@@ -76,11 +76,11 @@ def _set_next_windows(menu: Menu, plan: int) -> None:
     last_loading = following.start - rules.load_minutes
     for truck in range(len(menu.trucks)):
         back_at = menu.trucks[truck].back_at
-        if menu.holders[plan, truck] != NONE:
-            draft = menu.drafts[plan, menu.holders[plan, truck]]
+        if trip_of(menu, plan, truck) != NONE:
+            draft = menu.drafts[plan, trip_of(menu, plan, truck)]
             back_at = draft.loading + rules.load_minutes + draft.driving + draft.stops * rules.unload_minutes
-        menu.vehicles[1, truck].window = last_loading - max(back_at, following.cutoff) + 1e-9
-    menu.vehicles[1, RENTAL].window = last_loading - following.cutoff - rules.rental_lead + 1e-9
+        vehicle_of(menu, FORECAST, truck).window = last_loading - max(back_at, following.cutoff) + 1e-9
+    vehicle_of(menu, FORECAST, RENTAL).window = last_loading - following.cutoff - rules.rental_lead + 1e-9
 
 
 @kernel

@@ -13,8 +13,9 @@ from obenv.envs.menu_v1.plans import (
     measure_trip,
     open_trip,
     take_truck,
+    trip_of,
     uniform,
-    vehicles_of,
+    vehicle_of,
     visits_of,
 )
 from obenv.envs.menu_v1.tables import Menu
@@ -76,26 +77,48 @@ def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
             _try_trip(menu, plan, trip, dock, need)
 
 
-@kernel
+@inlined
 def _try_new_trips(menu: Menu, plan: int, dock: int, need: int) -> None:
     """The first round finds the truck that is cheapest by the container, which prices what is left over."""
     option = menu.option
     header = menu.plans[plan]
-    vehicles = vehicles_of(menu, plan)
     delivering = menu.travel[0, dock + 1] + menu.rules.unload_minutes
     driving = menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
     km = menu.distance[0, dock + 1] + menu.distance[dock + 1, 0]
-    for pricing in range(1, -1, -1):
-        for truck in range(RENTAL if header.rentals < header.most_rentals else 0, len(menu.trucks)):
-            vehicle = vehicles[truck]
-            if menu.holders[plan, truck] != NONE or vehicle.window < delivering:
-                continue
-            cost = cost_of_driving(menu, truck, driving, km)
-            if not pricing:
-                _consider(menu, dock, as_int(NONE), as_int(0), truck, cost, vehicle.capacity, need, vehicle.window)
-            elif cost * option.spare_capacity < option.spare_cost * vehicle.capacity:
-                option.spare_cost = cost
-                option.spare_capacity = vehicle.capacity
+    count = _list_free_trucks(menu, plan, delivering, header.rentals < header.most_rentals)
+    for free in menu.free_trucks[:count]:
+        capacity = vehicle_of(menu, plan, free.truck).capacity
+        free.cost = cost_of_driving(menu, free.truck, driving, km)
+        if free.cost * option.spare_capacity < option.spare_cost * capacity:
+            option.spare_cost = free.cost
+            option.spare_capacity = capacity
+    for free in menu.free_trucks[:count]:
+        vehicle = vehicle_of(menu, plan, free.truck)
+        _consider(menu, dock, as_int(NONE), as_int(0), free.truck, free.cost, vehicle.capacity, need, vehicle.window)
+
+
+@inlined
+def _list_free_trucks(menu: Menu, plan: int, delivering: float, may_rent: bool) -> int:
+    """Lists the trucks without a trip that have `delivering` minutes. Of a fleet of like ones, only the last back."""
+    free = menu.free_trucks
+    free[0].truck = RENTAL
+    count = int(may_rent and vehicle_of(menu, plan, as_int(RENTAL)).window >= delivering)
+    best = as_int(NONE)
+    least = math.inf
+    for truck in range(len(menu.trucks)):
+        window = vehicle_of(menu, plan, truck).window
+        able = (trip_of(menu, plan, truck) == NONE) & (window >= delivering)
+        if menu.site.mixed:
+            free[count].truck = truck
+            count += able
+        else:
+            better = able & (window < least)
+            best = truck if better else best
+            least = window if better else least
+    if best != NONE:
+        free[count].truck = best
+        count += 1
+    return count
 
 
 @inlined
@@ -126,14 +149,14 @@ def _consider(
 @inlined
 def _with_stop(menu: Menu, draft: Any, visits: np.ndarray, dock: int, position: int) -> _Way:
     """The trip `draft`, whose stops are `visits`, with `dock` put in at `position`."""
-    place = np.uint64(dock + 1)  # unsigned, so that no index is tested for counting from the end
-    before = np.uint64(visits[position - 1].dock + 1 if position else 0)
-    after = np.uint64(visits[position].dock + 1 if position < draft.stops else 0)
+    place = dock + 1
+    before = visits[position - 1].dock + 1 if position else 0
+    after = visits[position].dock + 1 if position < draft.stops else 0
     driving = draft.driving + menu.travel[before, place] + menu.travel[place, after] - menu.travel[before, after]
     km = draft.km + menu.distance[before, place] + menu.distance[place, after] - menu.distance[before, after]
-    way_back = menu.travel[np.uint64(visits[draft.stops - 1].dock + 1) if after else place, 0]
+    way_back = menu.travel[visits[draft.stops - 1].dock + 1 if after else place, 0]
     if menu.site.symmetric:
-        way_back = max(way_back, menu.travel[0, np.uint64(visits[0].dock + 1) if before else place])
+        way_back = max(way_back, menu.travel[0, visits[0].dock + 1 if before else place])
     return _Way(position, driving, km, driving - way_back + (draft.stops + 1) * menu.rules.unload_minutes)
 
 
@@ -161,19 +184,22 @@ def _best_ways(menu: Menu, plan: int, trip: int, dock: int) -> tuple[_Way, _Way]
 def _try_trip(menu: Menu, plan: int, trip: int, dock: int, need: int) -> None:
     """Tries the trip's own truck, and if that is too small or too late, the others that are larger or earlier."""
     draft = menu.drafts[plan, trip]
-    vehicles = vehicles_of(menu, plan)
-    own = vehicles[draft.truck]
+    own = vehicle_of(menu, plan, draft.truck)
     cheapest, quickest = _best_ways(menu, plan, trip, dock)
     if cheapest.position == NONE and menu.search.new_stops:
         return
     longest = math.inf if cheapest.position == NONE else menu.search.longest
     if quickest.delivering > min(longest, menu.plans[plan].widest):
         return
+    cheapest_truck = not menu.site.mixed and draft.truck != RENTAL and menu.site.rental_price > 1
+    least_cost = cost_of_driving(menu, draft.truck, cheapest.driving, cheapest.km) - draft.cost
+    if cheapest_truck and not menu.search.noise and least_cost > menu.option.score:
+        return
     too_small = own.capacity - draft.load < need
     too_late = cheapest.delivering > own.window
     alone = not (too_late or (too_small and own.capacity < menu.site.largest))
     for truck in range(draft.truck if alone else RENTAL, draft.truck + 1 if alone else len(menu.trucks)):
-        vehicle = vehicles[truck]
+        vehicle = vehicle_of(menu, plan, truck)
         helps = (too_small and vehicle.capacity > own.capacity) or (too_late and vehicle.window > own.window)
         window = min(vehicle.window, longest)
         if (helps or truck == draft.truck) and vehicle.capacity > draft.load and quickest.delivering <= window:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu_v1.forecast import forecast, orders_left, price_visits
-from obenv.envs.menu_v1.plans import visits_of
+from obenv.envs.menu_v1.plans import vehicle_of, visits_of
 from obenv.envs.menu_v1.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
 from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, COSTS, DRAFT, LEVELS, NEXT, Menu
 from obenv.problem.jit import kernel
@@ -35,7 +35,7 @@ def set_prices(menu: Menu) -> None:
     rented = 0.0
     for trip in range(menu.plans[DRAFT].trips):
         draft = menu.drafts[DRAFT, trip]
-        room = menu.vehicles[0, draft.truck].capacity
+        room = vehicle_of(menu, DRAFT, draft.truck).capacity
         capacity += room
         rented += room * (draft.truck == RENTAL)
         due_load += draft.load
@@ -107,7 +107,7 @@ def _count_trips(menu: Menu, plan: int, outcome: Any) -> None:
         draft = menu.drafts[plan, trip]
         outcome.stops += draft.stops
         outcome.early += 4 * (last_loading - draft.delivering - draft.loading) / max(header.widest, 1.0)
-        outcome.load += (menu.vehicles[0, draft.truck].capacity - draft.room) / menu.site.truckload
+        outcome.load += (vehicle_of(menu, DRAFT, draft.truck).capacity - draft.room) / menu.site.truckload
 
 
 @kernel

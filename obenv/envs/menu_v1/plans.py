@@ -1,6 +1,7 @@
 """Draft plans: trips, each with a truck, a route and room set aside at each stop."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +25,16 @@ def visits_of(menu: Menu, plan: int, trip: int) -> np.ndarray:
     return menu.visits[plan * menu.drafts.shape[1] + trip]
 
 
-@kernel
-def vehicles_of(menu: Menu, plan: int) -> np.ndarray:
-    """The trucks as `plan` finds them. The index RENTAL gives the rental."""
-    return menu.vehicles[int(plan == FORECAST)]
+@inlined
+def vehicle_of(menu: Menu, plan: int, truck: int) -> Any:
+    """`truck`, which may be RENTAL, as `plan` finds it."""
+    return menu.vehicles[int(plan == FORECAST), truck - RENTAL]
+
+
+@inlined
+def trip_of(menu: Menu, plan: int, truck: int) -> int:
+    """The trip of `plan` that `truck` drives; NONE if it has none, or is RENTAL."""
+    return menu.holders[plan, truck - RENTAL]
 
 
 @kernel
@@ -40,9 +47,9 @@ def clear_plan(menu: Menu, plan: int, most_trips: int, most_rentals: int) -> Non
     header.most_trips = min(most_trips, menu.drafts.shape[1])
     header.most_rentals = most_rentals
     header.widest = 0.0
-    for truck in range(menu.holders.shape[1]):
-        menu.holders[plan, truck] = NONE
-        header.widest = max(header.widest, vehicles_of(menu, plan)[truck].window)
+    for truck in range(RENTAL, len(menu.trucks)):
+        menu.holders[plan, truck - RENTAL] = NONE
+        header.widest = max(header.widest, vehicle_of(menu, plan, truck).window)
 
 
 @kernel
@@ -106,7 +113,7 @@ def _hold(menu: Menu, plan: int, truck: int, trip: int) -> None:
     if truck == RENTAL:
         menu.plans[plan].rentals += 1 if trip != NONE else -1
     else:
-        menu.holders[plan, truck] = trip
+        menu.holders[plan, truck - RENTAL] = trip
 
 
 @kernel
@@ -133,7 +140,7 @@ def remove_trip(menu: Menu, plan: int, trip: int) -> None:
     if trip < header.trips:
         _copy_trip(menu, plan, header.trips, plan, trip)
         if menu.drafts[plan, trip].truck != RENTAL:
-            menu.holders[plan, menu.drafts[plan, trip].truck] = trip
+            menu.holders[plan, menu.drafts[plan, trip].truck - RENTAL] = trip
 
 
 @kernel
@@ -163,7 +170,7 @@ def is_on_time(menu: Menu, plan: int) -> bool:
     """False if a route of `plan` is too long, as one can be on losing a stop where a detour is the quicker way."""
     for trip in range(menu.plans[plan].trips):
         draft = menu.drafts[plan, trip]
-        if draft.delivering > vehicles_of(menu, plan)[draft.truck].window + TOLERANCE / 2:
+        if draft.delivering > vehicle_of(menu, plan, draft.truck).window + TOLERANCE / 2:
             return False
     return True
 
@@ -176,10 +183,10 @@ def cost_of_taking(menu: Menu, plan: int, trip: int, truck: int) -> float:
         return 0.0
     if truck == RENTAL:
         return 0.0 if menu.plans[plan].rentals < menu.plans[plan].most_rentals else math.inf
-    if menu.holders[plan, truck] == NONE:
+    if trip_of(menu, plan, truck) == NONE:
         return 0.0
-    other = menu.drafts[plan, menu.holders[plan, truck]]
-    vehicle = vehicles_of(menu, plan)[given_up]
+    other = menu.drafts[plan, trip_of(menu, plan, truck)]
+    vehicle = vehicle_of(menu, plan, given_up)
     if other.load > vehicle.capacity or other.delivering > vehicle.window:
         return math.inf
     return cost_of_driving(menu, given_up, other.driving, other.km) - other.cost
@@ -191,13 +198,13 @@ def take_truck(menu: Menu, plan: int, trip: int, truck: int) -> None:
     given_up = menu.drafts[plan, trip].truck
     if truck == given_up:
         return
-    other = menu.holders[plan, truck]
+    other = trip_of(menu, plan, truck)
     if other == NONE:
         _hold(menu, plan, given_up, other)
     else:
         menu.drafts[plan, other].truck = given_up
         if given_up != RENTAL:
-            menu.holders[plan, given_up] = other
+            menu.holders[plan, given_up - RENTAL] = other
         _reprice(menu, plan, other)
     _hold(menu, plan, truck, trip)
     menu.drafts[plan, trip].truck = truck
@@ -209,11 +216,11 @@ def improve_trucks(menu: Menu, plan: int) -> None:
     """Gives each trip in turn the truck that makes the plan cheapest."""
     if not menu.site.mixed and menu.plans[plan].rentals == 0:
         return
-    vehicles = vehicles_of(menu, plan)
     for trip in range(menu.plans[plan].trips):
         draft = menu.drafts[plan, trip]
         for truck in range(RENTAL, len(menu.trucks)):
-            if vehicles[truck].capacity >= draft.load and vehicles[truck].window >= draft.delivering:
+            vehicle = vehicle_of(menu, plan, truck)
+            if vehicle.capacity >= draft.load and vehicle.window >= draft.delivering:
                 change = cost_of_driving(menu, truck, draft.driving, draft.km) - draft.cost
                 if change < 0 and change + cost_of_taking(menu, plan, trip, truck) < -1e-9 * draft.cost:
                     take_truck(menu, plan, trip, truck)

@@ -4,8 +4,8 @@ import math
 
 from obenv.envs.menu_v1.arrivals import coming_orders, dock_share, volume
 from obenv.envs.menu_v1.pace import containers_done, usable_minutes
-from obenv.envs.menu_v1.plans import visits_of
-from obenv.envs.menu_v1.tables import DUE, LEVELS, NEXT, Menu
+from obenv.envs.menu_v1.plans import vehicle_of, visits_of
+from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.problem.jit import kernel
 
 _LATENCY = 1.2  # batches from an order's arrival until it can be complete
@@ -22,7 +22,7 @@ def schedule_trips(menu: Menu, plan: int) -> None:
     trips = menu.plans[plan].trips
     for trip in range(trips):
         draft = menu.drafts[plan, trip]
-        earliest = last_loading - menu.vehicles[0, draft.truck].window
+        earliest = last_loading - vehicle_of(menu, DRAFT, draft.truck).window
         draft.loading = min(last_loading - draft.delivering, max(draft.load_by, earliest))
         place = trip
         while place and menu.drafts[plan, menu.by_loading[place - 1]].loading > draft.loading:
@@ -35,7 +35,7 @@ def schedule_trips(menu: Menu, plan: int) -> None:
     for place in range(trips - 1, -1, -1):
         draft = menu.drafts[plan, menu.by_loading[place]]
         visits = visits_of(menu, plan, menu.by_loading[place])[: draft.stops]
-        room = menu.vehicles[0, draft.truck].capacity
+        room = vehicle_of(menu, DRAFT, draft.truck).capacity
         for visit in visits:
             visit.load = min(visit.load, menu.docks[visit.dock].uncovered)
             room -= visit.load
@@ -47,7 +47,7 @@ def schedule_trips(menu: Menu, plan: int) -> None:
             seen.uncovered -= visit.load
             seen.last_loading = max(seen.last_loading, draft.loading)
         draft.room = room
-        draft.load = menu.vehicles[0, draft.truck].capacity - room
+        draft.load = vehicle_of(menu, DRAFT, draft.truck).capacity - room
 
 
 @kernel
@@ -108,8 +108,10 @@ def _add_work(menu: Menu, plan: int, trip: int) -> float:
                 menu.pace[zone].containers += share * menu.due_work[visit.dock, zone].containers
                 menu.pace[zone].items += share * menu.due_work[visit.dock, zone].item_minutes
         if visit.load and draft.loading < seen.ready_by:
-            too_soon = (seen.ready_by - draft.loading) / (seen.ready_by - menu.clock.now + 1e-9)
-            unfinished += max(seen.unready * too_soon, 1.0) * visit.load / seen.demand
+            unready = 0
+            for soonest in menu.soonest[seen.first : seen.end]:
+                unready += soonest > draft.loading
+            unfinished += unready * visit.load / seen.demand
     return unfinished
 
 

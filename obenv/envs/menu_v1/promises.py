@@ -1,9 +1,10 @@
 """Booking a plan: which truck each due order is promised to, and the pickers' deadlines that follow."""
 
+import math
 from typing import Any
 
-from obenv.envs.menu_v1.plans import visits_of
-from obenv.envs.menu_v1.tables import MOST_WAVES, Menu
+from obenv.envs.menu_v1.plans import vehicle_of, visits_of
+from obenv.envs.menu_v1.tables import DRAFT, MOST_WAVES, Menu
 from obenv.problem.jit import inlined, kernel
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.bits import add, bit
@@ -23,7 +24,7 @@ def pack_orders(menu: Menu, plan: int) -> None:
         seen.need = 0
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
-        room = menu.vehicles[0, draft.truck].capacity - draft.load
+        room = vehicle_of(menu, DRAFT, draft.truck).capacity - draft.load
         for visit in visits_of(menu, plan, trip)[: draft.stops]:
             seen = menu.docks[visit.dock]
             seen.need += visit.load
@@ -93,7 +94,7 @@ def book_plan(menu: Menu, plan: int) -> None:
     pack_orders(menu, plan)
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
-        capacity = menu.vehicles[0, draft.truck].capacity
+        capacity = vehicle_of(menu, DRAFT, draft.truck).capacity
         if draft.gap < capacity or capacity - draft.load - draft.room >= _LEAST_LOAD:
             for stop in range(draft.stops):
                 menu.route[stop] = visits_of(menu, plan, trip)[stop].dock
@@ -141,16 +142,25 @@ def line_up(menu: Menu) -> None:
 
 @kernel
 def _list_waves(menu: Menu) -> None:
-    """The distinct loading times in rising order. Beyond MOST_WAVES, the last wave stands for the later ones."""
-    count = 0
-    while count < MOST_WAVES:
-        following = menu.rules.end + 1
-        for number in range(menu.clock.first_pending, menu.clock.trips):
-            trip = menu.trips[number]
-            if not trip.loaded and (count == 0 or trip.loading > menu.waves[count - 1].loading):
+    """The loading times in rising order. Where there are too many, a wave also stands for those soon after it."""
+    gap = 0.0
+    while not _waves_fit(menu, gap):
+        gap = max(1.5 * gap, 1.0)
+
+
+@kernel
+def _waves_fit(menu: Menu, gap: float) -> bool:
+    """Lists waves that lie more than `gap` minutes apart, and says whether there is room for them all."""
+    latest = -math.inf
+    for count in range(MOST_WAVES + 1):
+        following = math.inf
+        for trip in menu.trips[menu.clock.first_pending : menu.clock.trips]:
+            if not trip.loaded and trip.loading > latest + gap:
                 following = min(following, trip.loading)
-        if following > menu.rules.end:
-            break
-        menu.waves[count].loading = following
-        count += 1
-    menu.summary.waves = count
+        if following == math.inf:
+            menu.summary.waves = count
+            return True
+        if count < MOST_WAVES:
+            menu.waves[count].loading = following
+        latest = following
+    return False

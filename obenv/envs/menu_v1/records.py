@@ -44,7 +44,8 @@ SUMMARY = record(
     next_strain="f8",
     candidates="i8",
     most_candidates="i8",
-    step="i8",  # of a row's gathering
+    settled="i8",
+    most_items="f8",  # in a container that can be picked before the next break
     staked_dock="i8",
     docks_chosen="?",
 )
@@ -80,6 +81,7 @@ OPTION = record(
     spare_cost="f8",  # of the idle truck that would take what is left over
     spare_capacity="f8",
 )
+FREE_TRUCK = record(truck="i8", cost="f8")
 VEHICLE = record(capacity="i8", window="f8")  # the most minutes from departure until the last unloading ends
 PLAN = record(trips="i8", rentals="i8", most_trips="i8", most_rentals="i8", widest="f8", cost="f8")
 DRAFT_TRIP = record(
@@ -110,7 +112,6 @@ DOCK = record(
     picked="i8",
     smallest="i8",
     ready_by="f8",  # the least time by which the slowest can be complete
-    unready="f8",  # those in batches that are still running
     # For the intervals after the next.
     visit_cost="f8",
     visit_worth="f8",
@@ -186,5 +187,5 @@ ROW = record(
     value="f8",
     score="f8",
 )
-CARD = record(aisles="u4", order="i4", container="i4", group="i4")  # as filed, its group is its due interval
+CARD = record(aisles="u4", order="i4", container="i4", due="i4")
 OUTCOME = record(**dict.fromkeys((*COST_FEATURES, *COUNT_FEATURES), "f8"))

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from obenv.envs.menu_v1.arrivals import note_arrivals
 from obenv.envs.menu_v1.batch_rows import offer_batches, take_batch_row
 from obenv.envs.menu_v1.features import describe_batch, describe_warehouse
 from obenv.envs.menu_v1.layout import BATCH, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
+from obenv.envs.menu_v1.pace import measure_pace
 from obenv.envs.menu_v1.promises import line_up
 from obenv.envs.menu_v1.survey import survey
 from obenv.envs.menu_v1.tables import Menu
@@ -31,6 +33,9 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
         offer_changes(menu)
         describe_changes(menu, observation[GLOBALS:])
     elif menu.clock.epoch == Epoch.PICKER:
+        if menu.clock.interval < 0:  # no cutoff has made these estimates yet
+            note_arrivals(menu)
+            measure_pace(menu)
         zone = menu.pickers[menu.clock.picker].zone
         offer_batches(menu, zone)
         rows = observation[GLOBALS:].view(BATCH)

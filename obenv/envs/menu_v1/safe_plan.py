@@ -15,6 +15,7 @@ from obenv.envs.menu_v1.plans import (
     is_on_time,
     remove_dock,
     uniform,
+    vehicle_of,
     visits_of,
 )
 from obenv.envs.menu_v1.projection import project_picking, schedule_trips, uncovered_orders
@@ -39,7 +40,7 @@ def find_safe_plan(menu: Menu) -> None:
     """Leaves the plan in DRAFT."""
     start = menu.intervals[menu.clock.interval].start
     for truck in range(RENTAL, len(menu.trucks)):
-        menu.vehicles[0, truck].window = start - earliest_departure(menu, truck) + 1e-9
+        vehicle_of(menu, DRAFT, truck).window = start - earliest_departure(menu, truck) + 1e-9
     clear_plan(menu, DRAFT, trips_left(menu), rentals_left(menu))
     menu.search.random = np.uint64(menu.clock.interval)
     served = 0

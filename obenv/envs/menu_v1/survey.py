@@ -55,7 +55,6 @@ def _clear(menu: Menu) -> None:
         seen.picked = 0
         seen.smallest = len(menu.zones)
         seen.ready_by = -math.inf
-        seen.unready = 0.0
         for level in range(LEVELS):
             menu.stock[dock, level].orders = 0.0
             menu.stock[dock, level].containers = 0.0
@@ -139,19 +138,25 @@ def _alone_ready_at(menu: Menu, order: Any) -> float:
 
 
 @kernel
-def _has_slack(menu: Menu, order: Any, deadline: int, pending: int, margin: float) -> bool:
-    """Whether the order can be picked by `deadline`, leaving each picker `margin` minutes there and at later ones."""
+def _has_slack(menu: Menu, order: Any, deadline: int, pending: int) -> bool:
+    """Whether the order can be picked by `deadline` without missing a later one. A booked trip's needs a margin."""
     loading = menu.pending[deadline].loading
     if loading < menu.clock.now or _alone_ready_at(menu, order) > loading:
         return False
     for index in range(order.first_container, order.first_container + order.containers):
         container = menu.containers[index]
         if container.batch == NONE:
-            minutes = _minutes_for(menu, container) + margin * menu.zones[container.zone].pickers
+            minutes = _minutes_for(menu, container) + (_margin(menu, container.zone) if deadline < pending else 0.0)
             for other in range(pending + len(menu.docks)):
                 if menu.pending[other].loading >= loading and menu.slack[other, container.zone] < minutes:
                     return False
     return True
+
+
+@kernel
+def _margin(menu: Menu, zone: int) -> float:
+    """One more set-up and walk for each of the zone's pickers: a last batch is cut short to be in time."""
+    return menu.zones[zone].pickers * (menu.rules.setup_minutes + menu.pace[zone].walk)
 
 
 @kernel
@@ -186,7 +191,7 @@ def _has_room(menu: Menu, order: Any, deadline: int) -> bool:
 @kernel
 def _promise_to_pending(menu: Menu, order: Any, pending: int) -> bool:
     for deadline in range(pending):
-        if _has_room(menu, order, deadline) and _has_slack(menu, order, deadline, pending, menu.summary.batch_minutes):
+        if _has_room(menu, order, deadline) and _has_slack(menu, order, deadline, pending):
             _reserve_pending(menu, order, deadline, pending)
             return True
     return False
@@ -214,15 +219,13 @@ def _add_to_stock(menu: Menu, order: Any) -> None:
 def _admit(menu: Menu, order: Any, pending: int) -> bool:
     """Adds the order to its dock's demand, if a truck that leaves as late as can be would find it picked."""
     deadline = pending + order.dock
-    if order.containers > menu.site.largest or not _has_slack(menu, order, deadline, pending, 0.0):
+    if order.containers > menu.site.largest or not _has_slack(menu, order, deadline, pending):
         return False
     _use_slack(menu, order, deadline, pending)
     seen = menu.docks[order.dock]
     seen.orders += 1
     seen.demand += order.containers
     seen.smallest = min(seen.smallest, order.containers)
-    seen.ready_by = max(seen.ready_by, _alone_ready_at(menu, order))
-    seen.unready += order.ready_at > menu.clock.now
     seen.picked += order.containers * (order.unscheduled == 0)
     for index in range(order.first_container, order.first_container + order.containers):
         container = menu.containers[index]
@@ -243,5 +246,7 @@ def _group_by_dock(menu: Menu, admitted: int) -> None:
     for number in menu.by_effort[:admitted]:
         seen = menu.docks[menu.orders[number].dock]
         menu.wanted[seen.end] = number
+        menu.soonest[seen.end] = _alone_ready_at(menu, menu.orders[number])
+        seen.ready_by = max(seen.ready_by, menu.soonest[seen.end])
         seen.end += 1
     menu.summary.wanted = admitted

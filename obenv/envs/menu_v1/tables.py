@@ -38,6 +38,7 @@ RISK_WEIGHT = 0.3  # how likely it is that picking goes badly
 MOST_WAVES = 24
 MOST_EXTRA_TRIPS = 400  # in one plan, beyond those that the simulator always has room for
 MOST_SPARE = 120  # a batch is chosen among at most this many more orders than it holds
+LANES = 16  # candidates that a processor can compare at once
 EFFORTS = 64  # how finely orders are sorted by the picking that they still need
 
 COSTS = len(COST_FEATURES)
@@ -60,25 +61,25 @@ class Menu(FaceState):
     stock = Table(records.STOCK, axes=2)  # by dock and level: orders on no trip yet
     due_work = Table(records.WORK, axes=2)  # by dock and zone
     wanted = Table("i4")  # the due orders that can still be on time, by dock and then easiest first
-    vehicles = Table(records.VEHICLE, axes=2)  # for this interval and the next; the last is the rental
+    soonest = Table("f8")  # when each of those can be complete
+    vehicles = Table(records.VEHICLE, axes=2)  # for this interval and the next; the first is the rental
     plans = Table(records.PLAN)
     drafts = Table(records.DRAFT_TRIP, axes=2)  # by plan
     visits = Table(records.VISIT, axes=2)  # by plan and trip together, and by stop
-    holders = Table("i8", axes=2)  # by plan and truck: its trip
+    holders = Table("i8", axes=2)  # by plan and vehicle: its trip
     outcomes = Table(records.OUTCOME)  # by row, and one more for a trial
 
     # Between cutoffs. A wave is the trips that load at one time.
     waves = Table(records.WAVE)
     promised = Table("i8", axes=2)  # by wave: the set of orders on its manifests
     owed = Table(records.WORK, axes=2)  # by zone and wave: what of them is still to pick
-    cards = Table(
-        records.CARD, axes=2
-    )  # by zone and rank: all that choosing among arrived orders needs, close together
+    cards = Table(records.CARD, axes=2)  # by zone and rank: all that choosing among orders needs, close together
     members = Table("i4", axes=2)  # each row's batch
 
     # Scratch space.
     search = Table(records.SEARCH, axes=0)
     option = Table(records.OPTION, axes=0)
+    free_trucks = Table(records.FREE_TRUCK)
     prospects = Table(records.PROSPECT)  # by dock
     pending = Table(records.PENDING)
     slack = Table("f8", axes=2)
@@ -89,7 +90,10 @@ class Menu(FaceState):
     dock_list = Table("i8")
     merits = Table("f8")
     route = Table("i2")
-    candidates = Table(records.CARD)
+    candidates = Table("i4")
+    candidate_aisles = Table("u4")
+    candidate_keys = Table("i4")
+    gathered = Table("i8")  # a set of orders
     chosen_docks = Table("i8")  # a set of orders
     batch_work = Table(records.WORK)  # by wave
     features = Table("f4")  # an observation, for when the reference rule decides
@@ -113,6 +117,7 @@ class Menu(FaceState):
             "stock": (docks, LEVELS),
             "due_work": (docks, zones),
             "wanted": 64 * words,
+            "soonest": 64 * words,
             "vehicles": (2, trucks + 1),
             "plans": PLANS,
             "drafts": (PLANS, trips),
@@ -124,6 +129,7 @@ class Menu(FaceState):
             "owed": (zones, MOST_WAVES),
             "cards": (zones, 64 * words),
             "members": (ROWS, cart),
+            "free_trucks": trucks + 1,
             "prospects": docks,
             "pending": 2 * trips,
             "slack": (2 * trips + docks, zones),
@@ -134,7 +140,10 @@ class Menu(FaceState):
             "dock_list": docks,
             "merits": trips,
             "route": docks,
-            "candidates": cart + MOST_SPARE,
+            "candidates": cart + MOST_SPARE + LANES,
+            "candidate_aisles": cart + MOST_SPARE + LANES,
+            "candidate_keys": cart + MOST_SPARE + LANES,
+            "gathered": words,
             "chosen_docks": words,
             "batch_work": MOST_WAVES,
             "features": OBSERVATION_SIZE,
@@ -160,7 +169,7 @@ class Menu(FaceState):
         site.own_room = sum(truck.capacity for truck in scenario.trucks)
         rented = np.mean(scenario.rental.trip_cost(minutes, km)) / scenario.rental.capacity
         site.rental_price = max(rented * site.truckload / site.trip_cost, 1.0)
-        self.vehicles["capacity"] = [truck.capacity for truck in (*scenario.trucks, scenario.rental)]
+        self.vehicles["capacity"] = [truck.capacity for truck in (scenario.rental, *scenario.trucks)]
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
         self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
         self.summary.surveyed = -1

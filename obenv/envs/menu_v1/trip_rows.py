@@ -8,7 +8,7 @@ from obenv.envs.menu_v1.changes import make_change
 from obenv.envs.menu_v1.forecast import orders_left
 from obenv.envs.menu_v1.layout import COST_FEATURES, ROW_WIDTH, ROWS, TRIP_FEATURES, TripRow
 from obenv.envs.menu_v1.outcomes import evaluate, set_prices, weigh_docks
-from obenv.envs.menu_v1.plans import copy_plan, is_on_time, uniform
+from obenv.envs.menu_v1.plans import copy_plan, is_on_time, trip_of, uniform, vehicle_of
 from obenv.envs.menu_v1.promises import book_plan, line_up
 from obenv.envs.menu_v1.safe_plan import find_safe_plan
 from obenv.envs.menu_v1.survey import survey
@@ -106,7 +106,9 @@ def _useful_minutes(menu: Menu, trip: int) -> float:
     rules = menu.rules
     if draft.truck == RENTAL or menu.clock.interval + 1 == len(menu.intervals):
         return 0.0
-    earliest = menu.intervals[menu.clock.interval].start - rules.load_minutes - menu.vehicles[0, draft.truck].window
+    earliest = (
+        menu.intervals[menu.clock.interval].start - rules.load_minutes - vehicle_of(menu, DRAFT, draft.truck).window
+    )
     back_at = draft.loading + rules.load_minutes + draft.driving + draft.stops * rules.unload_minutes
     minutes = min(draft.loading - earliest, back_at - menu.intervals[menu.clock.interval + 1].cutoff)
     return minutes if minutes > 1 else 0.0
@@ -129,9 +131,10 @@ def _try_target(menu: Menu, kind: int, target: int) -> None:
             return
         # The truck need be back only in time for the trip that the forecast gives it.
         truck = menu.drafts[TRIAL, target].truck
-        if truck == RENTAL or menu.holders[FORECAST, truck] == NONE:
+        if trip_of(menu, FORECAST, truck) == NONE:
             return
-        value += menu.vehicles[1, truck].window - menu.drafts[FORECAST, menu.holders[FORECAST, truck]].delivering - 1e-6
+        next_trip = menu.drafts[FORECAST, trip_of(menu, FORECAST, truck)]
+        value += vehicle_of(menu, FORECAST, truck).window - next_trip.delivering - 1e-6
         if value >= menu.drafts[DRAFT, target].loading:
             return
 
