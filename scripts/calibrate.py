@@ -45,17 +45,12 @@ WAREHOUSE_LEVELS: Levels = {
 # the bound then stays low only if the rental's dock is near: one lies by itself, opposite four far ones. Larger batches
 # save much only where picking is short, in one busy zone or in the first interval.
 _ONE_NEAR = (65, 45, -15, -80, -15, 80, 65, -45, -45, 0)
-_ONE_LESS_NEAR = (65, 45, -15, -80, -15, 80, 65, -45, -60, 0)
 _RING = (65, 5, 20, 65, -65, 25, -55, -35, 5, -65)
 WAREHOUSE_STARTS = [
     dict(zip(WAREHOUSE_LEVELS, (*docks, *rest), strict=True))
     for docks, *rest in (
-        (_ONE_NEAR, 1, 9, 2.5, 0.8, 0.35, 0.1, 100, 50),
+        (_ONE_NEAR, 1, 9, 2.5, 0.8, 0.35, 0.1, 50, 50),
         (_ONE_NEAR, 1, 9, 2, 0.8, 0.3, 0.1, 100, 50),
-        (_ONE_NEAR, 2, 8, 2.5, 0.8, 0.35, 0.1, 100, 50),
-        (_ONE_LESS_NEAR, 1, 10, 2.5, 0.8, 0.4, 0.1, 100, 50),
-        (_ONE_LESS_NEAR, 1, 10, 3, 0.8, 0.5, 0.1, 100, 50),
-        (_ONE_LESS_NEAR, 1, 10, 2.5, 0.9, 0.35, 0.1, 100, 50),
         (_ONE_NEAR, 1, 7, 1, 0.8, 0.2, 0.1, 100, 55),
         (_RING, 1, 6, 1, 0.8, 0.15, 0.1, 100, 55),
     )
@@ -65,10 +60,10 @@ WAREHOUSE_STARTS = [
 A1_LEVELS: Levels = {
     "next_weight": (0.001, 0.002, 0.003, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5),
     "decay": (0.1, 0.2, 0.5, 0.8),
-    "min_fill": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6),
+    "min_fill": (0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.7),
 }
 A1_STARTS = [
-    dict(zip(A1_LEVELS, values, strict=True)) for values in ((0.005, 0.5, 0.2), (0.05, 0.5, 0.2), (0.005, 0.5, 0.4))
+    dict(zip(A1_LEVELS, values, strict=True)) for values in ((0.2, 0.5, 0.6), (0.05, 0.5, 0.5), (0.05, 0.5, 0.2))
 ]
 
 

@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 import obenv
+from obenv.agents.training.warehouses import DOCKS, SIZES
 from obenv.evaluation.comparison import Comparison
 from obenv.evaluation.pages.suite_chart import suite_chart
-from obenv.evaluation.paper.figures import CASES
 from obenv.evaluation.studies.scores import BOUND_NAME, multiple, span
 from obenv.evaluation.studies.statistics import REFERENCE_AGENT, Sample
 from obenv.evaluation.studies.tables import BLANK, Table, change
@@ -20,8 +20,6 @@ from obenv.files.text import write_whole
 ROOT = Path(__file__).resolve().parent.parent
 START = "<!-- suite table -->"
 END = "<!-- end of suite table -->"
-DOCKS = sorted({docks for docks, _ in CASES})
-SIZES = sorted({size for _, size in CASES})
 
 
 def headline(suite: Comparison, days: Comparison) -> str:
@@ -67,8 +65,8 @@ def main() -> None:
     suite = obenv.benchmark(given.agents, "core", out=given.results / "suite", workers=given.workers)
     days = obenv.benchmark(
         given.agents,
-        docks=DOCKS,
-        orders=SIZES,
+        docks=list(DOCKS),
+        orders=list(SIZES),
         seeds=given.day_seeds,
         bound=False,
         out=given.results / "one-day",

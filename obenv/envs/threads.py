@@ -1,4 +1,4 @@
-"""Sharing a kernel's loop among threads.
+"""Sharing calls of kernels among threads.
 
 Kernels release the GIL, so Python threads run them on all cores. Numba's own thread pools are avoided: they abort
 after a fork or under concurrent calls, and can clash with torch's OpenMP.
@@ -11,9 +11,6 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
 
-_SHARES_A_THREAD = 4
-_LEAST_SHARE = 32
-
 
 def usable_cores() -> int:
     """How many cores this process may run on."""
@@ -24,17 +21,6 @@ def usable_cores() -> int:
 def _helpers(process: int) -> ThreadPoolExecutor:
     """One pool a process, since threads do not survive a fork."""
     return ThreadPoolExecutor(thread_name_prefix="obenv")
-
-
-def run_in_shares(function: Callable[..., None], count: int, threads: int, arguments: tuple[Any, ...]) -> None:
-    """Calls `function(start, stop, *arguments)` on shares of `range(count)`, which `threads` threads take in turn."""
-    if threads == 1:
-        function(0, count, *arguments)
-        return
-    # A cutoff takes ten times as long as a batch, so equal halves would leave one thread waiting for the other.
-    shares = threads * min(max(count // (threads * _LEAST_SHARE), 1), _SHARES_A_THREAD)
-    bounds = [count * share // shares for share in range(shares + 1)]
-    map_in_threads(lambda share: function(bounds[share], bounds[share + 1], *arguments), range(shares), threads)
 
 
 def map_in_threads(function: Callable[[int], Any], items: Sequence[int], threads: int) -> list[Any]:

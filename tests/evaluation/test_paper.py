@@ -17,18 +17,19 @@ from obenv.evaluation.studies.statistics import Estimate
 from tests.evaluation.studies import episodes
 from tests.strategies import scenarios
 
-# For each size, the calibration seed that scripts/calibrate.py takes as its median day.
-MEDIAN_DAYS = {800: 1080098, 900: 1090082, 1000: 1100038, 1100: 1110010}
+# For each size, the calibration seeds that scripts/calibrate.py takes for two typical days.
+TYPICAL_DAYS = {900: (1090099, 1090101), 950: (1095079, 1095083), 1000: (1100027, 1100069), 1100: (1110014, 1110119)}
 
 
 @pytest.mark.parametrize(
-    ("agent", "docks", "measured"), [("a1", 3, 2.08), ("a1", 5, 2.68), ("a2", 3, 1.41), ("a2", 5, 2.08)]
+    ("agent", "docks", "measured"), [("a1", 3, 2.185), ("a1", 5, 2.47), ("a2", 3, 1.415), ("a2", 5, 2.12)]
 )
 def test_the_ratios_to_the_bound_have_not_drifted(agent, docks, measured):
     """After a deliberate change, run `obenv reproduce` and bring docs/paper.md up to date."""
     days = [
-        play(obenv.make_agent(agent), obenv.make_scenario("paper", docks=docks, orders=size), MEDIAN_DAYS[size])
+        play(obenv.make_agent(agent), obenv.make_scenario("paper", docks=docks, orders=size), seed)
         for size in paper.SIZES
+        for seed in TYPICAL_DAYS[size]
     ]
     ratio = fmean(day.metrics["total_cost"] / paper_lower_bound(day.env.instance()) for day in days)
     assert ratio == pytest.approx(measured, rel=0.02)
@@ -38,7 +39,7 @@ def test_the_ratios_to_the_bound_have_not_drifted(agent, docks, measured):
 def test_the_scenario_changes_no_published_value():
     fitted = {
         "docks": True,
-        "demand": {"min_items", "max_items", "shift_share", "opening_picked", "opening_part_picked"},
+        "demand": {"min_items", "max_items", "zone_weights", "shift_share", "opening_picked", "opening_part_picked"},
     }
     scenario = obenv.make_scenario("paper")
     assert scenario.model_dump(exclude=fitted) == obenv.make_scenario().model_dump(exclude=fitted)

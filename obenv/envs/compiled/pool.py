@@ -7,10 +7,11 @@ import numpy as np
 
 from obenv.envs.compiled.face import Face
 from obenv.envs.compiled.slots import BEGIN, SKIP, Control
+from obenv.envs.crew import run_in_shares
 from obenv.envs.payment import Payment, RewardFunction, relative_reward
 from obenv.envs.seeding import SEEDS, seed_after, signed
 from obenv.envs.supply import Supply
-from obenv.envs.threads import map_in_threads, run_in_shares
+from obenv.envs.threads import map_in_threads
 from obenv.envs.view import Costs, View
 from obenv.errors import InputError, suggest
 from obenv.files.sources import Source, scenario_of

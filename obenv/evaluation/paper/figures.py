@@ -1,9 +1,9 @@
 """The figures in the text of Hossein Nia Shavaki and Jolai (2021), doi:10.3233/JIFS-201690."""
 
 DOCKS = (3, 5)
-SIZES = (800, 900, 1000, 1100)  # the paper names the last two; the others are fitted
+SIZES = (900, 950, 1000, 1100)  # the paper names the last two; the others are fitted
 CASES = tuple((docks, size) for docks in DOCKS for size in SIZES)
-SMALL_TRUCK_PRICE = 65  # fitted: what an own truck of 100 containers costs a minute
+SMALL_TRUCK_PRICE = 50  # fitted: what an own truck of 100 containers costs a minute
 
 RATIO_TO_BOUND = {"a1": {3: 1.99, 5: 2.48}, "a2": {3: 1.47, 5: 2.12}}
 A2_COST_AGAINST_A1 = {3: -0.262, 5: -0.141}

@@ -1,0 +1,150 @@
+"""Threads that share a vector environment's step, and stay awake between steps that follow closely.
+
+Waking a sleeping core can take longer than a whole step, above all on a virtual machine. So while steps come quickly,
+threads wait in a compiled loop, which holds no GIL. Where a learner takes its time between steps, they sleep.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from itertools import pairwise
+from queue import SimpleQueue
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import types
+from numba.extending import lower_builtin, type_callable
+
+from obenv.problem.jit import entry
+
+_LEAST_SHARE = 8
+_QUICK_SECONDS = 5e-4  # between steps
+_LOOKS = 0 if numba.config.DISABLE_JIT else 1_000_000  # about a millisecond
+_LOOKS_FOR_GIL = 40_000  # time for the thread that posted a job to enter its kernel, and so let go of the GIL
+# A helper's signals: the numbers of the last job that it was given, and of the last that it has finished.
+_POSTED = 0
+_FINISHED = 1
+
+
+def _look(signals: np.ndarray, at: int) -> int:
+    """`signals[at]`, read anew at each call although another thread writes it."""
+    return int(signals[at])
+
+
+@type_callable(_look)
+def _type_look(context: Any) -> Any:
+    return lambda signals, at: types.int64
+
+
+@lower_builtin(_look, types.Array, types.Integer)
+def _lower_look(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.load_atomic(builder.gep(data, [arguments[1]]), "acquire", 8)
+
+
+@entry
+def _watch(signals: np.ndarray, at: int, number: int, looks: int) -> None:
+    """Returns when `signals[at]` reaches `number`, or after so many `looks`. A helper first reports its last job."""
+    if at == _POSTED:
+        signals[_FINISHED] = number - 1
+    for _ in range(looks):
+        if _look(signals, at) >= number:
+            for _ in range(_LOOKS_FOR_GIL if at == _POSTED else 0):
+                _look(signals, at)
+            return
+
+
+class _Helper:
+    """A thread that runs one job at a time."""
+
+    def __init__(self) -> None:
+        self._signals = np.zeros(2, np.int64)
+        self._jobs: SimpleQueue[tuple[Callable[[], None], Future[None], int, int]] = SimpleQueue()
+        threading.Thread(target=self._serve, name="obenv", daemon=True).start()
+
+    @contextmanager
+    def helping(self, job: Callable[[], None], stay_awake: bool) -> Iterator[None]:
+        """Offers `job` while the block runs. If it has begun by the end, waits for it and raises what it raised."""
+        outcome: Future[None] = Future()
+        number = self._signals.item(_POSTED) + 1
+        self._jobs.put((job, outcome, number, _LOOKS * stay_awake))
+        self._signals[_POSTED] = number
+        try:
+            yield
+        finally:
+            if not outcome.cancel():
+                _watch(self._signals, _FINISHED, number, _LOOKS)
+                outcome.result()
+
+    def _serve(self) -> None:
+        while True:
+            number, looks = self._run_next()
+            _watch(self._signals, _POSTED, number + 1, looks)
+
+    def _run_next(self) -> tuple[int, int]:
+        """A function of its own, so that an idle helper keeps no environment's memory alive."""
+        job, outcome, number, looks = self._jobs.get()
+        if outcome.set_running_or_notify_cancel():
+            try:
+                outcome.set_result(job())
+            except BaseException as error:
+                outcome.set_exception(error)
+        return number, looks
+
+
+class _Crew:
+    def __init__(self) -> None:
+        self.in_use = threading.Lock()
+        self._helpers: list[_Helper] = []
+        self._idle_since = 0.0
+
+    def run(self, job: Callable[[], None], threads: int) -> None:
+        """Runs `job` here, and on as many of `threads - 1` helpers as wake before that ends."""
+        while len(self._helpers) < threads - 1:
+            self._helpers.append(_Helper())
+        stay_awake = time.perf_counter() - self._idle_since < _QUICK_SECONDS
+        with ExitStack() as running:
+            for helper in self._helpers[: threads - 1]:
+                running.enter_context(helper.helping(job, stay_awake))
+            job()
+        self._idle_since = time.perf_counter()
+
+
+@cache
+def _crew(process: int) -> _Crew:
+    """One a process, since threads do not survive a fork."""
+    _watch(np.zeros(2, np.int64), _FINISHED, 0, 0)  # so that no helper compiles, which a fork could interrupt
+    return _Crew()
+
+
+@cache
+def _shares(count: int, threads: int) -> list[tuple[int, int]]:
+    """Ever smaller ones. A cutoff takes ten times as long as a batch, so with equal ones a thread would end late."""
+    bounds = [0]
+    while (left := count - bounds[-1]) > 0:
+        bounds.append(bounds[-1] + min(max(2 * left // (3 * threads), _LEAST_SHARE), left))
+    return list(pairwise(bounds))
+
+
+def run_in_shares(function: Callable[..., None], count: int, threads: int, arguments: tuple[Any, ...]) -> None:
+    """Calls `function(start, stop, *arguments)` on shares of `range(count)`, which `threads` threads take in turn."""
+    if threads == 1:
+        function(0, count, *arguments)
+        return
+    waiting = iter(_shares(count, threads))
+
+    def work() -> None:
+        for start, stop in waiting:
+            function(start, stop, *arguments)
+
+    crew = _crew(os.getpid())
+    if crew.in_use.locked():  # another thread's environment has the cores
+        work()
+        return
+    with crew.in_use:
+        crew.run(work, threads)
