@@ -22,7 +22,7 @@ from numba.extending import lower_builtin, type_callable
 
 from obenv.problem.jit import entry
 
-_LEAST_SHARE = 8
+_LEAST_SHARE = 4
 _QUICK_SECONDS = 5e-4  # between steps
 _LOOKS = 0 if numba.config.DISABLE_JIT else 1_000_000  # about a millisecond
 _LOOKS_FOR_GIL = 40_000  # time for the thread that posted a job to enter its kernel, and so let go of the GIL
