@@ -17,7 +17,7 @@ from obenv.errors import InputError
 # What shipping an order of priority P0, P1, P2 and later is worth, in dearest trips. The paper gives neither these nor
 # the minimum fill; scripts/calibrate.py fits both to its figures.
 FITTED_WEIGHTS = (2.0, 1.0, 0.2, 0.1)
-FITTED_MIN_FILL = 0.6
+FITTED_MIN_FILL = 0.5
 # In delay costs, so that a trip is made only where it pays.
 TUNED_WEIGHTS = (2.0, 1.0, 0.3, 0.09)
 TUNED_MIN_FILL = 0.0

@@ -44,7 +44,7 @@ WAREHOUSE_LEVELS: Levels = {
 # A fifth truck saves a quarter only if most intervals need a rental, so no two docks may fit on one route. The ratio to
 # the bound then stays low only if the rental's dock is near: one lies by itself, opposite four far ones. Larger batches
 # save much only where picking is short, in one busy zone or in the first interval.
-_ONE_NEAR = (65, 45, -15, -80, -15, 80, 65, -45, -45, 0)
+_ONE_NEAR = (65, 45, -15, -80, -15, 80, 75, -50, -55, 0)
 _RING = (65, 5, 20, 65, -65, 25, -55, -35, 5, -65)
 WAREHOUSE_STARTS = [
     dict(zip(WAREHOUSE_LEVELS, (*docks, *rest), strict=True))
@@ -63,7 +63,7 @@ A1_LEVELS: Levels = {
     "min_fill": (0.1, 0.2, 0.3, 0.4, 0.5, 0.55, 0.6, 0.7),
 }
 A1_STARTS = [
-    dict(zip(A1_LEVELS, values, strict=True)) for values in ((0.2, 0.5, 0.6), (0.05, 0.5, 0.5), (0.05, 0.5, 0.2))
+    dict(zip(A1_LEVELS, values, strict=True)) for values in ((0.2, 0.5, 0.5), (0.2, 0.5, 0.6), (0.05, 0.5, 0.2))
 ]
 
 
