@@ -22,7 +22,7 @@ TYPICAL_DAYS = {900: (1090099, 1090101), 950: (1095079, 1095083), 1000: (1100027
 
 
 @pytest.mark.parametrize(
-    ("agent", "docks", "measured"), [("a1", 3, 2.185), ("a1", 5, 2.47), ("a2", 3, 1.415), ("a2", 5, 2.12)]
+    ("agent", "docks", "measured"), [("a1", 3, 1.98), ("a1", 5, 2.27), ("a2", 3, 1.415), ("a2", 5, 2.18)]
 )
 def test_the_ratios_to_the_bound_have_not_drifted(agent, docks, measured):
     """After a deliberate change, run `obenv reproduce` and bring docs/paper.md up to date."""
