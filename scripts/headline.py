@@ -55,7 +55,7 @@ def with_table(page: str, table: str) -> str:
 def main() -> None:
     """Runs the command in `sys.argv`."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--agents", default="learned,rule,a2,a1", help="must include a2")
+    parser.add_argument("--agents", default="learned,rollout,rule,a2,a1", help="must include a2")
     parser.add_argument("--results", type=Path, default=ROOT / "results")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--day-seeds", default="0-19", help="the seeds of the one-day cases")
