@@ -23,7 +23,7 @@ def test_a_ready_due_order_is_worth_a_price_for_each_trip():
 
 
 def test_later_orders_get_a_trip_of_their_own_once_they_reach_the_minimum_fill():
-    runs = [checked_run("a1", instance([ready(due=1)] * count)) for count in (29, 30)]
+    runs = [checked_run("a1", instance([ready(due=1)] * count)) for count in (74, 75)]
     assert [[trip["interval"] for trip in run["trips"]] for run in runs] == [[1], [0]]
 
 
