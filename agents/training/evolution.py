@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from obenv.agents.training.whitening import WAIT_ROWS, batch_rows, even_directions, whitening
 from obenv.envs.compiled.slots import BEGIN
 from obenv.envs.menus.autoplay import Autoplayer
 from obenv.envs.menus.layout import V0, V1, Head, Layout, layout_of_size
@@ -23,9 +24,7 @@ CONTEXTS = {
     V0: ("last_interval", "first_of_day", "intervals_left", "until_loading", "shift_elapsed", "due_picking", "backlog"),
     V1: ("cut_short", "until_loading", "next_picking", "all_picking", "delay_price", "truck_fill"),
 }
-WAIT_ROWS = {V0: 0, V1: 1}
 CONTEXT_SPREAD = 0.5
-RIDGE = 0.1
 MOST_WATCHED_EPISODES = 24
 MOST_MENUS = 40_000  # the menus of a long log would not fit in memory
 
@@ -69,11 +68,6 @@ def _contexts(layout: Layout) -> list[int]:
     return [layout.global_features.index(name) for name in CONTEXTS[layout]]
 
 
-def _batches(layout: Layout, observations: np.ndarray) -> np.ndarray:
-    """The rows of `observations` but the one that waits."""
-    return np.delete(layout.split(observations)[1], WAIT_ROWS[layout], axis=-2)
-
-
 def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterator[np.ndarray]:
     """The observations of one episode in which a picker is offered a batch."""
     template = player.templates[seed % len(player.templates)]
@@ -85,7 +79,7 @@ def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterato
         observation = player.play_on(slots, template, action, seed, weights, Epoch.PICKER)
         if state.clock.epoch == Epoch.END:
             return
-        if _batches(player.layout, observation)[:, 0].any():
+        if batch_rows(player.layout, observation)[:, 0].any():
             yield observation
         action = scorer.choose(observation, player.layout.split(observation)[1][:, 0] > 0)
 
@@ -94,7 +88,7 @@ def _rescale(weights: np.ndarray, menus: list[np.ndarray], layout: Layout) -> No
     """Only the order of the scores matters, so their size would drift, and with it the meaning of a step."""
     scorer = Scorer(weights)
     variances = [
-        np.delete(scorer.scores(menu), WAIT_ROWS[layout])[_batches(layout, menu)[:, 0] > 0].var()
+        np.delete(scorer.scores(menu), WAIT_ROWS[layout])[batch_rows(layout, menu)[:, 0] > 0].var()
         for menu in menus[:: 1 + len(menus) // 4000]
     ]
     deviation = np.sqrt(np.mean([variance for variance in variances if variance > 0] or [0]))
@@ -111,19 +105,8 @@ def even_noise(observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     layout = layout_of_size(observations.shape[1])
     overall = layout.split(observations)[0][:, _contexts(layout)]
-    rows = _batches(layout, observations)
-    legal = rows[..., :1]
-    contrasts = (rows - rows.sum(1, keepdims=True) / legal.sum(1, keepdims=True))[legal[..., 0] > 0]
-    by_feature = _whitening(contrasts) * (np.abs(contrasts).max(0) > 1e-6)
-    by_feature /= np.linalg.norm(contrasts @ by_feature.T) / np.sqrt(len(contrasts)) + 1e-9
     middle = overall.mean(0)
     by_context = np.eye(1 + len(middle))
-    by_context[1:, 1:] = CONTEXT_SPREAD * _whitening(overall - middle)
+    by_context[1:, 1:] = CONTEXT_SPREAD * whitening(overall - middle)
     by_context[0, 1:] = -middle @ by_context[1:, 1:]
-    return by_context, by_feature
-
-
-def _whitening(centred: np.ndarray) -> np.ndarray:
-    variances, axes = np.linalg.eigh(centred.T.astype(float) @ centred / len(centred))
-    matrix: np.ndarray = axes / np.sqrt(variances.clip(0) + max(RIDGE * variances.mean(), 1e-3)) @ axes.T
-    return matrix
+    return by_context, even_directions(layout, observations)

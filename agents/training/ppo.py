@@ -10,11 +10,13 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.vec_env import VecEnvWrapper
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
+from torch.nn.utils.parametrize import register_parametrization
 
 from obenv.agents.policy import PLAIN_NETWORK, Policy
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
 from obenv.agents.training.settings import MASKABLE_PPO, TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
+from obenv.agents.training.whitening import AlongDirections, watch_directions
 from obenv.envs.menu.tables import Menu
 from obenv.envs.menus.layout import Head
 from obenv.problem.instance import Instance
@@ -30,12 +32,14 @@ LEARNING_RATE = 1e-3
 
 # Learning one part at a time, from the relative reward.
 REWARD_UNITS = {"trips": 0.5, "picking": 0.1}  # about what chance costs against the rule
-LEARNING_RATES = {"trips": 3e-3, "picking": 1e-2}  # a batch's gradient is nearly all noise, which shrinks Adam's steps
-TRIP_SHARE = 0.02  # of the steps
-PART_ROUND_STEPS = 250_000
+LEARNING_RATES = {"trips": 3e-3, "picking": 4e-3}
+LAST_RATE = 0.05  # of the first
+WATCHED_ENVS = 16
+TRIP_SHARE = 0.04  # of the steps
+PART_ROUND_STEPS = 400_000
 PARTS: dict[str, dict[str, Any]] = {
-    "trips": {"envs": 32, "n_steps": 64, "batch_size": 256, "n_epochs": 6, "ent_coef": 0.003},
-    "picking": {"envs": 128, "n_steps": 512, "batch_size": 4096, "n_epochs": 1, "ent_coef": 5e-4, "gae_lambda": 1.0},
+    "trips": {"envs": 32, "n_steps": 128, "batch_size": 512, "n_epochs": 6, "ent_coef": 0.003},
+    "picking": {"envs": 256, "n_steps": 512, "batch_size": 8192, "n_epochs": 1, "ent_coef": 2e-4, "gae_lambda": 1.0},
 }
 
 
@@ -81,6 +85,11 @@ class _Model:
             weights = wake_hidden_layers(settings.start, np.random.default_rng(settings.seed))
             self.model.policy.mlp_extractor.weights.data = torch.tensor(weights)
         self.model.set_logger(Logger(None, []))
+
+    def learn_along(self, directions: np.ndarray) -> None:
+        """From now on, only the batch head's linear weights learn, and by steps in `directions`."""
+        along = AlongDirections(self.weights(), directions)
+        register_parametrization(self.model.policy.mlp_extractor, "weights", along)
 
     def learn(self, steps: int, done: int) -> tuple[int, dict[str, float]]:
         """Takes at least `steps` steps, after the run's `done`. Returns how many, and figures to log."""
@@ -175,6 +184,11 @@ class PpoByParts:
             options["batch_size"] = options["batch_size"] // most * envs
             self._parts[control] = _Model(settings, threads, envs, control=control, reward="relative")
             self._parts[control].build(REWARD_UNITS[control], gamma=1.0, **options)
+        # One batch moves a day's cost so much less than chance does that more weights would only gather noise.
+        watched = _Model(settings, 1, WATCHED_ENVS, control="picking").env
+        random = np.random.default_rng(settings.seed)
+        watched.seed(int(training_seeds(random, 1)[0]))
+        self._parts["picking"].learn_along(watch_directions(settings.layout, watched, random))
 
     @staticmethod
     def _share(control: str) -> float:
@@ -186,7 +200,7 @@ class PpoByParts:
         steps = 0
         figures: dict[str, float] = {}
         for control, part in self._parts.items():
-            rate = LEARNING_RATES[control] * (1 - 0.8 * done / total)
+            rate = LEARNING_RATES[control] * (1 - (1 - LAST_RATE) * done / total)
             part.model.lr_schedule = lambda _, rate=rate: rate
             taken, own = part.learn(max(int(budget * self._share(control)), 1), done)
             steps += taken

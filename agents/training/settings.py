@@ -15,7 +15,7 @@ POLICY_GRADIENT = "policy-gradient"
 MASKABLE_PPO = "maskable-ppo"
 PLAIN_PPO = "ppo"
 _V0_STEPS = {MASKABLE_PPO: 3_000_000, PLAIN_PPO: 3_000_000, POLICY_GRADIENT: 20_000_000, POLICY_ITERATION: 20_000_000}
-USUAL_STEPS = {V0: _V0_STEPS, V1: _V0_STEPS | {MASKABLE_PPO: 5_000_000}}
+USUAL_STEPS = {V0: _V0_STEPS, V1: _V0_STEPS | {MASKABLE_PPO: 6_000_000}}
 # What presets and a user's own warehouse are trained with. Policy iteration made -v0's weights, but learns more slowly.
 BEST_ALGO = {V0: POLICY_ITERATION, V1: POLICY_GRADIENT}
 PRESET_STEPS = {

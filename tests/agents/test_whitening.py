@@ -1,0 +1,44 @@
+"""MaskablePPO's picking model steps in directions that the menus tell apart, and nowhere else."""
+
+import numpy as np
+import pytest
+
+import obenv
+from obenv.agents.training.ppo import PpoByParts
+from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.whitening import even_directions
+from obenv.baselines.rule import rule_weights
+from obenv.envs.menus.layout import V1, Head
+from tests.support import instance, ready
+
+pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
+
+
+def test_what_tells_two_like_features_apart_counts_as_much_as_what_they_share():
+    random = np.random.default_rng(0)
+    observations = np.zeros((500, V1.size), np.float32)
+    rows = V1.split(observations)[1]
+    rows[..., 0] = 1
+    rows[..., 2] = random.standard_normal(rows.shape[:2])
+    rows[..., 3] = rows[..., 2] + 0.4 * random.standard_normal(rows.shape[:2])
+    directions = even_directions(V1, observations)
+    scores = rows.reshape(-1, V1.width) @ directions[2:4].T
+    assert abs(np.corrcoef(scores.T)[0, 1]) < 0.15
+    assert np.flatnonzero(np.abs(directions).sum(0)).tolist() == [2, 3]
+
+
+def moved_weights(source):
+    learner = PpoByParts(TrainingSettings("maskable-ppo", 4096, 0, [source], rule_weights(V1), "", V1), threads=1)
+    before = learner.policy().scorer_weights()
+    assert (V1.layers(before[Head.BATCH])["linear"] == V1.layers(rule_weights(V1)[Head.BATCH])["linear"]).all()
+    learner.learn(0, 4096)
+    change = V1.layers((learner.policy().scorer_weights() - before)[Head.BATCH])
+    return [name for name, layer in change.items() if layer.any()]
+
+
+def test_picking_learns_only_its_linear_weights_from_its_start():
+    assert moved_weights(obenv.make_scenario(orders=200)) == ["linear"]
+
+
+def test_a_warehouse_with_nothing_to_pick_trains_without_harm():
+    assert moved_weights(instance([ready(), ready()])) == []
