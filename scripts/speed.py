@@ -19,6 +19,8 @@ from obenv.envs.episode import play
 
 SECONDS = 2.0
 REPEATS = 3
+VECTOR_RUNS = 5
+PEER = "rware:rware-tiny-2ag-v2"
 COPIES = 256
 TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
 # Enough random steps for every copy to end an episode and reset.
@@ -93,16 +95,31 @@ def _show(name: str, figure: str) -> None:
     print(f"{name:<44}{figure}", flush=True)
 
 
+def vector_runs(env_id: str) -> list[tuple[float, float, float]]:
+    """Each run's steps a second, days a second, and multiple of RWARE's steps.
+
+    A shared machine's speed changes by the minute, so RWARE runs just before and after each.
+    """
+    runs = []
+    before = single_rate(PEER)
+    for _ in range(VECTOR_RUNS):
+        steps, days = vector_rates(env_id, COPIES, EPISODE_STEPS[env_id])
+        after = single_rate(PEER)
+        runs.append((steps, days, 2 * steps / (before + after)))
+        before = after
+    return runs
+
+
 def show_environment(env_id: str, peer: float) -> None:
-    """Prints the figures of `env_id`, where RWARE takes `peer` steps a second."""
+    """Prints the figures of `env_id`, where RWARE usually takes `peer` steps a second."""
     first_step = FIRST_STEP.format(env_id)
     seconds_to_run("-c", first_step)
     print(env_id)
     single = _median(single_rate, env_id)
     _show("  One environment", f"{single:,.0f} steps/s, {single / peer:.1f} x RWARE")
-    slowest, (steps, days), fastest = sorted(vector_rates(env_id, COPIES, EPISODE_STEPS[env_id]) for _ in range(3))
-    spread = f"runs from {slowest[0] / peer:.0f} to {fastest[0] / peer:.0f} x"
-    _show(f"  {COPIES} copies", f"{steps:,.0f} steps/s, {days:,.0f} days/s, {steps / peer:.0f} x RWARE; {spread}")
+    steps, days, multiples = zip(*vector_runs(env_id), strict=True)
+    spread = f"runs from {min(multiples):.0f} to {max(multiples):.0f} x RWARE"
+    _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(days):,.0f} days/s; {spread}")
     _show("  A step at ten times the size", f"{single / _median(single_rate, env_id, **TENFOLD):.1f} x")
     usual = vector_rates(env_id, 32, 2000, threads=1)[0]
     _show(
@@ -122,7 +139,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("env_ids", nargs="*", default=list(EPISODE_STEPS))
     env_ids = parser.parse_args().env_ids
-    peer = _median(single_rate, "rware:rware-tiny-2ag-v2")
+    peer = _median(single_rate, PEER)
     _show("rware-tiny-2ag-v2", f"{peer:,.0f} steps/s")
     _show("CartPole-v1", f"{_median(single_rate, 'CartPole-v1'):,.0f} steps/s")
     for env_id in env_ids:

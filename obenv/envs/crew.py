@@ -7,9 +7,7 @@ threads wait in a compiled loop, which holds no GIL. Where a learner takes its t
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 from queue import SimpleQueue
@@ -22,8 +20,8 @@ from numba.extending import lower_builtin, type_callable
 
 from obenv.problem.jit import entry
 
-_LEAST_SHARE = 4
-_QUICK_SECONDS = 5e-4  # between steps
+_LEAST_SHARE = 3
+_QUICK_SECONDS = 1e-3  # between steps
 _LOOKS = 0 if numba.config.DISABLE_JIT else 1_000_000  # about a millisecond
 _LOOKS_FOR_GIL = 40_000  # time for the thread that posted a job to enter its kernel, and so let go of the GIL
 # A helper's signals: the numbers of the last job that it was given, and of the last that it has finished.
@@ -59,42 +57,50 @@ def _watch(signals: np.ndarray, at: int, number: int, looks: int) -> None:
             return
 
 
+class _Job:
+    """A piece of work on offer to one helper. Whoever holds `claim` decides whether it is done."""
+
+    def __init__(self, work: Callable[[], None], number: int, looks: int) -> None:
+        self.work: Callable[[], None] | None = work
+        self.number = number
+        self.looks = looks
+        self.claim = threading.Lock()
+        self.error: BaseException | None = None
+
+
 class _Helper:
-    """A thread that runs one job at a time."""
+    """A thread that runs one job at a time. Futures would be plainer, but are too slow for quick steps."""
 
     def __init__(self) -> None:
         self._signals = np.zeros(2, np.int64)
-        self._jobs: SimpleQueue[tuple[Callable[[], None], Future[None], int, int]] = SimpleQueue()
+        self._jobs: SimpleQueue[_Job] = SimpleQueue()
         threading.Thread(target=self._serve, name="obenv", daemon=True).start()
 
-    @contextmanager
-    def helping(self, job: Callable[[], None], stay_awake: bool) -> Iterator[None]:
-        """Offers `job` while the block runs. If it has begun by the end, waits for it and raises what it raised."""
-        outcome: Future[None] = Future()
-        number = self._signals.item(_POSTED) + 1
-        self._jobs.put((job, outcome, number, _LOOKS * stay_awake))
-        self._signals[_POSTED] = number
-        try:
-            yield
-        finally:
-            if not outcome.cancel():
-                _watch(self._signals, _FINISHED, number, _LOOKS)
-                outcome.result()
+    def offer(self, work: Callable[[], None], stay_awake: bool) -> _Job:
+        """Lets the thread begin `work` until the job is settled."""
+        job = _Job(work, self._signals.item(_POSTED) + 1, _LOOKS * stay_awake)
+        self._jobs.put(job)
+        self._signals[_POSTED] = job.number
+        return job
+
+    def settle(self, job: _Job) -> None:
+        """Withdraws `job`, or waits for it if it is under way."""
+        if not job.claim.acquire(blocking=False):
+            _watch(self._signals, _FINISHED, job.number, _LOOKS)
+            job.claim.acquire()
+        job.work = None  # so that an idle helper keeps no environment's memory alive
 
     def _serve(self) -> None:
         while True:
-            number, looks = self._run_next()
-            _watch(self._signals, _POSTED, number + 1, looks)
-
-    def _run_next(self) -> tuple[int, int]:
-        """A function of its own, so that an idle helper keeps no environment's memory alive."""
-        job, outcome, number, looks = self._jobs.get()
-        if outcome.set_running_or_notify_cancel():
-            try:
-                outcome.set_result(job())
-            except BaseException as error:
-                outcome.set_exception(error)
-        return number, looks
+            job = self._jobs.get()
+            if job.claim.acquire(blocking=False):
+                try:
+                    if job.work is not None:
+                        job.work()
+                except BaseException as error:
+                    job.error = error
+                job.claim.release()
+            _watch(self._signals, _POSTED, job.number + 1, job.looks)
 
 
 class _Crew:
@@ -103,16 +109,21 @@ class _Crew:
         self._helpers: list[_Helper] = []
         self._idle_since = 0.0
 
-    def run(self, job: Callable[[], None], threads: int) -> None:
-        """Runs `job` here, and on as many of `threads - 1` helpers as wake before that ends."""
+    def run(self, work: Callable[[], None], threads: int) -> None:
+        """Runs `work` here, and on as many of `threads - 1` helpers as wake before that ends."""
         while len(self._helpers) < threads - 1:
             self._helpers.append(_Helper())
         stay_awake = time.perf_counter() - self._idle_since < _QUICK_SECONDS
-        with ExitStack() as running:
-            for helper in self._helpers[: threads - 1]:
-                running.enter_context(helper.helping(job, stay_awake))
-            job()
+        jobs = [helper.offer(work, stay_awake) for helper in self._helpers[: threads - 1]]
+        try:
+            work()
+        finally:
+            for helper, job in zip(self._helpers, jobs, strict=False):
+                helper.settle(job)
         self._idle_since = time.perf_counter()
+        for job in jobs:
+            if job.error is not None:
+                raise job.error
 
 
 @cache

@@ -1,5 +1,6 @@
 """What happened in an episode: its metrics, its orders and its run record."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,30 +15,36 @@ from obenv.sim.state import BEFORE_EPISODE, RENTAL, State
 
 def metrics(state: State) -> dict[str, float]:
     """The figures of the episode so far, as docs/formats.md defines them."""
-    ledger = state.ledger
-    rules = state.rules
+    ledger = _plain(state.ledger)
+    rules = _plain(state.rules)
+    clock = _plain(state.clock)
     working_minutes = (state.spells["end"] - state.spells["start"]).sum()
     total = float(total_cost(state))
     return {
-        "cost_per_order": total / max(1, int(ledger.delivered)),
+        "cost_per_order": total / max(1, ledger.delivered),
         "total_cost": total,
-        "transport_cost": float(ledger.own_cost + ledger.rental_cost),
-        "delay_cost": float(ledger.intervals_late * rules.delay_cost),
-        "delivered": int(ledger.delivered),
-        "delayed": int(ledger.delayed),
-        "picked": int(ledger.picked),
-        "rentals": int(ledger.rentals),
-        "rental_cost": float(ledger.rental_cost),
-        "trips": int(state.clock.trips),
-        "due_orders": int((state.orders["due"][: state.clock.arrived] < len(state.intervals)).sum()),
-        "truck_fill": float(ledger.containers_shipped / max(1, ledger.capacity_booked)),
+        "transport_cost": ledger.own_cost + ledger.rental_cost,
+        "delay_cost": ledger.intervals_late * rules.delay_cost,
+        "delivered": ledger.delivered,
+        "delayed": ledger.delayed,
+        "picked": ledger.picked,
+        "rentals": ledger.rentals,
+        "rental_cost": ledger.rental_cost,
+        "trips": clock.trips,
+        "due_orders": int(np.count_nonzero(state.orders["due"][: clock.arrived] < len(state.intervals))),
+        "truck_fill": ledger.containers_shipped / max(1, ledger.capacity_booked),
         "picker_use": float(ledger.picking_minutes / (working_minutes * len(state.pickers))),
-        "illegal_actions": int(ledger.illegal_actions),
-        "left_behind": int(ledger.left_behind),
-        "unshipped": int(state.clock.arrived - ledger.delivered),
-        "standing_cost": float(rules.standing_cost),
-        "all_in_cost_per_order": (total + float(rules.standing_cost)) / max(1, int(ledger.delivered)),
+        "illegal_actions": ledger.illegal_actions,
+        "left_behind": ledger.left_behind,
+        "unshipped": clock.arrived - ledger.delivered,
+        "standing_cost": rules.standing_cost,
+        "all_in_cost_per_order": (total + rules.standing_cost) / max(1, ledger.delivered),
     }
+
+
+def _plain(record: Any) -> SimpleNamespace:
+    """The fields of `record` as Python's own numbers, which are many times quicker to read."""
+    return SimpleNamespace(**dict(zip(record.dtype.names, record.item(), strict=True)))
 
 
 def container_owners(state: State) -> np.ndarray:

@@ -123,7 +123,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         else:
             infos = self._infos(np.ones(self.num_envs, bool))
             for at in terminated.nonzero()[0].tolist():
-                self._add_info(infos, {"metrics": metrics(pool.state(at))}, at)
+                self._add_metrics(infos, at)
         if self.render_mode == "human":
             self.render()
         return pool.face.shaped(pool.observations), rewards, terminated, truncated, infos
@@ -193,6 +193,14 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
             blanks.update(zip(names, np.zeros((len(names), self.num_envs), kind), strict=True))
         masks = self._pool.masks.astype(np.int8)
         return {"action_mask": masks, "_action_mask": present, "metrics": blanks, "_metrics": present.copy()}
+
+    def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
+        figures = metrics(self._pool.state(at))
+        if self.face.first_release:
+            self._add_info(infos, {"metrics": figures}, at)
+            return
+        for name, value in figures.items():
+            infos["metrics"][name][at] = value
 
     def _restart_ended(self, terminated: np.ndarray) -> dict[str, Any]:
         """Restarts the copies that have ended, and returns the infos that hold their last observations."""
