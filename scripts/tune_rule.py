@@ -13,6 +13,7 @@ from obenv.agents.training.warehouses import training_mix
 from obenv.envs.compiled.pool import Pool
 from obenv.envs.compiled.slots import SKIP
 from obenv.envs.menu_v1.env import MenuFace
+from obenv.envs.menu_v1.layout import BATCH_ROWS
 from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.envs.menus.autoplay import Autoplayer
 from obenv.envs.menus.layout import AT_CUTOFF, V1
@@ -66,7 +67,7 @@ def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[floa
 
 def find_constant(random: np.random.Generator) -> None:
     """Every pair plays 12 episodes, and the best pairs 96 more."""
-    pairs = list(product(range(V1.rows), range(V1.rows)))
+    pairs = list(product(range(BATCH_ROWS), range(V1.rows)))
     finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, training_seeds(random, 12)))[:FINALISTS]]
     cost, (batch_row, trip_row) = min(
         zip(constant_costs(finalists, training_seeds(random, 96)), finalists, strict=True)

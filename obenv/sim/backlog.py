@@ -4,6 +4,7 @@ from typing import Any
 
 from obenv.problem.jit import kernel
 from obenv.sim.bits import add, bit, count_bits, lowest_bit, remove
+from obenv.sim.prefetch import prefetch
 from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State, Urgency
 
 
@@ -122,6 +123,7 @@ def list_word(state: State, at: int, word: int, count: int) -> int:
     """Appends the orders in `word`, word `at` of a set, to the `count` on the shortlist. Returns the new count."""
     while word:
         state.shortlist[count] = state.by_rank[at * 64 + lowest_bit(word)]
+        prefetch(state.orders, state.shortlist[count])
         count += 1
         word &= word - 1
     return count

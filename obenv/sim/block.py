@@ -17,8 +17,10 @@ from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic,
 from obenv.errors import InputError
 from obenv.problem import limits
 from obenv.problem.lowering import table_at
+from obenv.sim.prefetch import CACHE_LINE
 
 _ALIGNMENT = 16
+_LARGE = 2048  # bytes: such a table starts on a cache line
 _HEADER_WORDS = 3  # a table's offset, rows and columns
 
 
@@ -40,7 +42,7 @@ class Table:
         owner.tables = {**owner.tables, name: self}
 
     def __get__(self, block: "Block", owner: type) -> Any:
-        offset, *shape = np.ndarray(_HEADER_WORDS, np.int64, block.buffer, 8 * self.header)
+        offset, *shape = block.buffer[8 * self.header :][: 8 * _HEADER_WORDS].view(np.int64).tolist()
         view = np.ndarray(shape[: self.axes], self.dtype, block.buffer, offset)
         block.__dict__[self.name] = view if self.axes else view[()]
         return block.__dict__[self.name]
@@ -50,6 +52,7 @@ class Block:
     """The tables that a subclass declares, as views of the bytes in `buffer`."""
 
     tables: ClassVar[dict[str, Table]] = {}
+    busy: ClassVar[tuple[str, ...]] = ()  # the tables that nearly every step reads whole
 
     def __init__(self, buffer: np.ndarray) -> None:
         self.buffer = buffer
@@ -69,12 +72,18 @@ class Block:
             words[1 : 1 + table.axes] = shapes[name] if table.axes else ()
             sizes.append(math.prod(words[1:].tolist()) * table.dtype.itemsize)
         size = header.nbytes
-        for at in np.argsort(sizes, kind="stable").tolist():  # small tables are the busy ones: keep them together
-            header[at, 0] = size + -size % _ALIGNMENT
+        idle = [name not in cls.busy for name in cls.tables]
+        for at in np.lexsort((sizes, idle)).tolist():  # busy and small tables lie together, at the front
+            header[at, 0] = size + -size % (CACHE_LINE if sizes[at] >= _LARGE else _ALIGNMENT)
             size = int(header[at, 0]) + sizes[at]
         buffer = allocate_bytes(1, size)[0]
         buffer[: header.nbytes] = header.reshape(-1).view(np.uint8)
         return cls(buffer)
+
+    def busy_bytes(self) -> int:
+        """The length of the header and the busy tables."""
+        header = np.ndarray((len(self.tables), _HEADER_WORDS), np.int64, self.buffer)
+        return int(header[[name not in self.busy for name in self.tables], 0].min())
 
 
 def allocate_bytes(rows: int, size: int) -> np.ndarray:
@@ -84,7 +93,10 @@ def allocate_bytes(rows: int, size: int) -> np.ndarray:
             f"this needs {rows * size / 1e9:.1f} GB, above the limit of {limits.STATE_BYTES / 1e9:.0f} GB; "
             "use fewer days, orders or environments"
         )
-    return np.zeros((rows, size + -size % _ALIGNMENT), np.uint8)
+    width = size + -size % CACHE_LINE
+    memory = np.zeros(rows * width + CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + rows * width].reshape(rows, width)
 
 
 class _BlockType(types.Opaque):
@@ -137,23 +149,3 @@ def _lower_table(context: Any, builder: Any, block_type: _BlockType, pointer: An
     if not table.axes:
         return builder.bitcast(data, context.get_value_type(table_type))
     return table_at(context, builder, table_type, data, shape)
-
-
-def prefetch(table: np.ndarray, at: int) -> None:
-    """Asks for an entry ahead of its use. With many environments, waiting for memory is most of a step's time."""
-
-
-@type_callable(prefetch)
-def _type_prefetch(context: Any) -> Any:
-    return lambda table, at: types.none
-
-
-@lower_builtin(prefetch, types.Array, types.Integer)
-def _lower_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-    shape = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
-    for_reading, keep_close, is_data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
-    function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-    builder.call(function, [address, for_reading, keep_close, is_data])
-    return context.get_dummy_value()

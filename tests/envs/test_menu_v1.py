@@ -131,15 +131,16 @@ def test_costs_mean_the_same_at_any_price_level():
     np.testing.assert_allclose(*seen, atol=1e-5)
 
 
-def test_a_batch_that_makes_promised_orders_late_says_so():
-    """The truck loads at 70, and the picker has time for exactly the two carts that are due."""
+@pytest.mark.parametrize(("delay_cost", "offered"), [(700, [(0, pytest.approx(2 / (2 + 2)))]), (4000, [])])
+def test_a_batch_that_makes_promised_orders_late_says_so_or_is_masked_if_that_is_dear(delay_cost, offered):
+    """The truck loads at 70, and the picker has time for exactly the two carts that are due. A mean trip costs 8000."""
     orders = [order([(0, 0, 6.0), (1, 0, 6.0)])] * 4 + [order([(0, 0, 1.0)], due=3)] * 2
-    env = make(instance(orders, batch_capacity=2, picking={"setup_minutes": 30}))
+    env = make(instance(orders, batch_capacity=2, picking={"setup_minutes": 30}, delay_cost=delay_cost))
     env.reset(seed=0)
     observation, _, _, _, info = env.step(TripRow.BOOK)
     others = [row_features(observation, row) for row in np.flatnonzero(info["action_mask"])[1:]]
     assert row_features(observation, BatchRow.SAFE)["due"] == 1
-    assert [(row["due"], row["late_orders"]) for row in others] == [(0, pytest.approx(2 / (2 + 2)))]
+    assert [(row["due"], row["late_orders"]) for row in others] == offered
 
 
 def test_no_feature_reaches_the_bounds_but_shares_and_flags():

@@ -17,3 +17,16 @@ def test_blocks_of_the_same_name_are_not_confused():
 
     kinds = [block_in("one", "first", "second"), block_in("other", "second", "first")]
     assert [read_second(kind) for kind in kinds] == [2, 2]
+
+
+def test_busy_tables_come_first_whatever_their_size():
+    class Mixed(Block):
+        busy = ("large",)
+        small = Table("i8")
+        large = Table("i8")
+
+    block = Mixed.allocate(small=1, large=1000)
+    block.small[:] = -1
+    block.large[:] = 7
+    front = block.buffer[: block.busy_bytes()].view("i8")
+    assert ((front == 7).sum(), (front == -1).sum()) == (1000, 0)

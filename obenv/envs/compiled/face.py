@@ -46,6 +46,7 @@ class Face:
         state.play.control = control
         state.play.reward_mode = reward_mode
         state.play.bytes = len(state.buffer)
+        state.play.busy_bytes = state.busy_bytes()
         return state
 
     def fresh_state(self, source: Source) -> State:

@@ -3,7 +3,7 @@
 A face's entry reads:
 
     for at in range(start, stop):
-        action = next_action(at, stop, slots, templates, actions, seeds, ended)
+        action = next_action(at, slots, templates, actions, seeds, ended)
         if action != SKIP:
             state = MyState(slots[at])
             ...  # BEGIN: begin(state, state.clock.seed). Otherwise take the action, unless the epoch is END.
@@ -18,15 +18,14 @@ import numpy as np
 
 from obenv.envs.rewards import running_total
 from obenv.problem.jit import kernel
-from obenv.sim.block import Table, prefetch, record
+from obenv.sim.block import Table, record
 from obenv.sim.generator import following_seed
+from obenv.sim.prefetch import prefetch_span
 from obenv.sim.state import Epoch, State
 
 # What a slot can do in place of taking an action.
 BEGIN = -1
 SKIP = -3
-_BUSY_BYTES = 4096  # about the small tables at the front of a state
-_CACHE_LINE = 64
 
 
 class Control(IntEnum):
@@ -38,7 +37,7 @@ class Control(IntEnum):
     NEITHER = 3
 
 
-PLAY = record(control="i8", reward_mode="i8", paid="f8", steps="i8", bytes="i8")
+PLAY = record(control="i8", reward_mode="i8", paid="f8", steps="i8", bytes="i8", busy_bytes="i8")
 
 
 class FaceState(State):
@@ -50,7 +49,6 @@ class FaceState(State):
 @kernel
 def next_action(
     at: int,
-    stop: int,
     slots: np.ndarray,
     templates: np.ndarray,
     actions: np.ndarray,
@@ -64,8 +62,6 @@ def next_action(
     action = actions[at]
     if action == SKIP:
         return SKIP
-    for line in range(0, _BUSY_BYTES if at + 1 < stop else 0, _CACHE_LINE):
-        prefetch(slots[at + 1], line)
     if ended[at] and action != BEGIN:
         action = BEGIN
         seeds[at] = following_seed(seeds[at])
@@ -73,6 +69,13 @@ def next_action(
         _copy_state(templates[seeds[at] % len(templates)], slots[at])
         FaceState(slots[at]).clock.seed = seeds[at]
     return action
+
+
+@kernel
+def prefetch_slot(slots: np.ndarray, at: int, stop: int, size: int) -> None:
+    """Asks for the first `size` bytes of slot `at`, if that lies before `stop`."""
+    if at < stop:
+        prefetch_span(slots[at], 0, size)
 
 
 @kernel

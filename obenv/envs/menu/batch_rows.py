@@ -11,8 +11,8 @@ from obenv.envs.menu.tables import SIMILARITY_WINDOW, Menu
 from obenv.problem.jit import kernel, spliced
 from obenv.sim.backlog import container_in, container_index
 from obenv.sim.bits import count_bits, lowest_bit
-from obenv.sim.block import prefetch
 from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.prefetch import prefetch
 from obenv.sim.state import TOLERANCE, Urgency
 
 

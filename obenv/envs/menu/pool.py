@@ -9,9 +9,10 @@ from obenv.envs.menu.tables import Menu
 from obenv.problem.instance import Instance
 from obenv.problem.jit import entry
 from obenv.problem.scenario import Scenario
-from obenv.sim.block import allocate_bytes, prefetch
+from obenv.sim.block import allocate_bytes
 from obenv.sim.build import build_state
 from obenv.sim.generator import following_seed
+from obenv.sim.prefetch import prefetch
 from obenv.sim.state import Epoch
 
 SKIP = -3

@@ -1,26 +1,27 @@
 """The batches on offer to an idle picker."""
 
 from obenv.envs.menu_v1.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
-from obenv.envs.menu_v1.gathering import choose_members, file_cards, gather, prefetch_cards
-from obenv.envs.menu_v1.layout import ROWS, BatchRow
+from obenv.envs.menu_v1.gathering import choose_members, end_gathering, file_cards, gather
+from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
 from obenv.envs.menu_v1.promises import wave_of
 from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, RISK_WEIGHT, Menu
 from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.backlog import container_in
 from obenv.sim.bits import lowest_bit
 from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
-from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, TOLERANCE
+from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
 
 _SAFE = as_int(BatchRow.SAFE.value)
 _WAIT = as_int(BatchRow.WAIT.value)
-_FEW_SPARE = 12  # candidates beyond a cart's worth
-_MANY_SPARE = 30  # the same, for the rows that aim at short tours
+_FEW_SPARE = 10  # candidates beyond a cart's worth
+_MANY_SPARE = 26  # the same, for the rows that aim at short tours
 _WORTH_HURRYING = 0.1  # orders
+_MOST_HARM = 0.25  # mean trips
 
 
 @kernel
 def offer_batches(menu: Menu, zone: int) -> None:
-    """Fills the rows for a picker of `zone`."""
+    """Fills the rows for a picker of `zone`, in three passes. Each asks for the memory that the next one reads."""
     summary = menu.summary
     summary.minutes_left = shift_end(menu) - menu.clock.now + TOLERANCE
     summary.first_waiting_word = menu.clock.first_word
@@ -28,32 +29,44 @@ def offer_batches(menu: Menu, zone: int) -> None:
         summary.first_waiting_word += 1
     summary.most_items = (summary.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
     file_cards(menu)
-    prefetch_cards(menu, zone)
     look_at_deadlines(menu, zone)
     look_at_trucks(menu)
-    cart = menu.zones[zone].batch_capacity
-    few = menu.zones[zone].waiting < cart
-    for row in range(1 if few else ROWS):
-        summary.candidates = 0
-        summary.settled = 0
-        summary.most_candidates = cart + (_MANY_SPARE if row == BatchRow.SAFE else _FEW_SPARE)
-        if row == BatchRow.QUICK:
-            summary.most_candidates = cart + min(max(menu.zone_backlog[zone, DUE] // 2, _MANY_SPARE), MOST_SPARE)
-        if row == BatchRow.SAFE:
-            _gather_promised(menu, zone)
-        elif row != BatchRow.WAIT:
-            _gather_row(menu, zone, row)
-        if summary.candidates or row == BatchRow.SAFE:
-            gather(menu, zone, menu.unshipped, menu.unshipped, menu.clock.end_word)
-            choose_members(menu, zone, row, row != BatchRow.QUICK)
-            _drop_if_offered(menu, row)
-    for row in range(ROWS):
-        if menu.rows[row].length:
-            _measure(menu, zone, row)
+    few = menu.zones[zone].waiting < menu.zones[zone].batch_capacity
+    rows = 1 if few else BATCH_ROWS
+    listed = as_int(0)
+    for number in range(rows):
+        listed += _gather_row(menu, zone, number, listed)
+    for number in range(rows):
+        if menu.rows[number].candidates:
+            choose_members(menu, zone, number, number != BatchRow.QUICK)
+            _drop_if_offered(menu, number)
+    for number in range(rows):
+        if menu.rows[number].length:
+            _measure(menu, zone, number)
     menu.rows[_SAFE].legal = True
     menu.rows[_WAIT].legal = few and menu.rows[_SAFE].length > 0
     if menu.rows[_WAIT].legal:
         project_batch(menu, zone, _WAIT)
+
+
+@kernel
+def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
+    """Lists the candidates of row `number` after the `listed` ones of earlier rows, and returns how many it has."""
+    row = menu.rows[number]
+    row.first_candidate = listed
+    row.candidates = 0
+    spare = _MANY_SPARE if number == BatchRow.SAFE else _FEW_SPARE
+    if number == BatchRow.QUICK:
+        spare = min(max(menu.zone_backlog[zone, DUE] // 2, _MANY_SPARE), MOST_SPARE)
+    menu.summary.most_candidates = menu.zones[zone].batch_capacity + spare
+    if number == BatchRow.SAFE:
+        _gather_promised(menu, zone)
+    elif number != BatchRow.WAIT:
+        _gather_favourites(menu, zone, number)
+    if row.candidates or number == BatchRow.SAFE:
+        gather(menu, zone, row, menu.unshipped, menu.unshipped, menu.clock.end_word)
+        end_gathering(menu, zone, row)
+    return as_int(row.candidates)
 
 
 @inlined
@@ -70,59 +83,54 @@ def _drop_if_offered(menu: Menu, number: int) -> None:
 def _gather_promised(menu: Menu, zone: int) -> None:
     """Where time is short, only the orders that will surely be picked compete, so that zones drop the same ones."""
     summary = menu.summary
+    row = menu.rows[_SAFE]
     for wave in range(summary.first_wave, summary.waves):
-        if menu.owed[zone, wave].containers > 0:
-            if summary.candidates == 0:
-                sure = int(menu.owed[zone, wave].containers - summary.shortfall)
+        if menu.owed[wave, zone].containers > 0:
+            if row.candidates == 0:
+                sure = int(menu.owed[wave, zone].containers - summary.shortfall)
                 summary.most_candidates = min(summary.most_candidates, max(sure, menu.zones[zone].batch_capacity))
-            gather(menu, zone, menu.promised[wave], menu.unshipped, summary.end_promised_word)
-            if summary.candidates < menu.zones[zone].batch_capacity:
+            gather(menu, zone, row, menu.promised[wave], menu.unshipped, summary.end_promised_word)
+            if row.candidates < menu.zones[zone].batch_capacity:
                 summary.most_candidates = menu.zones[zone].batch_capacity + _MANY_SPARE
 
 
 @kernel
-def _gather_row(menu: Menu, zone: int, row: int) -> None:
+def _gather_favourites(menu: Menu, zone: int, number: int) -> None:
+    row = menu.rows[number]
     docks = menu.unshipped
-    if row <= BatchRow.BOOKED_SMALL:
+    if number <= BatchRow.BOOKED_FINISHING:
         docks = menu.chosen_docks
-        if row <= BatchRow.BOOKED:
-            _choose_docks(menu, row)
-        if not menu.summary.docks_chosen:
+        if not _choose_docks(menu, number):
             return
-    end = menu.clock.end_word
-    if row == BatchRow.BOOKED_FINISHING or row == BatchRow.FINISHING:
+    if number == BatchRow.BOOKED_FINISHING or number == BatchRow.FINISHING:
         for level in range(NEARLY_DONE):
-            gather(menu, zone, docks, menu.nearly_done[level], end)
-    elif row == BatchRow.BOOKED_SMALL or row == BatchRow.SMALL:
-        for size in range(SMALL_SIZES):
-            gather(menu, zone, docks, menu.of_size[size], end)
-    gather(menu, zone, docks, menu.unshipped, end)
+            gather(menu, zone, row, docks, menu.nearly_done[level], menu.clock.end_word)
+    gather(menu, zone, row, docks, menu.unshipped, menu.clock.end_word)
 
 
 @kernel
-def _choose_docks(menu: Menu, row: int) -> None:
-    """Of the docks whose trucks have room and time: those that load next, the one with most at stake, or all."""
-    best = NONE
+def _choose_docks(menu: Menu, number: int) -> bool:
+    """Of the docks whose trucks have room and time: those that load next, or all.
+
+    Puts their orders in `chosen_docks`, and says whether there are any.
+    """
+    most = 0.0
+    for seen in menu.docks:
+        merit = seen.hurry if number == BatchRow.NEXT_TRUCK else 1.0
+        seen.merit = merit * ((seen.hurry > 0) & ((seen.next_room > 0) | (seen.room > 0)))
+        most = max(most, seen.merit)
+    if most == 0:
+        return False
+    count = 0
     for dock in range(len(menu.docks)):
-        seen = menu.docks[dock]
-        seen.merit = 0.0
-        if seen.hurry > 0 and (seen.next_room > 0 or seen.room > 0):
-            seen.merit = 1.0 if row == BatchRow.BOOKED else seen.hurry
-            if row == BatchRow.STAKE or row == BatchRow.SECOND_STAKE:
-                seen.merit = (seen.order_stake + 1e-3 * seen.hurry) * (dock != menu.summary.staked_dock)
-            if seen.merit > 0 and (best == NONE or seen.merit > menu.docks[best].merit):
-                best = dock
-    menu.summary.staked_dock = best if row == BatchRow.STAKE else NONE
-    menu.summary.docks_chosen = best != NONE
-    first = menu.summary.first_waiting_word
-    chosen = menu.chosen_docks[first : menu.clock.end_word]
-    for at in range(len(chosen)):
-        chosen[at] = 0
-    for dock in range(len(menu.docks) if best != NONE else 0):
-        if menu.docks[dock].merit == menu.docks[best].merit:
-            orders = menu.at_dock[dock][first:]
-            for at in range(len(chosen)):
-                chosen[at] |= orders[at]
+        menu.dock_list[count] = dock
+        count += menu.docks[dock].merit == most
+    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        word = 0
+        for dock in menu.dock_list[:count]:
+            word |= menu.at_dock[dock, at]
+        menu.chosen_docks[at] = word
+    return True
 
 
 @kernel
@@ -138,6 +146,16 @@ def _measure(menu: Menu, zone: int, number: int) -> None:
     project_batch(menu, zone, number)
     if number == BatchRow.SAFE:
         _hurry_safe_batch(menu, zone)
+    elif _is_reckless(menu, number):
+        row.legal = False
+
+
+@inlined
+def _is_reckless(menu: Menu, number: int) -> bool:
+    """Whether a row's batch costs promised orders more than a full cart or a short tour could make up for."""
+    row = menu.rows[number]
+    orders = row.late - menu.rows[_SAFE].late + RISK_WEIGHT * row.setback
+    return orders * menu.rules.delay_cost > _MOST_HARM * menu.site.trip_cost
 
 
 @kernel
@@ -209,7 +227,7 @@ def take_batch_row(menu: Menu, number: int) -> None:
     for member in members:
         order = menu.orders[member]
         if order.trip != NONE:
-            owed = menu.owed[zone, wave_of(menu, order)]
+            owed = menu.owed[wave_of(menu, order), zone]
             owed.containers -= 1
             owed.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
     start_batch(menu, members, row.minutes)

@@ -42,7 +42,7 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
     containers = 0.0
     item_minutes = 0.0
     for number in range(summary.first_wave, summary.waves):
-        owed = menu.owed[zone, number]
+        owed = menu.owed[number, zone]
         if owed.containers > 0:
             wave = menu.waves[number]
             containers += owed.containers
@@ -154,7 +154,7 @@ def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
     row = menu.rows[number]
     first_wave = menu.summary.first_wave
     for wave in range(first_wave, menu.summary.waves):
-        menu.batch_work[wave] = menu.owed[zone, wave]
+        menu.batch_work[wave] = menu.owed[wave, zone]
     missed = 0
     for member in menu.members[number][: row.length]:
         order = menu.orders[member]

@@ -10,7 +10,7 @@ from obenv.problem.jit import inlined, kernel
 from obenv.sim.state import NONE, RENTAL
 
 _LUMPINESS = 0.8
-_DEVIATIONS = 0.9  # how far the quiet and the busy case lie from the mean
+_DEVIATIONS = 0.2  # how far above the mean the demand that is planned for lies
 
 
 @inlined
@@ -22,32 +22,24 @@ def orders_left(menu: Menu, dock: int, level: int) -> float:
 
 @kernel
 def forecast(menu: Menu, plan: int) -> tuple[float, float, float]:
-    """After `plan` has been projected: the next interval's transport, its delay, and the cost of what is left then.
-
-    They are the means of a quiet and a busy case, so that a plan is valued for the ways out that it leaves.
-    """
+    """After `plan` has been projected: the next interval's transport, its delay, and the cost of what is left then."""
     if menu.clock.interval + 1 == len(menu.intervals):
         return 0.0, 0.0, 0.0
     _set_next_windows(menu, plan)
     for dock in range(len(menu.docks)):
         _look_ahead(menu, dock)
-    quiet = _plan_next(menu, -_DEVIATIONS)
-    busy = _plan_next(menu, _DEVIATIONS)
-    return (quiet[0] + busy[0]) / 2, (quiet[1] + busy[1]) / 2, (quiet[2] + busy[2]) / 2
+    return _plan_next(menu)
 
 
 @kernel
-def _plan_next(menu: Menu, deviations: float) -> tuple[float, float, float]:
-    """The three costs if every dock's demand is so many standard `deviations` above the mean.
-
-    The largest loads get trucks first, so that small ones can join their trips, or wait if that is cheaper.
-    """
+def _plan_next(menu: Menu) -> tuple[float, float, float]:
+    """The largest loads get trucks first, so that small ones can join their trips, or wait if that is cheaper."""
     clear_plan(menu, FORECAST, menu.drafts.shape[1], menu.rules.rental_most)
     allow_all(menu, _LUMPINESS, 0.0)
     prospects = menu.prospects
     for dock in range(len(prospects)):
         prospect = prospects[dock]
-        prospect.containers = max(int(prospect.expected + deviations * prospect.deviation + 0.5), 1)
+        prospect.containers = max(int(prospect.expected + _DEVIATIONS * prospect.deviation + 0.5), 1)
         prospect.need = prospect.containers
         _rank(menu, dock)
     transport = 0.0

@@ -1,17 +1,18 @@
 """Choosing a batch: candidates are gathered, most wanted first, and those that add least walking fill the cart.
 
-Candidates are known by their ranks. The first `summary.settled` of them are taken in any case; the others are equally
-wanted, and compete for the rest of the cart.
+Candidates are known by their ranks. A row's first `settled` ones are taken in any case; the others are equally wanted,
+and compete for the rest of the cart. Gathering seldom reads a card, so all rows' cards can be fetched ahead.
 """
+
+from typing import Any
 
 import numpy as np
 
 from obenv.envs.menu_v1.tables import LANES, Menu
 from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.bits import add, count_bits, lowest_bit
-from obenv.sim.block import prefetch
+from obenv.sim.prefetch import prefetch
 
-_PREFETCHED_WORDS = 12
 _PLACE_BITS = 9  # enough to number the candidates
 _OUT = 2**30  # the key of a candidate that does not compete
 
@@ -27,55 +28,57 @@ def file_cards(menu: Menu) -> None:
             card.aisles = (container.aisles | container.aisles >> 32) & 0xFFFFFFFF
             card.order = number
             card.container = at
-            card.due = order.due
+            card.picks = container.picks
             menu.summary.most_picks = max(menu.summary.most_picks, container.picks)
+        menu.summary.containers_filed = order.first_container + order.containers
     menu.summary.filed = menu.clock.arrived
 
 
 @kernel
-def prefetch_cards(menu: Menu, zone: int) -> None:
-    """Asks for the most urgent waiting orders' cards together, where the rows would wait for them one by one."""
-    cards = menu.cards[zone]
-    first = menu.summary.first_waiting_word
-    for at in range(first, min(first + _PREFETCHED_WORDS, menu.clock.end_word)):
-        word = menu.waiting[zone, at]
-        word = (word | word >> 1 | word >> 2 | word >> 3) & 0x1111111111111111  # four cards share a cache line
-        while word:
-            prefetch(cards, at * 64 + lowest_bit(word))
-            word &= word - 1
-
-
-@kernel
-def gather(menu: Menu, zone: int, docks: np.ndarray, kinds: np.ndarray, end_word: int) -> None:
-    """Adds the zone's waiting orders that are in both sets, until a cart is full and all equally due ones are in."""
-    summary = menu.summary
+def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray, end_word: int) -> None:
+    """Gives `row` the zone's waiting orders that are in both sets, until a cart is full and all equally due are in."""
     cart = menu.zones[zone].batch_capacity
-    earlier = summary.candidates
+    earlier = as_int(row.candidates)
     if earlier >= cart:
         return
-    count = _list_ranks(menu, zone, docks, kinds, end_word)
-    summary.candidates = count
-    summary.settled = count
+    candidates = menu.candidates[row.first_candidate :]
+    count, first_equal = _list_ranks(menu, zone, candidates, earlier, docks, kinds, end_word)
+    row.candidates = count
+    row.settled = count
     if count < cart:
-        for rank in menu.candidates[earlier:count]:
+        for rank in candidates[earlier:count]:
             add(menu.gathered, rank)
-    elif count > cart:
-        due = menu.cards[zone, menu.candidates[cart - 1]].due
-        summary.settled = earlier
-        for rank in menu.candidates[earlier : cart if due > menu.clock.interval else earlier]:
-            summary.settled += menu.cards[zone, rank].due < due
+        return
+    for rank in candidates[:earlier]:
+        menu.gathered[rank >> 6] = 0
+    if count > cart:
+        settled = earlier
+        for rank in candidates[earlier:cart]:
+            settled += rank < first_equal
+        row.settled = settled
 
 
 @inlined
-def _list_ranks(menu: Menu, zone: int, docks: np.ndarray, kinds: np.ndarray, end_word: int) -> int:
-    """Returns how many candidates there then are."""
+def end_gathering(menu: Menu, zone: int, row: Any) -> None:
+    """Forgets the candidates of `row`, if they have not filled a cart of `zone`, so that the next row can have them."""
+    if row.candidates < menu.zones[zone].batch_capacity:
+        for rank in menu.candidates[row.first_candidate :][: row.candidates]:
+            menu.gathered[rank >> 6] = 0
+
+
+@inlined
+def _list_ranks(
+    menu: Menu, zone: int, candidates: np.ndarray, count: int, docks: np.ndarray, kinds: np.ndarray, end_word: int
+) -> tuple[int, int]:
+    """Returns how many candidates there then are, and the first rank as urgent as the one that fills the cart."""
     summary = menu.summary
     cart = menu.zones[zone].batch_capacity
     most_items = summary.most_items
     all_fit = summary.most_picks <= most_items
     most = summary.most_candidates
-    count = summary.candidates
     waiting = menu.waiting[zone]
+    cards = menu.cards[zone]
+    first_rank = 0
     end_rank = end_word * 64
     at = summary.first_waiting_word
     while at * 64 < end_rank:
@@ -84,16 +87,31 @@ def _list_ranks(menu: Menu, zone: int, docks: np.ndarray, kinds: np.ndarray, end
             rank = at * 64 + lowest_bit(word)
             word &= word - 1
             if count == most or rank >= end_rank:
-                return count
-            if all_fit or menu.containers[menu.cards[zone, rank].container].picks <= most_items:
-                menu.candidates[count] = rank
+                return count, first_rank
+            if all_fit or cards[rank].picks <= most_items:
+                prefetch(cards, rank)
+                candidates[count] = rank
                 count += 1
-                if count == cart:  # ranks go by due interval, and overdue orders count as due
-                    due = max(menu.cards[zone, rank].due, menu.clock.interval)
-                    last_key = min((due + 1) * (len(menu.zones) + 1), len(menu.rank_starts)) - 1
-                    end_rank = min(end_rank, menu.rank_starts[last_key])
+                if count == cart:
+                    first_rank, end_equal = _equally_due(menu, rank)
+                    end_rank = min(end_rank, end_equal)
         at += 1
-    return count
+    return count, first_rank
+
+
+@inlined
+def _equally_due(menu: Menu, rank: int) -> tuple[int, int]:
+    """The range of ranks that are due with `rank`. Ranks go by due interval, and overdue orders count as due."""
+    sizes = len(menu.zones) + 1
+    last_key = len(menu.rank_starts) - 1
+    key = (max(menu.clock.interval, 0) + 1) * sizes - 1
+    first = 0
+    while True:
+        end = as_int(menu.rank_starts[min(key, last_key)])
+        if end > rank:
+            return first, end
+        first = end
+        key += sizes
 
 
 @kernel
@@ -103,26 +121,27 @@ def choose_members(menu: Menu, zone: int, number: int, keep_first: bool) -> None
     Without `keep_first`, a batch that nothing is settled for starts with the order that has fewest aisles.
     """
     row = menu.rows[number]
-    count = menu.summary.candidates
+    count = as_int(row.candidates)
+    candidates = menu.candidates[row.first_candidate :]
     cards = menu.cards[zone]
     row.length = min(count, menu.zones[zone].batch_capacity)
-    settled = min(max(menu.summary.settled, as_int(keep_first)), row.length)
+    settled = min(max(row.settled, as_int(keep_first)), row.length)
     width = (count + LANES - 1) // LANES * LANES if settled < row.length else 0
     for at in range(width):
         menu.candidate_keys[at] = at if settled <= at < count else _OUT
     for at in range(min(count, width)):
-        menu.candidate_aisles[at] = cards[menu.candidates[at]].aisles
+        menu.candidate_aisles[at] = cards[candidates[at]].aisles
     key = 0
     visited = np.uint32(0)
     for place in range(row.length):
         best = place if place < settled else _most_alike(menu, width, visited)
-        rank = menu.candidates[best]
+        rank = candidates[best]
         order = as_int(cards[rank].order)
         prefetch(menu.orders, order)
         prefetch(menu.containers, cards[rank].container)
         menu.candidate_keys[best] = _OUT
-        menu.gathered[rank >> 6] = 0
         menu.members[number, place] = order
+        menu.member_containers[number, place] = cards[rank].container
         key += order * (order + 1001) + 1
         visited = np.uint32(visited | cards[rank].aisles)
     row.key = key

@@ -9,20 +9,14 @@ ROWS = 12
 
 
 class BatchRow(IntEnum):
-    """What a picker may do."""
+    """What a picker may do. The rows after these are masked."""
 
     SAFE = 0
     WAIT = 1
     NEXT_TRUCK = 2
-    STAKE = 3
-    SECOND_STAKE = 4
-    BOOKED = 5
-    BOOKED_FINISHING = 6
-    BOOKED_SMALL = 7
-    URGENT = 8
-    FINISHING = 9
-    SMALL = 10
-    QUICK = 11
+    BOOKED_FINISHING = 3
+    FINISHING = 4
+    QUICK = 5
 
 
 class TripRow(IntEnum):
@@ -55,6 +49,7 @@ COUNT_FEATURES = ("late_orders", "trips", "rentals", "stops", "early", "load", "
 TRIP_FEATURES = ("legal", "book", *COST_FEATURES, "size", *COUNT_FEATURES)
 assert len(BATCH_FEATURES) == len(TRIP_FEATURES)
 
+BATCH_ROWS = len(BatchRow)
 GLOBALS = len(GLOBAL_FEATURES)
 ROW_WIDTH = len(BATCH_FEATURES)
 OBSERVATION_SIZE = GLOBALS + ROWS * ROW_WIDTH

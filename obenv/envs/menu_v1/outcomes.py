@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu_v1.forecast import forecast, orders_left, price_visits
+from obenv.envs.menu_v1.layout import TripRow
 from obenv.envs.menu_v1.plans import vehicle_of, visits_of
 from obenv.envs.menu_v1.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
 from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, COSTS, DRAFT, LEVELS, NEXT, Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
 
@@ -25,9 +26,7 @@ def set_prices(menu: Menu) -> None:
     """Judges by the safe plan what a visit, a container's room and a delivered order are worth."""
     summary = menu.summary
     site = menu.site
-    schedule_trips(menu, DRAFT)
-    project_picking(menu, DRAFT)
-    ship_ahead(menu, DRAFT)
+    project(menu, DRAFT, as_int(TripRow.BOOK.value))
     direct = 0.0
     capacity = 0.0
     due_load = 0.0
@@ -57,8 +56,8 @@ def set_prices(menu: Menu) -> None:
 
 
 @kernel
-def evaluate(menu: Menu, plan: int, row: int) -> float:
-    """Projects `plan` into the outcome of `row`, and returns its score under the reference rule."""
+def project(menu: Menu, plan: int, row: int) -> None:
+    """Writes into the outcome of `row` what `plan` does in its own interval."""
     outcome = menu.outcomes[row]
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
@@ -68,6 +67,13 @@ def evaluate(menu: Menu, plan: int, row: int) -> float:
     outcome.delay = outcome.late_orders * menu.rules.delay_cost
     outcome.risk = (at_worst - late) * menu.rules.delay_cost
     outcome.unpicked_load = ship_ahead(menu, plan) / menu.site.truckload
+
+
+@kernel
+def evaluate(menu: Menu, plan: int, row: int) -> float:
+    """Writes the whole outcome of `plan` into that of `row`, and returns its score under the reference rule."""
+    project(menu, plan, row)
+    outcome = menu.outcomes[row]
     outcome.next_transport, outcome.next_delay, outcome.later = forecast(menu, plan)
     _price_leftovers(menu, outcome)
     _count_trips(menu, plan, outcome)

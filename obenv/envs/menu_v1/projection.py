@@ -9,6 +9,7 @@ from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.problem.jit import kernel
 
 _LATENCY = 1.2  # batches from an order's arrival until it can be complete
+_AMPLE_BATCHES = 2.0  # with so many to spare for each picker, and every item counted twice, nothing is at risk
 _AHEAD_SHARE = 0.75  # of the pickers' spare time, what ends in complete orders on the right trucks
 
 
@@ -74,6 +75,7 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
     late = 0.0
     at_worst = 0.0
     unfinished = 0.0
+    margin = _AMPLE_BATCHES * menu.summary.batch_minutes
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         unfinished += _add_work(menu, plan, trip)
@@ -84,7 +86,8 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
             pickers = menu.zones[zone].pickers
             minutes = usable * pickers - pace.busy
             done = max(minutes, 0.0) / pace.per_container
-            if pace.containers > 0:
+            ample = pace.containers * pace.per_container + pace.items + pickers * margin
+            if pace.containers > 0 and minutes < ample:
                 each, surely_each = containers_done(menu, zone, minutes / pickers, pace.containers, pace.items)
                 done = each * pickers
                 late = max(late, pace.containers - done)

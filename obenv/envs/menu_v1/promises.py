@@ -124,8 +124,8 @@ def line_up(menu: Menu) -> None:
         for at in range(menu.clock.first_word, menu.clock.end_word):
             menu.promised[wave, at] = 0
         for zone in range(len(menu.zones)):
-            menu.owed[zone, wave].containers = 0.0
-            menu.owed[zone, wave].item_minutes = 0.0
+            menu.owed[wave, zone].containers = 0.0
+            menu.owed[wave, zone].item_minutes = 0.0
     menu.summary.end_promised_word = 0
     for number in menu.shortlist[: list_unshipped(menu)]:
         order = menu.orders[number]
@@ -136,8 +136,8 @@ def line_up(menu: Menu) -> None:
             for at in range(order.first_container, order.first_container + order.containers):
                 container = menu.containers[at]
                 if container.batch == NONE:
-                    menu.owed[container.zone, wave].containers += 1
-                    menu.owed[container.zone, wave].item_minutes += container.picks * menu.rules.item_minutes
+                    menu.owed[wave, container.zone].containers += 1
+                    menu.owed[wave, container.zone].item_minutes += container.picks * menu.rules.item_minutes
 
 
 @kernel

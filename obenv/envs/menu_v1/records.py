@@ -16,6 +16,7 @@ SITE = record(
 SUMMARY = record(
     steps="i8",
     filed="i8",  # the orders that have cards
+    containers_filed="i8",
     most_picks="i8",  # in any container so far
     # Since the last cutoff.
     surveyed="i8",  # its interval
@@ -42,12 +43,8 @@ SUMMARY = record(
     spare_minutes="f8",
     due_picking="f8",
     next_strain="f8",
-    candidates="i8",
-    most_candidates="i8",
-    settled="i8",
+    most_candidates="i8",  # for the row being gathered
     most_items="f8",  # in a container that can be picked before the next break
-    staked_dock="i8",
-    docks_chosen="?",
 )
 HISTORY = record(
     noted="i8",  # orders
@@ -176,6 +173,9 @@ WAVE = record(
 ROW = record(
     legal="?",
     # A batch.
+    first_candidate="i2",
+    candidates="i2",
+    settled="i2",  # so many of the first candidates are taken in any case
     length="i8",
     minutes="f8",
     late="f8",
@@ -187,5 +187,5 @@ ROW = record(
     value="f8",
     score="f8",
 )
-CARD = record(aisles="u4", order="i4", container="i4", due="i4")
+CARD = record(aisles="u4", order="i4", container="i4", picks="i4")
 OUTCOME = record(**dict.fromkeys((*COST_FEATURES, *COUNT_FEATURES), "f8"))

@@ -25,9 +25,11 @@ from obenv.problem.jit import kernel
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import earliest_departure, rentals_left, trips_left
 
-_ROUNDS_A_PAIR = 3  # rounds of search for each pair of docks
+_TRIPLES_A_ROUND = 5  # the search takes one more round for so many triples of docks
 _LEAST_ROUNDS = 8
-_MOST_ROUNDS = 1500
+_MOST_ROUNDS = 1000
+_PATIENCE = 3  # the search goes on so many times as long, unless delay in picking costs less than
+_SLIGHT_DELAY = 0.25  # mean trips
 _MOST_REMOVED = 6
 _TOLERATED = 0.2  # at first, a plan this share of a trip dearer than the best is still worked on
 _NOISE = 0.3
@@ -49,7 +51,7 @@ def find_safe_plan(menu: Menu) -> None:
         cover(menu, DRAFT, dock, menu.docks[dock].demand)
         served += menu.docks[dock].demand > 0
     if served:
-        _improve(menu, min(_LEAST_ROUNDS + _ROUNDS_A_PAIR * served * served, _MOST_ROUNDS))
+        _improve(menu, min(_LEAST_ROUNDS + served * served * served // _TRIPLES_A_ROUND, _MOST_ROUNDS))
         _fit_whole_orders(menu)
 
 
@@ -72,7 +74,9 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
 def _improve(menu: Menu, rounds: int) -> None:
     least, picking = _price(menu, DRAFT, math.inf)
     copy_plan(menu, DRAFT, BEST)
-    for turn in range(rounds):
+    for turn in range(_PATIENCE * rounds):
+        if turn >= rounds and picking < _SLIGHT_DELAY * menu.site.trip_cost:
+            break
         copy_plan(menu, DRAFT, TRIAL)
         count = take_out_docks(menu, TRIAL, 1 + int(uniform(menu) * _MOST_REMOVED))
         allow_all(menu, uniform(menu), _NOISE * uniform(menu))
@@ -81,7 +85,7 @@ def _improve(menu: Menu, rounds: int) -> None:
         for dock in menu.dock_list[:count]:
             cover(menu, TRIAL, dock, menu.docks[dock].demand)
         improve_trucks(menu, TRIAL)
-        limit = least + _TOLERATED * menu.site.trip_cost * (1 - turn / rounds)
+        limit = least + _TOLERATED * menu.site.trip_cost * max(1 - turn / rounds, 0.0)
         price, trial_picking = _price(menu, TRIAL, limit)
         if price <= limit:
             picking = trial_picking

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from obenv.envs.compiled.slots import BEGIN, SKIP, agent_decides, next_action, settle_step
+from obenv.envs.compiled.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.layout import ROWS
 from obenv.envs.menu_v1.reference import observe, reference_row, take_row
 from obenv.envs.menu_v1.tables import Menu
-from obenv.problem.jit import entry
+from obenv.envs.menu_v1.warming import warm
+from obenv.problem.jit import entry, kernel
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
+
+_MOST_PREFETCHED = 16384  # bytes. A step reads only a part of a larger warehouse's sets of orders
 
 
 @entry
@@ -25,25 +28,38 @@ def step_slots(
     ended: np.ndarray,
 ) -> None:
     """Steps the slots from `start` to `stop`, as `obenv.envs.compiled.slots` describes."""
+    busy_bytes = min(Menu(templates[0]).play.busy_bytes, _MOST_PREFETCHED)
+    prefetch_slot(slots, start, stop, busy_bytes)
+    prefetch_slot(slots, start + 1, stop, busy_bytes)
     for at in range(start, stop):
-        action = next_action(at, stop, slots, templates, actions, seeds, ended)
+        action = next_action(at, slots, templates, actions, seeds, ended)
         if action == SKIP:
             continue
         menu = Menu(slots[at])
-        row = action
-        if action == BEGIN:
-            begin(menu, menu.clock.seed)
-        else:
-            menu.ledger.illegal_actions += not menu.rows[row].legal
-            while not menu.rows[row].legal:
-                row = (row + 1) % ROWS
-        while True:
-            if row == BEGIN or (menu.clock.epoch != Epoch.END and take_row(menu, row)):
-                advance(menu)
-            observe(menu, observations[at])
-            if agent_decides(menu):
-                break
-            row = reference_row(menu, observations[at])
+        prefetch_slot(slots, at + 1, stop, busy_bytes)  # a second time, since a processor drops some of a long run
+        _take_action(menu, action, observations[at])
+        if at + 1 < stop and actions[at + 1] >= 0:
+            warm(Menu(slots[at + 1]), actions[at + 1], observations[at + 1])
+        prefetch_slot(slots, at + 2, stop, busy_bytes)
         for number in range(ROWS):
             masks[at, number] = menu.rows[number].legal
         settle_step(menu, action, at, rewards, ended)
+
+
+@kernel
+def _take_action(menu: Menu, action: int, observation: np.ndarray) -> None:
+    """Takes `action`, which may be BEGIN, and goes on until the agent is asked again."""
+    row = action
+    if action == BEGIN:
+        begin(menu, menu.clock.seed)
+    else:
+        menu.ledger.illegal_actions += not menu.rows[row].legal
+        while not menu.rows[row].legal:
+            row = (row + 1) % ROWS
+    while True:
+        if row == BEGIN or (menu.clock.epoch != Epoch.END and take_row(menu, row)):
+            advance(menu)
+        observe(menu, observation)
+        if agent_decides(menu):
+            return
+        row = reference_row(menu, observation)

@@ -1,12 +1,14 @@
 """The simulator's state, extended with draft plans, estimates and the menu."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
 from obenv.envs.compiled.slots import FaceState
 from obenv.envs.menu_v1 import records
 from obenv.envs.menu_v1.layout import (
+    BATCH_ROWS,
     COST_FEATURES,
     COUNT_FEATURES,
     OBSERVATION_SIZE,
@@ -48,6 +50,13 @@ OUTCOME_SIZE = len(COST_FEATURES) + len(COUNT_FEATURES)
 class Menu(FaceState):
     """The state of `obenv/Warehouse-v1`."""
 
+    busy: ClassVar[tuple[str, ...]] = (
+        "rules", "demand", "clock", "ledger", "play", "site", "summary", "history", "intervals", "spells", "days",
+        "zones", "pickers", "backlog", "zone_backlog", "dock_excess", "rank_starts", "docks", "pace", "rows", "members",
+        "member_containers", "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "gathered",
+        "chosen_docks", "dock_list",
+    )  # fmt: skip
+
     site = Table(records.SITE, axes=0)
     summary = Table(records.SUMMARY, axes=0)
     history = Table(records.HISTORY, axes=0)
@@ -72,9 +81,10 @@ class Menu(FaceState):
     # Between cutoffs. A wave is the trips that load at one time.
     waves = Table(records.WAVE)
     promised = Table("i8", axes=2)  # by wave: the set of orders on its manifests
-    owed = Table(records.WORK, axes=2)  # by zone and wave: what of them is still to pick
+    owed = Table(records.WORK, axes=2)  # by wave and zone: what of them is still to pick
     cards = Table(records.CARD, axes=2)  # by zone and rank: all that choosing among orders needs, close together
     members = Table("i4", axes=2)  # each row's batch
+    member_containers = Table("i4", axes=2)  # its containers as first chosen, to ask for ahead
 
     # Scratch space.
     search = Table(records.SEARCH, axes=0)
@@ -90,7 +100,7 @@ class Menu(FaceState):
     dock_list = Table("i8")
     merits = Table("f8")
     route = Table("i2")
-    candidates = Table("i4")
+    candidates = Table("i4")  # of one row after another
     candidate_aisles = Table("u4")
     candidate_keys = Table("i4")
     gathered = Table("i8")  # a set of orders
@@ -126,9 +136,10 @@ class Menu(FaceState):
             "outcomes": ROWS + 1,
             "waves": MOST_WAVES,
             "promised": (MOST_WAVES, words),
-            "owed": (zones, MOST_WAVES),
+            "owed": (MOST_WAVES, zones),
             "cards": (zones, 64 * words),
-            "members": (ROWS, cart),
+            "members": (BATCH_ROWS, cart),
+            "member_containers": (BATCH_ROWS, cart),
             "free_trucks": trucks + 1,
             "prospects": docks,
             "pending": 2 * trips,
@@ -140,7 +151,7 @@ class Menu(FaceState):
             "dock_list": docks,
             "merits": trips,
             "route": docks,
-            "candidates": cart + MOST_SPARE + LANES,
+            "candidates": BATCH_ROWS * (cart + MOST_SPARE),
             "candidate_aisles": cart + MOST_SPARE + LANES,
             "candidate_keys": cart + MOST_SPARE + LANES,
             "gathered": words,

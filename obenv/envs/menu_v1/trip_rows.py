@@ -7,13 +7,13 @@ import numpy as np
 from obenv.envs.menu_v1.changes import make_change
 from obenv.envs.menu_v1.forecast import orders_left
 from obenv.envs.menu_v1.layout import COST_FEATURES, ROW_WIDTH, ROWS, TRIP_FEATURES, TripRow
-from obenv.envs.menu_v1.outcomes import evaluate, set_prices, weigh_docks
+from obenv.envs.menu_v1.outcomes import evaluate, project, set_prices, weigh_docks
 from obenv.envs.menu_v1.plans import copy_plan, is_on_time, trip_of, uniform, vehicle_of
 from obenv.envs.menu_v1.promises import book_plan, line_up
 from obenv.envs.menu_v1.safe_plan import find_safe_plan
 from obenv.envs.menu_v1.survey import survey
 from obenv.envs.menu_v1.tables import COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
-from obenv.problem.jit import as_int, kernel
+from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.state import NONE, RENTAL
 
 _BOOK_FLAG = TRIP_FEATURES.index("book")
@@ -22,8 +22,8 @@ _RISK = COST_FEATURES.index("risk")
 _BOOKED = as_int(TripRow.BOOK.value)
 _TRIED = as_int(ROWS)  # where a trial's outcome goes
 _LEAST_CHANGES = 4
-_TRIES = 2  # changes of one kind that are projected
-_REROUTINGS = 4
+_REROUTINGS = 2  # that are projected for one row; of other changes, only the likeliest is
+_REROUTINGS_OF_OTHER_LOADS = 4  # with more or less to carry, there are more good routes to find
 _MOST_RISK = 0.75  # mean trips
 _DOCKS_A_TRY = 8  # so many docks bring one more
 
@@ -37,18 +37,20 @@ def open_cutoff(menu: Menu) -> None:
     menu.summary.surveyed = menu.clock.interval
     menu.summary.changes = 0
     menu.summary.most_changes = _LEAST_CHANGES + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4
+    menu.rows[_BOOKED].score = evaluate(menu, DRAFT, _BOOKED)
 
 
 @kernel
 def offer_changes(menu: Menu) -> None:
-    """Fills the rows. For each kind of change a few likely ones are projected, and the reference rule picks one."""
-    menu.rows[_BOOKED].score = evaluate(menu, DRAFT, _BOOKED)
+    """Fills the rows. Where several changes of one kind are projected, the reference rule picks one."""
     if menu.summary.changes >= menu.summary.most_changes:
         return
+    if menu.summary.changes:  # trials have been projected since the draft was
+        project(menu, DRAFT, _BOOKED)
     for dock in range(len(menu.docks)):
         _note_leftovers(menu, dock)
     for kind in range(1, ROWS):
-        tries = (_TRIES if kind < TripRow.REROUTE else _REROUTINGS) + len(menu.docks) // _DOCKS_A_TRY
+        tries = _tries(menu, kind)
         menu.rows[kind].score = -math.inf
         count = _rank_targets(menu, kind, tries)
         for _ in range(min(tries, count)):
@@ -60,6 +62,16 @@ def offer_changes(menu: Menu) -> None:
                 break
             menu.merits[target] = 0.0
             _try_target(menu, kind, target)
+
+
+@inlined
+def _tries(menu: Menu, kind: int) -> int:
+    tries = 1 if kind < TripRow.REROUTE else _REROUTINGS
+    if kind == TripRow.REROUTE_AHEAD or kind == TripRow.REROUTE_SKIPPING:
+        tries = _REROUTINGS_OF_OTHER_LOADS
+    if menu.summary.changes:  # the first menu has found the largest gains
+        tries = max(tries - 1, 1)
+    return tries + len(menu.docks) // _DOCKS_A_TRY
 
 
 @kernel
@@ -216,9 +228,11 @@ def take_trip_row(menu: Menu, number: int) -> bool:
     if number != TripRow.BOOK:
         make_change(menu, number, menu.rows[number].target, menu.rows[number].value)
         copy_plan(menu, TRIAL, DRAFT)
+        menu.outcomes[_BOOKED] = menu.outcomes[number]
+        menu.rows[_BOOKED].score = menu.rows[number].score
         menu.summary.changes += 1
         return False
-    evaluate(menu, DRAFT, _BOOKED)
+    project(menu, DRAFT, _BOOKED)
     weigh_docks(menu)
     book_plan(menu, DRAFT)
     line_up(menu)

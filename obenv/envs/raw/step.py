@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from obenv.envs.compiled.slots import BEGIN, SKIP, next_action, settle_step
+from obenv.envs.compiled.slots import BEGIN, SKIP, next_action, prefetch_slot, settle_step
 from obenv.envs.raw.choices import choose, offer_choices, open_decision
 from obenv.envs.raw.observation import describe_site, write_observation
-from obenv.envs.raw.tables import Raw
+from obenv.envs.raw.tables import BUSY_BYTES, Raw
 from obenv.problem.jit import entry, kernel
 from obenv.sim.events import advance, begin
 
@@ -44,7 +44,8 @@ def step_slots(
 ) -> None:
     """Steps the slots from `start` to `stop`, as `obenv.envs.compiled.slots` describes."""
     for at in range(start, stop):
-        action = next_action(at, stop, slots, templates, actions, seeds, ended)
+        prefetch_slot(slots, at + 1, stop, BUSY_BYTES)
+        action = next_action(at, slots, templates, actions, seeds, ended)
         if action != SKIP:
             raw = Raw(slots[at])
             if take_action(raw, action):

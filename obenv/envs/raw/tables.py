@@ -16,10 +16,13 @@ CHOICE = record(
 )  # fmt: skip
 FIRST_ACTIONS = record(trucks="i8", docks="i8", departures="i8")
 LISTED = record(aisles="i8", order="i4", picks="i4")
+BUSY_BYTES = 4096  # about the small tables at the front of a state
 
 
 class Raw(Menu):
     """The state of `obenv/WarehouseRaw-v0`. The tables on show are kept, since most choices change little of them."""
+
+    busy = ()  # the menu's are idle here, as a rule
 
     choice = Table(CHOICE, axes=0)
     first_actions = Table(FIRST_ACTIONS, axes=0)

@@ -1,0 +1,41 @@
+"""Fetching what a state's next step will read, ahead of its turn in a stack of states."""
+
+import numpy as np
+
+from obenv.envs.menu_v1.tables import Menu
+from obenv.problem.jit import kernel
+from obenv.sim.prefetch import prefetch, prefetch_span
+
+# About what a step uses.
+_ARRIVALS = 5
+_CONTAINERS = 16
+_CANDIDATES = 112
+_COMPETING = 32
+_WAVES = 6
+_WORDS = 8
+
+
+@kernel
+def warm(menu: Menu, action: int, observation: np.ndarray) -> None:
+    """Asks for `observation`, and for what `action` leads to in the large tables. It reads only the busy ones."""
+    clock = menu.clock
+    prefetch_span(observation, 0, len(observation))
+    for place in range(menu.rows[action].length):
+        prefetch(menu.orders, menu.members[action, place])
+        prefetch(menu.containers, menu.member_containers[action, place])
+    prefetch(menu.batches, clock.batches)
+    prefetch_span(menu.orders, clock.arrived, clock.arrived + _ARRIVALS)
+    prefetch_span(menu.containers, menu.summary.containers_filed, menu.summary.containers_filed + _CONTAINERS)
+    prefetch_span(menu.trips, clock.first_pending, clock.trips)
+    prefetch_span(menu.stops, clock.first_pending * len(menu.docks), clock.trips * len(menu.docks))
+    prefetch_span(menu.candidates, 0, _CANDIDATES)
+    prefetch_span(menu.candidate_aisles, 0, _COMPETING)
+    prefetch_span(menu.candidate_keys, 0, _COMPETING)
+    waves = min(menu.summary.waves, _WAVES)
+    prefetch_span(menu.waves, 0, waves)
+    prefetch_span(menu.batch_work, 0, waves)
+    prefetch_span(menu.owed, 0, waves * len(menu.zones))
+    end_word = min(menu.summary.end_promised_word, clock.first_word + _WORDS)
+    for wave in range(waves):
+        first = wave * menu.promised.shape[1]
+        prefetch_span(menu.promised, first + clock.first_word, first + end_word)
