@@ -66,11 +66,11 @@ def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[floa
 
 
 def find_constant(random: np.random.Generator) -> None:
-    """Every pair plays 12 episodes, and the best pairs 96 more."""
+    """Every pair plays 24 episodes, and the best pairs 384 more."""
     pairs = list(product(range(BATCH_ROWS), range(V1.rows)))
-    finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, training_seeds(random, 12)))[:FINALISTS]]
+    finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, training_seeds(random, 24)))[:FINALISTS]]
     cost, (batch_row, trip_row) = min(
-        zip(constant_costs(finalists, training_seeds(random, 96)), finalists, strict=True)
+        zip(constant_costs(finalists, training_seeds(random, 384)), finalists, strict=True)
     )
     print(f"batch row {batch_row}, trip row {trip_row}: geometric mean {np.expm1(cost):.1f} per order")
 
