@@ -31,7 +31,7 @@ LARGEST_REWARD = 10
 LEARNING_RATE = 1e-3
 
 # Learning one part at a time, from the relative reward.
-REWARD_UNITS = {"trips": 0.5, "picking": 0.1}  # about what chance costs against the rule
+REWARD_UNITS = {"trips": 0.5, "picking": 0.1}  # these bring the rewards of random play to the order of 1
 LEARNING_RATES = {"trips": 3e-3, "picking": 4e-3}
 LAST_RATE = 0.05  # of the first
 WATCHED_ENVS = 16
@@ -58,16 +58,20 @@ class _Scaled(VecEnvWrapper):
         return observations, np.clip(rewards / self._unit, -LARGEST_REWARD, LARGEST_REWARD), ended, infos
 
 
+def _environments(settings: TrainingSettings, threads: int, envs: int, **arguments: Any) -> WarehouseVecEnv:
+    kind = type(settings.sources[0])  # an environment plays scenarios or instances, and a preset has both
+    sources = [source for source in settings.sources if isinstance(source, kind)]
+    arguments["instances" if kind is Instance else "scenario"] = sources
+    return WarehouseVecEnv(envs, settings.layout.env_id, threads=threads, **arguments)
+
+
 class _Model:
     """A Stable-Baselines3 model in its own `envs` environments, which take the further `arguments`."""
 
     model: Any
 
     def __init__(self, settings: TrainingSettings, threads: int, envs: int, **arguments: Any) -> None:
-        kind = type(settings.sources[0])  # an environment plays scenarios or instances, and a preset has both
-        sources = [source for source in settings.sources if isinstance(source, kind)]
-        arguments["instances" if kind is Instance else "scenario"] = sources
-        self.env = WarehouseVecEnv(envs, settings.layout.env_id, threads=threads, **arguments)
+        self.env = _environments(settings, threads, envs, **arguments)
         self._settings = settings
         self._started = False
 
@@ -185,7 +189,7 @@ class PpoByParts:
             self._parts[control] = _Model(settings, threads, envs, control=control, reward="relative")
             self._parts[control].build(REWARD_UNITS[control], gamma=1.0, **options)
         # One batch moves a day's cost so much less than chance does that more weights would only gather noise.
-        watched = _Model(settings, 1, WATCHED_ENVS, control="picking").env
+        watched = _environments(settings, 1, WATCHED_ENVS, control="picking")
         random = np.random.default_rng(settings.seed)
         watched.seed(int(training_seeds(random, 1)[0]))
         self._parts["picking"].learn_along(watch_directions(settings.layout, watched, random))

@@ -48,10 +48,7 @@ def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray
     if count < cart:
         for rank in candidates[earlier:count]:
             add(menu.gathered, rank)
-        return
-    for rank in candidates[:earlier]:
-        menu.gathered[rank >> 6] = 0
-    if count > cart:
+    elif count > cart:
         settled = earlier
         for rank in candidates[earlier:cart]:
             settled += rank < first_equal
@@ -60,10 +57,9 @@ def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray
 
 @inlined
 def end_gathering(menu: Menu, zone: int, row: Any) -> None:
-    """Forgets the candidates of `row`, if they have not filled a cart of `zone`, so that the next row can have them."""
-    if row.candidates < menu.zones[zone].batch_capacity:
-        for rank in menu.candidates[row.first_candidate :][: row.candidates]:
-            menu.gathered[rank >> 6] = 0
+    """Empties `gathered`, which holds at most the first cartful of `row` in `zone`, for the next row."""
+    for rank in menu.candidates[row.first_candidate :][: min(row.candidates, menu.zones[zone].batch_capacity)]:
+        menu.gathered[rank >> 6] = 0
 
 
 @inlined
