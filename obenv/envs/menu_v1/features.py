@@ -4,8 +4,7 @@ from typing import Any
 
 from obenv.envs.menu_v1.deadlines import hurry
 from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.survey import level_of
-from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, RISK_WEIGHT, Menu
+from obenv.envs.menu_v1.tables import AFTER_NEXT, DUE, LEVELS, NEXT, RISK_WEIGHT, Menu
 from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
@@ -86,27 +85,31 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     features.late_price = against((late + RISK_WEIGHT * risk) * menu.rules.delay_cost, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:
-        order = menu.orders[member]
-        seen = menu.docks[order.dock]
-        level = level_of(menu, order)
-        progress = slot / order.unscheduled
-        features.progress += progress
-        features.small += slot / order.containers
-        if order.trip != NONE:
-            loading = menu.trips[order.trip].loading
-            features.due += slot * (end <= loading)
-            features.due_hurry += slot * (end <= loading) * hurry(menu, max(loading, end))
-            continue
-        features.overdue += slot * (level == DUE)
-        features.next += slot * (level == NEXT)
-        features.after_next += slot * (level == AFTER_NEXT)
-        features.beyond_end += slot * (level == BEYOND_END)
-        if end <= seen.last_loading:
-            spare = (seen.last_loading - end) / menu.summary.batch_minutes
-            likely = slot * min((spare + 1) / order.unscheduled, 1.0)  # the other zones must pick it too
-            if level <= NEXT and (seen.next_room > 0 or level == DUE):
-                features.next_rides += likely
-                features.stake += likely * seen.order_stake
-                features.hurry += likely * seen.hurry
-            if seen.room > 0:
-                features.fills_truck += likely * (1 + seen.hurry) * (1 + 1 / order.unscheduled) / 4
+        _describe_member(menu, menu.orders[member], end, slot, features)
+
+
+@inlined
+def _describe_member(menu: Menu, order: Any, end: float, slot: float, features: Any) -> None:
+    """Adds an order that is picked by `end`. Multiplies where it could test, since no processor foresees the tests."""
+    share_picked = 1 / order.unscheduled
+    features.progress += slot * share_picked
+    features.small += slot / order.containers
+    if order.trip != NONE:
+        loading = menu.trips[order.trip].loading
+        features.due += slot * (end <= loading)
+        features.due_hurry += slot * (end <= loading) * hurry(menu, max(loading, end))
+        return
+    seen = menu.docks[order.dock]
+    beyond_end = order.due >= len(menu.intervals)
+    level = max(order.due - menu.clock.interval, DUE) + LEVELS * beyond_end
+    features.overdue += slot * (level == DUE)
+    features.next += slot * (level == NEXT)
+    features.after_next += slot * (level == AFTER_NEXT)
+    features.beyond_end += slot * beyond_end
+    spare = max((seen.last_loading - end) / menu.summary.batch_minutes, -1.0)
+    likely = slot * (spare >= 0) * min((spare + 1) * share_picked, 1.0)  # the other zones must pick it too
+    rides = likely * ((level == DUE) | ((level == NEXT) & (seen.next_room > 0)))
+    features.next_rides += rides
+    features.stake += rides * seen.order_stake
+    features.hurry += rides * seen.hurry
+    features.fills_truck += likely * (seen.room > 0) * (1 + seen.hurry) * (1 + share_picked) / 4

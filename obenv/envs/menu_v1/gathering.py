@@ -127,20 +127,32 @@ def choose_members(menu: Menu, zone: int, number: int, keep_first: bool) -> None
         menu.candidate_keys[at] = at if settled <= at < count else _OUT
     for at in range(min(count, width)):
         menu.candidate_aisles[at] = cards[candidates[at]].aisles
-    key = 0
+    members = menu.members[number]
     visited = np.uint32(0)
-    for place in range(row.length):
-        best = place if place < settled else _most_alike(menu, width, visited)
-        rank = candidates[best]
-        order = as_int(cards[rank].order)
-        prefetch(menu.orders, order)
-        prefetch(menu.containers, cards[rank].container)
+    for place in range(settled):
+        members[place] = candidates[place]
+        visited = np.uint32(visited | cards[candidates[place]].aisles)
+    for place in range(settled, row.length):
+        best = _most_alike(menu, width, visited)
+        members[place] = candidates[best]
         menu.candidate_keys[best] = _OUT
+        visited = np.uint32(visited | menu.candidate_aisles[best])
+    _name_members(menu, zone, number)
+
+
+@inlined
+def _name_members(menu: Menu, zone: int, number: int) -> None:
+    """Turns the ranks of a row's members into their orders' numbers."""
+    key = 0
+    for place in range(menu.rows[number].length):
+        card = menu.cards[zone, menu.members[number, place]]
+        order = as_int(card.order)
+        prefetch(menu.orders, order)
+        prefetch(menu.containers, card.container)
         menu.members[number, place] = order
-        menu.member_containers[number, place] = cards[rank].container
+        menu.member_containers[number, place] = card.container
         key += order * (order + 1001) + 1
-        visited = np.uint32(visited | cards[rank].aisles)
-    row.key = key
+    menu.rows[number].key = key
 
 
 @inlined
