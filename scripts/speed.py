@@ -120,6 +120,9 @@ def show_environment(env_id: str, peer: float) -> None:
     steps, days, multiples = zip(*vector_runs(env_id), strict=True)
     spread = f"runs from {min(multiples):.0f} to {max(multiples):.0f} x RWARE"
     _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(days):,.0f} days/s; {spread}")
+    if env_id == obenv.MENU_V1_ENV:  # good trip choices get a longer search than random ones
+        ruled = [vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], control="picking")[1] for _ in range(REPEATS)]
+        _show("  The same, with the rule's trips", f"{median(ruled):,.0f} days/s")
     _show("  A step at ten times the size", f"{single / _median(single_rate, env_id, **TENFOLD):.1f} x")
     usual = vector_rates(env_id, 32, 2000, threads=1)[0]
     _show(

@@ -24,7 +24,7 @@ BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "rule": ("obenv.baselines.rule:RuleAgent", {}),
     "rule-v0": ("obenv.baselines.rule:RuleAgent", {"env_id": MENU_ENV}),
     "random-v1": ("obenv.baselines.simple:RandomAgent", {"env_id": MENU_V1_ENV}),
-    "constant-v1": ("obenv.baselines.simple:ConstantAgent", {"batch_row": 4, "trip_row": 0, "env_id": MENU_V1_ENV}),
+    "constant-v1": ("obenv.baselines.simple:ConstantAgent", {"batch_row": 0, "trip_row": 0, "env_id": MENU_V1_ENV}),
     "rollout": ("obenv.agents.rollout:LookaheadAgent", {}),
     "rollout-v0": ("obenv.baselines.rollout:RolloutAgent", {}),
     "learned": ("obenv.agents.learned:ShippedAgent", {}),

@@ -8,8 +8,17 @@ import pytest
 
 import obenv
 from obenv.agents.random_warehouses import random_warehouse
-from obenv.envs.menu_v1.layout import BATCH_FEATURES, GLOBAL_FEATURES, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.envs.menu_v1.layout import (
+    BATCH_FEATURES,
+    COST_FEATURES,
+    GLOBAL_FEATURES,
+    TRIP_FEATURES,
+    BatchRow,
+    TripRow,
+    split,
+)
 from obenv.envs.menu_v1.tables import MOST_WAVES
+from obenv.envs.menu_v1.weights import TRIP_WEIGHTS
 from obenv.evaluation.checker.rules import check_record
 from obenv.problem.seeds import SELECTION
 from obenv.problem.slicing import take_orders
@@ -122,6 +131,41 @@ def test_skipping_a_dock_shows_its_saving_and_its_delay():
     assert skip["next_transport"] > 0
 
 
+@pytest.mark.parametrize(("delay_cost", "counted"), [(100, 1), (4000, 4)])
+def test_a_change_far_worse_than_the_safe_plan_counts_as_four(delay_cost, counted):
+    """With two docks, a draft may have five changes."""
+    env = make(instance([ready(), ready()], delay_cost=delay_cost))
+    env.reset(seed=0)
+    overall, _ = split(env.step(TripRow.SKIP_DOCK)[0])
+    assert overall[GLOBAL_FEATURES.index("changes_made")] == pytest.approx(counted / 5)
+
+
+def test_dropping_the_only_trip_shows_that_no_order_would_share_the_cost():
+    """Ten orders share the trip's 6000. Without it, their delay of 1000 is the cost per order: as much as 10,000 is."""
+    env = make(instance([ready(due=3)] * 10, delay_cost=100))
+    observation, _ = env.reset(seed=0)
+    for _ in range(3):
+        observation = env.step(TripRow.BOOK)[0]
+    skip = row_features(observation, TripRow.SKIP_DOCK)
+    assert skip["unshipped"] / skip["transport"] == pytest.approx(-10_000 / 6000)
+
+
+def test_no_change_risks_delay_for_nothing_or_for_far_too_little():
+    risky = 0
+    for number in SELECTION[:24]:
+        for observation, _, info in random_steps(make(random_warehouse(number, 0)), 0, limit=300):
+            for row in np.flatnonzero(info["action_mask"] * observation[0]):
+                features = row_features(observation, row)
+                in_trips = {name: features[name] / (1 - features["size"]) for name in COST_FEATURES}
+                risk = TRIP_WEIGHTS["risk"] * in_trips["risk"]
+                gain = sum(TRIP_WEIGHTS[name] * cost for name, cost in in_trips.items())
+                if risk < -0.011:
+                    risky += 1
+                    assert min(in_trips.values()) < -0.009
+                    assert max(risk, gain + risk) > -0.76
+    assert risky > 20
+
+
 def test_costs_mean_the_same_at_any_price_level():
     seen = []
     for factor in (1, 1024):
@@ -141,6 +185,40 @@ def test_a_batch_that_makes_promised_orders_late_says_so_or_is_masked_if_that_is
     others = [row_features(observation, row) for row in np.flatnonzero(info["action_mask"])[1:]]
     assert row_features(observation, BatchRow.SAFE)["due"] == 1
     assert [(row["due"], row["late_orders"]) for row in others] == offered
+
+
+def batch_for_next_truck(orders, **settings):
+    """The places in `orders` of those that the row takes. The truck for dock 0 loads at 70, and dock 1 has none."""
+    others = [order(due=1, dock=1)] * 6  # so that the safe batch is another
+    env = make(instance([*others, *orders, ready()], **settings))
+    env.reset(seed=0)
+    assert env.step(TripRow.BOOK)[4]["action_mask"][BatchRow.NEXT_TRUCK]
+    env.step(BatchRow.NEXT_TRUCK)
+    while not env.step(0)[2]:
+        pass
+    return sorted(number - len(others) for number in env.run_record()["batches"][0]["orders"])
+
+
+def test_the_batch_for_the_next_truck_ends_before_it_loads():
+    """Five orders take 61 minutes and a short walk, and six take 73."""
+    picking = {"setup_minutes": 1, "item_minutes": 12}
+    assert batch_for_next_truck([order(due=1)] * 6, picking=picking) == [0, 1, 2, 3, 4]
+
+
+def test_the_next_truck_gets_the_next_intervals_orders_and_first_those_nearly_done():
+    items = [(zone, 0, 6.0) for zone in range(5)]
+    untouched = order(items[:4], due=1)
+    nearly_done = order(items, due=1, picked=range(1, 5))
+    later = order(due=2)
+    assert batch_for_next_truck([untouched, nearly_done, later], zones=5, batch_capacity=1) == [1]
+    assert batch_for_next_truck([untouched, later], zones=5, batch_capacity=1) == [0]
+
+
+def test_a_lone_zone_that_is_short_of_time_begins_with_a_short_tour():
+    """All three orders are promised to the truck that loads at 70, with little time to spare."""
+    long_tour = order([(0, aisle, 6.0) for aisle in range(4)])
+    day = instance([long_tour, order(), order()], zones=1, batch_capacity=1, picking={"setup_minutes": 19})
+    assert safe_run(day)["batches"][0]["orders"] == [1]
 
 
 def test_no_feature_reaches_the_bounds_but_shares_and_flags():

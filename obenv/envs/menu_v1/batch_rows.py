@@ -1,10 +1,10 @@
 """The batches on offer to an idle picker."""
 
 from obenv.envs.menu_v1.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
-from obenv.envs.menu_v1.gathering import choose_members, end_gathering, file_cards, gather
+from obenv.envs.menu_v1.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
 from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
 from obenv.envs.menu_v1.promises import wave_of
-from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, RISK_WEIGHT, Menu
+from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, NEXT, RISK_WEIGHT, Menu
 from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.backlog import container_in
 from obenv.sim.bits import lowest_bit
@@ -13,9 +13,10 @@ from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
 
 _SAFE = as_int(BatchRow.SAFE.value)
 _WAIT = as_int(BatchRow.WAIT.value)
-_FEW_SPARE = 10  # candidates beyond a cart's worth
+_FEW_SPARE = 8  # candidates beyond a cart's worth
 _MANY_SPARE = 26  # the same, for the rows that aim at short tours
 _WORTH_HURRYING = 0.1  # orders
+_STAKE_WEIGHT = 0.15  # against nearness, in choosing the dock to pick for
 _MOST_HARM = 0.25  # mean trips
 
 
@@ -36,9 +37,10 @@ def offer_batches(menu: Menu, zone: int) -> None:
     listed = as_int(0)
     for number in range(rows):
         listed += _gather_row(menu, zone, number, listed)
+    quickest_first = summary.shortfall > 0 and len(menu.zones) == 1  # no other zone must pick the same orders
     for number in range(rows):
         if menu.rows[number].candidates:
-            choose_members(menu, zone, number, number != BatchRow.QUICK)
+            choose_members(menu, zone, number, number != BatchRow.QUICK and not quickest_first)
             _drop_if_offered(menu, number)
     for number in range(rows):
         if menu.rows[number].length:
@@ -61,10 +63,10 @@ def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
     menu.summary.most_candidates = menu.zones[zone].batch_capacity + spare
     if number == BatchRow.SAFE:
         _gather_promised(menu, zone)
-    elif number != BatchRow.WAIT:
-        _gather_favourites(menu, zone, number)
-    if row.candidates or number == BatchRow.SAFE:
-        gather(menu, zone, row, menu.unshipped, menu.unshipped, menu.clock.end_word)
+    elif number == BatchRow.NEXT_TRUCK or number == BatchRow.FINISHING:
+        _gather_nearly_done(menu, zone, number)
+    if row.candidates or number == BatchRow.SAFE or number == BatchRow.QUICK:
+        gather(menu, zone, row, menu.unshipped, menu.unshipped, menu.clock.end_word * 64)
         end_gathering(menu, zone, row)
     return as_int(row.candidates)
 
@@ -86,37 +88,41 @@ def _gather_promised(menu: Menu, zone: int) -> None:
     row = menu.rows[_SAFE]
     for wave in range(summary.first_wave, summary.waves):
         if menu.owed[wave, zone].containers > 0:
-            if row.candidates == 0:
+            if row.candidates == 0 and len(menu.zones) > 1:
                 sure = int(menu.owed[wave, zone].containers - summary.shortfall)
                 summary.most_candidates = min(summary.most_candidates, max(sure, menu.zones[zone].batch_capacity))
-            gather(menu, zone, row, menu.promised[wave], menu.unshipped, summary.end_promised_word)
+            gather(menu, zone, row, menu.promised[wave], menu.unshipped, summary.end_promised_word * 64)
             if row.candidates < menu.zones[zone].batch_capacity:
                 summary.most_candidates = menu.zones[zone].batch_capacity + _MANY_SPARE
 
 
 @kernel
-def _gather_favourites(menu: Menu, zone: int, number: int) -> None:
+def _gather_nearly_done(menu: Menu, zone: int, number: int) -> None:
+    """For the next truck, being nearly done puts no later order before those of the next interval."""
     row = menu.rows[number]
-    docks = menu.unshipped
-    if number <= BatchRow.BOOKED_FINISHING:
-        docks = menu.chosen_docks
-        if not _choose_docks(menu, number):
+    for_next_truck = number == BatchRow.NEXT_TRUCK
+    docks = menu.chosen_docks
+    if not _choose_docks(menu, for_next_truck):
+        if for_next_truck:
             return
-    if number == BatchRow.BOOKED_FINISHING or number == BatchRow.FINISHING:
-        for level in range(NEARLY_DONE):
-            gather(menu, zone, row, docks, menu.nearly_done[level], menu.clock.end_word)
-    gather(menu, zone, row, docks, menu.unshipped, menu.clock.end_word)
+        docks = menu.unshipped
+    end_rank = menu.clock.end_word * 64
+    end_preferred = min(end_of_ranks(menu, as_int(NEXT)), end_rank) if for_next_truck else end_rank
+    first_level = 1 if for_next_truck else 0  # there, one container left is worth no pass of its own
+    for level in range(first_level, NEARLY_DONE):
+        gather(menu, zone, row, docks, menu.nearly_done[level], end_preferred)
+    gather(menu, zone, row, docks, menu.unshipped, end_rank)
 
 
 @kernel
-def _choose_docks(menu: Menu, number: int) -> bool:
-    """Of the docks whose trucks have room and time: those that load next, or all.
+def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
+    """Of the docks whose trucks have room and time: the `most_pressing`, or all.
 
     Puts their orders in `chosen_docks`, and says whether there are any.
     """
     most = 0.0
     for seen in menu.docks:
-        merit = seen.hurry if number == BatchRow.NEXT_TRUCK else 1.0
+        merit = seen.hurry + _STAKE_WEIGHT * seen.order_stake if most_pressing else 1.0
         seen.merit = merit * ((seen.hurry > 0) & ((seen.next_room > 0) | (seen.room > 0)))
         most = max(most, seen.merit)
     if most == 0:
@@ -138,6 +144,9 @@ def _measure(menu: Menu, zone: int, number: int) -> None:
     row = menu.rows[number]
     row.minutes = batch_minutes(menu, zone, menu.members[number][: row.length])
     most_minutes = min(menu.summary.minutes_left, minutes_for_unplanned(menu, zone, number))
+    if number == BatchRow.NEXT_TRUCK:
+        dock = menu.orders[menu.members[number, 0]].dock
+        most_minutes = min(most_minutes, menu.docks[dock].last_loading - menu.clock.now)
     if row.minutes > most_minutes:
         _shorten(menu, zone, number, most_minutes)
     if row.length == 0 and number == BatchRow.SAFE:

@@ -35,14 +35,17 @@ def file_cards(menu: Menu) -> None:
 
 
 @kernel
-def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray, end_word: int) -> None:
-    """Gives `row` the zone's waiting orders that are in both sets, until a cart is full and all equally due are in."""
+def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray, end_rank: int) -> None:
+    """Gives `row` the waiting orders of `zone` that are in the sets `docks` and `kinds`, and rank before `end_rank`.
+
+    It stops when a cart is full and all equally due orders are in.
+    """
     cart = menu.zones[zone].batch_capacity
     earlier = as_int(row.candidates)
     if earlier >= cart:
         return
     candidates = menu.candidates[row.first_candidate :]
-    count, first_equal = _list_ranks(menu, zone, candidates, earlier, docks, kinds, end_word)
+    count, first_equal = _list_ranks(menu, zone, candidates, earlier, docks, kinds, end_rank)
     row.candidates = count
     row.settled = count
     if count < cart:
@@ -64,7 +67,7 @@ def end_gathering(menu: Menu, zone: int, row: Any) -> None:
 
 @inlined
 def _list_ranks(
-    menu: Menu, zone: int, candidates: np.ndarray, count: int, docks: np.ndarray, kinds: np.ndarray, end_word: int
+    menu: Menu, zone: int, candidates: np.ndarray, count: int, docks: np.ndarray, kinds: np.ndarray, end_rank: int
 ) -> tuple[int, int]:
     """Returns how many candidates there then are, and the first rank as urgent as the one that fills the cart."""
     summary = menu.summary
@@ -75,7 +78,6 @@ def _list_ranks(
     waiting = menu.waiting[zone]
     cards = menu.cards[zone]
     first_rank = 0
-    end_rank = end_word * 64
     at = summary.first_waiting_word
     while at * 64 < end_rank:
         word = waiting[at] & docks[at] & kinds[at] & ~menu.gathered[at]
@@ -96,18 +98,23 @@ def _list_ranks(
 
 
 @inlined
+def end_of_ranks(menu: Menu, level: int) -> int:
+    """The first rank that is due more than `level` intervals after the one being planned."""
+    key = (max(menu.clock.interval, 0) + level + 1) * (len(menu.zones) + 1) - 1
+    return as_int(menu.rank_starts[min(key, len(menu.rank_starts) - 1)])
+
+
+@inlined
 def _equally_due(menu: Menu, rank: int) -> tuple[int, int]:
     """The range of ranks that are due with `rank`. Ranks go by due interval, and overdue orders count as due."""
-    sizes = len(menu.zones) + 1
-    last_key = len(menu.rank_starts) - 1
-    key = (max(menu.clock.interval, 0) + 1) * sizes - 1
+    level = as_int(0)
     first = 0
-    while True:
-        end = as_int(menu.rank_starts[min(key, last_key)])
-        if end > rank:
-            return first, end
+    end = end_of_ranks(menu, level)
+    while end <= rank:
+        level += 1
         first = end
-        key += sizes
+        end = end_of_ranks(menu, level)
+    return first, end
 
 
 @kernel

@@ -14,9 +14,8 @@ class BatchRow(IntEnum):
     SAFE = 0
     WAIT = 1
     NEXT_TRUCK = 2
-    BOOKED_FINISHING = 3
-    FINISHING = 4
-    QUICK = 5
+    FINISHING = 3
+    QUICK = 4
 
 
 class TripRow(IntEnum):

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu_v1.forecast import forecast, orders_left, price_visits
-from obenv.envs.menu_v1.layout import TripRow
 from obenv.envs.menu_v1.plans import vehicle_of, visits_of
 from obenv.envs.menu_v1.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
-from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, COSTS, DRAFT, LEVELS, NEXT, Menu
-from obenv.problem.jit import as_int, kernel
+from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
+from obenv.problem.jit import kernel
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
 
@@ -26,7 +25,7 @@ def set_prices(menu: Menu) -> None:
     """Judges by the safe plan what a visit, a container's room and a delivered order are worth."""
     summary = menu.summary
     site = menu.site
-    project(menu, DRAFT, as_int(TripRow.BOOK.value))
+    project(menu, DRAFT, BOOKED)
     direct = 0.0
     capacity = 0.0
     due_load = 0.0
@@ -52,7 +51,17 @@ def set_prices(menu: Menu) -> None:
     renting = min(max((strain - _NEVER_RENTING) / (_ALWAYS_RENTING - _NEVER_RENTING), 0.0), 1.0)
     summary.room_price = summary.truck_fill**2 * (1 + renting * (site.rental_price - 1))
     summary.order_price = (total_cost(menu) + cost) / max(menu.ledger.delivered + load / summary.order_size, 1.0)
+    summary.safe_leaves = _orders_left_behind(menu)
     price_visits(menu)
+
+
+@kernel
+def _orders_left_behind(menu: Menu) -> float:
+    orders = 0.0
+    for dock in range(len(menu.docks)):
+        for level in range(LEVELS):
+            orders += orders_left(menu, dock, level)
+    return orders
 
 
 @kernel
@@ -98,6 +107,16 @@ def _price_leftovers(menu: Menu, outcome: Any) -> None:
             if not last:
                 share = _FORECAST_STOCK if level <= NEXT else 1.0
                 outcome.stock += menu.stock[dock, level].left * by_container * share
+    if last:
+        outcome.unshipped += _price_of_few_delivered(menu, outcome)
+
+
+@kernel
+def _price_of_few_delivered(menu: Menu, outcome: Any) -> float:
+    """The fewer orders share the episode's cost, the more each one is worth beyond `order_price`."""
+    left = _orders_left_behind(menu)
+    price = (total_cost(menu) + outcome.transport + outcome.delay) / max(menu.clock.arrived - left, 1.0)
+    return max(left - menu.summary.safe_leaves, 0.0) * max(price - menu.summary.order_price, 0.0)
 
 
 @kernel

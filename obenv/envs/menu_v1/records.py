@@ -20,11 +20,13 @@ SUMMARY = record(
     most_picks="i8",  # in any container so far
     # Since the last cutoff.
     surveyed="i8",  # its interval
-    changes="i8",
+    changes="i8",  # a poor one counts as several
     most_changes="i8",
+    safe_score="f8",  # the safe plan's, under the reference rule
     wanted="i8",
     waves="i8",
     end_promised_word="i8",
+    safe_leaves="f8",  # the orders that the safe plan leaves behind
     order_price="f8",  # the cost per delivered order, as it looks now
     order_size="f8",
     batch_minutes="f8",  # of a usual full batch

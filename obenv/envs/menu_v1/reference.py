@@ -10,7 +10,8 @@ from obenv.envs.menu_v1.pace import measure_pace
 from obenv.envs.menu_v1.promises import line_up
 from obenv.envs.menu_v1.survey import survey
 from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.menu_v1.trip_rows import describe_changes, offer_changes, open_cutoff, take_trip_row
+from obenv.envs.menu_v1.trip_rows import describe_changes, open_cutoff, take_trip_row
+from obenv.envs.menu_v1.trip_search import offer_changes
 from obenv.envs.menus.scorer import best_row
 from obenv.problem.jit import as_int, kernel
 from obenv.sim.state import Epoch

@@ -13,6 +13,7 @@ from obenv.envs.menu_v1.layout import (
     COUNT_FEATURES,
     OBSERVATION_SIZE,
     ROWS,
+    TripRow,
 )
 from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.envs.menus.layout import HIDDEN, V1, Head
@@ -27,6 +28,8 @@ TRIAL = as_int(1)
 BEST = as_int(2)
 FORECAST = as_int(3)
 PLANS = 4
+
+BOOKED = as_int(TripRow.BOOK.value)  # the row, and the outcome, of the draft as it stands
 
 # How soon an order is due, against the interval being planned.
 DUE = 0
