@@ -142,6 +142,16 @@ def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
     assert (weights[0] != weights[2]).any()
 
 
+@pytest.mark.parametrize("menu", ["menu", "menu-v0"])
+def test_worker_processes_train_the_same_learner_in_the_same_menu(cli, menu):
+    options = ["--env", menu, "--orders", "60", "--steps", "2048", "--workers", "2"]
+    cli("train", *options, "--seeds", "0-1", "--out", "both")
+    cli("train", *options, "--seed", "1", "--out", "one")
+    alone, in_worker = (read_tensors(Path(folder, "checkpoint.safetensors")) for folder in ("one", "both/seed-1"))
+    assert alone.keys() == in_worker.keys()
+    assert curve("one")[0] == curve("both/seed-1")[0]
+
+
 @pytest.mark.parametrize("algo", ["maskable-ppo", "ppo"])
 def test_ppo_plays_training_seeds_only_and_its_export_acts_as_it_does(algo):
     start = load_policy(PRETRAINED_V0).scorer_weights() if algo == "maskable-ppo" else None

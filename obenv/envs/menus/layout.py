@@ -33,6 +33,10 @@ class Layout:
     batch_features: tuple[str, ...]
     trip_features: tuple[str, ...]
 
+    def __reduce__(self) -> tuple[Any, tuple[str]]:
+        """Layouts are told apart by identity, so a worker process must get its own `V0` or `V1` and no copy."""
+        return layout_of, (self.env_id,)
+
     @property
     def globals(self) -> int:
         """The number of global features."""
