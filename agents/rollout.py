@@ -23,7 +23,11 @@ from obenv.problem.seeds import agent_random, training_seeds
 from obenv.sim.state import Epoch
 
 HORIZON = 4  # orders arrive until so many more cutoffs have passed
-FIRST_FUTURES = 4
+FUTURES = 24
+SMALL_DAY = 200  # orders. With fewer, one future says little and costs little,
+SMALL_DAY_FUTURES = 96  # so there are more
+FIRST_FUTURES = 4  # no plan is dropped before so many futures are played,
+FIRST_SHARE = 6  # and one in so many of them all
 DOUBT = 0.5  # standard errors by which a plan must beat the policy's own
 HOPELESS = 1.0  # standard errors behind the best, at which a plan is tried no further
 
@@ -37,14 +41,16 @@ class _Plan(NamedTuple):
 class LookaheadAgent:
     """Plays `policy`, but at each cutoff tries up to `candidates` plans on up to `futures` futures.
 
+    By default those are 24, and 96 where few orders arrive.
+
     It needs the orders themselves, which its `wrap` makes the environment show. Shown the direct environment, it
     plays as `rollout-v0`.
     """
 
     env_id = V1.env_id
 
-    def __init__(self, policy: Policy, candidates: int = 6, futures: int = 24) -> None:
-        if candidates < 1 or futures < 1:
+    def __init__(self, policy: Policy, candidates: int = 6, futures: int | None = None) -> None:
+        if candidates < 1 or (futures is not None and futures < 1):
             raise InputError("rollout needs at least one candidate and one future")
         self._policy = ShippedAgent(policy)
         self._weights = policy.scorer_weights()
@@ -54,7 +60,7 @@ class LookaheadAgent:
 
     @cached_property
     def _first_release(self) -> RolloutAgent:
-        return RolloutAgent(min(self._candidates, 4), min(self._futures, 8))
+        return RolloutAgent(min(self._candidates, 4), min(self._futures or FUTURES, 8))
 
     def wrap(self, env: gymnasium.Env[Any, Any]) -> gymnasium.Env[Any, Any]:
         """`env`, showing its present state at each cutoff."""
@@ -122,11 +128,12 @@ class LookaheadAgent:
         if menu.clock.interval + HORIZON >= len(menu.intervals):
             until = np.inf
         known = menu.clock.now >= menu.rules.arrivals_end  # nothing more arrives, so there is only one future
+        futures = self._futures or (SMALL_DAY_FUTURES if menu.history.daily < SMALL_DAY else FUTURES)
         costs = np.zeros((len(plans), 0))
         running = np.arange(len(plans))
-        for seed in training_seeds(self._random, 1 if known else self._futures).tolist():
+        for seed in training_seeds(self._random, 1 if known else futures).tolist():
             costs = np.column_stack([costs, [self._cost(plans[at], seed, until) for at in running]])
-            if costs.shape[1] >= FIRST_FUTURES:
+            if costs.shape[1] >= max(FIRST_FUTURES, futures // FIRST_SHARE):
                 behind, error = _mean_and_error(costs - costs[costs.mean(1).argmin()])
                 kept = (behind <= HOPELESS * error) & ((error > 0) | (np.arange(len(costs)) == costs.mean(1).argmin()))
                 kept[0] |= running[0] == 0 and behind[0] <= 2 * HOPELESS * error[0]
