@@ -50,8 +50,9 @@ class LookaheadAgent:
     env_id = V1.env_id
 
     def __init__(self, policy: Policy, candidates: int = 6, futures: int | None = None) -> None:
-        if candidates < 1 or (futures is not None and futures < 1):
-            raise InputError("rollout needs at least one candidate and one future")
+        counts = (candidates, FUTURES if futures is None else futures)
+        if not all(isinstance(count, int | np.integer) and count >= 1 for count in counts):
+            raise InputError(f"rollout needs at least one candidate and one future, in whole numbers, not {counts}")
         self._policy = ShippedAgent(policy)
         self._weights = policy.scorer_weights()
         self._scorer = Scorer(self._weights)

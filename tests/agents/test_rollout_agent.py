@@ -77,3 +77,9 @@ def test_without_its_wrapper_it_warns():
     agent.reset(env.unwrapped.scenario, seed=0)
     with pytest.warns(UserWarning, match="agent.wrap"):
         agent.act(*env.reset(seed=0))
+
+
+@pytest.mark.parametrize("options", [{"futures": 0}, {"futures": 2.5}, {"futures": "many"}, {"candidates": 0}])
+def test_its_counts_are_whole_numbers_from_1(options):
+    with pytest.raises(obenv.InputError, match="at least one candidate and one future"):
+        obenv.make_agent("rollout", **options)
