@@ -49,11 +49,13 @@ def main() -> None:
     """Prints a row for each agent. A warehouse's ratio is that of the mean costs over its seeds."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("agents", nargs="*", default=["learned", "rule", SAFE])
+    parser.add_argument("--first", type=int, default=0, help="the number of the first warehouse")
     parser.add_argument("--warehouses", type=int, default=100)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    episodes = [(warehouse, seed) for seed in range(options.seeds) for warehouse in range(options.warehouses)]
+    numbers = range(options.first, options.first + options.warehouses)
+    episodes = [(warehouse, seed) for seed in range(options.seeds) for warehouse in numbers]
     a2 = np.reshape(list(a2_costs(episodes, options.workers).values()), (options.seeds, -1))
     print("| Agent | Geometric mean | 95th percentile | Dearer than A2 | Worst (warehouse) |\n|---|---:|---:|---:|---|")
     for agent in options.agents:
@@ -62,7 +64,7 @@ def main() -> None:
             if isinstance(cost, Failure):
                 raise SystemExit(f"{agent} failed on {episodes[at]}: {cost.message}")
         ratios = np.reshape([costs[at] for at in range(len(episodes))], a2.shape).mean(0) / a2.mean(0)
-        worst = ", ".join(f"{ratios[at]:.2f} ({at})" for at in np.argsort(-ratios)[:3])
+        worst = ", ".join(f"{ratios[at]:.2f} ({numbers[at]})" for at in np.argsort(-ratios)[:3])
         figures = f"{np.exp(np.log(ratios).mean()):.3f} | {np.quantile(ratios, 0.95):.3f} | {(ratios > 1.0005).sum()}"
         print(f"| `{agent}` | {figures} | {worst} |", flush=True)
 
