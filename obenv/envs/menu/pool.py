@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from obenv.envs.compiled.slots import prefetch_slot
 from obenv.envs.menu.step import BEGIN, restart, step
 from obenv.envs.menu.tables import Menu
 from obenv.problem.instance import Instance
@@ -12,7 +13,6 @@ from obenv.problem.scenario import Scenario
 from obenv.sim.block import allocate_bytes
 from obenv.sim.build import build_state
 from obenv.sim.generator import following_seed
-from obenv.sim.prefetch import prefetch
 from obenv.sim.state import Epoch
 
 SKIP = -3
@@ -37,8 +37,7 @@ def step_slots(
         action = actions[at]
         if action == SKIP:
             continue
-        for line in range(0, _BUSY_BYTES if at + 1 < stop else 0, 64):
-            prefetch(slots[at + 1], line)
+        prefetch_slot(slots, at + 1, stop, _BUSY_BYTES)
         if ended[at] and action != BEGIN:
             action = BEGIN
             seeds[at] = following_seed(seeds[at])

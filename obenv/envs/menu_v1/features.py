@@ -4,7 +4,8 @@ from typing import Any
 
 from obenv.envs.menu_v1.deadlines import hurry
 from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.tables import AFTER_NEXT, DUE, LEVELS, NEXT, RISK_WEIGHT, Menu
+from obenv.envs.menu_v1.survey import level_of
+from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, RISK_WEIGHT, Menu
 from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
@@ -100,12 +101,11 @@ def _describe_member(menu: Menu, order: Any, end: float, slot: float, features: 
         features.due_hurry += slot * (end <= loading) * hurry(menu, max(loading, end))
         return
     seen = menu.docks[order.dock]
-    beyond_end = order.due >= len(menu.intervals)
-    level = max(order.due - menu.clock.interval, DUE) + LEVELS * beyond_end
+    level = level_of(menu, order)
     features.overdue += slot * (level == DUE)
     features.next += slot * (level == NEXT)
     features.after_next += slot * (level == AFTER_NEXT)
-    features.beyond_end += slot * beyond_end
+    features.beyond_end += slot * (level == BEYOND_END)
     spare = max((seen.last_loading - end) / menu.summary.batch_minutes, -1.0)
     likely = slot * (spare >= 0) * min((spare + 1) * share_picked, 1.0)  # the other zones must pick it too
     rides = likely * ((level == DUE) | ((level == NEXT) & (seen.next_room > 0)))
