@@ -3,6 +3,7 @@
 from obenv.envs.menu_v1.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
 from obenv.envs.menu_v1.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
 from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
+from obenv.envs.menu_v1.overload import offer_short_tour
 from obenv.envs.menu_v1.promises import wave_of
 from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, NEXT, RISK_WEIGHT, Menu
 from obenv.problem.jit import as_int, inlined, kernel
@@ -18,6 +19,9 @@ _MANY_SPARE = 26  # the same, for the rows that aim at short tours
 _WORTH_HURRYING = 0.1  # orders
 _STAKE_WEIGHT = 0.15  # against nearness, in choosing the dock to pick for
 _MOST_HARM = 0.25  # mean trips
+_MOST_SLOWER = 1.05  # than the safe batch, for each order, where the zone is short of time
+_SHORT_WALK = 0.6  # the share of a full batch's walk that a shortened one still has
+_MOST_LASTING = 6  # intervals, for which time lost by a strained zone keeps making orders late
 
 
 @kernel
@@ -34,17 +38,19 @@ def offer_batches(menu: Menu, zone: int) -> None:
     look_at_trucks(menu)
     few = menu.zones[zone].waiting < menu.zones[zone].batch_capacity
     rows = 1 if few else BATCH_ROWS
+    pressed = not few and offer_short_tour(menu, zone)
     listed = as_int(0)
-    for number in range(rows):
+    for number in range(as_int(pressed), rows):
         listed += _gather_row(menu, zone, number, listed)
-    quickest_first = summary.shortfall > 0 and len(menu.zones) == 1  # no other zone must pick the same orders
-    for number in range(rows):
+    for number in range(as_int(pressed), rows):
         if menu.rows[number].candidates:
-            choose_members(menu, zone, number, number != BatchRow.QUICK and not quickest_first)
+            choose_members(menu, zone, number, number != BatchRow.QUICK)
             _drop_if_offered(menu, number)
     for number in range(rows):
         if menu.rows[number].length:
             _measure(menu, zone, number)
+            if pressed and _is_slower(menu, number):
+                menu.rows[number].legal = False
     menu.rows[_SAFE].legal = True
     menu.rows[_WAIT].legal = few and menu.rows[_SAFE].length > 0
     if menu.rows[_WAIT].legal:
@@ -167,6 +173,13 @@ def _is_reckless(menu: Menu, number: int) -> bool:
     return orders * menu.rules.delay_cost > _MOST_HARM * menu.site.trip_cost
 
 
+@inlined
+def _is_slower(menu: Menu, number: int) -> bool:
+    row = menu.rows[number]
+    safe = menu.rows[_SAFE]
+    return row.minutes * safe.length > _MOST_SLOWER * safe.minutes * row.length
+
+
 @kernel
 def _shorten(menu: Menu, zone: int, number: int, most_minutes: float) -> None:
     """Leaves out the orders with which the batch would take over `most_minutes`. The first need only fit the spell."""
@@ -211,17 +224,27 @@ def _hurry_safe_batch(menu: Menu, zone: int) -> None:
     best = row.length
     best_late = row.late
     best_risk = row.risk
+    empty_place = _price_of_empty_place(menu, zone)
     for turn in range(row.length, 0, -1):
         row.length = turn - 1 if turn > 1 else best
         row.minutes = batch_minutes(menu, zone, members[: row.length])
         project_batch(menu, zone, _SAFE)
-        saved = best_late - row.late
+        saved = best_late - row.late - (best - row.length) * empty_place
         if menu.orders[members[turn - 1]].trip == NONE:
             saved += RISK_WEIGHT * (best_risk - row.risk)
         if saved > _WORTH_HURRYING:
             best = row.length
             best_late = row.late
             best_risk = row.risk
+
+
+@inlined
+def _price_of_empty_place(menu: Menu, zone: int) -> float:
+    """The orders of later intervals that turn late because a cart of `zone` goes round with one place empty."""
+    pace = menu.pace[zone]
+    wasted = (menu.rules.setup_minutes + _SHORT_WALK * pace.walk) / menu.zones[zone].batch_capacity
+    lasting = min(len(menu.intervals) - menu.clock.interval - 1, _MOST_LASTING)
+    return wasted / pace.per_container * menu.summary.next_strain * lasting
 
 
 @kernel

@@ -144,12 +144,12 @@ def choose_members(menu: Menu, zone: int, number: int, keep_first: bool) -> None
         members[place] = candidates[best]
         menu.candidate_keys[best] = _OUT
         visited = np.uint32(visited | menu.candidate_aisles[best])
-    _name_members(menu, zone, number)
+    name_members(menu, zone, number)
 
 
 @inlined
-def _name_members(menu: Menu, zone: int, number: int) -> None:
-    """Turns the ranks of a row's members into their orders' numbers."""
+def name_members(menu: Menu, zone: int, number: int) -> None:
+    """Turns the ranks of the members of row `number` in `zone` into their orders' numbers."""
     key = 0
     for place in range(menu.rows[number].length):
         card = menu.cards[zone, menu.members[number, place]]

@@ -1,9 +1,10 @@
 """How much a zone's pickers can do in a given time."""
 
 import math
+from typing import Any
 
 from obenv.envs.menu_v1.tables import Menu
-from obenv.problem.jit import inlined, kernel
+from obenv.problem.jit import as_int, inlined, kernel
 from obenv.sim.backlog import container_in
 from obenv.sim.bits import lowest_bit
 from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
@@ -20,19 +21,39 @@ _LOST_BATCH = 0.7  # and wastes this share of one
 @kernel
 def measure_pace(menu: Menu) -> None:
     """Times a few batches of each zone's most urgent orders."""
-    rules = menu.rules
     menu.summary.batch_minutes = 0.0
     for zone in range(len(menu.zones)):
         pace = menu.pace[zone]
         cart = menu.zones[zone].batch_capacity
         walk = _sample_walk(menu, zone)
         if walk > 0:
-            pace.walk = _MEMORY * pace.walk + (1 - _MEMORY) * walk if pace.walk else walk
-        items = (pace.item_minutes + rules.item_minutes) / (pace.seen + 1)
+            pace.usual_walk = _MEMORY * pace.usual_walk + (1 - _MEMORY) * walk if pace.usual_walk else walk
         pace.gain = _SIMILARITY_GAIN * (1 - 1 / cart)
-        pace.per_container = max((rules.setup_minutes + (1 - pace.gain) * pace.walk) / cart + items, 1e-6)
+        set_walk(menu, zone, pace.usual_walk)
         pace.share = (pace.seen + 1) / (menu.history.containers + len(menu.zones))
         menu.summary.batch_minutes += pace.share * pace.per_container * cart
+
+
+@inlined
+def set_walk(menu: Menu, zone: int, walk: float) -> None:
+    """Sets the pace of `zone` for full batches that would `walk` so many minutes if their orders were not alike."""
+    rules = menu.rules
+    pace = menu.pace[zone]
+    items = (pace.item_minutes + rules.item_minutes) / (pace.seen + 1)
+    shared = (rules.setup_minutes + (1 - pace.gain) * walk) / menu.zones[zone].batch_capacity
+    pace.walk = walk
+    pace.per_container = max(shared + items, 1e-6)
+
+
+@kernel
+def walk_alone(menu: Menu, order: Any, index: int) -> float:
+    """The minutes of walking for container `index` of `order`, in a batch of its own."""
+    if menu.walks[index] == 0:
+        container = menu.containers[index]
+        minutes = batch_minutes(menu, as_int(container.zone), menu.by_rank[order.rank : order.rank + 1])
+        walk = minutes - menu.rules.setup_minutes - container.picks * menu.rules.item_minutes
+        menu.walks[index] = max(walk, 1e-6)
+    return menu.walks[index]
 
 
 @kernel

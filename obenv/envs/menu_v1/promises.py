@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from obenv.envs.menu_v1.effort import alone_ready_at
 from obenv.envs.menu_v1.plans import vehicle_of, visits_of
 from obenv.envs.menu_v1.tables import DRAFT, MOST_WAVES, Menu
 from obenv.problem.jit import inlined, kernel
@@ -91,7 +92,11 @@ def unpack_orders(menu: Menu) -> None:
 @kernel
 def book_plan(menu: Menu, plan: int) -> None:
     """Books the trips of the plan last projected, with their manifests, but none that would drive empty."""
+    for seen in menu.docks:
+        if 0 < seen.uncovered < seen.demand:
+            _sort_smallest_first(menu, seen)
     pack_orders(menu, plan)
+    _unpack_hopeless(menu, plan)
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         capacity = vehicle_of(menu, DRAFT, draft.truck).capacity
@@ -105,6 +110,32 @@ def book_plan(menu: Menu, plan: int) -> None:
         order = menu.orders[number]
         if order.trip != NONE:
             order.trip = menu.drafts[plan, order.trip].number
+
+
+@inlined
+def _sort_smallest_first(menu: Menu, seen: Any) -> None:
+    """For a dock that is short of room: small orders then leave fewest late."""
+    wanted = menu.wanted[seen.first : seen.end]
+    count = 0
+    for size in range(seen.smallest, len(menu.zones) + 1):
+        for number in wanted:
+            if menu.orders[number].containers == size:
+                menu.by_effort[count] = number
+                count += 1
+    for at in range(count):
+        wanted[at] = menu.by_effort[at]
+
+
+@inlined
+def _unpack_hopeless(menu: Menu, plan: int) -> None:
+    """Takes orders off the trips that load before they could be complete."""
+    for seen in menu.docks:
+        if menu.plans[plan].trips and menu.drafts[plan, menu.by_loading[0]].loading < seen.ready_by:
+            for number in menu.wanted[seen.first : seen.end]:
+                order = menu.orders[number]
+                if order.trip != NONE and menu.drafts[plan, order.trip].loading < alone_ready_at(menu, order):
+                    menu.drafts[plan, order.trip].gap += order.containers
+                    order.trip = NONE
 
 
 @inlined

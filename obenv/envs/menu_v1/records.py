@@ -153,7 +153,10 @@ PROSPECT = record(
 STOCK = record(orders="f8", containers="f8", picked="f8", left="f8", left_picked="f8")
 WORK = record(containers="f8", item_minutes="f8")
 PACE = record(
-    walk="f8",  # in a full batch
+    usual_walk="f8",  # in a full batch of orders as they come
+    overloaded="?",  # whether the last cutoff's due orders were more than the zone could pick
+    walk_share="f8",  # if so, what a batch walks for an order, against the order's own tour
+    walk="f8",  # in a full batch until the next cutoff
     gain="f8",  # the share of that which choosing similar orders saves
     seen="f8",  # containers
     item_minutes="f8",  # of those
@@ -190,4 +193,12 @@ ROW = record(
     score="f8",
 )
 CARD = record(aisles="u4", order="i4", container="i4", picks="i4")
+RIVAL = record(
+    rank="i8",
+    effort="f8",  # minutes, with its share of a tour like its own
+    price="f8",  # minutes that it adds to a batch beside the longer tour; infinite once it is taken
+    aisles="i8",
+    farthest="i8",
+    deepest="f8",
+)
 OUTCOME = record(**dict.fromkeys((*COST_FEATURES, *COUNT_FEATURES), "f8"))

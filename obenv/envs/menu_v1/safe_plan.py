@@ -52,7 +52,7 @@ def find_safe_plan(menu: Menu) -> None:
         served += menu.docks[dock].demand > 0
     if served:
         _improve(menu, min(_LEAST_ROUNDS + served * served * served // _TRIPLES_A_ROUND, _MOST_ROUNDS))
-        _fit_whole_orders(menu)
+        fit_whole_orders(menu, math.inf)
 
 
 @kernel
@@ -129,13 +129,17 @@ def take_out_docks(menu: Menu, plan: int, most: int) -> int:
 
 
 @kernel
-def _fit_whole_orders(menu: Menu) -> None:
-    """The search counts containers. Where whole orders leave gaps, a dock's demand is padded until they fit."""
+def fit_whole_orders(menu: Menu, most_price: float) -> None:
+    """Searches count containers. Where whole orders leave gaps in DRAFT, a dock's demand is padded until they fit.
+
+    The room added costs at most `most_price` a container.
+    """
     for _ in range(_REPACKINGS):
         schedule_trips(menu, DRAFT)
         pack_orders(menu, DRAFT)
         unpack_orders(menu)
         allow_all(menu, 1.0, 0.0)
+        menu.search.leaving_price = most_price
         fits = True
         for dock in range(len(menu.docks)):
             seen = menu.docks[dock]

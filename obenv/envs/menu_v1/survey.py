@@ -4,6 +4,8 @@ import math
 from typing import Any
 
 from obenv.envs.menu_v1.arrivals import note_arrivals
+from obenv.envs.menu_v1.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
+from obenv.envs.menu_v1.overload import pace_overloaded_zones
 from obenv.envs.menu_v1.pace import busy_minutes, measure_pace, usable_minutes
 from obenv.envs.menu_v1.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
 from obenv.problem.jit import kernel
@@ -28,6 +30,7 @@ def survey(menu: Menu) -> None:
     note_arrivals(menu)
     measure_pace(menu)
     _clear(menu)
+    pace_overloaded_zones(menu)
     pending = _list_pending(menu)
     count = list_unshipped(menu)
     due = _sort_due_by_effort(menu, count, pending)
@@ -88,20 +91,12 @@ def _list_pending(menu: Menu) -> int:
 
 
 @kernel
-def _minutes_for(menu: Menu, container: Any) -> float:
-    """A container's share of a full batch."""
-    pace = menu.pace[container.zone]
-    usual_items = (pace.item_minutes + menu.rules.item_minutes) / (pace.seen + 1)
-    return pace.per_container - usual_items + container.picks * menu.rules.item_minutes
-
-
-@kernel
 def _sort_due_by_effort(menu: Menu, count: int, pending: int) -> int:
     """Counts earlier promises against their trips, sorts the other due orders, and returns how many those are."""
     starts = menu.effort_starts
     for effort in range(len(starts)):
         starts[effort] = 0
-    unit = menu.summary.batch_minutes / menu.zones[0].batch_capacity / 4
+    step, idle_weight = effort_step(menu)
     for at in range(count):
         order = menu.orders[menu.shortlist[at]]
         menu.efforts[at] = NONE
@@ -110,11 +105,7 @@ def _sort_due_by_effort(menu: Menu, count: int, pending: int) -> int:
                 if menu.pending[deadline].trip == order.trip:
                     _reserve_pending(menu, order, deadline, pending)
         elif order.due <= menu.clock.interval:
-            minutes = unit * (order.ready_at > menu.clock.now)
-            for index in range(order.first_container, order.first_container + order.containers):
-                if menu.containers[index].batch == NONE:
-                    minutes += unit + _minutes_for(menu, menu.containers[index])
-            menu.efforts[at] = int(min(minutes / unit, EFFORTS - 1))
+            menu.efforts[at] = effort_of(menu, order, step, idle_weight)
             starts[menu.efforts[at] + 1] += 1
     for effort in range(EFFORTS):
         starts[effort + 1] += starts[effort]
@@ -126,27 +117,19 @@ def _sort_due_by_effort(menu: Menu, count: int, pending: int) -> int:
 
 
 @kernel
-def _alone_ready_at(menu: Menu, order: Any) -> float:
-    """When the order would be complete if every picker dropped all else."""
-    ready_at = order.ready_at
-    for index in range(order.first_container, order.first_container + order.containers):
-        container = menu.containers[index]
-        if container.batch == NONE:
-            minutes = menu.rules.setup_minutes + container.picks * menu.rules.item_minutes
-            ready_at = max(ready_at, menu.clock.now + minutes)
-    return ready_at
-
-
-@kernel
 def _has_slack(menu: Menu, order: Any, deadline: int, pending: int) -> bool:
     """Whether the order can be picked by `deadline` without missing a later one. A booked trip's needs a margin."""
     loading = menu.pending[deadline].loading
-    if loading < menu.clock.now or _alone_ready_at(menu, order) > loading:
+    if loading < menu.clock.now or alone_ready_at(menu, order) > loading:
         return False
     for index in range(order.first_container, order.first_container + order.containers):
         container = menu.containers[index]
         if container.batch == NONE:
-            minutes = _minutes_for(menu, container) + (_margin(menu, container.zone) if deadline < pending else 0.0)
+            minutes = minutes_for(menu, order, index)
+            if deadline < pending:
+                if alone_done_at(menu, order, index) > loading:
+                    return False
+                minutes += _margin(menu, container.zone)
             for other in range(pending + len(menu.docks)):
                 if menu.pending[other].loading >= loading and menu.slack[other, container.zone] < minutes:
                     return False
@@ -165,7 +148,7 @@ def _use_slack(menu: Menu, order: Any, deadline: int, pending: int) -> None:
     for index in range(order.first_container, order.first_container + order.containers):
         container = menu.containers[index]
         if container.batch == NONE:
-            minutes = _minutes_for(menu, container)
+            minutes = minutes_for(menu, order, index)
             menu.pace[container.zone].busy += booked * minutes
             for other in range(pending + len(menu.docks)):
                 if menu.pending[other].loading >= menu.pending[deadline].loading:
@@ -246,7 +229,7 @@ def _group_by_dock(menu: Menu, admitted: int) -> None:
     for number in menu.by_effort[:admitted]:
         seen = menu.docks[menu.orders[number].dock]
         menu.wanted[seen.end] = number
-        menu.soonest[seen.end] = _alone_ready_at(menu, menu.orders[number])
+        menu.soonest[seen.end] = alone_ready_at(menu, menu.orders[number])
         seen.ready_by = max(seen.ready_by, menu.soonest[seen.end])
         seen.end += 1
     menu.summary.wanted = admitted

@@ -44,7 +44,7 @@ MOST_WAVES = 24
 MOST_EXTRA_TRIPS = 400  # in one plan, beyond those that the simulator always has room for
 MOST_SPARE = 120  # a batch is chosen among at most this many more orders than it holds
 LANES = 16  # candidates that a processor can compare at once
-EFFORTS = 64  # how finely orders are sorted by the picking that they still need
+EFFORTS = 256  # how finely orders are sorted by the picking that they still need
 
 COSTS = len(COST_FEATURES)
 OUTCOME_SIZE = len(COST_FEATURES) + len(COUNT_FEATURES)
@@ -86,6 +86,7 @@ class Menu(FaceState):
     promised = Table("i8", axes=2)  # by wave: the set of orders on its manifests
     owed = Table(records.WORK, axes=2)  # by wave and zone: what of them is still to pick
     cards = Table(records.CARD, axes=2)  # by zone and rank: all that choosing among orders needs, close together
+    walks = Table("f4")  # by container: the minutes of its own tour, or 0 until they are first needed
     members = Table("i4", axes=2)  # each row's batch
     member_containers = Table("i4", axes=2)  # its containers as first chosen, to ask for ahead
 
@@ -106,6 +107,7 @@ class Menu(FaceState):
     candidates = Table("i4")  # of one row after another
     candidate_aisles = Table("u4")
     candidate_keys = Table("i4")
+    rivals = Table(records.RIVAL)
     gathered = Table("i8")  # a set of orders
     chosen_docks = Table("i8")  # a set of orders
     batch_work = Table(records.WORK)  # by wave
@@ -141,6 +143,7 @@ class Menu(FaceState):
             "promised": (MOST_WAVES, words),
             "owed": (MOST_WAVES, zones),
             "cards": (zones, 64 * words),
+            "walks": zones * 64 * words,
             "members": (BATCH_ROWS, cart),
             "member_containers": (BATCH_ROWS, cart),
             "free_trucks": trucks + 1,
@@ -157,6 +160,7 @@ class Menu(FaceState):
             "candidates": BATCH_ROWS * (cart + MOST_SPARE),
             "candidate_aisles": cart + MOST_SPARE + LANES,
             "candidate_keys": cart + MOST_SPARE + LANES,
+            "rivals": cart + MOST_SPARE,
             "gathered": words,
             "chosen_docks": words,
             "batch_work": MOST_WAVES,

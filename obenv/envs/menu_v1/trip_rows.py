@@ -7,7 +7,7 @@ from obenv.envs.menu_v1.layout import COST_FEATURES, ROW_WIDTH, ROWS, TRIP_FEATU
 from obenv.envs.menu_v1.outcomes import evaluate, project, set_prices, weigh_docks
 from obenv.envs.menu_v1.plans import copy_plan
 from obenv.envs.menu_v1.promises import book_plan, line_up
-from obenv.envs.menu_v1.safe_plan import find_safe_plan
+from obenv.envs.menu_v1.safe_plan import find_safe_plan, fit_whole_orders
 from obenv.envs.menu_v1.survey import survey
 from obenv.envs.menu_v1.tables import BOOKED, COSTS, DRAFT, OUTCOME_SIZE, TRIAL, Menu
 from obenv.problem.jit import kernel
@@ -69,6 +69,8 @@ def take_trip_row(menu: Menu, number: int) -> bool:
         poor = menu.rows[BOOKED].score < summary.safe_score - _FAR_BEHIND * menu.site.trip_cost
         summary.changes = min(summary.changes + (_POOR_CHANGE if poor else 1), summary.most_changes)
         return False
+    if menu.summary.changes:
+        fit_whole_orders(menu, menu.rules.delay_cost / menu.summary.order_size)
     project(menu, DRAFT, BOOKED)
     weigh_docks(menu)
     book_plan(menu, DRAFT)
