@@ -54,7 +54,8 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
             summary.shortfall = max(summary.shortfall, -spare)
             summary.due_picking = max(summary.due_picking, containers / (containers + done + wave.by_others))
             summary.spare_minutes = min(summary.spare_minutes, wave.usable, spare * pace.per_container)
-    summary.next_strain = _next_strain(menu, zone)
+    summary.next_load = _next_load(menu, zone)
+    summary.next_strain = min(max((summary.next_load - _EASY_LOAD) / (_HARD_LOAD - _EASY_LOAD), 0.0), 1.0)
 
 
 @inlined
@@ -71,8 +72,7 @@ def _count_on_others(menu: Menu, zone: int, wave: Any, containers: float, item_m
 
 
 @kernel
-def _next_strain(menu: Menu, zone: int) -> float:
-    """The chance, roughly, that a container picked for a later interval makes one of the next interval's late."""
+def _next_load(menu: Menu, zone: int) -> float:
     if menu.clock.interval + 1 == len(menu.intervals):
         return 0.0
     pace = menu.pace[zone]
@@ -80,8 +80,7 @@ def _next_strain(menu: Menu, zone: int) -> float:
     containers = menu.zone_backlog[zone, Urgency.DUE] + menu.zone_backlog[zone, Urgency.NEXT] + coming
     loading = menu.intervals[menu.clock.interval + 1].start - menu.site.quickest
     minutes = usable_minutes(menu, loading) * menu.zones[zone].pickers
-    load = (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
-    return min(max((load - _EASY_LOAD) / (_HARD_LOAD - _EASY_LOAD), 0.0), 1.0)
+    return (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
 
 
 @kernel

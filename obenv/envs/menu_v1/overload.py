@@ -13,7 +13,7 @@ from obenv.sim.bits import add
 from obenv.sim.picking import batch_minutes
 from obenv.sim.state import NONE
 
-_STRAINED = 1 / 3  # of `next_strain`: the next interval's picking takes nine tenths of the time for it
+_HIGH_LOAD = 0.6  # for the next interval: from here on, shorter tours save orders
 # A wave can wait for later ones if it has time for so many times its picking, and so many more batches a picker.
 _SLOWER = 1.3
 _SPARE_BATCHES = 2
@@ -77,8 +77,8 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
     elif summary.first_wave < summary.waves and menu.zone_backlog[zone, DUE] > 0:
         if overloaded:
             end_rank = end_of_ranks(menu, as_int(DUE))
-    elif summary.next_strain > _STRAINED:  # no truck is left, so late orders and next ones have the same deadline
-        end_rank = end_of_ranks(menu, as_int(NEXT))
+    elif summary.next_load > _HIGH_LOAD:  # no truck is left, so late orders and next ones have the same deadline
+        end_rank = end_of_ranks(menu, as_int(NEXT if menu.clock.interval >= 0 else DUE))
     return end_rank != NONE and choose_short_tour(menu, zone, among, end_rank)
 
 

@@ -44,7 +44,8 @@ SUMMARY = record(
     shortfall="f8",  # the promised containers that the zone misses if things go badly
     spare_minutes="f8",
     due_picking="f8",
-    next_strain="f8",
+    next_load="f8",  # the picking that the next interval needs, over the time for it
+    next_strain="f8",  # the chance, roughly, that time spent on later orders makes one of the next interval's late
     most_candidates="i8",  # for the row being gathered
     most_items="f8",  # in a container that can be picked before the next break
 )
@@ -196,7 +197,7 @@ CARD = record(aisles="u4", order="i4", container="i4", picks="i4")
 RIVAL = record(
     rank="i8",
     effort="f8",  # minutes, with its share of a tour like its own
-    price="f8",  # minutes that it adds to a batch beside the longer tour; infinite once it is taken
+    price="f8",  # minutes that count against it, beside the longer tour; infinite once it is taken
     aisles="i8",
     farthest="i8",
     deepest="f8",

@@ -8,13 +8,13 @@ import numpy as np
 from obenv.envs.menu_v1.gathering import name_members
 from obenv.envs.menu_v1.layout import BatchRow
 from obenv.envs.menu_v1.pace import walk_alone
-from obenv.envs.menu_v1.tables import MOST_SPARE, Menu
+from obenv.envs.menu_v1.tables import MOST_RIVALS, Menu
 from obenv.problem.jit import as_int, inlined, kernel
-from obenv.problem.tours import s_shape_metres
+from obenv.problem.tours import Routing, s_shape_metres
 from obenv.sim.bits import count_bits, lowest_bit
 
 _SAFE = as_int(BatchRow.SAFE.value)
-_ELSEWHERE = 0.3  # what a container still to pick in another zone counts for, so that zones finish the same orders
+_ELSEWHERE = 0.1  # what a container still to pick in another zone counts for, so that zones finish the same orders
 _SAVED_WALK = 0.3  # of an order's own walk, the share that a later batch is spared
 
 
@@ -22,7 +22,7 @@ _SAVED_WALK = 0.3  # of an order's own walk, the share that a later batch is spa
 def choose_short_tour(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> bool:
     """Fills the safe row from the waiting orders of `zone` in the set `among` that rank before `end_rank`.
 
-    It begins with the quickest, and adds those that take fewest more minutes. Says whether a full cart was found.
+    It begins with the quickest, and adds those that lengthen the tour least. Says whether a full cart was found.
     """
     layout = menu.zones[zone]
     count = _list_rivals(menu, zone, among, end_rank)
@@ -46,7 +46,7 @@ def choose_short_tour(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -
 def _list_rivals(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> int:
     """Lists the orders of least effort that are not `gathered`, in rising order, and returns how many there are."""
     cart = menu.zones[zone].batch_capacity
-    most = cart + MOST_SPARE if cart > 1 else 1
+    most = cart + MOST_RIVALS if cart > 1 else 1
     count = as_int(0)
     for at in range(menu.clock.first_word, min(menu.clock.end_word, (end_rank + 63) // 64)):
         word = menu.waiting[zone, at] & among[at] & ~menu.gathered[at]
@@ -64,9 +64,8 @@ def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int
     card = menu.cards[zone, rank]
     order = menu.orders[card.order]
     elsewhere = _ELSEWHERE * (order.unscheduled - 1) * menu.pace[zone].per_container
-    minutes = card.picks * menu.rules.item_minutes + elsewhere
     walk = walk_alone(menu, order, as_int(card.container))
-    effort = minutes + walk / menu.zones[zone].batch_capacity
+    effort = card.picks * menu.rules.item_minutes + elsewhere + walk / menu.zones[zone].batch_capacity
     if count == most and effort >= menu.rivals[count - 1].effort:
         return count
     place = min(count, most - 1)
@@ -77,7 +76,7 @@ def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int
     rival = menu.rivals[place]
     rival.rank = rank
     rival.effort = effort
-    rival.price = minutes - _SAVED_WALK * walk
+    rival.price = elsewhere - _SAVED_WALK * walk
     rival.aisles = container.aisles
     rival.farthest = container.farthest
     rival.deepest = container.deepest
@@ -86,14 +85,17 @@ def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int
 
 @inlined
 def _cheapest_addition(menu: Menu, layout: Any, tour: Any, count: int) -> int:
-    """The place of the rival that lengthens `tour` least. An S-shape tour stands in for those of other routings."""
+    """The place of the rival that lengthens `tour` least. Other routings than S-shape are judged by their aisles."""
     best = 1
     least = math.inf
     for at in range(1, count):
         rival = menu.rivals[at]
         farthest, deepest = _farther(tour, rival)
         visited = count_bits(tour.aisles | rival.aisles)
-        metres = s_shape_metres(visited, farthest, deepest, layout.aisle_length, layout.aisle_spacing)
+        if menu.rules.routing == Routing.S_SHAPE or visited <= 2:
+            metres = s_shape_metres(visited, farthest, deepest, layout.aisle_length, layout.aisle_spacing)
+        else:
+            metres = 2.0 * farthest * layout.aisle_spacing + visited * layout.aisle_length
         minutes = rival.price + metres / menu.rules.metres_per_minute
         if minutes < least:
             least = minutes

@@ -43,6 +43,7 @@ RISK_WEIGHT = 0.3  # how likely it is that picking goes badly
 MOST_WAVES = 24
 MOST_EXTRA_TRIPS = 400  # in one plan, beyond those that the simulator always has room for
 MOST_SPARE = 120  # a batch is chosen among at most this many more orders than it holds
+MOST_RIVALS = 200  # the same, where a zone is short of time
 LANES = 16  # candidates that a processor can compare at once
 EFFORTS = 256  # how finely orders are sorted by the picking that they still need
 
@@ -160,7 +161,7 @@ class Menu(FaceState):
             "candidates": BATCH_ROWS * (cart + MOST_SPARE),
             "candidate_aisles": cart + MOST_SPARE + LANES,
             "candidate_keys": cart + MOST_SPARE + LANES,
-            "rivals": cart + MOST_SPARE,
+            "rivals": cart + MOST_RIVALS,
             "gathered": words,
             "chosen_docks": words,
             "batch_work": MOST_WAVES,
