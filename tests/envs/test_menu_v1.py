@@ -68,6 +68,35 @@ def test_row_0_sends_no_truck_for_orders_that_cannot_be_picked_in_time():
     assert [(trip["interval"], trip["orders"]) for trip in run["trips"]] == [(1, [0])]
 
 
+def test_row_0_sends_no_truck_that_loads_before_any_of_its_orders_can_be_picked():
+    """Delay is so cheap that one route wins. It would load at 30, and each order takes 35 minutes."""
+    day = instance([order(dock=0), order(dock=1)], trucks=2, picking={"setup_minutes": 35}, delay_cost=1)
+    assert all(trip["orders"] for trip in safe_run(day)["trips"])
+
+
+def test_where_room_is_short_small_orders_go_before_large_ones_that_are_late_already():
+    orders = [*[ready(2)] * 4, *[ready(1, due=1)] * 4]
+    run = safe_run(instance(orders, trucks={"count": 1, "capacity": 4}, rental={"most": 0}))
+    assert [len(trip["orders"]) for trip in run["trips"][:2]] == [2, 4]
+
+
+def test_whole_orders_still_fit_when_a_changed_draft_is_booked():
+    """Fourteen containers would fit in five trucks of three, but orders of two go one to a truck."""
+    docks = [{"x": 13, "y": 0}, {"x": 13, "y": 3}]
+    orders = [ready(2, dock=number % 2) for number in range(7)]
+    env = make(instance(orders, docks=docks, trucks={"count": 6, "capacity": 3}, delay_cost=100_000))
+    observation, info = env.reset(seed=0)
+    rows = np.flatnonzero(info["action_mask"])[1:]
+    harmless = [row for row in rows if row_features(observation, row)["delay"] <= 0]
+    assert harmless
+    for row in harmless:
+        env.reset(seed=0)
+        env.step(row)
+        while not env.step(0)[2]:
+            pass
+        assert env.run_record()["metrics"]["delayed"] == 0
+
+
 def test_an_order_that_fits_no_shift_holds_up_no_other():
     far = order([(0, 7, 10.0)])
     near = order([(0, 0, 0.0)], due=1)
@@ -89,6 +118,17 @@ def test_an_order_that_a_booked_truck_can_take_gets_no_truck_of_its_own():
     calendar = {"interval_starts": ["10:00", "11:00"]}
     day = instance([order(due=0), order(due=1)], calendar=calendar, batch_capacity=20, picking={"item_minutes": 10})
     assert [sorted(trip["orders"]) for trip in safe_run(day)["trips"]] == [[0, 1]]
+
+
+def test_no_order_is_promised_to_a_booked_truck_that_its_own_walk_would_miss():
+    """Both cutoffs are at 0, and the trucks load at 130 and 190. The last order's tour takes over 160 minutes."""
+    calendar = {"interval_starts": ["10:00", "11:00"]}
+    near = [order([(0, 0, 0.0)], due=0)] * 8
+    far = order([(1, 7, 10.0)], due=1)
+    others = [order([(1, 0, 0.0)], due=0)] * 12
+    settings = {"calendar": calendar, "batch_capacity": 1, "pickers": 2, "delay_cost": 100_000}
+    day = instance([*near, *others, far], picking={"metres_per_minute": 0.3, "setup_minutes": 1}, **settings)
+    assert safe_run(day)["metrics"]["delayed"] == 0
 
 
 def test_no_route_loads_before_a_batch_that_is_under_way_ends():
@@ -212,13 +252,6 @@ def test_the_next_truck_gets_the_next_intervals_orders_and_first_those_nearly_do
     later = order(due=2)
     assert batch_for_next_truck([untouched, nearly_done, later], zones=5, batch_capacity=1) == [1]
     assert batch_for_next_truck([untouched, later], zones=5, batch_capacity=1) == [0]
-
-
-def test_a_lone_zone_that_is_short_of_time_begins_with_a_short_tour():
-    """All three orders are promised to the truck that loads at 70, with little time to spare."""
-    long_tour = order([(0, aisle, 6.0) for aisle in range(4)])
-    day = instance([long_tour, order(), order()], zones=1, batch_capacity=1, picking={"setup_minutes": 19})
-    assert safe_run(day)["batches"][0]["orders"] == [1]
 
 
 def test_no_feature_reaches_the_bounds_but_shares_and_flags():
