@@ -1,7 +1,8 @@
 """Hunts for the random warehouses in which `learned` does worst against A2.
 
 A2 is too slow to play them all. So `learned` and the safe row play one seed of many, and A2 only the suspects: those
-where `learned` is dearest against the safe row, and those where most of its cost is orders that missed their truck.
+where `learned` is dearest against the safe row, those where most of its cost is orders that missed their truck, and
+those with much delay and few docks, where better routes cannot make up for worse picking.
 """
 
 import argparse
@@ -20,8 +21,8 @@ from obenv.sim.state import Epoch, State
 SEEDS = range(3)
 
 
-def suspicions(warehouse: int, learned: np.ndarray) -> tuple[float, float]:
-    """In `warehouse`, the cost of the weights `learned` over the safe row's, and its share for missed trucks."""
+def suspicions(warehouse: int, learned: np.ndarray) -> tuple[float, float, float]:
+    """How suspect the weights `learned` are in `warehouse`, in each of the three ways."""
     instance = random_warehouse(warehouse, SEEDS[0])
     player = Autoplayer(V1, [instance], 1)
     safe = player.costs([V1.linear_weights({"safe": 1}, {"book": 1})], [0], [0])[0]
@@ -29,7 +30,9 @@ def suspicions(warehouse: int, learned: np.ndarray) -> tuple[float, float]:
     player.play_on(slots, player.templates[0], BEGIN, 0, learned, Epoch.END)
     result = metrics(State(slots[0]))
     missed = min(result["left_behind"], result["delayed"]) * instance.scenario.delivery.delay_cost
-    return cost_per_order(slots) / max(safe, 1e-9), missed / max(result["total_cost"], 1e-9)
+    total = max(result["total_cost"], 1e-9)
+    delay_by_dock = result["delay_cost"] / total / len(instance.scenario.docks)
+    return cost_per_order(slots) / max(safe, 1e-9), missed / total, delay_by_dock
 
 
 def main() -> None:
@@ -37,7 +40,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=100, help="the number of the first warehouse")
     parser.add_argument("--warehouses", type=int, default=400)
-    parser.add_argument("--suspects", type=int, default=4, help="of each kind")
+    parser.add_argument("--suspects", type=int, default=8, help="of each kind")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     learned = load_policy(PRETRAINED).scorer_weights()
