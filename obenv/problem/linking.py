@@ -1,6 +1,6 @@
 """Numba's pipelines for kernels: one for an entry, and one for the kernels that it calls.
 
-Numba optimises each function together with all that it calls, and turns it into machine code. For an inner kernel
+Numba links each function with all that it calls, optimises it, and turns it into machine code. For an inner kernel
 that work is wasted, since its entry does it all again. Leaving it out shortens a first start to a fraction.
 """
 
@@ -39,17 +39,36 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
+        """Leaves the callees unlinked, or each would be copied once for every level of calls above it."""
+        for library in self._linking_libraries:
+            self._reload_init.update(library._reload_init)
         self._finalize_dynamic_globals()
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """With all that it calls. Callers come first, since the linker drops a function that nothing calls yet."""
+        callees_first: dict[Any, None] = {}
+        _list_libraries(self, callees_first)
+        whole, *callees = (codegen.JITCodeLibrary._get_module_for_linking(each) for each in reversed(callees_first))
+        whole = whole.clone()
+        for module in callees:
+            whole.link_in(module, preserve=True)
+        return whole
 
     def get_pointer_to_function(self, name: str) -> int:
         """No function here can be called from Python."""
         self._ensure_finalized()
         return 0
+
+
+def _list_libraries(library: Any, listed: dict[Any, None]) -> None:
+    """Adds `library` to `listed`, after those that it still has to be linked with."""
+    if library not in listed:
+        if isinstance(library, _LinkOnlyLibrary):
+            for callee in library._linking_libraries:
+                _list_libraries(callee, listed)
+        listed[library] = None
 
 
 class _EntryLibrary(codegen.JITCodeLibrary):

@@ -17,7 +17,7 @@ from obenv.envs.menu_v1.plans import (
 )
 from obenv.envs.menu_v1.safe_plan import take_out_docks
 from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
-from obenv.problem.jit import kernel
+from obenv.problem.jit import as_int, kernel
 from obenv.sim.state import NONE, RENTAL
 
 _MOST_REROUTED = 4
@@ -56,7 +56,7 @@ def _drop_trip(menu: Menu, trip: int) -> None:
     remove_trip(menu, TRIAL, trip)
     menu.search.new_trips = False
     for visit in visits_of(menu, DRAFT, trip)[: menu.drafts[DRAFT, trip].stops]:
-        cover(menu, TRIAL, int(visit.dock), int(visit.load))
+        cover(menu, TRIAL, as_int(visit.dock), as_int(visit.load))
 
 
 @kernel

@@ -36,7 +36,7 @@ def effort_step(menu: Menu) -> tuple[float, float]:
     return minutes / _STEPS_A_CONTAINER, 1.0
 
 
-@inlined
+@kernel
 def effort_of(menu: Menu, order: Any, step: float, idle_weight: float) -> int:
     """The picking that `order` still needs, from 0 to below EFFORTS. The other arguments are `effort_step`'s."""
     minutes = step * (order.ready_at > menu.clock.now)

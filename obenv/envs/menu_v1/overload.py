@@ -7,7 +7,7 @@ from obenv.envs.menu_v1.layout import BatchRow
 from obenv.envs.menu_v1.pace import busy_minutes, set_walk, usable_minutes, walk_alone
 from obenv.envs.menu_v1.short_tours import choose_short_tour
 from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
-from obenv.problem.jit import as_int, inlined, kernel
+from obenv.problem.jit import as_int, kernel
 from obenv.sim.backlog import container_index
 from obenv.sim.bits import add
 from obenv.sim.picking import batch_minutes
@@ -60,7 +60,7 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
     set_walk(menu, zone, walk / batches / (1 - pace.gain))
 
 
-@inlined
+@kernel
 def offer_short_tour(menu: Menu, zone: int) -> bool:
     """If `zone` is short of time, makes the safe row the shortest tour, and says whether it did."""
     summary = menu.summary

@@ -112,7 +112,7 @@ def book_plan(menu: Menu, plan: int) -> None:
             order.trip = menu.drafts[plan, order.trip].number
 
 
-@inlined
+@kernel
 def _sort_smallest_first(menu: Menu, seen: Any) -> None:
     """For a dock that is short of room: small orders then leave fewest late."""
     wanted = menu.wanted[seen.first : seen.end]
@@ -126,7 +126,7 @@ def _sort_smallest_first(menu: Menu, seen: Any) -> None:
         wanted[at] = menu.by_effort[at]
 
 
-@inlined
+@kernel
 def _unpack_hopeless(menu: Menu, plan: int) -> None:
     """Takes orders off the trips that load before they could be complete."""
     for seen in menu.docks:

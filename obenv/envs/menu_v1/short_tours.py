@@ -42,7 +42,7 @@ def choose_short_tour(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -
     return True
 
 
-@inlined
+@kernel
 def _list_rivals(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> int:
     """Lists the orders of least effort that are not `gathered`, in rising order, and returns how many there are."""
     cart = menu.zones[zone].batch_capacity
@@ -58,7 +58,7 @@ def _list_rivals(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> int
     return count
 
 
-@inlined
+@kernel
 def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int:
     """Puts `rank` among the `count` rivals if it is one of the `most` best, and returns their new number."""
     card = menu.cards[zone, rank]
@@ -83,7 +83,7 @@ def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int
     return min(count + 1, most)
 
 
-@inlined
+@kernel
 def _cheapest_addition(menu: Menu, layout: Any, tour: Any, count: int) -> int:
     """The place of the rival that lengthens `tour` least. Other routings than S-shape are judged by their aisles."""
     best = 1
