@@ -52,6 +52,11 @@ def checked_run(agent, source, seed=0, **options):
     return record
 
 
+def safe_run(source, seed=0):
+    """The checked run of always taking row 0 of `obenv/Warehouse-v1`."""
+    return checked_run("constant", source, seed, batch_row=0, trip_row=0, env_id=obenv.MENU_V1_ENV)
+
+
 def random_steps(env, seed, limit=None):
     """Resets a menu environment and takes legal random rows. Yields observation, reward and info."""
     observation, info = env.reset(seed=seed)

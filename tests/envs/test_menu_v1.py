@@ -23,13 +23,9 @@ from obenv.evaluation.checker.rules import check_record
 from obenv.problem.seeds import SELECTION
 from obenv.problem.slicing import take_orders
 from obenv.sim.results import seeded_instance
-from tests.support import checked_run, instance, order, random_steps, ready
+from tests.support import checked_run, instance, order, random_steps, ready, safe_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
-
-
-def safe_run(source, seed=0):
-    return checked_run("constant", source, seed, batch_row=0, trip_row=0, env_id=obenv.MENU_V1_ENV)
 
 
 def make(day, **options):

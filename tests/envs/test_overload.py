@@ -6,16 +6,12 @@ import obenv
 from obenv.agents.random_warehouses import random_scenario, random_warehouse
 from obenv.problem.overrides import override
 from obenv.problem.seeds import SELECTION
-from tests.support import checked_run, instance, order
+from tests.support import checked_run, instance, order, safe_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 
 NEAR = [(0, 0, 1.0)]
 FAR = [(0, 7, 10.0)]
-
-
-def safe_run(source):
-    return checked_run("constant-v1", source, batch_row=0, trip_row=0)
 
 
 def multiple_of_a2(agent, source):
