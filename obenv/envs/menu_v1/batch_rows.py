@@ -107,7 +107,7 @@ def _gather_nearly_done(menu: Menu, zone: int, number: int) -> None:
     """For the next truck, being nearly done puts no later order before those of the next interval."""
     row = menu.rows[number]
     for_next_truck = number == BatchRow.NEXT_TRUCK
-    docks = menu.chosen_docks
+    docks = menu.eligible
     if not _choose_docks(menu, for_next_truck):
         if for_next_truck:
             return
@@ -124,7 +124,7 @@ def _gather_nearly_done(menu: Menu, zone: int, number: int) -> None:
 def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
     """Of the docks whose trucks have room and time: the `most_pressing`, or all.
 
-    Puts their orders in `chosen_docks`, and says whether there are any.
+    Puts their orders in `eligible`, and says whether there are any.
     """
     most = 0.0
     for seen in menu.docks:
@@ -141,7 +141,7 @@ def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
         word = 0
         for dock in menu.dock_list[:count]:
             word |= menu.at_dock[dock, at]
-        menu.chosen_docks[at] = word
+        menu.eligible[at] = word
     return True
 
 

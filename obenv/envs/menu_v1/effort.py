@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from obenv.envs.menu_v1.pace import walk_alone
+from obenv.envs.menu_v1.pace import usual_item_minutes, walk_alone
 from obenv.envs.menu_v1.tables import EFFORTS, Menu
 from obenv.problem.jit import inlined, kernel
 from obenv.sim.picking import earliest_batch_start
@@ -22,8 +22,7 @@ def minutes_for(menu: Menu, order: Any, index: int) -> float:
     if pace.overloaded:
         setup = menu.rules.setup_minutes / menu.zones[container.zone].batch_capacity
         return setup + pace.walk_share * walk_alone(menu, order, index) + items
-    usual_items = (pace.item_minutes + menu.rules.item_minutes) / (pace.seen + 1)
-    return pace.per_container - usual_items + items
+    return pace.per_container - usual_item_minutes(menu, pace) + items
 
 
 @inlined

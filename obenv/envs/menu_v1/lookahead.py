@@ -20,7 +20,7 @@ _MOST_DAYS = 4  # of arrivals that a copy has room for
 # Ranks count the orders yet to arrive, so whatever is filed by rank is left out, and filed anew by `imagine`.
 _BY_RANK = (
     "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "by_rank", "rank_starts",
-    "promised", "cards", "candidates", "rivals", "chosen_docks", "gathered", "tour",
+    "promised", "cards", "candidates", "rivals", "eligible", "gathered", "tour",
 )  # fmt: skip
 
 

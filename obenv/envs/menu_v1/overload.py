@@ -72,7 +72,7 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
         expects_delay = summary.due_picking > 0.5 or menu.zones[zone].pickers == 1
         if overloaded or (summary.shortfall > 0 and expects_delay):
             _join_waves(menu, zone)
-            among = menu.chosen_docks
+            among = menu.eligible
             end_rank = summary.end_promised_word * 64
     elif summary.first_wave < summary.waves and menu.zone_backlog[zone, DUE] > 0:
         if overloaded:
@@ -84,9 +84,9 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
 
 @kernel
 def _join_waves(menu: Menu, zone: int) -> None:
-    """Puts in `chosen_docks` the orders promised to the waves up to the first that has no time to spare in `zone`."""
+    """Puts in `eligible` the orders promised to the waves up to the first that has no time to spare in `zone`."""
     layout = menu.zones[zone]
-    joined = menu.chosen_docks
+    joined = menu.eligible
     for at in range(menu.clock.first_word, menu.summary.end_promised_word):
         joined[at] = 0
     busy = busy_minutes(menu, zone)

@@ -35,14 +35,19 @@ def measure_pace(menu: Menu) -> None:
 
 
 @inlined
+def usual_item_minutes(menu: Menu, pace: Any) -> float:
+    """The minutes that a container's items take in the zone of `pace`, on average."""
+    return (pace.item_minutes + menu.rules.item_minutes) / (pace.seen + 1)
+
+
+@inlined
 def set_walk(menu: Menu, zone: int, walk: float) -> None:
     """Sets the pace of `zone` for full batches that would `walk` so many minutes if their orders were not alike."""
     rules = menu.rules
     pace = menu.pace[zone]
-    items = (pace.item_minutes + rules.item_minutes) / (pace.seen + 1)
     shared = (rules.setup_minutes + (1 - pace.gain) * walk) / menu.zones[zone].batch_capacity
     pace.walk = walk
-    pace.per_container = max(shared + items, 1e-6)
+    pace.per_container = max(shared + usual_item_minutes(menu, pace), 1e-6)
 
 
 @kernel

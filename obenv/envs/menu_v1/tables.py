@@ -58,7 +58,7 @@ class Menu(FaceState):
         "rules", "demand", "clock", "ledger", "play", "site", "summary", "history", "intervals", "spells", "days",
         "zones", "pickers", "backlog", "zone_backlog", "dock_excess", "rank_starts", "docks", "pace", "rows", "members",
         "member_containers", "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "gathered",
-        "chosen_docks", "dock_list",
+        "eligible", "dock_list",
     )  # fmt: skip
 
     site = Table(records.SITE, axes=0)
@@ -110,7 +110,7 @@ class Menu(FaceState):
     candidate_keys = Table("i4")
     rivals = Table(records.RIVAL)
     gathered = Table("i8")  # a set of orders
-    chosen_docks = Table("i8")  # a set of orders
+    eligible = Table("i8")  # a set of orders, for a batch to be chosen from
     batch_work = Table(records.WORK)  # by wave
     features = Table("f4")  # an observation, for when the reference rule decides
     scorer_scratch = Table("f4")
@@ -163,7 +163,7 @@ class Menu(FaceState):
             "candidate_keys": cart + MOST_SPARE + LANES,
             "rivals": cart + MOST_RIVALS,
             "gathered": words,
-            "chosen_docks": words,
+            "eligible": words,
             "batch_work": MOST_WAVES,
             "features": OBSERVATION_SIZE,
             "scorer_scratch": V1.width + 2 * HIDDEN,
