@@ -17,7 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 import obenv
-from obenv.problem.linking import EntryCompiler, LinkOnlyCompiler
+from obenv.problem.pipelines import EntryCompiler, LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

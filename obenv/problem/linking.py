@@ -1,4 +1,4 @@
-"""Numba's pipelines for kernels: one for an entry, and one for the kernels that it calls.
+"""How kernels become machine code: only an entry is optimised whole, with all that it calls.
 
 Numba links each function with all that it calls, optimises it, and turns it into machine code. For an inner kernel
 that work is wasted, since its entry does it all again. Leaving it out shortens a first start to a fraction.
@@ -7,14 +7,7 @@ that work is wasted, since its entry does it all again. Leaving it out shortens 
 from typing import Any
 
 from llvmlite.binding import Linkage, create_new_module_pass_manager
-from numba.core import codegen, compiler, typed_passes, untyped_passes
-from numba.core.compiler_machinery import register_pass
-
-from obenv.problem.lowering import LeanLower
-
-# Results that are frozen rest on these, so they keep Python's rules for indexes.
-_PLAIN_PACKAGES = ("obenv.envs.menu.", "obenv.baselines.")
-_NEEDLESS = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)  # for closures and array expressions
+from numba.core import codegen
 
 
 class _NoEngine:
@@ -30,12 +23,18 @@ class _NoEngine:
         """Does nothing."""
 
 
-class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+class LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """The code of the inner kernel `name`, from Numba's code `generator`."""
+
+    def __init__(self, generator: Any, name: str) -> None:
+        super().__init__(_NoEngine(generator), name)
+
     def _optimize_functions(self, module: Any) -> None:
-        """Only moves variables into registers, which makes the code a fraction as long to link."""
+        """Only moves variables into registers and tidies up, which makes the code a fraction as long to link."""
         module.data_layout = self._codegen._data_layout
         passes = create_new_module_pass_manager()
         passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
 
@@ -65,13 +64,15 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
 def _list_libraries(library: Any, listed: dict[Any, None]) -> None:
     """Adds `library` to `listed`, after those that it still has to be linked with."""
     if library not in listed:
-        if isinstance(library, _LinkOnlyLibrary):
+        if isinstance(library, LinkOnlyLibrary):
             for callee in library._linking_libraries:
                 _list_libraries(callee, listed)
         listed[library] = None
 
 
-class _EntryLibrary(codegen.JITCodeLibrary):
+class EntryLibrary(codegen.JITCodeLibrary):
+    """The code of an entry and of all that it calls."""
+
     def _optimize_final_module(self) -> None:
         """Numba would optimise twice, to prune reference counts that kernels do not keep."""
 
@@ -81,41 +82,3 @@ class _EntryLibrary(codegen.JITCodeLibrary):
                 function.linkage = "internal"
         passes, builder = self._codegen._module_pass_manager(opt=2)
         passes.run(self._final_module, builder)
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _LeanLowering(typed_passes.NativeLowering):
-    _name = "obenv_lowering"
-    lowering_class = LeanLower
-
-
-class _LeanCompiler(compiler.Compiler):
-    def define_pipelines(self) -> Any:
-        """The usual passes, with `LeanLower`."""
-        (pipeline,) = super().define_pipelines()
-        if self.state.func_id.modname.startswith(_PLAIN_PACKAGES):
-            return [pipeline]
-        swapped = {typed_passes.NativeLowering: _LeanLowering}
-        pipeline.passes = [(swapped.get(each, each), name) for each, name in pipeline.passes if each not in _NEEDLESS]
-        pipeline.finalize()
-        return [pipeline]
-
-
-class EntryCompiler(_LeanCompiler):
-    """The pipeline for a kernel that Python calls."""
-
-    def define_pipelines(self) -> Any:
-        """The usual passes, which lower into the library given here."""
-        self.state.library = _EntryLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
-        self.state.library.enable_object_caching()
-        return super().define_pipelines()
-
-
-class LinkOnlyCompiler(_LeanCompiler):
-    """Numba's usual pipeline, ending in a library that is only ever linked into another."""
-
-    def define_pipelines(self) -> Any:
-        """The usual passes, which lower into the library given here."""
-        generator = _NoEngine(self.state.targetctx.codegen())
-        self.state.library = _LinkOnlyLibrary(generator, self.state.func_id.func_qualname)
-        return super().define_pipelines()

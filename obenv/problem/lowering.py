@@ -7,11 +7,17 @@ Numba tests each index for counting from the end, and must assume that any write
 - LLVM is told that different fields never overlap, so the same bytes must not be used as two kinds of record.
 """
 
+import operator
 from functools import reduce
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, config, lowering, types
+
+from obenv.problem.arithmetic import are_numbers
+
+# LLVM optimises a function again in each caller that it moves it into, and a long one gains nothing by the move.
+_LONGEST_MOVED = 700  # instructions, before optimising
 
 
 def table_at(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any]) -> Any:
@@ -68,6 +74,22 @@ class LeanLower(lowering.Lower):
         if isinstance(kind.dtype, types.Record):  # Numba would copy it byte by byte
             return cgutils.raw_memmove(self.builder, pointer, item, cgutils.intp_t(1), kind.dtype.size)
         return self.context.pack_value(self.builder, kind.dtype, item, pointer)
+
+    def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
+        """The operator `op` on the two sides of `expr`, as a `resty`. Numba would work out their types again."""
+        signature = self.fndesc.calltypes[expr]
+        if not are_numbers(signature.args) or op in (operator.pow, operator.ipow):  # a constant power has its own code
+            return super().lower_binop(resty, expr, op)
+        sides = [self._cast_var(*each) for each in zip((expr.lhs, expr.rhs), signature.args, strict=True)]
+        result = self.context.get_function(op, signature)(self.builder, sides)
+        return self.context.cast(self.builder, result, signature.return_type, resty)
+
+    def post_lower(self) -> None:
+        """Keeps a long kernel out of its callers, unless it is `inlined`."""
+        super().post_lower()
+        length = sum(len(block.instructions) for block in self.function.blocks)
+        if length > _LONGEST_MOVED and not self.fndesc.inline:
+            self.function.attributes.add("noinline")
 
     def lower_inst(self, inst: Any) -> None:
         """Lowers the instruction `inst`, and tags its access if that is to a field."""

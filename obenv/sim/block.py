@@ -5,6 +5,7 @@ bytes. In Python, and with NUMBA_DISABLE_JIT=1, the same names are NumPy views.
 """
 
 import math
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numba
@@ -37,6 +38,8 @@ class Table:
         self.axes = axes
 
     def __set_name__(self, owner: type["Block"], name: str) -> None:
+        if name in owner.tables:
+            raise TypeError(f"{owner.__name__} already inherits a table named {name}")
         self.name = name
         self.header = _HEADER_WORDS * len(owner.tables)
         owner.tables = {**owner.tables, name: self}
@@ -122,6 +125,7 @@ def _teach_numba(block: type[Block]) -> None:
         return builder.asm(ir.FunctionType(data.type, [data.type]), "", "=r,0,~{memory}", [data], side_effect=True)
 
 
+@cache
 def _table_type(table: Table) -> Any:
     element = numba.from_dtype(table.dtype)
     return types.Array(element, table.axes, "C") if table.axes else element

@@ -5,7 +5,7 @@ import os
 import numba
 import numpy as np
 
-from obenv.problem.linking import EntryCompiler
+from obenv.problem.pipelines import EntryCompiler
 from obenv.sim.block import record
 from tests.support import python
 
@@ -43,7 +43,7 @@ def test_a_write_to_a_field_is_seen_through_every_other_way_to_it():
 def test_the_bounds_check_refuses_negative_indexes_too():
     script = """
 import numba, numpy as np, pytest
-from obenv.problem.linking import EntryCompiler
+from obenv.problem.pipelines import EntryCompiler
 
 item = numba.njit(pipeline_class=EntryCompiler)(lambda table, at: table[at])
 part = numba.njit(pipeline_class=EntryCompiler)(lambda table, at: len(table[:at]))
@@ -54,3 +54,21 @@ for kernel, at in ((item, -1), (item, 3), (part, -1)):
 """
     done = python("-c", script, env={**os.environ, "NUMBA_BOUNDSCHECK": "1"})
     assert done.returncode == 0, done.stderr
+
+
+def test_only_a_long_kernel_stays_out_of_its_callers():
+    def stays_out(sums):
+        source = "def add(table, at):\n" + "    at += table[at]\n" * sums + "    return at"
+        exec(source, names := {"__name__": __name__})
+        kernel = compiled(names["add"])
+        assert kernel(np.ones(sums, np.int64), 0) == sums
+        functions = kernel.overloads[kernel.signatures[0]].library.get_defined_functions()
+        return any(
+            b"noinline" in attribute
+            for function in functions
+            if "add" in function.name
+            for attribute in function.attributes
+        )
+
+    assert not stays_out(5)
+    assert stays_out(200)

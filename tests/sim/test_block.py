@@ -1,6 +1,7 @@
 """Kernels find a block's own tables, whatever other blocks there are."""
 
 import numba
+import pytest
 
 from obenv.sim.block import Block, Table
 
@@ -30,3 +31,12 @@ def test_busy_tables_come_first_whatever_their_size():
     block.large[:] = 7
     front = block.buffer[: block.busy_bytes()].view("i8")
     assert ((front == 7).sum(), (front == -1).sum()) == (1000, 0)
+
+
+def test_a_table_cannot_hide_an_inherited_one():
+    class Base(Block):
+        orders = Table("i8")
+
+    with pytest.raises((TypeError, RuntimeError)) as refusal:  # Python 3.11 wraps the error
+        type("Derived", (Base,), {"orders": Table("i4")})
+    assert "already inherits a table named orders" in str(refusal.value.__cause__ or refusal.value)
