@@ -261,6 +261,16 @@ def test_no_feature_reaches_the_bounds_but_shares_and_flags():
             assert {names[at] for at in np.flatnonzero(np.abs(rows).max(0) == 1)} <= whole
 
 
+def test_the_shares_of_a_full_cart_stay_in_the_observation_space():
+    """In single precision, ten tenths add up to more than one."""
+    for cart in range(1, 41):
+        env = make(instance([order()] * cart, batch_capacity=cart, picking={"item_minutes": 0.1}))
+        env.reset(seed=0)
+        observation = env.step(TripRow.BOOK)[0]
+        assert row_features(observation, BatchRow.SAFE)["small"] == pytest.approx(1, abs=1e-5)
+        assert observation in env.observation_space
+
+
 def test_nothing_shown_depends_on_later_orders():
     day = seeded_instance(obenv.make_scenario(orders=400), 0)
     early = replace(day, orders=take_orders(day.orders, np.flatnonzero(day.orders.arrival <= 300)))

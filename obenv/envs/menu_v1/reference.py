@@ -5,7 +5,7 @@ import numpy as np
 from obenv.envs.menu_v1.arrivals import note_arrivals
 from obenv.envs.menu_v1.batch_rows import offer_batches, take_batch_row
 from obenv.envs.menu_v1.features import describe_batch, describe_warehouse
-from obenv.envs.menu_v1.layout import BATCH, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
+from obenv.envs.menu_v1.layout import BATCH, BATCH_ROWS, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
 from obenv.envs.menu_v1.pace import measure_pace
 from obenv.envs.menu_v1.promises import line_up
 from obenv.envs.menu_v1.survey import survey
@@ -43,6 +43,8 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
         for number in range(ROWS):
             if menu.rows[number].legal:
                 describe_batch(menu, zone, number, rows[number])
+        for at in range(GLOBALS, GLOBALS + BATCH_ROWS * ROW_WIDTH):  # a full cart's shares can round to just over 1
+            observation[at] = min(observation[at], np.float32(1))
     describe_warehouse(menu, observation[:GLOBALS].view(GLOBAL)[0])
     for number in range(ROWS):
         observation[GLOBALS + number * ROW_WIDTH] = menu.rows[number].legal
