@@ -114,7 +114,7 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
     assert costs["run"] < 0.8 * costs["random-v1"]
 
 
-def test_adapting_starts_from_the_shipped_weights_keeps_the_best_and_is_judged(cli):
+def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_is_judged(cli):
     cli("init")
     cli("import", "orders.csv", "--scenario", "scenario.toml", "--out", "day.json")
     verdict = cli("train", "--out", "run", "--instance", "day.json", "--steps", "20000").out
@@ -125,7 +125,9 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_best_and_is_judged(c
         return np.expm1(np.log1p(Autoplayer(V1, seen).costs(weights, range(len(seen)), [0] * len(seen))).mean())
 
     assert curve("run")[0][1] == pytest.approx(cost(PRETRAINED), abs=0.01)
-    assert min(cost for _, cost in curve("run")) == pytest.approx(cost("run"), abs=0.01)
+    rounds = [each for _, each in curve("run")]
+    near_best = [each for each in rounds if each <= 1.003 * min(rounds)]
+    assert cost("run") == pytest.approx(near_best[-1], abs=0.01)
     for opponent in ("a2", "learned"):
         assert re.search(f"run/ (is better than|is WORSE than|costs the same as) {opponent}", verdict)
 
