@@ -31,6 +31,12 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
         self._source: Source = supply.sources[0]
         self._seed: int | None = None
         self._running = False
+        self.was_copied = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """`copy`, `deepcopy` and `pickle` all come here. A copy holds the true future, which a score must mention."""
+        self.was_copied = True
+        return vars(self)
 
     @property
     def scenario(self) -> Scenario:

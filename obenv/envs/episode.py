@@ -13,6 +13,7 @@ from obenv.files.records import Record
 from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
+from obenv.problem.seeds import TRAINING, agent_random
 
 
 class Agent(Protocol):
@@ -36,12 +37,21 @@ class Agent(Protocol):
 
 @dataclass(frozen=True)
 class Episode:
-    """A finished episode: its metrics, the agent's decision time and count of stopped solves, and its environment."""
+    """A finished episode.
+
+    Attributes:
+        metrics: Its figures.
+        seconds: The agent's decision time.
+        solver_limits: How many of the agent's solves stopped at their limit.
+        env: The environment, without wrappers.
+        saw_future: Whether the agent copied the environment, and with it all that was still to come.
+    """
 
     metrics: dict[str, float]
     seconds: float
     solver_limits: int
     env: WarehouseBase
+    saw_future: bool = False
 
     def record(self, agent_name: str) -> Record:
         """The run record, with `agent_name` as its agent."""
@@ -93,14 +103,19 @@ def environment_for(agent: Agent, source: Source) -> tuple[gymnasium.Env[Any, An
     return env, witness
 
 
-def play(agent: Agent, source: Source, seed: int) -> Episode:
-    """Lets `agent` play the scenario or instance `source` on `seed`.
+def unrelated_seed(seed: int) -> int:
+    """A training seed that follows from `seed`, but gives other orders and luck. Any library's generator takes it."""
+    return int(agent_random(seed).integers(TRAINING.start, 2**31))
+
+
+def play(agent: Agent, source: Source, seed: int, agent_seed: int | None = None) -> Episode:
+    """Lets `agent` play the scenario or instance `source` on `seed`. It is told `agent_seed`, or else that same one.
 
     Warning about hopeless input is left to the caller, who can do it once.
     """
     env, witness = environment_for(agent, source)
     observation, info = env.reset(seed=seed)
-    agent.reset(scenario_of(source), seed=seed)
+    agent.reset(scenario_of(source), seed=seed if agent_seed is None else agent_seed)
     seconds = 0.0
     while witness.metrics is None:
         if witness.seeds != [seed]:
@@ -111,6 +126,5 @@ def play(agent: Agent, source: Source, seed: int) -> Episode:
         observation, _, ended, cut, info = env.step(action)
         if (ended or cut) and witness.metrics is None:
             raise InputError("the agent's wrapper ended the episode early; only whole episodes can be compared")
-    return Episode(
-        witness.metrics, seconds, int(getattr(agent, "solver_limits", 0)), cast(WarehouseBase, env.unwrapped)
-    )
+    bare = cast(WarehouseBase, env.unwrapped)
+    return Episode(witness.metrics, seconds, int(getattr(agent, "solver_limits", 0)), bare, bare.was_copied)
