@@ -13,7 +13,7 @@ import obenv
 
 MENU = "obenv/Warehouse-v1"
 RAW = "obenv/WarehouseRaw-v0"
-STORED_POLICY = str(Path(__file__).with_name("menu-v1-policy"))
+STORED_POLICY = str(Path(__file__).parent / "a7f60c0" / "policy")
 
 
 def seen_and_earned(env_id, settings):

@@ -1,11 +1,7 @@
-"""Programs written against a release still run, and what it stored still opens.
-
-Each folder beside this file holds what one release stored, and in expected.json what its programs computed.
-"""
+"""Programs written against the first release still run, and what it stored still opens."""
 
 import csv
 import json
-import shutil
 from pathlib import Path
 
 import gymnasium
@@ -15,19 +11,10 @@ import pytest
 import obenv
 from tests.evaluation.studies import episodes
 
+RELEASE = "ce2b346"
 MENU = "obenv/Warehouse-v0"
 DIRECT = "obenv/WarehouseDirect-v0"
 STUDY = ["benchmark", "--agents", "a2,constant", "--orders", "60", "--no-bound", "--out", "study"]
-
-
-@pytest.fixture(
-    params=sorted(file.parent for file in Path(__file__).parent.glob("*/expected.json")), ids=lambda p: p.name
-)
-def expected(request, cli, tmp_path):
-    """Puts a release's files in the working folder, and gives its figures."""
-    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
-    figures = json.loads(Path("expected.json").read_text())
-    return {name: pytest.approx(figure, rel=1e-5) for name, figure in figures.items()}
 
 
 def cost_in_a_users_loop(name, env_id, **settings):
