@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from obenv.agents.policy import PRETRAINED_V0, ROW_SCORER, Policy, load_policy, plain_widths
-from obenv.envs.menus.layout import V0
-from obenv.envs.menus.scorer import Scorer
+from obenv.envs.scoring.layout import V0
+from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import safetensors.numpy
 
-from obenv.envs.menus.layout import LAYOUTS, V0, Head, Layout, layout_of_weights
+from obenv.envs.scoring.layout import LAYOUTS, V0, Head, Layout, layout_of_weights
 from obenv.errors import InputError
 from obenv.files.text import FilePath, naming, read_bytes, read_json, write_json, write_whole
 

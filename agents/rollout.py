@@ -9,14 +9,14 @@ import numpy as np
 
 from obenv.agents.learned import ShippedAgent
 from obenv.agents.policy import Policy
-from obenv.baselines.rollout import RolloutAgent
+from obenv.baselines.legacy.rollout import RolloutAgent
 from obenv.envs.menu_v1.autoplay import play_on
 from obenv.envs.menu_v1.layout import TripRow, split
 from obenv.envs.menu_v1.lookahead import ShowsPresent, imagine
 from obenv.envs.menu_v1.tables import DRAFT, Menu
-from obenv.envs.menus.autoplay import cost_per_order
-from obenv.envs.menus.layout import AT_CUTOFF, V1
-from obenv.envs.menus.scorer import Scorer
+from obenv.envs.scoring.autoplay import cost_per_order
+from obenv.envs.scoring.layout import AT_CUTOFF, V1
+from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random, training_seeds

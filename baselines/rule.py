@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.envs.menus.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
-from obenv.envs.menus.scorer import Scorer
+from obenv.envs.scoring.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
+from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.scenario import Scenario
 
 V0_BATCH_WEIGHTS = {

@@ -4,14 +4,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from obenv.aliases import install_aliases
 from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, register_environments
 from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 
 if TYPE_CHECKING:
-    from obenv.envs.episode import Agent
+    from obenv.envs.core.episode import Agent
     from obenv.evaluation.api import benchmark, evaluate, sweep
     from obenv.evaluation.comparison import Comparison
-    from obenv.evaluation.registry import make_agent
+    from obenv.evaluation.loading.registry import make_agent
     from obenv.evaluation.studies.cautions import ComparisonWarning
     from obenv.files.instances import load_instance
     from obenv.files.scenarios import make_scenario
@@ -40,6 +41,7 @@ __all__ = [
     "tour_length",
 ]
 
+install_aliases()
 register_environments()
 
 # In a checkout, baselines/ and agents/ lie beside this package and not in it.
@@ -49,14 +51,14 @@ if not (_parent / "obenv" / "baselines").is_dir():
 
 # Imported on first use, so that `obenv --help` does not wait for Numba.
 _HOMES = {
-    "Agent": "obenv.envs.episode",
+    "Agent": "obenv.envs.core.episode",
     "Comparison": "obenv.evaluation.comparison",
     "ComparisonWarning": "obenv.evaluation.studies.cautions",
     "Scenario": "obenv.problem.scenario",
     "benchmark": "obenv.evaluation.api",
     "evaluate": "obenv.evaluation.api",
     "load_instance": "obenv.files.instances",
-    "make_agent": "obenv.evaluation.registry",
+    "make_agent": "obenv.evaluation.loading.registry",
     "make_scenario": "obenv.files.scenarios",
     "sweep": "obenv.evaluation.api",
     "tour_length": "obenv.problem.tours",

@@ -20,7 +20,7 @@ from surrogate_search import Levels, Trial, Values, best_of, loss, propose
 
 import obenv
 from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.evaluation.paper import figures as paper
 from obenv.evaluation.paper.design import SENSITIVITIES, larger_trucks
 from obenv.problem.seeds import CALIBRATION

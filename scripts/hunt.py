@@ -12,9 +12,9 @@ from random_warehouses import a2_costs, cost_of
 
 from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.random_warehouses import random_warehouse
-from obenv.envs.compiled.slots import BEGIN
-from obenv.envs.menus.autoplay import Autoplayer, cost_per_order
-from obenv.envs.menus.layout import V1
+from obenv.envs.batched.slots import BEGIN
+from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
+from obenv.envs.scoring.layout import V1
 from obenv.sim.results import metrics
 from obenv.sim.state import Epoch, State
 

@@ -12,7 +12,7 @@ import numpy as np
 
 import obenv
 from obenv.agents.random_warehouses import random_warehouse
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.evaluation.checker.rules import check_record
 from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.files.sources import source_digest

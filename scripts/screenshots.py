@@ -9,7 +9,7 @@ from matplotlib.image import imsave
 from playwright.sync_api import sync_playwright
 
 import obenv
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.evaluation.pages.replay import replay_page
 from obenv.files.text import write_json, write_whole
 

@@ -15,7 +15,7 @@ import gymnasium
 import numpy as np
 
 import obenv
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 
 SECONDS = 2.0
 REPEATS = 3

@@ -10,15 +10,15 @@ from itertools import product
 import numpy as np
 
 from obenv.agents.training.warehouses import training_mix
-from obenv.envs.compiled.pool import Pool
-from obenv.envs.compiled.slots import SKIP
+from obenv.envs.batched.pool import Pool
+from obenv.envs.batched.slots import SKIP
+from obenv.envs.batched.threads import usable_cores
+from obenv.envs.core.supply import Supply
 from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.menu_v1.layout import BATCH_ROWS
 from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.envs.menus.autoplay import Autoplayer
-from obenv.envs.menus.layout import AT_CUTOFF, V1
-from obenv.envs.supply import Supply
-from obenv.envs.threads import usable_cores
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import AT_CUTOFF, V1
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import training_seeds
 from obenv.sim.results import metrics

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import obenv
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.evaluation.checker.rules import check_record
 from obenv.files.instances import parse_instance
 

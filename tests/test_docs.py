@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from obenv.envs.menus.layout import V0, V1
 from obenv.envs.raw.layout import COLUMNS
-from obenv.evaluation.registry import BUILT_IN
+from obenv.envs.scoring.layout import V0, V1
+from obenv.evaluation.loading.registry import BUILT_IN
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,10 +7,24 @@ import re
 import pytest
 
 import obenv
+from obenv.aliases import homes_of
 from obenv.evaluation.fingerprints import imported_by
 from tests.support import ROOT
 
-LAYERS = ["errors", "problem", "sim", "files", "envs", "baselines", "agents", "evaluation", "cli", "__main__"]
+LAYERS = [
+    "aliases",
+    "errors",
+    "compiler",
+    "problem",
+    "sim",
+    "files",
+    "envs",
+    "baselines",
+    "agents",
+    "evaluation",
+    "cli",
+    "__main__",
+]
 
 
 def module_name(file):
@@ -52,3 +66,10 @@ def test_a_public_name_explains_its_arguments(name):
     assert public.__doc__
     arguments = inspect.signature(public).parameters if inspect.isfunction(public) else []
     assert [argument for argument in arguments if not re.search(rf"\b{argument}\b", public.__doc__)] == []
+
+
+def test_the_project_uses_no_earlier_import_path():
+    files = [*FILES, *(ROOT / "scripts").glob("*.py"), *(ROOT / "docs").rglob("*.py"), *(ROOT / "docs").glob("*.md")]
+    used = {name for file in files for name in re.findall(r"\bobenv(?:\.\w+)+", file.read_text(encoding="utf-8"))}
+    assert "obenv.sim.state" in used
+    assert [name for name in used if homes_of(name)] == []

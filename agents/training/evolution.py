@@ -6,10 +6,10 @@ from itertools import islice
 import numpy as np
 
 from obenv.agents.training.whitening import WAIT_ROWS, batch_rows, even_directions, whitening
-from obenv.envs.compiled.slots import BEGIN
-from obenv.envs.menus.autoplay import Autoplayer
-from obenv.envs.menus.layout import V0, V1, Head, Layout, layout_of_size
-from obenv.envs.menus.scorer import Scorer
+from obenv.envs.batched.slots import BEGIN
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V0, V1, Head, Layout, layout_of_size
+from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
 

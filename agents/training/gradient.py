@@ -14,11 +14,11 @@ from obenv.agents.training.evolution import evolve_batch_head
 from obenv.agents.training.network import SHARPNESS, head_scores
 from obenv.agents.training.scorer_learner import ScorerLearner, round_budget
 from obenv.agents.training.settings import TrainingSettings
-from obenv.envs.compiled.slots import BEGIN
-from obenv.envs.menus.autoplay import cost_per_order
-from obenv.envs.menus.layout import AT_CUTOFF, Head
-from obenv.envs.menus.scorer import Scorer
-from obenv.envs.threads import map_in_threads
+from obenv.envs.batched.slots import BEGIN
+from obenv.envs.batched.threads import map_in_threads
+from obenv.envs.scoring.autoplay import cost_per_order
+from obenv.envs.scoring.layout import AT_CUTOFF, Head
+from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
 

@@ -7,7 +7,7 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
-from obenv.envs.menus.layout import AT_CUTOFF, V0, Head, Layout, layout_of_size, layout_of_weights
+from obenv.envs.scoring.layout import AT_CUTOFF, V0, Head, Layout, layout_of_size, layout_of_weights
 
 SHARPNESS = 5.0  # scores to logits
 VALUE_WIDTH = 64

@@ -17,8 +17,8 @@ from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
 from obenv.agents.training.settings import MASKABLE_PPO, TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.agents.training.whitening import AlongDirections, watch_directions
-from obenv.envs.menu.tables import Menu
-from obenv.envs.menus.layout import Head
+from obenv.envs.menu_v0.tables import Menu
+from obenv.envs.scoring.layout import Head
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import training_seeds
 from obenv.sim.build import build_state

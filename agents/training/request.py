@@ -19,7 +19,7 @@ from obenv.agents.training.settings import (
 )
 from obenv.agents.training.warehouses import paper_cases, training_mix, v0_training_mix
 from obenv.baselines.rule import rule_weights
-from obenv.envs.menus.layout import V0, V1, Head, Layout
+from obenv.envs.scoring.layout import V0, V1, Head, Layout
 from obenv.errors import InputError, suggest
 from obenv.files.provenance import command_line
 from obenv.files.sources import Source, resolve_sources

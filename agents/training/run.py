@@ -15,12 +15,12 @@ from torch.utils.tensorboard import SummaryWriter
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Policy, read_tensors, save_policy
 from obenv.agents.training.gradient import GradientLearner
-from obenv.agents.training.iteration import IterationLearner
+from obenv.agents.training.legacy.iteration import IterationLearner
 from obenv.agents.training.ppo import PpoByParts, PpoLearner
 from obenv.agents.training.settings import MASKABLE_PPO, PLAIN_PPO, POLICY_GRADIENT, POLICY_ITERATION, TrainingSettings
-from obenv.envs.episode import play
-from obenv.envs.menus.autoplay import Autoplayer
-from obenv.envs.menus.layout import V1
+from obenv.envs.core.episode import play
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V1
 from obenv.errors import InputError, ScenarioWarning
 from obenv.files.folders import claim_folder
 from obenv.files.provenance import versions

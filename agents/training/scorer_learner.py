@@ -5,7 +5,7 @@ import numpy as np
 from obenv.agents.policy import Policy
 from obenv.agents.training.network import wake_hidden_layers
 from obenv.agents.training.settings import TrainingSettings
-from obenv.envs.menus.autoplay import Autoplayer
+from obenv.envs.scoring.autoplay import Autoplayer
 
 ROUND_STEPS = 10_000_000
 LEAST_ROUNDS = 5

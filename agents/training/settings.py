@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.menus.layout import V0, V1, Layout
+from obenv.envs.scoring.layout import V0, V1, Layout
 from obenv.errors import InputError, suggest
 from obenv.files.sources import Source, source_digest
 

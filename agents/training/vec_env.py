@@ -10,7 +10,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
 from obenv import MENU_ENV
-from obenv.envs.compiled.vector import CompiledVectorEnv
+from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.errors import InputError
 from obenv.sim.results import metrics
 

@@ -11,7 +11,7 @@ from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.training.held_back import Division
 from obenv.baselines.a2 import A2
-from obenv.envs.episode import Agent, play
+from obenv.envs.core.episode import Agent, play
 
 
 def judge(folders: list[Path], division: Division, progress: Callable[[int, int], None]) -> str:

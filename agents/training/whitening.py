@@ -5,7 +5,7 @@ import torch
 from torch import nn
 
 from obenv.agents.training.vec_env import WarehouseVecEnv
-from obenv.envs.menus.layout import AT_CUTOFF, V0, V1, Head, Layout, layout_of_weights
+from obenv.envs.scoring.layout import AT_CUTOFF, V0, V1, Head, Layout, layout_of_weights
 
 WAIT_ROWS = {V0: 0, V1: 1}
 RIDGE = 0.1

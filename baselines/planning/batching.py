@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from obenv.compiler.bits import count_bits
+from obenv.compiler.jit import entry, kernel
 from obenv.errors import InputError
-from obenv.problem.jit import entry, kernel
 from obenv.problem.scenario import Scenario, Zone
 from obenv.problem.tours import PICK, ROUTINGS, tour_metres
-from obenv.sim.bits import count_bits
 
 
 class Method(IntEnum):

@@ -12,7 +12,7 @@ from obenv.baselines.planning.batching import METHODS, Batch, Batching, Batching
 from obenv.baselines.planning.fleet import Fleet, PlannedTrip, fleet_at
 from obenv.baselines.planning.schedule import Schedule, next_batch
 from obenv.baselines.planning.solver import Solver
-from obenv.envs.direct_spaces import Observation
+from obenv.envs.core.view import Observation
 from obenv.errors import InputError, suggest
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random

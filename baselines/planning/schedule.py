@@ -9,7 +9,7 @@ import numpy as np
 
 from obenv.baselines.planning.batching import Batch, Batching, ZoneWork
 from obenv.baselines.planning.shipping import Order
-from obenv.envs.direct_spaces import Observation
+from obenv.envs.core.view import Observation
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
 

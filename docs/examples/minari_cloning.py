@@ -13,7 +13,7 @@ import numpy as np
 import torch
 
 import obenv
-from obenv.agents.training.set_policy import SetPolicy
+from obenv.agents.training.legacy.set_policy import SetPolicy
 from obenv.envs.raw.conversion import to_raw_actions
 
 DATASET = "obenv/tiny/a2-v0"

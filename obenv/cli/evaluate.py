@@ -28,8 +28,8 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the metrics object alone.")] = False,
 ) -> None:
     """Play one episode with one agent."""
-    from obenv.envs.episode import play
-    from obenv.evaluation.registry import find_agent, require_playable
+    from obenv.envs.core.episode import play
+    from obenv.evaluation.loading.registry import find_agent, require_playable
     from obenv.evaluation.studies.cautions import NOTHING_DUE
     from obenv.evaluation.studies.tasks import Failure, attempt
     from obenv.files.text import protect_inputs, write_json

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from obenv.evaluation.notation import listed, numbers, pairs, value_of
+from obenv.evaluation.loading.notation import listed, numbers, pairs, value_of
 
 if TYPE_CHECKING:
     from obenv.files.sources import Source

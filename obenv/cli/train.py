@@ -113,11 +113,11 @@ def _train_raw(
     **limits: Any,
 ) -> None:
     from obenv.agents.training.request import require_training_extra
-    from obenv.envs.threads import usable_cores
+    from obenv.envs.batched.threads import usable_cores
     from obenv.files.sources import resolve_sources
 
     require_training_extra()
-    from obenv.agents.training.raw import train_raw
+    from obenv.agents.training.legacy.raw import train_raw
 
     sources = resolve_sources(scenario, instances, changes)
     try:
@@ -131,7 +131,7 @@ def _train_raw(
 
 def _train_one(plan: "TrainingSettings", out: Path, workers: int | None, remember: Callable[[], None]) -> list[Path]:
     from obenv.agents.training import run
-    from obenv.envs.threads import usable_cores
+    from obenv.envs.batched.threads import usable_cores
 
     with progress_bar("Training") as bar:
 

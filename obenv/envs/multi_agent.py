@@ -9,8 +9,8 @@ from gymnasium import spaces
 from pettingzoo import AECEnv
 
 from obenv import MENU_V1_ENV
-from obenv.envs.compiled.single import CompiledEnv
-from obenv.envs.rendering import RENDER_FPS, RENDER_MODES
+from obenv.envs.batched.single import CompiledEnv
+from obenv.envs.render.renderer import RENDER_FPS, RENDER_MODES
 from obenv.errors import InputError
 from obenv.files.sources import scenario_of
 

@@ -8,11 +8,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from obenv.envs.episode import play
-from obenv.envs.sources import checked_seed
+from obenv.envs.core.episode import play
+from obenv.envs.core.seeding import checked_seed
 from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
-from obenv.evaluation.registry import AgentLike, find_agent
+from obenv.evaluation.loading.registry import AgentLike, find_agent
 from obenv.evaluation.studies.cautions import NOTHING_DUE, ComparisonWarning
 from obenv.evaluation.studies.planning import Agents, Seeds, benchmark_study, input_files, sweep_study
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study

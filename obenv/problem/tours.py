@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from obenv.compiler.jit import as_int, kernel
 from obenv.errors import InputError, suggest
-from obenv.problem.jit import as_int, kernel
 
 PICK = np.dtype((np.record, [("depth", "f8"), ("aisle", "i2"), ("zone", "i2")]))
 

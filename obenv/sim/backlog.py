@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from obenv.problem.jit import kernel
-from obenv.sim.bits import add, bit, count_bits, lowest_bit, remove
-from obenv.sim.prefetch import prefetch
+from obenv.compiler.bits import add, bit, count_bits, lowest_bit, remove
+from obenv.compiler.jit import kernel
+from obenv.compiler.prefetch import prefetch
 from obenv.sim.state import NEARLY_DONE, NONE, SMALL_SIZES, URGENCIES, State, Urgency
 
 

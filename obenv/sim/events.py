@@ -2,9 +2,9 @@
 
 import math
 
-from obenv.problem.jit import kernel
+from obenv.compiler.bits import count_bits
+from obenv.compiler.jit import kernel
 from obenv.sim.backlog import enter_order, list_unshipped, plan_next_interval, rank_orders
-from obenv.sim.bits import count_bits
 from obenv.sim.generator import generate_episode
 from obenv.sim.loading import charge_delay, load_trip
 from obenv.sim.picking import next_spell_start, shift_end, wake_pickers

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from obenv.compiler.bits import bit, count_bits, lowest_bit
+from obenv.compiler.jit import kernel
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import kernel
-from obenv.sim.bits import bit, count_bits, lowest_bit
 from obenv.sim.state import BEFORE_EPISODE, NONE, State
 
 FIRST_FOLLOWING_SEED = 2**40

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.problem.jit import as_int, kernel
+from obenv.compiler.jit import as_int, kernel
 from obenv.sim.backlog import leave_order, list_word
 from obenv.sim.state import NONE, TOLERANCE, Loading, State, Urgency
 from obenv.sim.trips import find_next_trip, route_of

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from obenv.compiler.bits import count_bits
+from obenv.compiler.jit import kernel
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import kernel
 from obenv.problem.tours import Routing, s_shape_metres, tour_metres
 from obenv.sim.backlog import container_in, schedule_container
-from obenv.sim.bits import count_bits
 from obenv.sim.state import TOLERANCE, WAIT_MINUTES, State
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from obenv.compiler.jit import entry
 from obenv.problem.instance import Instance, Orders
-from obenv.problem.jit import entry
 from obenv.problem.scenario import Scenario
 from obenv.sim.build import arrival_order, build_state
 from obenv.sim.events import begin, total_cost

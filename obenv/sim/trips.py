@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from obenv.problem.jit import kernel
+from obenv.compiler.jit import kernel
 from obenv.sim.state import NONE, RENTAL, State
 
 

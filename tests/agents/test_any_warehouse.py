@@ -7,8 +7,8 @@ import obenv
 from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.random_warehouses import random_scenario, random_warehouse
 from obenv.baselines.rule import rule_weights
-from obenv.envs.menus.autoplay import Autoplayer
-from obenv.envs.menus.layout import V1
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V1
 from obenv.problem.demand import daily_arrivals
 from obenv.problem.seeds import SELECTION
 from tests.support import checked_run, instance, order

@@ -15,9 +15,9 @@ from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, load_policy
 from obenv.agents.training.network import SHARPNESS, RowScorerNetwork
 from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import rule_weights
-from obenv.envs.menus.autoplay import Autoplayer
-from obenv.envs.menus.layout import V0, V1
-from obenv.envs.menus.scorer import Scorer
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V0, V1
+from obenv.envs.scoring.scorer import Scorer
 from tests.support import checked_run, random_steps
 
 WEIGHTS = {V0: load_policy(PRETRAINED_V0).scorer_weights(), V1: load_policy(PRETRAINED).scorer_weights()}

@@ -7,8 +7,8 @@ import pytest
 import torch
 
 import obenv
-from obenv.agents.training import raw
-from obenv.agents.training.set_policy import SetPolicy
+from obenv.agents.training.legacy import raw
+from obenv.agents.training.legacy.set_policy import SetPolicy
 
 
 def test_the_policy_ignores_padding_and_follows_the_rows():

@@ -10,7 +10,7 @@ import obenv
 from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.envs.menu_v1.autoplay import play_on
 from obenv.envs.menu_v1.lookahead import ShowsPresent, imagine
-from obenv.envs.menus.autoplay import cost_per_order
+from obenv.envs.scoring.autoplay import cost_per_order
 from obenv.problem.seeds import SELECTION
 from obenv.problem.slicing import take_orders
 from obenv.sim.results import seeded_instance

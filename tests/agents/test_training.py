@@ -21,9 +21,9 @@ from obenv.agents.training.held_back import divide
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
-from obenv.envs.menu.layout import split
-from obenv.envs.menus.autoplay import Autoplayer
-from obenv.envs.menus.layout import V1
+from obenv.envs.menu_v0.layout import split
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V1
 from obenv.problem import seeds
 from tests.support import checked_run, random_steps
 

@@ -8,7 +8,7 @@ from obenv.agents.training.ppo import PpoByParts
 from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.whitening import even_directions
 from obenv.baselines.rule import rule_weights
-from obenv.envs.menus.layout import V1, Head
+from obenv.envs.scoring.layout import V1, Head
 from tests.support import instance, ready
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")

@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 import obenv
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.planning.solver import interruptible
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.sim.results import seeded_instance
 
 

@@ -4,7 +4,7 @@ import gymnasium
 import pytest
 
 import obenv
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from tests.support import checked_run, instance, order, ready
 
 

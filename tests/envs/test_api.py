@@ -158,7 +158,7 @@ def test_rendering(env_id):
 
 @every_id
 def test_human_rendering_prints_each_step_where_there_is_no_window(env_id, capsys, monkeypatch):
-    monkeypatch.setattr("obenv.envs.rendering._has_windows", lambda: False)
+    monkeypatch.setattr("obenv.envs.render.renderer._has_windows", lambda: False)
     env = gymnasium.make(env_id, orders=20, render_mode="human", disable_env_checker=True)
     env.reset(seed=0)
     env.step({} if env_id == obenv.DIRECT_ENV else 0)
@@ -169,7 +169,7 @@ def test_human_rendering_prints_each_step_where_there_is_no_window(env_id, capsy
 def test_human_rendering_keeps_one_window(monkeypatch):
     from matplotlib import pyplot
 
-    monkeypatch.setattr("obenv.envs.rendering._has_windows", lambda: True)
+    monkeypatch.setattr("obenv.envs.render.renderer._has_windows", lambda: True)
     before = len(pyplot.get_fignums())
     env = gymnasium.make(obenv.MENU_V1_ENV, orders=20, render_mode="human")
     env.reset(seed=0)

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from obenv.envs.crew import run_in_shares
+from obenv.envs.batched.crew import run_in_shares
 
 
 def count_slowly(start, stop, counts, pause):

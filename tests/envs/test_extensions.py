@@ -8,7 +8,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
 import obenv
-from obenv.envs.payment import relative_reward
+from obenv.envs.core.payment import relative_reward
 from obenv.evaluation.checker.rules import check_record
 from obenv.files.instances import instance_json
 from obenv.problem.seeds import TRAINING

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 
 import obenv
-from obenv.envs.direct_actions import ActionReader
-from obenv.envs.menu.layout import BATCH_FEATURES, ROWS, TRIP_FEATURES, BatchRow, TripRow, split
-from obenv.envs.menu.trip_rows import row_route
-from obenv.envs.menus.layout import AT_CUTOFF
+from obenv.envs.direct.actions import ActionReader
+from obenv.envs.menu_v0.layout import BATCH_FEATURES, ROWS, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.envs.menu_v0.trip_rows import row_route
+from obenv.envs.scoring.layout import AT_CUTOFF
 from obenv.evaluation.checker.tours import walk
 from obenv.sim.results import seeded_instance
 from tests.strategies import sources

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.evaluation.notation import listed, name_and_options
+from obenv.evaluation.loading.notation import listed, name_and_options
 from obenv.evaluation.studies import workers
 from tests.evaluation.studies import episodes
 from tests.evaluation.user_agents import First

@@ -8,7 +8,7 @@ import pytest
 
 import obenv
 from obenv.evaluation import fingerprints
-from obenv.evaluation.registry import find_agent
+from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies import jobs
 from tests.evaluation.studies import episodes
 from tests.support import ROOT

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import obenv
 from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.evaluation.paper import figures as paper
 from obenv.evaluation.paper.comparison import Figure
 from obenv.evaluation.paper.design import Design

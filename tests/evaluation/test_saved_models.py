@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import obenv
-from obenv.evaluation.vec_normalize import read_statistics
+from obenv.evaluation.loading.vec_normalize import read_statistics
 from tests.evaluation.studies import episodes
 
 sb3 = pytest.importorskip("stable_baselines3")

@@ -7,7 +7,7 @@ from statistics import fmean
 import pytest
 
 import obenv
-from obenv.evaluation.registry import find_agent
+from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies.cautions import cautions
 from obenv.evaluation.studies.study import Case, Study
 from obenv.files.instances import save_instance

@@ -13,8 +13,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 
 import obenv
+from obenv.compiler.jit import entry
 from obenv.evaluation.checker.tours import walk
-from obenv.problem.jit import entry
 from obenv.problem.tours import PICK, ROUTINGS, tour_metres
 from tests.support import SHARED, needs_shared
 

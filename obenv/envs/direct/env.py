@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.base import WarehouseBase
+from obenv.envs.core.base import WarehouseBase
+from obenv.envs.core.payment import Payment, RewardFunction
+from obenv.envs.core.seeding import signed
+from obenv.envs.core.supply import Generator, Supply
+from obenv.envs.core.view import Costs, Observation, observe
 from obenv.envs.direct.actions import ActionReader
 from obenv.envs.direct.kernels import move_on
 from obenv.envs.direct.spaces import action_space, observation_space
-from obenv.envs.payment import Payment, RewardFunction
-from obenv.envs.seeding import signed
-from obenv.envs.supply import Generator, Supply
-from obenv.envs.view import Costs, Observation, observe
 from obenv.files.sources import Instances, Scenarios, scenario_of
 from obenv.sim.build import build_state
 from obenv.sim.results import begin_episode, metrics

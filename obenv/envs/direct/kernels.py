@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from obenv.envs.rewards import running_total
-from obenv.problem.jit import entry
+from obenv.compiler.jit import entry
+from obenv.envs.core.rewards import running_total
 from obenv.sim.events import advance
 from obenv.sim.picking import batch_minutes, start_batch, wait
 from obenv.sim.state import Epoch, State

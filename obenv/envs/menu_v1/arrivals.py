@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.tables import Menu
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import kernel
 from obenv.sim.generator import first_choice
 
 # Before anything is seen: this many orders in this many days.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from obenv.envs.compiled.slots import BEGIN, Control
+from obenv.envs.batched.slots import BEGIN, Control
+from obenv.envs.core.rewards import Reward
 from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import step_slots
 from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.rewards import Reward
 from obenv.files.sources import Source
 from obenv.sim.state import Epoch
 

@@ -3,9 +3,9 @@
 import numpy as np
 from gymnasium import spaces
 
-from obenv.envs.compiled.face import Face
-from obenv.envs.compiled.single import CompiledEnv
-from obenv.envs.compiled.vector import CompiledVectorEnv
+from obenv.envs.batched.face import Face
+from obenv.envs.batched.single import CompiledEnv
+from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import step_slots
 from obenv.envs.menu_v1.tables import Menu

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from obenv.envs.menu_v1.deadlines import hurry
+from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.survey import level_of
+from obenv.envs.menu_v1.picking.deadlines import hurry
 from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, RISK_WEIGHT, Menu
-from obenv.problem.jit import as_int, inlined, kernel
+from obenv.envs.menu_v1.trips.survey import level_of
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
 

@@ -5,10 +5,10 @@ from typing import Any
 import gymnasium
 import numpy as np
 
+from obenv.compiler.jit import entry
 from obenv.envs.menu_v1.env import WarehouseEnv
 from obenv.envs.menu_v1.tables import PLANS, Menu
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import entry
 from obenv.problem.scenario import Scenario
 from obenv.sim.backlog import enter_order, rank_orders
 from obenv.sim.build import allocate_state

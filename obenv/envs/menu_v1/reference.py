@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from obenv.compiler.jit import as_int, kernel
 from obenv.envs.menu_v1.arrivals import note_arrivals
-from obenv.envs.menu_v1.batch_rows import offer_batches, take_batch_row
 from obenv.envs.menu_v1.features import describe_batch, describe_warehouse
 from obenv.envs.menu_v1.layout import BATCH, BATCH_ROWS, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
-from obenv.envs.menu_v1.pace import measure_pace
-from obenv.envs.menu_v1.promises import line_up
-from obenv.envs.menu_v1.survey import survey
+from obenv.envs.menu_v1.picking.batch_rows import offer_batches, take_batch_row
+from obenv.envs.menu_v1.picking.pace import measure_pace
 from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.menu_v1.trip_rows import describe_changes, open_cutoff, take_trip_row
-from obenv.envs.menu_v1.trip_search import offer_changes
-from obenv.envs.menus.scorer import best_row
-from obenv.problem.jit import as_int, kernel
+from obenv.envs.menu_v1.trips.promises import line_up
+from obenv.envs.menu_v1.trips.survey import survey
+from obenv.envs.menu_v1.trips.trip_rows import describe_changes, open_cutoff, take_trip_row
+from obenv.envs.menu_v1.trips.trip_search import offer_changes
+from obenv.envs.scoring.scorer import best_row
 from obenv.sim.state import Epoch
 
 

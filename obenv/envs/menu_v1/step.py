@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from obenv.envs.compiled.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
+from obenv.compiler.jit import entry, kernel
+from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.layout import ROWS
 from obenv.envs.menu_v1.reference import observe, reference_row, take_row
 from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.menu_v1.warming import warm
-from obenv.problem.jit import entry, kernel
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
 
@@ -27,7 +27,7 @@ def step_slots(
     rewards: np.ndarray,
     ended: np.ndarray,
 ) -> None:
-    """Steps the slots from `start` to `stop`, as `obenv.envs.compiled.slots` describes."""
+    """Steps the slots from `start` to `stop`, as `obenv.envs.batched.slots` describes."""
     busy_bytes = min(Menu(templates[0]).play.busy_bytes, _MOST_PREFETCHED)
     prefetch_slot(slots, start, stop, busy_bytes)
     prefetch_slot(slots, start + 1, stop, busy_bytes)

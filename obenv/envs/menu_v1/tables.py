@@ -5,7 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from obenv.envs.compiled.slots import FaceState
+from obenv.compiler.jit import as_int
+from obenv.envs.batched.slots import FaceState
 from obenv.envs.menu_v1 import records
 from obenv.envs.menu_v1.layout import (
     BATCH_ROWS,
@@ -16,9 +17,8 @@ from obenv.envs.menu_v1.layout import (
     TripRow,
 )
 from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.envs.menus.layout import HIDDEN, V1, Head
+from obenv.envs.scoring.layout import HIDDEN, V1, Head
 from obenv.problem.feasibility import quickest_arrivals
-from obenv.problem.jit import as_int
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from obenv.compiler.jit import kernel
+from obenv.compiler.prefetch import prefetch, prefetch_span
 from obenv.envs.menu_v1.tables import Menu
-from obenv.problem.jit import kernel
-from obenv.sim.prefetch import prefetch, prefetch_span
 
 # About what a step uses.
 _ARRIVALS = 5

@@ -2,12 +2,12 @@
 
 import math
 
+from obenv.compiler.jit import kernel
 from obenv.envs.raw.layout import FIRST_ORDER, MOST_REFINEMENTS, Command, Stage
 from obenv.envs.raw.observation import describe_choice, describe_present, describe_route
 from obenv.envs.raw.orders import allow_batch_orders, allow_manifest_orders, asked_zone, list_orders
 from obenv.envs.raw.tables import Raw
 from obenv.envs.raw.units import as_time
-from obenv.problem.jit import kernel
 from obenv.sim.picking import batch_minutes, start_batch, wait
 from obenv.sim.state import RENTAL, TOLERANCE, Epoch, Loading
 from obenv.sim.trips import book_trip, earliest_departure, latest_departure, trips_left

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from obenv.envs.compiled.face import Face
-from obenv.envs.compiled.single import CompiledEnv
-from obenv.envs.compiled.vector import CompiledVectorEnv
+from obenv.envs.batched.face import Face
+from obenv.envs.batched.single import CompiledEnv
+from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.raw.layout import BOUND, Sizes
 from obenv.envs.raw.ruled_step import step_ruled_slots
 from obenv.envs.raw.step import step_slots

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.layout import BOUND, Stage
 from obenv.envs.raw.orders import asked_zone
 from obenv.envs.raw.tables import Raw
 from obenv.envs.raw.units import as_count, as_index, as_time
 from obenv.problem.calendar import DAY
-from obenv.problem.jit import as_int, kernel
 from obenv.sim.picking import shift_end
 from obenv.sim.state import RENTAL, Loading, Urgency
 from obenv.sim.trips import capacity_of, driving_minutes, rentals_left, route_of, trip_cost

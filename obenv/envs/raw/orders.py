@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from obenv.compiler.bits import bit, count_bits, lowest_bit
+from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.layout import FIRST_ORDER, Command, Stage
 from obenv.envs.raw.tables import Raw
 from obenv.envs.raw.units import as_count, as_index, as_time
-from obenv.problem.jit import as_int, kernel
 from obenv.sim.backlog import container_in
-from obenv.sim.bits import bit, count_bits, lowest_bit
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.state import NONE, TOLERANCE
 from obenv.sim.trips import capacity_of

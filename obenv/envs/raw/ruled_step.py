@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from obenv.envs.compiled.slots import SKIP, Control, agent_decides, next_action, prefetch_slot, settle_step
+from obenv.compiler.jit import entry
+from obenv.envs.batched.slots import SKIP, Control, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule
 from obenv.envs.raw.choices import open_decision
 from obenv.envs.raw.step import show, take_action
 from obenv.envs.raw.tables import BUSY_BYTES, Raw
-from obenv.problem.jit import entry
 from obenv.sim.events import advance
 from obenv.sim.state import Epoch
 
@@ -25,7 +25,7 @@ def step_ruled_slots(
     rewards: np.ndarray,
     ended: np.ndarray,
 ) -> None:
-    """Steps the slots from `start` to `stop`, as `obenv.envs.compiled.slots` describes."""
+    """Steps the slots from `start` to `stop`, as `obenv.envs.batched.slots` describes."""
     for at in range(start, stop):
         prefetch_slot(slots, at + 1, stop, BUSY_BYTES)
         action = next_action(at, slots, templates, actions, seeds, ended)

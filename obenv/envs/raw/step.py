@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from obenv.envs.compiled.slots import BEGIN, SKIP, next_action, prefetch_slot, settle_step
+from obenv.compiler.jit import entry, kernel
+from obenv.envs.batched.slots import BEGIN, SKIP, next_action, prefetch_slot, settle_step
 from obenv.envs.raw.choices import choose, offer_choices, open_decision
 from obenv.envs.raw.observation import describe_site, write_observation
 from obenv.envs.raw.tables import BUSY_BYTES, Raw
-from obenv.problem.jit import entry, kernel
 from obenv.sim.events import advance, begin
 
 
@@ -42,7 +42,7 @@ def step_slots(
     rewards: np.ndarray,
     ended: np.ndarray,
 ) -> None:
-    """Steps the slots from `start` to `stop`, as `obenv.envs.compiled.slots` describes."""
+    """Steps the slots from `start` to `stop`, as `obenv.envs.batched.slots` describes."""
     for at in range(start, stop):
         prefetch_slot(slots, at + 1, stop, BUSY_BYTES)
         action = next_action(at, slots, templates, actions, seeds, ended)

@@ -2,8 +2,8 @@
 
 import math
 
+from obenv.compiler.jit import kernel
 from obenv.envs.raw.layout import COUNT_UNIT, INDEX_UNIT, MINUTES_UNIT
-from obenv.problem.jit import kernel
 
 
 @kernel

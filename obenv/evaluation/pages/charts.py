@@ -9,7 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from obenv.envs.style import FAINT, INK, LATE, OWN, RENTED, SERIES, STYLE
+from obenv.envs.render.style import FAINT, INK, LATE, OWN, RENTED, SERIES, STYLE
 from obenv.evaluation.studies.statistics import ALL_IN, Sample, Samples, ranked
 from obenv.evaluation.studies.sweeps import cheapest, deciding_column, steps_by_agent
 from obenv.files.tables import printable

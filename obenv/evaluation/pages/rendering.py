@@ -4,7 +4,7 @@ from typing import Any
 
 import jinja2
 
-from obenv.envs import style
+from obenv.envs.render import style
 
 
 def render_page(template: str, **values: Any) -> str:

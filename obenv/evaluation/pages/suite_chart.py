@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import NullLocator
 
-from obenv.envs.style import FAINT, INK, SERIES
+from obenv.envs.render.style import FAINT, INK, SERIES
 from obenv.evaluation.pages.charts import label, picture
 from obenv.evaluation.studies.scores import BOUND_NAME, Ratio, Score, multiple
 from obenv.evaluation.studies.statistics import REFERENCE_AGENT

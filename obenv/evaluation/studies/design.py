@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from obenv.errors import InputError
-from obenv.evaluation.registry import AgentSpec
+from obenv.evaluation.loading.registry import AgentSpec
 from obenv.files.sources import Source
 
 Row = dict[str, Any]

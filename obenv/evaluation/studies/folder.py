@@ -8,7 +8,7 @@ from typing import Any
 import obenv
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
-from obenv.evaluation.registry import BUILT_IN, AgentSpec, find_agent
+from obenv.evaluation.loading.registry import BUILT_IN, AgentSpec, find_agent
 from obenv.evaluation.studies.design import Row, Study
 from obenv.files.folders import SETTINGS_FILE, require_unused
 from obenv.files.provenance import versions

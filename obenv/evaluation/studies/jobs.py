@@ -9,10 +9,10 @@ from typing import Any
 
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.envs.episode import play
+from obenv.envs.core.episode import play
 from obenv.errors import InputError
 from obenv.evaluation.checker.rules import check_record
-from obenv.evaluation.registry import AgentSpec
+from obenv.evaluation.loading.registry import AgentSpec
 from obenv.evaluation.studies.design import Case
 from obenv.evaluation.studies.tasks import Task
 from obenv.files.sources import Source

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.sources import checked_seed
+from obenv.envs.core.seeding import checked_seed
 from obenv.errors import InputError
-from obenv.evaluation.notation import MOST_NUMBERS, listed, numbers
-from obenv.evaluation.registry import BUILT_IN, AgentLike, AgentSpec, find_agent, require_playable
+from obenv.evaluation.loading.notation import MOST_NUMBERS, listed, numbers
+from obenv.evaluation.loading.registry import BUILT_IN, AgentLike, AgentSpec, find_agent, require_playable
 from obenv.evaluation.studies.design import Case, Study
 from obenv.evaluation.studies.scores import BOUND_NAME
 from obenv.evaluation.studies.statistics import REFERENCE_AGENT

@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from obenv.evaluation.registry import BUILT_IN, AgentSpec
+from obenv.evaluation.loading.registry import BUILT_IN, AgentSpec
 from obenv.evaluation.studies.jobs import Job, Result, play_checked, read_result, same_result
 from obenv.evaluation.studies.tasks import Failure, attempt
 from obenv.files.sources import scenario_of

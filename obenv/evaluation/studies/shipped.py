@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from obenv.evaluation.fingerprints import code_digest
-from obenv.evaluation.registry import find_agent
+from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies.design import Case
 from obenv.evaluation.studies.jobs import (
     BOUND_MODULES,

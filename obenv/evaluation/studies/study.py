@@ -8,7 +8,7 @@ from typing import Any
 import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
-from obenv.evaluation.registry import AgentSpec
+from obenv.evaluation.loading.registry import AgentSpec
 from obenv.evaluation.studies.design import Case, Results, Row, Study
 from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import BOUNDS, Job

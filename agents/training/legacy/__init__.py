@@ -1,0 +1,1 @@
+"""Trainers that are kept only for programs and folders from earlier releases."""

@@ -1,0 +1,1 @@
+"""Agents that are kept only for programs written against earlier releases."""

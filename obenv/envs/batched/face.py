@@ -1,0 +1,75 @@
+"""The description of a face: one way of showing the simulator to an agent that makes discrete choices."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium import spaces
+
+from obenv.envs.batched.slots import Control, FaceState
+from obenv.files.sources import Source
+from obenv.sim.build import build_state
+from obenv.sim.state import State
+
+
+class Face:
+    """Subclasses set the class attributes, and pass their spaces to the constructor.
+
+    Args:
+        observation_space: a float32 Box, or a Dict of them, which the kernel writes one after another in key order.
+        actions: how many actions there are.
+    """
+
+    state: ClassVar[type[State]]  # a subclass of FaceState, unless `build` is replaced
+    # The entry, as a staticmethod: (start, stop, slots, templates, actions, seeds, observations, masks, rewards, ended)
+    step_slots: ClassVar[Callable[..., None]]
+    keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to `for_sources`
+    first_release: ClassVar[bool] = False  # no reference rule, a bool mask, metrics only at the end, seeds as given
+
+    def __init__(self, observation_space: spaces.Box | spaces.Dict, actions: int) -> None:
+        self.observation_space = observation_space
+        self.action_space: spaces.Discrete[Any] = spaces.Discrete(actions)
+        self.actions = actions
+        self.width = spaces.flatdim(observation_space)
+        self._tables: list[tuple[str, slice, tuple[int, ...]]] = []
+        start = 0
+        for name, table in observation_space.items() if isinstance(observation_space, spaces.Dict) else ():
+            shape = table.shape or ()
+            self._tables.append((name, slice(start, start + math.prod(shape)), shape))
+            start += math.prod(shape)
+
+    def build(self, source: Source, control: Control, reward_mode: int) -> State:
+        """A state of `source` that is ready for BEGIN, under `control`, and pays `reward_mode`."""
+        state = self.fresh_state(source)
+        assert isinstance(state, FaceState)
+        state.play.control = control
+        state.play.reward_mode = reward_mode
+        state.play.bytes = len(state.buffer)
+        state.play.busy_bytes = state.busy_bytes()
+        return state
+
+    def fresh_state(self, source: Source) -> State:
+        """A state at time zero for `source`."""
+        return build_state(self.state, source)
+
+    def entry(self, with_rule: bool) -> Callable[..., None]:
+        """The kernel that steps slots. `with_rule` says whether it will need the reference rule."""
+        return type(self).step_slots
+
+    def shaped(self, flat: np.ndarray) -> Any:
+        """What the kernel wrote to `flat`, for one environment or a stack, as the space has it. Nothing is copied."""
+        if not self._tables:
+            return flat
+        stack = flat.shape[:-1]
+        return {name: flat[..., span].reshape(stack + shape) for name, span, shape in self._tables}
+
+    @classmethod
+    def for_sources(cls, sources: Sequence[Source], **keywords: Any) -> "Face":
+        """The face of an environment that plays `sources` and was given the face's own `keywords`."""
+        return cls(**keywords)
+
+    @classmethod
+    def take_keywords(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        """Removes the face's own keywords from an environment's `settings`, and returns them."""
+        return {key: settings.pop(key) for key in cls.keywords if key in settings}

@@ -1,0 +1,211 @@
+"""Many environments of one face in stacked arrays, stepped by its compiled kernel."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from obenv.envs.batched.crew import run_in_shares
+from obenv.envs.batched.face import Face
+from obenv.envs.batched.slots import BEGIN, SKIP, Control
+from obenv.envs.batched.threads import map_in_threads
+from obenv.envs.core.payment import Payment, RewardFunction, relative_reward
+from obenv.envs.core.seeding import SEEDS, seed_after, signed
+from obenv.envs.core.supply import Supply
+from obenv.envs.core.view import Costs, View
+from obenv.errors import InputError, suggest
+from obenv.files.sources import Source, scenario_of
+from obenv.problem.instance import Instance
+from obenv.sim.block import allocate_bytes
+from obenv.sim.events import total_cost
+from obenv.sim.state import State
+
+CONTROLS = ("both", "trips", "picking")
+_LEAST_SHARE = 16  # fewer environments than this are not worth waking a thread for
+
+
+class Pool:
+    """`observations`, `masks`, `rewards` and `ended` hold the latest results, one row a slot.
+
+    Args:
+        face: what the slots show and take.
+        supply: their episodes.
+        count: the number of slots.
+        reward: as for an environment.
+        control: as for an environment.
+        threads: how many may step the slots.
+    """
+
+    def __init__(
+        self,
+        face: Face,
+        supply: Supply,
+        count: int,
+        reward: str | RewardFunction = "dense",
+        control: str = "both",
+        threads: int = 1,
+    ) -> None:
+        self.face = face
+        self._supply = supply
+        self._control = _checked_control(control, face)
+        self._payment = Payment(reward, has_reference=not face.first_release)
+        self._with_rule = self._control != Control.BOTH or self._payment.relative
+        self.templates = self._stacked(supply.sources)
+        self.slots = allocate_bytes(count, self.templates.shape[1])
+        self.seeds = np.zeros(count, np.int64)
+        self.observations = np.zeros((count, face.width), np.float32)
+        self.masks = np.zeros((count, face.actions), bool)
+        self.rewards = np.zeros(count)
+        self.ended = np.zeros(count, bool)
+        self._threads = max(1, min(threads, count // _LEAST_SHARE))
+        self._generated: dict[int, Source] = {}  # by slot
+        self._costs = [Costs()] * count  # as a user's reward function last saw them
+        self._reference = Reference(face, supply)
+
+    def state(self, at: int) -> State:
+        """The state in slot `at`."""
+        return self.face.state(self.slots[at])
+
+    def seed(self, at: int) -> int:
+        """The seed of slot `at`'s episode."""
+        return self.seeds.item(at) % SEEDS
+
+    def source(self, at: int) -> Source:
+        """The source of slot `at`'s episode."""
+        return self._generated[at] if at in self._generated else self._supply.source(self.seed(at))
+
+    def view(self, at: int) -> View:
+        """Read-only access to slot `at`."""
+        return View(self.state(at), scenario_of(self.source(at)))
+
+    def begin(self, slots: Sequence[int], seeds: Sequence[int]) -> None:
+        """Begins the episodes of `seeds` in `slots`, and writes their rows of the results in place."""
+        actions = np.full(len(self.slots), SKIP)
+        for at, seed in zip(slots, seeds, strict=True):
+            self._costs[at] = Costs()
+            if self._supply.generator is None and seed == signed(seed):
+                self.seeds[at] = seed
+                actions[at] = BEGIN
+            else:
+                self._begin_alone(at, seed)
+        self._run(actions, self._threads if len(slots) > 1 else 1)
+
+    def begin_following(self, slots: Sequence[int]) -> None:
+        """Begins in each of `slots` the episode that follows its last."""
+        self.begin(slots, [seed_after(self.seed(at)) for at in slots])
+
+    def step(self, actions: np.ndarray, fresh_arrays: bool = False) -> None:
+        """Takes one of the int64 `actions` in each slot. A slot that has ended begins its following episode instead.
+
+        With `fresh_arrays`, earlier observations and masks stay as they were; no action may then be SKIP.
+        """
+        if fresh_arrays:
+            self.observations = np.empty_like(self.observations)
+            self.masks = np.empty_like(self.masks)
+        if self._supply.generator is None and self._payment.function is None:
+            self._run(actions, self._threads)
+        else:
+            self._step_with_python(actions)
+        if self._payment.relative:
+            self._pay_relative(actions)
+
+    def _step_with_python(self, actions: np.ndarray) -> None:
+        restarting = self.ended & (actions != SKIP)
+        actions = np.where(restarting, SKIP, actions)
+        self._run(actions, self._threads)
+        if restarting.any():
+            self.begin_following(np.flatnonzero(restarting).tolist())
+        if self._payment.function is not None:
+            for at in np.flatnonzero(actions != SKIP).tolist():
+                self.rewards[at], self._costs[at] = self._payment.custom(self.view(at), self._costs[at])
+
+    def _pay_relative(self, actions: np.ndarray) -> None:
+        ended = [at for at in self.ended.nonzero()[0].tolist() if actions[at] != SKIP]
+        if ended:
+            threads = min(self._threads, len(ended))
+            references = map_in_threads(lambda at: self._reference.cost(self.source(at), self.seed(at)), ended, threads)
+            for at, reference in zip(ended, references, strict=True):
+                self.rewards[at] = relative_reward(_cost_per_order(self.state(at)), reference)
+
+    def _run(self, actions: np.ndarray, threads: int) -> None:
+        run_in_shares(self.face.entry(self._with_rule), len(actions), threads, self._arrays(self.templates, actions))
+
+    def _arrays(self, templates: np.ndarray, actions: np.ndarray) -> tuple[np.ndarray, ...]:
+        return self.slots, templates, actions, self.seeds, self.observations, self.masks, self.rewards, self.ended
+
+    def _begin_alone(self, at: int, seed: int) -> None:
+        """For a source that the kernel cannot choose: a generator's, or that of a seed beyond its signed numbers."""
+        source = self._supply.source(seed)
+        template = self._stacked([source])
+        if template.shape[1] > self.slots.shape[1]:
+            wider = allocate_bytes(len(self.slots), template.shape[1] * 5 // 4)
+            wider[:, : self.slots.shape[1]] = self.slots
+            self.slots = wider
+        if self._supply.generator is not None:
+            self._generated[at] = source
+        self.seeds[at] = signed(seed)
+        self.face.entry(self._with_rule)(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
+
+    def _stacked(self, sources: Sequence[Source]) -> np.ndarray:
+        states = [self.face.build(source, self._control, self._payment.mode) for source in sources]
+        templates = allocate_bytes(len(states), max(len(state.buffer) for state in states))
+        for template, state in zip(templates, states, strict=True):
+            template[: len(state.buffer)] = state.buffer
+        return templates
+
+
+class Reference:
+    """Plays the reference rule of `face`, and remembers what it can about the sources of `supply`."""
+
+    def __init__(self, face: Face, supply: Supply) -> None:
+        self._face = face
+        self._supply = supply
+        self._templates: dict[int, np.ndarray] = {}  # by place among the sources
+        self._costs: dict[int, float] = {}  # likewise; only an instance's, which no seed changes
+
+    def cost(self, source: Source, seed: int) -> float:
+        """The rule's cost per delivered order on `source`, which is what the supply gave for `seed`."""
+        if self._supply.generator is not None:
+            return self._play(self._template(source), seed)
+        place = seed % len(self._supply.sources)
+        if place in self._costs:
+            return self._costs[place]
+        if isinstance(source, Instance):
+            return self._costs.setdefault(place, self._play(self._template(source), seed))
+        if place not in self._templates:
+            self._templates[place] = self._template(source)
+        return self._play(self._templates[place], seed)
+
+    def _template(self, source: Source) -> np.ndarray:
+        return self._face.build(source, Control.NEITHER, 0).buffer[None]
+
+    def _play(self, template: np.ndarray, seed: int) -> float:
+        face = self._face
+        slots = np.empty_like(template)
+        shown = (np.empty((1, face.width), np.float32), np.empty((1, face.actions), bool))
+        face.entry(True)(
+            0, 1, slots, template, np.full(1, BEGIN), np.full(1, signed(seed)), *shown, np.zeros(1), np.zeros(1, bool)
+        )
+        return _cost_per_order(face.state(slots[0]))
+
+
+def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:
+    """`actions` as an int64 array, if they are `count` whole numbers below `choices`."""
+    rows = np.asarray(actions.cpu() if hasattr(actions, "cpu") else actions)
+    if rows.shape == (count,) and rows.dtype.kind in "iu":
+        rows = rows.astype(np.int64)
+        if rows.view(np.uint64).max() < choices:  # a negative number reads as a huge one
+            return rows
+    raise InputError(f"actions must be {count} whole numbers from 0 to {choices - 1}, not {actions!r}")
+
+
+def _checked_control(control: str, face: Face) -> Control:
+    if control not in CONTROLS:
+        raise InputError(f"unknown control {control!r}; {suggest(str(control), CONTROLS)}")
+    if face.first_release and control != "both":
+        raise InputError(f"control {control!r} needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
+    return Control[control.upper()]
+
+
+def _cost_per_order(state: State) -> float:
+    return float(total_cost(state) / max(1, state.ledger.delivered))

@@ -1,0 +1,102 @@
+"""One environment of a compiled face."""
+
+import operator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from obenv.envs.batched.face import Face
+from obenv.envs.batched.pool import Pool
+from obenv.envs.core.base import WarehouseBase
+from obenv.envs.core.payment import RewardFunction
+from obenv.envs.core.supply import Generator, Supply
+from obenv.errors import InputError
+from obenv.files.sources import Instances, Scenarios
+from obenv.sim.results import metrics
+from obenv.sim.state import State
+
+
+class CompiledEnv(WarehouseBase):
+    """An environment with discrete, masked actions. A subclass names its `face`."""
+
+    face: ClassVar[type[Face]]
+
+    def __init__(
+        self,
+        scenario: Scenarios = None,
+        instances: Instances = None,
+        reward: str | RewardFunction = "dense",
+        render_mode: str | None = None,
+        *,
+        control: str = "both",
+        generator: Generator | str | None = None,
+        **settings: Any,
+    ) -> None:
+        """Makes the environment.
+
+        Args:
+            scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
+            instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
+            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
+            render_mode: "ansi", "rgb_array" or "human".
+            control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.
+            generator: a function that makes an episode's orders from its seed.
+            settings: any scenario key, such as `docks=3`, and the face's own keywords.
+        """
+        keywords = self.face.take_keywords(settings)
+        super().__init__(Supply(scenario, instances, generator, settings), render_mode)
+        face = self.face.for_sources(self._supply.sources, **keywords)
+        self.observation_space = face.observation_space
+        self.action_space = face.action_space
+        self._pool = Pool(face, self._supply, 1, reward, control)
+        self._action = np.zeros(1, np.int64)
+        self._blank_metrics = blank_metrics(self._pool)
+
+    @property
+    def _state(self) -> State:
+        return self._pool.state(0)
+
+    def action_masks(self) -> np.ndarray:
+        """Which actions are legal now, as bools."""
+        return self._pool.masks[0].copy()
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        """Begins the episode of `seed`, or without one that of a seed derived from the last. There are no `options`."""
+        seed = self._choose_seed(seed, options, protect=not self.face.first_release)
+        self._pool.begin([0], [seed])
+        self._note_start(seed, self._pool.source(0))
+        return self._show()
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        """Takes `action`. A masked one gives way to the next legal one, and counts in `illegal_actions`."""
+        self._require_running()
+        pool = self._pool
+        try:
+            number = operator.index(action)
+        except TypeError:
+            number = -1
+        if not 0 <= number < pool.face.actions:
+            raise InputError(f"an action is a whole number from 0 to {pool.face.actions - 1}, not {action!r}")
+        self._action[0] = number
+        try:
+            pool.step(self._action)
+        finally:  # a user's reward function may raise
+            self._running = not pool.ended.item()
+        observation, info = self._show()
+        if not self._running:
+            info["metrics"] = metrics(self._state)
+        return observation, pool.rewards.item(), not self._running, False, info
+
+    def _show(self) -> tuple[Any, dict[str, Any]]:
+        pool = self._pool
+        if self.render_mode == "human":
+            self.render()
+        observation = pool.face.shaped(pool.observations[0].copy())
+        if self.face.first_release:
+            return observation, {"action_mask": pool.masks[0].copy()}
+        return observation, {"action_mask": pool.masks[0].astype(np.int8), "metrics": self._blank_metrics.copy()}
+
+
+def blank_metrics(pool: Pool) -> dict[str, Any]:
+    """Every metric of `pool`'s episodes as a zero of its own type, to stand in `info` before the last step."""
+    return {name: type(value)() for name, value in metrics(pool.face.state(pool.templates[0])).items()}

@@ -1,0 +1,236 @@
+"""The native vector environment of a compiled face."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import gymnasium
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from obenv.envs.batched.face import Face
+from obenv.envs.batched.pool import Pool, checked_actions
+from obenv.envs.batched.single import blank_metrics
+from obenv.envs.batched.threads import usable_cores
+from obenv.envs.core.payment import RewardFunction
+from obenv.envs.core.seeding import SEEDS, checked_seed, first_seed, learners_seed, seed_after
+from obenv.envs.core.specs import HasSpec
+from obenv.envs.core.supply import Generator, Supply
+from obenv.envs.core.view import View
+from obenv.envs.render.renderer import RENDER_FPS, RENDER_MODES, Renderer
+from obenv.errors import InputError
+from obenv.files.sources import Instances, Scenarios, scenario_of
+from obenv.sim.results import metrics
+
+
+class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
+    """Equals `num_envs` single environments in Gymnasium's `SyncVectorEnv`, for any number of threads.
+
+    A subclass names its `face`.
+    """
+
+    face: ClassVar[type[Face]]
+    metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP, "render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: Scenarios = None,
+        instances: Instances = None,
+        reward: str | RewardFunction = "dense",
+        render_mode: str | None = None,
+        threads: int | None = None,
+        *,
+        control: str = "both",
+        generator: Generator | str | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
+        **settings: Any,
+    ) -> None:
+        """Makes the copies.
+
+        Args:
+            num_envs: the number of copies.
+            scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
+            instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
+            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
+            render_mode: "ansi", "rgb_array" or "human".
+            threads: the most cores to use; by default, all.
+            control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.
+            generator: a function that makes an episode's orders from its seed.
+            autoreset_mode: a `gymnasium.vector.AutoresetMode` or its value: "NextStep", "SameStep" or "Disabled".
+            max_episode_steps: the number of steps after which an episode is truncated; by default, never.
+            settings: any scenario key, such as `docks=3`, and the face's own keywords.
+        """
+        self.num_envs = positive(num_envs, "num_envs")
+        self.render_mode = render_mode
+        self.autoreset_mode = _checked_mode(autoreset_mode)
+        self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
+        unlimited = max_episode_steps in (None, -1)
+        self._most_steps = None if unlimited else positive(max_episode_steps, "max_episode_steps")
+        self._renderer = Renderer(render_mode)
+        keywords = self.face.take_keywords(settings)
+        threads = usable_cores() if threads is None else positive(threads, "threads")
+        supply = Supply(scenario, instances, generator, settings)
+        face = self.face.for_sources(supply.sources, **keywords)
+        self._pool = Pool(face, supply, self.num_envs, reward, control, threads)
+        self._started = False
+        self._steps = np.zeros(self.num_envs, np.int64)  # counted only under max_episode_steps
+        self._blank_metrics = blank_metrics(self._pool)
+        self._whole_metrics = [name for name, zero in self._blank_metrics.items() if isinstance(zero, int)]
+        self._real_metrics = [name for name in self._blank_metrics if name not in self._whole_metrics]
+        self._metric_flags = [f"_{name}" for name in self._blank_metrics]
+        self.single_observation_space = face.observation_space
+        self.single_action_space = face.action_space
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+
+    def action_masks(self) -> np.ndarray:
+        """Which actions are legal now, as bools, one row a copy."""
+        return self._pool.masks.copy()
+
+    def view(self, index: int) -> View:
+        """Read-only access to the present state and cost of copy `index`."""
+        return self.running_pool().view(range(self.num_envs)[index])
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        """One `seed`, `s`, gives the copies `s`, `s + 1`, and so on. `options["reset_mask"]` resets only some."""
+        pool = self._pool
+        chosen = self._reset_mask(options or {})
+        if not isinstance(seed, Sequence | np.ndarray):
+            seed = [None if seed is None else (checked_seed(seed) + at) % SEEDS for at in range(self.num_envs)]
+        if len(seed) != self.num_envs:
+            raise InputError(f"give one seed, or one for each of the {self.num_envs} environments")
+        slots = np.flatnonzero(chosen).tolist()
+        seeds = [self._choose_seed(at, seed[at]) for at in slots]
+        pool.observations = pool.observations.copy()
+        pool.begin(slots, seeds)
+        self._steps[chosen] = 0
+        self._started = True
+        if self.render_mode == "human":
+            self.render()
+        return pool.face.shaped(pool.observations), self._infos(chosen)
+
+    def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
+        """Takes one of `actions` in each copy."""
+        pool = self._pool
+        rewards, terminated, truncated = self.advance(actions)
+        if self.autoreset_mode is AutoresetMode.SAME_STEP:
+            finals = self._restart_ended(terminated)
+            infos = {**self._infos(np.ones(self.num_envs, bool)), **finals}
+        else:
+            infos = self._infos(np.ones(self.num_envs, bool))
+            for at in terminated.nonzero()[0].tolist():
+                self._add_metrics(infos, at)
+        if self.render_mode == "human":
+            self.render()
+        return pool.face.shaped(pool.observations), rewards, terminated, truncated, infos
+
+    def advance(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The part of `step` that takes `actions`. Returns the rewards, and which copies terminated and truncated."""
+        pool = self.running_pool()
+        actions = checked_actions(actions, self.num_envs, pool.face.actions)
+        if self.autoreset_mode is AutoresetMode.DISABLED and pool.ended.any():
+            raise gymnasium.error.ResetNeeded(
+                f"copies {np.flatnonzero(pool.ended).tolist()} have ended; reset them with the option reset_mask"
+            )
+        if self._most_steps is None:
+            pool.step(actions, fresh_arrays=True)
+            return pool.rewards.copy(), pool.ended.copy(), np.zeros(self.num_envs, bool)
+        self._steps = np.where(pool.ended, 0, self._steps + 1)
+        pool.step(actions, fresh_arrays=True)
+        terminated = pool.ended.copy()
+        truncated = self._steps >= self._most_steps
+        pool.ended |= truncated
+        return pool.rewards.copy(), terminated, truncated
+
+    def restart(self, slots: list[int]) -> None:
+        """Begins the following episodes of the copies `slots`, in the arrays that `advance` has just made."""
+        self._pool.begin_following(slots)
+        self._steps[slots] = 0
+
+    def running_pool(self) -> Pool:
+        """The copies' states and latest results."""
+        if not self._started:
+            raise gymnasium.error.ResetNeeded("no episode is under way; call reset first")
+        return self._pool
+
+    def render(self) -> Any:
+        """A text or a picture for each copy, as `render_mode` says. The human mode shows the first copy."""
+        pool = self.running_pool()
+        shown = range(1 if self.render_mode == "human" else self.num_envs)
+        frames = tuple(self._renderer.render(pool.state(at), scenario_of(pool.source(at))) for at in shown)
+        return None if self.render_mode in (None, "human") else frames
+
+    def close_extras(self, **kwargs: Any) -> None:
+        """Closes the window of `render_mode="human"`."""
+        if hasattr(self, "_renderer"):  # Gymnasium may close what failed to be made
+            self._renderer.close()
+
+    def _choose_seed(self, at: int, given: int | None) -> int:
+        if given is not None:
+            return learners_seed(checked_seed(given), protect=not self.face.first_release)
+        return seed_after(self._pool.seed(at)) if self._started else first_seed(self.np_random)
+
+    def _reset_mask(self, options: dict[str, Any]) -> np.ndarray:
+        if set(options) - {"reset_mask"}:
+            raise InputError(f"the only option of reset is 'reset_mask', but it got {list(options)}")
+        chosen = np.array(options.get("reset_mask", np.ones(self.num_envs, bool)))
+        if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
+            raise InputError(f"reset_mask must be {self.num_envs} bools, not {options['reset_mask']!r}")
+        if not self._started and not chosen.all():
+            raise gymnasium.error.ResetNeeded("the first reset must be of every copy; leave out reset_mask")
+        return chosen
+
+    def _infos(self, present: np.ndarray) -> dict[str, Any]:
+        """Every copy's mask, and blank metrics; the flags say that the copies `present` have them."""
+        if self.face.first_release:
+            return {"action_mask": self._pool.masks.copy(), "_action_mask": present}
+        blanks = dict.fromkeys(self._metric_flags, present.copy())
+        for names, kind in ((self._whole_metrics, int), (self._real_metrics, float)):
+            blanks.update(zip(names, np.zeros((len(names), self.num_envs), kind), strict=True))
+        masks = self._pool.masks.astype(np.int8)
+        return {"action_mask": masks, "_action_mask": present, "metrics": blanks, "_metrics": present.copy()}
+
+    def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
+        figures = metrics(self._pool.state(at))
+        if self.face.first_release:
+            self._add_info(infos, {"metrics": figures}, at)
+            return
+        for name, value in figures.items():
+            infos["metrics"][name][at] = value
+
+    def _restart_ended(self, terminated: np.ndarray) -> dict[str, Any]:
+        """Restarts the copies that have ended, and returns the infos that hold their last observations."""
+        pool = self._pool
+        finals: dict[str, Any] = {}
+        ended = pool.ended.nonzero()[0].tolist()
+        for at in ended:
+            info: dict[str, Any] = {"action_mask": pool.masks[at].astype(bool if self.face.first_release else np.int8)}
+            if terminated[at]:
+                info["metrics"] = metrics(pool.state(at))
+            elif not self.face.first_release:
+                info["metrics"] = self._blank_metrics
+            self._add_info(
+                finals, {"final_obs": pool.face.shaped(pool.observations[at].copy()), "final_info": info}, at
+            )
+        if ended:
+            self.restart(ended)
+        return finals
+
+
+def positive(value: Any, name: str) -> int:
+    """`value` as an int, if it is a whole number from 1; `name` is for the error."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
+        raise InputError(f"{name} must be a whole number from 1, not {value!r}")
+    return int(value)
+
+
+def _checked_mode(mode: AutoresetMode | str) -> AutoresetMode:
+    try:
+        return AutoresetMode(mode)
+    except ValueError:
+        choices = ", ".join(each.value for each in AutoresetMode)
+        raise InputError(f"unknown autoreset_mode {mode!r}; choose from {choices}") from None

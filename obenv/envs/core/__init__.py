@@ -1,0 +1,1 @@
+"""What every face has: episodes, seeds, rewards and the view."""

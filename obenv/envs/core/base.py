@@ -1,0 +1,96 @@
+"""What every single environment shares: sources, seeds, rendering, the view and the run record."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import gymnasium
+
+from obenv.envs.core.seeding import checked_seed, first_seed, learners_seed, seed_after
+from obenv.envs.core.specs import HasSpec
+from obenv.envs.core.supply import Supply
+from obenv.envs.core.view import View
+from obenv.envs.render.renderer import RENDER_FPS, RENDER_MODES, Renderer
+from obenv.errors import InputError
+from obenv.files.records import Record, make_record
+from obenv.files.sources import Source, scenario_of
+from obenv.problem.instance import Instance
+from obenv.problem.scenario import Scenario
+from obenv.sim import results
+from obenv.sim.state import State
+
+
+class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
+    """An environment that plays the episodes of `supply`, and renders in `render_mode`."""
+
+    metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
+
+    def __init__(self, supply: Supply, render_mode: str | None) -> None:
+        self.render_mode = render_mode
+        self._renderer = Renderer(render_mode)
+        self._supply = supply
+        self._source: Source = supply.sources[0]
+        self._seed: int | None = None
+        self._running = False
+        self.was_copied = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """`copy`, `deepcopy` and `pickle` all come here. A copy holds the true future, which a score must mention."""
+        self.was_copied = True
+        return vars(self)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The current episode's scenario."""
+        return scenario_of(self._source)
+
+    @property
+    @abstractmethod
+    def _state(self) -> State: ...
+
+    def view(self) -> View:
+        """Read-only access to the present state and cost."""
+        self._require_reset()
+        return View(self._state, self.scenario)
+
+    def instance(self) -> Instance:
+        """The scenario and orders of the episode that has just ended."""
+        if self._seed is None or self._running:
+            raise InputError("this holds future orders until the episode has ended; play it out first")
+        return results.episode_instance(self._state, self._source)
+
+    def run_record(self, agent: str = "unknown") -> Record:
+        """The run record of the episode that has just ended, ready for `json.dump`, with `agent` as its player."""
+        instance = self.instance()
+        run = {**results.decisions(self._state, instance), "metrics": results.metrics(self._state)}
+        return make_record(instance, agent, self._seed or 0, run)
+
+    def render(self) -> Any:
+        """The present state as text or a picture, as `render_mode` says."""
+        self._require_reset()
+        return self._renderer.render(self._state, self.scenario)
+
+    def close(self) -> None:
+        """Closes the window of `render_mode="human"`."""
+        self._renderer.close()
+
+    def _choose_seed(self, seed: int | None, options: dict[str, Any] | None, protect: bool) -> int:
+        """The seed of the episode that a reset with these arguments begins."""
+        if options:
+            raise InputError(f"reset takes no options, but got {list(options)}")
+        if seed is None:
+            return first_seed(self.np_random) if self._seed is None else seed_after(self._seed)
+        super().reset(seed=checked_seed(seed))
+        return learners_seed(int(seed), protect)
+
+    def _note_start(self, seed: int, source: Source) -> None:
+        self._seed = seed
+        self._source = source
+        self._running = True
+
+    def _require_reset(self) -> None:
+        if self._seed is None:
+            raise gymnasium.error.ResetNeeded("there is no episode yet; call reset first")
+
+    def _require_running(self) -> None:
+        if not self._running:
+            raise gymnasium.error.ResetNeeded("no episode is under way; call reset first")

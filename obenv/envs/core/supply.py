@@ -1,0 +1,70 @@
+"""Where an environment's episodes come from: its arguments, turned into a source for each seed."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from obenv.envs.core.specs import function_from
+from obenv.errors import InputError
+from obenv.files.sources import InstanceLike, Instances, Scenarios, Source, as_instance, resolve_sources, scenario_of
+from obenv.problem.overrides import SHORT_KEYS, override
+from obenv.problem.scenario import Scenario
+
+
+class Generator(Protocol):
+    """A user's demand, given to an environment as `generator=`."""
+
+    def __call__(self, seed: int, /) -> InstanceLike | list[dict[str, Any]] | Scenario:
+        """The episode of `seed`: a list of orders for the environment's scenario, an instance, or a scenario."""
+
+
+class UnknownKeywordError(InputError, TypeError):
+    """A keyword that no environment takes. Libraries that probe for optional keywords expect a `TypeError`."""
+
+
+class Supply:
+    """The arguments `scenario`, `instances` and `generator` of an environment, and its scenario keys `settings`."""
+
+    def __init__(
+        self,
+        scenario: Scenarios = None,
+        instances: Instances = None,
+        generator: Generator | str | None = None,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        self._settings = settings or {}
+        _check_keywords(self._settings)
+        if generator is not None and instances is not None:
+            raise InputError("give generator or instances, not both: each decides the orders")
+        self.generator = None if generator is None else function_from(generator, "generator")
+        self.sources = resolve_sources(scenario, instances, self._settings)
+
+    def source(self, seed: int) -> Source:
+        """What `seed` plays."""
+        source = self.sources[seed % len(self.sources)]
+        if self.generator is None:
+            return source
+        made = self.generator(seed)
+        try:
+            return self._checked(made, scenario_of(source))
+        except InputError as error:
+            raise InputError(f"what the generator made for seed {seed}: {error}") from None
+
+    def _checked(self, made: Any, scenario: Scenario) -> Source:
+        if isinstance(made, list | tuple):
+            made = {"orders": made}
+        if isinstance(made, Mapping) and "scenario" not in made:
+            return as_instance({"scenario": scenario, **made})
+        if isinstance(made, Scenario):
+            return resolve_sources(made, None, self._settings)[0]
+        return resolve_sources(None, as_instance(made), self._settings)[0]
+
+
+def _check_keywords(settings: dict[str, Any]) -> None:
+    for key, value in settings.items():
+        if key == "control":
+            raise InputError("control needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
+        if key not in SHORT_KEYS and key.partition(".")[0] not in Scenario.model_fields:
+            try:
+                override(Scenario(), {key: value})
+            except InputError as error:  # which suggests the right spelling
+                raise UnknownKeywordError(f"got an unexpected keyword argument {key!r}: {error}") from None

@@ -1,0 +1,208 @@
+"""The batches on offer to an idle picker. Each rule takes its most urgent orders, then any others to fill up."""
+
+import math
+
+import numpy as np
+
+from obenv.compiler.bits import count_bits, lowest_bit
+from obenv.compiler.jit import kernel, spliced
+from obenv.compiler.prefetch import prefetch
+from obenv.envs.menu_v0.deadline_rows import select_by_deadline
+from obenv.envs.menu_v0.layout import LISTED_DOCKS, BatchRow
+from obenv.envs.menu_v0.outlook import next_uncovered, take_best_dock
+from obenv.envs.menu_v0.tables import SIMILARITY_WINDOW, Menu
+from obenv.sim.backlog import container_in, container_index
+from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.state import TOLERANCE, Urgency
+
+
+@spliced
+def offer_batches(menu: Menu, zone: int) -> None:
+    """Fills the rows for an idle picker of `zone`."""
+    menu.summary.first_waiting_word = menu.clock.first_word
+    while menu.waiting[zone, menu.summary.first_waiting_word] == 0:
+        menu.summary.first_waiting_word += 1
+    everything = menu.unshipped
+    chosen = menu.chosen_docks
+    finishing = menu.nearly_done[0]
+    small = menu.nearly_done[1]
+    medium = menu.nearly_done[2]
+    _select(menu, zone, BatchRow.URGENT.value, everything, everything)
+    _select(menu, zone, BatchRow.SIMILAR.value, everything, everything)
+    _select(menu, zone, BatchRow.FINISHING.value, everything, finishing)
+    _select(menu, zone, BatchRow.PART_PICKED.value, everything, menu.part_picked)
+    _select(menu, zone, BatchRow.SMALL.value, everything, small)
+    _select_by_size(menu, zone, BatchRow.FEWEST_CONTAINERS.value, everything)
+
+    _choose_hungry_docks(menu)
+    _select(menu, zone, BatchRow.BOOKED.value, chosen, everything)
+    _select(menu, zone, BatchRow.BOOKED_SIMILAR.value, chosen, everything)
+    _select(menu, zone, BatchRow.BOOKED_SMALL.value, chosen, small)
+    _select(menu, zone, BatchRow.BOOKED_MEDIUM.value, chosen, medium)
+    _select_by_size(menu, zone, BatchRow.BOOKED_FEWEST_CONTAINERS.value, chosen)
+    select_by_deadline(menu, zone)
+
+    for dock in range(len(menu.outlook)):
+        outlook = menu.outlook[dock]
+        shortfall = outlook.space + max(0, next_uncovered(menu, dock)) - outlook.picked
+        outlook.score = shortfall if outlook.open > outlook.picked else -math.inf
+    for listed in range(LISTED_DOCKS):
+        dock = take_best_dock(menu)
+        if dock >= 0:
+            _select(menu, zone, BatchRow.DOCK.value + listed, menu.at_dock[dock], everything)
+
+    for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
+        prefetch_containers(menu, zone, menu.members[row][: menu.rows[row].length])
+    for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
+        if menu.rows[row].length:
+            _offer(menu, zone, row)
+
+
+@kernel
+def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
+    """Asks memory for the containers that the orders in `members` have in `zone`."""
+    for member in members:
+        prefetch(menu.containers, container_index(menu.orders[member], zone))
+
+
+@kernel
+def _choose_hungry_docks(menu: Menu) -> None:
+    """A dock is hungry if a truck is booked for it that picking could still fill, or fill with more urgent orders."""
+    first = menu.summary.first_waiting_word
+    end = menu.clock.end_word
+    chosen = menu.chosen_docks[first:end]
+    for at in range(len(chosen)):
+        chosen[at] = 0
+    for dock in range(len(menu.outlook)):
+        outlook = menu.outlook[dock]
+        due = menu.backlog[dock, Urgency.DUE]
+        soon = menu.backlog[dock, Urgency.NEXT]
+        urgent_picked = due.picked_containers + soon.picked_containers
+        wanted = outlook.picked < outlook.space or urgent_picked < min(outlook.space, due.containers + soon.containers)
+        wanted = wanted or due.picked_containers < min(outlook.space, due.containers)
+        if wanted and outlook.last_loading > menu.clock.now + menu.rules.setup_minutes:
+            orders = menu.at_dock[dock][first:end]
+            for at in range(len(chosen)):
+                chosen[at] |= orders[at]
+
+
+@kernel
+def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarray) -> None:
+    """Adds to a row the zone's most urgent waiting orders that are in both sets."""
+    members = menu.members[row]
+    waiting = menu.waiting[zone]
+    wanted = menu.zones[zone].batch_capacity
+    if row == BatchRow.SIMILAR or row == BatchRow.BOOKED_SIMILAR:
+        wanted *= SIMILARITY_WINDOW
+    size = menu.rows[row].length
+    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        if size == wanted:
+            break
+        word = waiting[at] & docks[at] & kinds[at]
+        while word and size < wanted:
+            members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
+            prefetch(menu.orders, members[size])
+            size += 1
+            word &= word - 1
+    menu.rows[row].length = size
+
+
+@kernel
+def _select_by_size(menu: Menu, zone: int, row: int, docks: np.ndarray) -> None:
+    """The orders that take least room on a truck, whenever they are due."""
+    for size in range(len(menu.of_size)):
+        _select(menu, zone, row, docks, menu.of_size[size])
+
+
+@kernel
+def _offer(menu: Menu, zone: int, number: int) -> None:
+    row = menu.rows[number]
+    members = menu.members[number]
+    capacity = menu.zones[zone].batch_capacity
+    if number == BatchRow.RUSH:
+        row.twin = number
+        _fit_in(menu, zone, number, min(shift_end(menu), menu.outlook[menu.orders[members[0]].dock].last_loading))
+        return
+    if row.length > capacity:
+        row.length = _keep_similar(menu, zone, members[: row.length], capacity)
+    elif row.length < capacity:
+        row.length = _fill_up(menu, members, row.length, capacity)
+    row.twin = _earlier_twin(menu, number, row.length)
+    if row.twin == number:
+        _fit_in(menu, zone, number, shift_end(menu))
+    else:
+        row.minutes = menu.rows[row.twin].minutes
+        row.legal = True
+
+
+@kernel
+def _earlier_twin(menu: Menu, row: int, size: int) -> int:
+    """Rules often agree. The first row with the same batch is measured and described for all of them."""
+    members = menu.members
+    for other in range(1, row):
+        if members[other, size - 1] == members[row, size - 1] and menu.rows[other].length == size:
+            at = 0
+            while at < size and members[other, at] == members[row, at]:
+                at += 1
+            if at == size:
+                return other
+    return row
+
+
+@kernel
+def _keep_similar(menu: Menu, zone: int, members: np.ndarray, capacity: int) -> int:
+    """Starts from the most urgent order and adds the one that needs fewest new aisles, sooner due first."""
+    aisles = menu.window_aisles
+    dues = menu.window_dues
+    for at in range(len(members)):
+        order = menu.orders[members[at]]
+        aisles[at] = container_in(menu, order, zone).aisles
+        dues[at] = order.due
+    visited = aisles[0]
+    for size in range(1, capacity):
+        best = 2**62
+        due = dues[size]
+        for at in range(size, len(members)):
+            added = count_bits(aisles[at] & ~visited)
+            shared = count_bits(aisles[at] & visited)
+            key = (((dues[at] != due) * 128 + added) * 128 + 64 - shared) * 1024 + at  # one number, so no branches
+            best = min(best, key)
+        best %= 1024
+        visited |= aisles[best]
+        members[size], members[best] = members[best], members[size]
+        aisles[best] = aisles[size]
+    return capacity
+
+
+@kernel
+def _fill_up(menu: Menu, members: np.ndarray, size: int, capacity: int) -> int:
+    own = size
+    for candidate in menu.members[BatchRow.URGENT][: menu.rows[BatchRow.URGENT].length]:
+        new = size < capacity
+        for at in range(own):
+            new = new and members[at] != candidate
+        if new:
+            members[size] = candidate
+            size += 1
+    return size
+
+
+@kernel
+def _fit_in(menu: Menu, zone: int, row: int, end: float) -> None:
+    """Measures the row's batch, leaving out orders as needed for it to be done by `end`."""
+    members = menu.members[row]
+    size = menu.rows[row].length
+    minutes_left = end - menu.clock.now + TOLERANCE
+    minutes = batch_minutes(menu, zone, members[:size])
+    if minutes > minutes_left:
+        candidates = size
+        size = 0
+        for at in range(candidates):
+            members[size] = members[at]
+            longer = batch_minutes(menu, zone, members[: size + 1])
+            if longer <= minutes_left:
+                size += 1
+                minutes = longer
+    menu.rows[row].length = size
+    menu.rows[row].minutes = minutes
+    menu.rows[row].legal = size > 0

@@ -1,0 +1,265 @@
+"""The batches on offer to an idle picker."""
+
+from obenv.compiler.bits import lowest_bit
+from obenv.compiler.jit import as_int, inlined, kernel
+from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
+from obenv.envs.menu_v1.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
+from obenv.envs.menu_v1.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
+from obenv.envs.menu_v1.picking.overload import offer_short_tour
+from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, NEXT, RISK_WEIGHT, Menu
+from obenv.envs.menu_v1.trips.promises import wave_of
+from obenv.sim.backlog import container_in
+from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
+from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
+
+_SAFE = as_int(BatchRow.SAFE.value)
+_WAIT = as_int(BatchRow.WAIT.value)
+_FEW_SPARE = 8  # candidates beyond a cart's worth
+_MANY_SPARE = 26  # the same, for the rows that aim at short tours
+_WORTH_HURRYING = 0.1  # orders
+_STAKE_WEIGHT = 0.15  # against nearness, in choosing the dock to pick for
+_MOST_HARM = 0.25  # mean trips
+_MOST_SLOWER = 1.05  # than the safe batch, for each order, where the zone is short of time
+_SHORT_WALK = 0.6  # the share of a full batch's walk that a shortened one still has
+_MOST_LASTING = 6  # intervals, for which time lost by a strained zone keeps making orders late
+
+
+@kernel
+def offer_batches(menu: Menu, zone: int) -> None:
+    """Fills the rows for a picker of `zone`, in three passes. Each asks for the memory that the next one reads."""
+    summary = menu.summary
+    summary.minutes_left = shift_end(menu) - menu.clock.now + TOLERANCE
+    summary.first_waiting_word = menu.clock.first_word
+    while menu.waiting[zone, summary.first_waiting_word] == 0:
+        summary.first_waiting_word += 1
+    summary.most_items = (summary.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
+    file_cards(menu)
+    look_at_deadlines(menu, zone)
+    look_at_trucks(menu)
+    few = menu.zones[zone].waiting < menu.zones[zone].batch_capacity
+    rows = 1 if few else BATCH_ROWS
+    pressed = not few and offer_short_tour(menu, zone)
+    listed = as_int(0)
+    for number in range(as_int(pressed), rows):
+        listed += _gather_row(menu, zone, number, listed)
+    for number in range(as_int(pressed), rows):
+        if menu.rows[number].candidates:
+            choose_members(menu, zone, number, number != BatchRow.QUICK)
+            _drop_if_offered(menu, number)
+    for number in range(rows):
+        if menu.rows[number].length:
+            _measure(menu, zone, number)
+            if pressed and _is_slower(menu, number):
+                menu.rows[number].legal = False
+    menu.rows[_SAFE].legal = True
+    menu.rows[_WAIT].legal = few and menu.rows[_SAFE].length > 0
+    if menu.rows[_WAIT].legal:
+        project_batch(menu, zone, _WAIT)
+
+
+@kernel
+def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
+    """Lists the candidates of row `number` after the `listed` ones of earlier rows, and returns how many it has."""
+    row = menu.rows[number]
+    row.first_candidate = listed
+    row.candidates = 0
+    spare = _MANY_SPARE if number == BatchRow.SAFE else _FEW_SPARE
+    if number == BatchRow.QUICK:
+        spare = min(max(menu.zone_backlog[zone, DUE] // 2, _MANY_SPARE), MOST_SPARE)
+    menu.summary.most_candidates = menu.zones[zone].batch_capacity + spare
+    if number == BatchRow.SAFE:
+        _gather_promised(menu, zone)
+    elif number == BatchRow.NEXT_TRUCK or number == BatchRow.FINISHING:
+        _gather_nearly_done(menu, zone, number)
+    if row.candidates or number == BatchRow.SAFE or number == BatchRow.QUICK:
+        gather(menu, zone, row, menu.unshipped, menu.unshipped, menu.clock.end_word * 64)
+        end_gathering(menu, zone, row)
+    return as_int(row.candidates)
+
+
+@inlined
+def _drop_if_offered(menu: Menu, number: int) -> None:
+    row = menu.rows[number]
+    offered = False
+    for other in menu.rows[:number]:
+        offered |= (other.length > 0) & (other.key == row.key)
+    if offered:
+        row.length = 0
+
+
+@kernel
+def _gather_promised(menu: Menu, zone: int) -> None:
+    """Where time is short, only the orders that will surely be picked compete, so that zones drop the same ones."""
+    summary = menu.summary
+    row = menu.rows[_SAFE]
+    for wave in range(summary.first_wave, summary.waves):
+        if menu.owed[wave, zone].containers > 0:
+            if row.candidates == 0 and len(menu.zones) > 1:
+                sure = int(menu.owed[wave, zone].containers - summary.shortfall)
+                summary.most_candidates = min(summary.most_candidates, max(sure, menu.zones[zone].batch_capacity))
+            gather(menu, zone, row, menu.promised[wave], menu.unshipped, summary.end_promised_word * 64)
+            if row.candidates < menu.zones[zone].batch_capacity:
+                summary.most_candidates = menu.zones[zone].batch_capacity + _MANY_SPARE
+
+
+@kernel
+def _gather_nearly_done(menu: Menu, zone: int, number: int) -> None:
+    """For the next truck, being nearly done puts no later order before those of the next interval."""
+    row = menu.rows[number]
+    for_next_truck = number == BatchRow.NEXT_TRUCK
+    docks = menu.eligible
+    if not _choose_docks(menu, for_next_truck):
+        if for_next_truck:
+            return
+        docks = menu.unshipped
+    end_rank = menu.clock.end_word * 64
+    end_preferred = min(end_of_ranks(menu, as_int(NEXT)), end_rank) if for_next_truck else end_rank
+    first_level = 1 if for_next_truck else 0  # there, one container left is worth no pass of its own
+    for level in range(first_level, NEARLY_DONE):
+        gather(menu, zone, row, docks, menu.nearly_done[level], end_preferred)
+    gather(menu, zone, row, docks, menu.unshipped, end_rank)
+
+
+@kernel
+def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
+    """Of the docks whose trucks have room and time: the `most_pressing`, or all.
+
+    Puts their orders in `eligible`, and says whether there are any.
+    """
+    most = 0.0
+    for seen in menu.docks:
+        merit = seen.hurry + _STAKE_WEIGHT * seen.order_stake if most_pressing else 1.0
+        seen.merit = merit * ((seen.hurry > 0) & ((seen.next_room > 0) | (seen.room > 0)))
+        most = max(most, seen.merit)
+    if most == 0:
+        return False
+    count = 0
+    for dock in range(len(menu.docks)):
+        menu.dock_list[count] = dock
+        count += menu.docks[dock].merit == most
+    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        word = 0
+        for dock in menu.dock_list[:count]:
+            word |= menu.at_dock[dock, at]
+        menu.eligible[at] = word
+    return True
+
+
+@kernel
+def _measure(menu: Menu, zone: int, number: int) -> None:
+    row = menu.rows[number]
+    row.minutes = batch_minutes(menu, zone, menu.members[number][: row.length])
+    most_minutes = min(menu.summary.minutes_left, minutes_for_unplanned(menu, zone, number))
+    if number == BatchRow.NEXT_TRUCK:
+        dock = menu.orders[menu.members[number, 0]].dock
+        most_minutes = min(most_minutes, menu.docks[dock].last_loading - menu.clock.now)
+    if row.minutes > most_minutes:
+        _shorten(menu, zone, number, most_minutes)
+    if row.length == 0 and number == BatchRow.SAFE:
+        _take_any_that_fit(menu, zone)
+    row.legal = row.length > 0
+    project_batch(menu, zone, number)
+    if number == BatchRow.SAFE:
+        _hurry_safe_batch(menu, zone)
+    elif _is_reckless(menu, number):
+        row.legal = False
+
+
+@inlined
+def _is_reckless(menu: Menu, number: int) -> bool:
+    """Whether a row's batch costs promised orders more than a full cart or a short tour could make up for."""
+    row = menu.rows[number]
+    orders = row.late - menu.rows[_SAFE].late + RISK_WEIGHT * row.setback
+    return orders * menu.rules.delay_cost > _MOST_HARM * menu.site.trip_cost
+
+
+@inlined
+def _is_slower(menu: Menu, number: int) -> bool:
+    row = menu.rows[number]
+    safe = menu.rows[_SAFE]
+    return row.minutes * safe.length > _MOST_SLOWER * safe.minutes * row.length
+
+
+@kernel
+def _shorten(menu: Menu, zone: int, number: int, most_minutes: float) -> None:
+    """Leaves out the orders with which the batch would take over `most_minutes`. The first need only fit the spell."""
+    row = menu.rows[number]
+    members = menu.members[number]
+    chosen = row.length
+    row.length = 0
+    row.minutes = 0.0
+    for at in range(chosen):
+        members[row.length] = members[at]
+        minutes = batch_minutes(menu, zone, members[: row.length + 1])
+        if minutes <= (most_minutes if row.length else menu.summary.minutes_left):
+            row.length += 1
+            row.minutes = minutes
+
+
+@kernel
+def _take_any_that_fit(menu: Menu, zone: int) -> None:
+    """For when none of the most urgent orders fits before the break: they must not hold up the others."""
+    row = menu.rows[_SAFE]
+    members = menu.members[_SAFE]
+    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        word = menu.waiting[zone, at]
+        while word:
+            members[row.length] = menu.cards[zone, at * 64 + lowest_bit(word)].order
+            word &= word - 1
+            minutes = batch_minutes(menu, zone, members[: row.length + 1])
+            if minutes <= menu.summary.minutes_left:
+                row.length += 1
+                row.minutes = minutes
+            if row.length == menu.zones[zone].batch_capacity:
+                return
+
+
+@kernel
+def _hurry_safe_batch(menu: Menu, zone: int) -> None:
+    """Shortens the safe batch where that leaves fewer orders late. Mere risk drops only orders without a promise."""
+    row = menu.rows[_SAFE]
+    members = menu.members[_SAFE]
+    if row.late + row.risk <= 0 or row.length == 0:
+        return
+    best = row.length
+    best_late = row.late
+    best_risk = row.risk
+    empty_place = _price_of_empty_place(menu, zone)
+    for turn in range(row.length, 0, -1):
+        row.length = turn - 1 if turn > 1 else best
+        row.minutes = batch_minutes(menu, zone, members[: row.length])
+        project_batch(menu, zone, _SAFE)
+        saved = best_late - row.late - (best - row.length) * empty_place
+        if menu.orders[members[turn - 1]].trip == NONE:
+            saved += RISK_WEIGHT * (best_risk - row.risk)
+        if saved > _WORTH_HURRYING:
+            best = row.length
+            best_late = row.late
+            best_risk = row.risk
+
+
+@inlined
+def _price_of_empty_place(menu: Menu, zone: int) -> float:
+    """The orders of later intervals that turn late because a cart of `zone` goes round with one place empty."""
+    pace = menu.pace[zone]
+    wasted = (menu.rules.setup_minutes + _SHORT_WALK * pace.walk) / menu.zones[zone].batch_capacity
+    lasting = min(len(menu.intervals) - menu.clock.interval - 1, _MOST_LASTING)
+    return wasted / pace.per_container * menu.summary.next_strain * lasting
+
+
+@kernel
+def take_batch_row(menu: Menu, number: int) -> None:
+    """Starts the batch of row `number`, or waits if it has none."""
+    row = menu.rows[number]
+    if row.length == 0:
+        wait(menu)
+        return
+    zone = menu.pickers[menu.clock.picker].zone
+    members = menu.members[number][: row.length]
+    for member in members:
+        order = menu.orders[member]
+        if order.trip != NONE:
+            owed = menu.owed[wave_of(menu, order), zone]
+            owed.containers -= 1
+            owed.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
+    start_batch(menu, members, row.minutes)

@@ -1,0 +1,208 @@
+"""What a picker's choice does to booked trucks: the promised orders that turn late, and the room for others."""
+
+import math
+from typing import Any
+
+from obenv.compiler.jit import inlined, kernel
+from obenv.envs.menu_v1.arrivals import coming_orders, volume
+from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.picking.pace import busy_minutes, containers_done, usable_minutes
+from obenv.envs.menu_v1.tables import Menu
+from obenv.envs.menu_v1.trips.promises import wave_of
+from obenv.sim.backlog import container_in
+from obenv.sim.state import NONE, URGENCIES, WAIT_MINUTES, Urgency
+from obenv.sim.trips import route_of
+
+_HURRY_BATCHES = 4.0  # a truck that loads this many batches from now is half as pressing as one that loads at once
+_QUICKEST_BATCH = 0.8  # of a usual one: a truck that loads sooner is past picking for
+# Work over time for the next interval: none of its orders is late, and some surely are.
+_EASY_LOAD = 0.8
+_HARD_LOAD = 1.1
+_STAKE_FLOOR = 5.0  # containers: keeps a dock's last few from looking priceless
+
+
+@inlined
+def hurry(menu: Menu, loading: float) -> float:
+    """How near `loading` is: 1 now, and towards 0 as it lies more batches ahead."""
+    return 1 / (1 + (loading - menu.clock.now) / (_HURRY_BATCHES * menu.summary.batch_minutes))
+
+
+@kernel
+def look_at_deadlines(menu: Menu, zone: int) -> None:
+    """Finds the waves that a batch can still make, what the zone's other pickers do for each, and the time to spare."""
+    summary = menu.summary
+    pace = menu.pace[zone]
+    summary.first_wave = 0
+    soonest = menu.clock.now + menu.rules.setup_minutes + menu.rules.item_minutes
+    while summary.first_wave < summary.waves and menu.waves[summary.first_wave].loading < soonest:
+        summary.first_wave += 1
+    summary.shortfall = 0.0
+    summary.due_picking = 0.0
+    summary.spare_minutes = math.inf
+    containers = 0.0
+    item_minutes = 0.0
+    for number in range(summary.first_wave, summary.waves):
+        owed = menu.owed[number, zone]
+        if owed.containers > 0:
+            wave = menu.waves[number]
+            containers += owed.containers
+            item_minutes += owed.item_minutes
+            wave.usable = usable_minutes(menu, wave.loading)
+            _count_on_others(menu, zone, wave, containers, item_minutes)
+            done, surely_done = containers_done(menu, zone, wave.usable, containers, item_minutes)
+            spare = surely_done + wave.surely_by_others - containers
+            summary.shortfall = max(summary.shortfall, -spare)
+            summary.due_picking = max(summary.due_picking, containers / (containers + done + wave.by_others))
+            summary.spare_minutes = min(summary.spare_minutes, wave.usable, spare * pace.per_container)
+    summary.next_load = _next_load(menu, zone)
+    summary.next_strain = min(max((summary.next_load - _EASY_LOAD) / (_HARD_LOAD - _EASY_LOAD), 0.0), 1.0)
+
+
+@inlined
+def _count_on_others(menu: Menu, zone: int, wave: Any, containers: float, item_minutes: float) -> None:
+    wave.by_others = 0.0
+    wave.surely_by_others = 0.0
+    first = menu.zones[zone].first_picker
+    for picker in range(first, first + menu.zones[zone].pickers):
+        minutes = wave.usable - max(menu.pickers[picker].free_at - menu.clock.now, 0.0)
+        if picker != menu.clock.picker and minutes > 0:
+            done, surely_done = containers_done(menu, zone, minutes, containers, item_minutes)
+            wave.by_others += done
+            wave.surely_by_others += surely_done
+
+
+@kernel
+def _next_load(menu: Menu, zone: int) -> float:
+    if menu.clock.interval + 1 == len(menu.intervals):
+        return 0.0
+    pace = menu.pace[zone]
+    coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.summary.order_size * pace.share
+    containers = menu.zone_backlog[zone, Urgency.DUE] + menu.zone_backlog[zone, Urgency.NEXT] + coming
+    loading = menu.intervals[menu.clock.interval + 1].start - menu.site.quickest
+    minutes = usable_minutes(menu, loading) * menu.zones[zone].pickers
+    return (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
+
+
+@kernel
+def minutes_for_unplanned(menu: Menu, zone: int, number: int) -> float:
+    """How long the batch of row `number` in `zone` may take, if its orders of intervals yet to plan are to be on time.
+
+    They have no truck and so no wave, but a batch of many hours can outlast the last truck that they could get.
+    """
+    row = menu.rows[number]
+    rules = menu.rules
+    following = menu.clock.interval + 1
+    most = math.inf
+    if following < len(menu.intervals) and menu.clock.now + row.minutes > menu.intervals[following].cutoff:
+        for member in menu.members[number][: row.length]:
+            order = menu.orders[member]
+            if following <= order.due < len(menu.intervals):
+                loading = menu.intervals[order.due].start - menu.docks[order.dock].quickest - rules.load_minutes
+                alone = rules.setup_minutes + container_in(menu, order, zone).picks * rules.item_minutes
+                if loading - menu.clock.now > alone:
+                    most = min(most, loading - menu.clock.now)
+    return most
+
+
+@kernel
+def project_batch(menu: Menu, zone: int, number: int) -> None:
+    """Projects a row's batch, after which the zone picks by deadline. The safe row must come first.
+
+    The row's `late` is then the promised orders that miss their truck, and its `risk` the further ones that do if
+    things go badly. Its `setback` is how many more than after the safe batch do so, in the wave that fares worst.
+    """
+    row = menu.rows[number]
+    summary = menu.summary
+    row.late = 0.0
+    row.risk = 0.0
+    row.setback = 0.0
+    if number == BatchRow.SAFE:
+        for wave in menu.waves[summary.first_wave : summary.waves]:
+            wave.short_if_safe = 0.0
+    if max(row.minutes, WAIT_MINUTES) * 1.5 < summary.spare_minutes:
+        return
+    missed = _deduct_batch(menu, zone, number)
+    taken = row.minutes if row.length else WAIT_MINUTES
+    containers = 0.0
+    item_minutes = 0.0
+    at_worst = 0.0
+    setback = -math.inf
+    for at in range(summary.first_wave, summary.waves):
+        wave = menu.waves[at]
+        work = menu.batch_work[at]
+        short = 0.0
+        if work.containers > 0:
+            containers += work.containers
+            item_minutes += work.item_minutes
+            done, surely_done = containers_done(menu, zone, wave.usable - taken, containers, item_minutes)
+            row.late = max(row.late, containers - done - wave.by_others)
+            short = max(containers - surely_done - wave.surely_by_others, 0.0)
+            at_worst += min(short, work.containers)
+        if number == BatchRow.SAFE:
+            wave.short_if_safe = short
+        elif short > 0 or wave.short_if_safe > 0:  # a gain for one truck makes up for no loss at another
+            setback = max(setback, short - wave.short_if_safe)
+    row.setback = setback if setback > -math.inf else 0.0
+    row.risk = max(at_worst - row.late, 0.0)
+    row.late += missed
+
+
+@inlined
+def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
+    """Sets `batch_work` to what each wave is owed after a row's batch. Returns its orders that are done too late."""
+    row = menu.rows[number]
+    first_wave = menu.summary.first_wave
+    for wave in range(first_wave, menu.summary.waves):
+        menu.batch_work[wave] = menu.owed[wave, zone]
+    missed = 0
+    for member in menu.members[number][: row.length]:
+        order = menu.orders[member]
+        if order.trip != NONE and wave_of(menu, order) >= first_wave:
+            work = menu.batch_work[wave_of(menu, order)]
+            work.containers -= 1
+            work.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
+            missed += menu.clock.now + row.minutes > menu.trips[order.trip].loading
+    return missed
+
+
+@kernel
+def look_at_trucks(menu: Menu) -> None:
+    """For each dock: when its last truck loads, and its room for the next interval's orders and for any others."""
+    soonest = menu.clock.now + _QUICKEST_BATCH * menu.summary.batch_minutes
+    for seen in menu.docks:
+        seen.visits = 0.0
+        seen.room = 0.0
+        seen.next_room = 0.0
+        seen.hurry = 0.0
+        seen.last_loading = -math.inf
+    for number in range(menu.clock.first_pending, menu.clock.trips):
+        if not menu.trips[number].loaded:
+            for dock in route_of(menu, number):
+                menu.docks[dock].visits += menu.trips[number].capacity
+    for number in range(menu.clock.first_pending, menu.clock.trips):
+        trip = menu.trips[number]
+        if trip.loaded or trip.loading < soonest:
+            continue
+        next_room = float(trip.capacity)
+        later = 0.0
+        for dock in route_of(menu, number):
+            backlog = menu.backlog[dock]
+            share = trip.capacity / menu.docks[dock].visits
+            next_room -= share * (backlog[Urgency.DUE].containers + backlog[Urgency.NEXT].picked_containers)
+            for level in range(Urgency.AFTER_NEXT.value, URGENCIES):
+                later += share * backlog[level].picked_containers
+        for dock in route_of(menu, number):
+            seen = menu.docks[dock]
+            seen.next_room += next_room
+            seen.room += next_room - later
+            seen.last_loading = max(seen.last_loading, trip.loading)
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        following = menu.backlog[dock, Urgency.NEXT]
+        unpicked = following.containers - following.picked_containers
+        if unpicked == 0:
+            seen.next_room = 0.0
+        if seen.last_loading > menu.clock.now:
+            seen.hurry = hurry(menu, seen.last_loading)
+        worth = seen.stake * menu.site.truckload / (min(unpicked, max(seen.next_room, 0.0)) + _STAKE_FLOOR)
+        seen.order_stake = worth / (worth + 2 * menu.site.trip_cost) if seen.next_room > 0 else 0.0

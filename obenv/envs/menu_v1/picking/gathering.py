@@ -1,0 +1,174 @@
+"""Choosing a batch: candidates are gathered, most wanted first, and those that add least walking fill the cart.
+
+Candidates are known by their ranks. A row's first `settled` ones are taken in any case; the others are equally wanted,
+and compete for the rest of the cart. Gathering seldom reads a card, so all rows' cards can be fetched ahead.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from obenv.compiler.bits import add, count_bits, lowest_bit
+from obenv.compiler.jit import as_int, inlined, kernel
+from obenv.compiler.prefetch import prefetch
+from obenv.envs.menu_v1.tables import LANES, Menu
+
+_PLACE_BITS = 9  # enough to number the candidates
+_OUT = 2**30  # the key of a candidate that does not compete
+
+
+@kernel
+def file_cards(menu: Menu) -> None:
+    """Gives each container that has arrived its card."""
+    for number in range(menu.summary.filed, menu.clock.arrived):
+        order = menu.orders[number]
+        for at in range(order.first_container, order.first_container + order.containers):
+            container = menu.containers[at]
+            card = menu.cards[container.zone, order.rank]
+            card.aisles = (container.aisles | container.aisles >> 32) & 0xFFFFFFFF
+            card.order = number
+            card.container = at
+            card.picks = container.picks
+            menu.summary.most_picks = max(menu.summary.most_picks, container.picks)
+        menu.summary.containers_filed = order.first_container + order.containers
+    menu.summary.filed = menu.clock.arrived
+
+
+@kernel
+def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray, end_rank: int) -> None:
+    """Gives `row` the waiting orders of `zone` that are in the sets `docks` and `kinds`, and rank before `end_rank`.
+
+    It stops when a cart is full and all equally due orders are in.
+    """
+    cart = menu.zones[zone].batch_capacity
+    earlier = as_int(row.candidates)
+    if earlier >= cart:
+        return
+    candidates = menu.candidates[row.first_candidate :]
+    count, first_equal = _list_ranks(menu, zone, candidates, earlier, docks, kinds, end_rank)
+    row.candidates = count
+    row.settled = count
+    if count < cart:
+        for rank in candidates[earlier:count]:
+            add(menu.gathered, rank)
+    elif count > cart:
+        settled = earlier
+        for rank in candidates[earlier:cart]:
+            settled += rank < first_equal
+        row.settled = settled
+
+
+@inlined
+def end_gathering(menu: Menu, zone: int, row: Any) -> None:
+    """Empties `gathered`, which holds at most the first cartful of `row` in `zone`, for the next row."""
+    for rank in menu.candidates[row.first_candidate :][: min(row.candidates, menu.zones[zone].batch_capacity)]:
+        menu.gathered[rank >> 6] = 0
+
+
+@inlined
+def _list_ranks(
+    menu: Menu, zone: int, candidates: np.ndarray, count: int, docks: np.ndarray, kinds: np.ndarray, end_rank: int
+) -> tuple[int, int]:
+    """Returns how many candidates there then are, and the first rank as urgent as the one that fills the cart."""
+    summary = menu.summary
+    cart = menu.zones[zone].batch_capacity
+    most_items = summary.most_items
+    all_fit = summary.most_picks <= most_items
+    most = summary.most_candidates
+    waiting = menu.waiting[zone]
+    cards = menu.cards[zone]
+    first_rank = 0
+    at = summary.first_waiting_word
+    while at * 64 < end_rank:
+        word = waiting[at] & docks[at] & kinds[at] & ~menu.gathered[at]
+        while word:
+            rank = at * 64 + lowest_bit(word)
+            word &= word - 1
+            if count == most or rank >= end_rank:
+                return count, first_rank
+            if all_fit or cards[rank].picks <= most_items:
+                prefetch(cards, rank)
+                candidates[count] = rank
+                count += 1
+                if count == cart:
+                    first_rank, end_equal = _equally_due(menu, rank)
+                    end_rank = min(end_rank, end_equal)
+        at += 1
+    return count, first_rank
+
+
+@inlined
+def end_of_ranks(menu: Menu, level: int) -> int:
+    """The first rank that is due more than `level` intervals after the one being planned."""
+    key = (max(menu.clock.interval, 0) + level + 1) * (len(menu.zones) + 1) - 1
+    return as_int(menu.rank_starts[min(key, len(menu.rank_starts) - 1)])
+
+
+@inlined
+def _equally_due(menu: Menu, rank: int) -> tuple[int, int]:
+    """The range of ranks that are due with `rank`. Ranks go by due interval, and overdue orders count as due."""
+    level = as_int(0)
+    first = 0
+    end = end_of_ranks(menu, level)
+    while end <= rank:
+        level += 1
+        first = end
+        end = end_of_ranks(menu, level)
+    return first, end
+
+
+@kernel
+def choose_members(menu: Menu, zone: int, number: int, keep_first: bool) -> None:
+    """Fills row `number` from the candidates of `zone`, each time with the one most like the batch so far.
+
+    Without `keep_first`, a batch that nothing is settled for starts with the order that has fewest aisles.
+    """
+    row = menu.rows[number]
+    count = as_int(row.candidates)
+    candidates = menu.candidates[row.first_candidate :]
+    cards = menu.cards[zone]
+    row.length = min(count, menu.zones[zone].batch_capacity)
+    settled = min(max(row.settled, as_int(keep_first)), row.length)
+    width = (count + LANES - 1) // LANES * LANES if settled < row.length else 0
+    for at in range(width):
+        menu.candidate_keys[at] = at if settled <= at < count else _OUT
+    for at in range(min(count, width)):
+        menu.candidate_aisles[at] = cards[candidates[at]].aisles
+    members = menu.members[number]
+    visited = np.uint32(0)
+    for place in range(settled):
+        members[place] = candidates[place]
+        visited = np.uint32(visited | cards[candidates[place]].aisles)
+    for place in range(settled, row.length):
+        best = _most_alike(menu, width, visited)
+        members[place] = candidates[best]
+        menu.candidate_keys[best] = _OUT
+        visited = np.uint32(visited | menu.candidate_aisles[best])
+    name_members(menu, zone, number)
+
+
+@inlined
+def name_members(menu: Menu, zone: int, number: int) -> None:
+    """Turns the ranks of the members of row `number` in `zone` into their orders' numbers."""
+    key = 0
+    for place in range(menu.rows[number].length):
+        card = menu.cards[zone, menu.members[number, place]]
+        order = as_int(card.order)
+        prefetch(menu.orders, order)
+        prefetch(menu.containers, card.container)
+        menu.members[number, place] = order
+        menu.member_containers[number, place] = card.container
+        key += order * (order + 1001) + 1
+    menu.rows[number].key = key
+
+
+@inlined
+def _most_alike(menu: Menu, width: int, visited: np.uint32) -> int:
+    """The candidate that adds fewest aisles to those `visited`, and of those the one that shares most."""
+    least = np.int32(_OUT)
+    for at in range(width):
+        aisles = menu.candidate_aisles[at]
+        shared = count_bits(as_int(aisles & visited))
+        added = (count_bits(as_int(aisles)) - shared) * 2 + (aisles > visited)  # a farther aisle lengthens the way
+        least = min(least, np.int32((added * 64 + 32 - shared) << _PLACE_BITS | menu.candidate_keys[at]))
+    return as_int(least) & (2**_PLACE_BITS - 1)

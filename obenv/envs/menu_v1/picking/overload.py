@@ -1,0 +1,100 @@
+"""Zones that are short of time: the pace that they reach with the shortest tours, and when they pick those."""
+
+import math
+
+from obenv.compiler.bits import add
+from obenv.compiler.jit import as_int, kernel
+from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.picking.gathering import end_of_ranks, file_cards
+from obenv.envs.menu_v1.picking.pace import busy_minutes, set_walk, usable_minutes, walk_alone
+from obenv.envs.menu_v1.picking.short_tours import choose_short_tour
+from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
+from obenv.sim.backlog import container_index
+from obenv.sim.picking import batch_minutes
+from obenv.sim.state import NONE
+
+_HIGH_LOAD = 0.6  # for the next interval: from here on, shorter tours save orders
+# A wave can wait for later ones if it has time for so many times its picking, and so many more batches a picker.
+_SLOWER = 1.3
+_SPARE_BATCHES = 2
+
+
+@kernel
+def pace_overloaded_zones(menu: Menu) -> None:
+    """At a cutoff, finds the zones that cannot pick all due orders, and times the batches that they will pick."""
+    usable = usable_minutes(menu, menu.intervals[menu.clock.interval].start - menu.site.quickest)
+    for zone in range(len(menu.zones)):
+        pace = menu.pace[zone]
+        due = menu.zone_backlog[zone, DUE]
+        minutes = usable * menu.zones[zone].pickers - pace.busy
+        pace.overloaded = due > menu.zones[zone].batch_capacity and 0 < minutes < due * pace.per_container
+        if pace.overloaded:
+            _rehearse(menu, zone, minutes)
+
+
+@kernel
+def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
+    """Batches the due orders of `zone` for `minutes`, and takes its pace from those batches."""
+    file_cards(menu)
+    menu.summary.most_items = math.inf
+    pace = menu.pace[zone]
+    members = menu.members[BatchRow.SAFE][: menu.zones[zone].batch_capacity]
+    walk = 0.0
+    walks_alone = 0.0
+    batches = 0
+    while minutes > 0 and choose_short_tour(menu, zone, menu.unshipped, end_of_ranks(menu, as_int(DUE))):
+        taken = batch_minutes(menu, zone, members)
+        minutes -= taken
+        walk += taken - menu.rules.setup_minutes
+        batches += 1
+        for number in members:
+            order = menu.orders[number]
+            index = container_index(order, zone)
+            add(menu.gathered, order.rank)
+            walk -= menu.containers[index].picks * menu.rules.item_minutes
+            walks_alone += walk_alone(menu, order, index)
+    menu.rows[BatchRow.SAFE].length = 0
+    for at in range(menu.clock.first_word, menu.clock.end_word):
+        menu.gathered[at] = 0
+    pace.walk_share = walk / walks_alone
+    set_walk(menu, zone, walk / batches / (1 - pace.gain))
+
+
+@kernel
+def offer_short_tour(menu: Menu, zone: int) -> bool:
+    """If `zone` is short of time, makes the safe row the shortest tour, and says whether it did."""
+    summary = menu.summary
+    overloaded = menu.pace[zone].overloaded
+    among = menu.unshipped
+    end_rank = as_int(NONE)
+    if summary.due_picking > 0:  # promised orders wait
+        # Several pickers who expect to finish them all should not leave the longest tours for last.
+        expects_delay = summary.due_picking > 0.5 or menu.zones[zone].pickers == 1
+        if overloaded or (summary.shortfall > 0 and expects_delay):
+            _join_waves(menu, zone)
+            among = menu.eligible
+            end_rank = summary.end_promised_word * 64
+    elif summary.first_wave < summary.waves and menu.zone_backlog[zone, DUE] > 0:
+        if overloaded:
+            end_rank = end_of_ranks(menu, as_int(DUE))
+    elif summary.next_load > _HIGH_LOAD:  # no truck is left, so late orders and next ones have the same deadline
+        end_rank = end_of_ranks(menu, as_int(NEXT if menu.clock.interval >= 0 else DUE))
+    return end_rank != NONE and choose_short_tour(menu, zone, among, end_rank)
+
+
+@kernel
+def _join_waves(menu: Menu, zone: int) -> None:
+    """Puts in `eligible` the orders promised to the waves up to the first that has no time to spare in `zone`."""
+    layout = menu.zones[zone]
+    joined = menu.eligible
+    for at in range(menu.clock.first_word, menu.summary.end_promised_word):
+        joined[at] = 0
+    busy = busy_minutes(menu, zone)
+    containers = float(_SPARE_BATCHES * layout.batch_capacity * layout.pickers)
+    for wave in range(menu.summary.first_wave, menu.summary.waves):
+        if menu.owed[wave, zone].containers > 0:
+            for at in range(menu.clock.first_word, menu.summary.end_promised_word):
+                joined[at] |= menu.promised[wave, at]
+            containers += _SLOWER * menu.owed[wave, zone].containers
+            if containers * menu.pace[zone].per_container > menu.waves[wave].usable * layout.pickers - busy:
+                return

@@ -1,0 +1,113 @@
+"""The changes to a draft plan that the dispatcher is offered. Each turns the plan TRIAL into another."""
+
+import math
+
+import numpy as np
+
+from obenv.compiler.jit import as_int, kernel
+from obenv.envs.menu_v1.layout import TripRow
+from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
+from obenv.envs.menu_v1.trips.insertion import allow_all, cover, find_option, take_option
+from obenv.envs.menu_v1.trips.plans import (
+    copy_plan,
+    improve_trucks,
+    remove_dock,
+    remove_trip,
+    uniform,
+    vehicle_of,
+    visits_of,
+)
+from obenv.envs.menu_v1.trips.safe_plan import take_out_docks
+from obenv.sim.state import NONE, RENTAL
+
+_MOST_REROUTED = 4
+_NOISE = 0.3
+_SURE_ORDERS = 4  # a truck sent for fewer orders, none of them picked, might well leave empty
+
+
+@kernel
+def make_change(menu: Menu, kind: int, target: int, value: float) -> None:
+    """Makes TRIAL the draft with one change of the row `kind`.
+
+    `target` is the dock or the trip, and for a new routing the seed of its random choices. `value` is the time by
+    which a trip is to load, or the trip that moves.
+    """
+    copy_plan(menu, DRAFT, TRIAL)
+    allow_all(menu, 1.0, 0.0)
+    if kind == TripRow.SKIP_DOCK:
+        remove_dock(menu, TRIAL, target)
+    elif kind == TripRow.DROP_TRIP:
+        _drop_trip(menu, target)
+    elif kind == TripRow.MOVE_TRIP:
+        _drop_trip(menu, int(value))
+        _add_visit(menu, target, True)
+    elif kind == TripRow.ADD_STOP or kind == TripRow.ADD_TRIP:
+        _add_visit(menu, target, kind == TripRow.ADD_TRIP)
+    elif kind == TripRow.LEAVE_EARLIER or kind == TripRow.LEAVE_EARLIEST:
+        menu.drafts[TRIAL, target].load_by = value
+    else:
+        _reroute(menu, kind, target)
+    improve_trucks(menu, TRIAL)
+
+
+@kernel
+def _drop_trip(menu: Menu, trip: int) -> None:
+    """The other trips take what they can of its orders."""
+    remove_trip(menu, TRIAL, trip)
+    menu.search.new_trips = False
+    for visit in visits_of(menu, DRAFT, trip)[: menu.drafts[DRAFT, trip].stops]:
+        cover(menu, TRIAL, as_int(visit.dock), as_int(visit.load))
+
+
+@kernel
+def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
+    menu.search.new_trips = own_trip
+    menu.search.old_trips = not own_trip
+    menu.search.new_stops = True
+    stock = 0.0
+    picked = 0.0
+    for level in range(LEVELS if own_trip else NEXT + 1):
+        stock += menu.stock[dock, level].containers
+        picked += menu.stock[dock, level].picked
+    if own_trip and picked == 0 and min(stock, menu.site.truckload) < _SURE_ORDERS * menu.summary.order_size:
+        return
+    find_option(menu, TRIAL, dock, max(int(min(stock, menu.site.largest)), menu.docks[dock].smallest))
+    if menu.option.amount:
+        menu.option.amount = 0  # the projection shares out the room
+        take_option(menu, TRIAL, dock)
+
+
+@kernel
+def _reroute(menu: Menu, kind: int, seed: int) -> None:
+    """Puts a few docks back in another way: as they were, with room for the next interval's orders, or with less."""
+    before = menu.search.random
+    menu.search.random = np.uint64(seed)
+    count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (_MOST_REROUTED - 1)))
+    allow_all(menu, uniform(menu), _NOISE * uniform(menu))
+    docks = menu.dock_list[:count]
+    least = docks[0]
+    for dock in docks:
+        if 0 < menu.docks[dock].need < menu.docks[least].need or menu.docks[least].need == 0:
+            least = dock
+    if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < 0.7:
+        least = NONE
+        menu.search.leaving_price = (1 + uniform(menu)) * menu.rules.delay_cost / menu.summary.order_size
+    for dock in docks:
+        need = menu.docks[dock].need
+        if kind == TripRow.REROUTE_AHEAD and uniform(menu) < 0.7:
+            need = int(menu.stock[dock, DUE].containers + menu.stock[dock, NEXT].containers)
+        if kind != TripRow.REROUTE_SKIPPING or dock != least:
+            cover(menu, TRIAL, dock, need)
+    if kind == TripRow.REROUTE_EARLY:
+        _send_one_early(menu)
+    menu.search.random = before
+
+
+@kernel
+def _send_one_early(menu: Menu) -> None:
+    if menu.plans[TRIAL].trips:
+        draft = menu.drafts[TRIAL, int(uniform(menu) * menu.plans[TRIAL].trips)]
+        if draft.truck != RENTAL:
+            last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+            spare = vehicle_of(menu, DRAFT, draft.truck).window - draft.delivering
+            draft.load_by = last_loading - draft.delivering - spare * uniform(menu) if spare > 0 else math.inf

@@ -1,0 +1,163 @@
+"""Putting a price on a draft plan: what it costs now, and what it leaves for later."""
+
+from typing import Any
+
+import numpy as np
+
+from obenv.compiler.jit import kernel
+from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
+from obenv.envs.menu_v1.trips.forecast import forecast, orders_left, price_visits
+from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
+from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
+from obenv.sim.events import total_cost
+from obenv.sim.state import RENTAL
+
+_MEMORY = 0.8  # of how full the trucks were, from one cutoff to the next
+_SURELY_LATE = 0.85  # an order without room is late for certain; one that looks late in picking may yet make it
+_FORECAST_STOCK = 0.7  # stock that the forecast has priced already counts for this much
+# Demand over the own trucks' room, at which the last container goes by own truck, and by rental.
+_NEVER_RENTING = 0.8
+_ALWAYS_RENTING = 1.4
+
+
+@kernel
+def set_prices(menu: Menu) -> None:
+    """Judges by the safe plan what a visit, a container's room and a delivered order are worth."""
+    summary = menu.summary
+    site = menu.site
+    project(menu, DRAFT, BOOKED)
+    direct = 0.0
+    capacity = 0.0
+    due_load = 0.0
+    load = 0.0
+    rented = 0.0
+    for trip in range(menu.plans[DRAFT].trips):
+        draft = menu.drafts[DRAFT, trip]
+        room = vehicle_of(menu, DRAFT, draft.truck).capacity
+        capacity += room
+        rented += room * (draft.truck == RENTAL)
+        due_load += draft.load
+        load += room - draft.room
+        for visit in visits_of(menu, DRAFT, trip)[: draft.stops]:
+            direct += menu.docks[visit.dock].direct_cost
+    cost = menu.plans[DRAFT].cost
+    summary.visit_share = min((cost + site.trip_cost) / (direct + site.trip_cost), 1.5)
+    summary.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
+    summary.load_seen = _MEMORY * summary.load_seen + load
+    summary.room_seen = _MEMORY * summary.room_seen + capacity
+    summary.truck_fill = min(summary.load_seen / max(summary.room_seen, 1e-9), 1.0)
+    own_room = capacity - rented if rented else site.own_room
+    strain = (due_load + summary.arrivals * summary.order_size) / 2 / max(own_room, 1.0)
+    renting = min(max((strain - _NEVER_RENTING) / (_ALWAYS_RENTING - _NEVER_RENTING), 0.0), 1.0)
+    summary.room_price = summary.truck_fill**2 * (1 + renting * (site.rental_price - 1))
+    summary.order_price = (total_cost(menu) + cost) / max(menu.ledger.delivered + load / summary.order_size, 1.0)
+    summary.safe_leaves = _orders_left_behind(menu)
+    price_visits(menu)
+
+
+@kernel
+def _orders_left_behind(menu: Menu) -> float:
+    orders = 0.0
+    for dock in range(len(menu.docks)):
+        for level in range(LEVELS):
+            orders += orders_left(menu, dock, level)
+    return orders
+
+
+@kernel
+def project(menu: Menu, plan: int, row: int) -> None:
+    """Writes into the outcome of `row` what `plan` does in its own interval."""
+    outcome = menu.outcomes[row]
+    schedule_trips(menu, plan)
+    late, at_worst = project_picking(menu, plan)
+    late *= _SURELY_LATE
+    outcome.late_orders = late + uncovered_orders(menu)
+    outcome.transport = menu.plans[plan].cost
+    outcome.delay = outcome.late_orders * menu.rules.delay_cost
+    outcome.risk = (at_worst - late) * menu.rules.delay_cost
+    outcome.unpicked_load = ship_ahead(menu, plan) / menu.site.truckload
+
+
+@kernel
+def evaluate(menu: Menu, plan: int, row: int) -> float:
+    """Writes the whole outcome of `plan` into that of `row`, and returns its score under the reference rule."""
+    project(menu, plan, row)
+    outcome = menu.outcomes[row]
+    outcome.next_transport, outcome.next_delay, outcome.later = forecast(menu, plan)
+    _price_leftovers(menu, outcome)
+    _count_trips(menu, plan, outcome)
+    values = menu.outcomes[row : row + 1].view(np.float64)
+    score = 0.0
+    for at in range(COSTS):
+        score += menu.prices[at] * values[at]
+    return score
+
+
+@kernel
+def _price_leftovers(menu: Menu, outcome: Any) -> None:
+    outcome.stock = 0.0
+    outcome.unshipped = 0.0
+    intervals_left = len(menu.intervals) - menu.clock.interval
+    last = intervals_left == 1
+    for dock in range(len(menu.docks)):
+        by_container = menu.summary.room_price * menu.docks[dock].direct_cost / menu.site.truckload
+        for level in range(LEVELS):
+            if last or level == BEYOND_END:
+                outcome.unshipped += orders_left(menu, dock, level) * menu.summary.order_price / intervals_left
+            if not last:
+                share = _FORECAST_STOCK if level <= NEXT else 1.0
+                outcome.stock += menu.stock[dock, level].left * by_container * share
+    if last:
+        outcome.unshipped += _price_of_few_delivered(menu, outcome)
+
+
+@kernel
+def _price_of_few_delivered(menu: Menu, outcome: Any) -> float:
+    """The fewer orders share the episode's cost, the more each one is worth beyond `order_price`."""
+    left = _orders_left_behind(menu)
+    price = (total_cost(menu) + outcome.transport + outcome.delay) / max(menu.clock.arrived - left, 1.0)
+    return max(left - menu.summary.safe_leaves, 0.0) * max(price - menu.summary.order_price, 0.0)
+
+
+@kernel
+def _count_trips(menu: Menu, plan: int, outcome: Any) -> None:
+    header = menu.plans[plan]
+    outcome.trips = header.trips
+    outcome.rentals = header.rentals
+    outcome.stops = 0.0
+    outcome.early = 0.0
+    outcome.load = 0.0
+    last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    for trip in range(header.trips):
+        draft = menu.drafts[plan, trip]
+        outcome.stops += draft.stops
+        outcome.early += 4 * (last_loading - draft.delivering - draft.loading) / max(header.widest, 1.0)
+        outcome.load += (vehicle_of(menu, DRAFT, draft.truck).capacity - draft.room) / menu.site.truckload
+
+
+@kernel
+def weigh_docks(menu: Menu) -> None:
+    """A dock's stake is what the next interval saves if its trucks take all of its next orders, against none more."""
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        stock = menu.stock[dock, NEXT]
+        left = stock.left
+        coming = seen.coming
+        seen.stake = 0.0
+        room = 0.0
+        for trip in range(menu.plans[DRAFT].trips):
+            for visit in visits_of(menu, DRAFT, trip)[: menu.drafts[DRAFT, trip].stops]:
+                room += (visit.dock == dock) * menu.drafts[DRAFT, trip].room
+        for level in range(AFTER_NEXT, LEVELS):
+            room += menu.stock[dock, level].containers - menu.stock[dock, level].left
+        if seen.hoped + room > 0 and seen.last_loading > menu.clock.now:
+            for sign in (1, -1):
+                stock.left = min(left + seen.hoped, stock.containers) if sign > 0 else max(left - room, 0.0)
+                seen.coming = coming + max(left + seen.hoped - stock.containers, 0.0) / menu.summary.order_size
+                if sign < 0:
+                    seen.coming = seen.coming_late if room > left else coming
+                costs = forecast(menu, DRAFT)
+                seen.stake += sign * (costs[0] + costs[1] + costs[2])
+        seen.stake = max(seen.stake, 0.0)
+        stock.left = left
+        seen.coming = coming

@@ -1,0 +1,194 @@
+"""What a draft plan does in its own interval: which due orders turn late, and which later ones ship ahead."""
+
+import math
+
+from obenv.compiler.jit import kernel
+from obenv.envs.menu_v1.arrivals import coming_orders, dock_share, volume
+from obenv.envs.menu_v1.picking.pace import containers_done, usable_minutes
+from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, Menu
+from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
+
+_LATENCY = 1.2  # batches from an order's arrival until it can be complete
+_AMPLE_BATCHES = 2.0  # with so many to spare for each picker, and every item counted twice, nothing is at risk
+_AHEAD_SHARE = 0.75  # of the pickers' spare time, what ends in complete orders on the right trucks
+
+
+@kernel
+def schedule_trips(menu: Menu, plan: int) -> None:
+    """Sets when each trip loads, sorts them by that, and moves each dock's due orders to its latest trips.
+
+    A dock's `uncovered` is then the containers that no trip has room for.
+    """
+    last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    trips = menu.plans[plan].trips
+    for trip in range(trips):
+        draft = menu.drafts[plan, trip]
+        earliest = last_loading - vehicle_of(menu, DRAFT, draft.truck).window
+        draft.loading = min(last_loading - draft.delivering, max(draft.load_by, earliest))
+        place = trip
+        while place and menu.drafts[plan, menu.by_loading[place - 1]].loading > draft.loading:
+            menu.by_loading[place] = menu.by_loading[place - 1]
+            place -= 1
+        menu.by_loading[place] = trip
+    for seen in menu.docks:
+        seen.uncovered = seen.demand
+        seen.last_loading = -math.inf
+    for place in range(trips - 1, -1, -1):
+        draft = menu.drafts[plan, menu.by_loading[place]]
+        visits = visits_of(menu, plan, menu.by_loading[place])[: draft.stops]
+        room = vehicle_of(menu, DRAFT, draft.truck).capacity
+        for visit in visits:
+            visit.load = min(visit.load, menu.docks[visit.dock].uncovered)
+            room -= visit.load
+        for visit in visits:
+            seen = menu.docks[visit.dock]
+            more = min(room, seen.uncovered - visit.load)
+            room -= more
+            visit.load += more
+            seen.uncovered -= visit.load
+            seen.last_loading = max(seen.last_loading, draft.loading)
+        draft.room = room
+        draft.load = vehicle_of(menu, DRAFT, draft.truck).capacity - room
+
+
+@kernel
+def uncovered_orders(menu: Menu) -> float:
+    """The due orders that could be on time, but have no room in the plan last scheduled."""
+    orders = 0.0
+    for seen in menu.docks:
+        if seen.uncovered:
+            orders += max(seen.orders * seen.uncovered / seen.demand, 1.0)
+    return orders
+
+
+@kernel
+def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
+    """The orders that miss their truck if zones pick for the trips in turn: as expected, and if things go badly.
+
+    Each trip's `budget` is then the containers of other orders that there is time to pick before it loads.
+    """
+    for pace in menu.pace:
+        pace.containers = 0.0
+        pace.items = 0.0
+    for seen in menu.docks:
+        seen.ready = seen.picked
+    late = 0.0
+    at_worst = 0.0
+    unfinished = 0.0
+    margin = _AMPLE_BATCHES * menu.summary.batch_minutes
+    for trip in menu.by_loading[: menu.plans[plan].trips]:
+        draft = menu.drafts[plan, trip]
+        unfinished += _add_work(menu, plan, trip)
+        usable = usable_minutes(menu, draft.loading)
+        draft.budget = math.inf
+        for zone in range(len(menu.zones)):
+            pace = menu.pace[zone]
+            pickers = menu.zones[zone].pickers
+            minutes = usable * pickers - pace.busy
+            done = max(minutes, 0.0) / pace.per_container
+            ample = pace.containers * pace.per_container + pace.items + pickers * margin
+            if pace.containers > 0 and minutes < ample:
+                each, surely_each = containers_done(menu, zone, minutes / pickers, pace.containers, pace.items)
+                done = each * pickers
+                late = max(late, pace.containers - done)
+                at_worst = max(at_worst, pace.containers - surely_each * pickers)
+            draft.budget = min(draft.budget, _AHEAD_SHARE * max(done - pace.containers, 0.0) / pace.share)
+    return late + unfinished, at_worst + unfinished
+
+
+@kernel
+def _add_work(menu: Menu, plan: int, trip: int) -> float:
+    """Adds a trip's picking to the zones' totals. Returns the orders that no amount of pickers could finish for it."""
+    draft = menu.drafts[plan, trip]
+    unfinished = 0.0
+    for visit in visits_of(menu, plan, trip)[: draft.stops]:
+        seen = menu.docks[visit.dock]
+        unpicked = max(visit.load - seen.ready, 0.0)
+        seen.ready = max(seen.ready - visit.load, 0.0)
+        if unpicked > 0:
+            share = unpicked / (seen.demand - seen.picked)
+            for zone in range(len(menu.zones)):
+                menu.pace[zone].containers += share * menu.due_work[visit.dock, zone].containers
+                menu.pace[zone].items += share * menu.due_work[visit.dock, zone].item_minutes
+        if visit.load and draft.loading < seen.ready_by:
+            unready = 0
+            for soonest in menu.soonest[seen.first : seen.end]:
+                unready += soonest > draft.loading
+            unfinished += unready * visit.load / seen.demand
+    return unfinished
+
+
+@kernel
+def ship_ahead(menu: Menu, plan: int) -> float:
+    """Fills spare room with later orders, soonest due first, and returns the containers that are still to pick.
+
+    Each stock's `left` is then what stays behind, and each dock's `coming` the orders yet to arrive that will.
+    """
+    _expect_arrivals(menu)
+    trips = menu.by_loading[: menu.plans[plan].trips]
+    unpicked = 0.0
+    for level in range(NEXT, LEVELS):
+        budget = math.inf
+        for trip in trips[::-1]:
+            budget = min(budget, menu.drafts[plan, trip].budget)
+            menu.drafts[plan, trip].budget = budget
+        used = 0.0
+        for trip in trips:
+            draft = menu.drafts[plan, trip]
+            if draft.room > 0:
+                used += _fill_trip(menu, plan, trip, level, max(draft.budget - used, 0.0))
+            draft.budget -= used
+        unpicked += used
+    return unpicked
+
+
+@kernel
+def _expect_arrivals(menu: Menu) -> None:
+    coming, coming_after = coming_orders(menu, -math.inf)
+    for dock in range(len(menu.docks)):
+        seen = menu.docks[dock]
+        share = dock_share(menu, dock)
+        seen.coming = share * coming
+        seen.coming_after = share * coming_after
+        seen.coming_late = seen.coming
+        seen.hoped = 0.0
+        if seen.last_loading > menu.clock.now:
+            in_time = seen.last_loading - _LATENCY * menu.summary.batch_minutes
+            seen.coming_late = share * coming_orders(menu, volume(menu, in_time))[0]
+        for level in range(LEVELS):
+            stock = menu.stock[dock, level]
+            stock.left = stock.containers
+            stock.left_picked = stock.picked
+        menu.stock[dock, DUE].left -= seen.demand - seen.uncovered
+        menu.stock[dock, DUE].left = max(menu.stock[dock, DUE].left, 0.0)
+
+
+@kernel
+def _fill_trip(menu: Menu, plan: int, trip: int, level: int, budget: float) -> float:
+    """Loads one level's picked stock, then what `budget` can pick of the rest; its docks share both evenly."""
+    draft = menu.drafts[plan, trip]
+    visits = visits_of(menu, plan, trip)[: draft.stops]
+    size = menu.summary.order_size
+    picked = 0.0
+    unpicked = 0.0
+    for visit in visits:
+        seen = menu.docks[visit.dock]
+        stock = menu.stock[visit.dock, level]
+        picked += stock.left_picked
+        unpicked += stock.left - stock.left_picked + (level == NEXT) * (seen.coming - seen.coming_late) * size
+    if picked + unpicked <= 0:
+        return 0.0
+    picked_share = min(draft.room / picked, 1.0) if picked > 0 else 0.0
+    draft.room -= picked_share * picked
+    unpicked_share = max(min(min(draft.room, budget) / unpicked, 1.0), 0.0) if unpicked > 0 else 0.0
+    draft.room -= unpicked_share * unpicked
+    for visit in visits:
+        seen = menu.docks[visit.dock]
+        stock = menu.stock[visit.dock, level]
+        hoped = unpicked_share * (stock.left - stock.left_picked)
+        stock.left -= picked_share * stock.left_picked + hoped
+        stock.left_picked -= picked_share * stock.left_picked
+        if level == NEXT:
+            seen.hoped += hoped + unpicked_share * (seen.coming - seen.coming_late) * size
+            seen.coming -= unpicked_share * (seen.coming - seen.coming_late)
+    return unpicked_share * unpicked

@@ -1,0 +1,197 @@
+"""Booking a plan: which truck each due order is promised to, and the pickers' deadlines that follow."""
+
+import math
+from typing import Any
+
+from obenv.compiler.bits import add, bit
+from obenv.compiler.jit import inlined, kernel
+from obenv.envs.menu_v1.tables import DRAFT, MOST_WAVES, Menu
+from obenv.envs.menu_v1.trips.effort import alone_ready_at
+from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
+from obenv.sim.backlog import list_unshipped
+from obenv.sim.state import NONE, Loading
+from obenv.sim.trips import book_trip
+
+_LEAST_LOAD = 0.5  # containers: a trip that is expected to carry less is not booked
+
+
+@kernel
+def pack_orders(menu: Menu, plan: int) -> None:
+    """Puts whole due orders on the trips of the plan last scheduled, easiest first, under the trips' draft numbers.
+
+    Each dock's `need` is then the containers that found no place.
+    """
+    for seen in menu.docks:
+        seen.need = 0
+    for trip in menu.by_loading[: menu.plans[plan].trips]:
+        draft = menu.drafts[plan, trip]
+        room = vehicle_of(menu, DRAFT, draft.truck).capacity - draft.load
+        for visit in visits_of(menu, plan, trip)[: draft.stops]:
+            seen = menu.docks[visit.dock]
+            seen.need += visit.load
+            packed = _pack_visit(menu, seen, trip, room + visit.load)
+            seen.need -= packed
+            room += visit.load - packed
+        draft.gap = room
+    for seen in menu.docks:
+        seen.need = 0
+    for number in menu.wanted[: menu.summary.wanted]:
+        order = menu.orders[number]
+        if order.trip == NONE and not _pack_in_gap(menu, plan, order):
+            menu.docks[order.dock].need += order.containers
+
+
+@kernel
+def _pack_in_gap(menu: Menu, plan: int, order: Any) -> bool:
+    for place in range(menu.plans[plan].trips - 1, -1, -1):
+        trip = menu.by_loading[place]
+        draft = menu.drafts[plan, trip]
+        for visit in visits_of(menu, plan, trip)[: draft.stops]:
+            if visit.dock == order.dock and order.containers <= draft.gap:
+                order.trip = trip
+                draft.gap -= order.containers
+                return True
+    return False
+
+
+@kernel
+def _pack_visit(menu: Menu, seen: Any, trip: int, room: int) -> int:
+    """Packs the dock's `need` or a little more, within `room`, and returns the containers packed."""
+    wanted = menu.wanted[seen.first : seen.end]
+    packed = 0
+    sizes = 0
+    for number in wanted:
+        order = menu.orders[number]
+        if packed >= seen.need:
+            return packed
+        if order.trip == NONE and packed + order.containers <= room:
+            order.trip = trip
+            packed += order.containers
+            sizes |= bit(int(order.containers))
+    for number in wanted:  # closes the last gap by exchanging orders for slightly larger ones
+        order = menu.orders[number]
+        smallest = max(order.containers - (room - packed), 1)
+        if packed < seen.need and order.trip == NONE and sizes & (bit(int(order.containers)) - bit(smallest)):
+            for other in wanted[::-1]:
+                smaller = menu.orders[other]
+                if smaller.trip == trip and smallest <= smaller.containers < order.containers:
+                    smaller.trip = NONE
+                    order.trip = trip
+                    packed += order.containers - smaller.containers
+                    break
+    return packed
+
+
+@kernel
+def unpack_orders(menu: Menu) -> None:
+    """Undoes `pack_orders`."""
+    for number in menu.wanted[: menu.summary.wanted]:
+        menu.orders[number].trip = NONE
+
+
+@kernel
+def book_plan(menu: Menu, plan: int) -> None:
+    """Books the trips of the plan last projected, with their manifests, but none that would drive empty."""
+    for seen in menu.docks:
+        if 0 < seen.uncovered < seen.demand:
+            _sort_smallest_first(menu, seen)
+    pack_orders(menu, plan)
+    _unpack_hopeless(menu, plan)
+    for trip in menu.by_loading[: menu.plans[plan].trips]:
+        draft = menu.drafts[plan, trip]
+        capacity = vehicle_of(menu, DRAFT, draft.truck).capacity
+        if draft.gap < capacity or capacity - draft.load - draft.room >= _LEAST_LOAD:
+            for stop in range(draft.stops):
+                menu.route[stop] = visits_of(menu, plan, trip)[stop].dock
+            draft.number = menu.clock.trips
+            departure = max(draft.loading, menu.clock.now) + menu.rules.load_minutes
+            book_trip(menu, draft.truck, menu.route[: draft.stops], departure, Loading.FLEXIBLE.value)
+    for number in menu.wanted[: menu.summary.wanted]:
+        order = menu.orders[number]
+        if order.trip != NONE:
+            order.trip = menu.drafts[plan, order.trip].number
+
+
+@kernel
+def _sort_smallest_first(menu: Menu, seen: Any) -> None:
+    """For a dock that is short of room: small orders then leave fewest late."""
+    wanted = menu.wanted[seen.first : seen.end]
+    count = 0
+    for size in range(seen.smallest, len(menu.zones) + 1):
+        for number in wanted:
+            if menu.orders[number].containers == size:
+                menu.by_effort[count] = number
+                count += 1
+    for at in range(count):
+        wanted[at] = menu.by_effort[at]
+
+
+@kernel
+def _unpack_hopeless(menu: Menu, plan: int) -> None:
+    """Takes orders off the trips that load before they could be complete."""
+    for seen in menu.docks:
+        if menu.plans[plan].trips and menu.drafts[plan, menu.by_loading[0]].loading < seen.ready_by:
+            for number in menu.wanted[seen.first : seen.end]:
+                order = menu.orders[number]
+                if order.trip != NONE and menu.drafts[plan, order.trip].loading < alone_ready_at(menu, order):
+                    menu.drafts[plan, order.trip].gap += order.containers
+                    order.trip = NONE
+
+
+@inlined
+def wave_of(menu: Menu, order: Any) -> int:
+    """The wave by which a promised order must be picked."""
+    wave = 0
+    while wave + 1 < menu.summary.waves and menu.waves[wave + 1].loading <= menu.trips[order.trip].loading:
+        wave += 1
+    return wave
+
+
+@kernel
+def line_up(menu: Menu) -> None:
+    """Sorts the promised picking into waves."""
+    _list_waves(menu)
+    for wave in range(menu.summary.waves):
+        for at in range(menu.clock.first_word, menu.clock.end_word):
+            menu.promised[wave, at] = 0
+        for zone in range(len(menu.zones)):
+            menu.owed[wave, zone].containers = 0.0
+            menu.owed[wave, zone].item_minutes = 0.0
+    menu.summary.end_promised_word = 0
+    for number in menu.shortlist[: list_unshipped(menu)]:
+        order = menu.orders[number]
+        if order.trip != NONE and order.unscheduled:
+            wave = wave_of(menu, order)
+            add(menu.promised[wave], order.rank)
+            menu.summary.end_promised_word = (order.rank >> 6) + 1
+            for at in range(order.first_container, order.first_container + order.containers):
+                container = menu.containers[at]
+                if container.batch == NONE:
+                    menu.owed[wave, container.zone].containers += 1
+                    menu.owed[wave, container.zone].item_minutes += container.picks * menu.rules.item_minutes
+
+
+@kernel
+def _list_waves(menu: Menu) -> None:
+    """The loading times in rising order. Where there are too many, a wave also stands for those soon after it."""
+    gap = 0.0
+    while not _waves_fit(menu, gap):
+        gap = max(1.5 * gap, 1.0)
+
+
+@kernel
+def _waves_fit(menu: Menu, gap: float) -> bool:
+    """Lists waves that lie more than `gap` minutes apart, and says whether there is room for them all."""
+    latest = -math.inf
+    for count in range(MOST_WAVES + 1):
+        following = math.inf
+        for trip in menu.trips[menu.clock.first_pending : menu.clock.trips]:
+            if not trip.loaded and trip.loading > latest + gap:
+                following = min(following, trip.loading)
+        if following == math.inf:
+            menu.summary.waves = count
+            return True
+        if count < MOST_WAVES:
+            menu.waves[count].loading = following
+        latest = following
+    return False

@@ -1,0 +1,151 @@
+"""The safe plan: the cheapest trips found that ship every due order which can be picked in time.
+
+The search takes some docks out of the plan and puts them back in another way, again and again.
+"""
+
+import math
+
+import numpy as np
+
+from obenv.compiler.jit import kernel
+from obenv.envs.menu_v1.tables import BEST, DRAFT, RISK_WEIGHT, TRIAL, Menu
+from obenv.envs.menu_v1.trips.insertion import allow_all, cover
+from obenv.envs.menu_v1.trips.plans import (
+    clear_plan,
+    copy_plan,
+    improve_trucks,
+    is_on_time,
+    remove_dock,
+    uniform,
+    vehicle_of,
+    visits_of,
+)
+from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips, uncovered_orders
+from obenv.envs.menu_v1.trips.promises import pack_orders, unpack_orders
+from obenv.sim.state import RENTAL
+from obenv.sim.trips import earliest_departure, rentals_left, trips_left
+
+_TRIPLES_A_ROUND = 5  # the search takes one more round for so many triples of docks
+_LEAST_ROUNDS = 8
+_MOST_ROUNDS = 1000
+_PATIENCE = 3  # the search goes on so many times as long, unless delay in picking costs less than
+_SLIGHT_DELAY = 0.25  # mean trips
+_MOST_REMOVED = 6
+_TOLERATED = 0.2  # at first, a plan this share of a trip dearer than the best is still worked on
+_NOISE = 0.3
+_UNCOVERED = 10.0  # trips that it is worth to ship one more order: whether to is not the safe plan's choice
+_REPACKINGS = 4
+
+
+@kernel
+def find_safe_plan(menu: Menu) -> None:
+    """Leaves the plan in DRAFT."""
+    start = menu.intervals[menu.clock.interval].start
+    for truck in range(RENTAL, len(menu.trucks)):
+        vehicle_of(menu, DRAFT, truck).window = start - earliest_departure(menu, truck) + 1e-9
+    clear_plan(menu, DRAFT, trips_left(menu), rentals_left(menu))
+    menu.search.random = np.uint64(menu.clock.interval)
+    served = 0
+    allow_all(menu, 1.0, 0.0)
+    for dock in range(len(menu.docks)):
+        cover(menu, DRAFT, dock, menu.docks[dock].demand)
+        served += menu.docks[dock].demand > 0
+    if served:
+        _improve(menu, min(_LEAST_ROUNDS + served * served * served // _TRIPLES_A_ROUND, _MOST_ROUNDS))
+        fit_whole_orders(menu, math.inf)
+
+
+@kernel
+def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
+    """The plan's price and the part of it that is delay in picking. Above `limit`, the price may be left infinite."""
+    if menu.plans[plan].cost > limit or not is_on_time(menu, plan):
+        return math.inf, 0.0
+    schedule_trips(menu, plan)
+    late, at_worst = project_picking(menu, plan)
+    picking = menu.rules.delay_cost * (late + RISK_WEIGHT * (at_worst - late))
+    price = menu.plans[plan].cost + picking
+    price += uncovered_orders(menu) * (menu.rules.delay_cost + _UNCOVERED * menu.site.trip_cost)
+    for trip in range(menu.plans[plan].trips):
+        price += 1e-7 * menu.site.trip_cost * menu.drafts[plan, trip].delivering
+    return price, picking
+
+
+@kernel
+def _improve(menu: Menu, rounds: int) -> None:
+    least, picking = _price(menu, DRAFT, math.inf)
+    copy_plan(menu, DRAFT, BEST)
+    for turn in range(_PATIENCE * rounds):
+        if turn >= rounds and picking < _SLIGHT_DELAY * menu.site.trip_cost:
+            break
+        copy_plan(menu, DRAFT, TRIAL)
+        count = take_out_docks(menu, TRIAL, 1 + int(uniform(menu) * _MOST_REMOVED))
+        allow_all(menu, uniform(menu), _NOISE * uniform(menu))
+        if picking > 0 and uniform(menu) < 0.5:  # shorter routes leave later
+            menu.search.longest = menu.plans[TRIAL].widest * uniform(menu)
+        for dock in menu.dock_list[:count]:
+            cover(menu, TRIAL, dock, menu.docks[dock].demand)
+        improve_trucks(menu, TRIAL)
+        limit = least + _TOLERATED * menu.site.trip_cost * max(1 - turn / rounds, 0.0)
+        price, trial_picking = _price(menu, TRIAL, limit)
+        if price <= limit:
+            picking = trial_picking
+            copy_plan(menu, TRIAL, DRAFT)
+        if price < least:
+            least = price
+            copy_plan(menu, TRIAL, BEST)
+    copy_plan(menu, BEST, DRAFT)
+
+
+@kernel
+def take_out_docks(menu: Menu, plan: int, most: int) -> int:
+    """Removes up to `most` docks that lie close together or share trips, and lists them in a random order.
+
+    Returns how many there are. Each one's `need` is the room that it had.
+    """
+    docks = len(menu.docks)
+    centre = int(uniform(menu) * docks)
+    by_trip = uniform(menu) < 0.5
+    for dock in range(docks):
+        menu.docks[dock].merit = -menu.travel[centre + 1, dock + 1] * (0.3 + uniform(menu))
+    for trip in range(menu.plans[plan].trips if by_trip else 0):
+        visits = visits_of(menu, plan, trip)[: menu.drafts[plan, trip].stops]
+        shared = False
+        for visit in visits:
+            shared = shared or visit.dock == centre
+        for visit in visits:
+            menu.docks[visit.dock].merit *= 0.1 if shared else 1.0
+    count = min(most, docks)
+    for taken in range(count):
+        best = 0
+        for dock in range(docks):
+            if menu.docks[dock].merit > menu.docks[best].merit:
+                best = dock
+        menu.docks[best].merit = -math.inf
+        menu.docks[best].need = remove_dock(menu, plan, best)
+        place = int(uniform(menu) * (taken + 1))
+        menu.dock_list[taken] = menu.dock_list[place]
+        menu.dock_list[place] = best
+    return count
+
+
+@kernel
+def fit_whole_orders(menu: Menu, most_price: float) -> None:
+    """Searches count containers. Where whole orders leave gaps in DRAFT, a dock's demand is padded until they fit.
+
+    The room added costs at most `most_price` a container.
+    """
+    for _ in range(_REPACKINGS):
+        schedule_trips(menu, DRAFT)
+        pack_orders(menu, DRAFT)
+        unpack_orders(menu)
+        allow_all(menu, 1.0, 0.0)
+        menu.search.leaving_price = most_price
+        fits = True
+        for dock in range(len(menu.docks)):
+            seen = menu.docks[dock]
+            if seen.need and not seen.uncovered:
+                fits = False
+                cover(menu, DRAFT, dock, seen.need)
+                seen.demand += seen.need
+        if fits:
+            return

@@ -1,0 +1,1 @@
+"""The present state as text or as a picture."""

@@ -1,0 +1,64 @@
+"""Whole episodes under a row scorer, without leaving compiled code."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from obenv.envs.batched.slots import BEGIN
+from obenv.envs.batched.threads import map_in_threads, usable_cores
+from obenv.envs.scoring.layout import V0, Layout
+from obenv.files.sources import Source
+from obenv.sim.events import total_cost
+from obenv.sim.state import Epoch, State
+
+
+def cost_per_order(slots: np.ndarray) -> float:
+    """The cost per delivered order so far of the one state in `slots`."""
+    state = State(slots[0])
+    return float(total_cost(state) / max(1, state.ledger.delivered))
+
+
+class Autoplayer:
+    """Plays `sources` in the menu of `layout` on up to `threads` threads. `steps` counts the steps of `costs`.
+
+    A slot or a template is a stack of one state.
+    """
+
+    def __init__(self, layout: Layout, sources: Sequence[Source], threads: int | None = None) -> None:
+        # Imported here, so that one menu never compiles the other.
+        self._menu: Any = import_module(f"obenv.envs.{'menu_v0' if layout is V0 else 'menu_v1'}.autoplay")
+        distinct = {id(source): source for source in sources}
+        built = {key: self._menu.build_template(source) for key, source in distinct.items()}
+        self.layout = layout
+        self.templates = [built[id(source)] for source in sources]
+        self.threads = threads or usable_cores()
+        self.steps = 0
+
+    def play_on(
+        self, slots: np.ndarray, template: np.ndarray, action: int, seed: int, weights: np.ndarray, stop_at: Epoch
+    ) -> np.ndarray:
+        """Takes `action`, and lets `weights` play until an epoch of the kind `stop_at`, or the end.
+
+        BEGIN starts the episode of `template` and `seed`. Returns the last observation.
+        """
+        observation: np.ndarray = self._menu.play_on(slots, template, action, seed, weights, stop_at.value)
+        return observation
+
+    def steps_in(self, slots: np.ndarray) -> int:
+        """How many rows have been taken in the episode in `slots`."""
+        return int(self._menu.Menu(slots[0]).summary.steps)
+
+    def costs(self, weights: Sequence[np.ndarray], sources: Sequence[int], seeds: Sequence[int]) -> np.ndarray:
+        """The cost per delivered order of each of `weights`, on the source and seed at the same place."""
+
+        def episode(at: int) -> tuple[float, int]:
+            template = self.templates[sources[at]]
+            slots = np.empty_like(template)
+            self.play_on(slots, template, BEGIN, int(seeds[at]), weights[at], Epoch.END)
+            return cost_per_order(slots), self.steps_in(slots)
+
+        results = np.array(map_in_threads(episode, range(len(seeds)), self.threads))
+        self.steps += int(results[:, 1].sum())
+        return results[:, 0]

@@ -1,0 +1,114 @@
+"""The shape of a menu's observation, and of a row scorer's weights for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from obenv.envs.menu_v0 import layout as first
+from obenv.envs.menu_v1 import layout as second
+from obenv.envs.registration import MENU_ENV, MENU_V1_ENV
+from obenv.errors import InputError
+
+HIDDEN = 32
+AT_CUTOFF = 0  # in both menus, the first global feature says whether the epoch is a cutoff
+
+
+class Head(IntEnum):
+    """The rows of a scorer's weights."""
+
+    BATCH = 0
+    TRIP = 1
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An observation holds the global features, and then `rows` rows of batch or trip features."""
+
+    env_id: str
+    rows: int
+    global_features: tuple[str, ...]
+    batch_features: tuple[str, ...]
+    trip_features: tuple[str, ...]
+
+    def __reduce__(self) -> tuple[Any, tuple[str]]:
+        """Layouts are told apart by identity, so a worker process must get its own `V0` or `V1` and no copy."""
+        return layout_of, (self.env_id,)
+
+    @property
+    def globals(self) -> int:
+        """The number of global features."""
+        return len(self.global_features)
+
+    @property
+    def width(self) -> int:
+        """The number of features in a row."""
+        return len(self.batch_features)
+
+    @property
+    def size(self) -> int:
+        """The length of an observation."""
+        return self.globals + self.rows * self.width
+
+    @property
+    def head_size(self) -> int:
+        """The number of weights in one head of a scorer."""
+        return (1 + self.globals) * self.width + (2 + self.globals + self.width) * HIDDEN
+
+    def split(self, observation: Any) -> tuple[Any, Any]:
+        """Views of the global features and of the rows of `observation`, which may be a batch, in NumPy or torch."""
+        rows = observation[..., self.globals :].reshape(*observation.shape[:-1], self.rows, self.width)
+        return observation[..., : self.globals], rows
+
+    def layers(self, head: Any) -> dict[str, Any]:
+        """Named views of the weights of one `head`, in NumPy or torch."""
+        shapes = {
+            "linear": (self.width,),
+            "context": (self.globals, self.width),
+            "output": (HIDDEN,),
+            "bias": (HIDDEN,),
+            "from_globals": (self.globals, HIDDEN),
+            "from_row": (self.width, HIDDEN),
+        }
+        views = {}
+        start = 0
+        for name, shape in shapes.items():
+            end = start + shape[0] * (shape[1] if len(shape) > 1 else 1)
+            views[name] = head[start:end].reshape(shape)
+            start = end
+        return views
+
+    def linear_weights(self, batch: Mapping[str, float], trip: Mapping[str, float]) -> np.ndarray:
+        """A scorer's weights that score a row by a weighted sum of the features named in `batch` or `trip`."""
+        weights = np.zeros((len(Head), self.head_size), np.float32)
+        for head, names, chosen in ((Head.BATCH, self.batch_features, batch), (Head.TRIP, self.trip_features, trip)):
+            weights[head, [names.index(name) for name in chosen]] = list(chosen.values())
+        return weights
+
+
+V0 = Layout(MENU_ENV, first.ROWS, first.GLOBAL_FEATURES, first.BATCH_FEATURES, first.TRIP_FEATURES)
+V1 = Layout(MENU_V1_ENV, second.ROWS, second.GLOBAL_FEATURES, second.BATCH_FEATURES, second.TRIP_FEATURES)
+LAYOUTS = {layout.env_id: layout for layout in (V0, V1)}
+
+
+def layout_of(env_id: str) -> Layout:
+    """The layout of the menu environment `env_id`."""
+    if env_id not in LAYOUTS:
+        raise InputError(f"env_id must be {' or '.join(LAYOUTS)}, not {env_id!r}")
+    return LAYOUTS[env_id]
+
+
+def layout_of_size(size: int) -> Layout:
+    """The layout whose observations have `size` numbers."""
+    for layout in LAYOUTS.values():
+        if layout.size == size:
+            return layout
+    sizes = " or ".join(f"{layout.size} ({layout.env_id})" for layout in LAYOUTS.values())
+    raise InputError(f"a menu's observation has {sizes} numbers, not {size}")
+
+
+def layout_of_weights(weights: np.ndarray) -> Layout:
+    """The layout that a scorer's `weights`, or one head of them, are for."""
+    return next(layout for layout in LAYOUTS.values() if layout.head_size == weights.shape[-1])

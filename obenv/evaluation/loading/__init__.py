@@ -1,0 +1,1 @@
+"""Agents by name, from files and from saved models."""

@@ -1,0 +1,35 @@
+"""The agents that come with obenv."""
+
+from typing import Any
+
+from obenv.envs.registration import MENU_ENV, MENU_V1_ENV
+
+_A1 = "obenv.baselines.a1:A1"
+_A2 = "obenv.baselines.a2:A2"
+
+# Plays a stored policy, which it is given as `policy`.
+POLICY_PLAYER = "obenv.agents.learned:LearnedAgent"
+
+# Each name's class or function, and the options that it is called with.
+BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
+    "a1": (_A1, {}),
+    "a1-tuned": ("obenv.baselines.a1:tuned_a1", {}),
+    "a1-fcfs": (_A1, {"batching": "fcfs"}),
+    "a1-savings": (_A1, {"batching": "savings"}),
+    "a2": (_A2, {}),
+    "a2-fcfs": (_A2, {"batching": "fcfs"}),
+    "a2-savings": (_A2, {"batching": "savings"}),
+    "random": ("obenv.baselines.simple:RandomAgent", {}),
+    "constant": ("obenv.baselines.simple:ConstantAgent", {}),
+    "rule": ("obenv.baselines.rule:RuleAgent", {}),
+    "rule-v0": ("obenv.baselines.rule:RuleAgent", {"env_id": MENU_ENV}),
+    "random-v1": ("obenv.baselines.simple:RandomAgent", {"env_id": MENU_V1_ENV}),
+    "constant-v1": ("obenv.baselines.simple:ConstantAgent", {"batch_row": 0, "trip_row": 0, "env_id": MENU_V1_ENV}),
+    "rollout": ("obenv.agents.rollout:LookaheadAgent", {}),
+    "rollout-v0": ("obenv.baselines.legacy.rollout:RolloutAgent", {}),
+    "learned": ("obenv.agents.learned:ShippedAgent", {}),
+    "learned-v0": (POLICY_PLAYER, {}),
+}
+
+# The agents that are given a shipped policy as `policy`, and its folder inside obenv.agents.
+SHIPPED_POLICIES = {"learned": "pretrained", "rollout": "pretrained", "learned-v0": "pretrained-v0"}

@@ -1,0 +1,249 @@
+"""Agents by name, by file, or as objects."""
+
+import inspect
+import io
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import gymnasium
+
+from obenv.envs.core.episode import Agent, environment_for
+from obenv.errors import InputError, suggest
+from obenv.evaluation.fingerprints import code_digest, digest
+from obenv.evaluation.loading.built_in import BUILT_IN, POLICY_PLAYER, SHIPPED_POLICIES
+from obenv.evaluation.loading.notation import name_and_options
+from obenv.evaluation.loading.user_code import Code, find_code
+from obenv.problem.scenario import Scenario
+
+__all__ = ["BUILT_IN", "Agent", "AgentLike", "AgentSpec", "find_agent", "make_agent", "require_playable"]
+
+# A name, a path, an agent, a class or function that builds one, or a Stable-Baselines3 model.
+AgentLike = Any
+Maker = Code | Callable[..., Any]
+
+# Options that any agent takes, unless its constructor has an argument of that name.
+COMMON_OPTIONS = ("control", "wrapper")
+
+
+@dataclass(frozen=True)
+class AgentSpec:
+    """All that another process or machine needs to build an agent.
+
+    Attributes:
+        name: As the user typed it.
+        maker: The class or function that builds the agent from `options`.
+        options: Its arguments, a policy's weights included.
+        control: The environment's `control`, if the agent is to decide only one part.
+        wrapper: A Gymnasium wrapper to put round the environment, beneath any of the agent's own.
+        weights_digest: Covers the weights among the options.
+        sealed: Whether obenv knows all that the agent depends on, so that its finished episodes may be reused.
+        in_memory: Whether it was given as an object, which may not survive being sent to another process.
+        note: What the user should know about how it was loaded.
+    """
+
+    name: str
+    maker: Maker
+    options: dict[str, Any] = field(default_factory=dict)
+    control: str | None = None
+    wrapper: Maker | None = None
+    weights_digest: str = ""
+    sealed: bool = False
+    in_memory: bool = False
+    note: str = ""
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with the agent's options, its weights, its code, and the code of the environment that it plays."""
+        makers = [maker for maker in (self.maker, self.wrapper) if maker is not None]
+        entry_point = str(gymnasium.spec(self.build().env_id).entry_point)
+        targets = [
+            entry_point,
+            "obenv.envs.core.episode",
+            *(maker.target for maker in makers if isinstance(maker, Code)),
+        ]
+        plain = {key: value for key, value in self.options.items() if key != "policy" or not self.weights_digest}
+        return digest(
+            code_digest(*(target.partition(":")[0] for target in targets)),
+            [(maker.target, maker.digest) if isinstance(maker, Code) else _pickled(maker) for maker in makers],
+            sorted(plain.items()) if self.sealed else _pickled(plain),
+            self.control,
+            self.weights_digest,
+        )
+
+    def build(self) -> Agent:
+        """The agent, ready for `reset`."""
+        try:
+            agent: Any = _loaded(self.maker)(**self.options)
+            if self.control is not None:
+                agent.env_kwargs = {**getattr(agent, "env_kwargs", {}), "control": self.control}
+            if self.wrapper is not None:
+                outer = getattr(agent, "wrap", lambda env: env)
+                inner = _loaded(self.wrapper)
+                agent.wrap = lambda env: outer(inner(env))
+        except InputError as error:
+            raise InputError(f"agent {self.name!r}: {error}") from None
+        except Exception as error:
+            raise InputError(f"agent {self.name!r} cannot be built: {type(error).__name__}: {error}") from error
+        ids = [env_id for env_id in gymnasium.registry if env_id.startswith("obenv/")]
+        if getattr(agent, "env_id", None) not in ids:
+            raise InputError(f"agent {self.name!r} needs env_id, one of {', '.join(ids)}")
+        for method in ("reset", "act"):
+            if not callable(getattr(agent, method, None)):
+                raise InputError(f"agent {self.name!r} needs a method {method}")
+        built: Agent = agent
+        return built
+
+
+def make_agent(name: AgentLike, **options: Any) -> Agent:
+    """Builds an agent.
+
+    Args:
+        name: A built-in agent such as "a2", a trained policy's folder, a saved Stable-Baselines3 model such as
+            "model.zip", or "module:Class". Options may follow in brackets: "rollout[futures=4]". Loading a
+            Stable-Baselines3 model can run code from its file, so name only files that you trust.
+        **options: Arguments for the agent's constructor. Any agent also takes `control`, to decide only "trips" or
+            "picking", and `wrapper`, a Gymnasium wrapper or its "module:Class".
+    """
+    return find_agent(name, **options).build()
+
+
+def find_agent(name: AgentLike, **options: Any) -> AgentSpec:
+    """What `make_agent` would build from the same `name` and `options`. `name` may also be an object or a class."""
+    if not isinstance(name, str | os.PathLike):
+        return _given_object(name, options)
+    typed = os.fspath(name)
+    base, written = (typed, {}) if os.path.exists(typed) else name_and_options(typed)
+    options = written | options
+    if base in BUILT_IN or os.path.isfile(Path(base, "policy.json")):
+        return _own_agent(typed, base, options)
+    try:
+        for file in (base, f"{base}.zip"):
+            if os.path.isfile(file) or base.lower().endswith(".zip"):
+                return _saved_model(typed, Path(file), options)
+        if os.path.isdir(base):
+            return _own_agent(typed, base, options)
+        if ":" in base:
+            return _with_options(AgentSpec(typed, find_code(base)), options)
+    except InputError as error:
+        raise InputError(f"agent {typed!r}: {error}") from error.__cause__
+    raise InputError(
+        f"unknown agent {base!r}; {suggest(base, BUILT_IN)} (or give a policy's folder, a model.zip, or module:Class)"
+    )
+
+
+def require_playable(agent: AgentSpec) -> Agent:
+    """Builds `agent`, and tries any special environment that it asks for, so that a fault shows once and at once."""
+    built = agent.build()
+    if getattr(built, "env_kwargs", None) or hasattr(built, "wrap"):
+        try:
+            environment_for(built, Scenario())
+        except InputError as error:
+            raise InputError(f"agent {agent.name!r} cannot play {built.env_id}: {error}") from None
+        except Exception:  # its wrapper may need the study's own warehouse, so its episodes will tell
+            return built
+    return built
+
+
+def _own_agent(typed: str, base: str, options: dict[str, Any]) -> AgentSpec:
+    """A built-in agent, or a stored policy."""
+    target, usual = BUILT_IN.get(base, (POLICY_PLAYER, {}))
+    spec = AgentSpec(typed, Code(target), dict(usual), sealed=all(map(_is_plain, options.values())))
+    if base in SHIPPED_POLICIES or base not in BUILT_IN:
+        from obenv import agents
+        from obenv.agents.policy import load_policy
+
+        policy = load_policy(Path(agents.__file__).parent / SHIPPED_POLICIES[base] if base in BUILT_IN else base)
+        spec = replace(spec, options={"policy": policy, **usual}, weights_digest=policy.digest)
+    try:
+        return _with_options(spec, options)
+    except InputError as error:
+        raise InputError(f"agent {typed!r}: {error}") from None
+
+
+def _is_plain(value: Any) -> bool:
+    """False for an option that may lead to the user's own code or files."""
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    if isinstance(value, str):
+        return ":" not in value and not os.path.exists(value)
+    return value is None or isinstance(value, int | float)
+
+
+def _saved_model(name: str, model: Any, options: dict[str, Any]) -> AgentSpec:
+    from obenv.evaluation.loading.sb3_model import prepare_model
+
+    wrapper = _wrapper(options.pop("wrapper", None))
+    saved, note = prepare_model(model, None if wrapper is None else _loaded(wrapper), **options)
+    maker = Code("obenv.evaluation.loading.sb3_model:ModelAgent")
+    return AgentSpec(name, maker, {"policy": saved}, wrapper=wrapper, weights_digest=saved.digest, note=note)
+
+
+def _given_object(given: Any, options: dict[str, Any]) -> AgentSpec:
+    if isinstance(given, AgentSpec):
+        return given
+    name = getattr(given, "name", None)
+    if not isinstance(name, str):
+        name = getattr(given, "__name__", type(given).__name__)
+    if any(kind.__name__ == "BaseAlgorithm" for kind in type(given).__mro__):
+        return _saved_model(name, given, options)
+    if isinstance(given, type) or (callable(given) and not hasattr(given, "act")):
+        return _with_options(AgentSpec(name, given, in_memory=True), options)
+    if options:
+        raise InputError(f"agent {name!r} is already built, so it takes no options")
+    return AgentSpec(name, _itself, {"agent": given}, in_memory=True)
+
+
+def _itself(agent: Agent) -> Agent:
+    return agent
+
+
+def _with_options(spec: AgentSpec, options: dict[str, Any]) -> AgentSpec:
+    """Sends each option to the constructor or the environment, and refuses one that neither would understand."""
+    if not options:
+        return spec
+    parameters = inspect.signature(_loaded(spec.maker)).parameters
+    common = {key: value for key, value in options.items() if key in COMMON_OPTIONS and key not in parameters}
+    own = {key: value for key, value in options.items() if key not in common}
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    for key, value in own.items():
+        if key in parameters:
+            _require_kind(key, value, parameters[key].default)
+        elif not takes_any:
+            raise InputError(f"unknown option {key!r}; {suggest(key, [*parameters, *COMMON_OPTIONS])}")
+    return replace(
+        spec, options=spec.options | own, control=common.get("control"), wrapper=_wrapper(common.get("wrapper"))
+    )
+
+
+def _require_kind(key: str, value: Any, default: Any) -> None:
+    """A word where a switch or a number belongs would otherwise count as true, or fail in every episode."""
+    if isinstance(value, str) and isinstance(default, int | float):
+        raise InputError(f"{key} must be {'true or false' if isinstance(default, bool) else 'a number'}, not {value!r}")
+
+
+def _wrapper(given: Any) -> Maker | None:
+    if isinstance(given, str) and ":" in given:
+        return find_code(given)
+    if given is not None and not callable(given):
+        raise InputError(f"wrapper must be module:Class, not {given!r}")
+    wrapper: Maker | None = given
+    return wrapper
+
+
+def _loaded(maker: Maker) -> Callable[..., Any]:
+    return maker.load() if isinstance(maker, Code) else maker
+
+
+def _pickled(value: Any) -> str:
+    """A digest of an object as it is now. One that cannot be pickled never gets the same digest twice."""
+    file = io.BytesIO()
+    try:
+        cloudpickle.dump(value, file)
+    except Exception:
+        return os.urandom(16).hex()
+    return digest(file.getvalue())
