@@ -60,7 +60,7 @@ def _load_due(state: State, number: int, candidates: np.ndarray) -> None:
     trip = state.trips[number]
     excess = state.dock_excess
     for dock in route_of(state, number):
-        excess[dock] = state.backlog[dock, Urgency.DUE].containers - _room_elsewhere(state, trip.interval, dock)
+        excess[dock] = state.backlog[dock, Urgency.DUE.value].containers - _room_elsewhere(state, trip.interval, dock)
     for only_excess in (True, False):
         for size in range(1, len(state.zones) + 1):
             for candidate in candidates:
@@ -114,7 +114,7 @@ def _room_elsewhere(state: State, interval: int, dock: int) -> int:
         visits = False
         for stop in route_of(state, other):
             visits = visits or stop == dock
-            spare -= 0 if stop == dock else state.backlog[stop, Urgency.DUE].containers
+            spare -= 0 if stop == dock else state.backlog[stop, Urgency.DUE.value].containers
         if visits and trip.top_up and not trip.loaded and trip.interval == interval:
             room += max(spare, 0)
     return room

@@ -51,7 +51,7 @@ def _looming_delay(state: State) -> float:
     uncovered = state.dock_excess
     orders = 0.0
     for dock in range(len(uncovered)):
-        uncovered[dock] = state.backlog[dock, Urgency.DUE].containers
+        uncovered[dock] = state.backlog[dock, Urgency.DUE.value].containers
     for trip in range(state.clock.first_pending, state.clock.trips):
         room = 0 if state.trips[trip].loaded else int(state.trips[trip].capacity)
         for stop in route_of(state, trip):
@@ -59,8 +59,8 @@ def _looming_delay(state: State) -> float:
             uncovered[stop] = uncovered[stop] - share
             room = room - share
     for dock in range(len(uncovered)):
-        due = state.backlog[dock, Urgency.DUE]
+        due = state.backlog[dock, Urgency.DUE.value]
         orders += due.orders * uncovered[dock] / max(1, due.containers)
     for zone in range(len(state.zones)):
-        orders += UNPICKED_RISK * state.zone_backlog[zone, Urgency.DUE]
+        orders += UNPICKED_RISK * state.zone_backlog[zone, Urgency.DUE.value]
     return orders * state.rules.delay_cost

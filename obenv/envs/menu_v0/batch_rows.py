@@ -75,8 +75,8 @@ def _choose_hungry_docks(menu: Menu) -> None:
         chosen[at] = 0
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
-        due = menu.backlog[dock, Urgency.DUE]
-        soon = menu.backlog[dock, Urgency.NEXT]
+        due = menu.backlog[dock, Urgency.DUE.value]
+        soon = menu.backlog[dock, Urgency.NEXT.value]
         urgent_picked = due.picked_containers + soon.picked_containers
         wanted = outlook.picked < outlook.space or urgent_picked < min(outlook.space, due.containers + soon.containers)
         wanted = wanted or due.picked_containers < min(outlook.space, due.containers)
@@ -177,7 +177,7 @@ def _keep_similar(menu: Menu, zone: int, members: np.ndarray, capacity: int) -> 
 @kernel
 def _fill_up(menu: Menu, members: np.ndarray, size: int, capacity: int) -> int:
     own = size
-    for candidate in menu.members[BatchRow.URGENT][: menu.rows[BatchRow.URGENT].length]:
+    for candidate in menu.members[BatchRow.URGENT.value][: menu.rows[BatchRow.URGENT.value].length]:
         new = size < capacity
         for at in range(own):
             new = new and members[at] != candidate

@@ -34,10 +34,10 @@ def select_by_deadline(menu: Menu, zone: int) -> None:
     for level in range(Urgency.AFTER_NEXT.value):
         for dock in docks:
             _add_riders(menu, zone, as_int(BatchRow.DEADLINE.value), dock, level)
-            rush = rush or menu.rows[BatchRow.DEADLINE].length
-    menu.rows[BatchRow.RUSH].length = rush
+            rush = rush or menu.rows[BatchRow.DEADLINE.value].length
+    menu.rows[BatchRow.RUSH.value].length = rush
     for at in range(rush):
-        menu.members[BatchRow.RUSH, at] = menu.members[BatchRow.DEADLINE, at]
+        menu.members[BatchRow.RUSH.value, at] = menu.members[BatchRow.DEADLINE.value, at]
 
 
 @kernel

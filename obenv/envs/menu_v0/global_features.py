@@ -73,8 +73,8 @@ def _describe_backlog(menu: Menu, features: Any) -> None:
 @kernel
 def _describe_zone(menu: Menu, features: Any, zone: int) -> None:
     pace = minutes_per_container(menu, zone)
-    due = menu.zone_backlog[zone, Urgency.DUE]
-    minutes = (due + menu.zone_backlog[zone, Urgency.NEXT]) * pace
+    due = menu.zone_backlog[zone, Urgency.DUE.value]
+    minutes = (due + menu.zone_backlog[zone, Urgency.NEXT.value]) * pace
     features.zone_due = due * pace / 120
     features.zone_next = minutes / 240
     features.zone_lag = (minutes - menu.summary.next_minutes) / 30

@@ -29,9 +29,9 @@ def next_cost(menu: Menu, number: int) -> float:
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
         backlog = menu.backlog[dock]
-        spare = outlook.spare + outlook.space - backlog[Urgency.DUE].containers + outlook.uncovered
+        spare = outlook.spare + outlook.space - backlog[Urgency.DUE.value].containers + outlook.uncovered
         coming = growth * outlook.open
-        left = max(backlog[Urgency.NEXT].containers + coming - _SPARE_USED * spare, _TOO_LATE * coming)
+        left = max(backlog[Urgency.NEXT.value].containers + coming - _SPARE_USED * spare, _TOO_LATE * coming)
         outlook.need += int(left + 0.5)
     _list_returns(menu, number)
     return rest_cost(menu, following, menu.next_departures, as_int(RENTAL))

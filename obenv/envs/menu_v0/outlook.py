@@ -26,7 +26,7 @@ def survey(menu: Menu) -> None:
         outlook.picked = picked
         outlook.space = 0
         outlook.last_loading = -math.inf
-        due = menu.backlog[dock, Urgency.DUE]
+        due = menu.backlog[dock, Urgency.DUE.value]
         outlook.uncovered = due.containers
         orders_per_container = due.orders / due.containers if due.orders else orders / max(1, containers)
         outlook.delay_per_container = menu.rules.delay_cost * orders_per_container
@@ -40,7 +40,7 @@ def survey(menu: Menu) -> None:
     summary.trips_needed = 0
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
-        due = menu.backlog[dock, Urgency.DUE]
+        due = menu.backlog[dock, Urgency.DUE.value]
         summary.unfilled += max(0, min(outlook.space, outlook.open) - outlook.picked)
         summary.due_unpicked += due.containers - due.picked_containers
         summary.trips_needed += math.ceil(outlook.uncovered / menu.scale.truckload)
@@ -77,9 +77,9 @@ def _survey_pickers(menu: Menu) -> None:
     due_minutes = next_minutes = slowest = 0.0
     for zone in range(len(menu.zones)):
         pace = minutes_per_container(menu, zone)
-        due = menu.zone_backlog[zone, Urgency.DUE]
+        due = menu.zone_backlog[zone, Urgency.DUE.value]
         due_minutes = max(due_minutes, due * pace)
-        next_minutes = max(next_minutes, (due + menu.zone_backlog[zone, Urgency.NEXT]) * pace)
+        next_minutes = max(next_minutes, (due + menu.zone_backlog[zone, Urgency.NEXT.value]) * pace)
         slowest = max(slowest, pace)
     menu.summary.due_minutes = due_minutes
     menu.summary.next_minutes = next_minutes
@@ -90,7 +90,9 @@ def _survey_pickers(menu: Menu) -> None:
 def next_uncovered(menu: Menu, dock: int) -> int:
     """Containers known to need a truck by the next interval, less the booked space. Negative if there is more space."""
     backlog = menu.backlog[dock]
-    return int(backlog[Urgency.DUE].containers + backlog[Urgency.NEXT].containers - menu.outlook[dock].space)
+    return int(
+        backlog[Urgency.DUE.value].containers + backlog[Urgency.NEXT.value].containers - menu.outlook[dock].space
+    )
 
 
 @kernel

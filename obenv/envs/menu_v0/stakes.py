@@ -21,8 +21,8 @@ def weigh_docks(menu: Menu) -> None:
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
         backlog = menu.backlog[dock]
-        spare = outlook.space - backlog[Urgency.DUE].containers + outlook.uncovered
-        unfilled = spare - backlog[Urgency.NEXT].picked_containers
+        spare = outlook.space - backlog[Urgency.DUE.value].containers + outlook.uncovered
+        unfilled = spare - backlog[Urgency.NEXT.value].picked_containers
         outlook.stake = 0
         if unfilled > 0:
             if math.isnan(usual):

@@ -71,7 +71,7 @@ def _offer_to_picker(menu: Menu, zone: int, rows: Any) -> None:
     offer_batches(menu, zone)
     weigh_docks(menu)
     describe_docks(menu)
-    rows[BatchRow.WAIT].wait = 1
+    rows[BatchRow.WAIT.value].wait = 1
     for number in range(1, ROWS):
         if menu.rows[number].legal and menu.rows[number].twin == number:
             describe_batch(menu, zone, number, rows[number])

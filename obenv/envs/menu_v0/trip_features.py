@@ -150,7 +150,7 @@ def _describe_picking(menu: Menu, features: Any, route: Any, capacity: int, load
     delay = 0.0
     rivals = 0
     for dock in route:
-        due = menu.backlog[dock, Urgency.DUE]
+        due = menu.backlog[dock, Urgency.DUE.value]
         unpicked += due.containers - due.picked_containers
         covered = menu.outlook[dock].uncovered - menu.outlook[dock].need
         unready = min(covered, max(0, menu.outlook[dock].space + covered - due.picked_containers))
@@ -158,7 +158,7 @@ def _describe_picking(menu: Menu, features: Any, route: Any, capacity: int, load
     for trip in range(menu.clock.first_pending, menu.clock.trips):
         if not menu.trips[trip].loaded and menu.trips[trip].loading <= loading:
             for dock in route_of(menu, trip):
-                due = menu.backlog[dock, Urgency.DUE]
+                due = menu.backlog[dock, Urgency.DUE.value]
                 rivals += due.containers - due.picked_containers
     work = summary.due_minutes * min(1.0, (unpicked + rivals) / max(1, summary.due_unpicked))
     at_risk = delay * max(0.0, 1 - minutes / (work + 2 * menu.rules.setup_minutes + 1e-9))

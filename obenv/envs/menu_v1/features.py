@@ -49,12 +49,12 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
     for zone in range(first, end):
         backlog = menu.zone_backlog[zone]
         minutes = menu.pace[zone].per_container / menu.zones[zone].pickers
-        due = backlog[Urgency.DUE] * minutes
+        due = backlog[Urgency.DUE.value] * minutes
         waiting = 0.0
         for level in range(URGENCIES):
             waiting += backlog[level] * minutes
         features.due_picking = max(features.due_picking, against(due, until_due + summary.batch_minutes))
-        soon = due + backlog[Urgency.NEXT] * minutes
+        soon = due + backlog[Urgency.NEXT.value] * minutes
         features.next_picking = max(features.next_picking, against(soon, until_next + summary.batch_minutes))
         features.all_picking = max(features.all_picking, against(waiting, menu.rules.shift_minutes / 2))
     if clock.epoch == Epoch.PICKER:
@@ -74,7 +74,7 @@ def _far_orders(menu: Menu, number: int) -> int:
 def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     """Writes the `features` of the legal row `number` in `zone`. Those about its orders are shares of a full cart."""
     row = menu.rows[number]
-    safe = menu.rows[BatchRow.SAFE]
+    safe = menu.rows[BatchRow.SAFE.value]
     slot = 1 / menu.zones[zone].batch_capacity
     features.safe = number == BatchRow.SAFE
     features.fill = row.length * slot

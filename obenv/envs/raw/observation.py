@@ -66,10 +66,10 @@ def describe_present(raw: Raw) -> None:
         waiting = raw.zone_backlog[raw.pickers[picker].zone]
         row.asked = picker == raw.clock.picker
         row.until_free = as_time(max(raw.pickers[picker].free_at - now, 0.0))
-        row.due_waiting = as_count(waiting[Urgency.DUE])
-        row.next_waiting = as_count(waiting[Urgency.NEXT])
-        row.after_next_waiting = as_count(waiting[Urgency.AFTER_NEXT])
-        row.later_waiting = as_count(waiting[Urgency.LATER])
+        row.due_waiting = as_count(waiting[Urgency.DUE.value])
+        row.next_waiting = as_count(waiting[Urgency.NEXT.value])
+        row.after_next_waiting = as_count(waiting[Urgency.AFTER_NEXT.value])
+        row.later_waiting = as_count(waiting[Urgency.LATER.value])
 
 
 @kernel
@@ -95,18 +95,18 @@ def _describe_docks(raw: Raw) -> None:
     for dock in range(len(raw.backlog)):
         row = raw.dock_rows[dock]
         backlog = raw.backlog[dock]
-        row.due_orders = as_count(backlog[Urgency.DUE].orders)
-        row.next_orders = as_count(backlog[Urgency.NEXT].orders)
-        row.after_next_orders = as_count(backlog[Urgency.AFTER_NEXT].orders)
-        row.later_orders = as_count(backlog[Urgency.LATER].orders)
-        row.due_containers = as_count(backlog[Urgency.DUE].containers)
-        row.next_containers = as_count(backlog[Urgency.NEXT].containers)
-        row.after_next_containers = as_count(backlog[Urgency.AFTER_NEXT].containers)
-        row.later_containers = as_count(backlog[Urgency.LATER].containers)
-        row.due_picked = as_count(backlog[Urgency.DUE].picked_containers)
-        row.next_picked = as_count(backlog[Urgency.NEXT].picked_containers)
-        row.after_next_picked = as_count(backlog[Urgency.AFTER_NEXT].picked_containers)
-        row.later_picked = as_count(backlog[Urgency.LATER].picked_containers)
+        row.due_orders = as_count(backlog[Urgency.DUE.value].orders)
+        row.next_orders = as_count(backlog[Urgency.NEXT.value].orders)
+        row.after_next_orders = as_count(backlog[Urgency.AFTER_NEXT.value].orders)
+        row.later_orders = as_count(backlog[Urgency.LATER.value].orders)
+        row.due_containers = as_count(backlog[Urgency.DUE.value].containers)
+        row.next_containers = as_count(backlog[Urgency.NEXT.value].containers)
+        row.after_next_containers = as_count(backlog[Urgency.AFTER_NEXT.value].containers)
+        row.later_containers = as_count(backlog[Urgency.LATER.value].containers)
+        row.due_picked = as_count(backlog[Urgency.DUE.value].picked_containers)
+        row.next_picked = as_count(backlog[Urgency.NEXT.value].picked_containers)
+        row.after_next_picked = as_count(backlog[Urgency.AFTER_NEXT.value].picked_containers)
+        row.later_picked = as_count(backlog[Urgency.LATER.value].picked_containers)
         row.booked_room = 0
 
 

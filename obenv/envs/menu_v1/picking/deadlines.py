@@ -77,7 +77,7 @@ def _next_load(menu: Menu, zone: int) -> float:
         return 0.0
     pace = menu.pace[zone]
     coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.summary.order_size * pace.share
-    containers = menu.zone_backlog[zone, Urgency.DUE] + menu.zone_backlog[zone, Urgency.NEXT] + coming
+    containers = menu.zone_backlog[zone, Urgency.DUE.value] + menu.zone_backlog[zone, Urgency.NEXT.value] + coming
     loading = menu.intervals[menu.clock.interval + 1].start - menu.site.quickest
     minutes = usable_minutes(menu, loading) * menu.zones[zone].pickers
     return (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
@@ -188,7 +188,7 @@ def look_at_trucks(menu: Menu) -> None:
         for dock in route_of(menu, number):
             backlog = menu.backlog[dock]
             share = trip.capacity / menu.docks[dock].visits
-            next_room -= share * (backlog[Urgency.DUE].containers + backlog[Urgency.NEXT].picked_containers)
+            next_room -= share * (backlog[Urgency.DUE.value].containers + backlog[Urgency.NEXT.value].picked_containers)
             for level in range(Urgency.AFTER_NEXT.value, URGENCIES):
                 later += share * backlog[level].picked_containers
         for dock in route_of(menu, number):
@@ -198,7 +198,7 @@ def look_at_trucks(menu: Menu) -> None:
             seen.last_loading = max(seen.last_loading, trip.loading)
     for dock in range(len(menu.docks)):
         seen = menu.docks[dock]
-        following = menu.backlog[dock, Urgency.NEXT]
+        following = menu.backlog[dock, Urgency.NEXT.value]
         unpicked = following.containers - following.picked_containers
         if unpicked == 0:
             seen.next_room = 0.0

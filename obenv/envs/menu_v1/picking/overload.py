@@ -38,7 +38,7 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
     file_cards(menu)
     menu.summary.most_items = math.inf
     pace = menu.pace[zone]
-    members = menu.members[BatchRow.SAFE][: menu.zones[zone].batch_capacity]
+    members = menu.members[BatchRow.SAFE.value][: menu.zones[zone].batch_capacity]
     walk = 0.0
     walks_alone = 0.0
     batches = 0
@@ -53,7 +53,7 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
             add(menu.gathered, order.rank)
             walk -= menu.containers[index].picks * menu.rules.item_minutes
             walks_alone += walk_alone(menu, order, index)
-    menu.rows[BatchRow.SAFE].length = 0
+    menu.rows[BatchRow.SAFE.value].length = 0
     for at in range(menu.clock.first_word, menu.clock.end_word):
         menu.gathered[at] = 0
     pace.walk_share = walk / walks_alone
