@@ -14,6 +14,7 @@ SEPARATORS = {",": ",", ";": ";", "tab": "\t"}
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_FORMULA_INSIDE = re.compile(r"([;,]\s*\"*)(?=[=+@-])")  # a new cell, to a spreadsheet that expects the other separator
 _SAFE_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")  # from twelve digits on, it is shown as 1.23E+11
 _MONTH = (
     r"(?:(?:jan|febr?)(?:uary?)?|m[aä]r(?:ch|z)?|mrz|apr(?:il)?|ma[yi]|ju[nl][eiy]?|aug(?:ust)?"
@@ -33,13 +34,29 @@ class Moment(str):
     """A date and time, which a spreadsheet is welcome to read as one."""
 
 
+def without_formulas(text: str) -> str:
+    """`text` with control characters escaped, and an apostrophe wherever a spreadsheet could start a formula."""
+    text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+    text = _FORMULA_INSIDE.sub(r"\1'", text)
+    return f"'{text}" if text.strip().startswith(_FORMULA_STARTS) else text
+
+
 @lru_cache(maxsize=65_536)
 def as_text(text: str) -> str:
-    """`text` with control characters escaped, behind an apostrophe if a spreadsheet would run or convert it."""
-    text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+    """`text` without formulas, and behind an apostrophe if a spreadsheet would turn it into a number or a date."""
+    text = without_formulas(text)
     bare = text.strip()
     converted = not _SAFE_NUMBER.fullmatch(text) and (bare.isdigit() or _CONVERTED.fullmatch(bare[:60]))
-    return f"'{text}" if converted or bare.startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if converted and not text.startswith("'") else text
+
+
+def delimited(headings: Iterable[str], rows: Iterable[Iterable[Cell]], delimiter: str, line_end: str) -> str:
+    """`headings` and `rows`, whose text is already guarded, with `delimiter` between cells and `line_end` after."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator=line_end)
+    writer.writerow(headings)
+    writer.writerows(rows)
+    return text.getvalue()
 
 
 def spreadsheet_csv(
@@ -62,11 +79,7 @@ def spreadsheet_csv(
             return f"{cell:.4f}".rstrip("0").rstrip(".").replace(".", decimal_mark)
         if not isinstance(cell, str) or isinstance(cell, Moment) or verbatim:
             return cell
-        # A spreadsheet that expects the other separator would start a new cell there.
-        return re.sub(r"([;,]\s*\"*)(?=[=+@-])", r"\1'", as_text(cell)) if ";" in cell or "," in cell else as_text(cell)
+        return as_text(cell)
 
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=SEPARATORS[separator])
-    writer.writerow(headings)
-    writer.writerows(map(written, row) for row in rows)
-    return text.getvalue().encode("utf-8" if verbatim else "utf-8-sig", "replace")
+    text = delimited(headings, (map(written, row) for row in rows), SEPARATORS[separator], "\r\n")
+    return text.encode("utf-8" if verbatim else "utf-8-sig", "replace")

@@ -1,10 +1,10 @@
 """Keeping names from users' files harmless in spreadsheets, terminals and file names."""
 
-import csv
 import hashlib
-import io
 import re
 from typing import Any
+
+from obenv.files.spreadsheets import delimited, without_formulas
 
 
 def printable(text: str) -> str:
@@ -20,15 +20,6 @@ def safe_file_name(name: str) -> str:
 
 
 def csv_text(rows: list[dict[str, Any]]) -> str:
-    """`rows` as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        return ("'" if value.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(value)
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0])
-    writer.writerows([cell(value) for value in row.values()] for row in rows)
-    return text.getvalue()
+    """`rows` as CSV for a program, with every digit. Text that a spreadsheet would run gets an apostrophe."""
+    cells = ([without_formulas(each) if isinstance(each, str) else each for each in row.values()] for row in rows)
+    return delimited(map(without_formulas, rows[0]), cells, ",", "\n")

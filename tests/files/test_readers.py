@@ -177,6 +177,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
 
 def test_names_stay_text():
     assert csv_text([{"a": "=1+1", "b": " @x", "c": -1.5, "d": "\tx"}]) == "a,b,c,d\n'=1+1,' @x,-1.5,\\tx\n"
+    assert csv_text([{"=a": "x;=1", "b": "\uff1d1", "c": 1 / 3}]) == f"'=a,b,c\nx;'=1,'\uff1d1,{1 / 3}\n"
     assert printable("Köln\x1b[2J\u202e") == "Köln\\x1b[2J\\u202e"
     assert "/" not in safe_file_name("../../a")
     assert len({safe_file_name(name) for name in ("a/b", "a:b", "A-b", "a-b", "a b", "a=b")}) == 6
