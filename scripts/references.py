@@ -13,12 +13,13 @@ from pathlib import Path
 from obenv.evaluation.studies.shipped import FOLDER, SUBJECTS, Shipped, current_code, make_result
 from obenv.evaluation.studies.suite import Suite, find_suite
 from obenv.evaluation.studies.workers import Failure, run_tasks
+from obenv.files.provenance import solver_build
 
 
 def remake(suite: Suite, subject: str, folder: Path, workers: int | None) -> bool:
-    """Makes the results of `subject` on `suite` that `folder` lacks, or holds from other code."""
+    """Makes the results of `subject` on `suite` that `folder` lacks, or holds from other code or another platform."""
     shipped = Shipped.load(suite, subject, folder)
-    if shipped.code != current_code(subject):
+    if (shipped.code, shipped.made_with) != (current_code(subject), solver_build()):
         shipped = Shipped(suite, subject, current_code(subject))
     cases = suite.select()
     missing = [(case, seed) for seed in suite.seeds for case in cases if (case.name, seed) not in shipped.results]

@@ -12,6 +12,7 @@ from obenv.evaluation.studies import shipped
 from obenv.evaluation.studies.scores import BOUND_NAME, score
 from obenv.evaluation.studies.shipped import SUBJECTS, Shipped
 from obenv.evaluation.studies.suite import CORE
+from obenv.files.provenance import solver_build
 from scripts import headline
 from tests.evaluation.studies import episodes
 
@@ -28,6 +29,8 @@ def test_every_episode_is_shipped_for_the_scenarios_as_they_are(subject):
 def test_a_sample_replays(subject):
     costly = {"a2": [("express", 5), ("working-week", 0)], "a1": [("express", 5)], "bounds": [("express", 5)]}
     results = Shipped.load(CORE, subject)
+    if results.made_with != solver_build():
+        pytest.skip(f"they were made with {results.made_with}")
     for name, seed in [("tiny", 3), ("sparse", 9), *costly[subject]]:
         assert results.replays(name, seed), REMAKE
 
@@ -101,6 +104,16 @@ def test_shipped_results_outlive_only_an_edit_that_changes_nothing(played, monke
     results = obenv.benchmark("a2", "core", cases="sparse", seeds=[0], bound=False)
     assert played == ([] if same_results else [("a2", 0)])
     assert ("no longer gives" in results.notes[0]) != same_results
+
+
+@pytest.mark.usefixtures("unchanged_code")
+@pytest.mark.parametrize("elsewhere", [True, False])
+def test_a_user_is_told_whose_solver_differs_from_that_of_the_shipped_results(played, monkeypatch, elsewhere):
+    made_with = Shipped.load(CORE, "a2").made_with
+    monkeypatch.setattr(shipped, "solver_build", lambda: "OR-Tools 1 on Darwin arm64" if elsewhere else made_with)
+    (note,) = obenv.benchmark("a2", "core", cases="sparse", seeds=[0], bound=False).notes
+    assert (f"made with {made_with}, and your OR-Tools 1 on Darwin arm64" in note) == elsewhere
+    assert played == []
 
 
 class FailsInTiny:

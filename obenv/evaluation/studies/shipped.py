@@ -18,6 +18,7 @@ from obenv.evaluation.studies.jobs import (
 )
 from obenv.evaluation.studies.suite import Suite
 from obenv.evaluation.studies.tasks import Failure, attempt
+from obenv.files.provenance import solver_build
 from obenv.files.sources import source_digest
 from obenv.files.text import naming, read_json, write_whole
 
@@ -49,6 +50,7 @@ class Shipped:
         suite: The suite.
         subject: An agent's name, or "bounds".
         code: A digest of the code that last made or confirmed the results.
+        made_with: The release of OR-Tools and the platform that made them.
         scenarios: A digest of each case's scenario, by the case's name.
         results: By the case's name and the seed.
     """
@@ -56,6 +58,7 @@ class Shipped:
     suite: Suite
     subject: str
     code: str = ""
+    made_with: str = field(default_factory=solver_build)
     scenarios: dict[str, str] = field(default_factory=dict)
     results: dict[tuple[str, int], Result] = field(default_factory=dict)
 
@@ -68,6 +71,7 @@ class Shipped:
             with naming(file):
                 saved = read_json(file, FORMAT)
             shipped.code = saved["code"]
+            shipped.made_with = saved["made_with"]
             for case in suite.select():
                 if saved["scenarios"].get(case.name) == source_digest(case.source):
                     shipped.scenarios[case.name] = saved["scenarios"][case.name]
@@ -83,7 +87,8 @@ class Shipped:
 
     def save(self, folder: Path | None = None) -> None:
         """Writes the file, to `folder` if given. It has one result a line, so that a change is easy to review."""
-        head = {"format": FORMAT, "version": 1, "code": self.code, "scenarios": dict(sorted(self.scenarios.items()))}
+        head = {"format": FORMAT, "version": 1, "code": self.code, "made_with": self.made_with}
+        head["scenarios"] = dict(sorted(self.scenarios.items()))
         lines = ",\n".join(json.dumps([*key, self.results[key]]) for key in sorted(self.results))
         write_whole(self._file(folder), f'{json.dumps(head)[:-1]}, "results": [\n{lines}\n]}}\n')
 
@@ -104,10 +109,14 @@ def adopt_shipped(suite: Suite, subject: str, jobs: list[Job]) -> str | None:
     if not served:
         return None
     checked = ""
+    elsewhere = ""
+    if shipped.made_with != solver_build():
+        elsewhere = f". They were made with {shipped.made_with}, and your {solver_build()} may find other solutions"
     if shipped.code != current_code(subject):
         if not all(shipped.replays(name, seed) for name, seed in SPOT_CHECKS):
-            return f"{subject}: no longer gives the suite's shipped results, so all are made afresh; scores may differ"
+            afresh = "so all are made afresh, and scores may differ from published ones"
+            return f"{subject}: no longer gives the suite's shipped results, {afresh}{elsewhere}"
         checked = f"; its code has changed since, but {len(SPOT_CHECKS)} replayed the same (--fresh plays them all)"
     for job in served:
         job.result = shipped.results[job.case.name, job.seed]
-    return f"{subject}: reused {len(served)} results that ship with the suite{checked}"
+    return f"{subject}: reused {len(served)} results that ship with the suite{checked}{elsewhere}"
