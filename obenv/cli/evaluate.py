@@ -28,21 +28,22 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the metrics object alone.")] = False,
 ) -> None:
     """Play one episode with one agent."""
-    from obenv.envs.core.episode import play
     from obenv.evaluation.loading.registry import find_agent, require_playable
-    from obenv.evaluation.studies.cautions import NOTHING_DUE
+    from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE
+    from obenv.evaluation.studies.jobs import require_room
     from obenv.evaluation.studies.tasks import Failure, attempt
     from obenv.files.text import protect_inputs, write_json
 
     protect_inputs([record], [scenario, instance, agent])
     changes = options.settings_of(settings, docks=docks, orders=orders, days=days, settle=settle)
     source = options.one_source(scenario, instance, changes)
+    require_room(source)
     with contextlib.redirect_stdout(sys.stderr):  # an agent's own printing must not spoil --json
         found = find_agent(agent)
         if found.note:
             say(f"{agent}: {found.note}")
-        player = require_playable(found)
-        episode = attempt(lambda: play(player, source, seed))
+        require_playable(found, [source])
+        episode = attempt(lambda: found.play(source, seed))
     if isinstance(episode, Failure):
         say(f"failed: agent {agent}, seed {seed}: {episode.message}")
         raise typer.Exit(1)
@@ -54,5 +55,7 @@ def evaluate(
         due = episode.metrics["due_orders"]
         on_time = {"on_time": 1 - episode.metrics["delayed"] / due} if due else {}
         show_metrics(episode.metrics | on_time | {"solver_limits": episode.solver_limits, "seconds": episode.seconds})
+    if episode.saw_future:
+        say(f"warning: {agent} {COPIED}")
     if not episode.metrics["due_orders"]:
         say(f"warning: {NOTHING_DUE}")

@@ -8,12 +8,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from obenv.envs.core.episode import play
 from obenv.envs.core.seeding import checked_seed
 from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
 from obenv.evaluation.loading.registry import AgentLike, find_agent
-from obenv.evaluation.studies.cautions import NOTHING_DUE, ComparisonWarning
+from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE, ComparisonWarning
 from obenv.evaluation.studies.planning import Agents, Seeds, benchmark_study, input_files, sweep_study
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
 from obenv.files.sources import resolve_sources
@@ -48,9 +47,11 @@ def evaluate(
     found = find_agent(agent)
     if found.note:
         _tell(f"{found.name}: {found.note}")
-    episode = play(found.build(), source, checked_seed(seed))
+    episode = found.play(source, checked_seed(seed))
     if record is not None:
         write_json(record, episode.record(found.name))
+    if episode.saw_future:
+        warnings.warn(f"{found.name} {COPIED}", ComparisonWarning, stacklevel=2)
     if not episode.metrics["due_orders"]:
         warnings.warn(NOTHING_DUE, ComparisonWarning, stacklevel=2)
     return episode.metrics

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.usefixtures("forget_modules")
 SMALL = ["--docks", "2", "--orders", "40", "--no-bound", "--out", "out"]
 READS_A_FILE = """
 import os
+from obenv.envs.core.episode import unrelated_seed
 
 class Mine:
     env_id = "obenv/Warehouse-v0"
@@ -27,7 +28,7 @@ class Mine:
             self.row = int(file.read())
 
     def reset(self, scenario, seed=None):
-        if seed == 1 and os.path.exists("interrupt"):
+        if seed == unrelated_seed(1) and os.path.exists("interrupt"):
             os.remove("interrupt")
             raise KeyboardInterrupt
 
@@ -152,3 +153,14 @@ def test_bounds_are_added_to_a_study_that_lacked_them(cli, played, monkeypatch):
     cli(*command, "--bound")
     assert len(played) == 1
     assert float(episodes("out")[0]["gap"]) > 0
+
+
+@pytest.mark.parametrize("keep", [0, 200])
+def test_a_damaged_run_record_is_made_again(cli, played, keep):
+    command = ["benchmark", "--agents", "constant", "--seeds", "0-1", "--records", *SMALL]
+    cli(*command)
+    (file,) = Path("out/runs").glob("*seed-1.json")
+    whole = file.read_bytes()
+    file.write_bytes(whole[:keep])
+    assert "reused 1 of its 2" in cli(*command).err
+    assert file.read_bytes() == whole

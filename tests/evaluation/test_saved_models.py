@@ -123,3 +123,14 @@ def test_a_pickle_beside_the_model_runs_no_code(cli):
     with pytest.raises(obenv.InputError, match="not a file that VecNormalize"):
         read_statistics(Path("vecnormalize.pkl"))
     assert not Path("ran").exists()
+
+
+def test_a_sampling_model_repeats_from_its_seed_and_leaves_torch_alone():
+    torch = pytest.importorskip("torch")
+    model = trained("A2C")
+    before = torch.get_rng_state()
+    sampled = obenv.evaluate(obenv.make_agent(model, deterministic=False), **SMALL)
+    assert torch.equal(before, torch.get_rng_state())
+    torch.manual_seed(1)
+    assert sampled == obenv.evaluate(obenv.make_agent(model, deterministic=False), **SMALL)
+    assert sampled != obenv.evaluate(model, **SMALL)

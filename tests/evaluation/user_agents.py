@@ -5,6 +5,11 @@ import signal
 import time
 from pathlib import Path
 
+from obenv.envs.core.episode import unrelated_seed
+
+# An agent is not told its episode's seed.
+EPISODES = {unrelated_seed(seed): seed for seed in range(10)}
+
 
 class First:
     env_id = "obenv/Warehouse-v0"
@@ -18,20 +23,20 @@ class First:
 
 class RaisesOnSeedOne(First):
     def reset(self, scenario, seed=None):
-        if seed == 1:
+        if EPISODES[seed] == 1:
             raise RuntimeError("no luck")
 
 
 class DiesOnce(First):
     def reset(self, scenario, seed=None):
-        if seed == 1 and not Path("died").exists():
+        if EPISODES[seed] == 1 and not Path("died").exists():
             Path("died").touch()
             os.kill(os.getpid(), signal.SIGKILL)
 
 
 class AlwaysDies(First):
     def reset(self, scenario, seed=None):
-        if seed == 1:
+        if EPISODES[seed] == 1:
             os._exit(3)
 
 
@@ -41,7 +46,7 @@ class StallsOnSeedTwo(First):
     def reset(self, scenario, seed=None):
         folder = Path(os.environ.get("NOTES_FOLDER", "."))
         with open(folder / "started", "a") as notes:
-            notes.write(f"{seed} {os.getpid()} {os.getppid()}\n")
+            notes.write(f"{EPISODES[seed]} {os.getpid()} {os.getppid()}\n")
         deadline = time.monotonic() + 300
-        while seed == 2 and (folder / "stall").exists() and time.monotonic() < deadline:
+        while EPISODES[seed] == 2 and (folder / "stall").exists() and time.monotonic() < deadline:
             time.sleep(0.05)

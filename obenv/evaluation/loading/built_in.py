@@ -10,6 +10,9 @@ _A2 = "obenv.baselines.a2:A2"
 # Plays a stored policy, which it is given as `policy`.
 POLICY_PLAYER = "obenv.agents.learned:LearnedAgent"
 
+# Plays a Stable-Baselines3 model, which it is given as `policy`.
+MODEL_PLAYER = "obenv.evaluation.loading.sb3_model:ModelAgent"
+
 # Each name's class or function, and the options that it is called with.
 BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "a1": (_A1, {}),
@@ -33,3 +36,9 @@ BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
 
 # The agents that are given a shipped policy as `policy`, and its folder inside obenv.agents.
 SHIPPED_POLICIES = {"learned": "pretrained", "rollout": "pretrained", "learned-v0": "pretrained-v0"}
+
+
+def is_built_in(agent: object) -> bool:
+    """Whether the class of `agent` is one of those above. A user's subclass is not."""
+    targets = {MODEL_PLAYER, POLICY_PLAYER, *(target for target, _ in BUILT_IN.values())}
+    return f"{type(agent).__module__}:{type(agent).__qualname__}" in targets

@@ -3,7 +3,7 @@
 import inspect
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,13 +12,13 @@ from typing import Any
 import cloudpickle
 import gymnasium
 
-from obenv.envs.core.episode import Agent, environment_for
+from obenv.envs.core.episode import Agent, Episode, environment_for, play, unrelated_seed
 from obenv.errors import InputError, suggest
 from obenv.evaluation.fingerprints import code_digest, digest
-from obenv.evaluation.loading.built_in import BUILT_IN, POLICY_PLAYER, SHIPPED_POLICIES
+from obenv.evaluation.loading.built_in import BUILT_IN, MODEL_PLAYER, POLICY_PLAYER, SHIPPED_POLICIES, is_built_in
 from obenv.evaluation.loading.notation import name_and_options
 from obenv.evaluation.loading.user_code import Code, find_code
-from obenv.problem.scenario import Scenario
+from obenv.files.sources import Source
 
 __all__ = ["BUILT_IN", "Agent", "AgentLike", "AgentSpec", "find_agent", "make_agent", "require_playable"]
 
@@ -98,6 +98,11 @@ class AgentSpec:
         built: Agent = agent
         return built
 
+    def play(self, source: Source, seed: int) -> Episode:
+        """A scored episode. A user's code is not told `seed`, from which a model of its own would draw the same day."""
+        agent = self.build()
+        return play(agent, source, seed, seed if is_built_in(agent) else unrelated_seed(seed))
+
 
 def make_agent(name: AgentLike, **options: Any) -> Agent:
     """Builds an agent.
@@ -136,17 +141,20 @@ def find_agent(name: AgentLike, **options: Any) -> AgentSpec:
     )
 
 
-def require_playable(agent: AgentSpec) -> Agent:
-    """Builds `agent`, and tries any special environment that it asks for, so that a fault shows once and at once."""
+def require_playable(agent: AgentSpec, sources: Iterable[Source]) -> None:
+    """Refuses `agent` if its environment can be made for none of the `sources`, so that the fault shows only once."""
     built = agent.build()
-    if getattr(built, "env_kwargs", None) or hasattr(built, "wrap"):
+    refusals = []
+    for source in sources:
         try:
-            environment_for(built, Scenario())
+            environment_for(built, source)
         except InputError as error:
-            raise InputError(f"agent {agent.name!r} cannot play {built.env_id}: {error}") from None
-        except Exception:  # its wrapper may need the study's own warehouse, so its episodes will tell
-            return built
-    return built
+            refusals.append(error)
+            continue
+        except Exception:  # a fault in its wrapper, which its episodes will report with the place
+            pass
+        return
+    raise InputError(f"agent {agent.name!r} cannot play {built.env_id}: {refusals[0]}")
 
 
 def _own_agent(typed: str, base: str, options: dict[str, Any]) -> AgentSpec:
@@ -179,7 +187,7 @@ def _saved_model(name: str, model: Any, options: dict[str, Any]) -> AgentSpec:
 
     wrapper = _wrapper(options.pop("wrapper", None))
     saved, note = prepare_model(model, None if wrapper is None else _loaded(wrapper), **options)
-    maker = Code("obenv.evaluation.loading.sb3_model:ModelAgent")
+    maker = Code(MODEL_PLAYER)
     return AgentSpec(name, maker, {"policy": saved}, wrapper=wrapper, weights_digest=saved.digest, note=note)
 
 

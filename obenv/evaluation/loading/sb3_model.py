@@ -6,7 +6,8 @@ import io
 import json
 import multiprocessing
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -72,6 +73,7 @@ class ModelAgent:
         self._network = _load(policy.archive)[0]
         self._masked = "action_masks" in inspect.signature(self._network.predict).parameters
         self._memory = None
+        self._generator: Any = None
 
     def wrap(self, env: gymnasium.Env[Any, Any]) -> gymnasium.Env[Any, Any]:
         """`env`, such that a mask which the user's wrapper has changed reaches `act`."""
@@ -83,17 +85,29 @@ class ModelAgent:
         if not self._saved.deterministic:
             import torch
 
-            torch.manual_seed(int(agent_random(seed).integers(2**62)))
+            self._generator = torch.Generator().manual_seed(int(agent_random(seed).integers(2**62)))
 
     def act(self, observation: Any, info: dict[str, Any]) -> Any:
         """The model's choice for `observation`, among those that the mask in `info` allows."""
         if self._saved.normalizer is not None:
             observation = self._saved.normalizer(observation)
         masks = {"action_masks": np.asarray(info["action_mask"], bool)} if self._masked else {}
-        action, self._memory = self._network.predict(
-            observation, self._memory, deterministic=self._saved.deterministic, **masks
-        )
+        with nullcontext() if self._generator is None else _drawing_from(self._generator):
+            action, self._memory = self._network.predict(
+                observation, self._memory, deterministic=self._saved.deterministic, **masks
+            )
         return action.item() if action.ndim == 0 else action
+
+
+@contextmanager
+def _drawing_from(generator: Any) -> Iterator[None]:
+    """A policy samples from torch's global generator, whose state is the caller's and is put back."""
+    import torch
+
+    with torch.random.fork_rng(devices=[]):
+        torch.set_rng_state(generator.get_state())
+        yield
+        generator.set_state(torch.get_rng_state())
 
 
 def prepare_model(

@@ -3,12 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from obenv.evaluation.studies.design import Row, Study
+from obenv.evaluation.studies.design import SAW_FUTURE, Row, Study
 from obenv.files.sources import scenario_of
 
 MOST_DELIVERY_GAP = 0.02
 SETTLE_ADVICE = "add --settle (settle = true), so that every agent faces the same orders to the end"
 NOTHING_DUE = f"nothing is due, so shipping nothing is free and the cost means little; {SETTLE_ADVICE}"
+
+COPIED = (
+    "copied the environment, and a copy holds the true future, so its cost is no fair result; "
+    "look ahead with env.unwrapped.fork(seed)"
+)
 
 
 class ComparisonWarning(UserWarning):
@@ -18,7 +23,7 @@ class ComparisonWarning(UserWarning):
 def cautions(study: Study, rows: list[Row]) -> list[str]:
     """What a reader must know before comparing the `rows` of `study`."""
     unsettled = {case.name for case in study.cases if not scenario_of(case.source).settle}
-    found = []
+    found = [f"{agent} {COPIED}" for agent in dict.fromkeys(row["agent"] for row in rows if row.get(SAW_FUTURE))]
     if idle := list(dict.fromkeys(row["case"] for row in rows if not row["due_orders"])):
         cause = NOTHING_DUE if unsettled & set(idle) else "nothing is due, so the cost means little"
         found.append(f"in an episode of {idle[0]}{_others(len(idle) - 1, 'case')}, {cause}")

@@ -10,6 +10,7 @@ from obenv.files.sources import Source
 
 Row = dict[str, Any]
 MOST_EPISODES = 1_000_000
+SAW_FUTURE = "saw_future"  # a column of the episodes in which the agent copied the environment
 
 
 @dataclass(frozen=True)

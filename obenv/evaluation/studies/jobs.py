@@ -9,27 +9,36 @@ from typing import Any
 
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.envs.core.episode import play
 from obenv.errors import InputError
 from obenv.evaluation.checker.rules import check_record
 from obenv.evaluation.loading.registry import AgentSpec
-from obenv.evaluation.studies.design import Case
+from obenv.evaluation.studies.design import SAW_FUTURE, Case
 from obenv.evaluation.studies.tasks import Task
+from obenv.files.instances import RUN_FORMAT
 from obenv.files.sources import Source
 from obenv.files.text import read_json, write_json, write_whole
+from obenv.sim.build import build_state
 from obenv.sim.results import seeded_instance
+from obenv.sim.state import State
 
 Result = dict[str, Any]
 BOUNDS = "bounds"
 BOUND_MODULES = ("obenv.baselines.exact.hindsight", "obenv.baselines.exact.paper_bound", "obenv.sim.results")
 
 
+def require_room(source: Source) -> None:
+    """Refuses a `source` that is too large to play. That is bad input, and not a failure of each episode."""
+    build_state(State, source)
+
+
 def play_checked(agent: AgentSpec, source: Source, seed: int, keep_record: bool = False) -> Result:
     """The metrics of `agent` on `source` and `seed`, once the checker has passed them; with `keep_record`, the run."""
-    episode = play(agent.build(), source, seed)
+    episode = agent.play(source, seed)
     record = episode.record(agent.name)
     check_record(record)
     result: Result = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
+    if episode.saw_future:
+        result[SAW_FUTURE] = 1
     return {**result, "record": json.dumps(record) + "\n"} if keep_record else result
 
 
@@ -55,6 +64,14 @@ def read_result(file: Path, stamp: str | None) -> Result | None:
     except (OSError, InputError, KeyError, TypeError, ValueError):
         return None
     return result if sound and whole and saved.get("stamp") == stamp else None
+
+
+def _holds_run(file: Path, result: Result) -> bool:
+    """Whether `file` is whole, and the record of the episode that gave `result`."""
+    try:
+        return same_result(result, read_json(file, RUN_FORMAT)["metrics"])
+    except (OSError, InputError, KeyError, TypeError, AttributeError):
+        return False
 
 
 @dataclass
@@ -98,7 +115,7 @@ class Job:
         """Takes the saved result, if it is current and has all that is wanted."""
         result = read_result(self.file, self.stamp)
         if result is not None and self.in_full:
-            complete = result.get("bound") is not None if self.record_file is None else self.record_file.exists()
+            complete = _holds_run(self.record_file, result) if self.record_file else result.get("bound") is not None
             result = result if complete else None
         self.result = result
 

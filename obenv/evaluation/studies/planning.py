@@ -13,7 +13,7 @@ import numpy as np
 from obenv.envs.core.seeding import checked_seed
 from obenv.errors import InputError
 from obenv.evaluation.loading.notation import MOST_NUMBERS, listed, numbers
-from obenv.evaluation.loading.registry import BUILT_IN, AgentLike, AgentSpec, find_agent, require_playable
+from obenv.evaluation.loading.registry import BUILT_IN, AgentLike, AgentSpec, find_agent
 from obenv.evaluation.studies.design import Case, Study
 from obenv.evaluation.studies.scores import BOUND_NAME
 from obenv.evaluation.studies.statistics import REFERENCE_AGENT
@@ -43,8 +43,6 @@ def agents_of(agents: Agents) -> list[AgentSpec]:
                 copy = objects[agent.name] + (agent.name in (*BUILT_IN, BOUND_NAME))
                 agent = replace(agent, name=agent.name if copy == 1 else f"{agent.name}-{copy}")
             found.append(agent)
-    for agent in found:
-        require_playable(agent)
     return found
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
-from obenv.evaluation.loading.registry import AgentSpec
+from obenv.evaluation.loading.registry import AgentSpec, require_playable
 from obenv.evaluation.studies.design import Case, Results, Row, Study
 from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
-from obenv.evaluation.studies.jobs import BOUNDS, Job
+from obenv.evaluation.studies.jobs import BOUNDS, Job, require_room
 from obenv.evaluation.studies.released import adopt_released
 from obenv.evaluation.studies.shipped import SUBJECTS, adopt_shipped, current_code
 from obenv.evaluation.studies.suite import find_suite
@@ -122,6 +122,10 @@ def run_study(
             results.notes.append(text)
             tell(text)
 
+    for case in study.cases:
+        require_room(case.source)
+    for agent in study.agents:
+        require_playable(agent, (case.source for case in study.cases))
     with lock_folder(folder):
         saved = StudyFolder(folder, study, fresh)
         plan = _Plan(study, saved, records)
