@@ -1,5 +1,6 @@
 """Imports run one way through the layers, and the public names explain themselves."""
 
+import ast
 import graphlib
 import inspect
 import re
@@ -8,7 +9,7 @@ import pytest
 
 import obenv
 from obenv.aliases import homes_of
-from obenv.evaluation.fingerprints import imported_by
+from obenv.compiler.imports import imported_by, module_file
 from tests.support import ROOT
 
 LAYERS = [
@@ -38,6 +39,18 @@ IMPORTS = {module_name(file): imported_by(file) for file in FILES if module_name
 
 def layer(module):
     return LAYERS.index(module.split(".")[1])
+
+
+def test_the_crawler_finds_the_imports_that_python_does():
+    for file in FILES:
+        names = set()
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                names.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{file} has a relative import"
+                names.update([node.module, *(f"{node.module}.{alias.name}" for alias in node.names)])
+        assert imported_by(file) == set(filter(module_file, names)), file
 
 
 def test_no_module_imports_from_a_higher_layer():

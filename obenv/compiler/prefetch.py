@@ -40,7 +40,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, which: 
 def _ask(builder: Any, address: Any) -> None:
     shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
     for_reading, keep_close, is_data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
-    function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+    function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], shape)
     builder.call(function, [builder.inttoptr(address, cgutils.voidptr_t), for_reading, keep_close, is_data])
 
 

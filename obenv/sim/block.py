@@ -15,7 +15,7 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 
-from obenv.compiler.fast.lowering import table_at
+from obenv.compiler.arrays import table_at
 from obenv.compiler.prefetch import CACHE_LINE
 from obenv.errors import InputError
 from obenv.problem import limits

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import obenv
-from obenv.evaluation import fingerprints
+from obenv.compiler import imports
 from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies import jobs
 from tests.evaluation.studies import episodes
@@ -107,8 +107,8 @@ def test_an_edited_built_in_agent_alone_is_played_again(cli, played, monkeypatch
     cli(*command)
     edited = Path("batching.py").resolve()
     edited.write_text((ROOT / "baselines/planning/batching.py").read_text() + "# edited\n")
-    found = fingerprints.module_file
-    monkeypatch.setattr(fingerprints, "module_file", lambda name: edited if name.endswith(".batching") else found(name))
+    found = imports.module_file
+    monkeypatch.setattr(imports, "module_file", lambda name: edited if name.endswith(".batching") else found(name))
     assert "no longer holds 1 earlier episode of a2" in cli(*command, "--agents", "constant").err
     assert [row["agent"] for row in episodes("out")] == ["constant"]
     played.clear()

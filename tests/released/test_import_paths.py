@@ -7,12 +7,15 @@ import pytest
 from gymnasium.envs.registration import load_env_creator
 
 from obenv.aliases import MOVED, homes_of
+from obenv.compiler.choice import COMPILER, FAST
 
 
 @pytest.mark.parametrize("name", [*MOVED, "envs.menu.layout", "envs.compiled.vector", "envs.menus.scorer"])
 def test_an_earlier_module_has_the_names_of_its_new_home(name):
     if "training" in name:
         pytest.importorskip("sb3_contrib")
+    if "compiler.fast" in MOVED.get(name, "") and COMPILER != FAST:
+        pytest.skip("the stock compiler is in use")
     earlier = importlib.import_module(f"obenv.{name}")
     home = importlib.import_module(homes_of(earlier.__name__)[-1])
     names = {key: value for key, value in vars(home).items() if not key.startswith("__")}

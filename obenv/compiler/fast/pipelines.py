@@ -1,7 +1,9 @@
 """Numba's pipelines for kernels: one for an entry, and one for the kernels that it calls."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba.core import compiler, typed_passes, untyped_passes
 from numba.core.compiler_machinery import register_pass
 
@@ -9,8 +11,6 @@ from obenv.compiler.fast.arithmetic import ExtremesInPlace, RememberedOperators
 from obenv.compiler.fast.linking import EntryLibrary, LinkOnlyLibrary
 from obenv.compiler.fast.lowering import LeanLower
 
-# Results that are frozen rest on these, so they keep Python's rules for indexes.
-_PLAIN_PACKAGES = ("obenv.envs.menu_v0.", "obenv.baselines.")
 # For what kernels do without: `with`, closures, errors worded at run time, unrolled tuples and array expressions.
 _NEEDLESS = (
     untyped_passes.WithLifting,
@@ -36,8 +36,6 @@ class _LeanCompiler(compiler.Compiler):
         """The usual passes that a kernel needs, with `LeanLower`."""
         (pipeline,) = super().define_pipelines()
         self.state.typingctx = RememberedOperators(self.state.typingctx)
-        if self.state.func_id.modname.startswith(_PLAIN_PACKAGES):
-            return [pipeline]
         needless = list(_NEEDLESS)
         if not self.state.flags.nrt:
             needless.append(typed_passes.IRLegalization)  # it marks where references are dropped
@@ -65,3 +63,13 @@ class LinkOnlyCompiler(_LeanCompiler):
         """The usual passes, which lower into the library given here."""
         self.state.library = LinkOnlyLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()
+
+
+ENTRY_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "pipeline_class": EntryCompiler}
+
+
+def inner_options(function: Callable[..., Any]) -> dict[str, Any]:
+    """Numba's options for `function`, a kernel that only kernels call."""
+    # Kernels allocate nothing, and compile sooner without reference counts; Numba wants them only to return an array.
+    counted = function.__annotations__["return"] is np.ndarray
+    return {"no_cfunc_wrapper": True, "_nrt": counted, "pipeline_class": LinkOnlyCompiler}

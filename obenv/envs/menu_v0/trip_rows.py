@@ -170,7 +170,7 @@ def _pair_saving(menu: Menu, first: int, second: int, capacity: float) -> float:
     """Driving minutes saved against direct trips. A dock counts by the share of its load that fits."""
     loads = (_last_load(menu, first, capacity), _last_load(menu, second, capacity))
     travel = menu.travel
-    if max(loads) == 0:
+    if max(loads[0], loads[1]) == 0:
         return -math.inf
     fixed = menu.scale.fixed_minutes
     saving = -(travel[0, first + 1] + travel[first + 1, second + 1] + travel[second + 1, 0] + fixed)
