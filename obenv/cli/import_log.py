@@ -2,96 +2,56 @@
 
 import datetime
 import gc
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from obenv.cli import options
+from obenv.cli.log_options import LogReading, Logs, reads_logs
 from obenv.cli.output import show
 
 if TYPE_CHECKING:
     from obenv.files.logs.importer import Imported
 
-_ROLES = (
-    "Roles: order, time, date, sku, product, quantity, zone, aisle, depth, bin, dock, due, due_time, status, "
-    "line_status, cancelled, ships, channel."
-)
 
-
+@reads_logs
 def import_log(
-    logs: Annotated[
-        list[Path], typer.Argument(metavar="LOG...", help="CSV, TSV or xlsx files, or .gz or .zip files of them.")
-    ],
+    logs: Logs,
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="The instance to write.")],
-    columns: Annotated[list[str] | None, typer.Option("--column", metavar="ROLE=HEADING", help=_ROLES)] = None,
     date: Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Import from this day.")] = None,
     days: Annotated[int | None, typer.Option(min=1, help="Days to import.  [default: all; 1 with --date]")] = None,
-    scenario: options.ScenarioFile = None,
-    settings: options.Settings = None,
+    backlog: Annotated[
+        bool, typer.Option("--backlog", help="Carry the open orders from before --date as opening stock.")
+    ] = False,
     settle: Annotated[
         bool | None,
         typer.Option("--settle/--no-settle", help="Play on until every order is due.  [default: settle]"),
     ] = None,
-    locations: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of each SKU's bin, or zone, aisle and depth.")
-    ] = None,
-    bin_pattern: Annotated[
-        str | None, typer.Option(metavar="PATTERN", help="Such as {zone:1}{aisle:2}{position:2}*.  [default: B-03-11]")
-    ] = None,
-    keep_status: Annotated[
-        list[str] | None, typer.Option(metavar="VALUE", help="Keep lines with this status; may be repeated.")
-    ] = None,
-    drop_status: Annotated[
-        list[str] | None, typer.Option(metavar="VALUE", help="Drop lines with this status; may be repeated.")
-    ] = None,
-    date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")] = None,
-    timezone: Annotated[
-        str | None, typer.Option(help="Such as Europe/Berlin, for times in UTC.  [default: as written]")
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.  [default: detected]")] = None,
-    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.  [default: the one with a log]")] = None,
-    pick_units: Annotated[bool, typer.Option("--pick-units", help="One pick a unit, and not one a line.")] = False,
-    seed: Annotated[int, typer.Option(min=0, help="Fixes what is filled in.")] = 0,
+    *,
+    reading: LogReading,
 ) -> None:
     """Turn an order log, or a shop's or ERP system's export, into an instance."""
     from obenv.files.instances import save_instance
-    from obenv.files.logs.importer import ImportOptions, import_logs
+    from obenv.files.logs.importer import import_logs
     from obenv.files.scenarios import make_scenario, scenario_table
     from obenv.files.text import protect_inputs
     from obenv.problem.feasibility import warn_if_hopeless
 
-    protect_inputs([out], [*logs, scenario, locations])
-    changes = options.settings_of(settings)
+    protect_inputs([out], [*logs, *reading.inputs])
     if settle is None:
-        stated = changes.get("settle", True if scenario is None else scenario_table(scenario).get("settle", True))
-        settle = make_scenario(settle=stated).settle
-    choices = ImportOptions(
-        scenario=None if scenario is None else make_scenario(scenario, settle=True),
-        columns=options.pairs(columns, "--column"),
-        locations=locations,
-        date=date.date() if date else None,
-        days=days,
-        date_order=date_order,
-        timezone=timezone,
-        encoding=encoding,
-        sheet=sheet,
-        pick_units=pick_units,
-        seed=seed,
-        bin_pattern=bin_pattern,
-        keep_status=keep_status or (),
-        drop_status=drop_status or (),
-        settle=settle,
-        settings=changes,
-    )
+        in_file = reading.scenario_file is None or scenario_table(reading.scenario_file).get("settle", True)
+        settle = make_scenario(settle=reading.options.settings.get("settle", in_file)).settle
+    choices = replace(reading.options, date=date.date() if date else None, days=days, backlog=backlog, settle=settle)
     gc.disable()  # millions of small lists and no cycles: collecting would double the time
     try:
-        imported = import_logs(list(dict.fromkeys(logs)), choices)
+        imported = import_logs(logs, choices)
         warn_if_hopeless(imported.instance)
         save_instance(out, imported.instance)
     finally:
         gc.enable()
-    _show_account(imported, out, seed)
+    reading.conclude(imported.account)
+    _show_account(imported, out, choices.seed)
 
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:

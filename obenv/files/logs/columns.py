@@ -58,6 +58,8 @@ HEADINGS = {
     "annuleringsdatum anulowano dataanulowania",
     "ships": "requiresshipping",
     "channel": "",
+    "picked": "picked pickedat pickedon ispicked datepicked pickeddate qtypicked pickedqty pickedquantity",
+    "shipped": "shipped shippedat shippedon isshipped dateshipped shippeddate shipdate fulfilledat dispatchedat",
 }
 _USUAL = {role: [(name.rstrip("?"), name.endswith("?")) for name in names.split()] for role, names in HEADINGS.items()}
 

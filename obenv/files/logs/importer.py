@@ -7,12 +7,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from obenv.files.logs.cells import number
+from obenv.files.logs.cells import counted, number
 from obenv.files.logs.draws import draws, weighted
 from obenv.files.logs.lines import Account, Column
+from obenv.files.logs.options import ImportOptions
 from obenv.files.logs.places import UNKNOWN, Places
-from obenv.files.logs.reading import ImportOptions, read_log
-from obenv.files.logs.schedule import arrivals, choose_days, past_midnight, per_order, stated_dues
+from obenv.files.logs.progress import done_at, reached
+from obenv.files.logs.reading import read_log
+from obenv.files.logs.schedule import (
+    arrivals,
+    choose_days,
+    drawn_dues,
+    due_times,
+    past_midnight,
+    per_order,
+    stated_dues,
+)
+from obenv.files.logs.statuses import PICKED, SHIPPED
 from obenv.files.text import FilePath, naming
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, WEEKDAYS, minute_of_day
@@ -20,7 +31,7 @@ from obenv.problem.instance import Instance, Labels, Orders
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 
-__all__ = ["ImportOptions", "Imported", "import_logs"]
+__all__ = ["ImportOptions", "Imported", "OpenOrders", "import_logs", "open_orders"]
 
 _LAYOUT_KEYS = ("zones", "docks", "warehouse", "travel_minutes")
 
@@ -34,9 +45,44 @@ class Imported:
     account: Account
 
 
+@dataclass(frozen=True)
+class OpenOrders:
+    """The orders that have been placed by some moment, and are neither cancelled nor shipped.
+
+    Attributes:
+        instance: Those orders, without their shipped lines. Day 0 is the moment's working day, and the episode settles.
+            Arrivals are the real ones, so negative for earlier days. No pick is marked as done. An order that was due
+            before day 0 has interval 0, and one that was due earlier on day 0 keeps its interval.
+        now: The moment, in the episode's minutes; negative before the shift.
+        picked: For each of the instance's picks, whether it has been made. An order may be picked whole, and still
+            wait for its truck.
+        due_time: For each order, the episode's minute by which the log says that it is due, or NaN.
+        shipped: The ids of the orders that have left.
+        account: How the log was read.
+    """
+
+    instance: Instance
+    now: float
+    picked: np.ndarray
+    due_time: np.ndarray
+    shipped: list[str]
+    account: Account
+
+
 def import_logs(paths: Sequence[FilePath], options: ImportOptions) -> Imported:
     """Reads the files at `paths` as one order log, as `options` say."""
-    return _Import(paths, options).finish()
+    return _Import(paths, options).of_days()
+
+
+def open_orders(paths: Sequence[FilePath], options: ImportOptions, now: datetime.datetime) -> OpenOrders:
+    """Reads the files at `paths` as one order log, as it stood at `now` on the site's clock.
+
+    The log is read as by `import_logs`, but `date`, `days`, `settle` and `backlog` in `options` have no effect. A line
+    is picked or shipped if the time under the role `picked` or `shipped` is not after `now`. Without a time, a yes or
+    a full quantity there says so, or else a status such as "packed" or "delivered". If no order is open, the
+    `InputError` says what became of the rows.
+    """
+    return _Import(paths, options).at(now)
 
 
 def _site(options: ImportOptions) -> Scenario:
@@ -48,7 +94,7 @@ class _Import:
     def __init__(self, paths: Sequence[FilePath], options: ImportOptions) -> None:
         self._options = options
         site = _site(options)
-        self._lines, self._times = read_log(paths, options)
+        self._lines, self._times = read_log(list(dict.fromkeys(paths)), options)
         self._account = self._lines.account
         # Places are numbered over the whole log, so that all of its days agree on them.
         has_layout = options.scenario is not None or any(key.startswith(_LAYOUT_KEYS) for key in options.settings)
@@ -56,53 +102,109 @@ class _Import:
         self._zone, self._aisle, self._depth = places.locate(options.seed)
         self._dock = places.number("dock")
         self._scenario = places.scenario
+        time_chance, self._dock_chance, self._due_chance = draws(options.seed, "order", self._lines["order"].values).T
+        self._placed = arrivals(self._lines, self._times, self._scenario.calendar, time_chance)
 
-    def finish(self) -> Imported:
+    def of_days(self) -> Imported:
+        lines = self._lines
+        options = self._options
+        day = (self._placed.minute[lines["order"].codes] - past_midnight(self._scenario.calendar)) // DAY
+        asked = options.days or (self._scenario.days if "days" in options.settings else None)
+        first, days = choose_days(lines, day, options.date, asked)
+        self._start_on(first, days, options.settle)
+        carried = self._still_open(day < first)
+        if not options.backlog and carried.any():
+            count = counted(len(lines["order"].take(carried).present()), "open order")
+            self._account.warn(
+                f"left out: {count} from before {self._first_date}, due on that day or later; "
+                "--backlog carries them as opening stock"
+            )
+        carried &= options.backlog
+        self._account.note_count(np.bincount(lines["order"].codes[carried]) > 0, "order", "opening stock is carried")
+        picked = carried & (done_at(lines, self._times, PICKED) <= self._start) if carried.any() else carried
+        kept = carried | (day >= first) & (day < first + days)
+        self._drop(~kept, "placed on another date")
+        instance, _ = self._instance(picked[kept])
+        return Imported(instance, len(lines), self._account)
+
+    def at(self, now: datetime.datetime) -> OpenOrders:
+        lines = self._lines
+        moment = now.toordinal() * DAY + now.hour * 60 + now.minute + now.second / 60
+        self._start_on(int(moment - past_midnight(self._scenario.calendar)) // DAY, 1, settle=True)
+        # An order that has only a date, and is in the log, has been placed by now if that date has come.
+        dated = per_order(lines, self._times.read("time", "date")[0]) <= now.toordinal()
+        self._arrival[self._placed.drawn & dated & (self._arrival > moment - self._start)] = moment - self._start
+        self._drop(self._arrival[lines["order"].codes] > np.round(moment - self._start, 4), "placed after --now")
+        names = lines["order"].present()
+        if not lines.has(SHIPPED) and lines["stage"].blank.all():
+            self._account.note("no column says that an order is shipped, so all are open; --column shipped= names one")
+        self._drop(reached(lines, self._times, SHIPPED, moment), "already shipped")
+        shipped = sorted(set(names).difference(lines["order"].present()))
+        picked = reached(lines, self._times, PICKED, moment)
+        due_time = per_order(lines, self._due_times())
+        instance, picks = self._instance(np.zeros(len(lines), bool))
+        due_by = dict(zip(lines["order"].values, due_time.tolist(), strict=True))
+        stated = np.array([due_by[name] for name in instance.orders.ids])
+        return OpenOrders(instance, moment - self._start, picked[picks], stated, shipped, self._account)
+
+    def _start_on(self, first: int, days: int, settle: bool) -> None:
+        """Puts the scenario on the calendar, with day 0 on the `first` day since the year 1."""
+        self._first_date = datetime.date.fromordinal(first)
+        weekday = WEEKDAYS[self._first_date.weekday()]
+        calendar = self._scenario.calendar
+        self._start = first * DAY + minute_of_day(calendar.shift_start)
+        self._arrival = np.round(self._placed.minute - first * DAY - minute_of_day(calendar.shift_start), 4)
+        if calendar.first_weekday not in (weekday, WEEKDAYS[0]):
+            self._account.note(f"calendar.first_weekday becomes {weekday}, the weekday of {self._first_date}")
+        if past_midnight(calendar):
+            self._account.note("the working day crosses midnight, so its last hours count to the date before")
+        with naming(self._lines.names[0]):
+            changes = {"days": days, "settle": settle, "calendar.first_weekday": weekday}
+            self._scenario = override(self._scenario, changes)
+
+    def _due_times(self) -> np.ndarray:
+        placed = self._arrival[self._lines["order"].codes]
+        time = due_times(self._times, self._scenario.calendar, placed, self._first_date.toordinal())
+        return np.where(np.abs(time - placed) < (limits.DAYS - 1) * DAY, time, np.nan)
+
+    def _still_open(self, earlier: np.ndarray) -> np.ndarray:
+        """Which of the `earlier` lines had not left when day 0 began: by their shipping time, or else their due one."""
+        if not earlier.any():
+            return earlier
+        lines = self._lines
+        owner = lines["order"].codes
+        stated = per_order(lines, self._due_times())[owner]
+        drawn = drawn_dues(self._scenario, self._arrival[owner], self._due_chance[owner])
+        falls_due = np.where(np.isnan(stated), drawn >= 0, stated >= self._scenario.calendar.day_of(0) * DAY)
+        left = done_at(lines, self._times, SHIPPED)
+        day_begins = self._first_date.toordinal() * DAY + past_midnight(self._scenario.calendar)
+        return np.asarray(earlier & np.where(np.isnan(left), falls_due, left >= day_begins))
+
+    def _drop(self, unwanted: np.ndarray, reason: str) -> None:
+        self._lines.drop(unwanted, reason)
+        self._zone = self._zone[~unwanted]
+        self._aisle = self._aisle[~unwanted]
+        self._depth = self._depth[~unwanted]
+        self._dock = self._dock[~unwanted]
+
+    def _instance(self, picked: np.ndarray) -> tuple[Instance, np.ndarray]:
+        """The instance of the lines that are left, some `picked` before it starts, and the line of each pick."""
         lines = self._lines
         account = self._account
-        calendar = self._scenario.calendar
-        time_chance, dock_chance, due_chance = draws(self._options.seed, "order", lines["order"].values).T
-        placed = arrivals(lines, self._times, calendar, time_chance)
-        first_date = self._keep_days((placed.minute - past_midnight(calendar)) // DAY)
-        arrival = np.round(placed.minute - first_date.toordinal() * DAY - minute_of_day(calendar.shift_start), 4)
+        arrival = self._arrival
         codes = np.flatnonzero(np.bincount(lines["order"].codes))
         codes = codes[np.argsort(arrival[codes], kind="stable")]
-        account.fill("the time of day", int(placed.drawn[codes].sum()), "order")
-        account.note_count(placed.several[codes], "order", "an order with several times arrives at the first")
+        account.fill("the time of day", int(self._placed.drawn[codes].sum()), "order")
+        account.note_count(self._placed.several[codes], "order", "an order with several times arrives at the first")
         if not self._scenario.settle:
             text = "an order placed after the last shift plays only with one more of --days, or with --settle"
             account.note_count(arrival[codes] > self._scenario.end, "order", text)
-        dock = self._docks(codes, dock_chance[codes])
-        stated = stated_dues(lines, self._times, self._scenario, arrival, first_date.toordinal())
-        due = self._dues(stated[codes], arrival[codes], due_chance[codes])
-        orders, labels = self._orders(codes, arrival[codes], due, dock)
+        dock = self._docks(codes, self._dock_chance[codes])
+        stated = stated_dues(lines, self._times, self._scenario, arrival, self._first_date.toordinal())
+        due = self._dues(stated[codes], arrival[codes], self._due_chance[codes])
+        orders, picks = self._orders(codes, arrival[codes], due, dock, picked)
         with naming(lines.names[0]):
-            return Imported(Instance(self._scenario, orders, first_date, labels=labels), len(lines), account)
-
-    def _keep_days(self, order_day: np.ndarray) -> datetime.date:
-        """Drops the lines of other days, puts the scenario on the calendar, and returns its first date."""
-        lines = self._lines
-        options = self._options
-        day = order_day[lines["order"].codes]
-        asked = options.days or (self._scenario.days if "days" in options.settings else None)
-        first, days = choose_days(lines, day, options.date, asked)
-        kept = (day >= first) & (day < first + days)
-        lines.drop(~kept, "placed on another date")
-        self._zone = self._zone[kept]
-        self._aisle = self._aisle[kept]
-        self._depth = self._depth[kept]
-        self._dock = self._dock[kept]
-        first_date = datetime.date.fromordinal(first)
-        weekday = WEEKDAYS[first_date.weekday()]
-        calendar = self._scenario.calendar
-        if calendar.first_weekday not in (weekday, WEEKDAYS[0]):
-            self._account.note(f"calendar.first_weekday becomes {weekday}, the weekday of {first_date}")
-        if past_midnight(calendar):
-            self._account.note("the working day crosses midnight, so its last hours count to the date before")
-        with naming(lines.names[0]):
-            changes = {"days": days, "settle": options.settle, "calendar.first_weekday": weekday}
-            self._scenario = override(self._scenario, changes)
-        return first_date
+            return Instance(self._scenario, orders, self._first_date, labels=self._labels(orders, picks)), picks
 
     def _docks(self, codes: np.ndarray, chance: np.ndarray) -> np.ndarray:
         lines = self._lines
@@ -117,9 +219,7 @@ class _Import:
         account = self._account
         calendar = self._scenario.calendar
         account.fill("the due interval", int(np.isnan(stated).sum()), "order")
-        first_choice = np.maximum(calendar.first_interval_from(arrival + calendar.lead_minutes), 0)
-        drawn = first_choice + np.floor(chance * self._scenario.demand.interval_choices)
-        wanted = np.where(np.isnan(stated), drawn, stated)
+        wanted = np.where(np.isnan(stated), drawn_dues(self._scenario, arrival, chance), stated)
         soonest = np.maximum(calendar.first_interval_from(arrival), 0)
         account.note_count(wanted < soonest, "order", "an order that is due before it is placed gets the next interval")
         due = np.maximum(wanted, soonest).astype(np.int64)
@@ -142,8 +242,8 @@ class _Import:
         return units.astype(np.int64)
 
     def _orders(
-        self, codes: np.ndarray, arrival: np.ndarray, due: np.ndarray, dock: np.ndarray
-    ) -> tuple[Orders, Labels]:
+        self, codes: np.ndarray, arrival: np.ndarray, due: np.ndarray, dock: np.ndarray, picked: np.ndarray
+    ) -> tuple[Orders, np.ndarray]:
         lines = self._lines
         number_of = np.zeros(len(lines["order"].values), np.int64)
         number_of[codes] = np.arange(len(codes))
@@ -160,6 +260,7 @@ class _Import:
         )
         picks = np.repeat(sequence, self._picks_per_line()[sequence])
         ids = [lines["order"].values[code] for code in codes.tolist()]
+        container = owner * limits.ZONES + self._zone  # it is done only when all of its lines are
         orders = Orders(
             ids=ids,
             arrival=arrival,
@@ -169,9 +270,9 @@ class _Import:
             pick_zone=self._zone[picks],
             pick_aisle=self._aisle[picks],
             pick_depth=self._depth[picks],
-            pick_done=np.zeros(len(picks), bool),
+            pick_done=~np.isin(container, container[~picked])[picks],
         )
-        return orders, self._labels(orders, picks)
+        return orders, picks
 
     def _labels(self, orders: Orders, picks: np.ndarray) -> Labels:
         """What a pick list shows of each pick; `picks` holds their lines."""

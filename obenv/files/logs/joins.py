@@ -17,7 +17,8 @@ WHEN = ("time", "date")
 ITEM = ("sku", "aisle", "bin", "product")
 NEEDS = (ORDER, WHEN, ITEM)
 _ORDER_FIELDS = (*WHEN, "dock", "due", "due_time")
-_ORDER_ROLES = (*ORDER, *_ORDER_FIELDS, "status", "cancelled", "channel")
+_PROGRESS = ("picked", "shipped", "stage")
+_ORDER_ROLES = (*ORDER, *_ORDER_FIELDS, "status", "cancelled", "channel", *_PROGRESS)
 _TOTAL = re.compile(r"((grand|sub) ?)?(total|totals|totale|totaal|sum|summe|gesamt|gesamtsumme)\W*")
 
 
@@ -112,7 +113,7 @@ def _add_order_fields(lines: Lines, orders: Lines) -> None:
     """`orders` lists the latest table first, so that its values win."""
     own, key = aligned([lines["order"], orders["order"]])
     lines.account.note(f"{some(orders.names[::-1])} and {some(lines.names)} are joined on the order number")
-    for role in filter(orders.has, _ORDER_FIELDS):
+    for role in filter(orders.has, (*_ORDER_FIELDS, *_PROGRESS)):
         joined = orders[role].by(key).take(own.codes)
         lines[role] = joined.otherwise(lines[role]) if role in WHEN else lines[role].otherwise(joined)
     verdict = orders["verdict"].rewritten(lambda reason: reason if reason == CANCELLED else "").by(key)

@@ -99,6 +99,7 @@ class Account:
         statuses: By heading and by whether their lines were kept, the status values with their numbers of lines.
         dropped: By reason, how many rows were dropped and where the first is.
         filled: What the log lacked, and was drawn.
+        warnings: What looks wrong, each with the option that mends it.
     """
 
     systems: list[str] = field(default_factory=list)
@@ -108,6 +109,12 @@ class Account:
     dropped: dict[str, tuple[int, str]] = field(default_factory=dict)
     filled: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, text: str) -> None:
+        """Adds `text` to the warnings, once."""
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def note(self, text: str) -> None:
         """Adds `text` to the notes, once."""

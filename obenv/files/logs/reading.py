@@ -1,10 +1,7 @@
 """From the files of a log to the lines that are to be picked."""
 
-import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +11,7 @@ from obenv.files.logs.cells import folded, number
 from obenv.files.logs.columns import check_roles
 from obenv.files.logs.joins import NEEDS, continue_orders, join, read_tables, share_order_fields
 from obenv.files.logs.lines import Account, Lines
+from obenv.files.logs.options import ImportOptions
 from obenv.files.logs.places import PLACE_ROLES, share_sku_places
 from obenv.files.logs.sheets import named_here, open_sheets
 from obenv.files.logs.statuses import StatusRules, judge
@@ -21,46 +19,6 @@ from obenv.files.logs.systems import ODOO, SAP
 from obenv.files.logs.tables import Table, read_table
 from obenv.files.logs.timestamps import Timestamps, spell_clock_digits
 from obenv.files.text import FilePath
-from obenv.problem.scenario import Scenario
-
-
-@dataclass(frozen=True)
-class ImportOptions:
-    """How to read a log. Each attribute is the option of `obenv import` with the same name.
-
-    Attributes:
-        scenario: The site. None takes the default one, resized to hold the log.
-        columns: Headings by role; an empty one leaves the role out.
-        locations: A table of each SKU's place.
-        date: The first day to import, and `days` how many.
-        date_order: dmy, mdy or ymd.
-        encoding: That of text files, where detecting it fails.
-        sheet: A workbook's sheet.
-        pick_units: Whether each unit is a pick, and not each line.
-        seed: Fixes what is filled in.
-        bin_pattern: How a bin code is made up, such as `{zone}-{aisle}-{position}`.
-        keep_status: Status values whose lines are kept, and `drop_status` those whose lines are dropped.
-        settle: Whether the episode runs on until all is due.
-        settings: Scenario keys to change.
-        timezone: The site's, such as Europe/Berlin. Times that state their offset from UTC are moved to it.
-    """
-
-    scenario: Scenario | None = None
-    columns: dict[str, str] = field(default_factory=dict)
-    locations: FilePath | None = None
-    date: datetime.date | None = None
-    days: int | None = None
-    date_order: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    pick_units: bool = False
-    seed: int = 0
-    bin_pattern: str | None = None
-    keep_status: Sequence[str] = ()
-    drop_status: Sequence[str] = ()
-    settle: bool = True
-    settings: dict[str, Any] = field(default_factory=dict)
-    timezone: str | None = None
 
 
 def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, Timestamps]:

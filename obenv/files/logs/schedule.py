@@ -71,6 +71,33 @@ def choose_days(lines: Lines, day: np.ndarray, date: datetime.date | None, days:
     return first, days
 
 
+def due_times(times: Timestamps, calendar: Calendar, placed: np.ndarray, first_day: int) -> np.ndarray:
+    """The minute of the episode by which each line is due, or NaN. `placed` has the minute of each line's order."""
+    day, minute = times.read("due_time", "due")
+    # Where nobody works at midnight, 00:00 is how a program wrote a date alone.
+    works_at_midnight = past_midnight(calendar) > 0 or not {"00:00", "24:00"}.isdisjoint(calendar.interval_starts)
+    whole_day = np.isnan(minute) | ((minute == 0) & (not works_at_midnight))
+    stated = ~np.isnan(day) | ~np.isnan(minute)
+    minute = np.where(whole_day, DAY - 1, minute) - minute_of_day(calendar.shift_start)
+    next_such_time = np.ceil((placed - minute) / DAY) * DAY + minute
+    time = np.where(np.isnan(day), next_such_time, (day - first_day) * DAY + minute)
+    return np.where(stated, time, np.nan)
+
+
+def drawn_dues(scenario: Scenario, arrival: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """The interval that each order's customer chooses, by a `chance` from 0 to 1; negative before day 0."""
+    calendar = scenario.calendar
+    # A calendar has no closed days before its day 0, so the intervals are counted on one that starts weeks earlier.
+    days = 7 * int(np.ceil(-np.nanmin(arrival, initial=0) / (7 * DAY)))
+    closed = tuple(day + days if isinstance(day, int) else day for day in calendar.closed)
+    earlier = calendar.model_copy(update={"closed": closed})
+    first_choice = earlier.first_interval_from(arrival + calendar.lead_minutes + days * DAY)
+    first_choice -= earlier.working_days_before(days) * len(calendar.offsets)
+    of_the_episode = arrival + minute_of_day(calendar.shift_start) >= past_midnight(calendar)
+    first_choice = np.where(of_the_episode, np.maximum(first_choice, 0), first_choice)
+    return np.asarray(first_choice + np.floor(chance * scenario.demand.interval_choices))
+
+
 def stated_dues(lines: Lines, times: Timestamps, scenario: Scenario, arrival: np.ndarray, first_day: int) -> np.ndarray:
     """By order code, the due interval that the log gives, or NaN.
 
@@ -84,26 +111,21 @@ def stated_dues(lines: Lines, times: Timestamps, scenario: Scenario, arrival: np
         first_day: The episode's day 0, counted from the year 1.
     """
     calendar = scenario.calendar
-    day, minute = times.read("due_time", "due")
     index = np.fmin(*(lines[role].map(_interval_number) for role in ("due", "due_time")))
     for role in ("due", "due_time"):
         unreadable = times.unreadable(role) & np.isnan(lines[role].map(_interval_number))
         lines.refuse(unreadable, role, "is not a date, a time or an interval's number from 0")
-    # Where nobody works at midnight, 00:00 is how a program wrote a date alone.
-    works_at_midnight = past_midnight(calendar) > 0 or not {"00:00", "24:00"}.isdisjoint(calendar.interval_starts)
-    whole_day = np.isnan(minute) | ((minute == 0) & (not works_at_midnight))
-    stated = ~np.isnan(day) | ~np.isnan(minute)
-    minute = np.where(whole_day, DAY - 1, minute) - minute_of_day(calendar.shift_start)
     placed = arrival[lines["order"].codes]
-    next_such_time = np.ceil((placed - minute) / DAY) * DAY + minute
-    time = np.where(np.isnan(day), next_such_time, (day - first_day) * DAY + minute)
+    time = due_times(times, calendar, placed, first_day)
+    stated = ~np.isnan(time)
     far = np.abs(time - placed) >= (limits.DAYS - 1) * DAY
     if far.any():
         first = int(far.argmax())
         example = f"{lines['due'].text(first) or lines['due_time'].text(first)} ({lines.where(first)})"
         lines.account.note_count(far, "line", f"{example} is years from its order, and counts as no due date")
+    time = np.nan_to_num(time)
     interval = np.where(stated & ~far, calendar.first_interval_from(time + 1e-6) - 1, np.nan)
-    is_number = ~np.isnan(index) & np.isnan(day)
+    is_number = ~np.isnan(index) & np.isnan(times.read("due_time", "due")[0])
     lines.refuse(is_number & (index > limits.DAYS * len(calendar.offsets)), "due", "is too high for an interval")
     closed = stated & ~far & ~calendar.is_open(np.floor(time / DAY).astype(np.int64))
     closed_orders = np.bincount(lines["order"].codes[closed]) > 0

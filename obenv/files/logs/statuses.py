@@ -12,6 +12,8 @@ from obenv.files.logs.lines import Column, Lines
 from obenv.files.logs.systems import System
 
 CANCELLED = "cancelled"
+PICKED = "picked"
+SHIPPED = "shipped"
 STATUS_ROLES = ("status", "line_status", "channel")
 
 
@@ -42,6 +44,8 @@ _USUAL = _starts(
     "open. new. paid. done. sale. complete pending process confirm closed fulfil offen abgeschlossen termine valide "
     "confirme livre expedie completad enviad entregad pendiente completat spedit"
 )
+_PICKED = _starts("picked packed packing staged loaded ready.to.ship awaiting.collection kommissioniert gepackt")
+_SHIPPED = _starts("shipped dispatched despatched delivered fulfilled completed? closed done. returned refunded")
 _NOT_SET = NO_VALUE | {"no", "n", "f", "nein", "non", "nee", "nie", "nao", "nej", "falsch", "faux", "falso", "onwaar"}
 
 
@@ -65,6 +69,19 @@ def is_status(value: str) -> bool:
     """Whether `value` is a usual word for the state of an order."""
     words = _words(value)
     return bool(reason_to_drop(value) or _USUAL.search(words) or _LEFT_THE_WAREHOUSE.search(words))
+
+
+def stage_of(status: str) -> str:
+    """`SHIPPED` or `PICKED` if a line with this `status` has come so far, and else nothing."""
+    words = _words(status)
+    if _ONLY_PARTLY.search(words):
+        return ""
+    return PICKED if _PICKED.search(words) else SHIPPED if _SHIPPED.search(words) else ""
+
+
+def is_yes(value: str) -> bool:
+    """Whether `value` is a flag that is set."""
+    return folded(value) in ("1", "x", "y", "t", "yes", "true", "ja", "oui", "si")
 
 
 def marks_cancellation(value: str) -> bool:
@@ -115,6 +132,7 @@ def judge(lines: Lines, headings: dict[str, str], system: System, rules: StatusR
         reasons = status.rewritten(lambda value: rules.reason(value, system))
         _list_values(lines, headings[role], status, reasons)
         verdict = verdict.otherwise(reasons)
+        lines["stage"] = status.rewritten(stage_of).otherwise(lines["stage"])
     if lines.has("ships"):
         no = lines["ships"].rewritten(lambda value: "" if marks_cancellation(value) else "needs no shipping")
         verdict = verdict.otherwise(no)

@@ -25,6 +25,11 @@ class _Parsed:
     minutes: np.ndarray
     zones: Column
 
+    @classmethod
+    def of(cls, column: Column) -> "_Parsed":
+        dates, minutes, zones = zip(*map(split, column.values), strict=True)
+        return cls(Column.of(dates), np.array(minutes), Column.of(zones))
+
 
 def spell_clock_digits(lines: Lines) -> None:
     """Beside a date column, reads a time column of 83000, 0830, 0.354 or 1899-12-30 08:30 as clock times."""
@@ -70,8 +75,7 @@ class Timestamps:
     def _parse(self, role: str) -> _Parsed:
         lines = self._lines
         column = lines[role]
-        dates, minutes, zones = zip(*map(split, column.values), strict=True)
-        parsed = _Parsed(Column.of(dates), np.array(minutes), Column.of(zones))
+        parsed = _Parsed.of(column)
         self._note_zones(parsed.zones.values[1:])
         placeholder = parsed.dates.map(lambda date: bool(date) and stands_for_no_date(date), bool)[column.codes]
         if placeholder.any():
@@ -149,6 +153,11 @@ class Timestamps:
         if not np.nan_to_num(minute).any():  # midnight throughout is how programs write dates without a time
             minute = np.where(np.isnan(day), minute, np.nan)
         return day, minute
+
+    def read_other(self, column: Column) -> tuple[np.ndarray, np.ndarray]:
+        """As `read`, for a `column` that had no say in the order of day and month."""
+        day, minute = self._moments_of(_Parsed.of(column))
+        return day[column.codes], minute[column.codes]
 
     def unreadable(self, role: str) -> np.ndarray:
         """Which lines hold something other than a date or a time for this `role`."""

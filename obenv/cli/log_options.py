@@ -1,0 +1,115 @@
+"""The options that say how to read an order log, for every command that takes one.
+
+```python
+@reads_logs
+def plan(logs: Logs, now: Annotated[str, typer.Option()], *, reading: "LogReading") -> None:
+    found = open_orders(logs, reading.options, moment)
+    reading.conclude(found.account)
+```
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from obenv.cli import options
+from obenv.cli.output import show
+
+if TYPE_CHECKING:
+    from obenv.files.logs.lines import Account
+    from obenv.files.logs.options import ImportOptions
+
+Logs = Annotated[
+    list[Path], typer.Argument(metavar="LOG...", help="CSV, TSV or xlsx files, or .gz or .zip files of them.")
+]
+_ROLES = (
+    "Roles: order, time, date, sku, product, quantity, zone, aisle, depth, bin, dock, due, due_time, status, "
+    "line_status, cancelled, ships, channel, picked, shipped."
+)
+
+
+@dataclass(frozen=True)
+class LogReading:
+    """What the shared options said.
+
+    Attributes:
+        options: For `import_logs` or `open_orders`. `--scenario`, `--set` and `--seed` are among them.
+        scenario_file: The value of `--scenario`.
+        inputs: The files that the options name, which no output may overwrite.
+    """
+
+    options: "ImportOptions"
+    scenario_file: Path | None
+    inputs: list[Path]
+
+    def conclude(self, account: "Account") -> None:
+        """Call this with the log's `account` before showing anything else. It shows what looks wrong."""
+        for warning in account.warnings:
+            show(f"Warning: {warning}")
+
+
+def _log_reading(
+    scenario: options.ScenarioFile = None,
+    settings: options.Settings = None,
+    columns: Annotated[list[str] | None, typer.Option("--column", metavar="ROLE=HEADING", help=_ROLES)] = None,
+    locations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of each SKU's bin, or zone, aisle and depth.")
+    ] = None,
+    bin_pattern: Annotated[
+        str | None, typer.Option(metavar="PATTERN", help="Such as {zone:1}{aisle:2}{position:2}*.  [default: B-03-11]")
+    ] = None,
+    keep_status: Annotated[
+        list[str] | None, typer.Option(metavar="VALUE", help="Keep lines with this status; may be repeated.")
+    ] = None,
+    drop_status: Annotated[
+        list[str] | None, typer.Option(metavar="VALUE", help="Drop lines with this status; may be repeated.")
+    ] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(help="Such as Europe/Berlin, for times in UTC.  [default: as written]")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.  [default: detected]")] = None,
+    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.  [default: the one with a log]")] = None,
+    pick_units: Annotated[bool, typer.Option("--pick-units", help="One pick a unit, and not one a line.")] = False,
+    seed: Annotated[int, typer.Option(min=0, help="Fixes what is filled in.")] = 0,
+) -> LogReading:
+    from obenv.files.logs.options import ImportOptions
+    from obenv.files.scenarios import make_scenario
+
+    choices = ImportOptions(
+        scenario=None if scenario is None else make_scenario(scenario, settle=True),
+        settings=options.settings_of(settings),
+        columns=options.pairs(columns, "--column"),
+        locations=locations,
+        date_order=date_order,
+        timezone=timezone,
+        encoding=encoding,
+        sheet=sheet,
+        pick_units=pick_units,
+        seed=seed,
+        bin_pattern=bin_pattern,
+        keep_status=keep_status or (),
+        drop_status=drop_status or (),
+    )
+    return LogReading(choices, scenario, [path for path in (scenario, locations) if path])
+
+
+def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the shared options to a `command`, which gets them as one `LogReading` in its keyword `reading`."""
+    shared = inspect.signature(_log_reading).parameters
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
+    parameters = [*own, *(each.replace(kind=each.KEYWORD_ONLY) for each in shared.values())]
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = _log_reading(**{name: given.pop(name) for name in shared})
+        command(**given, reading=reading)
+
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options

@@ -1,0 +1,50 @@
+"""How to read an order log."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from obenv.files.text import FilePath
+from obenv.problem.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """How to read a log. Each attribute is the option of `obenv import` with the same name.
+
+    Attributes:
+        scenario: The site. None takes the default one, resized to hold the log.
+        columns: Headings by role; an empty one leaves the role out.
+        locations: A table of each SKU's place.
+        date: The first day to import, and `days` how many.
+        date_order: dmy, mdy or ymd.
+        encoding: That of text files, where detecting it fails.
+        sheet: A workbook's sheet.
+        pick_units: Whether each unit is a pick, and not each line.
+        seed: Fixes what is filled in.
+        bin_pattern: How a bin code is made up, such as `{zone}-{aisle}-{position}`.
+        keep_status: Status values whose lines are kept, and `drop_status` those whose lines are dropped.
+        settle: Whether the episode runs on until all is due.
+        settings: Scenario keys to change.
+        timezone: The site's, such as Europe/Berlin. Times that state their offset from UTC are moved to it.
+        backlog: Whether the orders from before `date` that are still open are opening stock.
+    """
+
+    scenario: Scenario | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    locations: FilePath | None = None
+    date: datetime.date | None = None
+    days: int | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    pick_units: bool = False
+    seed: int = 0
+    bin_pattern: str | None = None
+    keep_status: Sequence[str] = ()
+    drop_status: Sequence[str] = ()
+    settle: bool = True
+    settings: dict[str, Any] = field(default_factory=dict)
+    timezone: str | None = None
+    backlog: bool = False

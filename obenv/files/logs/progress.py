@@ -1,0 +1,38 @@
+"""How far a log's lines had come at some moment: picked, or shipped."""
+
+import numpy as np
+
+from obenv.files.logs.cells import number
+from obenv.files.logs.dates import is_placeholder
+from obenv.files.logs.lines import Column, Lines
+from obenv.files.logs.statuses import is_yes, stage_of
+from obenv.files.logs.timestamps import Timestamps
+from obenv.problem.calendar import DAY
+
+
+def done_at(lines: Lines, times: Timestamps, stage: str) -> np.ndarray:
+    """The minute since the year 1 that the column of `stage` gives for each line, or NaN. A date means its start."""
+    day, minute = times.read_other(_stated(lines, stage))
+    return np.asarray(day * DAY + np.nan_to_num(minute))
+
+
+def reached(lines: Lines, times: Timestamps, stage: str, now: float) -> np.ndarray:
+    """Which lines had reached `stage`, `PICKED` or `SHIPPED`, by the minute `now`.
+
+    A time counts first, since a status tells only how things stood when the log was written.
+    """
+    column = _stated(lines, stage)
+    day, minute = times.read_other(column)
+    time = np.where(np.isnan(day) & ~np.isnan(minute), now // DAY * DAY + minute, done_at(lines, times, stage))
+    amount = column.map(number)
+    quantity = np.nan_to_num(lines["quantity"].map(number), nan=1)
+    counts_units = np.nanmax(amount, initial=0) > 1 or any(
+        "q" in name.lower() for name in lines.account.headings.get(stage, ())
+    )
+    said = np.where(np.isnan(amount), column.map(lambda text: is_yes(text) or stage_of(text) == stage, bool), False)
+    said |= amount >= (quantity if counts_units else 1)
+    return np.where(np.isnan(time), said | lines["stage"].map(stage.__eq__, bool), time <= now)
+
+
+def _stated(lines: Lines, stage: str) -> Column:
+    return lines[stage].rewritten(lambda text: "" if is_placeholder(text) else text)
