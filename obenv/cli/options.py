@@ -69,7 +69,9 @@ def one_source(scenario: Path | None, instance: Path | None, settings: dict[str,
 
 
 def value_list(text: str) -> list[str]:
-    """Splits the `text` of `--values` at commas outside any list or table, and spells out a range such as 2-6."""
-    if re.fullmatch(r"[0-9]{1,3}-[0-9]{1,3}", text):
-        return [str(value) for value in numbers(text, "--values")]
-    return [re.sub(r"\s*,\s*", ", ", value) for value in listed(text, "--values")]
+    """Splits the `text` of some values at commas outside any list or table, and spells out a range such as 2-6."""
+    values: list[str] = []
+    for entry in listed(text, "the list"):
+        is_range = re.fullmatch(r"[0-9]{1,3}-[0-9]{1,3}", entry)
+        values += map(str, numbers(entry, "the list")) if is_range else [re.sub(r"\s*,\s*", ", ", entry)]
+    return values

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import typer
 
-from obenv.cli.output import progress_bar, say, show_table
+from obenv.cli.output import progress_bar, say, show, show_table
 from obenv.evaluation.comparison import TablesOf, sum_up
 from obenv.evaluation.studies.planning import agents_of
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
+from obenv.evaluation.sweeps.sweep import Sweep
 from obenv.files.provenance import command_line
 from obenv.files.text import protect_inputs
 
@@ -27,6 +28,7 @@ def conduct(
     *,
     fresh: bool = False,
     inputs: Sequence[Path | None] = (),
+    sweep: Sweep | None = None,
 ) -> None:
     """Runs a study, and shows and writes its results.
 
@@ -34,17 +36,22 @@ def conduct(
         study, out, records, workers, ray, fresh: As for `run_study`.
         tables_of: As for `sum_up`.
         inputs: The files that the command has read, which no output may replace.
+        sweep: The sweep that the study begins, which adds to it and sums it up.
     """
     protect_inputs([out / name for name in OUTPUTS], inputs)
     try:
         with progress_bar("Playing") as progress:
-            results = run_study(study, out, records, workers, ray, progress, fresh=fresh, tell=say)
+            more = sweep.more if sweep else None
+            results = run_study(study, out, records, workers, ray, progress, fresh=fresh, tell=say, more=more)
     except KeyboardInterrupt:
         say("interrupted; finished episodes are saved, and the same command resumes")
         raise typer.Exit(130) from None
-    comparison = sum_up(study, results, out, command_line(), tables_of)
+    made_by = command_line()
+    comparison = sweep.sum_up(results, out, made_by) if sweep else sum_up(study, results, out, made_by, tables_of)
     for table in comparison.tables:
         show_table(table)
+    for line in comparison.answer.splitlines():
+        show(line)
     for warning in comparison.warnings:
         say(f"warning: {warning}")
     if results.rows:

@@ -3,7 +3,7 @@
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,10 @@ from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
 from obenv.evaluation.loading.registry import AgentLike, find_agent
 from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE, ComparisonWarning
-from obenv.evaluation.studies.planning import Agents, Seeds, benchmark_study, input_files, sweep_study
+from obenv.evaluation.studies.planning import Agents, Seeds, benchmark_study, input_files
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
+from obenv.evaluation.sweeps.grid import Grid
+from obenv.evaluation.sweeps.sweep import Sweep
 from obenv.files.sources import resolve_sources
 from obenv.files.tables import printable
 from obenv.files.text import FilePath, protect_inputs, write_json
@@ -112,35 +114,53 @@ def benchmark(
 
 
 def sweep(
-    key: str,
-    values: Iterable[Any],
-    agents: Agents = ("a2", "learned"),
+    key: str | Mapping[str, Iterable[Any]] | None = None,
+    values: Iterable[Any] | None = None,
+    agents: Agents | None = None,
     *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    on_time: float | None = None,
     scenario: Any = None,
     instances: Any = None,
     seeds: Seeds = None,
     out: FilePath | None = None,
     records: bool = False,
-    bound: bool = True,
+    bound: bool | None = None,
     fresh: bool = False,
     workers: int | None = None,
     ray: str | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Benchmarks agents at each value of one scenario key, and names the cheapest value in its table.
+    """Plays each combination of some scenario keys' values, and names the cheapest.
 
     Args:
-        key: A scenario key, such as "trucks" or "rental.cost_per_minute".
+        key: One scenario key, such as "trucks" or "rental.cost_per_minute"; or what `vary` takes.
         values: Its values, such as `range(3, 7)`.
-        agents, scenario, instances, seeds, out, records, bound, fresh, workers, ray: As for `benchmark`.
-        **settings: Other scenario keys to change, the same at every value.
+        agents: As for `benchmark`. Without them, "learned"; and "a2" too for one `key` without a target.
+        vary: Several keys with their values, such as `{"trucks": range(2, 9), "zones.Small.pickers": [1, 2]}`. The
+            key "volume" multiplies the orders.
+        on_time: A target for the percentage of orders on time, such as 98. The result's `choice` then holds the
+            cheapest values that meet it.
+        seeds: As for `benchmark`. Without them and with a target, all choices play a few, and the best play more.
+        bound: Whether to compute the hindsight bound. Without it, only for one `key` without a target.
+        scenario, instances, out, records, fresh, workers, ray: As for `benchmark`.
+        **settings: Other scenario keys to change, the same for every choice.
     """
     instances = settings.pop("instance", instances)
-    labelled = [(str(value), value) for value in values]
-    study = sweep_study(
-        key, labelled, agents, scenario=scenario, instances=instances, seeds=seeds, bound=bound, settings=settings
+    if isinstance(key, str) != (values is not None):
+        raise InputError("give a key together with its values, or vary={key: values}")
+    given = [(key, values)] if isinstance(key, str) else list((key or {}).items())
+    varied = [(name, _labelled(name, each)) for name, each in [*given, *(vary or {}).items()]]
+    request = Sweep(
+        Grid(varied, scenario, instances, settings), agents, seeds, on_time, bound, one_key=isinstance(key, str)
     )
-    return _compare(study, input_files(scenario, instances), out, records, fresh, workers, ray)
+    return _compare(request.study, input_files(scenario, instances), out, records, fresh, workers, ray, request)
+
+
+def _labelled(key: str, values: Any) -> list[tuple[str, Any]]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"the values of {key} are a list or a range, not {values!r}")
+    return [(str(value), value) for value in values]
 
 
 def _compare(
@@ -151,15 +171,18 @@ def _compare(
     fresh: bool,
     workers: int | None,
     ray: str | None,
+    sweep: Sweep | None = None,
 ) -> Comparison:
     if out is None and records:
         raise InputError("records are kept in a folder, so give out too")
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place:
         folder = Path(place)
         protect_inputs([folder / name for name in OUTPUTS], inputs)
-        results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell)
+        more = sweep.more if sweep else None
+        results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell, more=more)
     call = f"obenv.{study.command}, from Python, with {', '.join(agent.name for agent in study.agents)}"
-    comparison = sum_up(study, results, None if out is None else folder, call)
+    kept_in = None if out is None else folder
+    comparison = sweep.sum_up(results, kept_in, call) if sweep else sum_up(study, results, kept_in, call)
     for text in comparison.warnings:
         warnings.warn(text, ComparisonWarning, stacklevel=3)
     if comparison.failures:

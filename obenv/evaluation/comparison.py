@@ -9,7 +9,6 @@ from obenv.evaluation.studies.cautions import cautions
 from obenv.evaluation.studies.design import Results, Row, Study
 from obenv.evaluation.studies.scores import Score, case_table, score_table, scores_of
 from obenv.evaluation.studies.statistics import Samples, samples_of
-from obenv.evaluation.studies.sweeps import sweep_table
 from obenv.evaluation.studies.tables import Table, markdown_text, ranking
 from obenv.files.tables import csv_text, printable
 from obenv.files.text import write_whole
@@ -28,6 +27,8 @@ class Comparison(Sequence[Row]):
         warnings: Reasons why the costs may not be comparable.
         failures: A line for each episode that raised, and so has no row.
         notes: What was reused and not played afresh.
+        answer: A sweep's answer in words, where it has a target.
+        choice: That answer as choice.json holds it.
     """
 
     rows: list[Row]
@@ -36,6 +37,8 @@ class Comparison(Sequence[Row]):
     warnings: list[str]
     failures: list[str]
     notes: list[str]
+    answer: str = ""
+    choice: dict[str, Any] | None = None
 
     @property
     def table(self) -> str:
@@ -44,14 +47,15 @@ class Comparison(Sequence[Row]):
 
     def __str__(self) -> str:
         lines = [f"warning: {text}" for text in self.warnings] + [f"failed: {text}" for text in self.failures]
-        return "\n".join([self.table, *map(printable, lines)])
+        return "\n".join([self.table, *map(printable, [*self.answer.splitlines(), *lines])])
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
         from obenv.evaluation.pages.rendering import render_page
 
-        return render_page("notebook.html", tables=self.tables, warnings=[*self.warnings, *self.failures])
+        warnings = [*self.warnings, *self.failures]
+        return render_page("notebook.html", tables=self.tables, answer=self.answer, warnings=warnings)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -67,6 +71,12 @@ class Comparison(Sequence[Row]):
 
     def __getitem__(self, at: Any) -> Any:
         return self.rows[at]
+
+
+def write_tables(folder: Path, tables: list[Table], lines: list[str]) -> None:
+    """Writes `tables` to tables.md in `folder`, with `lines` of text below."""
+    paragraphs = [f"{markdown_text(line)}\n" for line in lines]
+    write_whole(folder / "tables.md", "\n".join([*(table.markdown() for table in tables), *paragraphs]))
 
 
 def sum_up(
@@ -89,16 +99,13 @@ def sum_up(
         tables = tables_of(samples, not results.failures)
     elif study.suite is not None:
         tables = [case_table(samples, scores), score_table(study, samples, scores)]
-    elif study.swept_key is not None:
-        tables = [sweep_table(study.swept_key, samples)]
     else:
         tables = [ranking(group, agents) for group, agents in samples.items()]
     warnings = cautions(study, results.rows)
     if folder is not None and samples:
         from obenv.evaluation.pages.report import write_report
 
-        cautioned = [f"Warning: {markdown_text(text)}\n" for text in warnings]
-        write_whole(folder / "tables.md", "\n".join([*(table.markdown() for table in tables), *cautioned]))
+        write_tables(folder, tables, [f"Warning: {text}" for text in warnings])
         if scores:
             write_whole(folder / "scores.csv", csv_text([score.row() for score in scores.values()]))
         write_report(folder, study, results, samples, tables, scores, warnings, made_by)

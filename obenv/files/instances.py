@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from obenv.errors import InputError, suggest
 from obenv.files.text import FilePath, naming, read_json, write_json
 from obenv.problem import limits
-from obenv.problem.instance import Instance, Labels, Orders
+from obenv.problem.instance import Filled, Instance, Labels, Orders
 from obenv.problem.overrides import parse_scenario
 from obenv.problem.settings import describe
 
@@ -47,10 +47,11 @@ class _OrderList(TypedDict):
     generated: NotRequired[Annotated[bool, Strict()]]
     orders: Annotated[list[_Order], Field(max_length=limits.ORDERS, fail_fast=True)]
     labels: NotRequired[dict[Literal["sku", "location", "quantity"], dict[str, list[str]]]]
+    filled: NotRequired[Filled]
 
 
 _ORDER_LIST = TypeAdapter(_OrderList)
-_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders", "labels")
+_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders", "labels", "filled")
 
 
 def load_instance(path: FilePath) -> Instance:
@@ -93,7 +94,8 @@ def parse_instance(data: dict[str, Any]) -> Instance:
         pick_done=picked[owner, np.minimum(zones, len(scenario.zones))],
     )
     labels: Labels = {str(name): texts for name, texts in checked.get("labels", {}).items()}
-    return Instance(scenario, orders, checked.get("first_date"), checked.get("generated", False), labels)
+    generated = checked.get("generated", False)
+    return Instance(scenario, orders, checked.get("first_date"), generated, labels, checked.get("filled"))
 
 
 def instance_json(instance: Instance) -> dict[str, Any]:
@@ -127,6 +129,8 @@ def instance_json(instance: Instance) -> dict[str, Any]:
     data["orders"] = entries
     if instance.labels:
         data["labels"] = instance.labels
+    if instance.filled is not None:
+        data["filled"] = {key: value for key, value in vars(instance.filled).items() if value}
     return data
 
 

@@ -20,7 +20,7 @@ Source = Scenario | Instance
 Scenarios = ScenarioLike | Sequence[ScenarioLike]
 InstanceLike = Instance | Mapping[str, Any] | FilePath
 Instances = InstanceLike | Sequence[InstanceLike] | None
-_INSTANCE_KEYS = ("scenario", "orders", "first_date", "generated", "labels")
+_INSTANCE_KEYS = ("scenario", "orders", "first_date", "generated", "labels", "filled")
 
 
 def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[str, Any]) -> list[Source]:

@@ -39,6 +39,22 @@ class Orders:
         return np.bincount(pairs // limits.ZONES, minlength=len(self))
 
 
+@dataclass(frozen=True)
+class Filled:
+    """What an import drew from `seed`, because the log lacked it.
+
+    `time`, `dock` and `due` list orders' ids, and `zone`, `aisle` and `depth` list SKUs.
+    """
+
+    seed: int = 0
+    time: tuple[str, ...] = ()
+    dock: tuple[str, ...] = ()
+    due: tuple[str, ...] = ()
+    zone: tuple[str, ...] = ()
+    aisle: tuple[str, ...] = ()
+    depth: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """A scenario with fixed orders. It checks itself, so that no value reaches a kernel out of range.
@@ -51,6 +67,7 @@ class Instance:
             which does not depend on them.
         labels: The user's own words for pick lists, which the simulation ignores. Under "sku", "location" or
             "quantity", and then an order's id, there is one text for each of that order's picks.
+        filled: What was made up for a log, which a sweep draws again for each seed.
     """
 
     scenario: Scenario
@@ -58,6 +75,7 @@ class Instance:
     first_date: datetime.date | None = None
     generated: bool = False
     labels: Labels = field(default_factory=dict)
+    filled: Filled | None = None
 
     def __post_init__(self) -> None:
         if len(self.orders) > limits.ORDERS or len(self.orders.pick_order) > limits.PICKS:

@@ -2,16 +2,15 @@
 
 import io
 import warnings
+from base64 import b64encode
 from collections.abc import Callable
-from itertools import cycle
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from obenv.envs.render.style import FAINT, INK, LATE, OWN, RENTED, SERIES, STYLE
-from obenv.evaluation.studies.statistics import ALL_IN, Sample, Samples, ranked
-from obenv.evaluation.studies.sweeps import cheapest, deciding_column, steps_by_agent
+from obenv.envs.render.style import INK, LATE, OWN, RENTED, STYLE
+from obenv.evaluation.studies.statistics import Sample, ranked
 from obenv.files.tables import printable
 
 
@@ -24,6 +23,11 @@ def picture(draw: Callable[[Figure], None], size: tuple[float, float], kind: str
         draw(figure)
         figure.savefig(file, format=kind, dpi=160, metadata={"Date": None} if kind == "svg" else None)
     return file.getvalue()
+
+
+def embedded(svg: bytes) -> str:
+    """The picture `svg` as an address that holds it."""
+    return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
 
 def label(name: str) -> str:
@@ -64,37 +68,3 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
         figure.legend(loc="outside upper right", ncols=4)
 
     return picture(draw, (9, 1.0 + 0.36 * len(samples)), "svg")
-
-
-def sweep_chart(key: str, samples: Samples, kind: str) -> bytes:
-    """The cost and delays in `samples` at each value of `key`, as a file of the type `kind`."""
-    cost = deciding_column(samples)
-    titles = {cost: f"{'All-in cost' if cost == ALL_IN else 'Cost'} per delivered order", "delayed": "Delayed orders"}
-    places = {group: at for at, group in enumerate(samples)}
-    agents = steps_by_agent(samples)
-
-    def draw(figure: Figure) -> None:
-        panels = figure.subplots(1, 2, width_ratios=(3, 2))
-        lines = {}
-        for axes, (column, title) in zip(panels, titles.items(), strict=True):
-            for (agent, steps), colour in zip(agents.items(), cycle(SERIES)):
-                points = [sample.estimate(column) for sample in steps]
-                lines[agent] = axes.errorbar(
-                    [places[sample.group] for sample in steps],
-                    [point.mean for point in points],
-                    [point.margin or 0 for point in points],
-                    color=colour,
-                    marker="o",
-                    ms=4,
-                    capsize=3,
-                )
-            axes.set_xticks(range(len(samples)), [label(group.removeprefix(f"{key}=")) for group in samples])
-            axes.set(xlabel=label(key), title=title, ylim=(0, None))
-            axes.grid(axis="y", color=FAINT)
-        best = [cheapest(steps) for steps in agents.values()]
-        costs = [sample.estimate(cost).mean for sample in best]
-        rings = panels[0].plot([places[sample.group] for sample in best], costs, "o", ms=11, mfc="none", mec=INK)
-        names = [*map(label, lines), "cheapest"]
-        figure.legend([*lines.values(), *rings], names, loc="outside upper right", ncols=min(len(names), 5))
-
-    return picture(draw, (9, 3.4), kind)

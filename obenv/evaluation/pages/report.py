@@ -1,9 +1,8 @@
 """`report.html`: one file that needs no network."""
 
-from base64 import b64encode
 from pathlib import Path
 
-from obenv.evaluation.pages.charts import cost_chart, sweep_chart
+from obenv.evaluation.pages.charts import cost_chart, embedded
 from obenv.evaluation.pages.rendering import render_page
 from obenv.evaluation.pages.suite_chart import suite_chart
 from obenv.evaluation.studies.design import Results, Study
@@ -13,10 +12,6 @@ from obenv.evaluation.studies.tables import Table, operations, ranking
 from obenv.files.provenance import versions
 from obenv.files.scenarios import named_scenarios
 from obenv.files.text import write_whole
-
-
-def _embedded(svg: bytes) -> str:
-    return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
 
 def write_report(
@@ -29,7 +24,7 @@ def write_report(
     warnings: list[str],
     made_by: str,
 ) -> None:
-    """Writes the report, and a sweep's or a suite's chart as a file of its own.
+    """Writes the report, and a suite's chart as a file of its own.
 
     Args:
         folder: Where to write.
@@ -47,23 +42,20 @@ def write_report(
         {
             "name": group,
             "description": descriptions.get(group, ""),
-            "chart": _embedded(cost_chart(agents)),
+            "chart": embedded(cost_chart(agents)),
             "tables": [table, operations(group, agents)],
         }
         for (group, agents), table in zip(samples.items(), rankings, strict=True)
     ]
     chart = None
-    if study.swept_key is not None:
-        write_whole(folder / "sweep.png", sweep_chart(study.swept_key, samples, "png"))
-        chart = sweep_chart(study.swept_key, samples, "svg")
-    elif scores:
+    if scores:
         chart = suite_chart(scores)
         write_whole(folder / "suite.svg", chart)
     page = render_page(
         "report.html",
         title=f"obenv {study.command}",
         suite=study.suite,
-        chart=None if chart is None else _embedded(chart),
+        chart=None if chart is None else embedded(chart),
         # A suite's table of cases would repeat the sections below.
         tables=tables[-1:] if study.suite else [table for table in tables if table not in rankings],
         groups=groups,

@@ -40,7 +40,7 @@ def cautions(study: Study, rows: list[Row]) -> list[str]:
 
 def _sweep_cautions(study: Study, rows: list[Row], unsettled: bool) -> list[str]:
     """A sweep compares values as a benchmark compares agents, unless the values change the demand itself."""
-    if study.swept_key is None or not unsettled:
+    if study.command != "sweep" or not unsettled:
         return []
     groups = {case.name: case.group for case in study.cases}
     demand = {row["case"]: row["case"].removesuffix(groups[row["case"]]) for row in rows}

@@ -1,6 +1,6 @@
 """What a study is to play, and what comes of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,16 +11,21 @@ from obenv.files.sources import Source
 Row = dict[str, Any]
 MOST_EPISODES = 1_000_000
 SAW_FUTURE = "saw_future"  # a column of the episodes in which the agent copied the environment
+LATENESS = "lateness"  # in a saved episode, where its orders were late; no column
 
 
 @dataclass(frozen=True)
 class Case:
-    """A scenario or instance `source`, played on `seeds`. Cases of one `group` are pooled in the tables."""
+    """A scenario or instance `source`, played on `seeds`. Cases of one `group` are pooled in the tables.
+
+    Where each seed has its own version of the source, `draw` makes it from the seed.
+    """
 
     name: str
     group: str
     source: Source
     seeds: Sequence[int]
+    draw: Callable[[int], Source] | None = None
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,8 @@ class Study:
         cases: What they play.
         bound: Whether to compute the hindsight bound.
         suite: The suite that the cases come from, whose shipped results may then be used.
-        swept_key: The scenario key in which the groups differ, in a sweep.
+        paper_bound: Whether to compute the paper's lower bound. The hindsight bound needs it.
+        lateness: Whether to note where and why each episode's orders were late.
     """
 
     command: str
@@ -41,7 +47,8 @@ class Study:
     cases: Sequence[Case]
     bound: bool = True
     suite: str | None = None
-    swept_key: str | None = None
+    paper_bound: bool = True
+    lateness: bool = False
 
     def __post_init__(self) -> None:
         for what, names in (("agent", [a.name for a in self.agents]), ("case", [c.name for c in self.cases])):
@@ -55,8 +62,12 @@ class Study:
 
 @dataclass
 class Results:
-    """A row for each finished episode, a line for each failed one, and notes on what was not played afresh."""
+    """A row for each finished episode, a line for each failed one, and notes on what was not played afresh.
+
+    `lateness` is by agent, case and seed, if the study asks for it.
+    """
 
     rows: list[Row] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    lateness: dict[tuple[str, str, int], Any] = field(default_factory=dict)

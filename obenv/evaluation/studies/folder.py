@@ -1,6 +1,7 @@
 """A study's folder: which cases it holds, whose episodes are unfinished, and the rows that it has gathered."""
 
 import uuid
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import obenv
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import BUILT_IN, AgentSpec, find_agent
-from obenv.evaluation.studies.design import Row, Study
+from obenv.evaluation.studies.design import Case, Row, Study
 from obenv.files.folders import SETTINGS_FILE, require_unused
 from obenv.files.provenance import versions
 from obenv.files.sources import source_digest
@@ -18,7 +19,7 @@ from obenv.files.text import naming, read_bytes, read_json, write_json, write_wh
 
 FORMAT = "obenv-study"
 VERSION = 2
-SUMMARIES = ("report.html", "tables.md", "sweep.png", "scores.csv", "suite.svg")
+SUMMARIES = ("report.html", "tables.md", "sweep.png", "choice.json", "scores.csv", "suite.svg")
 OUTPUTS = ("episodes.csv", *SUMMARIES, "runs", "progress")
 
 
@@ -38,7 +39,9 @@ class StudyFolder:
         self._study = study
         with naming(path):
             self._settings = self._read_settings()
-            self._add_cases()
+            self._require_same_command()
+        self._asked: set[tuple[str, int]] = set()
+        self.digests: dict[str, str] = {}
         self.known_agents = set(self._settings["agents"])
         self._settings["agents"] = sorted(self.known_agents | {agent.name for agent in study.agents})
         # Each run of a user's agent has a token, which is forgotten when the run finishes, and its episodes with it.
@@ -50,6 +53,18 @@ class StudyFolder:
             agent.name: stamp_of(agent.fingerprint + ("" if agent.sealed else tokens[agent.name]))
             for agent in study.agents
         }
+        self.add_cases(study.cases)
+
+    def add_cases(self, cases: Sequence[Case]) -> None:
+        """Notes that `cases` are played here, with their `digests`. Refuses one whose name stands for another."""
+        for case in cases:
+            self._asked |= {(case.name, seed) for seed in case.seeds}
+            current = self.digests[case.name] = source_digest(case.source)
+            if self._settings["cases"].setdefault(case.name, current) != current:
+                raise InputError(
+                    f"{self.path}: holds a run with different settings (cases): its {case.name!r} is another "
+                    "warehouse or demand; choose another --out"
+                )
         self._write_settings()
 
     def finish(self) -> None:
@@ -60,13 +75,12 @@ class StudyFolder:
 
     def write_episodes(self, rows: list[Row]) -> list[str]:
         """Writes `rows` to episodes.csv, after earlier studies' rows that still hold. Returns notes on those."""
-        asked = {(case.name, seed) for case in self._study.cases for seed in case.seeds}
         current: dict[str, str | None] = dict(self.stamps)
         kept = []
         dropped = []
         for stamp, row in self._earlier_rows():
             name = row["agent"]
-            if name in self.stamps and (row["case"], row["seed"]) in asked:
+            if name in self.stamps and (row["case"], row["seed"]) in self._asked:
                 continue
             if name not in current:
                 current[name] = _built_in_stamp(name)
@@ -137,17 +151,10 @@ class StudyFolder:
             "migrated": True,
         }
 
-    def _add_cases(self) -> None:
+    def _require_same_command(self) -> None:
         held = self._settings["command"]
         if held != self._study.command:
             raise InputError(f"holds a run with different settings (command): obenv {held}; choose another --out")
-        for case in self._study.cases:
-            current = source_digest(case.source)
-            if self._settings["cases"].setdefault(case.name, current) != current:
-                raise InputError(
-                    f"holds a run with different settings (cases): its {case.name!r} is another warehouse or demand; "
-                    "choose another --out"
-                )
 
     def _write_settings(self) -> None:
         if self._settings.pop("migrated", False) and (self.path / "episodes.csv").is_file():

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,12 +12,15 @@ from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.errors import InputError
 from obenv.evaluation.checker.rules import check_record
+from obenv.evaluation.lateness import count_lateness
 from obenv.evaluation.loading.registry import AgentSpec
-from obenv.evaluation.studies.design import SAW_FUTURE, Case
+from obenv.evaluation.studies.design import LATENESS, SAW_FUTURE, Case
 from obenv.evaluation.studies.tasks import Task
 from obenv.files.instances import RUN_FORMAT
+from obenv.files.outcomes import Outcomes
 from obenv.files.sources import Source
 from obenv.files.text import read_json, write_json, write_whole
+from obenv.problem.instance import Instance
 from obenv.sim.build import build_state
 from obenv.sim.results import seeded_instance
 from obenv.sim.state import State
@@ -31,14 +35,24 @@ def require_room(source: Source) -> None:
     build_state(State, source)
 
 
-def play_checked(agent: AgentSpec, source: Source, seed: int, keep_record: bool = False) -> Result:
-    """The metrics of `agent` on `source` and `seed`, once the checker has passed them; with `keep_record`, the run."""
+def play_checked(
+    agent: AgentSpec, source: Source, seed: int, keep_record: bool = False, lateness: bool = False
+) -> Result:
+    """The metrics of `agent` on `source` and `seed`, once the checker has passed them.
+
+    With `keep_record`, also the run; with `lateness`, also where its orders were late.
+    """
     episode = agent.play(source, seed)
     record = episode.record(agent.name)
     check_record(record)
     result: Result = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
     if episode.saw_future:
         result[SAW_FUTURE] = 1
+    if lateness:
+        outcomes = Outcomes(episode.env.instance(), record)
+        result["intervals_late"] = int(outcomes.intervals_late.sum())
+        result["never_shipped"] = len(outcomes.never_shipped)
+        result[LATENESS] = count_lateness(outcomes)
     return {**result, "record": json.dumps(record) + "\n"} if keep_record else result
 
 
@@ -48,9 +62,14 @@ def compute_bounds(source: Source, seed: int, hindsight: bool = True) -> Result:
     return {"lower_bound": paper_lower_bound(instance), "bound": hindsight_bound(instance) if hindsight else None}
 
 
+def _on_drawn(work: Callable[..., Result], draw: Callable[[int], Source], seed: int) -> Result:
+    source = draw(seed)
+    return work(source=source) | ({"orders": len(source.orders)} if isinstance(source, Instance) else {})
+
+
 def same_result(first: Result, second: Result) -> bool:
     """Whether `first` and `second` agree in every figure that both have, timings apart."""
-    shared = [key for key in first if key != "seconds" and None not in (first[key], second.get(key))]
+    shared = [key for key in first if key not in ("seconds", LATENESS) and None not in (first[key], second.get(key))]
     return bool(shared) and all(math.isclose(first[key], second[key], rel_tol=1e-6, abs_tol=1e-9) for key in shared)
 
 
@@ -59,7 +78,7 @@ def read_result(file: Path, stamp: str | None) -> Result | None:
     try:
         saved = read_json(file, "obenv-episode")
         result = dict(saved["result"])
-        sound = all(each is None or math.isfinite(each) for each in result.values())
+        sound = all(each is None or math.isfinite(each) for key, each in result.items() if key != LATENESS)
         whole = "lower_bound" in result or None not in (result["cost_per_order"], result["delivered"])
     except (OSError, InputError, KeyError, TypeError, ValueError):
         return None
@@ -86,6 +105,7 @@ class Job:
         stamp: Stands for all that decides the result. One saved under another stamp is not used.
         record_file: Where an episode's run record belongs.
         in_full: Whether the costly part is wanted too: an episode's run record, or the hindsight bound.
+        lateness: Whether an episode notes where its orders were late.
         result: None until it is loaded or made.
     """
 
@@ -96,6 +116,7 @@ class Job:
     stamp: str
     record_file: Path | None
     in_full: bool
+    lateness: bool = False
     result: Result | None = None
 
     @property
@@ -108,8 +129,11 @@ class Job:
     def task(self) -> Task:
         """Makes the result, in any process."""
         if self.agent is None:
-            return partial(compute_bounds, self.case.source, self.seed, self.in_full)
-        return partial(play_checked, self.agent, self.case.source, self.seed, self.in_full)
+            work = partial(compute_bounds, seed=self.seed, hindsight=self.in_full)
+        else:
+            work = partial(play_checked, self.agent, seed=self.seed, keep_record=self.in_full, lateness=self.lateness)
+        draw = self.case.draw
+        return partial(work, source=self.case.source) if draw is None else partial(_on_drawn, work, draw, self.seed)
 
     def load(self) -> None:
         """Takes the saved result, if it is current and has all that is wanted."""

@@ -128,29 +128,6 @@ def _docks(count: int) -> str:
     return "1 dock" if count == 1 else f"{count} docks"
 
 
-def sweep_study(
-    key: str,
-    values: Sequence[tuple[str, Any]],
-    agents: Agents,
-    *,
-    scenario: Any,
-    instances: Any,
-    seeds: Seeds,
-    bound: bool,
-    settings: dict[str, Any],
-) -> Study:
-    """The study behind `obenv.sweep`, which explains the arguments. Each of `values` comes after its label."""
-    if instances is None and len(_as_list(scenario)) > 1:
-        raise InputError("a sweep takes one scenario")
-    seed_list = reporting_seeds(seeds, range(20) if instances is None else [0])
-    cases = []
-    for label, value in values:
-        group = f"{key}={label}"
-        for name, source in named_sources(scenario, instances, settings | {key: value}).items():
-            cases.append(Case(group if instances is None else f"{name}, {group}", group, source, seed_list))
-    return Study("sweep", agents_of(agents), cases, bound, swept_key=key)
-
-
 def named_sources(scenario: Any, instances: Any, settings: dict[str, Any]) -> dict[str, Source]:
     """Each of `instances` or of `scenario`, with `settings` applied, by name. A lone scenario file's name is empty."""
     sources = resolve_sources(scenario, instances, settings)

@@ -1,7 +1,8 @@
 """Running a study, saved episode by episode so that it can resume and grow."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import AgentSpec, require_playable
-from obenv.evaluation.studies.design import Case, Results, Row, Study
+from obenv.evaluation.studies.design import LATENESS, Case, Results, Row, Study
 from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import BOUNDS, Job, require_room
 from obenv.evaluation.studies.released import adopt_released
@@ -18,7 +19,7 @@ from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.tasks import Failure, attempt
 from obenv.evaluation.studies.workers import run_tasks
 from obenv.files.folders import lock_folder
-from obenv.files.sources import scenario_of, source_digest
+from obenv.files.sources import scenario_of
 from obenv.files.tables import safe_file_name
 from obenv.problem.instance import Instance
 
@@ -35,17 +36,20 @@ class _Plan:
         bounds: dict[Path, Job] = {}
         bounds_stamp = stamp_of(current_code(BOUNDS))
         for case in study.cases:
-            source = source_digest(case.source)
+            source = folder.digests[case.name]
             for seed in case.seeds:
-                file = self._file(BOUNDS, source, 0 if isinstance(case.source, Instance) else seed)
+                version = (case.name, seed) if case.draw else 0 if isinstance(case.source, Instance) else seed
+                file = self._file(BOUNDS, source, version)
                 demand = bounds.setdefault(file, Job(case, seed, None, file, bounds_stamp, None, study.bound))
                 for agent in study.agents:
                     name = f"{safe_file_name(agent.name)}_{safe_file_name(case.name)}_seed-{seed}.json"
                     file = self._file("episode", agent.name, case.name, seed)
-                    job = Job(case, seed, agent, file, folder.stamps[agent.name], folder.path / "runs" / name, records)
+                    stamp = folder.stamps[agent.name]
+                    job = Job(case, seed, agent, file, stamp, folder.path / "runs" / name, records, study.lateness)
                     self._episodes.append((job, demand))
         self._bounds = list(bounds.values())
-        self.jobs = list({job.file: job for pair in self._episodes for job in reversed(pair)}.values())
+        jobs = {job.file: job for pair in self._episodes for job in reversed(pair)}.values()
+        self.jobs = [job for job in jobs if job.agent is not None or study.paper_bound]
 
     def _file(self, *key: Any) -> Path:
         return self._folder.path / "progress" / f"{digest(*key)[:24]}.json"
@@ -74,9 +78,8 @@ class _Plan:
             return f"{agent.name}: is played again, since obenv cannot tell whether your agent has changed"
         return None
 
-    def rows(self) -> list[Row]:
-        """A row of episodes.csv for each episode that has a result."""
-        rows = []
+    def report(self, results: Results) -> None:
+        """Adds to `results` a row of episodes.csv for each episode that has a result."""
         for job, demand in self._episodes:
             if job.result is not None and job.agent is not None:
                 source = job.case.source
@@ -84,12 +87,14 @@ class _Plan:
                 orders = len(source.orders) if isinstance(source, Instance) else scenario.demand.orders
                 bounds = demand.result or {}
                 bound = bounds.get("bound") if self._study.bound else None
-                rows.append(
+                figures = dict(job.result)
+                if LATENESS in figures:
+                    results.lateness[job.agent.name, job.case.name, job.seed] = figures.pop(LATENESS)
+                results.rows.append(
                     {"agent": job.agent.name, "docks": len(scenario.docks), "orders": orders, "seed": job.seed}
-                    | {"lower_bound": bounds.get("lower_bound"), **job.result, "hindsight_bound": bound}
+                    | {"lower_bound": bounds.get("lower_bound"), **figures, "hindsight_bound": bound}
                     | {"gap": job.result["cost_per_order"] / bound - 1 if bound else None, "case": job.case.name}
                 )
-        return rows
 
 
 def run_study(
@@ -102,6 +107,7 @@ def run_study(
     *,
     fresh: bool = False,
     tell: Callable[[str], None] = lambda note: None,
+    more: Callable[[Results], Sequence[Case]] | None = None,
 ) -> Results:
     """Plays what the folder lacks, and writes `episodes.csv` however the run ends.
 
@@ -114,11 +120,12 @@ def run_study(
         progress: Called with the number of finished jobs and of all jobs.
         fresh: Whether to play everything, reusing no saved or shipped result.
         tell: Called with each note on what is reused, as soon as that is known.
+        more: Called with the results whenever all is played. It gives further cases, or further seeds of earlier ones.
     """
     results = Results()
 
     def note(text: str | None) -> None:
-        if text:
+        if text and text not in results.notes:
             results.notes.append(text)
             tell(text)
 
@@ -128,30 +135,39 @@ def run_study(
         require_playable(agent, (case.source for case in study.cases))
     with lock_folder(folder):
         saved = StudyFolder(folder, study, fresh)
-        plan = _Plan(study, saved, records)
         for agent in study.agents:
             note(agent.note and f"{agent.name}: {agent.note}")
-        for text in () if fresh else plan.reuse():
-            note(text)
-        waiting = [job for job in plan.jobs if job.result is None]
-        done = len(plan.jobs) - len(waiting)
-        failures = {}
-        changed = not waiting
+        cases = study.cases
+        done = 0
+        changed = False
         try:
-            progress(done, len(plan.jobs))
-            with closing(_run_jobs(waiting, workers, ray)) as finished:
-                for job, result in finished:
-                    changed = True
-                    if isinstance(result, Failure):
-                        failures[job.file] = f"{job.title}: {result.message}"
-                    else:
-                        job.save(result)
-                    done += 1
-                    progress(done, len(plan.jobs))
+            while cases:
+                plan = _Plan(replace(study, cases=cases), saved, records)
+                for text in () if fresh else plan.reuse():
+                    note(text)
+                waiting = [job for job in plan.jobs if job.result is None]
+                total = done + len(plan.jobs)
+                done = total - len(waiting)
+                failures = {}
+                changed |= not waiting
+                try:
+                    progress(done, total)
+                    with closing(_run_jobs(waiting, workers, ray)) as finished:
+                        for job, result in finished:
+                            changed = True
+                            if isinstance(result, Failure):
+                                failures[job.file] = f"{job.title}: {result.message}"
+                            else:
+                                job.save(result)
+                            done += 1
+                            progress(done, total)
+                finally:
+                    plan.report(results)
+                    results.failures += [failures[job.file] for job in waiting if job.file in failures]
+                cases = more(results) if more else ()
+                saved.add_cases(cases)
             saved.finish()
         finally:
-            results.rows = plan.rows()
-            results.failures = [failures[job.file] for job in waiting if job.file in failures]
             if changed:
                 saved.remove_summaries()
                 for text in saved.write_episodes(results.rows):

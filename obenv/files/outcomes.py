@@ -1,0 +1,113 @@
+"""What became of each order of a run, and why the late ones were late."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from obenv.files.records import Record
+from obenv.problem.feasibility import quickest_arrivals
+from obenv.problem.geography import waypoints
+from obenv.problem.instance import Instance
+
+NO_TRIP = -1
+_TOLERANCE = 1e-5  # minutes
+
+
+class Cause(StrEnum):
+    """Why an order missed the interval in which it was due."""
+
+    PICKING = "not picked in time"
+    ROOM = "no room"
+    TRIP = "no trip"
+    TRUCK = "the truck was late"
+
+
+@dataclass(frozen=True)
+class TripTimes:
+    """A trip's `loading` and `departure`; when it `arrives` and has `unloaded` at each stop; and when it is `back`."""
+
+    loading: float
+    departure: float
+    arrives: list[float]
+    unloaded: list[float]
+    back: float
+
+
+class Outcomes:
+    """The fate of the orders of `instance` in the run `record`, which obeys the rules.
+
+    Attributes:
+        times: What happened on each trip.
+        trip: Each order's trip, or NO_TRIP.
+        picked_at: When its last container was picked: minus infinity before the start, and infinity never.
+        delivered_at: When unloading ended at its dock, or infinity.
+        played: Whether it arrived within the episode.
+        is_due: Whether it did, and fell due within it.
+        intervals_late: How many intervals it missed.
+    """
+
+    def __init__(self, instance: Instance, record: Record) -> None:
+        self.instance = instance
+        self._trips = record["trips"]
+        scenario = instance.scenario
+        orders = instance.orders
+        travel = scenario.travel()
+        self.times = []
+        self.trip = np.full(len(orders), NO_TRIP)
+        self.delivered_at = np.full(len(orders), math.inf)
+        served = np.full(len(orders), scenario.intervals)
+        for number, trip in enumerate(self._trips):
+            times, _ = waypoints(travel, scenario.delivery.unload_minutes, trip["route"], trip["departure"])
+            loading = times[0] - scenario.delivery.load_minutes
+            self.times.append(TripTimes(loading, times[0], times[1:-1:2], times[2:-1:2], times[-1]))
+            unloaded = np.zeros(len(scenario.docks))
+            unloaded[trip["route"]] = self.times[-1].unloaded
+            self.trip[trip["orders"]] = number
+            self.delivered_at[trip["orders"]] = unloaded[orders.dock[trip["orders"]]]
+            served[trip["orders"]] = trip["interval"]
+        self.picked_at = _completions(instance, record)
+        self.played = orders.arrival <= scenario.arrivals_end
+        self.is_due = self.played & (orders.due < scenario.intervals)
+        self.intervals_late = np.maximum(served - orders.due, 0) * self.played
+
+    @property
+    def never_shipped(self) -> np.ndarray:
+        """The numbers of the orders that fell due, and were still in the warehouse at the end."""
+        return np.flatnonzero(self.is_due & (self.trip == NO_TRIP))
+
+    def causes(self) -> dict[int, Cause]:
+        """Each late order's number, with the first thing that kept it from its own interval."""
+        scenario = self.instance.scenario
+        orders = self.instance.orders
+        visits = defaultdict(list)
+        for trip, times in zip(self._trips, self.times, strict=True):
+            room = scenario.vehicle(trip["truck"]).capacity - int(orders.containers[trip["orders"]].sum())
+            for dock in trip["route"]:
+                visits[trip["interval"], dock].append((times.loading, room))
+        last_loading = scenario.calendar.start(orders.due) - quickest_arrivals(scenario)[orders.dock]
+        last_loading -= scenario.delivery.load_minutes
+        causes = {}
+        for at in np.flatnonzero(self.intervals_late).tolist():
+            ready = max(self.picked_at[at], orders.arrival[at]) - _TOLERANCE
+            trips = visits[orders.due[at], orders.dock[at]]
+            rooms = [room for loading, room in trips if loading >= ready]
+            if self.trip[at] != NO_TRIP and self._trips[self.trip[at]]["interval"] <= orders.due[at]:
+                causes[at] = Cause.TRUCK
+            elif rooms:  # a trip that had room and left the order was not booked for it
+                causes[at] = Cause.ROOM if max(rooms) < orders.containers[at] else Cause.TRIP
+            else:
+                causes[at] = Cause.PICKING if trips or ready > last_loading[at] else Cause.TRIP
+        return causes
+
+
+def _completions(instance: Instance, record: Record) -> np.ndarray:
+    orders = instance.orders
+    waiting = np.zeros((len(orders), len(instance.scenario.zones)), bool)
+    waiting[orders.pick_order, orders.pick_zone] = ~orders.pick_done
+    ends = np.where(waiting, math.inf, -math.inf)
+    for batch in record["batches"]:
+        ends[batch["orders"], batch["zone"]] = batch["end"]
+    return np.asarray(ends.max(axis=1))
