@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 
 from obenv.agents.training.warehouses import training_mix
+from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.pool import Pool
 from obenv.envs.batched.slots import SKIP
-from obenv.envs.batched.threads import usable_cores
 from obenv.envs.core.supply import Supply
 from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.menu_v1.layout import BATCH_ROWS

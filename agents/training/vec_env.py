@@ -40,8 +40,12 @@ class WarehouseVecEnv(VecEnv):
         super().__init__(num_envs, self._envs.single_observation_space, self._envs.single_action_space)
 
     def reset(self) -> VecEnvObs:
-        """Begins an episode in every copy, with the seeds that `seed` last set, if any."""
-        observations, _ = self._envs.reset(seed=list(self._seeds))
+        """Begins an episode in every copy, with the seeds that `seed` last set, if any.
+
+        A model hands on its own `seed=0`, so a reporting seed gives way to a training seed, except in the first menu.
+        """
+        seeds = [None if seed is None else self._envs.learners_seed(seed) for seed in self._seeds]
+        observations, _ = self._envs.reset(seed=seeds)
         self._reset_seeds()
         self._returns[:] = 0
         self._lengths[:] = 0

@@ -113,7 +113,7 @@ def _train_raw(
     **limits: Any,
 ) -> None:
     from obenv.agents.training.request import require_training_extra
-    from obenv.envs.batched.threads import usable_cores
+    from obenv.envs.batched.cores import usable_cores
     from obenv.files.sources import resolve_sources
 
     require_training_extra()
@@ -131,7 +131,7 @@ def _train_raw(
 
 def _train_one(plan: "TrainingSettings", out: Path, workers: int | None, remember: Callable[[], None]) -> list[Path]:
     from obenv.agents.training import run
-    from obenv.envs.batched.threads import usable_cores
+    from obenv.envs.batched.cores import usable_cores
 
     with progress_bar("Training") as bar:
 

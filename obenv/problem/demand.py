@@ -25,7 +25,8 @@ def daily_arrivals(scenario: Scenario) -> float:
     density = np.where(in_shift, share / calendar.shift_minutes, (1 - share) / max(1, DAY - calendar.shift_minutes))
     first_choice = calendar.first_interval_from(yesterday + calendar.lead_minutes)
     still_open = np.clip(first_choice + choices, 0, choices) / choices
-    return scenario.demand.orders / (float(density @ still_open) + share)
+    # A dot product goes through BLAS, whose last digit depends on the processor.
+    return scenario.demand.orders / (math.fsum(density * still_open) + share)
 
 
 def most_generated(scenario: Scenario) -> tuple[int, int]:

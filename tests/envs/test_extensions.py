@@ -132,18 +132,24 @@ def sb3_environments(env_id):
 
 
 @pytest.mark.parametrize("env_id", NEW_IDS)
-def test_stable_baselines_seed_zero_plays_training_days(env_id):
-    native, singles = sb3_environments(env_id)
+def test_the_native_form_for_stable_baselines_trains_on_no_reporting_seed(env_id):
+    native = sb3_environments(env_id)[0]
     for seed in (0, TRAINING.start):
         native.seed(seed)
-        singles.seed(seed)
         native.reset()
-        singles.reset()
         played = native._envs.running_pool().seeds.tolist()
-        assert played == [env.unwrapped._seed for env in singles.envs]
         assert len(set(played)) == 3
         assert all(each in TRAINING for each in played)
     assert played == [seed, seed + 1, seed + 2]
+
+
+@pytest.mark.parametrize("env_id", NEW_IDS)
+def test_a_seed_is_played_whoever_gives_it_but_stable_baselines_is_warned(env_id):
+    singles = sb3_environments(env_id)[1]
+    singles.seed(0)
+    with pytest.warns(UserWarning, match="seed that is kept for reporting"):
+        singles.reset()
+    assert [env.unwrapped._seed for env in singles.envs] == [0, 1, 2]
 
 
 def test_stable_baselines_seed_zero_draws_a_warning_on_the_first_menu():

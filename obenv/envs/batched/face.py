@@ -8,7 +8,9 @@ import numpy as np
 from gymnasium import spaces
 
 from obenv.envs.batched.slots import Control, FaceState
+from obenv.envs.core.seeding import seed_after
 from obenv.files.sources import Source
+from obenv.problem.seeds import REPORTING
 from obenv.sim.build import build_state
 from obenv.sim.state import State
 
@@ -25,7 +27,7 @@ class Face:
     # The entry, as a staticmethod: (start, stop, slots, templates, actions, seeds, observations, masks, rewards, ended)
     step_slots: ClassVar[Callable[..., None]]
     keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to `for_sources`
-    first_release: ClassVar[bool] = False  # no reference rule, a bool mask, metrics only at the end, seeds as given
+    has_reference: ClassVar[bool] = True  # a rule, which `control` and the relative reward need
 
     def __init__(self, observation_space: spaces.Box | spaces.Dict, actions: int) -> None:
         self.observation_space = observation_space
@@ -56,6 +58,10 @@ class Face:
     def entry(self, with_rule: bool) -> Callable[..., None]:
         """The kernel that steps slots. `with_rule` says whether it will need the reference rule."""
         return type(self).step_slots
+
+    def learners_seed(self, seed: int) -> int:
+        """What `WarehouseVecEnv` plays for `seed`: in place of a reporting seed, a training seed that follows it."""
+        return seed_after(seed) if seed in REPORTING else seed
 
     def shaped(self, flat: np.ndarray) -> Any:
         """What the kernel wrote to `flat`, for one environment or a stack, as the space has it. Nothing is copied."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.batched.crew import run_in_shares
+from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.face import Face
 from obenv.envs.batched.slots import BEGIN, SKIP, Control
-from obenv.envs.batched.threads import map_in_threads
+from obenv.envs.batched.threads import map_in_threads, run_in_shares
 from obenv.envs.core.payment import Payment, RewardFunction, relative_reward
 from obenv.envs.core.seeding import SEEDS, seed_after, signed
 from obenv.envs.core.supply import Supply
@@ -33,7 +33,7 @@ class Pool:
         count: the number of slots.
         reward: as for an environment.
         control: as for an environment.
-        threads: how many may step the slots.
+        threads: how many may step the slots; with None, one a core.
     """
 
     def __init__(
@@ -43,12 +43,12 @@ class Pool:
         count: int,
         reward: str | RewardFunction = "dense",
         control: str = "both",
-        threads: int = 1,
+        threads: int | None = 1,
     ) -> None:
         self.face = face
         self._supply = supply
         self._control = _checked_control(control, face)
-        self._payment = Payment(reward, has_reference=not face.first_release)
+        self._payment = Payment(reward, has_reference=face.has_reference)
         self._with_rule = self._control != Control.BOTH or self._payment.relative
         self.templates = self._stacked(supply.sources)
         self.slots = allocate_bytes(count, self.templates.shape[1])
@@ -57,7 +57,7 @@ class Pool:
         self.masks = np.zeros((count, face.actions), bool)
         self.rewards = np.zeros(count)
         self.ended = np.zeros(count, bool)
-        self._threads = max(1, min(threads, count // _LEAST_SHARE))
+        self._threads = max(1, min(usable_cores(threads), count // _LEAST_SHARE))
         self._generated: dict[int, Source] = {}  # by slot
         self._costs = [Costs()] * count  # as a user's reward function last saw them
         self._reference = Reference(face, supply)
@@ -202,7 +202,7 @@ def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:
 def _checked_control(control: str, face: Face) -> Control:
     if control not in CONTROLS:
         raise InputError(f"unknown control {control!r}; {suggest(str(control), CONTROLS)}")
-    if face.first_release and control != "both":
+    if not face.has_reference and control != "both":
         raise InputError(f"control {control!r} needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
     return Control[control.upper()]
 

@@ -62,7 +62,7 @@ class CompiledEnv(WarehouseBase):
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         """Begins the episode of `seed`, or without one that of a seed derived from the last. There are no `options`."""
-        seed = self._choose_seed(seed, options, protect=not self.face.first_release)
+        seed = self._choose_seed(seed, options)
         self._pool.begin([0], [seed])
         self._note_start(seed, self._pool.source(0))
         return self._show()
@@ -91,10 +91,10 @@ class CompiledEnv(WarehouseBase):
         pool = self._pool
         if self.render_mode == "human":
             self.render()
-        observation = pool.face.shaped(pool.observations[0].copy())
-        if self.face.first_release:
-            return observation, {"action_mask": pool.masks[0].copy()}
-        return observation, {"action_mask": pool.masks[0].astype(np.int8), "metrics": self._blank_metrics.copy()}
+        return pool.face.shaped(pool.observations[0].copy()), self._info()
+
+    def _info(self) -> dict[str, Any]:
+        return {"action_mask": self._pool.masks[0].astype(np.int8), "metrics": self._blank_metrics.copy()}
 
 
 def blank_metrics(pool: Pool) -> dict[str, Any]:

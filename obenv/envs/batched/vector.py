@@ -11,9 +11,8 @@ from gymnasium.vector.utils import batch_space
 from obenv.envs.batched.face import Face
 from obenv.envs.batched.pool import Pool, checked_actions
 from obenv.envs.batched.single import blank_metrics
-from obenv.envs.batched.threads import usable_cores
 from obenv.envs.core.payment import RewardFunction
-from obenv.envs.core.seeding import SEEDS, checked_seed, first_seed, learners_seed, seed_after
+from obenv.envs.core.seeding import SEEDS, checked_seed, first_seed, given_seed, seed_after
 from obenv.envs.core.specs import HasSpec
 from obenv.envs.core.supply import Generator, Supply
 from obenv.envs.core.view import View
@@ -70,7 +69,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         self._most_steps = None if unlimited else positive(max_episode_steps, "max_episode_steps")
         self._renderer = Renderer(render_mode)
         keywords = self.face.take_keywords(settings)
-        threads = usable_cores() if threads is None else positive(threads, "threads")
+        threads = None if threads is None else positive(threads, "threads")
         supply = Supply(scenario, instances, generator, settings)
         face = self.face.for_sources(supply.sources, **keywords)
         self._pool = Pool(face, supply, self.num_envs, reward, control, threads)
@@ -151,6 +150,10 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         self._pool.begin_following(slots)
         self._steps[slots] = 0
 
+    def learners_seed(self, seed: int) -> int:
+        """What a learner should play when it asks for `seed`."""
+        return self._pool.face.learners_seed(checked_seed(seed))
+
     def running_pool(self) -> Pool:
         """The copies' states and latest results."""
         if not self._started:
@@ -171,7 +174,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     def _choose_seed(self, at: int, given: int | None) -> int:
         if given is not None:
-            return learners_seed(checked_seed(given), protect=not self.face.first_release)
+            return given_seed(given)
         return seed_after(self._pool.seed(at)) if self._started else first_seed(self.np_random)
 
     def _reset_mask(self, options: dict[str, Any]) -> np.ndarray:
@@ -186,8 +189,6 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     def _infos(self, present: np.ndarray) -> dict[str, Any]:
         """Every copy's mask, and blank metrics; the flags say that the copies `present` have them."""
-        if self.face.first_release:
-            return {"action_mask": self._pool.masks.copy(), "_action_mask": present}
         blanks = dict.fromkeys(self._metric_flags, present.copy())
         for names, kind in ((self._whole_metrics, int), (self._real_metrics, float)):
             blanks.update(zip(names, np.zeros((len(names), self.num_envs), kind), strict=True))
@@ -195,12 +196,12 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         return {"action_mask": masks, "_action_mask": present, "metrics": blanks, "_metrics": present.copy()}
 
     def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
-        figures = metrics(self._pool.state(at))
-        if self.face.first_release:
-            self._add_info(infos, {"metrics": figures}, at)
-            return
-        for name, value in figures.items():
+        for name, value in metrics(self._pool.state(at)).items():
             infos["metrics"][name][at] = value
+
+    def _final_info(self, at: int) -> dict[str, Any]:
+        """The info of copy `at` in its last step, before any metrics are known."""
+        return {"action_mask": self._pool.masks[at].astype(np.int8), "metrics": self._blank_metrics}
 
     def _restart_ended(self, terminated: np.ndarray) -> dict[str, Any]:
         """Restarts the copies that have ended, and returns the infos that hold their last observations."""
@@ -208,11 +209,9 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         finals: dict[str, Any] = {}
         ended = pool.ended.nonzero()[0].tolist()
         for at in ended:
-            info: dict[str, Any] = {"action_mask": pool.masks[at].astype(bool if self.face.first_release else np.int8)}
+            info = self._final_info(at)
             if terminated[at]:
                 info["metrics"] = metrics(pool.state(at))
-            elif not self.face.first_release:
-                info["metrics"] = self._blank_metrics
             self._add_info(
                 finals, {"final_obs": pool.face.shaped(pool.observations[at].copy()), "final_info": info}, at
             )

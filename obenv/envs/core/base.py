@@ -5,7 +5,7 @@ from typing import Any
 
 import gymnasium
 
-from obenv.envs.core.seeding import checked_seed, first_seed, learners_seed, seed_after
+from obenv.envs.core.seeding import checked_seed, first_seed, given_seed, seed_after
 from obenv.envs.core.specs import HasSpec
 from obenv.envs.core.supply import Supply
 from obenv.envs.core.view import View
@@ -73,14 +73,14 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
         """Closes the window of `render_mode="human"`."""
         self._renderer.close()
 
-    def _choose_seed(self, seed: int | None, options: dict[str, Any] | None, protect: bool) -> int:
+    def _choose_seed(self, seed: int | None, options: dict[str, Any] | None) -> int:
         """The seed of the episode that a reset with these arguments begins."""
         if options:
             raise InputError(f"reset takes no options, but got {list(options)}")
         if seed is None:
             return first_seed(self.np_random) if self._seed is None else seed_after(self._seed)
         super().reset(seed=checked_seed(seed))
-        return learners_seed(int(seed), protect)
+        return given_seed(seed)
 
     def _note_start(self, seed: int, source: Source) -> None:
         self._seed = seed

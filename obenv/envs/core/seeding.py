@@ -36,21 +36,16 @@ def first_seed(random: np.random.Generator) -> int:
     return seed_after(int(random.integers(2**62)))
 
 
-def learners_seed(seed: int, protect: bool) -> int:
-    """What to play when `seed` comes from Stable-Baselines3, whose `seed=0` would train on the benchmark's days.
-
-    With `protect`, a reporting seed gives way to a training seed that follows from it. Without, it draws a warning.
-    """
-    if seed not in REPORTING or not _called_by_stable_baselines():
-        return seed
-    if protect:
-        return seed_after(seed)
-    warnings.warn(
-        "Stable-Baselines3 passed on a seed that is kept for reporting, so training would see the benchmark's own "
-        f"days; give it a seed from {TRAINING.start:,}, or use obenv/Warehouse-v1",
-        stacklevel=1,  # one place, so that it shows once for all copies
-    )
-    return seed
+def given_seed(seed: Any) -> int:
+    """The `seed` of a reset, checked. It is played whoever gives it, but a learner is warned off the benchmark's."""
+    seed = checked_seed(seed)
+    if seed in REPORTING and _called_by_stable_baselines():
+        warnings.warn(
+            "Stable-Baselines3 passed on a seed that is kept for reporting, so training would see the benchmark's own "
+            f"days; to train, give it a seed from {TRAINING.start:,}",
+            stacklevel=1,  # one place, so that it shows once for all copies
+        )
+    return int(seed)
 
 
 def _called_by_stable_baselines() -> bool:

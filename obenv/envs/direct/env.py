@@ -58,7 +58,7 @@ class WarehouseDirectEnv(WarehouseBase):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         """Begins the episode of `seed`, or without one that of a seed derived from the last. There are no `options`."""
-        seed = self._choose_seed(seed, options, protect=False)
+        seed = self._choose_seed(seed, options)
         source = self._supply.source(seed)
         self._episode = build_state(State, source)
         self._note_start(seed, source)

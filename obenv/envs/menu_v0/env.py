@@ -1,5 +1,7 @@
 """`obenv/Warehouse-v0`: the agent chooses one row of the first release's menu."""
 
+from typing import Any
+
 import numpy as np
 from gymnasium import spaces
 
@@ -12,6 +14,7 @@ from obenv.envs.menu_v0.pool import step_slots
 from obenv.envs.menu_v0.tables import Menu
 from obenv.files.sources import Source
 from obenv.sim.build import build_state
+from obenv.sim.results import metrics
 
 
 def menu_spaces() -> tuple[spaces.Box, spaces.Discrete]:
@@ -24,7 +27,7 @@ class MenuFace(Face):
 
     state = Menu
     step_slots = staticmethod(step_slots)
-    first_release = True
+    has_reference = False
 
     def __init__(self) -> None:
         super().__init__(menu_spaces()[0], ROWS)
@@ -35,14 +38,31 @@ class MenuFace(Face):
         menu.summary.reward_mode = reward_mode
         return menu
 
+    def learners_seed(self, seed: int) -> int:
+        """`seed` itself, even a reporting one."""
+        return seed
+
 
 class WarehouseEnv(CompiledEnv):
     """`obenv/Warehouse-v0`. `CompiledEnv` explains the arguments; `control` and the relative reward are not for it."""
 
     face = MenuFace
 
+    def _info(self) -> dict[str, Any]:
+        """Here and in the vector, the mask is of bools, and only the last step has metrics."""
+        return {"action_mask": self.action_masks()}
+
 
 class WarehouseVectorEnv(CompiledVectorEnv):
     """Many copies of `obenv/Warehouse-v0`. `CompiledVectorEnv` explains the arguments."""
 
     face = MenuFace
+
+    def _infos(self, present: np.ndarray) -> dict[str, Any]:
+        return {"action_mask": self.action_masks(), "_action_mask": present}
+
+    def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
+        self._add_info(infos, {"metrics": metrics(self._pool.state(at))}, at)
+
+    def _final_info(self, at: int) -> dict[str, Any]:
+        return {"action_mask": self._pool.masks[at].copy()}

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.slots import BEGIN
-from obenv.envs.batched.threads import map_in_threads, usable_cores
+from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.scoring.layout import V0, Layout
 from obenv.files.sources import Source
 from obenv.sim.events import total_cost
@@ -33,7 +34,7 @@ class Autoplayer:
         built = {key: self._menu.build_template(source) for key, source in distinct.items()}
         self.layout = layout
         self.templates = [built[id(source)] for source in sources]
-        self.threads = threads or usable_cores()
+        self.threads = usable_cores(threads)
         self.steps = 0
 
     def play_on(

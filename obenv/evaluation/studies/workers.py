@@ -14,7 +14,7 @@ from typing import Any, cast
 
 import cloudpickle
 
-from obenv.envs.batched.threads import usable_cores
+from obenv.envs.batched.cores import usable_cores
 from obenv.errors import InputError
 from obenv.evaluation.studies.ray_workers import run_on_ray
 from obenv.evaluation.studies.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
