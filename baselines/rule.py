@@ -1,43 +1,24 @@
 """`rule`: takes the menu row with the best weighted sum of a few features.
 
-In `obenv/Warehouse-v1` it is the reference rule, whose weights are part of that menu. Those of `rule-v0` are here.
+In `obenv/Warehouse-v1` it is the reference rule. Each menu holds its own weights.
 """
 
 from typing import Any
 
 import numpy as np
 
-from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.envs.menu_v0 import weights as first
+from obenv.envs.menu_v1 import weights as second
 from obenv.envs.scoring.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
 from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.scenario import Scenario
 
-V0_BATCH_WEIGHTS = {
-    "fill": 1.03,  # never wait, and prefer full batches
-    "minutes_per_order": -1.06,  # with short tours.
-    "due_rides": 1.34,  # Due orders come first,
-    "due_hurry": 3.55,  # above all for a truck that loads soon;
-    "next_rides": 0.78,  # then the next interval's orders,
-    "clears_hurry": 1.27,  # above all if their dock could then be skipped,
-    "next_stake": 1.0,  # or much is at stake for it;
-    "adds_progress": 1.28,  # then whatever soonest fills a booked truck,
-    "small_progress": 0.2,  # small orders first.
-}
-V0_TRIP_WEIGHTS = {
-    "regret": -2.1,  # The cheapest way to cover this interval,
-    "next_regret": -1.47,  # and the next one too;
-    "next_saved": 0.74,  # better still if the trip spares one then,
-    "picked_fill": 0.75,  # or its load is already picked.
-    "early": -1.24,  # Leaving early costs picking time,
-    "close": -1.76,  # and an idle truck is a chance lost.
-}
+_WEIGHTS = {V0: first, V1: second}
 
 
 def rule_weights(layout: Layout = V0) -> np.ndarray:
     """The rule as a row scorer's weights for the menu of `layout`."""
-    if layout is V0:
-        return V0.linear_weights(V0_BATCH_WEIGHTS, V0_TRIP_WEIGHTS)
-    return V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
+    return layout.linear_weights(_WEIGHTS[layout].BATCH_WEIGHTS, _WEIGHTS[layout].TRIP_WEIGHTS)
 
 
 class RuleAgent:

@@ -53,6 +53,14 @@ def test_the_crawler_finds_the_imports_that_python_does():
         assert imported_by(file) == set(filter(module_file, names)), file
 
 
+def test_no_entry_returns_an_array():
+    """Under the fast compiler, a row or a slice does not keep its table alive."""
+    functions = [node for file in FILES for node in ast.parse(file.read_bytes()).body if hasattr(node, "returns")]
+    entries = [each for each in functions if "entry" in map(ast.unparse, each.decorator_list)]
+    assert entries
+    assert [each.name for each in entries if "ndarray" in ast.unparse(each.returns)] == []
+
+
 def test_no_module_imports_from_a_higher_layer():
     assert "obenv.sim.state" in IMPORTS["obenv.sim.results"]
     pairs = [(module, imported) for module, imports in IMPORTS.items() for imported in imports]

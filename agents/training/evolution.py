@@ -5,10 +5,11 @@ from itertools import islice
 
 import numpy as np
 
-from obenv.agents.training.whitening import WAIT_ROWS, batch_rows, even_directions, whitening
+from obenv.agents.training.recipes import RECIPES
+from obenv.agents.training.whitening import batch_rows, even_directions, whitening
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V0, V1, Head, Layout, layout_of_size
+from obenv.envs.scoring.layout import Head, Layout, layout_of_size
 from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
@@ -19,11 +20,6 @@ LARGEST_GAIN = 0.06
 # Of the noise in a score, against 1 between the scores of a menu.
 LEAST_SPREAD = 0.08
 EXTRA_SPREAD = 0.15
-# The global features on which the weights of a batch's features may depend.
-CONTEXTS = {
-    V0: ("last_interval", "first_of_day", "intervals_left", "until_loading", "shift_elapsed", "due_picking", "backlog"),
-    V1: ("cut_short", "until_loading", "next_picking", "all_picking", "delay_price", "truck_fill"),
-}
 CONTEXT_SPREAD = 0.5
 MOST_WATCHED_EPISODES = 24
 MOST_MENUS = 40_000  # the menus of a long log would not fit in memory
@@ -65,7 +61,7 @@ def evolve_batch_head(
 
 
 def _contexts(layout: Layout) -> list[int]:
-    return [layout.global_features.index(name) for name in CONTEXTS[layout]]
+    return [layout.global_features.index(name) for name in RECIPES[layout].contexts]
 
 
 def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterator[np.ndarray]:
@@ -88,7 +84,7 @@ def _rescale(weights: np.ndarray, menus: list[np.ndarray], layout: Layout) -> No
     """Only the order of the scores matters, so their size would drift, and with it the meaning of a step."""
     scorer = Scorer(weights)
     variances = [
-        np.delete(scorer.scores(menu), WAIT_ROWS[layout])[batch_rows(layout, menu)[:, 0] > 0].var()
+        np.delete(scorer.scores(menu), layout.wait_row)[batch_rows(layout, menu)[:, 0] > 0].var()
         for menu in menus[:: 1 + len(menus) // 4000]
     ]
     deviation = np.sqrt(np.mean([variance for variance in variances if variance > 0] or [0]))

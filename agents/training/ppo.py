@@ -14,7 +14,8 @@ from torch.nn.utils.parametrize import register_parametrization
 
 from obenv.agents.policy import PLAIN_NETWORK, Policy
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
-from obenv.agents.training.settings import MASKABLE_PPO, TrainingSettings
+from obenv.agents.training.recipe import MASKABLE_PPO
+from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.agents.training.whitening import AlongDirections, watch_directions
 from obenv.envs.menu_v0.tables import Menu

@@ -7,19 +7,14 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, ValidationError
 
-from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, ROW_SCORER, load_policy
-from obenv.agents.training.held_back import Division, divide
-from obenv.agents.training.settings import (
-    BEST_ALGO,
-    MASKABLE_PPO,
-    PLAIN_PPO,
-    PRESET_STEPS,
-    USUAL_STEPS,
-    TrainingSettings,
-)
-from obenv.agents.training.warehouses import paper_cases, training_mix, v0_training_mix
+from obenv.agents.policy import ROW_SCORER, load_policy
+from obenv.agents.training.held_back import Division
+from obenv.agents.training.recipe import MASKABLE_PPO, PLAIN_PPO, Recipe
+from obenv.agents.training.recipes import MENU, RECIPES
+from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import rule_weights
-from obenv.envs.scoring.layout import V0, V1, Head, Layout
+from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError, suggest
 from obenv.files.provenance import command_line
 from obenv.files.sources import Source, resolve_sources
@@ -28,9 +23,8 @@ from obenv.problem.settings import Settings, describe
 
 REQUEST_FILE = "request.json"
 REQUEST_FORMAT = "obenv-training-request"
-MENUS = {"menu": V1, "menu-v0": V0}
+MENUS = {recipe.name: recipe for recipe in RECIPES.values()}
 _NAMED_STARTS = ("scratch", "rule", "learned")
-_TRIP_SHARPNESS = 4  # -v1's rule scores a change in trips saved, and learners expect scores that differ by about 1
 
 
 class Request(Settings):
@@ -47,6 +41,7 @@ class Request(Settings):
     scenario: Path | None = None
     instances: list[Path] | None = None
     changes: dict[str, Any] | None = None
+    workers: int | None = Field(default=None, ge=1)
 
     @classmethod
     def for_folder(cls, folder: Path, resume: bool, **given: Any) -> Self:
@@ -69,48 +64,45 @@ class Request(Settings):
     def save(self, folder: Path) -> None:
         """Writes the options into `folder`."""
         options = self.model_dump(mode="json", exclude_none=True)
-        options["env"] = next(name for name, layout in MENUS.items() if layout is self.layout())
+        options["env"] = self.recipe().name
         write_json(folder / REQUEST_FILE, {"format": REQUEST_FORMAT, "version": 1, **options})
 
-    def layout(self) -> Layout:
+    def recipe(self) -> Recipe:
         """The menu to train in: that of `--env`, or else of the policy to start from, or else the latest."""
         if self.env is not None and self.env not in MENUS:
             raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, [*MENUS, 'raw'])}")
         if self.env is None and self.start not in (None, *_NAMED_STARTS) and Path(str(self.start)).is_dir():
-            return load_policy(str(self.start)).layout
-        return MENUS[self.env or "menu"]
+            return RECIPES[load_policy(str(self.start)).layout]
+        return MENUS[self.env or MENU.name]
 
     def division(self) -> Division | None:
         """The user's warehouse, if one is given: what to train on, and what to judge the result on."""
         if not (self.scenario or self.instances):
             return None
-        sources = resolve_sources(self.scenario, self.instances, self.changes or {})
-        if self.instances and self.layout() is V0:
-            return Division(sources, [(source, 0) for source in sources], "the instances that it was trained on")
-        return divide(sources)
+        return self.recipe().divide(resolve_sources(self.scenario, self.instances, self.changes or {}))
 
     def settings(self, division: Division | None) -> TrainingSettings:
         """The run that these options and their defaults describe, on the user's warehouse `division` if any."""
         require_training_extra()
-        layout = self.layout()
-        if self.preset is not None and self.preset not in PRESET_STEPS[layout]:
-            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, PRESET_STEPS[layout])}")
+        recipe = self.recipe()
+        if self.preset is not None and self.preset not in recipe.preset_steps:
+            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, recipe.preset_steps)}")
         if self.seeds is not None and (self.seed is not None or max(self.seeds) > 2**31):
             raise InputError(f"give --seed or --seeds, not both, and none above {2**31}")
-        algo = self.algo or (BEST_ALGO[layout] if self.preset or division else MASKABLE_PPO)
+        algo = self.algo or (recipe.best_algo if self.preset or division else MASKABLE_PPO)
         start = "scratch" if algo in (MASKABLE_PPO, PLAIN_PPO) else "rule"
         if division and algo != PLAIN_PPO:
             start = "learned"
-        steps = self.steps or (PRESET_STEPS[layout][self.preset] if self.preset else USUAL_STEPS[layout].get(algo, 1))
-        sources = division.training if division else self._usual_sources(layout)
-        weights = _weights_of(self.start or start, layout)
-        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, layout)
+        steps = self.steps or (recipe.preset_steps[self.preset] if self.preset else recipe.usual_steps.get(algo, 1))
+        sources = division.training if division else self._usual_sources(recipe)
+        weights = _weights_of(self.start or start, recipe)
+        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, recipe.layout)
 
-    def _usual_sources(self, layout: Layout) -> list[Source]:
+    def _usual_sources(self, recipe: Recipe) -> list[Source]:
         if self.changes:
             return resolve_sources(None, None, self.changes)
         if self.preset:
-            return training_mix() if layout is V1 else [*v0_training_mix(np.random.default_rng(0))]
+            return [*recipe.preset_mix()]
         return [*paper_cases()]
 
 
@@ -121,17 +113,17 @@ def require_training_extra() -> None:
             raise InputError(f'training needs {package}; install obenv with the extra: pip install ".[train]"')
 
 
-def _weights_of(start: str, layout: Layout) -> np.ndarray | None:
+def _weights_of(start: str, recipe: Recipe) -> np.ndarray | None:
+    layout = recipe.layout
     if start == "scratch":
         return None
     if start == "rule":
         weights = rule_weights(layout)
-        weights[Head.TRIP] *= _TRIP_SHARPNESS if layout is V1 else 1
+        weights[Head.TRIP] *= recipe.trip_sharpness
         return weights
     if start != "learned" and not Path(start).is_dir():
         raise InputError(f"--start {start!r} is not scratch, rule, learned or a policy's folder")
-    shipped = PRETRAINED if layout is V1 else PRETRAINED_V0
-    policy = load_policy(shipped if start == "learned" else start)
+    policy = load_policy(recipe.shipped if start == "learned" else start)
     if policy.architecture != ROW_SCORER:
         raise InputError(f"--start {start}: a plain PPO policy cannot be a start; use --resume in its folder")
     if policy.layout is not layout:

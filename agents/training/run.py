@@ -17,10 +17,10 @@ from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Poli
 from obenv.agents.training.gradient import GradientLearner
 from obenv.agents.training.legacy.iteration import IterationLearner
 from obenv.agents.training.ppo import PpoByParts, PpoLearner
-from obenv.agents.training.settings import MASKABLE_PPO, PLAIN_PPO, POLICY_GRADIENT, POLICY_ITERATION, TrainingSettings
+from obenv.agents.training.recipe import MASKABLE_PPO, PLAIN_PPO, POLICY_GRADIENT, POLICY_ITERATION
+from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.core.episode import play
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1
 from obenv.errors import InputError, ScenarioWarning
 from obenv.files.folders import claim_folder
 from obenv.files.provenance import versions
@@ -84,7 +84,7 @@ def _learner(settings: TrainingSettings, threads: int) -> Learner:
         return GradientLearner(settings, threads)
     if settings.algo == POLICY_ITERATION:
         return IterationLearner(settings, threads)
-    if settings.algo == MASKABLE_PPO and settings.layout is V1:
+    if settings.algo == MASKABLE_PPO and settings.recipe.ppo_by_parts:
         return PpoByParts(settings, threads)
     return PpoLearner(settings, threads)
 

@@ -5,16 +5,15 @@ import torch
 from torch import nn
 
 from obenv.agents.training.vec_env import WarehouseVecEnv
-from obenv.envs.scoring.layout import AT_CUTOFF, V0, V1, Head, Layout, layout_of_weights
+from obenv.envs.scoring.layout import AT_CUTOFF, Head, Layout, layout_of_weights
 
-WAIT_ROWS = {V0: 0, V1: 1}
 RIDGE = 0.1
 WATCHED_STEPS = 1000
 
 
 def batch_rows(layout: Layout, observations: np.ndarray) -> np.ndarray:
     """The rows of `observations`, which are of the menu `layout`, but the one that waits."""
-    return np.delete(layout.split(observations)[1], WAIT_ROWS[layout], axis=-2)
+    return np.delete(layout.split(observations)[1], layout.wait_row, axis=-2)
 
 
 def whitening(centred: np.ndarray) -> np.ndarray:

@@ -5,8 +5,8 @@ import pytest
 
 import obenv
 from obenv.agents.training.evolution import even_noise, evolve_batch_head
-from obenv.baselines.rule import V0_TRIP_WEIGHTS as TRIP_WEIGHTS
 from obenv.envs.menu_v0.layout import OBSERVATION_SIZE, ROW_WIDTH, split
+from obenv.envs.menu_v0.weights import TRIP_WEIGHTS
 from obenv.envs.scoring.autoplay import Autoplayer
 from obenv.envs.scoring.layout import V0, Head
 from obenv.problem.seeds import SELECTION

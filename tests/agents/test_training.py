@@ -132,6 +132,22 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
         assert re.search(f"run/ (is better than|is WORSE than|costs the same as) {opponent}", verdict)
 
 
+def test_resuming_keeps_the_workers_until_others_are_given(cli, monkeypatch):
+    threads = []
+
+    def note(settings, folder, count, progress):
+        threads.append(count)
+        progress(1, 1)
+        return 0.0
+
+    monkeypatch.setattr("obenv.agents.training.run.train", note)
+    monkeypatch.setattr("os.sched_getaffinity", lambda process: range(8), raising=False)
+    monkeypatch.setattr("obenv.envs.batched.cores.cpu_quota", lambda: 6)
+    for options in (["--workers", "3"], ["--resume"], ["--resume", "--workers", "64"]):
+        cli("train", "--out", "run", *options)
+    assert threads == [3, 3, 6]
+
+
 def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
     options = ["--algo", "policy-iteration", "--orders", "60", "--steps", "3000"]
     cli("train", *options, "--seeds", "0-1", "--out", "both")

@@ -9,7 +9,7 @@ import numpy as np
 from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
-from obenv.envs.scoring.layout import V0, Layout
+from obenv.envs.scoring.layout import Layout
 from obenv.files.sources import Source
 from obenv.sim.events import total_cost
 from obenv.sim.state import Epoch, State
@@ -29,7 +29,7 @@ class Autoplayer:
 
     def __init__(self, layout: Layout, sources: Sequence[Source], threads: int | None = None) -> None:
         # Imported here, so that one menu never compiles the other.
-        self._menu: Any = import_module(f"obenv.envs.{'menu_v0' if layout is V0 else 'menu_v1'}.autoplay")
+        self._menu: Any = import_module(layout.autoplay)
         distinct = {id(source): source for source in sources}
         built = {key: self._menu.build_template(source) for key, source in distinct.items()}
         self.layout = layout

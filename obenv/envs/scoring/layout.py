@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ class Layout:
     global_features: tuple[str, ...]
     batch_features: tuple[str, ...]
     trip_features: tuple[str, ...]
+    wait_row: int  # at a picker's epoch
+    autoplay: str  # the name of the module that plays this menu in compiled code
 
     def __reduce__(self) -> tuple[Any, tuple[str]]:
         """Layouts are told apart by identity, so a worker process must get its own `V0` or `V1` and no copy."""
@@ -88,8 +91,13 @@ class Layout:
         return weights
 
 
-V0 = Layout(MENU_ENV, first.ROWS, first.GLOBAL_FEATURES, first.BATCH_FEATURES, first.TRIP_FEATURES)
-V1 = Layout(MENU_V1_ENV, second.ROWS, second.GLOBAL_FEATURES, second.BATCH_FEATURES, second.TRIP_FEATURES)
+def _layout(env_id: str, module: ModuleType) -> Layout:
+    features = (module.GLOBAL_FEATURES, module.BATCH_FEATURES, module.TRIP_FEATURES)
+    return Layout(env_id, module.ROWS, *features, module.BatchRow.WAIT.value, f"{module.__package__}.autoplay")
+
+
+V0 = _layout(MENU_ENV, first)
+V1 = _layout(MENU_V1_ENV, second)
 LAYOUTS = {layout.env_id: layout for layout in (V0, V1)}
 
 

@@ -1,0 +1,125 @@
+"""A training job from its options to its verdict: what `obenv train` does, without a terminal."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from obenv.agents.training.request import Request, require_training_extra
+from obenv.agents.training.settings import TrainingSettings
+from obenv.envs.batched.cores import usable_cores
+from obenv.errors import InputError
+from obenv.evaluation.studies.workers import Failure, run_tasks
+from obenv.files.folders import claim_folder
+from obenv.files.sources import resolve_sources
+
+# Opens a stage by its title, and yields the function that is told how many are done, and of how many.
+Stages = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]
+
+
+@dataclass(frozen=True)
+class Trained:
+    """What a job left.
+
+    Attributes:
+        agents: What now works as an agent.
+        cost: A single run's best cost per order on selection seeds.
+        verdict: On a user's own warehouse, how the agents compare with A2 and the shipped policy.
+        failures: Why each training seed that failed did.
+    """
+
+    agents: list[Path]
+    cost: float | None = None
+    verdict: str | None = None
+    failures: dict[int, str] = field(default_factory=dict)
+
+
+def _unwatched(title: str) -> AbstractContextManager[Callable[[int, int], None]]:
+    return nullcontext(lambda done, total: None)
+
+
+def train(out: Path, resume: bool = False, stages: Stages = _unwatched, **options: Any) -> Trained:
+    """Trains into the folder `out`, or with `resume` continues there. `stages` shows the progress.
+
+    The `options` are the fields of `Request`, and `minutes` and `ray`. One that is None counts as not given.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
+    if given.get("env") == "raw":
+        return _train_raw(out, stages, given)
+    if "minutes" in given:
+        raise InputError("--minutes is for --env raw; give --steps")
+    return _train_menu(out, resume, stages, given)
+
+
+def _train_raw(out: Path, stages: Stages, given: dict[str, Any]) -> Trained:
+    for name in ("algo", "preset", "start", "seeds", "ray"):
+        if name in given:
+            raise InputError(f"--{name} has no effect with --env raw; leave it out")
+    require_training_extra()
+    from obenv.agents.training.legacy.raw import MODEL_FILE, train_raw
+
+    sources = resolve_sources(given.get("scenario"), given.get("instances"), given.get("changes", {}))
+    limits = {name: given[name] for name in ("minutes", "steps", "seed") if name in given}
+    with stages("Training") as progress:
+        cost = train_raw(sources, out, threads=usable_cores(given.get("workers")), progress=progress, **limits)
+    return Trained([out / MODEL_FILE], cost)
+
+
+def _train_menu(out: Path, resume: bool, stages: Stages, given: dict[str, Any]) -> Trained:
+    ray = given.pop("ray", None)
+    request = Request.for_folder(out, resume, **given)
+    if ray is not None:
+        if request.seeds is None:
+            raise InputError("--ray shares out training seeds; give --seeds too")
+        request = request.model_copy(update={"workers": given.get("workers")})  # an earlier run's were local
+    division = request.division()
+    settings = request.settings(division)
+    if request.seeds is None:
+        trained = _train_one(request, settings, out, stages)
+    else:
+        trained = _train_many(request, settings, out, stages, ray)
+    if division is None or trained.failures:
+        return trained
+    from obenv.agents.training.verdict import judge
+
+    with stages("Comparing") as progress:
+        return replace(trained, verdict=judge(trained.agents, division, progress))
+
+
+def _train_one(request: Request, settings: TrainingSettings, out: Path, stages: Stages) -> Trained:
+    from obenv.agents.training import run
+
+    with stages("Training") as show:
+
+        def progress(done: int, total: int) -> None:
+            request.save(out)  # only once the folder has accepted these settings
+            show(done, total)
+
+        return Trained([out], run.train(settings, out, usable_cores(request.workers), progress))
+
+
+def _train_many(request: Request, settings: TrainingSettings, out: Path, stages: Stages, ray: str | None) -> Trained:
+    from obenv.agents.training import run
+
+    seeds = request.seeds or []
+    runs = [(replace(settings, seed=seed), out / f"seed-{seed}") for seed in seeds]
+    failures = {}
+    with (
+        claim_folder(out, "obenv-training", settings.identity() | {"seed": seeds}, run.OUTPUTS),
+        stages("Seeds") as progress,
+    ):
+        request.save(out)
+        tasks = [
+            partial(run.train, each, folder, 1) if ray is None else partial(run.train_elsewhere, each, run.pack(folder))
+            for each, folder in runs
+        ]
+        progress(0, len(runs))
+        for done, (index, result) in enumerate(run_tasks(tasks, request.workers, ray), 1):
+            if isinstance(result, Failure):
+                failures[seeds[index]] = result.message
+            elif isinstance(result, dict):
+                run.unpack(runs[index][1], result)
+            progress(done, len(runs))
+    return Trained([folder for each, folder in runs if each.seed not in failures], failures=failures)
