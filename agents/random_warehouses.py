@@ -42,7 +42,14 @@ def random_warehouse(number: int, seed: int) -> Instance:
 
 
 def random_scenario(number: int) -> Scenario:
-    """The scenario of warehouse `number`: the first draw in which every order could be delivered."""
+    """A warehouse drawn at random from wide ranges: three settled days, in which every order could be delivered.
+
+    Args:
+        number: Which one. Train on numbers from 3,000,000, and choose among models on 2,000,000 to 2,999,999.
+            Those below 1,000,000 are for reporting, and 800 to 899 are the suite `unseen`.
+    """
+    if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < 0:
+        raise InputError(f"a random warehouse's number must be a whole number from 0, not {number!r}")
     random = np.random.default_rng([number, 0])
     while True:
         try:

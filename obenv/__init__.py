@@ -9,6 +9,7 @@ from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, 
 from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 
 if TYPE_CHECKING:
+    from obenv.agents.random_warehouses import random_scenario
     from obenv.envs.core.episode import Agent
     from obenv.evaluation.api import benchmark, evaluate, sweep
     from obenv.evaluation.comparison import Comparison
@@ -37,6 +38,7 @@ __all__ = [
     "load_instance",
     "make_agent",
     "make_scenario",
+    "random_scenario",
     "sweep",
     "tour_length",
 ]
@@ -60,6 +62,7 @@ _HOMES = {
     "load_instance": "obenv.files.instances",
     "make_agent": "obenv.evaluation.loading.registry",
     "make_scenario": "obenv.files.scenarios",
+    "random_scenario": "obenv.agents.random_warehouses",
     "sweep": "obenv.evaluation.api",
     "tour_length": "obenv.problem.tours",
 }

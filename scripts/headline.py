@@ -1,82 +1,105 @@
-"""Plays the suite and the default one-day cases, and writes the README's table and docs/suite.png.
+"""Plays a suite, and writes its published table and chart.
 
-The table replaces what lies between the README's lines `<!-- suite table -->` and `<!-- end of suite table -->`.
+The table replaces what lies between the lines `<!-- NAME table -->` and `<!-- end of NAME table -->`, in whichever of
+the README and the manual's pages has them. The chart is docs/NAME.png, if that page shows it.
 Episodes are saved under results/, so the same command resumes, and plays only the agents that have changed.
 """
 
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 import obenv
 from obenv.agents.training.warehouses import DOCKS, SIZES
 from obenv.evaluation.comparison import Comparison
-from obenv.evaluation.pages.suite_chart import suite_chart
-from obenv.evaluation.studies.scores import BOUND_NAME, multiple, span
-from obenv.evaluation.studies.statistics import REFERENCE_AGENT, Sample
+from obenv.evaluation.studies.design import BOUND_NAME, USUAL_BASELINE
+from obenv.evaluation.studies.statistics import Sample
+from obenv.evaluation.studies.suite import CORE, SUITES, UNSEEN
+from obenv.evaluation.studies.suite_tables import multiple, span
 from obenv.evaluation.studies.tables import BLANK, Table, change
 from obenv.files.text import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
-START = "<!-- suite table -->"
-END = "<!-- end of suite table -->"
+USUAL_AGENTS = "learned,rollout,rule,a2,a1"
+AGENTS = {UNSEEN.name: "learned,rule,row-0=constant-v1[batch_row=0,trip_row=0],a2"}
+LEFT_OUT = ("Cost per order", "Total cost", "Unshipped")
 
 
-def headline(suite: Comparison, days: Comparison) -> str:
-    """Each agent's score in `suite`, beside its difference from A2 in the one-day study `days`, in Markdown."""
+def headline(suite: Comparison, against_rule: Comparison, days: Comparison | None = None) -> str:
+    """The scores in `suite` in Markdown, beside those `against_rule`, and any differences from A2 in one-day `days`."""
+    scored = suite.tables[-1]
+    rows = []
+    for name, cells in zip(suite.scores, scored.rows, strict=True):
+        row = {header: cell for header, cell in zip(scored.headers, cells, strict=True) if header not in LEFT_OUT}
+        row["Agent"] = name if name == BOUND_NAME else f"`{name}`"
+        paired = against_rule.scores[name].overall
+        row["Against `rule`"] = BLANK if name == "rule" else f"{multiple(paired.value)} ({span(paired)})"
+        rows.append(row if days is None else row | _one_day_cells(days, name))
+    table = Table("", list(rows[0]), [list(row.values()) for row in rows], scored.note if days is None else "")
+    return table.markdown().partition("\n\n")[2]
 
-    def one_day(agent: str, docks: int) -> Sample:
+
+def _one_day_cells(days: Comparison, name: str) -> dict[str, str]:
+    def sample(agent: str, docks: int) -> Sample:
         return Sample("", agent, [row for row in days if (row["agent"], row["docks"]) == (agent, docks)], "seed")
 
-    scored = suite.tables[-1]
-    summary = {row[0]: dict(zip(scored.headers, row, strict=True)) for row in scored.rows}
-    rows = []
-    for name, score in suite.scores.items():
-        cells = [name if name == BOUND_NAME else f"`{name}`", multiple(score.overall.value), span(score.overall)]
-        cells += [summary[name][header] for header in ("Worst case", "On time", "Unshipped")]
-        for docks in DOCKS:
-            compared = name not in (BOUND_NAME, REFERENCE_AGENT)
-            cells.append(change(one_day(name, docks).against(one_day(REFERENCE_AGENT, docks))) if compared else BLANK)
-        rows.append(cells)
-    headers = ["Agent", "Suite score", "95% interval", "Worst case", "On time", "Unshipped"]
-    headers += [f"One day, {docks} docks, against A2" for docks in DOCKS]
-    return Table("", headers, rows).markdown().partition("\n\n")[2]
+    return {
+        f"One day, {docks} docks, against A2": change(
+            None if name == USUAL_BASELINE else sample(name, docks).against(sample(USUAL_BASELINE, docks))
+        )
+        for docks in DOCKS
+    }
 
 
-def with_table(page: str, table: str) -> str:
-    """The text `page` with `table` between its two marks."""
-    before, start, rest = page.partition(START)
-    _, end, after = rest.partition(END)
-    if not end:
-        sys.exit(f"the README needs the lines {START} and {END}")
+def marks(suite: str) -> tuple[str, str]:
+    """The lines before and after the table of `suite`."""
+    return f"<!-- {suite} table -->", f"<!-- end of {suite} table -->"
+
+
+def with_table(page: str, suite: str, table: str) -> str:
+    """The text `page` with `table` between the marks of `suite`."""
+    before, start, rest = page.partition(marks(suite)[0])
+    _, end, after = rest.partition(marks(suite)[1])
     return f"{before}{start}\n\n{table}\n{end}{after}"
+
+
+def page_of(suite: str) -> Path:
+    """The page that has the marks of `suite`."""
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))):
+        if all(mark in page.read_text(encoding="utf-8") for mark in marks(suite)):
+            return page
+    sys.exit(f"no page has the lines {' and '.join(marks(suite))}")
 
 
 def main() -> None:
     """Runs the command in `sys.argv`."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--agents", default="learned,rollout,rule,a2,a1", help="must include a2")
+    parser.add_argument("suite", nargs="?", default=CORE.name, choices=SUITES)
+    parser.add_argument("--agents", help="must include a2 and rule")
     parser.add_argument("--results", type=Path, default=ROOT / "results")
     parser.add_argument("--workers", type=int)
-    parser.add_argument("--day-seeds", default="0-19", help="the seeds of the one-day cases")
+    parser.add_argument("--day-seeds", default="0-19", help="the seeds of the one-day cases beside core")
     given = parser.parse_args()
-    readme = ROOT / "README.md"
-    with_table(readme.read_text(encoding="utf-8"), "")  # so that missing marks show before the long part
-    suite = obenv.benchmark(given.agents, "core", out=given.results / "suite", workers=given.workers)
-    days = obenv.benchmark(
-        given.agents,
-        docks=list(DOCKS),
-        orders=list(SIZES),
-        seeds=given.day_seeds,
-        bound=False,
-        out=given.results / "one-day",
-        workers=given.workers,
-    )
-    if suite.failures or days.failures:
-        sys.exit("some episodes failed, so the README is left as it is")
-    print(suite, days, sep="\n\n")
-    write_whole(readme, with_table(readme.read_text(encoding="utf-8"), headline(suite, days)))
-    write_whole(ROOT / "docs" / "suite.png", suite_chart(suite.scores, "png"))
+    page = page_of(given.suite)
+    agents = given.agents or AGENTS.get(given.suite, USUAL_AGENTS)
+
+    def play(folder: str, **arguments: Any) -> Comparison:
+        comparison = obenv.benchmark(agents, out=given.results / folder, workers=given.workers, **arguments)
+        if comparison.failures:
+            sys.exit(f"some episodes failed, so {page.name} is left as it is")
+        return comparison
+
+    against_rule = play(given.suite, suite=given.suite, baseline="rule")
+    suite = play(given.suite, suite=given.suite)
+    days = None
+    if given.suite == CORE.name:
+        days = play("one-day", docks=list(DOCKS), orders=list(SIZES), seeds=given.day_seeds, bound=False)
+    print(suite)
+    text = with_table(page.read_text(encoding="utf-8"), given.suite, headline(suite, against_rule, days))
+    write_whole(page, text)
+    if f"{given.suite}.png" in text:
+        suite.save_chart(ROOT / "docs" / f"{given.suite}.png")
 
 
 if __name__ == "__main__":

@@ -6,15 +6,18 @@ those with much delay and few docks, where better routes cannot make up for wors
 """
 
 import argparse
+from pathlib import Path
 
 import numpy as np
-from random_warehouses import a2_costs, cost_of
 
 from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.random_warehouses import random_warehouse
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
 from obenv.envs.scoring.layout import V1
+from obenv.evaluation.studies.roster import agents_of
+from obenv.evaluation.studies.study import Study, run_study
+from obenv.evaluation.studies.suite import random_case
 from obenv.sim.results import metrics
 from obenv.sim.state import Epoch, State
 
@@ -42,16 +45,22 @@ def main() -> None:
     parser.add_argument("--warehouses", type=int, default=400)
     parser.add_argument("--suspects", type=int, default=8, help="of each kind")
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--out", type=Path, default=Path("results/hunt"), help="where episodes are saved")
     options = parser.parse_args()
     learned = load_policy(PRETRAINED).scorer_weights()
     numbers = np.arange(options.first, options.first + options.warehouses)
     found = np.array([suspicions(number, learned) for number in numbers.tolist()])
     suspects = np.unique(numbers[np.argsort(-found, axis=0)[: options.suspects]]).tolist()
-    a2 = a2_costs([(number, seed) for number in suspects for seed in SEEDS], options.workers)
+    cases = [random_case(str(number), list(SEEDS)) for number in suspects]
+    study = Study("benchmark", agents_of("learned,a2"), cases, bound=False, paper_bound=False)
+    results = run_study(study, options.out, workers=options.workers)
+    if results.failures:
+        raise SystemExit(results.failures[0])
+    costs = {(row["agent"], int(row["case"]), row["seed"]): row["cost_per_order"] for row in results.rows}
     rows = []
     for number in suspects:
-        ours = np.array([cost_of("learned", number, seed) for seed in SEEDS])
-        theirs = np.array([a2[number, seed] for seed in SEEDS])
+        ours = np.array([costs["learned", number, seed] for seed in SEEDS])
+        theirs = np.array([costs["a2", number, seed] for seed in SEEDS])
         rows.append((ours.mean() / theirs.mean(), ours[0] / theirs[0], number))
     print("| Warehouse | Three seeds | The first |\n|---:|---:|---:|")
     for overall, first, number in sorted(rows, reverse=True):

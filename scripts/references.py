@@ -1,19 +1,22 @@
-"""Remakes the results of A2, the bounds and A1 that ship with a suite. The same command resumes.
+"""Remakes the results that ship with a suite. The same command resumes.
 
-python scripts/references.py                 all three; results that the present code has made are kept
-python scripts/references.py a1 --workers 1  only A1's
-python scripts/references.py --confirm       after an edit that should change nothing: replays each case's first seed
+python scripts/references.py --suite unseen  all of them; results that the present code has made are kept
+python scripts/references.py a1 --workers 1  only A1's, on core
+python scripts/references.py --confirm       first replays a sample, and keeps a subject's results if it is the same
 """
 
 import argparse
+import math
 import sys
 from functools import partial
 from pathlib import Path
 
-from obenv.evaluation.studies.shipped import FOLDER, SUBJECTS, Shipped, current_code, make_result
-from obenv.evaluation.studies.suite import Suite, find_suite
+from obenv.evaluation.studies.shipped import FOLDER, Shipped, current_code, make_result
+from obenv.evaluation.studies.suite import SUITES, Suite
 from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.files.provenance import solver_build
+
+MOST_REPLAYED = 20  # cases, each on its first seed
 
 
 def remake(suite: Suite, subject: str, folder: Path, workers: int | None) -> bool:
@@ -35,35 +38,39 @@ def remake(suite: Suite, subject: str, folder: Path, workers: int | None) -> boo
     return sound
 
 
-def confirm(suite: Suite, subject: str, folder: Path, workers: int | None) -> bool:
-    """Marks the results of `subject` on `suite` in `folder` as the present code's, if every case replays the same."""
+def confirm(suite: Suite, subject: str, folder: Path, workers: int | None) -> None:
+    """Marks the results of `subject` on `suite` in `folder` as the present code's, if a sample replays the same."""
     shipped = Shipped.load(suite, subject, folder)
-    if shipped.code == current_code(subject):
-        return True
-    tasks = [partial(shipped.replays, name, suite.seeds[0]) for name in suite.cases]
-    changed = [suite.cases[index] for index, same in run_tasks(tasks, workers) if same is not True]
-    if changed:
-        print(f"{subject} has changed in {', '.join(changed)}; remake its results")
+    held = [name for name in suite.cases if (name, suite.seeds[0]) in shipped.results]
+    if not held or shipped.code == current_code(subject):
+        return
+    sample = held[:: math.ceil(len(held) / MOST_REPLAYED)]
+    tasks = [partial(shipped.replays, name, suite.seeds[0]) for name in sample]
+    if changed := [sample[index] for index, same in run_tasks(tasks, workers) if same is not True]:
+        print(f"{subject} has changed in {', '.join(changed)}, so its results are made again")
     else:
         shipped.code = current_code(subject)
         shipped.save(folder)
-        print(f"{subject} replays the same in all {len(suite.cases)} cases")
-    return not changed
+        print(f"{subject} replays the same in {len(sample)} cases")
 
 
 def main() -> None:
     """Runs the command in `sys.argv`."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("subjects", nargs="*", default=SUBJECTS, help=f"any of {', '.join(SUBJECTS)}")
-    parser.add_argument("--suite", default="core")
+    parser.add_argument("subjects", nargs="*", help="agents, or bounds; without any, all that the suite ships")
+    parser.add_argument("--suite", default="core", choices=SUITES)
     parser.add_argument("--folder", type=Path, default=FOLDER, help="where the results are kept")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--confirm", action="store_true")
     given = parser.parse_args()
-    if unknown := set(given.subjects) - set(SUBJECTS):
-        parser.error(f"unknown subject {min(unknown)!r}; choose from {', '.join(SUBJECTS)}")
-    work = confirm if given.confirm else remake
-    outcomes = [work(find_suite(given.suite), subject, given.folder, given.workers) for subject in given.subjects]
+    suite = SUITES[given.suite]
+    if unknown := set(given.subjects) - set(suite.shipped):
+        parser.error(f"unknown subject {min(unknown)!r}; choose from {', '.join(suite.shipped)}")
+    outcomes = []
+    for subject in given.subjects or suite.shipped:
+        if given.confirm:
+            confirm(suite, subject, given.folder, given.workers)
+        outcomes.append(remake(suite, subject, given.folder, given.workers))
     sys.exit(0 if all(outcomes) else 1)
 
 

@@ -38,7 +38,7 @@ Agents = Annotated[
     str, typer.Option(help="Names, policy folders, model.zip or module:Class, with commas between; options go in [].")
 ]
 Seeds = Annotated[
-    str | None, typer.Option(help="Such as 0-19 or 1,5,9.  [default: 0-19; 0 with --instance; 0-9 in a suite]")
+    str | None, typer.Option(help="Such as 0-19 or 1,5,9.  [default: 0-19; 0 with --instance; a suite's own]")
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder. A study can resume and grow in it.")]
 Records = Annotated[bool, typer.Option("--records", help="Keep each episode's run record in DIR/runs.")]

@@ -3,7 +3,7 @@
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,8 @@ from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
 from obenv.evaluation.loading.registry import AgentLike, find_agent
 from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE, ComparisonWarning
-from obenv.evaluation.studies.planning import Agents, Seeds, benchmark_study, input_files
+from obenv.evaluation.studies.planning import CaseNames, Seeds, benchmark_cases, benchmark_study, input_files
+from obenv.evaluation.studies.roster import Agents
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
 from obenv.evaluation.sweeps.grid import Grid
 from obenv.evaluation.sweeps.sweep import Sweep
@@ -60,16 +61,18 @@ def evaluate(
 
 
 def benchmark(
-    agents: Agents = ("a1", "a2", "learned"),
+    agents: Agents | None = None,
     suite: str | None = None,
     *,
-    cases: str | Sequence[str] | None = None,
+    baseline: AgentLike | None = None,
+    cases: CaseNames = None,
     scenario: Any = None,
     instances: Any = None,
     seeds: Seeds = None,
+    selection: bool = False,
     out: FilePath | None = None,
     records: bool = False,
-    bound: bool = True,
+    bound: bool | None = None,
     fresh: bool = False,
     workers: int | None = None,
     ray: str | None = None,
@@ -79,16 +82,23 @@ def benchmark(
 
     Args:
         agents: A list of anything that `make_agent` takes, agent objects and Stable-Baselines3 models; or a mapping
-            of labels to those. An object is labelled by its attribute `name`, or else by its class.
-        suite: The name of a suite, "core", to score the agents on. A2 is then always among them.
+            of labels to those. An object is labelled by its attribute `name`, or else by its class. A list or a
+            pattern such as "runs/seed-*" under one label is several training runs, which count as one agent.
+            Without it: "learned", beside "a1" and "a2" or the agents whose results come with the suite.
+        suite: The name of a suite, such as "core", to score the agents on.
+        baseline: The agent to compare the others with: one of them or its label, or another, which is added.
+            Without it, A2; outside a suite, where A2 is not among the agents, the first.
         cases: The names of some of the suite's cases, to play only those.
         scenario: In place of a suite: a scenario, its name, its TOML file, a mapping of its keys, or a list of those.
         instances: In place of a scenario: an instance, its file, or a list of those.
         seeds: Such as `range(5)` or "0-4". Without it: the suite's own, 0 for instances, and otherwise 0 to 19.
+        selection: Whether to play the selection seeds at the same places, for choosing a checkpoint or a setting.
+            The result is marked as not for reporting.
         out: A folder for episodes.csv and the report, in which the study can resume and grow. Without it, nothing
             is kept.
         records: Whether to keep each episode's run record in `out`.
-        bound: Whether to compute the hindsight bound, which takes seconds for each seed outside a suite.
+        bound: Whether to compute the hindsight bound, which takes seconds for each seed. Without it: yes, but in a
+            suite only where it comes with the suite.
         fresh: Whether to play everything, reusing no saved or shipped result.
         workers: How many local processes to use; without it, one a core. An agent object is played in this
             process, unless this is above 1 and the object can be pickled. Each episode then gets its own copy.
@@ -100,16 +110,16 @@ def benchmark(
         The rows and tables. An episode that raises is reported by a warning and in `failures`; the rest are kept.
     """
     instances = settings.pop("instance", instances)
-    study = benchmark_study(
-        agents,
+    played = benchmark_cases(
         suite=suite,
         cases=cases,
         scenario=scenario,
         instances=instances,
         seeds=seeds,
-        bound=bound,
+        selection=selection,
         settings=settings,
     )
+    study = benchmark_study(agents, played, suite, baseline, bound)
     return _compare(study, input_files(scenario, instances), out, records, fresh, workers, ray)
 
 
@@ -180,7 +190,7 @@ def _compare(
         protect_inputs([folder / name for name in OUTPUTS], inputs)
         more = sweep.more if sweep else None
         results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell, more=more)
-    call = f"obenv.{study.command}, from Python, with {', '.join(agent.name for agent in study.agents)}"
+    call = f"obenv.{study.command}, from Python, with {', '.join(study.runs)}"
     kept_in = None if out is None else folder
     comparison = sweep.sum_up(results, kept_in, call) if sweep else sum_up(study, results, kept_in, call)
     for text in comparison.warnings:

@@ -1,17 +1,20 @@
 """A finished study as its user gets it: rows, tables, scores and warnings, and the files that show them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, overload
 
+from obenv.errors import InputError
 from obenv.evaluation.studies.cautions import cautions
 from obenv.evaluation.studies.design import Results, Row, Study
-from obenv.evaluation.studies.scores import Score, case_table, score_table, scores_of
+from obenv.evaluation.studies.scores import Score, score_rows, scores_of
 from obenv.evaluation.studies.statistics import Samples, samples_of
-from obenv.evaluation.studies.tables import Table, markdown_text, ranking
+from obenv.evaluation.studies.suite import find_suite
+from obenv.evaluation.studies.suite_tables import case_table, score_table
+from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, Table, markdown_text, ranking
 from obenv.files.tables import csv_text, printable
-from obenv.files.text import write_whole
+from obenv.files.text import FilePath, write_whole
 
 TablesOf = Callable[[Samples, bool], list[Table]]
 
@@ -29,6 +32,7 @@ class Comparison(Sequence[Row]):
         notes: What was reused and not played afresh.
         answer: A sweep's answer in words, where it has a target.
         choice: That answer as choice.json holds it.
+        suite: The name of the suite, if it was one.
     """
 
     rows: list[Row]
@@ -39,11 +43,23 @@ class Comparison(Sequence[Row]):
     notes: list[str]
     answer: str = ""
     choice: dict[str, Any] | None = None
+    suite: str | None = None
 
     @property
     def table(self) -> str:
         """The tables as plain text."""
         return "\n\n".join(map(str, self.tables))
+
+    def save_chart(self, file: FilePath) -> None:
+        """Draws a suite's scores into `file`, whose name ends in .pdf, .svg or .png."""
+        from obenv.evaluation.pages.suite_chart import suite_chart
+
+        kind = Path(file).suffix.lower().removeprefix(".")
+        if kind not in ("pdf", "svg", "png"):
+            raise InputError(f"a chart's name must end in .pdf, .svg or .png, unlike {file}")
+        if self.suite is None or not self.scores:
+            raise InputError("there are no scores to draw; they need a suite, and every episode of the baseline")
+        write_whole(file, suite_chart(find_suite(self.suite), self.scores, kind))
 
     def __str__(self) -> str:
         lines = [f"warning: {text}" for text in self.warnings] + [f"failed: {text}" for text in self.failures]
@@ -98,15 +114,18 @@ def sum_up(
     elif tables_of is not None:
         tables = tables_of(samples, not results.failures)
     elif study.suite is not None:
-        tables = [case_table(samples, scores), score_table(study, samples, scores)]
+        tables = [] if find_suite(study.suite).sampled else [case_table(samples, scores, study.baseline)]
+        tables.append(score_table(study, samples, scores))
     else:
-        tables = [ranking(group, agents) for group, agents in samples.items()]
+        tables = [ranking(group, agents, study.baseline) for group, agents in samples.items()]
+    if study.selection:
+        tables = [replace(table, title=f"{table.title} ({NOT_FOR_REPORTING})") for table in tables]
     warnings = cautions(study, results.rows)
     if folder is not None and samples:
         from obenv.evaluation.pages.report import write_report
 
         write_tables(folder, tables, [f"Warning: {text}" for text in warnings])
         if scores:
-            write_whole(folder / "scores.csv", csv_text([score.row() for score in scores.values()]))
+            write_whole(folder / "scores.csv", csv_text(score_rows(scores)))
         write_report(folder, study, results, samples, tables, scores, warnings, made_by)
-    return Comparison(results.rows, tables, scores, warnings, results.failures, results.notes)
+    return Comparison(results.rows, tables, scores, warnings, results.failures, results.notes, suite=study.suite)

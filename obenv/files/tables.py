@@ -20,6 +20,11 @@ def safe_file_name(name: str) -> str:
 
 
 def csv_text(rows: list[dict[str, Any]]) -> str:
-    """`rows` as CSV for a program, with every digit. Text that a spreadsheet would run gets an apostrophe."""
-    cells = ([without_formulas(each) if isinstance(each, str) else each for each in row.values()] for row in rows)
-    return delimited(map(without_formulas, rows[0]), cells, ",", "\n")
+    """`rows` as CSV for a program, with every digit. Text that a spreadsheet would run gets an apostrophe.
+
+    A column that only some rows have is empty in the others.
+    """
+    columns = dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row)
+    values = (map(row.get, columns) for row in rows)
+    cells = ([without_formulas(each) if isinstance(each, str) else each for each in line] for line in values)
+    return delimited(map(without_formulas, columns), cells, ",", "\n")

@@ -31,8 +31,20 @@ def test_copying_the_environment_is_marked(duplicate, tmp_path):
     with pytest.warns(obenv.ComparisonWarning, match="copier copied the environment"):
         results = obenv.benchmark(agents, scenario="tiny", seeds=[0], bound=False, out=tmp_path)
     assert [row.get("saw_future") for row in results] == [1, None]
+    assert {row[0] for row in results.tables[0].rows} == {"copier (saw the future)", "viewer"}
     with pytest.warns(obenv.ComparisonWarning, match="true future"):
         obenv.evaluate(agents["copier"], "tiny")
+
+
+def test_the_mark_stays_with_a_score(tmp_path):
+    with pytest.warns(obenv.ComparisonWarning):
+        results = obenv.benchmark(
+            [Copier(copy.deepcopy)], "core", baseline="rule", cases="tiny", bound=False, out=tmp_path
+        )
+    assert [score.agent for score in results.scores.values() if score.saw_future] == ["Copier"]
+    assert all("Copier (saw the future)" in str(table) for table in results.tables)
+    assert "Copier (saw the future)" in (tmp_path / "suite.svg").read_text("utf-8")
+    assert "saw_future" in (tmp_path / "scores.csv").read_text("utf-8")
 
 
 class ModelBased(First):

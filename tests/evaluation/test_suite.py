@@ -1,6 +1,7 @@
 """The suite is what was published, its shipped results replay, and its score is what the manual says."""
 
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,29 +10,34 @@ from scipy import stats
 
 import obenv
 from obenv.evaluation.studies import shipped
-from obenv.evaluation.studies.scores import BOUND_NAME, score
-from obenv.evaluation.studies.shipped import SUBJECTS, Shipped
-from obenv.evaluation.studies.suite import CORE
+from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.scores import score
+from obenv.evaluation.studies.shipped import Shipped
+from obenv.evaluation.studies.suite import CORE, SUITES
 from obenv.files.provenance import solver_build
 from scripts import headline
 from tests.evaluation.studies import episodes
 
 REMAKE = "the shipped results no longer hold; see scripts/references.py"
+EVERY_SUBJECT = pytest.mark.parametrize(
+    ("suite", "subject"),
+    [pytest.param(suite, each, id=f"{name}-{each}") for name, suite in SUITES.items() for each in suite.shipped],
+)
 
 
-@pytest.mark.parametrize("subject", SUBJECTS)
-def test_every_episode_is_shipped_for_the_scenarios_as_they_are(subject):
+@EVERY_SUBJECT
+def test_every_episode_is_shipped_for_the_scenarios_as_they_are(suite, subject):
     """A result is loaded only if its scenario's digest is unchanged, so this also freezes the cases."""
-    assert set(Shipped.load(CORE, subject).results) == {(name, seed) for name in CORE.cases for seed in range(10)}
+    assert set(Shipped.load(suite, subject).results) == {(name, seed) for name in suite.cases for seed in suite.seeds}
 
 
-@pytest.mark.parametrize("subject", SUBJECTS)
-def test_a_sample_replays(subject):
-    costly = {"a2": [("express", 5), ("working-week", 0)], "a1": [("express", 5)], "bounds": [("express", 5)]}
-    results = Shipped.load(CORE, subject)
+@EVERY_SUBJECT
+def test_a_sample_replays(suite, subject):
+    costly = [("working-week", 0)] if (suite, subject) == (CORE, "a2") else []
+    results = Shipped.load(suite, subject)
     if results.made_with != solver_build():
         pytest.skip(f"they were made with {results.made_with}")
-    for name, seed in [("tiny", 3), ("sparse", 9), *costly[subject]]:
+    for name, seed in [*suite.spot_checks, *costly]:
         assert results.replays(name, seed), REMAKE
 
 
@@ -98,7 +104,7 @@ def test_only_new_agents_and_other_seeds_are_played(cli, played):
 @pytest.mark.parametrize("same_results", [True, False])
 def test_shipped_results_outlive_only_an_edit_that_changes_nothing(played, monkeypatch, same_results):
     monkeypatch.setattr(shipped, "current_code", lambda subject: "edited")
-    monkeypatch.setattr(shipped, "SPOT_CHECKS", [("tiny", 0)])
+    monkeypatch.setitem(SUITES, "core", replace(CORE, spot_checks=(("tiny", 0),)))
     if not same_results:
         monkeypatch.setattr("obenv.baselines.a2.fill", lambda fleet, plan, orders: [])
     results = obenv.benchmark("a2", "core", cases="sparse", seeds=[0], bound=False)
@@ -139,8 +145,11 @@ def test_an_agent_that_fails_a_case_has_no_score():
 def test_the_readmes_table():
     suite = obenv.benchmark("constant", "core", cases="tiny", seeds="0-1")
     days = obenv.benchmark("a2,constant", docks=[3, 5], orders=30, seeds=[0], bound=False)
-    page = headline.with_table(f"a\n{headline.START}\nold\n{headline.END}\nb", headline.headline(suite, days))
+    paired = obenv.benchmark("constant,a2", "core", cases="tiny", seeds="0-1", baseline="rule")
+    table = headline.headline(suite, paired, days)
+    page = headline.with_table("a\n{}\nold\n{}\nb".format(*headline.marks("core")), "core", table)
     (line,) = (line for line in page.splitlines() if line.startswith("| `constant`"))
     assert f"| {suite.scores['constant'].overall.value:.3f} |" in line
+    assert f"| {paired.scores['constant'].overall.value:.3f} (" in line
     assert line.endswith(f"| {days[3]['cost_per_order'] / days[2]['cost_per_order'] - 1:+.1%} |")
     assert "old" not in page

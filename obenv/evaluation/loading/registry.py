@@ -20,7 +20,7 @@ from obenv.evaluation.loading.notation import name_and_options
 from obenv.evaluation.loading.user_code import Code, find_code
 from obenv.files.sources import Source
 
-__all__ = ["BUILT_IN", "Agent", "AgentLike", "AgentSpec", "find_agent", "make_agent", "require_playable"]
+__all__ = ["BUILT_IN", "Agent", "AgentLike", "AgentSpec", "find_agent", "make_agent", "require_playable", "title_of"]
 
 # A name, a path, an agent, a class or function that builds one, or a Stable-Baselines3 model.
 AgentLike = Any
@@ -44,6 +44,7 @@ class AgentSpec:
         sealed: Whether obenv knows all that the agent depends on, so that its finished episodes may be reused.
         in_memory: Whether it was given as an object, which may not survive being sent to another process.
         note: What the user should know about how it was loaded.
+        run: Which of several training runs it is, where they count as one agent and share the `name`.
     """
 
     name: str
@@ -55,6 +56,12 @@ class AgentSpec:
     sealed: bool = False
     in_memory: bool = False
     note: str = ""
+    run: str = ""
+
+    @property
+    def title(self) -> str:
+        """Tells it from every other player in a study."""
+        return title_of(self.name, self.run)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -102,6 +109,11 @@ class AgentSpec:
         """A scored episode. A user's code is not told `seed`, from which a model of its own would draw the same day."""
         agent = self.build()
         return play(agent, source, seed, seed if is_built_in(agent) else unrelated_seed(seed))
+
+
+def title_of(name: str, run: str | None) -> str:
+    """The agent `name`, or one training `run` of it."""
+    return f"{name} ({run})" if run else name
 
 
 def make_agent(name: AgentLike, **options: Any) -> Agent:
@@ -154,7 +166,7 @@ def require_playable(agent: AgentSpec, sources: Iterable[Source]) -> None:
         except Exception:  # a fault in its wrapper, which its episodes will report with the place
             pass
         return
-    raise InputError(f"agent {agent.name!r} cannot play {built.env_id}: {refusals[0]}")
+    raise InputError(f"agent {agent.title!r} cannot play {built.env_id}: {refusals[0]}")
 
 
 def _own_agent(typed: str, base: str, options: dict[str, Any]) -> AgentSpec:

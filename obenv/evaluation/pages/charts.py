@@ -10,18 +10,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from obenv.envs.render.style import INK, LATE, OWN, RENTED, STYLE
-from obenv.evaluation.studies.statistics import Sample, ranked
+from obenv.evaluation.studies.statistics import Sample, marked, ranked
 from obenv.files.tables import printable
+
+_EMBEDDED_FONTS = {"pdf.fonttype": 42}  # journals refuse the default, Type 3
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def picture(draw: Callable[[Figure], None], size: tuple[float, float], kind: str) -> bytes:
     """A file of the type `kind`, such as "svg", with what `draw` puts on a figure of `size` inches."""
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE | _EMBEDDED_FONTS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(size, layout="constrained")
         file = io.BytesIO()
         draw(figure)
-        figure.savefig(file, format=kind, dpi=160, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(file, format=kind, dpi=160, metadata=_UNDATED.get(kind))
     return file.getvalue()
 
 
@@ -61,7 +64,7 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
             )
         if bound := samples[0].mean("hindsight_bound"):
             axes.axvline(bound, color=INK, ls="--", lw=1, label="hindsight bound")
-        axes.set_yticks(rows, [label(sample.agent) for sample in samples])
+        axes.set_yticks(rows, [marked(label(sample.agent), sample.saw_future) for sample in samples])
         axes.use_sticky_edges = False
         axes.margins(x=0.08)
         axes.set(xlabel="Cost per delivered order", ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))

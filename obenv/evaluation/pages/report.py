@@ -8,7 +8,8 @@ from obenv.evaluation.pages.suite_chart import suite_chart
 from obenv.evaluation.studies.design import Results, Study
 from obenv.evaluation.studies.scores import Score
 from obenv.evaluation.studies.statistics import Samples
-from obenv.evaluation.studies.tables import Table, operations, ranking
+from obenv.evaluation.studies.suite import find_suite
+from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, Table, in_prose, operations, ranking
 from obenv.files.provenance import versions
 from obenv.files.scenarios import named_scenarios
 from obenv.files.text import write_whole
@@ -36,28 +37,32 @@ def write_report(
         warnings: Shown at the top.
         made_by: The command or call.
     """
-    rankings = [ranking(group, agents) for group, agents in samples.items()]
+    suite = None if study.suite is None else find_suite(study.suite)
+    shown = {} if suite is not None and suite.sampled else samples
+    rankings = [ranking(group, agents, study.baseline) for group, agents in shown.items()]
     descriptions = {} if study.suite is None else named_scenarios()
     groups = [
         {
             "name": group,
             "description": descriptions.get(group, ""),
             "chart": embedded(cost_chart(agents)),
-            "tables": [table, operations(group, agents)],
+            "tables": [table, operations(group, agents, study.baseline)],
         }
-        for (group, agents), table in zip(samples.items(), rankings, strict=True)
+        for (group, agents), table in zip(shown.items(), rankings, strict=True)
     ]
+    repeated = [table.rows for table in rankings]
     chart = None
-    if scores:
-        chart = suite_chart(scores)
+    if suite is not None and scores:
+        chart = suite_chart(suite, scores)
         write_whole(folder / "suite.svg", chart)
     page = render_page(
         "report.html",
-        title=f"obenv {study.command}",
-        suite=study.suite,
+        title=f"obenv {study.command}" + (f" ({NOT_FOR_REPORTING})" if study.selection else ""),
+        suite=suite,
+        baseline=in_prose(study.baseline),
         chart=None if chart is None else embedded(chart),
         # A suite's table of cases would repeat the sections below.
-        tables=tables[-1:] if study.suite else [table for table in tables if table not in rankings],
+        tables=tables[-1:] if study.suite else [table for table in tables if table.rows not in repeated],
         groups=groups,
         warnings=warnings,
         failures=results.failures,

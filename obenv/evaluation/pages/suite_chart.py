@@ -1,4 +1,4 @@
-"""A suite's chart: each agent's cost in each case as a multiple of A2's, on a log axis."""
+"""A suite's chart: each agent's cost in each case as a multiple of the baseline's, on a log axis."""
 
 import math
 from itertools import cycle
@@ -10,12 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import NullLocator, PercentFormatter
 
 from obenv.envs.render.style import FAINT, INK, SERIES
 from obenv.evaluation.pages.charts import label, picture
-from obenv.evaluation.studies.scores import BOUND_NAME, Ratio, Score, multiple
-from obenv.evaluation.studies.statistics import REFERENCE_AGENT
+from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.scores import Ratio, Score
+from obenv.evaluation.studies.statistics import marked
+from obenv.evaluation.studies.suite import Suite
+from obenv.evaluation.studies.suite_tables import multiple
+from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, in_prose
 
 MARKERS = "osD^vPX<"
 OUT_OF_REACH = "#d5dce2"
@@ -26,10 +30,39 @@ TICK_CHOICES = ((1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9), (1, 1.5, 2, 3, 5, 7), (1,
 MOST_TICKS = 13
 
 
-def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
-    """Draws `scores` as a picture of the type `kind`. A ratio beyond the axis is written at its edge."""
-    agents = [score for name, score in scores.items() if name not in (REFERENCE_AGENT, BOUND_NAME)]
-    names = list(next(iter(scores.values())).cases)
+def suite_chart(suite: Suite, scores: dict[str, Score], kind: str = "svg") -> bytes:
+    """Draws the `scores` on `suite` as a picture of the type `kind`."""
+    agents = [score for name, score in scores.items() if name not in (score.baseline, BOUND_NAME)]
+    return (_curves if suite.sampled else _rows)(agents, scores, kind)
+
+
+def _curves(agents: list[Score], scores: dict[str, Score], kind: str) -> bytes:
+    """The share of cases at or below each ratio."""
+    first = next(iter(scores.values()))
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        for score, colour, dashes in zip(agents, cycle(SERIES), cycle(("-", "--", "-.", ":"))):
+            axes.ecdf([ratio.value for ratio in score.cases.values()], color=colour, ls=dashes, label=_name(score))
+        axes.axvline(1, color=INK, lw=1, label=label(in_prose(first.baseline)))
+        points = [Ratio(ratio.value, None, None) for score in scores.values() for ratio in score.cases.values()]
+        _ratio_axis(axes, *_limits(points), first)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.set(ylabel="Cases at or below", yticks=np.linspace(0, 1, 5))
+        axes.grid(axis="y", color=FAINT, lw=0.6)
+        axes.legend(loc="upper left")
+
+    return picture(draw, (9, 3.4), kind)
+
+
+def _name(score: Score) -> str:
+    return marked(label(score.agent), score.saw_future)
+
+
+def _rows(agents: list[Score], scores: dict[str, Score], kind: str) -> bytes:
+    """A row for each case, and one for the score. A ratio beyond the axis is written at its edge."""
+    first = next(iter(scores.values()))
+    names = list(first.cases)
     if agents:
         names.sort(key=lambda name: agents[0].cases[name].value)
     rows = np.append(np.arange(len(names)), len(names) - 0.5 + SCORE_HEIGHT / 2)
@@ -41,19 +74,21 @@ def suite_chart(scores: dict[str, Score], kind: str = "svg") -> bytes:
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         left, right = _limits([ratio for score in scores.values() for ratio in ratios(score)])
-        _frame(axes, left, right, rows, names)
+        _ratio_axis(axes, left, right, first)
+        _frame(axes, rows, names)
         handles: list[Line2D | Patch] = []
         step = min(0.24, 2 * HALF_ROW / max(1, len(agents)))
         for at, (score, colour, marker) in enumerate(zip(agents, cycle(SERIES), cycle(MARKERS))):
             heights = rows + (at - (len(agents) - 1) / 2) * step * sizes
             for height, ratio in zip(heights, ratios(score), strict=True):
                 _point(axes, ratio, height, colour, marker, right)
+            runs = [run.overall.value for run in score.runs.values()]
+            axes.plot(runs, [heights[-1]] * len(runs), "|", color=colour, ms=9, zorder=3)
             if score.overall.value <= MOST_SHOWN:
-                _write(
-                    axes, multiple(score.overall.value), score.overall.high or score.overall.value, heights[-1], colour
-                )
-            handles.append(Line2D([], [], color=colour, marker=marker, ms=4.5, lw=1.2, label=label(score.agent)))
-        handles.append(axes.axvline(1, color=INK, lw=1, zorder=2, label="A2"))
+                end = max([score.overall.high or score.overall.value, *runs])
+                _write(axes, multiple(score.overall.value), end, heights[-1], colour)
+            handles.append(Line2D([], [], color=colour, marker=marker, ms=4.5, lw=1.2, label=_name(score)))
+        handles.append(axes.axvline(1, color=INK, lw=1, zorder=2, label=label(in_prose(first.baseline))))
         if BOUND_NAME in scores:
             bounds = np.array([ratio.value for ratio in ratios(scores[BOUND_NAME])])
             axes.barh(rows, bounds - left, 2 * HALF_ROW * sizes, left, color=OUT_OF_REACH, lw=0, alpha=0.75, zorder=1)
@@ -72,7 +107,7 @@ def _limits(ratios: list[Ratio]) -> tuple[float, float]:
     return min(lowest, 0.9) / margin, max(highest, 1.1) * margin
 
 
-def _frame(axes: Axes, left: float, right: float, rows: np.ndarray, names: list[str]) -> None:
+def _ratio_axis(axes: Axes, left: float, right: float, score: Score) -> None:
     axes.set_xscale("log")
     decades = range(math.floor(math.log10(left)), math.ceil(math.log10(right)) + 1)
     for leading in TICK_CHOICES:
@@ -81,16 +116,23 @@ def _frame(axes: Axes, left: float, right: float, rows: np.ndarray, names: list[
             break
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlim(left, right)
+    axes.grid(axis="x", color=FAINT, lw=0.6)
+    axes.set_axisbelow(True)
+    baseline = label(in_prose(score.baseline))
+    axes.set_xlabel(f"Cost per delivered order as a multiple of {baseline}'s (log scale; lower is better)")
+    if score.selection:
+        axes.set_title(NOT_FOR_REPORTING.capitalize())
+
+
+def _frame(axes: Axes, rows: np.ndarray, names: list[str]) -> None:
     axes.set_yticks(rows, [*map(label, names), "Score"])
     axes.get_yticklabels()[-1].set_fontweight("bold")
     axes.tick_params(axis="y", length=0)
-    axes.grid(axis="x", color=FAINT, lw=0.6)
-    axes.set_axisbelow(True)
     for row in rows[1:-1]:
         axes.axhline(row - 0.5, color=FAINT, lw=0.6, zorder=0)
     axes.axhline(rows[-1] - SCORE_HEIGHT / 2, color="#9aa7b1", lw=0.8)
-    axes.set(xlim=(left, right), ylim=(rows[-1] + SCORE_HEIGHT / 2, -0.6))
-    axes.set_xlabel("Cost per delivered order as a multiple of A2's (log scale; lower is better)")
+    axes.set_ylim(rows[-1] + SCORE_HEIGHT / 2, -0.6)
 
 
 def _point(axes: Axes, ratio: Ratio, height: float, colour: str, marker: str, right: float) -> None:

@@ -18,7 +18,8 @@ from obenv.evaluation.paper.episodes import (
     relative_change,
 )
 from obenv.evaluation.studies.design import Row, Study
-from obenv.evaluation.studies.planning import Agents, Seeds, agents_of, reporting_seeds
+from obenv.evaluation.studies.planning import Seeds, reporting_seeds
+from obenv.evaluation.studies.roster import Agents, agents_of
 from obenv.evaluation.studies.statistics import Sample, Samples
 from obenv.evaluation.studies.tables import BLANK, OUTCOME_HEADERS, Table, interval, number, outcome_cells
 from obenv.files.scenarios import make_scenario

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from obenv.evaluation.studies.design import SAW_FUTURE, Row, Study
+from obenv.evaluation.studies.design import SAW_FUTURE, Row, Study, player_of
 from obenv.files.sources import scenario_of
 
 MOST_DELIVERY_GAP = 0.02
@@ -27,7 +27,7 @@ def cautions(study: Study, rows: list[Row]) -> list[str]:
     if idle := list(dict.fromkeys(row["case"] for row in rows if not row["due_orders"])):
         cause = NOTHING_DUE if unsettled & set(idle) else "nothing is due, so the cost means little"
         found.append(f"in an episode of {idle[0]}{_others(len(idle) - 1, 'case')}, {cause}")
-    gaps = _delivery_gaps((row["case"], row["agent"], row["seed"], row) for row in rows)
+    gaps = _delivery_gaps((row["case"], player_of(row), row["seed"], row) for row in rows)
     if gaps:
         case, text = gaps[0]
         advice = SETTLE_ADVICE if case in unsettled else "compare the total costs and unshipped orders too"

@@ -10,7 +10,7 @@ import obenv
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import BUILT_IN, AgentSpec, find_agent
-from obenv.evaluation.studies.design import Case, Row, Study
+from obenv.evaluation.studies.design import Case, Row, Study, player_of
 from obenv.files.folders import SETTINGS_FILE, require_unused
 from obenv.files.provenance import versions
 from obenv.files.sources import source_digest
@@ -43,14 +43,14 @@ class StudyFolder:
         self._asked: set[tuple[str, int]] = set()
         self.digests: dict[str, str] = {}
         self.known_agents = set(self._settings["agents"])
-        self._settings["agents"] = sorted(self.known_agents | {agent.name for agent in study.agents})
+        self._settings["agents"] = sorted(self.known_agents | {agent.title for agent in study.agents})
         # Each run of a user's agent has a token, which is forgotten when the run finishes, and its episodes with it.
         tokens = self._settings["unfinished"]
         for agent in study.agents:
-            if not agent.sealed and (fresh or agent.name not in tokens):
-                tokens[agent.name] = uuid.uuid4().hex
+            if not agent.sealed and (fresh or agent.title not in tokens):
+                tokens[agent.title] = uuid.uuid4().hex
         self.stamps = {
-            agent.name: stamp_of(agent.fingerprint + ("" if agent.sealed else tokens[agent.name]))
+            agent.title: stamp_of(agent.fingerprint + ("" if agent.sealed else tokens[agent.title]))
             for agent in study.agents
         }
         self.add_cases(study.cases)
@@ -70,30 +70,30 @@ class StudyFolder:
     def finish(self) -> None:
         """Marks the study as finished, so that users' agents are played again the next time."""
         for agent in self._study.agents:
-            self._settings["unfinished"].pop(agent.name, None)
+            self._settings["unfinished"].pop(agent.title, None)
         self._write_settings()
 
     def write_episodes(self, rows: list[Row]) -> list[str]:
         """Writes `rows` to episodes.csv, after earlier studies' rows that still hold. Returns notes on those."""
         current: dict[str, str | None] = dict(self.stamps)
+        named = self._study.runs
         kept = []
         dropped = []
         for stamp, row in self._earlier_rows():
-            name = row["agent"]
+            name = player_of(row)
             if name in self.stamps and (row["case"], row["seed"]) in self._asked:
                 continue
             if name not in current:
-                current[name] = _built_in_stamp(name)
+                # A run that its agent no longer has would pass for a part of it.
+                current[name] = "" if row["agent"] in named else _built_in_stamp(name)
             if current[name] in (None, stamp):
                 kept.append((stamp, row))
             else:
                 dropped.append((stamp, row))
-        stamped = kept + [(self.stamps[row["agent"]], row) for row in rows]
+        stamped = kept + [(self.stamps[player_of(row)], row) for row in rows]
         write_json(self._rows_file, {"format": "obenv-rows", "version": 1, "rows": stamped})
         if stamped:
-            columns = dict.fromkeys(key for _, row in sorted(stamped, key=lambda each: -len(each[1])) for key in row)
-            table = [{key: row.get(key) for key in columns} for _, row in stamped]
-            write_whole(self.path / "episodes.csv", csv_text(table))
+            write_whole(self.path / "episodes.csv", csv_text([row for _, row in stamped]))
         else:
             (self.path / "episodes.csv").unlink(missing_ok=True)
         notes = []

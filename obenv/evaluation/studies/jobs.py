@@ -26,7 +26,6 @@ from obenv.sim.results import seeded_instance
 from obenv.sim.state import State
 
 Result = dict[str, Any]
-BOUNDS = "bounds"
 BOUND_MODULES = ("obenv.baselines.exact.hindsight", "obenv.baselines.exact.paper_bound", "obenv.sim.results")
 
 
@@ -43,7 +42,7 @@ def play_checked(
     With `keep_record`, also the run; with `lateness`, also where its orders were late.
     """
     episode = agent.play(source, seed)
-    record = episode.record(agent.name)
+    record = episode.record(agent.title)
     check_record(record)
     result: Result = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
     if episode.saw_future:
@@ -122,7 +121,7 @@ class Job:
     @property
     def title(self) -> str:
         """Names the job in a message."""
-        subject = "the bounds of" if self.agent is None else f"agent {self.agent.name} on"
+        subject = "the bounds of" if self.agent is None else f"agent {self.agent.title} on"
         return f"{subject} {self.case.name}, seed {self.seed}"
 
     @property

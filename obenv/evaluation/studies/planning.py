@@ -1,9 +1,8 @@
 """Turning what a user asks for into a study: its agents, its seeds and its cases."""
 
 import os
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,47 +12,34 @@ import numpy as np
 from obenv.envs.core.seeding import checked_seed
 from obenv.errors import InputError
 from obenv.evaluation.loading.notation import MOST_NUMBERS, listed, numbers
-from obenv.evaluation.loading.registry import BUILT_IN, AgentLike, AgentSpec, find_agent
-from obenv.evaluation.studies.design import Case, Study
-from obenv.evaluation.studies.scores import BOUND_NAME
-from obenv.evaluation.studies.statistics import REFERENCE_AGENT
-from obenv.evaluation.studies.suite import find_suite
+from obenv.evaluation.loading.registry import AgentLike
+from obenv.evaluation.studies.design import BOUNDS, USUAL_BASELINE, Case, Study
+from obenv.evaluation.studies.roster import Agents, agents_of, with_baseline
+from obenv.evaluation.studies.suite import Suite, find_suite
 from obenv.files.scenarios import scenario_file
 from obenv.files.sources import Source, resolve_sources
 from obenv.problem.scenario import Scenario
-from obenv.problem.seeds import REPORTING, require_seeds
+from obenv.problem.seeds import REPORTING, SELECTION, require_seeds
 
-Agents = str | Iterable[AgentLike] | Mapping[str, AgentLike] | AgentLike
 Seeds = str | int | Iterable[int] | None
-
-
-def agents_of(agents: Agents) -> list[AgentSpec]:
-    """Finds `agents`: names with commas between, a list of names or objects, or a mapping of labels to either."""
-    if isinstance(agents, Mapping):
-        found = [_labelled(str(label), given) for label, given in agents.items()]
-    else:
-        given = listed(agents, "--agents") if isinstance(agents, str) else agents
-        found = []
-        objects = Counter[str]()
-        for each in given if isinstance(given, Iterable) else [given]:
-            agent = find_agent(each)
-            if not isinstance(each, str | os.PathLike | AgentSpec):
-                # A built-in name promises the built-in agent, so an object never has one.
-                objects[agent.name] += 1
-                copy = objects[agent.name] + (agent.name in (*BUILT_IN, BOUND_NAME))
-                agent = replace(agent, name=agent.name if copy == 1 else f"{agent.name}-{copy}")
-            found.append(agent)
-    return found
-
-
-def _labelled(label: str, given: AgentLike) -> AgentSpec:
-    if label in (*BUILT_IN, BOUND_NAME) and not (isinstance(given, str) and given == label):
-        raise InputError(f"{label!r} is a built-in name; give this agent another")
-    return replace(find_agent(given), name=label)
+CaseNames = str | Iterable[str | int] | None
 
 
 def reporting_seeds(seeds: Seeds, usual: Sequence[int] = range(20)) -> list[int]:
     """`seeds` as a list, or else the `usual` ones. Seeds that are set aside for training or tuning are refused."""
+    chosen = _listed_seeds(seeds, usual)
+    require_seeds(chosen, REPORTING)
+    return chosen
+
+
+def selection_seeds(seeds: Seeds, usual: Sequence[int]) -> list[int]:
+    """`seeds`, or else the `usual` ones. Each reporting seed stands for the selection seed at the same place."""
+    moved = [SELECTION[seed] if seed in REPORTING else seed for seed in _listed_seeds(seeds, usual)]
+    require_seeds(moved, SELECTION)
+    return _listed_seeds(moved, usual)
+
+
+def _listed_seeds(seeds: Seeds, usual: Sequence[int]) -> list[int]:
     if seeds is None:
         return list(usual)
     if isinstance(seeds, str):
@@ -63,49 +49,65 @@ def reporting_seeds(seeds: Seeds, usual: Sequence[int] = range(20)) -> list[int]
         chosen = [checked_seed(seed) for seed, _ in zip(given, range(MOST_NUMBERS + 1), strict=False)]
     if not 0 < len(set(chosen)) == len(chosen) <= MOST_NUMBERS:
         raise InputError(f"give from 1 to {MOST_NUMBERS:,} seeds, each once")
-    require_seeds(chosen, REPORTING)
     return chosen
 
 
-def suite_study(agents: Agents, suite: str, cases: str | Sequence[str] | None, seeds: Seeds, bound: bool) -> Study:
-    """`agents` and A2 on `suite`, or on some of its `cases` or other `seeds`; with `bound`, the hindsight bound too."""
-    found = find_suite(suite)
-    names = listed(cases, "--cases") if isinstance(cases, str) else cases
-    selected = found.select(names, reporting_seeds(seeds, found.seeds))
-    players = agents_of(agents)
-    if all(agent.name != REFERENCE_AGENT for agent in players):
-        players.append(find_agent(REFERENCE_AGENT))
-    return Study("benchmark", players, selected, bound, suite=found.name)
-
-
 def benchmark_study(
-    agents: Agents,
+    agents: Agents | None, cases: list[Case], suite: str | None, baseline: AgentLike | None, bound: bool | None
+) -> Study:
+    """The study behind `obenv.benchmark`, which explains the other arguments, on the `cases` of `benchmark_cases`."""
+    if suite is None:
+        players, chosen = with_baseline(("a1", "a2", "learned") if agents is None else agents, baseline)
+        return Study("benchmark", players, cases, bound is None or bound, chosen_baseline=chosen)
+    shipped = find_suite(suite).shipped
+    usual = [*(name for name in shipped if name != BOUNDS), "learned"]
+    players, chosen = with_baseline(usual if agents is None else agents, baseline)
+    if chosen is None and all(player.name != USUAL_BASELINE for player in players):
+        players += agents_of(USUAL_BASELINE)
+    # Either bound can take longer than A2, so they are made unasked only where they come with the suite.
+    cheap = BOUNDS in shipped and cases[0].seeds[0] in REPORTING
+    bound = cheap if bound is None else bound
+    return Study("benchmark", players, cases, bound, suite, chosen_baseline=chosen, paper_bound=cheap or bound)
+
+
+def _suite_cases(suite: Suite, cases: CaseNames, seeds: list[int]) -> list[Case]:
+    if isinstance(cases, str):
+        cases = numbers(cases, "--cases") if re.fullmatch(r"[\d\s,-]+", cases) else listed(cases, "--cases")
+    chosen = suite.select(None if cases is None else list(map(str, cases)), seeds)
+    if not chosen:
+        raise InputError("a study needs at least one case")
+    return chosen
+
+
+def benchmark_cases(
     *,
     suite: str | None,
-    cases: str | Sequence[str] | None,
+    cases: CaseNames,
     scenario: Any,
     instances: Any,
     seeds: Seeds,
-    bound: bool,
+    selection: bool,
     settings: dict[str, Any],
-) -> Study:
-    """The study behind `obenv.benchmark`, which explains the arguments."""
+) -> list[Case]:
+    """What `obenv.benchmark` plays, which explains the arguments."""
+    seeds_of = selection_seeds if selection else reporting_seeds
     if suite is not None:
         fixed = [key for key, value in {"scenario": scenario, "instance": instances}.items() if value is not None]
         fixed += [key for key, value in settings.items() if (key, value) != ("settle", True)]
         if fixed:
             raise InputError(f"a suite's cases are fixed, so leave out {', '.join(fixed)}; or use --scenario NAME")
-        return suite_study(agents, suite, cases, seeds, bound)
+        found = find_suite(suite)
+        return _suite_cases(found, cases, seeds_of(seeds, found.seeds))
     if cases is not None:
         raise InputError("--cases chooses among a suite's cases, so it needs --suite")
-    seed_list = reporting_seeds(seeds, range(20) if instances is None else [0])
+    seed_list = seeds_of(seeds, range(20) if instances is None else [0])
     varied = {key: _counts(settings[key]) for key in ("docks", "orders") if _counts(settings.get(key))}
     chosen = []
     for counts in product(*varied.values()):
         sizes = dict(zip(varied, counts, strict=True))
         sources = named_sources(scenario, instances, settings | sizes)
         chosen += [_case(name, source, sizes, len(sources), seed_list) for name, source in sources.items()]
-    return Study("benchmark", agents_of(agents), chosen, bound)
+    return chosen
 
 
 def _counts(value: Any) -> list[int]:

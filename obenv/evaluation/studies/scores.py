@@ -1,32 +1,25 @@
-"""A suite's score: the geometric mean, over its cases, of cost as a multiple of A2's."""
+"""A suite's score: the geometric mean, over its cases, of cost as a multiple of the baseline's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from obenv.evaluation.studies.design import Row, Study
-from obenv.evaluation.studies.statistics import ALL_IN, REFERENCE_AGENT, Sample, Samples
+from obenv.evaluation.studies.design import BOUND_NAME, USUAL_BASELINE, Row, Study
+from obenv.evaluation.studies.statistics import Samples, marked
 from obenv.evaluation.studies.suite import find_suite
-from obenv.evaluation.studies.tables import (
-    ALL_IN_HEADER,
-    BLANK,
-    OUTCOME_HEADERS,
-    Table,
-    interval,
-    number,
-    outcome_cells,
-    share,
-)
 
-BOUND_NAME = "hindsight bound"
 RESAMPLES = 10_000
 MOST_DRAWS_AT_ONCE = 1_000_000
+
+# For each case, an agent's costs and the baseline's. Each is by seed, or by training run and then by seed.
+Costs = dict[str, tuple[ArrayLike, ArrayLike]]
 
 
 @dataclass(frozen=True)
 class Ratio:
-    """A cost as a multiple of A2's, and the ends of its 95% interval. One seed gives no interval."""
+    """A cost as a multiple of the baseline's, and the ends of its 95% interval. One seed gives no interval."""
 
     value: float
     low: float | None
@@ -35,11 +28,30 @@ class Ratio:
 
 @dataclass(frozen=True)
 class Score:
-    """An `agent`'s ratio `overall`, and in each of the `cases` by name."""
+    """How an agent's cost compares with the baseline's on a suite.
+
+    Attributes:
+        agent: Its name.
+        overall: The geometric mean of its ratios.
+        cases: Its ratio in each case, by name.
+        baseline: The name of the agent whose cost is 1.
+        runs: Where it is several training runs, each one's own score by name.
+        saw_future: Whether it copied the environment, which makes the score no fair result.
+        selection: Whether it was played on selection seeds, which are not for reporting.
+    """
 
     agent: str
     overall: Ratio
     cases: dict[str, Ratio]
+    baseline: str = USUAL_BASELINE
+    runs: dict[str, "Score"] = field(default_factory=dict)
+    saw_future: bool = False
+    selection: bool = False
+
+    @property
+    def label(self) -> str:
+        """The agent's name in a table or a chart."""
+        return marked(self.agent, self.saw_future)
 
     @property
     def worst_case(self) -> str:
@@ -51,32 +63,65 @@ class Score:
         """The highest ratio of any case."""
         return self.cases[self.worst_case].value
 
+    @property
+    def quartiles(self) -> list[float]:
+        """The lower quartile, the median and the upper quartile of the cases' ratios."""
+        return np.percentile([ratio.value for ratio in self.cases.values()], [25, 50, 75]).tolist()
+
     def row(self) -> Row:
-        """The score as a row of scores.csv."""
-        overall = {"score": self.overall.value, "low": self.overall.low, "high": self.overall.high}
-        worst = {"worst": self.worst, "worst_case": self.worst_case}
-        return {"agent": self.agent} | overall | worst | {name: ratio.value for name, ratio in self.cases.items()}
+        """The score as a row of scores.csv. Only what departs from the usual has a column."""
+        row = {"agent": self.agent, "score": self.overall.value, "low": self.overall.low, "high": self.overall.high}
+        row |= {"worst": self.worst, "worst_case": self.worst_case}
+        row |= {name: ratio.value for name, ratio in self.cases.items()}
+        marks = {
+            "baseline": self.baseline != USUAL_BASELINE and self.baseline,
+            "saw_future": int(self.saw_future),
+            "not_for_reporting": int(self.selection),
+        }
+        return row | {key: mark for key, mark in marks.items() if mark}
 
 
-def score(agent: str, costs: dict[str, tuple[list[float], list[float]]]) -> Score:
-    """The score of `agent`, from `costs`: for each case, its cost on each seed and A2's on the same seeds.
+def score(agent: str, costs: Costs, sampled: bool = False) -> Score:
+    """The score of `agent`, from its `costs` and the baseline's on the same seeds.
 
-    A case's ratio is that of the two mean costs. The intervals come from a stratified bootstrap: the cases stay
-    fixed, and each one's seeds are drawn again with replacement, the same for both agents.
+    A case's ratio is that of the two mean costs. The intervals come from a bootstrap. Each case's seeds are drawn
+    again with replacement, the same for both agents, and so are each agent's training runs, the same in all cases.
+    Cases that were `sampled` at random are drawn again themselves, each with its seeds.
     """
+    tables = {name: [np.atleast_2d(np.asarray(side, float)) for side in pair] for name, pair in costs.items()}
     random = np.random.default_rng(0)
+    shares = [_run_shares(random, len(side)) for side in next(iter(tables.values()))]
     cases = {}
     logs = []
-    for name, (ours, theirs) in costs.items():
-        pairs = np.array([ours, theirs])
-        blocks = np.array_split(np.arange(RESAMPLES), 1 + RESAMPLES * len(ours) // MOST_DRAWS_AT_ONCE)
-        sums = [pairs[:, random.integers(len(ours), size=(len(block), len(ours)))].sum(axis=2) for block in blocks]
-        ratios = np.divide(*np.concatenate(sums, axis=1))
-        cases[name] = _ratio(sum(ours) / sum(theirs), ratios if len(ours) > 1 else None)
-        logs.append(np.log(ratios))
-    several_seeds = all(ratio.low is not None for ratio in cases.values())
+    for name, sides in tables.items():
+        seeds = sides[0].shape[1]
+        ratios = _resampled_ratios(random, sides, shares)
+        cases[name] = _ratio(float(sides[0].mean() / sides[1].mean()), ratios if seeds > 1 else None)
+        logs.append(np.log((shares[0] @ sides[0].sum(1)) / (shares[1] @ sides[1].sum(1)) if sampled else ratios))
+    drawn = np.array(logs)
+    if sampled:
+        drawn = np.take_along_axis(drawn, random.integers(len(drawn), size=drawn.shape), axis=0)
+    varies = len(cases) > 1 if sampled else all(ratio.low is not None for ratio in cases.values())
     overall = geometric_mean(ratio.value for ratio in cases.values())
-    return Score(agent, _ratio(overall, np.exp(np.mean(logs, axis=0)) if several_seeds else None), cases)
+    return Score(agent, _ratio(overall, np.exp(drawn.mean(axis=0)) if varies else None), cases)
+
+
+def _run_shares(random: np.random.Generator, runs: int) -> np.ndarray:
+    """The weight of each run in each resample."""
+    return random.multinomial(runs, np.full(runs, 1 / runs), RESAMPLES) / runs
+
+
+def _resampled_ratios(random: np.random.Generator, sides: list[np.ndarray], shares: list[np.ndarray]) -> np.ndarray:
+    seeds = sides[0].shape[1]
+    ratios = []
+    for block in np.array_split(np.arange(RESAMPLES), 1 + RESAMPLES * seeds // MOST_DRAWS_AT_ONCE):
+        drawn = random.integers(seeds, size=(len(block), seeds))
+        ours, theirs = (
+            np.take_along_axis(share[block] @ side, drawn, axis=1).sum(axis=1)
+            for side, share in zip(sides, shares, strict=True)
+        )
+        ratios.append(ours / theirs)
+    return np.concatenate(ratios)
 
 
 def _ratio(value: float, resampled: np.ndarray | None) -> Ratio:
@@ -88,84 +133,51 @@ def _ratio(value: float, resampled: np.ndarray | None) -> Ratio:
 
 def scores_of(study: Study, samples: Samples) -> dict[str, Score]:
     """The scores in the `samples` of `study`, best first, then the bound's. A failed episode forfeits the score."""
+    sampled = find_suite(str(study.suite)).sampled
+    theirs = _costs(study, samples, study.baseline, "cost_per_order")
+    if theirs is None:
+        return {}
 
-    def scored(name: str, agent: str, column: str) -> Score | None:
-        costs = {}
-        for case in study.cases:
-            ours = _column(samples, case.name, agent, column)
-            theirs = _column(samples, case.name, REFERENCE_AGENT, "cost_per_order")
-            if not len(ours) == len(theirs) == len(case.seeds):
-                return None
-            costs[case.name] = (ours, theirs)
-        return score(name, costs)
+    def scored(name: str, ours: np.ndarray, against: np.ndarray = theirs) -> Score:
+        costs: Costs = {case.name: (ours[at], against[at]) for at, case in enumerate(study.cases)}
+        return replace(score(name, costs, sampled), baseline=study.baseline, selection=study.selection)
 
-    agents = [each for agent in study.agents if (each := scored(agent.name, agent.name, "cost_per_order"))]
-    bound = scored(BOUND_NAME, REFERENCE_AGENT, "hindsight_bound")
-    return {each.agent: each for each in (*sorted(agents, key=lambda each: each.overall.value), bound) if each}
-
-
-def _column(samples: Samples, case: str, agent: str, column: str) -> list[float]:
-    sample = samples.get(case, {}).get(agent)
-    return [row[column] for row in sample.rows if row[column]] if sample else []
-
-
-def multiple(value: float) -> str:
-    """The ratio `value`, with no more digits than mean something."""
-    return format(value, ".3f" if value < 10 else ",.1f" if value < 100 else ",.0f")
-
-
-def span(ratio: Ratio) -> str:
-    """The interval of `ratio`."""
-    if ratio.low is None or ratio.high is None or ratio.low == ratio.high == 1:
-        return BLANK
-    return f"{multiple(ratio.low)} to {multiple(ratio.high)}"
+    found = []
+    for name, runs in study.runs.items():
+        ours = _costs(study, samples, name, "cost_per_order")
+        if ours is None:
+            continue
+        # The baseline is 1 whichever of its runs are drawn.
+        whole = scored(name, ours[:, :1], ours[:, :1]) if name == study.baseline else scored(name, ours)
+        saw_future = any(agents[name].saw_future for agents in samples.values())
+        mean = theirs.mean(axis=1, keepdims=True)
+        alone = {run: scored(name, ours[:, [at]], mean) for at, run in enumerate(runs) if run}
+        alone = {run: replace(each, saw_future=saw_future) for run, each in alone.items()}
+        found.append(replace(whole, runs=alone, saw_future=saw_future))
+    found.sort(key=lambda each: each.overall.value)
+    if (bounds := _costs(study, samples, study.baseline, "hindsight_bound")) is not None:
+        found.append(scored(BOUND_NAME, bounds[:, :1]))
+    return {each.agent: each for each in found}
 
 
-def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Table:
-    """The `scores` of the suite `study`, each beside its worst case and a summary of its `samples`."""
+def _costs(study: Study, samples: Samples, agent: str, column: str) -> np.ndarray | None:
+    """By case, run and seed. None unless every one is there, and above zero."""
+    found = {
+        (row["case"], row.get("run", ""), row["seed"]): row[column]
+        for agents in samples.values()
+        if agent in agents
+        for row in agents[agent].rows
+    }
+    runs = study.runs[agent]
+    costs = np.array(
+        [[[found.get((case.name, run, seed)) or 0 for seed in case.seeds] for run in runs] for case in study.cases]
+    )
+    return costs if costs.all() else None
+
+
+def score_rows(scores: dict[str, Score]) -> list[Row]:
+    """The rows of scores.csv: each of `scores`, followed by those of its training runs."""
     rows = []
-    for name, each in scores.items():
-        worst = BLANK if name in (REFERENCE_AGENT, BOUND_NAME) else f"{multiple(each.worst)} ({each.worst_case})"
-        summary = [BLANK] * 4 if name == BOUND_NAME else _summary([agents[name] for agents in samples.values()])
-        rows.append([name, multiple(each.overall.value), span(each.overall), worst, *summary])
-    unscored = [agent.name for agent in study.agents if agent.name not in scores]
-    rows += [[name, *[BLANK] * 7] for name in unscored]
-    suite = find_suite(str(study.suite))
-    seeds = study.cases[0].seeds
-    notes = [
-        "The score is the geometric mean, over the cases, of cost per order as a multiple of A2's. Lower is better.",
-        "Costs are geometric means over the cases; orders on time and unshipped are means.",
-    ]
-    if len(study.cases) != len(suite.cases) or set(seeds) != set(suite.seeds):
-        notes.append(f"These are not the suite's own {len(suite.cases)} cases and {len(suite.seeds)} seeds.")
-    if unscored:
-        notes.append(f"No score for {', '.join(unscored)}: it needs every episode, of the agent and of A2.")
-    title = f"Suite {suite.name}: {_count(len(study.cases), 'case')}, {_count(len(seeds), 'seed')} each"
-    headers = ["Agent", "Score", "95% interval", "Worst case", "Cost per order", *OUTCOME_HEADERS]
-    return Table(title, headers, rows, "\n".join(notes))
-
-
-def _summary(cases: list[Sample]) -> list[str]:
-    shares = [sample.on_time for sample in cases if sample.on_time is not None]
-    return [
-        number(geometric_mean(sample.estimate().mean for sample in cases)),
-        number(geometric_mean(sample.estimate("total_cost").mean for sample in cases), ",.0f"),
-        share(float(np.mean(shares)) if shares else None),
-        number(float(np.mean([sample.estimate("unshipped").mean for sample in cases]))),
-    ]
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def case_table(samples: Samples, scores: dict[str, Score]) -> Table:
-    """The `samples` of each agent in each of a suite's cases, with its ratio from `scores`."""
-    rows = []
-    for case, agents in samples.items():
-        for name, sample in agents.items():
-            ratio = multiple(scores[name].cases[case].value) if name in scores else BLANK
-            all_in = interval(sample.estimate(ALL_IN) if sample.has_standing_costs else None)
-            rows.append([case, name, ratio, interval(sample.estimate()), all_in, *outcome_cells(sample)])
-    headers = ["Case", "Agent", "Multiple of A2's", "Cost per order", ALL_IN_HEADER, *OUTCOME_HEADERS]
-    return Table("Each case", headers, rows).without_blank_columns()
+    for each in scores.values():
+        rows += [each.row(), *(alone.row() | {"run": run} for run, alone in each.runs.items())]
+    return rows

@@ -1,4 +1,4 @@
-"""The results of A1, A2 and the bounds on a suite, which come with obenv because they are slow to make."""
+"""The results on a suite that come with obenv because they are slow to make."""
 
 import json
 from dataclasses import dataclass, field
@@ -6,16 +6,8 @@ from pathlib import Path
 
 from obenv.evaluation.fingerprints import code_digest
 from obenv.evaluation.loading.registry import find_agent
-from obenv.evaluation.studies.design import Case
-from obenv.evaluation.studies.jobs import (
-    BOUND_MODULES,
-    BOUNDS,
-    Job,
-    Result,
-    compute_bounds,
-    play_checked,
-    same_result,
-)
+from obenv.evaluation.studies.design import BOUNDS, Case
+from obenv.evaluation.studies.jobs import BOUND_MODULES, Job, Result, compute_bounds, play_checked, same_result
 from obenv.evaluation.studies.suite import Suite
 from obenv.evaluation.studies.tasks import Failure, attempt
 from obenv.files.provenance import solver_build
@@ -24,10 +16,6 @@ from obenv.files.text import naming, read_json, write_whole
 
 FOLDER = Path(__file__).parent / "references"
 FORMAT = "obenv-references"
-SUBJECTS = ("a2", BOUNDS, "a1")
-
-# Cheap episodes, replayed before shipped results are used with other code than made them.
-SPOT_CHECKS = (("tiny", 0), ("sparse", 1), ("express", 2))
 
 
 def current_code(subject: str) -> str:
@@ -38,8 +26,8 @@ def current_code(subject: str) -> str:
 def make_result(subject: str, case: Case, seed: int) -> Result:
     """The result of `subject` on `case` and `seed`, made afresh. It has no timing, which would be one machine's."""
     if subject == BOUNDS:
-        return compute_bounds(case.source, seed)
-    return play_checked(find_agent(subject), case.source, seed) | {"seconds": None}
+        return compute_bounds(case.source_for(seed), seed)
+    return play_checked(find_agent(subject), case.source_for(seed), seed) | {"seconds": None}
 
 
 @dataclass
@@ -113,10 +101,11 @@ def adopt_shipped(suite: Suite, subject: str, jobs: list[Job]) -> str | None:
     if shipped.made_with != solver_build():
         elsewhere = f". They were made with {shipped.made_with}, and your {solver_build()} may find other solutions"
     if shipped.code != current_code(subject):
-        if not all(shipped.replays(name, seed) for name, seed in SPOT_CHECKS):
+        if not all(shipped.replays(name, seed) for name, seed in suite.spot_checks):
             afresh = "so all are made afresh, and scores may differ from published ones"
             return f"{subject}: no longer gives the suite's shipped results, {afresh}{elsewhere}"
-        checked = f"; its code has changed since, but {len(SPOT_CHECKS)} replayed the same (--fresh plays them all)"
+        count = len(suite.spot_checks)
+        checked = f"; its code has changed since, but {count} replayed the same (--fresh plays them all)"
     for job in served:
         job.result = shipped.results[job.case.name, job.seed]
     return f"{subject}: reused {len(served)} results that ship with the suite{checked}{elsewhere}"

@@ -3,15 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from obenv.evaluation.studies.design import Results, Row, Study
+from obenv.evaluation.studies.design import SAW_FUTURE, Results, Row, Study
 from obenv.problem.instance import Instance
 
-REFERENCE_AGENT = "a2"
 ALL_IN = "all_in_cost_per_order"
 
 
@@ -38,6 +37,11 @@ def estimate(samples: Iterable[tuple[object, float]]) -> Estimate:
     return Estimate(fmean(means), float(stdtrit(len(means) - 1, 0.975)) * stdev(means) / math.sqrt(len(means)))
 
 
+def marked(agent: str, saw_future: bool) -> str:
+    """The name `agent`, with a mark if it `saw_future`."""
+    return f"{agent} (saw the future)" if saw_future else agent
+
+
 @dataclass(frozen=True)
 class Difference:
     """One side's cost less the other's, over paired episodes, and how often it was the cheaper."""
@@ -48,7 +52,10 @@ class Difference:
 
 
 class Sample:
-    """The `rows` of one `agent` in one `group` of cases. `unit` is the column whose values are independent."""
+    """The `rows` of one `agent` in one `group` of cases. `unit` is the column whose values are independent.
+
+    Where the agent is several training runs, a margin joins that over the units with that over the runs.
+    """
 
     def __init__(self, group: str, agent: str, rows: list[Row], unit: str) -> None:
         self.group = group
@@ -58,7 +65,26 @@ class Sample:
 
     def estimate(self, column: str = "cost_per_order") -> Estimate:
         """The mean of `column`, with its interval."""
-        return estimate((row[self._unit], row[column]) for row in self.rows)
+        return _widened(estimate((row[self._unit], row[column]) for row in self.rows), [self], column)
+
+    @property
+    def runs(self) -> list["Sample"]:
+        """A sample for each training run, if there are several."""
+        names = dict.fromkeys(row.get("run") for row in self.rows)
+        if len(names) < 2:
+            return []
+        parts = ([row for row in self.rows if row["run"] == name] for name in names)
+        return [Sample(self.group, self.agent, rows, self._unit) for rows in parts]
+
+    @property
+    def saw_future(self) -> bool:
+        """Whether the agent copied the environment in any episode."""
+        return any(row.get(SAW_FUTURE) for row in self.rows)
+
+    @property
+    def label(self) -> str:
+        """The agent's name in a table or a chart."""
+        return marked(self.agent, self.saw_future)
 
     def mean(self, column: str) -> float | None:
         """The mean of `column`, or None where no row has it."""
@@ -88,17 +114,27 @@ class Sample:
         if not pairs:
             return None
         absolute = estimate((unit, cost - other_cost) for unit, cost, other_cost in pairs)
+        absolute = _widened(absolute, [self, other], column)
         base = estimate((unit, other_cost) for unit, _, other_cost in pairs).mean
         wins = fmean(cost < other_cost - 1e-9 for _, cost, other_cost in pairs)
         return Difference(absolute, absolute.scaled(1 / base) if base else None, wins)
 
     def _costs(self, other: "Sample", column: str) -> dict[tuple[object, int], tuple[object, float]]:
         cases = list(dict.fromkeys(row["case"] for row in self.rows))
-        costs = {}
+        by_run = defaultdict(list)
         for row in self.rows:
             case = row["case"] if self.group == other.group else cases.index(row["case"])
-            costs[case, row["seed"]] = (row[self._unit], row[column])
-        return costs
+            by_run[case, row["seed"], row[self._unit]].append(row[column])
+        return {(case, seed): (unit, fmean(costs)) for (case, seed, unit), costs in by_run.items()}
+
+
+def _widened(over_units: Estimate, samples: list[Sample], column: str) -> Estimate:
+    """With the luck of training, which is independent of the demand's, and between agents."""
+    if over_units.margin is None:
+        return over_units
+    by_run = [[run.estimate(column).mean for run in sample.runs] for sample in samples]
+    margins = [estimate(enumerate(means)).margin or 0 for means in by_run if means]
+    return replace(over_units, margin=math.hypot(over_units.margin, *margins))
 
 
 Samples = dict[str, dict[str, Sample]]
@@ -112,9 +148,9 @@ def samples_of(study: Study, results: Results) -> Samples:
         unit = (
             "case" if any(isinstance(case.source, Instance) for case in cases.values()) and len(cases) > 1 else "seed"
         )
-        for agent in study.agents:
-            if rows := [row for row in results.rows if row["agent"] == agent.name and row["case"] in cases]:
-                samples.setdefault(group, {})[agent.name] = Sample(group, agent.name, rows, unit)
+        for agent in study.runs:
+            if rows := [row for row in results.rows if row["agent"] == agent and row["case"] in cases]:
+                samples.setdefault(group, {})[agent] = Sample(group, agent, rows, unit)
     return samples
 
 

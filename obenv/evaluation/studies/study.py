@@ -10,11 +10,11 @@ import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import AgentSpec, require_playable
-from obenv.evaluation.studies.design import LATENESS, Case, Results, Row, Study
+from obenv.evaluation.studies.design import BOUNDS, LATENESS, SAW_FUTURE, Case, Results, Row, Study
 from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
-from obenv.evaluation.studies.jobs import BOUNDS, Job, require_room
+from obenv.evaluation.studies.jobs import Job, require_room
 from obenv.evaluation.studies.released import adopt_released
-from obenv.evaluation.studies.shipped import SUBJECTS, adopt_shipped, current_code
+from obenv.evaluation.studies.shipped import adopt_shipped, current_code
 from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.tasks import Failure, attempt
 from obenv.evaluation.studies.workers import run_tasks
@@ -42,9 +42,9 @@ class _Plan:
                 file = self._file(BOUNDS, source, version)
                 demand = bounds.setdefault(file, Job(case, seed, None, file, bounds_stamp, None, study.bound))
                 for agent in study.agents:
-                    name = f"{safe_file_name(agent.name)}_{safe_file_name(case.name)}_seed-{seed}.json"
-                    file = self._file("episode", agent.name, case.name, seed)
-                    stamp = folder.stamps[agent.name]
+                    name = f"{safe_file_name(agent.title)}_{safe_file_name(case.name)}_seed-{seed}.json"
+                    file = self._file("episode", agent.title, case.name, seed)
+                    stamp = folder.stamps[agent.title]
                     job = Job(case, seed, agent, file, stamp, folder.path / "runs" / name, records, study.lateness)
                     self._episodes.append((job, demand))
         self._bounds = list(bounds.values())
@@ -63,19 +63,19 @@ class _Plan:
             jobs = [job for job, _ in self._episodes if job.agent is agent]
             adopt_released(self._folder.path, agent, jobs)
             yield self._reuse_note(agent, jobs)
-            if suite is not None and agent.name in SUBJECTS and agent.sealed and not jobs[0].in_full:
+            if suite is not None and agent.name in suite.shipped and agent.sealed and not jobs[0].in_full:
                 yield adopt_shipped(suite, agent.name, jobs)
-        if suite is not None and self._study.bound:
+        if suite is not None and BOUNDS in suite.shipped and self._study.bound:
             yield adopt_shipped(suite, BOUNDS, self._bounds)
 
     def _reuse_note(self, agent: AgentSpec, jobs: list[Job]) -> str | None:
         reused = f"reused {sum(job.result is not None for job in jobs)} of its {len(jobs)} episodes"
         if any(job.result is not None for job in jobs):
             if agent.sealed:
-                return f"{agent.name}: {reused}, saved earlier by the same agent"
-            return f"{agent.name}: resumed an interrupted run and {reused}; if its files have changed, add --fresh"
-        if agent.name in self._folder.known_agents and not agent.sealed:
-            return f"{agent.name}: is played again, since obenv cannot tell whether your agent has changed"
+                return f"{agent.title}: {reused}, saved earlier by the same agent"
+            return f"{agent.title}: resumed an interrupted run and {reused}; if its files have changed, add --fresh"
+        if agent.title in self._folder.known_agents and not agent.sealed:
+            return f"{agent.title}: is played again, since obenv cannot tell whether your agent has changed"
         return None
 
     def report(self, results: Results) -> None:
@@ -89,11 +89,13 @@ class _Plan:
                 bound = bounds.get("bound") if self._study.bound else None
                 figures = dict(job.result)
                 if LATENESS in figures:
-                    results.lateness[job.agent.name, job.case.name, job.seed] = figures.pop(LATENESS)
+                    results.lateness[job.agent.title, job.case.name, job.seed] = figures.pop(LATENESS)
+                marks = {"run": job.agent.run, SAW_FUTURE: figures.pop(SAW_FUTURE, None)}
                 results.rows.append(
                     {"agent": job.agent.name, "docks": len(scenario.docks), "orders": orders, "seed": job.seed}
                     | {"lower_bound": bounds.get("lower_bound"), **figures, "hindsight_bound": bound}
                     | {"gap": job.result["cost_per_order"] / bound - 1 if bound else None, "case": job.case.name}
+                    | {key: mark for key, mark in marks.items() if mark}
                 )
 
 
@@ -136,7 +138,7 @@ def run_study(
     with lock_folder(folder):
         saved = StudyFolder(folder, study, fresh)
         for agent in study.agents:
-            note(agent.note and f"{agent.name}: {agent.note}")
+            note(agent.note and f"{agent.title}: {agent.note}")
         cases = study.cases
         done = 0
         changed = False
@@ -178,10 +180,10 @@ def run_study(
 def _run_jobs(jobs: list[Job], workers: int | None, ray: str | None) -> Generator[tuple[Job, Any], None, None]:
     """Yields each job with its result. An agent object stays in this process unless workers are asked for."""
     spread = ray is not None or (workers or 1) > 1
-    objects = {job.agent.name: job.agent for job in jobs if job.agent is not None and job.agent.in_memory}
+    objects = {job.agent.title: job.agent for job in jobs if job.agent is not None and job.agent.in_memory}
     staying = {name for name, agent in objects.items() if not spread or not _can_travel(agent)}
-    here = [job for job in jobs if job.agent is not None and job.agent.name in staying]
-    away = [job for job in jobs if job.agent is None or job.agent.name not in staying]
+    here = [job for job in jobs if job.agent is not None and job.agent.title in staying]
+    away = [job for job in jobs if job.agent is None or job.agent.title not in staying]
     if here and not spread and all(job.agent is None and not job.in_full for job in away):
         here = jobs  # the paper's bound alone is not worth starting a process for
         away = []

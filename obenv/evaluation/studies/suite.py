@@ -1,31 +1,59 @@
-"""Suites: fixed lists of named scenarios and seeds, on which anyone's results can be compared."""
+"""Suites: fixed lists of warehouses and seeds, on which anyone's results can be compared."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from obenv.agents.random_warehouses import random_scenario, random_warehouse
 from obenv.errors import InputError, suggest
-from obenv.evaluation.studies.design import Case
+from obenv.evaluation.studies.design import BOUNDS, Case
 from obenv.files.scenarios import NAMED_FOLDER, make_scenario
+from obenv.problem.seeds import SELECTION
+
+
+def named_case(name: str, seeds: list[int]) -> Case:
+    """The named scenario `name` on `seeds`. It is found by its path, so that no user's file can take its place."""
+    return Case(name, name, make_scenario(NAMED_FOLDER / f"{name}.toml"), seeds)
+
+
+def random_case(name: str, seeds: list[int]) -> Case:
+    """The random warehouse with the number `name`, on `seeds`.
+
+    Selection seeds play the warehouse at the same place among the selection numbers, so that this one stays unseen.
+    """
+    number = int(name) + (SELECTION.start if seeds[0] in SELECTION else 0)
+    return Case(str(number), str(number), random_scenario(number), seeds, partial(random_warehouse, number))
 
 
 @dataclass(frozen=True)
 class Suite:
-    """The named scenarios `cases`, each played on `seeds`. A published suite never changes; a change is a new name."""
+    """Cases that are each played on the same seeds. A published suite never changes; a change is a new name.
+
+    Attributes:
+        name: What `--suite` calls it.
+        cases: The names of its cases.
+        seeds: Its own seeds.
+        shipped: Whose results come with obenv: built-in agents by name, and "bounds".
+        spot_checks: Cheap cases and seeds, replayed before shipped results are used with other code than made them.
+        make_case: Makes a case from its name and its seeds.
+        sampled: Whether the cases were drawn at random. They are then summed up, and not shown one by one.
+    """
 
     name: str
     cases: tuple[str, ...]
     seeds: tuple[int, ...]
+    shipped: tuple[str, ...]
+    spot_checks: tuple[tuple[str, int], ...]
+    make_case: Callable[[str, list[int]], Case] = named_case
+    sampled: bool = False
 
     def select(self, names: Sequence[str] | None = None, seeds: Sequence[int] | None = None) -> list[Case]:
         """The cases called `names` on `seeds`. Either defaults to the suite's own."""
         for name in names or ():
             if name not in self.cases:
-                raise InputError(f"the suite {self.name} has no case {name!r}; {suggest(name, self.cases)}")
-        # By its path, so that a user's file called `city` cannot take the place of a case.
-        return [
-            Case(name, name, make_scenario(NAMED_FOLDER / f"{name}.toml"), list(seeds or self.seeds))
-            for name in (self.cases if names is None else names)
-        ]
+                known = f"it has {self.cases[0]} to {self.cases[-1]}" if self.sampled else suggest(name, self.cases)
+                raise InputError(f"the suite {self.name} has no case {name!r}; {known}")
+        return [self.make_case(name, list(seeds or self.seeds)) for name in (self.cases if names is None else names)]
 
 
 CORE = Suite(
@@ -46,8 +74,19 @@ CORE = Suite(
         "working-week",
     ),
     tuple(range(10)),
+    shipped=("a1", "a2", BOUNDS),
+    spot_checks=(("tiny", 0), ("sparse", 1), ("express", 2)),
 )
-SUITES = {CORE.name: CORE}
+UNSEEN = Suite(
+    "unseen",
+    tuple(map(str, range(800, 900))),
+    tuple(range(3)),
+    shipped=(),
+    spot_checks=(("801", 0), ("803", 1), ("806", 2)),
+    make_case=random_case,
+    sampled=True,
+)
+SUITES = {suite.name: suite for suite in (CORE, UNSEEN)}
 
 
 def find_suite(name: str) -> Suite:

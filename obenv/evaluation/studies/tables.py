@@ -1,14 +1,21 @@
-"""Tables of results, for the terminal, the report and Markdown alike."""
+"""Tables of results, for the terminal, the report, Markdown and LaTeX alike."""
 
+import re
 from dataclasses import dataclass, replace
 
-from obenv.evaluation.studies.statistics import ALL_IN, REFERENCE_AGENT, Difference, Estimate, Sample, ranked
+from obenv.errors import InputError, suggest
+from obenv.evaluation.studies.design import USUAL_BASELINE
+from obenv.evaluation.studies.statistics import ALL_IN, Difference, Estimate, Sample, ranked
 from obenv.files.tables import printable
 
 BLANK = "-"
 OUTCOME_HEADERS = ["Total cost", "On time", "Unshipped"]
 ALL_IN_HEADER = "All-in per order"
 ALL_IN_NOTE = "The all-in cost adds what own trucks and pickers cost by the day."
+NOT_FOR_REPORTING = "selection seeds, not for reporting"
+
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
+_LATEX |= {sign: f"\\{sign}" for sign in "&%$#_{}"} | {sign: f"${sign}$" for sign in "<>|"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,33 @@ class Table:
         notes = "".join(f"\n{markdown_text(line)}\n" for line in self.note.splitlines())
         return f"### {markdown_text(self.title)}\n\n{body}\n{notes}"
 
+    def latex(self) -> str:
+        """The table as a LaTeX float, with its title and note as the caption. It needs the package booktabs."""
+        header, *body = (" & ".join(map(_latex_text, line)) + r" \\" for line in (self.headers, *self.rows))
+        caption = _latex_text(" ".join([f"{self.title}.", *self.note.splitlines()]))
+        columns = "l" + "r" * (len(self.headers) - 1)
+        grid = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
+        lines = [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{caption}}}", *grid, r"\end{tabular}"]
+        return "\n".join([*lines, r"\end{table}", ""])
+
+    def only(self, *headers: str) -> "Table":
+        """The table with just the columns `headers`, in that order."""
+        for header in headers:
+            if header not in self.headers:
+                raise InputError(f"the table has no column {header!r}; {suggest(header, self.headers)}")
+        places = [self.headers.index(header) for header in headers]
+        return replace(self, headers=list(headers), rows=[[row[at] for at in places] for row in self.rows])
+
+
+def _latex_text(text: str) -> str:
+    escaped = "".join(_LATEX.get(sign, sign) for sign in printable(text))
+    return re.sub(r"^[\[*]", r"{\g<0>}", escaped)  # which would be read as a part of the line break before it
+
+
+def in_prose(agent: str) -> str:
+    """The name `agent` in a heading or a sentence."""
+    return "A2" if agent == USUAL_BASELINE else agent
+
 
 def markdown_text(text: str) -> str:
     """`text` such that it cannot break a Markdown table or open an HTML tag."""
@@ -81,10 +115,8 @@ def change(difference: Difference | None) -> str:
     return interval(difference.relative if difference else None, "+.1%")
 
 
-def versus_reference(sample: Sample, agents: dict[str, Sample]) -> Difference | None:
-    """`sample` against A2, if that is another of the `agents`."""
-    reference = agents.get(REFERENCE_AGENT)
-    return None if reference is None or reference is sample else sample.against(reference)
+def _versus(sample: Sample, baseline: Sample | None) -> Difference | None:
+    return None if baseline is None or baseline is sample else sample.against(baseline)
 
 
 def outcome_cells(sample: Sample) -> list[str]:
@@ -92,15 +124,17 @@ def outcome_cells(sample: Sample) -> list[str]:
     return [number(sample.mean("total_cost"), ",.0f"), share(sample.on_time), number(sample.mean("unshipped"))]
 
 
-def ranking(group: str, agents: dict[str, Sample]) -> Table:
-    """The `agents` of one `group` of cases, cheapest first."""
+def ranking(group: str, agents: dict[str, Sample], baseline: str) -> Table:
+    """The `agents` of one `group` of cases, cheapest first, each against the one called `baseline`."""
     rows = []
     for sample in ranked(agents):
-        difference = versus_reference(sample, agents)
+        difference = _versus(sample, agents.get(baseline))
         rows.append(
             [
-                sample.agent,
+                sample.label,
                 interval(sample.estimate()),
+                "; ".join(number(run.estimate().mean, price_format(sample.estimate().mean)) for run in sample.runs)
+                or BLANK,
                 change(difference),
                 number(difference.win_rate if difference else None, ".0%"),
                 interval(sample.estimate(ALL_IN) if sample.has_standing_costs else None),
@@ -110,20 +144,20 @@ def ranking(group: str, agents: dict[str, Sample]) -> Table:
                 number(sample.mean("seconds"), ".3f"),
             ]
         )
-    headers = ["Agent", "Cost per order", "Against A2", "Wins", ALL_IN_HEADER, *OUTCOME_HEADERS]
-    headers += ["Delayed", "Gap to bound", "Seconds"]
-    counts = " or ".join(map(str, sorted({len(sample.rows) for sample in agents.values()})))
+    headers = ["Agent", "Cost per order", "Each run", f"Against {in_prose(baseline)}", "Wins", ALL_IN_HEADER]
+    headers += [*OUTCOME_HEADERS, "Delayed", "Gap to bound", "Seconds"]
+    counts = " or ".join(map(str, sorted({len((sample.runs or [sample])[0].rows) for sample in agents.values()})))
     note = ALL_IN_NOTE if any(sample.has_standing_costs for sample in agents.values()) else ""
     return Table(f"{group}: {counts} episode{'s' * (counts != '1')} each", headers, rows, note).without_blank_columns()
 
 
-def operations(group: str, agents: dict[str, Sample]) -> Table:
-    """What makes up the cost of each of the `agents` in one `group` of cases."""
+def operations(group: str, agents: dict[str, Sample], baseline: str) -> Table:
+    """What makes up the cost of each of the `agents` in one `group` of cases, and its excess over `baseline`'s."""
     price = price_format(min(sample.estimate().mean for sample in agents.values()))
     rows = [
         [
-            sample.agent,
-            interval(difference.absolute if (difference := versus_reference(sample, agents)) else None, f"+{price}"),
+            sample.label,
+            interval(excess.absolute if (excess := _versus(sample, agents.get(baseline))) else None, f"+{price}"),
             number(sample.per_order("transport_cost") - sample.per_order("rental_cost"), price),
             number(sample.per_order("rental_cost"), price),
             number(sample.per_order("delay_cost"), price),
@@ -135,7 +169,15 @@ def operations(group: str, agents: dict[str, Sample]) -> Table:
         ]
         for sample in ranked(agents)
     ]
-    headers = ["Agent", "Cost less A2's", "Own trucks", "Rentals", "Delay", "Delivered", "Trucks rented"]
+    headers = [
+        "Agent",
+        f"Cost less {in_prose(baseline)}'s",
+        "Own trucks",
+        "Rentals",
+        "Delay",
+        "Delivered",
+        "Trucks rented",
+    ]
     headers += ["Truck fill", "Picker use", "Solves at limit"]
     return Table(
         f"{group}: where the cost comes from", headers, rows, "Costs are per delivered order; counts per episode."

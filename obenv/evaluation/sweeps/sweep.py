@@ -8,7 +8,8 @@ from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, write_tables
 from obenv.evaluation.studies.cautions import cautions
 from obenv.evaluation.studies.design import Case, Results, Study
-from obenv.evaluation.studies.planning import Agents, Seeds, agents_of
+from obenv.evaluation.studies.planning import Seeds
+from obenv.evaluation.studies.roster import Agents, agents_of
 from obenv.evaluation.sweeps.answers import Adviser, choice_json
 from obenv.evaluation.sweeps.grid import Grid
 from obenv.evaluation.sweeps.search import Search
@@ -55,7 +56,7 @@ class Sweep:
         comparison = Comparison(results.rows, [], {}, warnings, results.failures, results.notes)
         if not trials:
             return comparison
-        adviser = Adviser(self._grid, several_agents=len(self.study.agents) > 1)
+        adviser = Adviser(self._grid, several_agents=len(self.study.runs) > 1)
         rankings = [Ranking(group, self._target or 0) for group in by_volume(trials).values()]
         answers = [adviser.answer(ranking) for ranking in rankings]
         tables = [sweep_table(self._grid.keys, trials, with_verdicts=self._target is None)]

@@ -56,12 +56,12 @@ def sweep_table(keys: list[str], trials: list[Trial], with_verdicts: bool) -> Ta
     equal_runs = len({trial.runs for trial in trials}) == 1
     rows = []
     notes = [f"{ALL_IN_NOTE} Rows are compared by it."] if standing else []
-    for agent, steps in by_agent(trials).items():
+    for steps in by_agent(trials).values():
         for before, trial in zip([None, *steps], steps, strict=False):
             sample = trial.sample
             rows.append(
                 [
-                    agent,
+                    sample.label,
                     *(trial.choice.labels.get(key, BLANK) for key in columns),
                     interval(sample.estimate()),
                     interval(sample.estimate(ALL_IN) if standing else None),

@@ -7,7 +7,7 @@ from functools import cached_property
 from scipy.special import stdtr, stdtrit
 
 from obenv.evaluation.lateness import Counts, Lateness
-from obenv.evaluation.studies.design import Results, Row, Study
+from obenv.evaluation.studies.design import Results, Row, Study, player_of
 from obenv.evaluation.studies.statistics import ALL_IN, Estimate, Sample, samples_of
 from obenv.evaluation.sweeps.grid import Choice, Grid
 
@@ -72,7 +72,7 @@ def trials_of(grid: Grid, choices: list[Choice], study: Study, results: Results,
     for choice in choices:
         price_of = dict(zip((case.name for case in grid.cases(choice, ())), prices, strict=True))
         for sample in samples.get(choice.name, {}).values():
-            counts = [results.lateness.get((row["agent"], row["case"], row["seed"])) for row in sample.rows]
+            counts = [results.lateness.get((player_of(row), row["case"], row["seed"])) for row in sample.rows]
             rows = [row | {"on_time": 1 - row["delayed"] / max(1, row["due_orders"])} for row in sample.rows]
             if at_own_price and (choice.repriced or grid.varies_delay_price):
                 rows = [_at_price(row, price_of[row["case"]]) for row in rows]
