@@ -17,7 +17,7 @@ from packaging.version import Version
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / ".venv" / "lowest"
-EXTRAS = ("train", "ray", "pettingzoo")
+EXTRAS = ("train", "ray", "parquet", "pettingzoo")
 COMPANIONS = ("pydantic-core==2.27.0", "six==1.17.0")  # what the lowest pydantic and dateutil need
 TESTS = (
     "tests/envs/test_api.py",
@@ -25,6 +25,7 @@ TESTS = (
     "tests/agents/test_raw_training.py",
     "tests/cli/test_commands.py",
     "tests/files/test_logs.py",
+    "tests/files/test_log_formats.py",
 )
 
 

@@ -10,6 +10,7 @@ import typer
 
 from obenv.cli.log_options import LogReading, Logs, reads_logs
 from obenv.cli.output import show
+from obenv.errors import InputError
 
 if TYPE_CHECKING:
     from obenv.files.logs.importer import Imported
@@ -39,6 +40,8 @@ def import_log(
     from obenv.problem.feasibility import warn_if_hopeless
 
     protect_inputs([out], [*logs, *reading.inputs])
+    if reading.save_mapping and reading.save_mapping.resolve() == out.resolve():
+        raise InputError("--out and --save-mapping name the same file; give each its own")
     if settle is None:
         in_file = reading.scenario_file is None or scenario_table(reading.scenario_file).get("settle", True)
         settle = make_scenario(settle=reading.options.settings.get("settle", in_file)).settle

@@ -25,11 +25,14 @@ if TYPE_CHECKING:
     from obenv.files.logs.options import ImportOptions
 
 Logs = Annotated[
-    list[Path], typer.Argument(metavar="LOG...", help="CSV, TSV or xlsx files, or .gz or .zip files of them.")
+    list[Path],
+    typer.Argument(metavar="LOG...", help="CSV, TSV, xlsx, Parquet or JSON lines files, or .gz or .zip files of them."),
 ]
 _ROLES = (
-    "Roles: order, time, date, sku, product, quantity, zone, aisle, depth, bin, dock, due, due_time, status, "
-    "line_status, cancelled, ships, channel, picked, shipped."
+    "A heading, a position from 1, or several joined by +; nothing ignores the role. Roles: order, time, date, sku, "
+    "product, items, quantity, zone, aisle, depth, bin, dock, due, due_time, status, line_status, ship_status, "
+    "cancelled, cancelled_quantity, ships, kind, no_pick, parent, line, channel, picked, picked_quantity, shipped, "
+    "shipped_quantity."
 )
 
 
@@ -41,14 +44,20 @@ class LogReading:
         options: For `import_logs` or `open_orders`. `--scenario`, `--set` and `--seed` are among them.
         scenario_file: The value of `--scenario`.
         inputs: The files that the options name, which no output may overwrite.
+        save_mapping: The value of `--save-mapping`.
     """
 
     options: "ImportOptions"
     scenario_file: Path | None
     inputs: list[Path]
+    save_mapping: Path | None = None
 
     def conclude(self, account: "Account") -> None:
-        """Call this with the log's `account` before showing anything else. It shows what looks wrong."""
+        """Call this with the log's `account` before showing anything. It saves the mapping, and shows the warnings."""
+        from obenv.files.logs.mapping import save_mapping
+
+        if self.save_mapping is not None:
+            save_mapping(self.save_mapping, self.options, account)
         for warning in account.warnings:
             show(f"Warning: {warning}")
 
@@ -57,6 +66,18 @@ def _log_reading(
     scenario: options.ScenarioFile = None,
     settings: options.Settings = None,
     columns: Annotated[list[str] | None, typer.Option("--column", metavar="ROLE=HEADING", help=_ROLES)] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="HEADING=VALUE", help="Keep only these rows; or != to drop them, > or <. May be repeated."
+        ),
+    ] = None,
+    mapping: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Read the log as this file says; other options win.")
+    ] = None,
+    save_mapping: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Write how the log was read, for --mapping.")
+    ] = None,
     locations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of each SKU's bin, or zone, aisle and depth.")
     ] = None,
@@ -78,6 +99,7 @@ def _log_reading(
     pick_units: Annotated[bool, typer.Option("--pick-units", help="One pick a unit, and not one a line.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="Fixes what is filled in.")] = 0,
 ) -> LogReading:
+    from obenv.files.logs.mapping import with_mapping
     from obenv.files.logs.options import ImportOptions
     from obenv.files.scenarios import make_scenario
 
@@ -95,8 +117,13 @@ def _log_reading(
         bin_pattern=bin_pattern,
         keep_status=keep_status or (),
         drop_status=drop_status or (),
+        where=where or (),
     )
-    return LogReading(choices, scenario, [path for path in (scenario, locations) if path])
+    if mapping is not None:
+        choices = with_mapping(choices, mapping)
+    return LogReading(
+        choices, scenario, [Path(path) for path in (scenario, choices.locations, mapping) if path], save_mapping
+    )
 
 
 def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
@@ -107,7 +134,13 @@ def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_options(**given: Any) -> None:
-        reading = _log_reading(**{name: given.pop(name) for name in shared})
+        from obenv.files.text import protect_inputs
+
+        chosen = {name: given.pop(name) for name in shared}
+        reading = _log_reading(**chosen)
+        paths = [each for value in given.values() for each in (value if isinstance(value, list) else [value])]
+        others = [*(each for each in paths if isinstance(each, Path)), chosen["scenario"], reading.options.locations]
+        protect_inputs([reading.save_mapping], others)
         command(**given, reading=reading)
 
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -2,14 +2,12 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from obenv.errors import InputError, suggest
-from obenv.files.text import FilePath, naming, read_text, require_format
-from obenv.problem import limits
+from obenv.files.text import FilePath, naming, read_toml
 from obenv.problem.overrides import override, parse_scenario
 from obenv.problem.scenario import Scenario
 
@@ -72,11 +70,4 @@ def scenario_table(name: FilePath) -> dict[str, Any]:
     """The keys of the TOML file or named scenario `name`, not yet checked."""
     path = scenario_file(name)
     with naming(path):
-        text = read_text(path, limits.SCENARIO_BYTES)
-        try:
-            data = tomllib.loads(_quote_clock_times(text))
-        except (ValueError, RecursionError) as error:
-            raise InputError(f'not valid TOML: {error}; text and times go in plain quotes, as in "07:00"') from None
-        data = require_format({"format": "obenv-scenario", "version": 1, **data}, "obenv-scenario")
-        del data["format"], data["version"]
-        return data
+        return read_toml(path, "obenv-scenario", _quote_clock_times)

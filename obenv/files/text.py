@@ -3,9 +3,11 @@
 import codecs
 import json
 import os
+import re
 import stat
+import tomllib
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -22,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_KEY_PARTS = 32
+_LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_KEY_PARTS}}}""")
 
 
 @contextmanager
@@ -76,6 +80,25 @@ def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, A
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
     return require_format(data, format_name, version)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """The table that `text` spells. Parsing a dotted key takes the square of its length, so a long one is refused."""
+    if found := _LONG_KEY.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line} has a key with more than the limit of {_KEY_PARTS} parts")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f'not valid TOML: {error}; text and times go in plain quotes, as in "07:00"') from None
+
+
+def read_toml(path: FilePath, format_name: str, mend: Callable[[str], str] = str) -> dict[str, Any]:
+    """The keys of the TOML file at `path`, whose text `mend` may rewrite first. It need not state its format."""
+    data = parse_toml(mend(read_text(path, limits.SCENARIO_BYTES)))
+    data = require_format({"format": format_name, "version": 1, **data}, format_name)
+    del data["format"], data["version"]
+    return data
 
 
 def require_format(data: Any, format_name: str, version: int = 1) -> dict[str, Any]:

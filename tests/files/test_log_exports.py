@@ -83,7 +83,7 @@ def test_the_promised_date_is_the_due_date(cli, names):
 
 def test_the_summary_lists_what_was_not_used(cli):
     shown = run_import(cli, EXPORTS / "shopify.csv")
-    assert "Unused columns: Email, Paid at, Fulfillment Status," in shown.out
+    assert "Unused columns: Email, Paid at," in shown.out
     assert "1 needs no shipping" in shown.out
 
 

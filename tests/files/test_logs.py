@@ -200,7 +200,7 @@ def test_every_row_is_accounted_for(imported):
         "D,,x,1,",
         "E,soon,x,1,",
         "F,2026-03-02 08:00,,1,",
-        "G,2026-03-02 08:00,x,NaN,",
+        "G,2026-03-02 08:00,x,some,",
         "H,2026-03-03 08:00,x,1,",
         "I,2026-03-02 08:00,x,1,Cancelled",
     ]

@@ -1,10 +1,10 @@
 """How lists, numbers, values and an agent's options are written, on the command line and in Python alike."""
 
 import re
-import tomllib
 from typing import Any
 
 from obenv.errors import InputError
+from obenv.files.text import parse_toml
 
 MOST_NUMBERS = 100_000
 _PYTHON_WORDS = {"True": True, "False": False, "None": None}
@@ -56,8 +56,8 @@ def numbers(text: str, option: str) -> list[int]:
 def value_of(text: str) -> Any:
     """`text` as a TOML value, or else the text itself."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
+        return parse_toml(f"value = {text}")["value"]
+    except InputError:
         return text.strip()
 
 

@@ -60,3 +60,8 @@ def some(names: list[str], most: int = 5) -> str:
     """The first `most` of `names`, and how many more there are."""
     shown = ", ".join(name[:60] for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def quoted(argument: str) -> str:
+    """An `argument` as it is typed in a shell."""
+    return argument if re.fullmatch(r"[\w=+.-]+", argument) else f'"{argument}"'

@@ -1,4 +1,4 @@
-"""Recognising a log's columns by their headings. A role is what a column means to the import."""
+"""Finding the columns of a header that may play each role."""
 
 import re
 from collections.abc import Sequence
@@ -6,65 +6,11 @@ from typing import NamedTuple
 
 from obenv.errors import InputError, suggest
 from obenv.files.logs.cells import folded, plain
+from obenv.files.logs.headings import ROLES, ranks_by_words, without_unit
 from obenv.files.logs.systems import System, recognise
 
-# For each role, the usual headings as `plain` gives them. An earlier one wins over a later one.
-# One with a question mark often means something else, so `doubts.py` looks at its values first.
-HEADINGS = {
-    "order": "order orderid ordernumber orderno ordernr ordernum orderref orderreference salesorder invoiceno invoice "
-    "invoicenumber invoiceid auftrag auftragsnummer bestellnummer commande pedido ordername salesordernumber "
-    "salesorderid salesorderno incrementid auftragsnr bestellnr bestellung auftragsreferenz ordernummer ordreferentie "
-    "orderreferentie numerodecommande numerocommande ndecommande nodecommande ncommande referencedelacommande "
-    "referencecommande numerodepedido numerodelpedido numeropedido referenciadelpedido ordine numeroordine "
-    "riferimentoordine numerzamowienia nrzamowienia",
-    "time": "timestamp datetime orderdatetime ordertimestamp ordertime time createdat created? orderedat placedat "
-    "placed? ordered? arrival arrivaltime uhrzeit zeit heure hora entrytime? ora? tijd? godzina?",
-    "date": "orderdate invoicedate date createddate purchasedate bestelldatum datum fecha dateordered datecreated "
-    "dateplaced createdon creationdate documentdate postdate datecreatedgmt auftragsdatum belegdatum besteldatum "
-    "orderdatum datedecommande datedelacommande datecommande fechadepedido fechadelpedido fechapedido dataordine "
-    "datadopedido datazamowienia data?",
-    "sku": "sku skuid skucode itemsku productsku sellersku merchantsku variantsku stockcode productinternalreference "
-    "productiddefaultcode internalreference defaultcode productid productcode itemid? itemcode itemno? itemnumber? "
-    "articlenumber artikelnummer partnumber product item? article artikel material ean productnumber productno "
-    "materialnumber materialnummer articleno artikelnr partno productvariant producttemplate producttemplateid "
-    "productidid produkt produit producto produto prodotto articulo articolo codearticle codicearticolo barcode gtin "
-    "orderlinesdescription orderlinename",
-    "product": "productname itemname producttitle productidname artikelname produktname",
-    "quantity": "quantity qty orderqty quantityordered pcs pieces units? menge anzahl quantite cantidad itemquantity "
-    "itemqty productquantity productqty productuomqty orderquantity orderedquantity orderedqty qtyordered "
-    "linequantity bestellmenge auftragsmenge aantal hoeveelheid qte quantita quantidade ilosc antal quantityshipped "
-    "shippedquantity demand? ordered?",
-    "zone": "zone zoneid zonename pickzone pickingzone storagezone area? lagerzone lagerbereich zona",
-    "aisle": "aisle aisleid aisleno aislenumber alley alleynumber gang allee pasillo gasse corsia corredor",
-    "depth": "depth depthm depthmetres position? cellule? cell? bay? slot?",
-    "bin": "bin? bincode? binlocation? binid? binnumber? storagebin? location? locationcode? locationid? picklocation? "
-    "storagelocation? lagerplatz? lagerort? emplacement? ubicacion? ubicazione? locatie? slot? position? cell?",
-    "dock": "dock dockid dockname crossdock depot hub destination?",
-    "due": "due dueat duedate duedatetime dueinterval deliverydate deliverby deadline requesteddeliverydate? "
-    "promisedate? promiseddate? shipby? shipbydate? lieferdatum? liefertermin? wunschlieferdatum? datedelivraison? "
-    "fechadeentrega? datadiconsegna? datadeentrega? leverdatum?",
-    "due_time": "duetime? deliverytime? deliveryslot?",
-    "status": "status orderstatus orderstate bestellstatus auftragsstatus statut statutdelacommande estadodelpedido "
-    "statoordine statuszamowienia financialstatus paymentstatus fulfillmentstatus fulfilmentstatus state? etat? "
-    "estado? stato?",
-    "line_status": "linestatus itemstatus orderlinestatus orderitemstatus positionsstatus",
-    "cancelled": "cancelledat canceledat cancelledon canceledon cancelled canceled iscancelled iscanceled "
-    "cancellationdate? cancelationdate? canceldate? cancelleddate canceleddate datecancelled datecanceled "
-    "ordercancelled ordercanceled linecancelled linecanceled itemcancelled itemcanceled cancelledflag cancelflag "
-    "cancelreason cancellationreason reasonforrejection rejectionreason absagegrund storniert storniertam storno "
-    "stornodatum stornierungsdatum annule annulee annulele annuleele datedannulation dateannulation cancelado "
-    "canceladoel canceladoem anulado fechadecancelacion fechacancelacion fechadeanulacion datadecancelamento "
-    "datacancelamento annullato annullatoil dataannullamento datadiannullamento geannuleerd geannuleerdop "
-    "annuleringsdatum anulowano dataanulowania",
-    "ships": "requiresshipping",
-    "channel": "",
-    "picked": "picked pickedat pickedon ispicked datepicked pickeddate qtypicked pickedqty pickedquantity",
-    "shipped": "shipped shippedat shippedon isshipped dateshipped shippeddate shipdate fulfilledat dispatchedat",
-}
-_USUAL = {role: [(name.rstrip("?"), name.endswith("?")) for name in names.split()] for role, names in HEADINGS.items()}
-
 # Naming or ignoring the first role's column also stops the search for the others.
-_COMPANIONS = {"status": ("line_status",), "due": ("due_time",), "sku": ("product",), "aisle": ("bin",)}
+_COMPANIONS = {"status": ("line_status", "ship_status"), "due": ("due_time",), "aisle": ("bin",)}
 _LINE_ROLES = ("sku", "product", "quantity")
 _LINE_PREFIX = re.compile(
     r"(?:order.?lines?|operations|auftrags(?:zeilen|positionen)|lignes de (?:la )?commande|lineas del? (?:pedido|"
@@ -73,17 +19,24 @@ _LINE_PREFIX = re.compile(
 
 
 class Candidate(NamedTuple):
-    """A column that may play a role: its place in the header, and whether its values must confirm the heading."""
+    """A column that may play a role.
 
-    position: int
-    doubtful: bool
+    Attributes:
+        positions: Its place in the header, or those of the columns that are joined to make it.
+        doubtful: Whether its values must confirm the heading.
+        loose: Whether only the words of its heading fit, and not the whole.
+    """
+
+    positions: tuple[int, ...]
+    doubtful: bool = False
+    loose: bool = False
 
 
-def check_roles(chosen: dict[str, str]) -> None:
-    """Refuses a key of `chosen`, the pairs given as `--column`, that is no role."""
+def check_roles(chosen: dict[str, str], where: str = "--column") -> None:
+    """Refuses a key of `chosen`, the headings by role that were given `where`, that is no role."""
     for role in chosen:
-        if role not in HEADINGS:
-            raise InputError(f"--column: unknown role {role!r}; {suggest(role, HEADINGS)}")
+        if role not in ROLES:
+            raise InputError(f"{where}: unknown role {role!r}; {suggest(role, ROLES)}")
 
 
 def system_of(header: Sequence[str]) -> System:
@@ -91,33 +44,76 @@ def system_of(header: Sequence[str]) -> System:
     return recognise({plain(cell) for cell in header})
 
 
+def locate(header: Sequence[str], name: str) -> tuple[int, ...]:
+    """The columns that the user means by `name`: a heading, a position from 1, or several of them joined by +."""
+    name = name.strip()
+    stripped = [cell.strip() for cell in header]
+    if name and name in stripped:
+        return (stripped.index(name),)
+    parts = [locate(header, part) for part in name.split("+")] if "+" in name else []
+    if parts and all(parts):
+        return sum(parts, ())
+    for spellings in (header, map(without_unit, header)):
+        if plain(name) in (positions := _positions([plain(cell) for cell in spellings])):
+            return (positions[plain(name)],)
+    return (int(name) - 1,) if is_position(name) and 0 < int(name) <= len(header) else ()
+
+
+def is_position(name: str) -> bool:
+    """Whether the user's `name` for a column is a number, or several joined by +."""
+    return bool(re.fullmatch(r"[0-9]{1,5}(\s*\+\s*[0-9]{1,5})*", name.strip()))
+
+
+def name_of(header: Sequence[str], positions: Sequence[int]) -> str:
+    """What `locate` takes to mean these `positions`: their headings, or their numbers where those are unclear."""
+    headings = [header[at].strip() for at in positions]
+    for names in (headings, [str(at + 1) for at in positions]):
+        if locate(header, "+".join(names)) == tuple(positions):
+            break
+    return "+".join(names)
+
+
 def find_columns(header: Sequence[str], chosen: dict[str, str]) -> dict[str, list[Candidate]]:
     """The columns that may play each role, the likeliest first.
 
     Args:
         header: The table's headings.
-        chosen: Headings by role, which the user named outright. An empty name leaves the role out.
+        chosen: Columns by role, which the user named outright. An empty name leaves the role out.
     """
     system = system_of(header)
+    found = {role: [Candidate(at)] for role, name in chosen.items() if name and (at := locate(header, name))}
+    taken = {position for candidates in found.values() for position in candidates[0].positions}
     exact = _positions([plain(cell) for cell in header])
-    found = {role: [Candidate(exact[plain(name)], False)] for role, name in chosen.items() if plain(name) in exact}
-    taken = {candidates[0].position for candidates in found.values()}
     of_lines = _positions([_without_line_prefix(cell) for cell in header])
-    bare = _positions([plain(re.sub(r"[(\[][^()\[\]]{2,40}[)\]]\s*$", "", cell)) for cell in header])
+    bare = _positions([plain(without_unit(cell)) for cell in header])
+    by_words = {at: ranks for at, cell in enumerate(header) if (ranks := ranks_by_words(cell))}
     closed = {*chosen, *(other for role in chosen for other in _COMPANIONS.get(role, ()))}
+    closed |= {"product"} if chosen.get("sku") == "" else set()
     misleading = system.misleading.split()
-    for role, usual in _USUAL.items():
-        names = [(name, False) for name in system.headings.get(role, "").split()]
-        names += [(name, doubtful) for name, doubtful in usual if name not in misleading]
-        candidates = [Candidate(exact[name], doubtful) for name, doubtful in names if name in exact]
-        if role in _LINE_ROLES:
-            candidates = [Candidate(of_lines[name], False) for name, _ in names if name in of_lines] + candidates
-        if role not in ("order", "depth"):  # "Order (total)" is no order number, and "Depth (cm)" not in metres
-            candidates += [Candidate(bare[name], True) for name, _ in names if name in bare and name not in exact]
-        candidates = [each for each in candidates if each.position not in taken]
-        if candidates and role not in closed:
-            found[role] = candidates
-    return {role: found[role] for role in HEADINGS if role in found}
+    for name, role in ROLES.items():
+        own = system.headings.get(name, "").split()
+        known = {heading: entry for heading, entry in role.whole.items() if heading not in misleading}
+        known |= {heading: (at - len(own), False) for at, heading in enumerate(own)}
+        ranked = [(1, known[each][0], Candidate((at,), known[each][1])) for each, at in exact.items() if each in known]
+        if name in _LINE_ROLES:
+            ranked += [(0, known[each][0], Candidate((at,))) for each, at in of_lines.items() if each in known]
+        if name not in ("order", "depth"):  # "Order (total)" is no order number, and "Depth (cm)" not in metres
+            unitless = {each: at for each, at in bare.items() if each in known and each not in exact}
+            ranked += [(2, known[each][0], Candidate((at,), True)) for each, at in unitless.items()]
+        last_whole = max((rank for rank, _ in role.whole.values()), default=-1)
+        for at, ranks in by_words.items():
+            if name in ranks:
+                ranked.append((1 if ranks[name] < last_whole else 3, ranks[name], Candidate((at,), True, True)))
+        candidates = [each for *_, each in sorted(ranked) if taken.isdisjoint(each.positions)]
+        if candidates and name not in closed and (not role.beside or role.beside in found):
+            found[name] = candidates
+    return {role: found[role] for role in ROLES if role in found}
+
+
+def known_columns(row: Sequence[str], chosen: dict[str, str]) -> set[tuple[int, ...]]:
+    """The best column for each role if `row` were the header. Any row has a position, so those `chosen` are ignored."""
+    by_heading = {role: name for role, name in chosen.items() if name and not is_position(name)}
+    return {candidates[0].positions for candidates in find_columns(row[:1000], by_heading).values()}
 
 
 def _positions(names: list[str]) -> dict[str, int]:

@@ -8,6 +8,8 @@ import numpy as np
 from obenv.files.logs.bins import usual_pattern
 from obenv.files.logs.cells import NO_VALUE, number, whole
 from obenv.files.logs.dates import is_moment
+from obenv.files.logs.headings import mentions, ranks_by_words
+from obenv.files.logs.kinds import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
 from obenv.files.logs.lines import Column
 from obenv.files.logs.statuses import is_status, marks_cancellation
 from obenv.problem import limits
@@ -17,10 +19,12 @@ _MOST_LINE_NUMBERS = 10_000
 _LINE_STEPS = (1, 10, 100, 1000, 10_000)
 
 
-def objection(role: str, column: Column, order: Column) -> str | None:
-    """Why `column` cannot play `role`, or None if it can. `order` holds each line's order number."""
+def objection(role: str, column: Column, order: Column, heading: str) -> str | None:
+    """Why the `column` under `heading` cannot play `role`, or None if it can. `order` is each line's order number."""
     values = [value for value in column.values if value.casefold() not in NO_VALUE]
     sample = values[:: 1 + len(values) // _SAMPLE]
+    if not sample and role in ("cancelled", "no_pick", "parent", "picked", "shipped"):
+        return None  # nothing has come so far yet, though it may in the next export
     if not sample:
         return "is empty"
 
@@ -29,7 +33,7 @@ def objection(role: str, column: Column, order: Column) -> str | None:
 
     if role in ("sku", "depth") and _numbers_lines(column, order):
         return "numbers each order's lines"
-    if role in ("quantity", "depth") and not mostly(lambda value: not math.isnan(number(value))):
+    if (role == "depth" or role.endswith("quantity")) and not mostly(lambda value: not math.isnan(number(value))):
         return "holds no numbers"
     if role in ("time", "date", "due") and not mostly(is_moment):
         return "holds no dates or times"
@@ -41,11 +45,35 @@ def objection(role: str, column: Column, order: Column) -> str | None:
         return f"has more than {limits.ZONES} values"
     if role == "dock" and len(values) > limits.DOCKS:
         return f"has more than {limits.DOCKS} values"
-    if role == "status" and not any(map(is_status, sample)):
+    if role == "status" and not any(map(is_status, sample)) and not ranks_by_words(heading):
         return "holds no known status"
     if role == "cancelled" and len(order.values) > 2 and column.map(marks_cancellation, bool).all():
         return "has a date for every order"  # the day by which wholesale orders lapse
+    if role == "ships" and not mostly(lambda value: is_yes(value) or not marks_cancellation(value)):
+        return "holds no yes or no"
+    if role == "kind":
+        return _no_kinds(column, order)
+    if role == "no_pick":
+        flagged = column.map(is_flagged, bool)
+        if flagged.all() or (mentions(heading, "ship|delivery") and _fills_orders(flagged, order)):
+            return "describes whole orders"
     return None
+
+
+def _no_kinds(column: Column, order: Column) -> str | None:
+    """A column that says "Delivery" or "Pickup" tells how an order leaves, and not what its rows are."""
+    reasons = column.rewritten(no_pick_reason)
+    shipping = reasons.map(SHIPPING.__eq__, bool)
+    if not reasons.blank.any() or (_fills_orders(shipping, order) and not any(map(names_goods, column.values))):
+        return "describes whole orders"
+    return None
+
+
+def _fills_orders(marked: np.ndarray, order: Column) -> bool:
+    """Whether some lines are `marked`, and none of their orders has another line."""
+    above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
+    owner = order.codes[above]
+    return bool(marked.any()) and not np.isin(owner[marked], owner[~marked]).any()
 
 
 def _numbers_lines(column: Column, order: Column) -> bool:

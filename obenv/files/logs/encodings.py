@@ -6,6 +6,7 @@ from itertools import islice
 import charset_normalizer
 
 from obenv.errors import InputError
+from obenv.files.logs.formats import refuse_other_texts
 from obenv.files.text import decode_unicode
 
 SINGLE_BYTE = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
@@ -16,10 +17,17 @@ DOUBLE_BYTE = {
     "gb18030": ("gb2312", r".*"),
     "cp950": ("big5", r".*"),
 }
+_HIGH_AS_LETTER = bytes(range(128)) + b"x" * 128
 
 
-def decode_log(data: bytes, encoding: str | None) -> tuple[str, str | None]:
-    """The text in `data`, and the code page if that had to be guessed because no `encoding` is given."""
+def decode_log(data: bytes, encoding: str | None, code_page: str | None = None) -> tuple[str, str | None]:
+    """The text in `data`, and its code page if that was guessed.
+
+    Args:
+        data: A file's bytes.
+        encoding: The one to use, if the user named one.
+        code_page: The one to use if the text is not Unicode.
+    """
     if encoding is not None:
         try:
             return data.decode(encoding).lstrip("\ufeff"), None
@@ -27,6 +35,9 @@ def decode_log(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             raise InputError(f"cannot be read with --encoding {encoding}: {error}") from None
     if (text := decode_unicode(data)) is not None:
         return text, None
+    if code_page is not None:
+        return decode_log(data, code_page)
+    refuse_other_texts(data[:4000].translate(_HIGH_AS_LETTER).decode("ascii"))
     _refuse_damaged_utf8(data)
     for guess in _code_pages(data):
         try:

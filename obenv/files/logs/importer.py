@@ -136,7 +136,7 @@ class _Import:
         self._arrival[self._placed.drawn & dated & (self._arrival > moment - self._start)] = moment - self._start
         self._drop(self._arrival[lines["order"].codes] > np.round(moment - self._start, 4), "placed after --now")
         names = lines["order"].present()
-        if not lines.has(SHIPPED) and lines["stage"].blank.all():
+        if not lines.has(SHIPPED, "shipped_quantity") and lines["stage"].blank.all():
             self._account.note("no column says that an order is shipped, so all are open; --column shipped= names one")
         self._drop(reached(lines, self._times, SHIPPED, moment), "already shipped")
         shipped = sorted(set(names).difference(lines["order"].present()))
@@ -253,8 +253,9 @@ class _Import:
             "aisle": lines["aisle"].blank,
             "depth": lines["depth"].blank & lines["position"].blank,
         }
+        item = "order" if lines["sku"].blank.all() and lines["aisle"].blank.all() else "SKU"
         for role, drawn in lacking.items():
-            self._account.fill(f"the {role}", len(np.flatnonzero(np.bincount(lines["sku"].codes[drawn]))), "SKU")
+            self._account.fill(f"the {role}", np.count_nonzero(np.bincount(lines[item.lower()].codes[drawn])), item)
         sequence = np.lexsort(
             (lines["quantity"].codes, lines["sku"].codes, self._depth, self._aisle, self._zone, owner)
         )

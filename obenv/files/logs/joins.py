@@ -6,64 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.files.logs.cells import counted, folded, plain, some
-from obenv.files.logs.lines import Account, Column, Lines, aligned
-from obenv.files.logs.sheets import Sheet, named_here
+from obenv.files.logs.cells import counted, folded, some
+from obenv.files.logs.filters import LEFT_OUT
+from obenv.files.logs.lines import Column, Lines, aligned
+from obenv.files.logs.sheets import ITEM, WHEN
 from obenv.files.logs.statuses import CANCELLED
-from obenv.files.logs.tables import Table, read_table
+from obenv.files.logs.tables import Table
 
-ORDER = ("order",)
-WHEN = ("time", "date")
-ITEM = ("sku", "aisle", "bin", "product")
-NEEDS = (ORDER, WHEN, ITEM)
-_ORDER_FIELDS = (*WHEN, "dock", "due", "due_time")
-_PROGRESS = ("picked", "shipped", "stage")
-_ORDER_ROLES = (*ORDER, *_ORDER_FIELDS, "status", "cancelled", "channel", *_PROGRESS)
+ORDER_FIELDS = (*WHEN, "dock", "due", "due_time")
+PROGRESS = ("picked", "shipped", "stage")
 _TOTAL = re.compile(r"((grand|sub) ?)?(total|totals|totale|totaal|sum|summe|gesamt|gesamtsumme)\W*")
-
-
-def read_tables(sheets: Sequence[Sheet], chosen: dict[str, str], account: Account, any_bins: bool) -> list[Table]:
-    """Reads every table, and refuses one that is neither a whole log nor a part that the others complete.
-
-    Args:
-        sheets: The tables.
-        chosen: Headings by role. Each must be in some table; the other tables go by their usual headings.
-        account: Takes the rows that hold no line.
-        any_bins: As for `read_table`.
-    """
-    named = [named_here(sheet.header, chosen) for sheet in sheets]
-    nowhere = {role: name for role, name in chosen.items() if all(role not in each for each in named)}
-    tables = [
-        read_table(sheet, _with_own_key(sheet, sheets, here | nowhere), account, any_bins)
-        for sheet, here in zip(sheets, named, strict=True)
-    ]
-    any_items = any(table.lines.has(*ITEM) for table in tables)
-    dated_orders = any(table.lines.has(*WHEN) and not table.lines.has(*ITEM) for table in tables)
-    for table in tables:
-        if table.lines.has(*ITEM):
-            needs = [ORDER] if dated_orders else [ORDER, WHEN]
-        else:
-            needs = [ORDER] if any_items and table.lines.has(*_ORDER_ROLES[1:]) else [*NEEDS]
-        table.require([*needs, *([role] for role in nowhere)], chosen)
-        if not table.lines.has(*ITEM):
-            table.keep_only(_ORDER_ROLES)
-        table.report()
-    return tables
-
-
-def _with_own_key(sheet: Sheet, sheets: Sequence[Sheet], chosen: dict[str, str]) -> dict[str, str]:
-    """In a database's pair of tables, the lines' `order_id` refers to the orders' `id`."""
-    names = {plain(cell) for cell in sheet.header}
-    referred = len(sheets) == 2 and any("orderid" in map(plain, each.header) for each in sheets if each is not sheet)
-    if (
-        referred
-        and "id" in names
-        and "orderid" not in names
-        and "order" not in chosen
-        and sheet.missing([ITEM], chosen)
-    ):
-        return {**chosen, "order": "id"}
-    return chosen
 
 
 def continue_orders(lines: Lines) -> None:
@@ -82,6 +34,8 @@ def continue_orders(lines: Lines) -> None:
 
 def join(tables: Sequence[Table]) -> Lines:
     """The lines of all `tables`, each once, with the fields of its order from any table of orders."""
+    if not any(table.lines.has(*ITEM) for table in tables):
+        return _orders_alone(tables)
     lines = Lines.chained([table.lines for table in tables if table.lines.has(*ITEM)])
     share_order_fields(lines)
     _drop_overlap(lines)
@@ -93,9 +47,19 @@ def join(tables: Sequence[Table]) -> Lines:
     return lines
 
 
+def _orders_alone(tables: Sequence[Table]) -> Lines:
+    lines = Lines.chained([table.lines for table in tables])
+    _drop_overlap(lines)
+    lines.account.warn(
+        "no column names an item, so each row is one pick; give the table of the orders' lines too, "
+        "or name their column with --column sku=HEADING"
+    )
+    return lines
+
+
 def share_order_fields(lines: Lines) -> None:
     """Gives each of the `lines` the date, dock and due time of its order, where only another line has them."""
-    for role in filter(lines.has, _ORDER_FIELDS):
+    for role in filter(lines.has, ORDER_FIELDS):
         lines[role] = lines[role].shared(lines["order"])
 
 
@@ -113,10 +77,10 @@ def _add_order_fields(lines: Lines, orders: Lines) -> None:
     """`orders` lists the latest table first, so that its values win."""
     own, key = aligned([lines["order"], orders["order"]])
     lines.account.note(f"{some(orders.names[::-1])} and {some(lines.names)} are joined on the order number")
-    for role in filter(orders.has, (*_ORDER_FIELDS, *_PROGRESS)):
+    for role in filter(orders.has, (*ORDER_FIELDS, *PROGRESS)):
         joined = orders[role].by(key).take(own.codes)
         lines[role] = joined.otherwise(lines[role]) if role in WHEN else lines[role].otherwise(joined)
-    verdict = orders["verdict"].rewritten(lambda reason: reason if reason == CANCELLED else "").by(key)
+    verdict = orders["verdict"].rewritten(lambda reason: reason if reason in (CANCELLED, LEFT_OUT) else "").by(key)
     latest = orders["verdict"].otherwise(Column(["", "kept"], np.ones(len(orders), np.int64))).by(key)
     verdict = verdict.otherwise(latest.rewritten(lambda reason: "" if reason == "kept" else reason))
     lines["verdict"] = verdict.take(own.codes).otherwise(lines["verdict"])

@@ -1,5 +1,6 @@
 """A log's lines as coded columns, with the account of what became of each row."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -32,6 +33,16 @@ class Column:
         """A column of `length` blanks."""
         return cls([""], np.zeros(length, np.int64))
 
+    @classmethod
+    def joined(cls, columns: Sequence["Column"]) -> "Column":
+        """The values of all `columns` on each line, with a space between them."""
+        whole = columns[0]
+        for column in columns[1:]:
+            pairs, codes = np.unique(whole.codes * len(column.values) + column.codes, return_inverse=True)
+            parts = (divmod(pair, len(column.values)) for pair in pairs.tolist())
+            whole = cls.of([f"{whole.values[first]} {column.values[second]}" for first, second in parts]).take(codes)
+        return whole
+
     @property
     def blank(self) -> np.ndarray:
         """Which lines have no value."""
@@ -45,6 +56,18 @@ class Column:
         """The column with each value that is not blank replaced by what `function` gives for it."""
         new = Column.of(["", *map(function, self.values[1:])])
         return Column(new.values, new.codes[self.codes])
+
+    def compact(self) -> "Column":
+        """The column without the values that no line has."""
+        used = np.bincount(self.codes, minlength=1) > 0
+        used[0] = True
+        return Column(["", *self.present()], (np.cumsum(used) - 1)[self.codes])
+
+    def without_decimals(self) -> "Column":
+        """The column with 7.0 as 7, if it is all whole numbers that a dataframe wrote so."""
+        if len(self.values) > 1 and all(re.fullmatch(r"[0-9]+\.0", value) for value in self.values[1:]):
+            return self.rewritten(lambda value: value[:-2])
+        return self
 
     def take(self, lines: np.ndarray) -> "Column":
         """The values of these `lines`, given by number or as a mask."""
@@ -100,6 +123,10 @@ class Account:
         dropped: By reason, how many rows were dropped and where the first is.
         filled: What the log lacked, and was drawn.
         warnings: What looks wrong, each with the option that mends it.
+        tables: For each kind of table, what a mapping file says of its columns, and `location_columns` the same for
+            the table of locations.
+        date_order: dmy or mdy, if the dates showed which.
+        code_page: The encoding that was guessed for a file that is not Unicode.
     """
 
     systems: list[str] = field(default_factory=list)
@@ -110,6 +137,10 @@ class Account:
     filled: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    tables: list[dict[str, str]] = field(default_factory=list)
+    location_columns: dict[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    code_page: str | None = None
 
     def warn(self, text: str) -> None:
         """Adds `text` to the warnings, once."""
@@ -181,6 +212,12 @@ class Lines:
     def has(self, *roles: str) -> bool:
         """Whether there is a column for any of these `roles`."""
         return any(role in self.columns for role in roles)
+
+    def first_of_order(self) -> np.ndarray:
+        """Which lines are the first of their order."""
+        first = np.zeros(len(self), bool)
+        first[np.unique(self["order"].codes, return_index=True)[1]] = True
+        return first
 
     def where(self, line: int) -> str:
         """The file and row of a `line`."""

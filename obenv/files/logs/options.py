@@ -15,7 +15,7 @@ class ImportOptions:
 
     Attributes:
         scenario: The site. None takes the default one, resized to hold the log.
-        columns: Headings by role; an empty one leaves the role out.
+        columns: Headings or positions by role; an empty one leaves the role out.
         locations: A table of each SKU's place.
         date: The first day to import, and `days` how many.
         date_order: dmy, mdy or ymd.
@@ -29,6 +29,10 @@ class ImportOptions:
         settings: Scenario keys to change.
         timezone: The site's, such as Europe/Berlin. Times that state their offset from UTC are moved to it.
         backlog: Whether the orders from before `date` that are still open are opening stock.
+        where: Conditions that rows must pass, such as `Type=Order`.
+        tables: From a mapping file, all the columns by role of each kind of table. Nothing is then guessed.
+        location_columns: The same for the table of `locations`.
+        code_page: From a mapping file, the encoding of text that is not Unicode.
     """
 
     scenario: Scenario | None = None
@@ -48,3 +52,7 @@ class ImportOptions:
     settings: dict[str, Any] = field(default_factory=dict)
     timezone: str | None = None
     backlog: bool = False
+    where: Sequence[str] = ()
+    tables: Sequence[dict[str, str]] = ()
+    location_columns: dict[str, str] = field(default_factory=dict)
+    code_page: str | None = None

@@ -131,9 +131,10 @@ class Places:
         return named
 
     def locate(self, seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each line's zone, aisle and depth. What the log lacks is drawn for each SKU, from `seed`."""
+        """Each line's zone, aisle and depth. What the log lacks is drawn for each SKU or else order, from `seed`."""
         lines = self._lines
-        chance = draws(seed, "place", lines["sku"].values)[lines["sku"].codes]
+        item = lines["order" if lines["sku"].blank.all() and lines["aisle"].blank.all() else "sku"]
+        chance = draws(seed, "place", item.values)[item.codes]
         zone = self.number("zone")
         if (zone == UNKNOWN).all() and not lines["aisle"].blank.all():
             zone = self._zones_from_aisles()

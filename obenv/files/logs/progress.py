@@ -4,8 +4,9 @@ import numpy as np
 
 from obenv.files.logs.cells import number
 from obenv.files.logs.dates import is_placeholder
+from obenv.files.logs.kinds import is_yes
 from obenv.files.logs.lines import Column, Lines
-from obenv.files.logs.statuses import is_yes, stage_of
+from obenv.files.logs.statuses import PICKED, SHIPPED, WAITING, stage_of
 from obenv.files.logs.timestamps import Timestamps
 from obenv.problem.calendar import DAY
 
@@ -24,14 +25,12 @@ def reached(lines: Lines, times: Timestamps, stage: str, now: float) -> np.ndarr
     column = _stated(lines, stage)
     day, minute = times.read_other(column)
     time = np.where(np.isnan(day) & ~np.isnan(minute), now // DAY * DAY + minute, done_at(lines, times, stage))
-    amount = column.map(number)
-    quantity = np.nan_to_num(lines["quantity"].map(number), nan=1)
-    counts_units = np.nanmax(amount, initial=0) > 1 or any(
-        "q" in name.lower() for name in lines.account.headings.get(stage, ())
-    )
-    said = np.where(np.isnan(amount), column.map(lambda text: is_yes(text) or stage_of(text) == stage, bool), False)
-    said |= amount >= (quantity if counts_units else 1)
-    return np.where(np.isnan(time), said | lines["stage"].map(stage.__eq__, bool), time <= now)
+    said = column.map(lambda text: is_yes(text) or stage_of(text) == stage, bool)
+    said |= lines[f"{stage}_quantity"].map(number) >= np.nan_to_num(lines["quantity"].map(number), nan=1)
+    status = lines["stage"]
+    # A status is the latest news, so where it says that a line has not come so far, its time is only a plan.
+    behind = status.map((WAITING, PICKED).__contains__, bool) & (stage == SHIPPED)
+    return np.where(np.isnan(time), said | status.map(stage.__eq__, bool), (time <= now) & ~behind)
 
 
 def _stated(lines: Lines, stage: str) -> Column:

@@ -3,22 +3,35 @@
 import csv
 import datetime
 import io
+import json
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import python_calamine
 
 from obenv.errors import InputError, suggest
-from obenv.files.logs.columns import find_columns, system_of
+from obenv.files.logs.columns import known_columns, system_of
+from obenv.files.logs.sizes import COLUMNS, HEADER_WITHIN, PART_BYTES, SEPARATORS, require_modest
 from obenv.files.logs.systems import AMAZON
 
-HEADER_WITHIN = 200  # rows
-SEPARATORS = ",;\t|"
 MOST_CELLS = 100_000_000
+_LINE_END = re.compile(r"\r\n?|\n")
+_END_MARK = "\x1a\x1a"
 
 Rows = Iterator[tuple[int, Sequence[str]]]
+
+
+def text_lines(text: str) -> Iterator[str]:
+    """The lines of `text` with their ends. Taking a part at a time spares a copy of four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = _LINE_END.search(text, start + PART_BYTES)
+        stop = end.end() if end else len(text)
+        yield from io.StringIO(text[start:stop], newline="")
+        start = stop
 
 
 def text_rows(text: str, chosen: dict[str, str]) -> Rows:
@@ -29,7 +42,7 @@ def text_rows(text: str, chosen: dict[str, str]) -> Rows:
     def recognised(separator: str) -> tuple[int, int]:
         lines = [line for line in head if separator in line]
         rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]
-        return max(((len(find_columns(row, chosen)), len(row)) for row in rows), default=(0, 0))
+        return max(((len(known_columns(row, chosen)), len(row)) for row in rows), default=(0, 0))
 
     separator = max(SEPARATORS, key=recognised)
     from_amazon = separator == "\t" and any('"' not in line and system_of(line.split("\t")) is AMAZON for line in head)
@@ -38,21 +51,22 @@ def text_rows(text: str, chosen: dict[str, str]) -> Rows:
             for _ in _quoted_rows(text, separator):
                 pass
         except InputError:  # Amazon quotes nothing, so a quote at the start of a title is part of it
-            return enumerate((line.rstrip("\n").split("\t") for line in io.StringIO(text, newline=None)), 1)
+            return enumerate((line.rstrip("\r\n").split("\t") for line in text_lines(text)), 1)
     return _quoted_rows(text, separator)
 
 
 def _quoted_rows(text: str, separator: str) -> Rows:
     # A last line that no log holds shows whether a quote was left open.
-    lines = io.StringIO(f"{text}\n\x1a\x1a", newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(chain(text_lines(text), [_END_MARK]), delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for row in reader:
-            if row and row[-1].endswith("\x1a\x1a"):
-                if row != ["\x1a\x1a"]:
+            if len(row) > COLUMNS:
+                require_modest(columns=len(row))
+            if row and row[-1].endswith(_END_MARK):
+                if row != [_END_MARK]:
                     raise csv.Error
-            elif row or lines.tell() <= len(text):
+            else:
                 if reader.line_num > number and any(
                     cell.count(separator) >= len(row) - 1 > 0 and "\n" in cell for cell in row
                 ):
@@ -83,16 +97,26 @@ def workbook_rows(data: bytes, worksheet: str | None) -> dict[str, Rows]:
 
 def _page_rows(page: Any) -> Rows:
     for number, row in enumerate(page.iter_rows() if page.height else (), 1):
-        yield number, list(map(_cell_text, row))
+        yield number, list(map(cell_text, row))
 
 
-def _cell_text(value: Any) -> str:
+def cell_text(value: Any) -> str:
+    """The text of a typed `value`, as it would stand in a CSV file."""
     if isinstance(value, str):
         return value
+    if value is None:
+        return ""
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False, default=cell_text)
+    if isinstance(value, bytes):
+        text = value.decode(errors="replace")
+        return text if text.isprintable() and "\ufffd" not in text else value.hex()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, datetime.datetime):
-        rounded = min(value, datetime.datetime(9999, 12, 31)) + datetime.timedelta(milliseconds=500)
+        rounded = min(value.replace(tzinfo=None), datetime.datetime(9999, 12, 31)) + datetime.timedelta(
+            milliseconds=500
+        )
         return rounded.replace(microsecond=0).isoformat(" ")
     if isinstance(value, datetime.date):  # a workbook does not tell a date from its midnight
         return f"{value} 00:00:00"

@@ -1,20 +1,32 @@
 """Finding the tables in a file, and the header of each, however it was saved."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from obenv.errors import InputError
 from obenv.files.logs.archives import Unpacker, is_workbook
-from obenv.files.logs.cells import plain, some
-from obenv.files.logs.columns import Candidate, find_columns
+from obenv.files.logs.cells import some
+from obenv.files.logs.columns import Candidate, find_columns, is_position, known_columns, locate
+from obenv.files.logs.dates import is_moment
 from obenv.files.logs.encodings import decode_log
-from obenv.files.logs.packed import Packing, find_packing
-from obenv.files.logs.rows import HEADER_WITHIN, Rows, text_rows, workbook_rows
+from obenv.files.logs.formats import ADVICE, PARQUET, refuse_other_formats, refuse_other_texts
+from obenv.files.logs.headings import mentions
+from obenv.files.logs.options import ImportOptions
+from obenv.files.logs.packed import Packing, describes_items, find_packing, lists_items, packing_in
+from obenv.files.logs.records import is_json_lines, json_rows, parquet_rows
+from obenv.files.logs.rows import Rows, text_rows, workbook_rows
+from obenv.files.logs.sizes import HEADER_WITHIN
 from obenv.files.text import FilePath, naming, read_bytes
 
 Needs = Sequence[Sequence[str]]
+
+ORDER = ("order",)
+WHEN = ("time", "date")
+ITEM = ("sku", "aisle", "bin", "product")
+NEEDS = (ORDER, WHEN, ITEM)
 
 _DATA_CELL = re.compile(r"\s*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|[-+]?\d[\d.,:]*)\s*")
 
@@ -25,7 +37,9 @@ class Sheet:
 
     Attributes:
         name: The file, with the archive's member or the workbook's sheet where there are several.
-        header_row: The header's row number, from 1.
+        header_row: The header's row number, from 1. It is 0 if the table has none, and positions stand in for it.
+        head: The first of the `rows`.
+        code_page: The text's encoding, if that was guessed.
     """
 
     name: str
@@ -33,50 +47,83 @@ class Sheet:
     header: Sequence[str]
     rows: Rows
     notes: list[str] = field(default_factory=list)
+    code_page: str | None = None
+    head: list[Sequence[str]] = field(init=False)
 
-    def missing(self, needs: Needs, chosen: dict[str, str]) -> int:
-        """How many groups of roles in `needs` have no heading here, given the user's `chosen` headings."""
+    def __post_init__(self) -> None:
+        first = list(islice(self.rows, HEADER_WITHIN))
+        self.head = [row for _, row in first]
+        self.rows = chain(first, self.rows)
+
+    def missing(self, needs: Needs, chosen: dict[str, str], firm: bool = False) -> int:
+        """How many groups of roles in `needs` have no heading here, given the user's `chosen` headings.
+
+        If it must be `firm`, a heading that fits only by its words does not count.
+        """
         present = named_here(self.header, chosen)
         columns = find_columns(self.header, present)
-        roles = {*columns, *(["sku"] if packing_of(self.header, columns) else [])}
+        roles = {role for role, found in columns.items() if not firm or not all(each.loose for each in found)}
+        if (packing := self.packing(columns, present)) and not (firm and packing.loose):
+            roles.add("sku")
         return sum(roles.isdisjoint(group) for group in needs)
+
+    def packing(self, columns: dict[str, list[Candidate]], chosen: dict[str, str]) -> Packing | None:
+        """How each row holds its items, if it holds several. `columns` were found here, given those `chosen`."""
+        by_headings = find_packing(self.header)
+        if "items" in chosen:
+            position = columns["items"][0].positions[0] if "items" in columns else None
+            if by_headings and position in by_headings.positions:
+                return by_headings
+            return None if position is None else packing_in(position)
+        if firm := [each for each in columns.get("sku", ()) if not each.loose]:
+            position = firm[0].positions[0]
+            return packing_in(position) if self._mostly(position, describes_items) else None
+        if by_headings or columns.keys() & set(ITEM) - {"bin"}:
+            return by_headings
+        for at, heading in enumerate(self.header):
+            if self._mostly(at, lists_items if mentions(heading, "item|other|line") else describes_items):
+                return packing_in(at, loose=True)
+        return None
+
+    def _mostly(self, position: int, fits: Callable[[str], bool]) -> bool:
+        cells = [row[position] for row in self.head[:20] if position < len(row) and row[position].strip()]
+        return 2 * sum(map(fits, cells)) > len(cells)
 
 
 def named_here(header: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:
-    """The part of `chosen` that leaves a role out, or names a heading in `header`."""
-    names = {plain(cell) for cell in header}
-    return {role: name for role, name in chosen.items() if not name or plain(name) in names}
+    """The part of `chosen` that leaves a role out, or names a column under `header`."""
+    return {role: name for role, name in chosen.items() if not name or locate(header, name)}
 
 
-def packing_of(header: Sequence[str], columns: dict[str, list[Candidate]]) -> Packing | None:
-    """How each row holds its items, unless the `columns` found under `header` include a SKU."""
-    return None if "sku" in columns else find_packing(header)
-
-
-def open_sheets(
-    path: FilePath, needs: Needs, chosen: dict[str, str], encoding: str | None, worksheet: str | None = None
-) -> list[Sheet]:
+def open_sheets(path: FilePath, needs: Needs, chosen: dict[str, str], options: ImportOptions) -> list[Sheet]:
     """The tables in a file that belong to a log. If none does, the likeliest, so that its faults can be named.
 
     Args:
-        path: Text or a workbook, or a .gz or .zip file of them.
+        path: Text, Parquet or a workbook, or a .gz or .zip file of them.
         needs: Groups of roles. A whole log has one of each group; a part of one has the first group and another.
         chosen: Headings by role, which the user named.
-        encoding: The text's encoding, or None to detect it.
-        worksheet: A workbook's sheet, or None to find it.
+        options: They may name the encoding, and a workbook's sheet.
     """
     unpacker = Unpacker()
     with naming(path):
         files = list(unpacker.files(str(path), read_bytes(path)))
     sheets: list[Sheet] = []
     for name, data in files:
-        with naming(name):
-            if is_workbook(data):
-                sheets += _workbook_sheets(name, workbook_rows(data, worksheet), needs, chosen)
-            else:
-                sheets.append(_text_sheet(name, data, chosen, encoding))
+        try:
+            with naming(name):
+                if is_workbook(data):
+                    sheets += _workbook_sheets(name, workbook_rows(data, options.sheet), needs, chosen)
+                elif data.startswith(PARQUET):
+                    sheets.append(Sheet(name, 1, *parquet_rows(data)))
+                else:
+                    sheets.append(_text_sheet(name, data, chosen, options))
+        except InputError as error:
+            if len(files) == 1 or not str(error).endswith(ADVICE):
+                raise
+            unpacker.passed_over.append(name)  # an archive may hold other things beside the log
     if not sheets:
-        raise InputError(f"{path}: holds no CSV, TSV or xlsx file")
+        others = f", only {some(unpacker.passed_over)}" if unpacker.passed_over else ""
+        raise InputError(f"{path}: holds no CSV, xlsx, Parquet or JSON lines file{others}")
     wanted = _parts(sheets, needs, chosen)
     others = [sheet.name for sheet in sheets if all(sheet is not each for each in wanted)] + unpacker.passed_over
     if others:
@@ -85,18 +132,21 @@ def open_sheets(
 
 
 def _parts(sheets: list[Sheet], needs: Needs, chosen: dict[str, str]) -> list[Sheet]:
-    parts = [
-        sheet
-        for sheet in sheets
-        if not sheet.missing(needs[:1], chosen) and sheet.missing(needs, chosen) < len(needs) - 1
-    ]
+    for firm in (True, False):
+        keyed = [sheet for sheet in sheets if not sheet.missing(needs[:1], chosen, firm)]
+        parts = [sheet for sheet in keyed if sheet.missing(needs, chosen, firm) < len(needs) - 1]
+        if all(any(not sheet.missing([group], chosen, firm) for sheet in parts) for group in needs):
+            break
     return parts or [min(sheets, key=lambda sheet: (sheet.missing(needs, chosen), -len(sheet.header)))]
 
 
-def _text_sheet(name: str, data: bytes, chosen: dict[str, str], encoding: str | None) -> Sheet:
-    text, guess = decode_log(data, encoding)
-    sheet = _sheet(name, text_rows(text, chosen), chosen)
+def _text_sheet(name: str, data: bytes, chosen: dict[str, str], options: ImportOptions) -> Sheet:
+    refuse_other_formats(data)
+    text, guess = decode_log(data, options.encoding, options.code_page)
+    refuse_other_texts(text)
+    sheet = Sheet(name, 1, *json_rows(text)) if is_json_lines(text) else _sheet(name, text_rows(text, chosen), chosen)
     if guess:
+        sheet.code_page = guess
         sheet.notes.append(f"{name} is not Unicode and was read as {guess}; if names look wrong, give --encoding")
     return sheet
 
@@ -104,11 +154,14 @@ def _text_sheet(name: str, data: bytes, chosen: dict[str, str], encoding: str | 
 def _workbook_sheets(name: str, pages: dict[str, Rows], needs: Needs, chosen: dict[str, str]) -> list[Sheet]:
     """The one sheet with a whole log, or else those with its parts."""
     sheets = [_sheet(title, rows, chosen) for title, rows in pages.items()]
-    complete = [sheet for sheet in sheets if not sheet.missing(needs, chosen)]
+    parts = _parts(sheets, needs, chosen) if sheets else []
+    complete = [sheet for sheet in parts if not sheet.missing(needs, chosen, firm=True)]
+    if not complete and all(not sheet.missing(needs, chosen) for sheet in parts):
+        complete = parts
     if len(complete) > 1:
         titles = ", ".join(repr(sheet.name) for sheet in complete)
         raise InputError(f"the sheets {titles} all fit; choose one with --sheet")
-    wanted = complete or (_parts(sheets, needs, chosen) if sheets else [])
+    wanted = complete or parts
     for sheet in wanted:
         if len(sheets) > len(wanted):
             sheet.notes.append(f"the sheet {sheet.name!r} of {name} is read; --sheet chooses another")
@@ -126,9 +179,22 @@ def _sheet(name: str, rows: Rows, chosen: dict[str, str]) -> Sheet:
     def merit(at: int) -> tuple[int, bool, bool, int]:
         """One known word may be a title or a value. Short of two, the header is the first wide row without numbers."""
         row = head[at][1]
-        known = len({each[0].position for each in find_columns(row, chosen).values()})
+        known = len(known_columns(row, chosen))
         wordy = not any(_DATA_CELL.fullmatch(cell[:100]) for cell in row)
         return known if known > 2 - wordy else 0, filled[at] > half_width, wordy, filled[at] if known > 1 else 0
 
     at = max(range(len(head)), key=merit)
+    known, _, wordy, _ = merit(at)
+    if not known and _holds_values(head[at][1], not wordy and any(map(is_position, chosen.values()))):
+        width = Counter(len(row) for (_, row), count in zip(head, filled, strict=True) if count > half_width)
+        first = next(at for at, count in enumerate(filled) if count > half_width)
+        return Sheet(name, 0, [str(at + 1) for at in range(width.most_common()[0][0])], chain(head[first:], rows))
     return Sheet(name, head[at][0], head[at][1], chain(head[at + 1 :], rows))
+
+
+def _holds_values(row: Sequence[str], numbers_count: bool) -> bool:
+    """Whether the best `row` for a header is a line like the others. A dataframe may number its columns from 0."""
+    cells = [cell.strip() for cell in row]
+    if cells == [str(at) for at in range(len(cells))]:
+        return False
+    return numbers_count or any(re.search(r"\d\d", cell) and is_moment(cell) for cell in cells)

@@ -3,54 +3,44 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from obenv.files.logs.cells import NO_VALUE, folded, plain
 from obenv.files.logs.dates import is_placeholder
+from obenv.files.logs.kinds import no_pick_reason
 from obenv.files.logs.lines import Column, Lines
 from obenv.files.logs.systems import System
+from obenv.files.logs.words import VALUES, words_of
 
 CANCELLED = "cancelled"
 PICKED = "picked"
 SHIPPED = "shipped"
-STATUS_ROLES = ("status", "line_status", "channel")
+WAITING = "waiting"
+STATUS_ROLES = ("status", "ship_status", "line_status", "channel", "kind")
+_LISTED_KINDS = 20
 
 
-def _starts(stems: str) -> re.Pattern[str]:
-    """Finds a word that starts with one of the `stems`. A stem that ends in a dot is a whole word."""
-    words = (stem[:-1] + r"\b" if stem.endswith(".") else stem for stem in folded(stems).split())
-    return re.compile(rf"\b(?:{'|'.join(words)})")
+def _starts(group: str) -> re.Pattern[str]:
+    """Finds a stem of this `group` in words/values.toml. In scripts without spaces, it may stand anywhere."""
+    stems = folded(VALUES["statuses"][group]).split()
+    words = [stem.replace("_", " ").replace(".", r"\b") for stem in stems]
+    return re.compile("|".join(word if word >= "\u1100" else rf"\b{word}" for word in words))
 
 
-_CANCELLED = _starts(
-    "cancel void storn annul anul geannul gestorn gecancel kansel makuler avbrut avbest afbrudt afbestil peruut "
-    "peruttu zrusen torol visszamond lemond otkazan preklic atsauk atcelt tuhist iptal abgebroch abgesagt widerruf "
-    "restocked cxl. ακυρ отмен скасов анулир анульов отказан"
-)
-_FAILED = _starts(
-    "fail fehlgeschlag echou echec fallid fallit mislukt malsucedid falh nieudan misslyck mislykk epaonnist sikertelen "
-    "reject declin denied refus rechaz rifiut recusad rejeit abgelehnt afgewezen geweigerd odrzuc unavailable"
-)
-_UNCONFIRMED = _starts(
-    "draft quotation quote. trash deleted abandoned entwurf angebot. brouillon devis. borrador presupuesto cotizacion "
-    "bozza preventivo offerte. concept. rascunho cotacao"
-)
-_ONLY_PARTLY = _starts(
-    "not. non. no. nicht niet nao. nie. partial partly part. partiel parcial parzial teil gedeeltelijk"
-)
-_LEFT_THE_WAREHOUSE = _starts("shipped deliver return refund zustell livraison entrega consegna")
-_USUAL = _starts(
-    "open. new. paid. done. sale. complete pending process confirm closed fulfil offen abgeschlossen termine valide "
-    "confirme livre expedie completad enviad entregad pendiente completat spedit"
-)
-_PICKED = _starts("picked packed packing staged loaded ready.to.ship awaiting.collection kommissioniert gepackt")
-_SHIPPED = _starts("shipped dispatched despatched delivered fulfilled completed? closed done. returned refunded")
-_NOT_SET = NO_VALUE | {"no", "n", "f", "nein", "non", "nee", "nie", "nao", "nej", "falsch", "faux", "falso", "onwaar"}
+_CANCELLED = _starts("cancelled")
+_FAILED = _starts("failed")
+_UNCONFIRMED = _starts("unconfirmed")
+_ONLY_PARTLY = _starts("only_partly")
+_LEFT_THE_WAREHOUSE = _starts("left_the_warehouse")
+_USUAL = _starts("usual")
+_STAGES = {stage: _starts(stage) for stage in (WAITING, PICKED, SHIPPED)}
+_NOT_SET = NO_VALUE | set(folded(VALUES["flags"]["no"]).split())
 
 
 def _words(value: str) -> str:
-    return re.sub(r"[\W_]+", " ", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", value)))
+    return " ".join(words_of(value))
 
 
 def reason_to_drop(status: str) -> str:
@@ -68,20 +58,19 @@ def reason_to_drop(status: str) -> str:
 def is_status(value: str) -> bool:
     """Whether `value` is a usual word for the state of an order."""
     words = _words(value)
-    return bool(reason_to_drop(value) or _USUAL.search(words) or _LEFT_THE_WAREHOUSE.search(words))
+    return bool(
+        reason_to_drop(value)
+        or any(each.search(words) for each in (_USUAL, _CANCELLED, _LEFT_THE_WAREHOUSE, *_STAGES.values()))
+    )
 
 
 def stage_of(status: str) -> str:
-    """`SHIPPED` or `PICKED` if a line with this `status` has come so far, and else nothing."""
+    """How far a line with this `status` has come: `WAITING`, `PICKED` or `SHIPPED`; nothing if it does not say."""
     words = _words(status)
-    if _ONLY_PARTLY.search(words):
+    found = [(match.start(), -match.end(), stage) for stage, stems in _STAGES.items() if (match := stems.search(words))]
+    if not found:
         return ""
-    return PICKED if _PICKED.search(words) else SHIPPED if _SHIPPED.search(words) else ""
-
-
-def is_yes(value: str) -> bool:
-    """Whether `value` is a flag that is set."""
-    return folded(value) in ("1", "x", "y", "t", "yes", "true", "ja", "oui", "si")
+    return WAITING if _ONLY_PARTLY.search(words) else min(found)[2]
 
 
 def marks_cancellation(value: str) -> bool:
@@ -96,13 +85,21 @@ class StatusRules:
     keep: Sequence[str] = ()
     drop: Sequence[str] = ()
 
-    def reason(self, value: str, system: System) -> str:
-        """Why a line with this status `value`, as `system` wrote it, is dropped; nothing if it is kept."""
+    def names(self, value: str) -> bool:
+        """Whether the user has decided on this `value`."""
+        return _among(value, self.keep) or _among(value, self.drop)
+
+    def reason(self, value: str, role: str, system: System) -> str:
+        """Why a line with this `value` for `role`, as `system` wrote it, is dropped; nothing if it is kept."""
         if _among(value, self.keep):
             return ""
-        if _among(value, self.drop):
-            return "named by --drop-status"
-        return reason_to_drop("draft" if plain(value) in system.unconfirmed.split() else value)
+        if role == "kind":
+            usual = no_pick_reason(value)
+        else:
+            usual = reason_to_drop("draft" if plain(value) in system.unconfirmed.split() else value)
+        if role == "ship_status" and usual != CANCELLED:  # a delivery that failed was picked
+            usual = ""
+        return usual or ("named by --drop-status" if _among(value, self.drop) else "")
 
 
 def _among(value: str, listed: Sequence[str]) -> bool:
@@ -127,12 +124,14 @@ def judge(lines: Lines, headings: dict[str, str], system: System, rules: StatusR
         verdict = marks
     for role in filter(lines.has, STATUS_ROLES):
         status = lines[role]
-        if role == "status" and _is_the_orders(lines, role, status, headings, system):
+        if role in ("status", "ship_status") and _is_the_orders(lines, role, status, headings, system):
             status = _spread(lines, status, headings[role])
-        reasons = status.rewritten(lambda value: rules.reason(value, system))
-        _list_values(lines, headings[role], status, reasons)
+        reasons = status.rewritten(partial(rules.reason, role=role, system=system))
+        if role != "kind" or any(map(rules.names, status.values[:1000])) or not reasons.blank.all():
+            _list_values(lines, headings[role], status, reasons, role != "kind" or len(status.values) <= _LISTED_KINDS)
         verdict = verdict.otherwise(reasons)
-        lines["stage"] = status.rewritten(stage_of).otherwise(lines["stage"])
+        if role.endswith("status"):
+            lines["stage"] = status.rewritten(stage_of).otherwise(lines["stage"])
     if lines.has("ships"):
         no = lines["ships"].rewritten(lambda value: "" if marks_cancellation(value) else "needs no shipping")
         verdict = verdict.otherwise(no)
@@ -146,15 +145,13 @@ def _is_the_orders(lines: Lines, role: str, column: Column, headings: dict[str, 
         return True
     if re.search(r"line|item|position|abgru|rejection|absagegrund", heading):
         return False
-    _, first_lines = np.unique(lines["order"].codes, return_index=True)
-    later = np.ones(len(lines), bool)
-    later[first_lines] = False
+    later = ~lines.first_of_order()
     if (later & ~column.blank).any():
         return False
     # A status that is written only to cancel marks single lines, unless later lines lack the order's date too.
     undated = lines["time"].blank & lines["date"].blank
     ordinary = not all(map(reason_to_drop, column.present()))
-    return bool(role == "cancelled" or ordinary or not column.blank[first_lines].any() or undated[later].any())
+    return bool(role == "cancelled" or ordinary or not column.blank[~later].any() or undated[later].any())
 
 
 def _spread(lines: Lines, column: Column, heading: str) -> Column:
@@ -164,8 +161,8 @@ def _spread(lines: Lines, column: Column, heading: str) -> Column:
     return shared
 
 
-def _list_values(lines: Lines, heading: str, status: Column, reasons: Column) -> None:
-    for kept in (True, False):
+def _list_values(lines: Lines, heading: str, status: Column, reasons: Column, kept_too: bool) -> None:
+    for kept in (True, False) if kept_too else (False,):
         counts = np.bincount(status.codes[(reasons.blank == kept) & ~status.blank])
         for code in np.flatnonzero(counts).tolist():
             listed = lines.account.statuses.setdefault((heading, kept), {})

@@ -108,6 +108,8 @@ class Timestamps:
         if either and not day_first and not month_first and not (dotted_day_first and "." in either[0]):
             self._refuse(either[0], "could have the day or the month first")
         order = "mdy" if month_first else "dmy"
+        if day_first or month_first or either:
+            self._lines.account.date_order = order
         short_years = self._could_have_the_year_first(dates, order)
         if guessed := either or day_first or month_first or short_years:
             spelt = "month, day, year" if month_first else "day, month, year"
