@@ -9,14 +9,16 @@ from obenv.agents.policy import PRETRAINED_V0, ROW_SCORER, Policy, load_policy, 
 from obenv.envs.scoring.layout import V0
 from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError
+from obenv.problem.margins import margin_keywords
 from obenv.problem.scenario import Scenario
 
 
 class LearnedAgent:
-    """Plays `policy` in the menu that it was trained for."""
+    """Plays `policy` in the menu that it was trained for, which allows for longer driving by the share `margin`."""
 
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, policy: Policy, margin: float | None = None) -> None:
         self.env_id = policy.layout.env_id
+        self.env_kwargs = margin_keywords(margin)
         self._policy = policy
         self._size = policy.layout.size
         self._scorer = Scorer(policy.scorer_weights()) if policy.architecture == ROW_SCORER else None

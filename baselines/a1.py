@@ -40,6 +40,7 @@ class A1(Planner):
         idle: Which orders a picker with an empty queue batches: the most "urgent", or "any".
         waive_fill: Whether to drop the minimum fill at a cutoff where it would strand a ready due order. The paper
             never does, but a small warehouse might never fill a truck. It is on unless `min_fill` is given.
+        margin: The share by which to allow for longer driving. The default follows from the scenario's uncertainty.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class A1(Planner):
         unit: str | None = None,
         idle: str = "urgent",
         waive_fill: bool | None = None,
+        margin: float | None = None,
     ) -> None:
         if unit is None:
             unit = "trip" if weights is None else "delay"
@@ -62,7 +64,7 @@ class A1(Planner):
             min_fill = FITTED_MIN_FILL
         if not (0 <= min_fill <= 1 and len(weights) and all(0 <= weight <= 1e6 for weight in weights)):
             raise InputError("A1 needs min_fill from 0 to 1, and one or more weights that are not negative")
-        super().__init__(batching, Solver(effort, OBJECTIVE_GAP), idle)
+        super().__init__(batching, Solver(effort, OBJECTIVE_GAP), idle, margin)
         self._weights = tuple(weights)
         self._min_fill = min_fill
         self._waive_fill = waive_fill

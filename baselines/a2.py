@@ -26,6 +26,7 @@ class A2(Planner):
         top_up: When spare space takes later orders that are picked or scheduled: "always", or only "after-m2", that
             is, when M1's trips could not take every due order.
         idle: Which orders a picker with an empty queue batches: the most "urgent", or "any".
+        margin: The share by which to allow for longer driving. The default follows from the scenario's uncertainty.
     """
 
     def __init__(
@@ -36,8 +37,9 @@ class A2(Planner):
         effort: float = 0.5,
         top_up: str = "always",
         idle: str = "urgent",
+        margin: float | None = None,
     ) -> None:
-        super().__init__(batching, Solver(effort), idle)
+        super().__init__(batching, Solver(effort), idle, margin)
         self._use_m2 = m2
         self._use_genetic = genetic
         self._always_top_up = one_of("top_up", top_up, ("always", "after-m2")) == "always"

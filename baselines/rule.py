@@ -11,6 +11,7 @@ from obenv.envs.menu_v0 import weights as first
 from obenv.envs.menu_v1 import weights as second
 from obenv.envs.scoring.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
 from obenv.envs.scoring.scorer import Scorer
+from obenv.problem.margins import margin_keywords
 from obenv.problem.scenario import Scenario
 
 _WEIGHTS = {V0: first, V1: second}
@@ -22,10 +23,14 @@ def rule_weights(layout: Layout = V0) -> np.ndarray:
 
 
 class RuleAgent:
-    """Asks for the menu `env_id`, and plays whichever it is shown."""
+    """Asks for the menu `env_id`, and plays whichever it is shown.
 
-    def __init__(self, env_id: str = V1.env_id) -> None:
+    `margin` is the share by which the menu of `obenv/Warehouse-v1` is to allow for longer driving.
+    """
+
+    def __init__(self, env_id: str = V1.env_id, margin: float | None = None) -> None:
         self.env_id = layout_of(env_id).env_id
+        self.env_kwargs = margin_keywords(margin)
         self._scorers = {name: Scorer(rule_weights(layout)) for name, layout in LAYOUTS.items()}
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:

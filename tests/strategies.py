@@ -51,6 +51,14 @@ RENTALS = st.fixed_dictionaries(
 DOCKS = st.fixed_dictionaries({"x": of(0, -20, 39, 70.5), "y": of(0, 13, -52, 300)})
 WAREHOUSE = {"lat": -17.0, "lon": 179.9}  # beside the date line
 DOCKS_ON_GLOBE = st.fixed_dictionaries({"lat": of(-17.0, -16.8, -17.4), "lon": of(179.9, 179.5, -179.8, 177)})
+LUCK = st.fixed_dictionaries(
+    {
+        **dict.fromkeys(("picking", "picker_pace", "driving", "traffic", "demand"), of(0, 0.2, 1)),
+        **dict.fromkeys(("absence", "breakdown"), of(0, 0.4)),
+    }
+)
+PERISHABLES = st.fixed_dictionaries({"share": of(0, 0.5), "fresh_minutes": of(0, 200), "cost_per_hour": of(0, 60)})
+ROSTERS = st.dictionaries(of(*WEEKDAYS), of(0, 1, 2), max_size=4)
 
 
 @st.composite
@@ -70,7 +78,8 @@ def calendars(draw, days):
 
 
 @st.composite
-def scenarios(draw, most_orders=60):
+def scenarios(draw, most_orders=60, rough=False):
+    """With `rough`, it may have luck, perishables, rosters and a margin."""
     on_globe = draw(of(False, False, True))
     docks = draw(st.lists(DOCKS_ON_GLOBE if on_globe else DOCKS, min_size=1, max_size=7))
     days = draw(of(1, 1, 2))
@@ -105,12 +114,16 @@ def scenarios(draw, most_orders=60):
         row = st.lists(of(0, 12, 35.5, 60, 170), min_size=len(docks) + 1, max_size=len(docks) + 1)
         data["travel_minutes"] = draw(st.lists(row, min_size=len(docks) + 1, max_size=len(docks) + 1))
         data["docks"] = draw(of(docks, [{}] * len(docks)))
+    if rough:
+        data |= {"uncertainty": draw(LUCK), "perishable": draw(PERISHABLES)}
+        data["delivery"]["margin_minutes"] = draw(of(0, 0, 20))
+        data["zones"] = [{**zone, "pickers_by_weekday": draw(st.just({}) | ROSTERS)} for zone in data["zones"]]
     return parse_scenario(data)
 
 
 @st.composite
-def instances(draw, most_orders=25):
-    scenario = draw(scenarios())
+def instances(draw, most_orders=25, rough=False):
+    scenario = draw(scenarios(rough=rough))
     orders = []
     for _ in range(draw(st.integers(0, most_orders))):
         items = []
@@ -124,8 +137,13 @@ def instances(draw, most_orders=25):
         picked = [zone for zone in {item[0] for item in items} if arrival <= 0 and draw(st.booleans())]
         dock = draw(st.integers(0, len(scenario.docks) - 1))
         orders.append({"arrival": arrival, "due": due, "dock": dock, "picked_zones": picked, "items": items})
+        orders[-1]["perishable"] = rough and draw(st.booleans())
     return parse_instance({"scenario": scenario.to_json(), "orders": orders})
 
 
-def sources():
-    return scenarios() | instances()
+def sources(rough=False):
+    return scenarios(rough=rough) | instances(rough=rough)
+
+
+def any_sources():
+    return sources() | sources(rough=True)

@@ -33,7 +33,12 @@ misc/catchctrlc = FALSE
 
 
 def hindsight_bound(instance: Instance) -> float | None:
-    """None if the instance is too large to bound."""
+    """None if the instance is too large to bound, or if its times vary: luck may then beat any plan at fixed times.
+
+    Absences, breakdowns, a margin and spoilage only add costs or rules, so the bound holds without counting them.
+    """
+    if instance.scenario.uncertainty.varies_times:
+        return None
     orders = instance.orders
     scenario = instance.scenario
     due = int(np.count_nonzero(intervals_missed(instance)))
@@ -213,7 +218,7 @@ class _Relaxation:
         for zone, layout in enumerate(scenario.zones):
             earlier: list[tuple[Any, float]] = []
             for interval in range(scenario.intervals):
-                total = self._solver.NumVar(0, float(available[interval]) * layout.pickers, "")
+                total = self._solver.NumVar(0, float(available[interval]) * layout.most_pickers, "")
                 work[interval, zone] = self._at_most(0, (total, -1), *earlier)
                 earlier = [(total, 1)]
         orders, zones, _, shares = _least_work(self._instance)

@@ -81,6 +81,13 @@ def _require_solvable(instance: Instance) -> None:
     ):
         if count > most:
             raise InputError(f"{count} {name} is too large for the offline model, whose limit is {most}; use fewer")
+    for key, used in (
+        ("uncertainty", scenario.uncertainty.in_operations),
+        ("zones.pickers_by_weekday", any(zone.pickers_by_weekday.to_json() for zone in scenario.zones)),
+        ("perishable", scenario.perishable.cost_per_hour > 0 and instance.orders.perishable.any()),
+    ):
+        if used:
+            raise InputError(f"the offline model leaves out {key}, so its plan would not be the best; remove that key")
     if scenario.picking.routing != "s-shape":
         raise InputError(
             f"the offline model times S-shape tours only, not {scenario.picking.routing}; set picking.routing"
@@ -138,7 +145,7 @@ class _OfflineModel:
         delivery = scenario.delivery
         available = scenario.calendar.cutoff(interval) + (scenario.rental.lead_minutes if truck is None else 0)
         earliest = float(available + delivery.load_minutes)
-        deadline = float(scenario.calendar.start(interval))
+        deadline = float(scenario.deadline(interval))
         drives = {route: model.new_bool_var("") for route in useful_routes(scenario, deadline - earliest, None)}
         used = model.new_bool_var("")
         model.add(sum(drives.values()) == used)

@@ -11,6 +11,7 @@ from obenv.envs.menu_v0.tables import Menu
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Orders
 from obenv.problem.overrides import override
+from obenv.problem.parts import Perishable, Uncertainty
 from obenv.problem.scenario import Scenario
 from obenv.sim.backlog import enter_order, rank_orders
 from obenv.sim.build import state_with_orders
@@ -23,7 +24,7 @@ from obenv.sim.trips import book_trip
 def _resume(buffer: np.ndarray, future: int) -> None:
     state = State(buffer)
     if future != NONE:
-        generate_arrivals(state, future, state.clock.now)
+        generate_arrivals(state, future, state.clock.now, 1.0)
     rank_orders(state)
     for number in range(state.clock.arrived):
         enter_order(state, state.orders[number])
@@ -62,6 +63,7 @@ class Shadow:
 
     def __init__(self, scenario: Scenario, seen: Observation, history: History) -> None:
         at_cutoff = seen["epoch"] == Epoch.CUTOFF
+        scenario = _without_luck(scenario)
         self.menu = menu = state_with_orders(Menu, scenario, _known_orders(scenario, seen), room_to_generate=at_cutoff)
         clock = menu.clock
         now = float(seen["time"])
@@ -70,6 +72,8 @@ class Shadow:
             clock.interval = interval
             book_trip(menu, truck, seen["stops"]["dock"][seen["stops"]["trip"] == number], departure, True)
         clock.now = now
+        menu.luck.days_begun = now // DAY  # so that today's roster is read again
+        menu.luck.next_day += DAY * menu.luck.days_begun
         clock.epoch = seen["epoch"]
         clock.picker = seen["picker"]
         clock.interval = seen["interval"]
@@ -79,6 +83,7 @@ class Shadow:
         menu.orders["ready_at"][:count] = seen["orders"]["ready_at"]
         menu.orders["intervals_late"][:count] = np.maximum(clock.intervals_started - seen["orders"]["due"], 0)
         menu.pickers["free_at"] = seen["pickers"]["free_at"]
+        menu.pickers["done_at"] = seen["pickers"]["free_at"]
         menu.pickers["ask_at"] = np.maximum(seen["pickers"]["free_at"], now)
         menu.trucks["back_at"] = seen["trucks"]["back_at"]
         menu.ledger.own_cost = seen["cost"]
@@ -102,6 +107,11 @@ class Shadow:
 
 
 _TRIP_KEYS = ("number", "interval", "truck", "departure")
+
+
+def _without_luck(scenario: Scenario) -> Scenario:
+    """A shadow plays on at expected times, with nobody absent and nothing that spoils."""
+    return scenario.model_copy(update={"uncertainty": Uncertainty(), "perishable": Perishable()})
 
 
 def _busyness(menu: Menu, scenario: Scenario, seen: int) -> float:

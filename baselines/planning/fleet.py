@@ -1,8 +1,10 @@
 """The trucks and routes open to a planner at one cutoff."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
+from obenv.problem.margins import with_margin
 from obenv.problem.routes import Route, useful_routes
 from obenv.problem.scenario import Scenario, Vehicle
 
@@ -69,7 +71,7 @@ class PlannedTrip:
 
 @dataclass(frozen=True)
 class Fleet:
-    """The `kinds` of truck, and the `routes` that one of them can drive by the interval's start, `deadline`."""
+    """The `kinds` of truck, and the `routes` that one of them can drive by the interval's `deadline`."""
 
     kinds: tuple[TruckKind, ...]
     routes: tuple[Route, ...]
@@ -94,13 +96,19 @@ class Fleet:
         return 1e6 / dearest if dearest else 1.0
 
 
-def fleet_at(scenario: Scenario, interval: int, back_at: list[float]) -> Fleet:
-    """The fleet at the cutoff of `interval`, where `back_at` says when each own truck returns."""
+def fleet_at(scenario: Scenario, interval: int, back_at: list[float], margin: float = 0.0) -> Fleet:
+    """The fleet at the cutoff of `interval`, where `back_at` says when each own truck returns.
+
+    Its routes allow for driving that takes longer by the share `margin`.
+    """
     rental = scenario.rental
     load = scenario.delivery.load_minutes
     now = float(scenario.calendar.cutoff(interval))
-    deadline = float(scenario.calendar.start(interval))
+    deadline = float(scenario.deadline(interval))
     routes = useful_routes(scenario, deadline - now - load)
+    if margin:
+        reach = deadline - now - load - rental.lead_minutes * (rental.most != 0)
+        routes = tuple(_padded(route, scenario.delivery.unload_minutes, margin, reach) for route in routes)
 
     def within_reach(free_at: float) -> frozenset[Route]:
         return frozenset(route for route in routes if free_at + load + route.delivering <= deadline + 1e-9)
@@ -113,3 +121,9 @@ def fleet_at(scenario: Scenario, interval: int, back_at: list[float]) -> Fleet:
         kinds.append(replace(kind_of(rental, within_reach(now + rental.lead_minutes)), most=rental.most))
     usable = tuple(route for route in routes if any(route in kind.routes for kind in kinds))
     return Fleet(tuple(kind for kind in kinds if kind.routes), usable, deadline, load)
+
+
+def _padded(route: Route, unload_minutes: float, margin: float, reach: float) -> Route:
+    unloading = unload_minutes * len(route.docks)
+    most = reach if len(route.docks) == 1 else math.inf
+    return replace(route, delivering=with_margin(route.delivering - unloading, unloading, margin, most))

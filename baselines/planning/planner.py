@@ -14,6 +14,7 @@ from obenv.baselines.planning.schedule import Schedule, next_batch
 from obenv.baselines.planning.solver import Solver
 from obenv.envs.core.view import Observation
 from obenv.errors import InputError, suggest
+from obenv.problem.margins import checked_margin, road_spread
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
 from obenv.sim.state import RENTAL, Epoch
@@ -33,11 +34,16 @@ class Planner(ABC):
         batching: "similarity", "savings", "fcfs", or a `BatchingRule` of your own.
         solver: Solves the planning models.
         idle: Which orders a picker with an empty queue batches: the most "urgent", or "any".
+        margin: The share by which to allow for longer driving; by default `margin_spreads` times a leg's spread.
     """
 
     env_id = DIRECT_ENV
+    margin_spreads = 2.0
 
-    def __init__(self, batching: str | BatchingRule, solver: Solver, idle: str = "urgent") -> None:
+    def __init__(
+        self, batching: str | BatchingRule, solver: Solver, idle: str = "urgent", margin: float | None = None
+    ) -> None:
+        self._chosen_margin = checked_margin(margin)
         self._method: Batching = batching if callable(batching) else METHODS[one_of("batching", batching, METHODS)]
         self._solver = solver
         self._by_urgency = one_of("idle", idle, ("urgent", "any")) == "urgent"
@@ -50,6 +56,8 @@ class Planner(ABC):
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Starts an episode of `scenario`; `seed` fixes the agent's own random choices."""
         self._scenario = scenario
+        default_margin = self.margin_spreads * road_spread(scenario)
+        self._margin = default_margin if self._chosen_margin is None else self._chosen_margin
         self._random = agent_random(seed)
         self._queues: list[deque[Batch]] = [deque() for _ in scenario.zones]
         self._solver.limits_hit = 0
@@ -60,7 +68,8 @@ class Planner(ABC):
         if observation["epoch"] == Epoch.PICKER:
             batch = next_batch(self._scenario, observation, self._queues, self._method, self._by_urgency)
             return {"batch": tuple(batch), "trips": ()}
-        fleet = fleet_at(self._scenario, int(observation["interval"]), observation["trucks"]["back_at"].tolist())
+        back_at = observation["trucks"]["back_at"].tolist()
+        fleet = fleet_at(self._scenario, int(observation["interval"]), back_at, self._margin)
         plan = self.plan(fleet, Schedule(self._scenario, observation, self._queues, self._method))
         spare = {kind: iter(kind.trucks or ()) for kind in fleet.kinds}
         trips = tuple(

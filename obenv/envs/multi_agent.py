@@ -95,7 +95,7 @@ class WarehouseAECEnv(AECEnv):
         self.env.close()
 
     def _team(self, source: Any) -> list[str]:
-        pickers = [f"picker_{number}" for number in range(sum(zone.pickers for zone in scenario_of(source).zones))]
+        pickers = [f"picker_{number}" for number in range(sum(zone.most_pickers for zone in scenario_of(source).zones))]
         return {"both": [DISPATCHER, *pickers], "trips": [DISPATCHER], "picking": pickers}[self._control]
 
     def _pass_turn(self) -> None:

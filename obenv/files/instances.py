@@ -31,6 +31,7 @@ class _Order(TypedDict):
     due: Index
     dock: Index
     picked_zones: NotRequired[list[Index]]
+    perishable: NotRequired[Annotated[bool, Strict()]]
     items: list[tuple[Index, Index, Number]]
 
 
@@ -92,6 +93,7 @@ def parse_instance(data: dict[str, Any]) -> Instance:
         pick_aisle=picks[:, 1].astype(np.int64),
         pick_depth=picks[:, 2].copy(),
         pick_done=picked[owner, np.minimum(zones, len(scenario.zones))],
+        perishable=np.array([entry.get("perishable", False) for entry in entries], bool),
     )
     labels: Labels = {str(name): texts for name, texts in checked.get("labels", {}).items()}
     generated = checked.get("generated", False)
@@ -120,6 +122,8 @@ def instance_json(instance: Instance) -> dict[str, Any]:
     done = np.unique(orders.pick_order[orders.pick_done] * limits.ZONES + orders.pick_zone[orders.pick_done])
     for pair in done.tolist():
         entries[pair // limits.ZONES]["picked_zones"].append(pair % limits.ZONES)
+    for number in np.flatnonzero(orders.perishable).tolist():
+        entries[number]["perishable"] = True
     data: dict[str, Any] = {"scenario": instance.scenario.to_json()}
     if instance.first_date is not None:
         data["first_date"] = instance.first_date.isoformat()

@@ -1,6 +1,6 @@
 """Run records. Reading one checks its shape; whether it obeys the rules is for the checker."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NotRequired
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
@@ -22,6 +22,7 @@ class _Batch(TypedDict):
     start: _Time
     end: _Time
     orders: list[int]
+    planned_end: NotRequired[_Time]
 
 
 @with_config(ENTRY)
@@ -31,12 +32,31 @@ class _Trip(TypedDict):
     departure: _Time
     route: list[int]
     orders: list[int]
+    planned_departure: NotRequired[_Time]
+    unloaded: NotRequired[list[_Time]]
+    back: NotRequired[_Time]
+
+
+@with_config(ENTRY)
+class _Absence(TypedDict):
+    day: int
+    zone: int
+    picker: int
+
+
+@with_config(ENTRY)
+class _Breakdown(TypedDict):
+    day: int
+    truck: int
 
 
 @with_config(ConfigDict(extra="ignore", allow_inf_nan=False))
 class _Run(TypedDict):
     batches: Annotated[list[_Batch], Field(fail_fast=True)]
     trips: Annotated[list[_Trip], Field(fail_fast=True)]
+    absences: NotRequired[list[_Absence]]
+    breakdowns: NotRequired[list[_Breakdown]]
+    forked: NotRequired[bool]
     metrics: dict[str, Number]
 
 

@@ -32,7 +32,8 @@ def _clock_text(value: Any) -> str:
     raise ValueError(f'{text!r} is not a time of day; write it like "07:00"')
 
 
-def _weekday(value: Any) -> str:
+def weekday_of(value: Any) -> str:
+    """The one of `WEEKDAYS` that the word `value` names."""
     word = str(value).strip().lower()
     if len(word) < 3 or not any(name.startswith(word) for name in _WEEKDAY_NAMES):
         raise ValueError(f"{str(value)[:40]!r} is not a weekday; choose from {', '.join(WEEKDAYS)}")
@@ -41,7 +42,7 @@ def _weekday(value: Any) -> str:
 
 def _closed_day(value: Any) -> str | int:
     if isinstance(value, str) and not value.strip()[:1].isdigit():
-        return _weekday(value)
+        return weekday_of(value)
     if isinstance(value, bool) or not re.fullmatch(r"\s*[0-9]{1,6}\s*", str(value)):
         raise ValueError(f'{str(value)[:40]!r} is neither a weekday such as "sat" nor a day number counted from 0')
     return int(value)
@@ -58,7 +59,7 @@ def _pair(value: Any) -> Any:
 
 
 ClockTime = Annotated[str, BeforeValidator(_clock_text)]
-Weekday = Annotated[str, BeforeValidator(_weekday)]
+Weekday = Annotated[str, BeforeValidator(weekday_of)]
 Break = Annotated[tuple[ClockTime, ClockTime], BeforeValidator(_pair)]
 ClosedDays = Annotated[tuple[Annotated[str | int, BeforeValidator(_closed_day)], ...], BeforeValidator(_listed)]
 

@@ -29,11 +29,24 @@ def daily_arrivals(scenario: Scenario) -> float:
     return scenario.demand.orders / (math.fsum(density * still_open) + share)
 
 
+def log_spread(spread: float) -> float:
+    """The standard deviation of the logarithm of a lognormal factor whose coefficient of variation is `spread`."""
+    return math.sqrt(math.log1p(spread**2))
+
+
+def _surge_days(scenario: Scenario) -> float:
+    """The days' worth of extra orders that luck brings about once in a million episodes."""
+    spread = scenario.uncertainty.demand
+    worst_day = math.expm1(4.5 * log_spread(spread))
+    return worst_day + 3 * spread * math.sqrt(scenario.days + 1)
+
+
 def most_generated(scenario: Scenario) -> tuple[int, int]:
     """Room for the orders and picks of an episode of `scenario`: eight standard deviations above the mean."""
     demand = scenario.demand
     first_day_only = scenario.days == 1 and scenario.arrivals_end == scenario.calendar.shift_minutes
     mean = demand.orders + (0 if first_day_only else scenario.days * daily_arrivals(scenario))
+    mean += _surge_days(scenario) * daily_arrivals(scenario)
     spread = 8 * math.sqrt(mean) + 16
     orders = math.ceil(mean + spread)
     picks = math.ceil(mean * (demand.min_items + demand.max_items) / 2 + spread * demand.max_items)

@@ -46,11 +46,12 @@ def _stretch(scenario: Scenario) -> str:
 def _unreachable_docks(scenario: Scenario) -> list[str]:
     calendar = scenario.calendar
     intervals = np.arange(len(calendar.offsets))
-    window = (calendar.start(intervals) - calendar.cutoff(intervals)).max()
+    window = (scenario.deadline(intervals) - calendar.cutoff(intervals)).max()
     handling = scenario.delivery.load_minutes + (0 if scenario.trucks else scenario.rental.lead_minutes)
+    advice = "lower delivery.margin_minutes" if scenario.delivery.margin_minutes else "move it"
     return [
         f"{scenario.dock_name(dock)} can never be reached in time: it takes {minutes:.0f} minutes from a cutoff, and "
-        f"at most {window:.0f} pass before an interval starts; move it or raise calendar.lead_minutes"
+        f"at most {window:.0f} pass before it must be served; {advice} or raise calendar.lead_minutes"
         for dock, minutes in enumerate(quickest_arrivals(scenario) + handling)
         if minutes > window + 1e-7
     ]

@@ -17,7 +17,10 @@ Labels = dict[str, dict[str, list[str]]]
 
 @dataclass(frozen=True, eq=False)
 class Orders:
-    """Orders as columns. Picks are sorted by order, and `pick_done` marks those made before the episode."""
+    """Orders as columns. Picks are sorted by order, and `pick_done` marks those made before the episode.
+
+    No order is `perishable` unless that column is given.
+    """
 
     ids: list[str]
     arrival: np.ndarray
@@ -28,6 +31,11 @@ class Orders:
     pick_aisle: np.ndarray
     pick_depth: np.ndarray
     pick_done: np.ndarray
+    perishable: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
+
+    def __post_init__(self) -> None:
+        if not len(self.perishable):
+            object.__setattr__(self, "perishable", np.zeros(len(self.ids), bool))
 
     def __len__(self) -> int:
         return len(self.ids)

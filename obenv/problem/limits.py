@@ -13,5 +13,6 @@ DOCKS = 200
 TRUCKS = 1_000
 INTERVALS_PER_DAY = 48
 BREAKS = 48
+SPREAD = 2  # a coefficient of variation
 STATE_BYTES = 8_000_000_000
 MAGNITUDE = 1e9  # any other number: keeps sums finite and scaled costs within 64-bit integers

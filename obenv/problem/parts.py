@@ -1,10 +1,11 @@
 """The parts of a scenario, other than its calendar. The defaults are the paper's, except where marked as fitted."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from obenv.problem import limits
+from obenv.problem.calendar import WEEKDAYS, weekday_of
 from obenv.problem.settings import NonNegative, Positive, Settings, Share
 
 RoutingName = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal"]
@@ -13,6 +14,8 @@ Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Capacity = Annotated[int, Field(ge=1, le=1_000_000)]
 Name = Annotated[str, Field(max_length=200)]
+Staff = Annotated[int, Field(ge=0, le=limits.PICKERS_PER_ZONE)]
+Spread = Annotated[float, Field(ge=0, le=limits.SPREAD)]
 
 
 class Picking(Settings):
@@ -31,6 +34,23 @@ class Picking(Settings):
     routing: RoutingName = "s-shape"
 
 
+class Roster(Settings):
+    """A zone's pickers on each of the weekdays `mon` to `sun` that is given."""
+
+    mon: Staff | None = None
+    tue: Staff | None = None
+    wed: Staff | None = None
+    thu: Staff | None = None
+    fri: Staff | None = None
+    sat: Staff | None = None
+    sun: Staff | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_names(cls, data: Any) -> Any:
+        return {weekday_of(day): count for day, count in data.items()} if isinstance(data, dict) else data
+
+
 class Zone(Settings):
     """A block of parallel aisles with its own pickers.
 
@@ -41,10 +61,11 @@ class Zone(Settings):
         aisle_spacing: Metres from one aisle to the next.
         batch_capacity: The most orders in one batch.
         pickers: How many pickers work in it.
+        pickers_by_weekday: The weekdays on which that number differs.
         cost_per_picker_day: The standing cost of one picker for one working day. It is no part of the reward.
     """
 
-    written_if_changed = ("cost_per_picker_day",)
+    written_if_changed = ("cost_per_picker_day", "pickers_by_weekday")
 
     name: Name | None = None
     aisles: int = Field(default=8, ge=1, le=limits.AISLES)
@@ -52,7 +73,18 @@ class Zone(Settings):
     aisle_spacing: NonNegative = 2
     batch_capacity: int = Field(default=6, ge=1, le=limits.BATCH_CAPACITY)
     pickers: int = Field(default=1, ge=1, le=limits.PICKERS_PER_ZONE)
+    pickers_by_weekday: Roster = Roster()
     cost_per_picker_day: NonNegative = 0
+
+    def pickers_on(self, weekday: str) -> int:
+        """How many pickers are due to work on `weekday`, such as "mon"."""
+        count = getattr(self.pickers_by_weekday, weekday)
+        return self.pickers if count is None else int(count)
+
+    @property
+    def most_pickers(self) -> int:
+        """How many pickers the zone has in all. On a day with fewer, those with the highest numbers stay at home."""
+        return max(1, *map(self.pickers_on, WEEKDAYS))
 
 
 class Delivery(Settings):
@@ -64,15 +96,17 @@ class Delivery(Settings):
         unload_minutes: The time to unload at each dock.
         delay_cost: The price of one order being one interval late.
         road_factor: Road distance over straight distance.
+        margin_minutes: At expected times, every trip must end its last unloading this long before its interval.
     """
 
-    written_if_changed = ("road_factor",)
+    written_if_changed = ("road_factor", "margin_minutes")
 
     km_per_minute: Positive = 1.3
     load_minutes: NonNegative = 10
     unload_minutes: NonNegative = 10
     delay_cost: NonNegative = 4000
     road_factor: float = Field(default=1, ge=1, le=100)
+    margin_minutes: NonNegative = 0
 
 
 class Vehicle(Settings):
@@ -194,3 +228,64 @@ class Demand(Settings):
         if self.opening_picked + self.opening_part_picked > 1 + 1e-9:
             raise ValueError("opening_picked and opening_part_picked add up to more than 1; lower one")
         return self
+
+
+class Uncertainty(Settings):
+    """What is left to luck. A spread is the coefficient of variation of a lognormal factor with mean 1.
+
+    Attributes:
+        picking: The spread of a batch's time.
+        picker_pace: The spread of one picker's time for all batches of a day.
+        driving: The spread of one leg's time.
+        traffic: The spread of all driving on a day.
+        demand: The spread of a day's volume, where orders are generated.
+        absence: The chance that a picker misses a day.
+        breakdown: The chance that an own truck is out for a day.
+    """
+
+    picking: Spread = 0
+    picker_pace: Spread = 0
+    driving: Spread = 0
+    traffic: Spread = 0
+    demand: Spread = 0
+    absence: Share = 0
+    breakdown: Share = 0
+
+    @property
+    def in_picking(self) -> bool:
+        """Whether a batch can take another time than expected."""
+        return self.picking > 0 or self.picker_pace > 0
+
+    @property
+    def on_roads(self) -> bool:
+        """Whether a trip can take another time than expected."""
+        return self.driving > 0 or self.traffic > 0
+
+    @property
+    def varies_times(self) -> bool:
+        """Whether either a batch or a trip can take another time than expected."""
+        return self.in_picking or self.on_roads
+
+    @property
+    def in_operations(self) -> bool:
+        """Whether the same orders and decisions can come to different ends."""
+        return self.varies_times or self.absence > 0 or self.breakdown > 0
+
+
+class Perishable(Settings):
+    """Orders that lose value from the end of their first batch until their customer gets them.
+
+    Attributes:
+        share: The share of generated orders that are perishable.
+        fresh_minutes: How long one keeps at no cost.
+        cost_per_hour: The price of each hour beyond that, for one order.
+    """
+
+    share: Share = 0
+    fresh_minutes: NonNegative = 0
+    cost_per_hour: NonNegative = 0
+
+    @property
+    def applies(self) -> bool:
+        """Whether the scenario has perishable orders, or a price for those of an instance."""
+        return self.share > 0 or self.cost_per_hour > 0

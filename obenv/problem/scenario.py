@@ -8,7 +8,20 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, Calendar
-from obenv.problem.parts import Delivery, Demand, Dock, Picking, Rental, RoutingName, Truck, Vehicle, Warehouse, Zone
+from obenv.problem.parts import (
+    Delivery,
+    Demand,
+    Dock,
+    Perishable,
+    Picking,
+    Rental,
+    RoutingName,
+    Truck,
+    Uncertainty,
+    Vehicle,
+    Warehouse,
+    Zone,
+)
 from obenv.problem.settings import NonNegative, Settings
 
 __all__ = [
@@ -67,9 +80,11 @@ class Scenario(Settings):
         docks: The cross-docks: a list, or a number of standard ones.
         travel_minutes: Driving minutes between places, the warehouse first, instead of distance over speed.
         demand: How orders are generated.
+        uncertainty: What is left to luck.
+        perishable: Which orders spoil, and at what cost.
     """
 
-    written_if_changed = ("settle",)
+    written_if_changed = ("settle", "uncertainty", "perishable")
 
     days: int = Field(default=1, ge=1, le=limits.DAYS)
     settle: bool = False
@@ -85,6 +100,8 @@ class Scenario(Settings):
     )
     travel_minutes: tuple[tuple[NonNegative, ...], ...] | None = None
     demand: Demand = Demand()
+    uncertainty: Uncertainty = Uncertainty()
+    perishable: Perishable = Perishable()
 
     _last_due: int | None = PrivateAttr(default=None)  # of a settled instance's orders
 
@@ -179,9 +196,21 @@ class Scenario(Settings):
     @property
     def standing_cost(self) -> float:
         """What own trucks and pickers cost on the working days among the first `days`, whatever they do."""
+        working_days = self.calendar.working_days_before(self.days)
         trucks = sum(truck.cost_per_day for truck in self.trucks)
-        pickers = sum(zone.pickers * zone.cost_per_picker_day for zone in self.zones)
-        return float((trucks + pickers) * self.calendar.working_days_before(self.days))
+        picker_days = self.roster()[: self.days].sum(axis=0)
+        pickers = sum(days * zone.cost_per_picker_day for days, zone in zip(picker_days, self.zones, strict=True))
+        return float(trucks * working_days + pickers)
+
+    def roster(self) -> np.ndarray:
+        """How many pickers are due to work, by day of the episode and by zone; none on a closed day."""
+        days = np.arange(self.episode_days)
+        week = np.array([[zone.pickers_on(self.calendar.weekday(day)) for zone in self.zones] for day in range(7)])
+        return week[days % 7] * self.calendar.is_open(days)[:, None]
+
+    def deadline(self, interval: Any) -> Any:
+        """When, at expected times, the trips of `interval` (a number or an array) must have ended their unloading."""
+        return self.calendar.start(interval) - self.delivery.margin_minutes
 
     def travel(self) -> np.ndarray:
         """Driving minutes between places: the warehouse is place 0 and dock `d` is place `d + 1`."""

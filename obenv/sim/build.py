@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from obenv.problem.calendar import DAY
-from obenv.problem.demand import daily_arrivals, most_generated, shift_share
+from obenv.problem.demand import daily_arrivals, log_spread, most_generated, shift_share
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import ROUTINGS
@@ -44,6 +44,7 @@ def state_with_orders(
     _set_calendar(state, scenario)
     _set_resources(state, scenario)
     _set_demand(state, scenario)
+    _set_luck(state, scenario)
     if orders is not None and len(orders):
         _set_orders(state, orders)
     state.prepare(scenario)
@@ -71,13 +72,18 @@ def allocate_state(
     words = math.ceil(orders / 64)
     containers = min(picks, orders * zones)
     trips = scenario.intervals * _trips_per_interval(scenario) + orders
+    pickers = sum(zone.most_pickers for zone in scenario.zones)
+    cart = max(zone.batch_capacity for zone in scenario.zones)
+    luck = scenario.uncertainty
+    spoils = scenario.perishable.cost_per_hour > 0
     return kind.allocate(
         intervals=scenario.intervals,
         offsets=len(scenario.calendar.offsets),
         spells=len(scenario.spells()),
         days=scenario.episode_days + math.ceil(scenario.calendar.lead_minutes / DAY) + 1,
         zones=zones,
-        pickers=sum(zone.pickers for zone in scenario.zones),
+        roster=(scenario.episode_days, zones),
+        pickers=pickers,
         trucks=len(scenario.trucks),
         travel=(docks + 1, docks + 1),
         distance=(docks + 1, docks + 1),
@@ -98,9 +104,21 @@ def allocate_state(
         batches=containers,
         trips=trips,
         stops=(trips, docks),
+        perishable=orders,
+        spoilage=orders * spoils,
+        all_starts=(max(last_due, scenario.intervals) + 1) * spoils,
+        workdays=pickers * luck.in_picking,
+        carts=(pickers * luck.in_picking, cart),
+        paces=pickers * luck.in_picking,
+        traffic=scenario.episode_days * luck.on_roads,
+        journeys=trips * luck.on_roads,
+        unloaded=(trips * luck.on_roads, docks),
+        next_cargo=orders * luck.on_roads,
+        absent=(scenario.episode_days * (luck.absence > 0), pickers),
+        broken=(scenario.episode_days * (luck.breakdown > 0), len(scenario.trucks)),
         rank_starts=(last_due + 1) * (zones + 1) + 1,
         shortlist=orders,
-        tour=min(picks, largest_order * max(zone.batch_capacity for zone in scenario.zones)),
+        tour=min(picks, largest_order * cart),
         dock_excess=docks,
         **kind.more_shapes(scenario, words),
     )
@@ -122,6 +140,8 @@ def _set_rules(state: State, scenario: Scenario) -> None:
     rules.rental_per_trip = rental.cost_per_trip
     rules.rental_lead = rental.lead_minutes
     rules.rental_most = UNLIMITED if rental.most is None else rental.most
+    rules.fresh_minutes = scenario.perishable.fresh_minutes
+    rules.spoilage_rate = scenario.perishable.cost_per_hour / 60
     state.clock.interval = state.clock.next_trip = state.clock.picker = NONE
 
 
@@ -139,6 +159,8 @@ def _set_calendar(state: State, scenario: Scenario) -> None:
     intervals = np.arange(len(state.intervals))
     state.intervals["start"] = calendar.start(intervals)
     state.intervals["cutoff"] = calendar.cutoff(intervals)
+    state.intervals["deadline"] = scenario.deadline(intervals)
+    state.all_starts[:] = calendar.start(np.arange(len(state.all_starts)))
 
     starts, ends = scenario.spells().T
     state.spells["start"] = starts
@@ -152,8 +174,11 @@ def _set_calendar(state: State, scenario: Scenario) -> None:
 
 
 def _set_resources(state: State, scenario: Scenario) -> None:
-    for key in ("aisles", "aisle_length", "aisle_spacing", "batch_capacity", "pickers"):
+    for key in ("aisles", "aisle_length", "aisle_spacing", "batch_capacity"):
         state.zones[key] = [getattr(zone, key) for zone in scenario.zones]
+    state.zones["pickers"] = [zone.most_pickers for zone in scenario.zones]
+    state.zones["present"] = state.zones["pickers"]
+    state.roster[:] = scenario.roster()
     state.zones["first_picker"] = np.cumsum(state.zones["pickers"]) - state.zones["pickers"]
     state.pickers["zone"] = np.repeat(np.arange(len(state.zones)), state.zones["pickers"])
     state.trucks["capacity"] = [truck.capacity for truck in scenario.trucks]
@@ -161,6 +186,7 @@ def _set_resources(state: State, scenario: Scenario) -> None:
     state.trucks["per_km"] = [truck.cost_per_km for truck in scenario.trucks]
     state.trucks["per_trip"] = [truck.cost_per_trip for truck in scenario.trucks]
     state.trucks["last_interval"] = NONE
+    state.trucks["last_trip"] = NONE
     state.travel[:] = scenario.travel()
     state.distance[:] = scenario.distance()
 
@@ -174,6 +200,22 @@ def _set_demand(state: State, scenario: Scenario) -> None:
     for odds, weights in ((state.dock_odds, demand.dock_weights), (state.zone_odds, demand.zone_weights)):
         totals = np.cumsum(weights or np.ones(len(odds)))
         odds[:] = totals / totals[-1]
+    state.demand.perishable_share = scenario.perishable.share
+
+
+def _set_luck(state: State, scenario: Scenario) -> None:
+    luck = state.luck
+    uncertainty = scenario.uncertainty
+    for key in ("picking", "picker_pace", "driving", "traffic", "demand"):
+        luck[key] = log_spread(getattr(uncertainty, key))
+    for key in ("absence", "breakdown", "in_picking", "on_roads"):
+        luck[key] = getattr(uncertainty, key)
+    rostered = any(zone.pickers_by_weekday.to_json() for zone in scenario.zones)
+    luck.next_day = 0.0 if uncertainty.in_operations or rostered else math.inf
+    luck.next_leg_end = math.inf
+    luck.first_overdue = math.inf
+    state.workdays["batch"] = NONE
+    state.spoilage["since"] = math.inf
 
 
 def _set_orders(state: State, orders: Orders) -> None:
@@ -203,6 +245,7 @@ def _set_orders(state: State, orders: Orders) -> None:
     table["due"] = orders.due[source]
     table["dock"] = orders.dock[source]
     table["trip"] = NONE
+    state.perishable[: len(orders)] = orders.perishable[source]
     table["first_container"] = starts
     table["containers"] = np.diff(starts, append=len(first))
     table["unscheduled"] = np.add.reduceat(waits.astype(np.int64), starts)

@@ -5,9 +5,14 @@ import math
 from obenv.compiler.bits import count_bits
 from obenv.compiler.jit import kernel
 from obenv.sim.backlog import enter_order, list_unshipped, plan_next_interval, rank_orders
+from obenv.sim.days import begin_day
+from obenv.sim.delay import charge_delay
 from obenv.sim.generator import generate_episode
-from obenv.sim.loading import charge_delay, load_trip
+from obenv.sim.loading import load_trip
+from obenv.sim.overruns import update_batches
 from obenv.sim.picking import next_spell_start, shift_end, wake_pickers
+from obenv.sim.roads import charge_cargo, update_trips
+from obenv.sim.spoilage import charge_spoilage
 from obenv.sim.state import NONE, Epoch, State
 
 
@@ -22,8 +27,13 @@ def begin(state: State, seed: int) -> None:
 
 @kernel
 def advance(state: State) -> None:
-    """At equal times the order is: arrivals, loading, the cutoff, the interval's start, then pickers by number."""
+    """Runs to the next epoch. Batches and trips that luck has carried past the episode's end are finished too.
+
+    At equal times the order is: ends of batches and legs, the day's start, arrivals, loading, the cutoff, the
+    interval's start, then pickers by number.
+    """
     clock = state.clock
+    luck = state.luck
     intervals = state.intervals
     while True:
         picker = _next_picker(state)
@@ -33,16 +43,25 @@ def advance(state: State) -> None:
         loading = state.trips[clock.next_trip].loading if clock.next_trip != NONE else math.inf
         cutoff = intervals[clock.interval + 1].cutoff if clock.interval + 1 < len(intervals) else math.inf
         start = intervals[clock.intervals_started].start if clock.intervals_started < len(intervals) else math.inf
-        time = min(arrival, loading, cutoff, start, state.pickers[picker].ask_at)
-        if time > state.rules.end:
+        time = min(luck.next_leg_end, luck.next_day, arrival, loading, cutoff, start, state.pickers[picker].ask_at)
+        if time == math.inf:
             clock.now = state.rules.end
             clock.epoch = Epoch.END.value
             clock.picker = NONE
             return
         clock.now = max(clock.now, time)
+        if time == luck.next_leg_end:
+            update_trips(state)
+            continue
+        if time == luck.next_day:
+            _catch_up(state)
+            begin_day(state)
+            continue
         if time == arrival:
             _arrive(state)
-        elif time == loading:
+            continue
+        _catch_up(state)
+        if time == loading:
             load_trip(state, clock.next_trip)
         elif time == cutoff:
             _reach_cutoff(state)
@@ -53,6 +72,15 @@ def advance(state: State) -> None:
             clock.epoch = Epoch.PICKER.value
             clock.picker = picker
             return
+
+
+@kernel
+def _catch_up(state: State) -> None:
+    """Brings expected times up to now, before anything reads them."""
+    if state.luck.in_picking:
+        update_batches(state)
+    if state.luck.first_overdue <= state.clock.now:
+        update_trips(state)
 
 
 @kernel
@@ -70,6 +98,8 @@ def _arrive(state: State) -> None:
     order = state.orders[state.clock.arrived]
     state.clock.arrived += 1
     enter_order(state, order)
+    if order.unscheduled < order.containers:
+        charge_spoilage(state, order, 0.0)  # when the opening stock was picked is not known
     for at in range(order.first_container, order.first_container + count_bits(order.zones)):
         if state.containers[at].batch == NONE:
             wake_pickers(state, int(state.containers[at].zone))
@@ -81,7 +111,7 @@ def _reach_cutoff(state: State) -> None:
     state.clock.epoch = Epoch.CUTOFF.value
     state.clock.picker = NONE
     for picker in state.pickers:
-        picker.ask_at = max(picker.free_at, state.clock.now)
+        picker.ask_at = max(picker.done_at, state.clock.now)
 
 
 @kernel
@@ -89,15 +119,19 @@ def _start_interval(state: State) -> None:
     state.clock.intervals_started += 1
     for number in state.shortlist[: list_unshipped(state)]:
         charge_delay(state, state.orders[number], state.clock.intervals_started - state.orders[number].due)
+    if state.luck.on_roads:
+        charge_cargo(state)
 
 
 @kernel
 def _can_pick(state: State, number: int) -> bool:
-    """If not, the picker rests until an arrival, a cutoff or the next spell."""
+    """If not, the picker rests until an arrival, a cutoff, the next spell or the next day."""
     picker = state.pickers[number]
     now = state.clock.now
     if state.zones[picker.zone].waiting == 0 or now >= state.rules.end:
         picker.ask_at = math.inf
+    elif now < picker.away_until:
+        picker.ask_at = picker.away_until
     elif now + state.rules.setup_minutes > shift_end(state):
         picker.ask_at = next_spell_start(state, now)
     return picker.ask_at <= now
@@ -105,5 +139,6 @@ def _can_pick(state: State, number: int) -> bool:
 
 @kernel
 def total_cost(state: State) -> float:
-    """Transport and delay so far. Standing costs are no part of it."""
-    return state.ledger.own_cost + state.ledger.rental_cost + state.ledger.intervals_late * state.rules.delay_cost
+    """Transport, delay and spoilage so far. Standing costs are no part of it."""
+    ledger = state.ledger
+    return ledger.own_cost + ledger.rental_cost + ledger.intervals_late * state.rules.delay_cost + ledger.spoilage_cost

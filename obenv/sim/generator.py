@@ -8,34 +8,23 @@ import numpy as np
 from obenv.compiler.bits import bit, count_bits, lowest_bit
 from obenv.compiler.jit import kernel
 from obenv.problem.calendar import DAY
+from obenv.sim.draws import FIRST_MIX, SECOND_MIX, STEP, Draw, as_uniform, factor_for, random_word, uniform_for
 from obenv.sim.state import BEFORE_EPISODE, NONE, State
 
 FIRST_FOLLOWING_SEED = 2**40
 DEPTH_SLOTS = 10
 
-_STEP = np.uint64(0x9E3779B97F4A7C15)
-_FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
-_SECOND_MIX = np.uint64(0x94D049BB133111EB)
-
-
-@kernel
-def random_word(word: Any) -> Any:
-    """Scrambles the 64-bit `word` by SplitMix64. NumPy's generators cannot live in a state's bytes."""
-    word = (word ^ (word >> np.uint64(30))) * _FIRST_MIX
-    word = (word ^ (word >> np.uint64(27))) * _SECOND_MIX
-    return word ^ (word >> np.uint64(31))
-
 
 @kernel
 def following_seed(seed: int) -> int:
     """The seed of the episode after `seed`'s when `reset` is given none. It is never one that people type."""
-    return FIRST_FOLLOWING_SEED + int(np.int64(random_word(np.uint64(seed) ^ _FIRST_MIX) >> np.uint64(12)))
+    return FIRST_FOLLOWING_SEED + int(np.int64(random_word(np.uint64(seed) ^ FIRST_MIX) >> np.uint64(12)))
 
 
 @kernel
 def _uniform(state: State) -> float:
-    state.demand.random += _STEP
-    return np.int64(random_word(state.demand.random) >> np.uint64(11)) / 2.0**53
+    state.demand.random += STEP
+    return as_uniform(random_word(state.demand.random))
 
 
 @kernel
@@ -55,33 +44,63 @@ def _draw(state: State, odds: np.ndarray) -> int:
 @kernel
 def generate_episode(state: State, seed: int) -> None:
     """Draws the opening stock and all arrivals from `seed`."""
-    generate_arrivals(state, seed, -float(DAY))
-    state.demand.random = random_word(
-        np.uint64(seed) ^ _SECOND_MIX
-    )  # so that the number of days cannot change the stock
+    generate_arrivals(state, seed, -float(DAY), demand_factor(state, seed, -1))
+    # A stream of its own, so that the number of days cannot change the stock.
+    state.demand.random = random_word(np.uint64(seed) ^ SECOND_MIX)
     _pick_opening_stock(state)
 
 
 @kernel
-def generate_arrivals(state: State, seed: int, after: float) -> None:
-    """Appends the orders placed from `after` on. `volume` measures time in days' worth of arrivals."""
+def demand_factor(state: State, seed: int, day: int) -> float:
+    """The volume of `day` under `seed`, against a usual day's."""
+    return factor_for(seed, (Draw.DEMAND.value, day, 0, 0), state.luck.demand)
+
+
+@kernel
+def volume_at(state: State, time: float) -> float:
+    """`time` in usual days' worth of arrivals, of which the shift has the scenario's share."""
+    shift = state.rules.shift_minutes
+    share = state.demand.shift_share
+    days = np.floor(time / DAY)
+    minute = time - days * DAY
+    return days + share * min(minute / shift, 1.0) + (1 - share) * max(minute - shift, 0.0) / max(DAY - shift, 1.0)
+
+
+@kernel
+def next_arrival(state: State, seed: int, volume: float, factor: float) -> tuple[float, float, float]:
+    """Draws the arrival after the one at `volume`, on a day with `factor`. Returns its time, volume and factor."""
+    gap = -math.log(1 - _uniform(state)) / state.demand.daily_arrivals
+    day = np.floor(volume)
+    while state.luck.demand > 0 and gap >= (day + 1 - volume) * factor and day * DAY <= state.rules.arrivals_end:
+        gap -= (day + 1 - volume) * factor
+        day += 1
+        volume = day
+        factor = demand_factor(state, seed, int(day))
+    volume += gap / factor
+    shift = state.rules.shift_minutes
+    share = state.demand.shift_share
+    day = np.floor(volume)
+    part = volume - day
+    minute = shift * part / share if part < share else shift + (DAY - shift) * (part - share) / (1 - share)
+    return day * DAY + minute, volume, factor
+
+
+@kernel
+def generate_arrivals(state: State, seed: int, after: float, factor: float) -> None:
+    """Appends the orders placed from `after` on. The day that holds `after` has `factor` times the usual volume."""
     demand = state.demand
     clock = state.clock
-    shift = state.rules.shift_minutes
-    demand.random = random_word(np.uint64(seed) + _STEP)
-    share = demand.shift_share
-    minute = after % DAY
-    volume = after // DAY + share * min(minute / shift, 1) + (1 - share) * max(minute - shift, 0) / max(DAY - shift, 1)
+    demand.random = random_word(np.uint64(seed) + STEP)
+    volume = volume_at(state, after)
     while clock.orders < len(state.orders) and clock.picks + demand.max_items <= len(state.picks):
-        volume -= math.log(1 - _uniform(state)) / demand.daily_arrivals
-        day = np.floor(volume)
-        part = volume - day
-        minute = shift * part / share if part < share else shift + (DAY - shift) * (part - share) / (1 - share)
-        arrival = day * DAY + minute
+        arrival, volume, factor = next_arrival(state, seed, volume, factor)
         if arrival > state.rules.arrivals_end:
             return
         due = first_choice(state, arrival) + _below(state, demand.interval_choices)
         if due >= 0:
+            if demand.perishable_share > 0:
+                chance = uniform_for(seed, (Draw.PERISHABLE.value, clock.orders, 0, 0))
+                state.perishable[clock.orders] = chance < demand.perishable_share
             _add_order(state, arrival, due)
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.sim.backlog import leave_order, list_word
+from obenv.sim.delay import charge_delay
+from obenv.sim.roads import add_cargo, set_out
 from obenv.sim.state import NONE, TOLERANCE, Loading, State, Urgency
 from obenv.sim.trips import find_next_trip, route_of
 
@@ -30,6 +32,8 @@ def load_trip(state: State, number: int) -> None:
         for candidate in candidates:
             if _can_add(state.orders[candidate], trip):
                 _ship(state, state.orders[candidate], number)
+    if state.luck.on_roads:
+        set_out(state, number)
     find_next_trip(state)
 
 
@@ -126,15 +130,8 @@ def _ship(state: State, order: Any, number: int) -> None:
     order.trip = number
     trip.load += order.containers
     charge_delay(state, order, int(trip.interval) - order.due)
+    if state.luck.on_roads:
+        add_cargo(state, number, order)
     leave_order(state, order)
     state.ledger.delivered += 1
     state.ledger.containers_shipped += order.containers
-
-
-@kernel
-def charge_delay(state: State, order: Any, intervals_late: int) -> None:
-    """Brings what an order has paid up to `intervals_late` intervals."""
-    if intervals_late > order.intervals_late:
-        state.ledger.delayed += order.intervals_late == 0
-        state.ledger.intervals_late += intervals_late - order.intervals_late
-        order.intervals_late = intervals_late

@@ -9,6 +9,8 @@ from obenv.compiler.jit import kernel
 from obenv.problem.calendar import DAY
 from obenv.problem.tours import Routing, s_shape_metres, tour_metres
 from obenv.sim.backlog import container_in, schedule_container
+from obenv.sim.overruns import begin_uncertain_batch
+from obenv.sim.spoilage import charge_spoilage
 from obenv.sim.state import TOLERANCE, WAIT_MINUTES, State
 
 
@@ -116,6 +118,7 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
     zone = state.zones[picker.zone]
     batch.start = clock.now
     batch.end = clock.now + minutes
+    batch.planned_end = batch.end
     batch.picker = clock.picker
     for number in members:
         order = state.orders[number]
@@ -125,7 +128,13 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
         state.ledger.picked += order.unscheduled == 0
     clock.batches += 1
     picker.free_at = batch.end
-    picker.ask_at = batch.end
+    picker.done_at = batch.end
+    if state.luck.in_picking:
+        begin_uncertain_batch(state, members)
+    elif state.rules.spoilage_rate > 0:
+        for number in members:
+            charge_spoilage(state, state.orders[number], batch.end)
+    picker.ask_at = picker.done_at
     zone.picking_minutes += minutes
     zone.containers_picked += len(members)
     state.ledger.picking_minutes += minutes
@@ -146,4 +155,4 @@ def wake_pickers(state: State, zone: int) -> None:
     """The pickers of `zone` are asked as soon as they are free."""
     first = state.zones[zone].first_picker
     for picker in state.pickers[first : first + state.zones[zone].pickers]:
-        picker.ask_at = max(picker.free_at, state.clock.now)
+        picker.ask_at = max(picker.done_at, state.clock.now)

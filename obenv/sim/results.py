@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import entry
+from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.sim.build import arrival_order, build_state
@@ -18,7 +19,9 @@ def metrics(state: State) -> dict[str, float]:
     ledger = _plain(state.ledger)
     rules = _plain(state.rules)
     clock = _plain(state.clock)
-    working_minutes = (state.spells["end"] - state.spells["start"]).sum()
+    spells = state.spells
+    rostered = state.roster.sum(axis=1)[(spells["start"] // DAY).astype(int)]
+    picker_minutes = ((spells["end"] - spells["start"]) * rostered).sum()
     total = float(total_cost(state))
     return {
         "cost_per_order": total / max(1, ledger.delivered),
@@ -33,12 +36,13 @@ def metrics(state: State) -> dict[str, float]:
         "trips": clock.trips,
         "due_orders": int(np.count_nonzero(state.orders["due"][: clock.arrived] < len(state.intervals))),
         "truck_fill": ledger.containers_shipped / max(1, ledger.capacity_booked),
-        "picker_use": float(ledger.picking_minutes / (working_minutes * len(state.pickers))),
+        "picker_use": float(ledger.picking_minutes / max(1, picker_minutes)),
         "illegal_actions": ledger.illegal_actions,
         "left_behind": ledger.left_behind,
         "unshipped": clock.arrived - ledger.delivered,
         "standing_cost": rules.standing_cost,
         "all_in_cost_per_order": (total + rules.standing_cost) / max(1, ledger.delivered),
+        "spoilage_cost": ledger.spoilage_cost,
     }
 
 
@@ -72,6 +76,7 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
             pick_aisle=picks["aisle"].astype(np.int64),
             pick_depth=picks["depth"].copy(),
             pick_done=np.repeat(containers["batch"] == BEFORE_EPISODE, containers["picks"]),
+            perishable=state.perishable[: len(orders)].copy(),
         ),
         generated=True,
     )
@@ -90,29 +95,57 @@ def seeded_instance(source: Scenario | Instance, seed: int) -> Instance:
     return episode_instance(state, source)
 
 
-def decisions(state: State, instance: Instance) -> dict[str, list[dict[str, Any]]]:
-    """A run record's `batches` and `trips`, with orders numbered as in the instance."""
-    clock = state.clock
+def decisions(state: State, instance: Instance) -> dict[str, Any]:
+    """A run record's `batches` and `trips`, with orders numbered as in the instance, and what luck did."""
     index = arrival_order(instance.orders)
-    batched = _grouped(index[container_owners(state)], state.containers["batch"][: clock.containers], clock.batches)
-    shipped = _grouped(index, state.orders["trip"][: clock.orders], clock.trips)
-    zones = state.pickers["zone"].tolist()
+    run: dict[str, Any] = {"batches": _batches(state, index), "trips": _trips(state, index)}
+    if state.luck.absence:
+        places = _picker_places(state)
+        run["absences"] = [{"day": day, **places[picker]} for day, picker in np.argwhere(state.absent).tolist()]
+    if state.luck.breakdown:
+        run["breakdowns"] = [{"day": day, "truck": truck} for day, truck in np.argwhere(state.broken).tolist()]
+    if state.luck.forked:
+        run["forked"] = True
+    return run
+
+
+def _picker_places(state: State) -> list[dict[str, int]]:
     first_pickers = state.zones["first_picker"].tolist()
-    batches = [
-        {"zone": zones[who], "picker": who - first_pickers[zones[who]], "start": start, "end": end, "orders": orders}
-        for (start, end, who), orders in zip(state.batches[: clock.batches].tolist(), batched, strict=True)
-    ]
-    trips = [
-        {
+    zones = state.pickers["zone"].tolist()
+    return [{"zone": zone, "picker": number - first_pickers[zone]} for number, zone in enumerate(zones)]
+
+
+def _batches(state: State, index: np.ndarray) -> list[dict[str, Any]]:
+    clock = state.clock
+    batched = _grouped(index[container_owners(state)], state.containers["batch"][: clock.containers], clock.batches)
+    places = _picker_places(state)
+    uncertain = bool(state.luck.in_picking)
+    batches = []
+    for (start, end, picker, planned_end), orders in zip(state.batches[: clock.batches].tolist(), batched, strict=True):
+        batches.append({**places[picker], "start": start, "end": end, "orders": orders})
+        if uncertain:
+            batches[-1]["planned_end"] = planned_end
+    return batches
+
+
+def _trips(state: State, index: np.ndarray) -> list[dict[str, Any]]:
+    shipped = _grouped(index, state.orders["trip"][: state.clock.orders], state.clock.trips)
+    trips = []
+    for number, orders in enumerate(shipped):
+        trip = state.trips[number]
+        entry = {
             "interval": int(trip.interval),
             "truck": None if trip.truck == RENTAL else int(trip.truck),
             "departure": float(trip.departure),
-            "route": stops[: trip.stops].tolist(),
+            "route": state.stops[number, : trip.stops].tolist(),
             "orders": orders,
         }
-        for trip, stops, orders in zip(state.trips, state.stops, shipped, strict=False)
-    ]
-    return {"batches": batches, "trips": trips}
+        if state.luck.on_roads:
+            entry["planned_departure"] = float(trip.booked_departure)
+            entry["unloaded"] = state.unloaded[number, : trip.stops].tolist()
+            entry["back"] = float(trip.back_at)
+        trips.append(entry)
+    return trips
 
 
 def _grouped(members: np.ndarray, groups: np.ndarray, count: int) -> list[list[int]]:

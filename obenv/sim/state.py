@@ -2,6 +2,9 @@
 
 Orders are numbered by arrival. Each also has a rank, by due interval, then containers, then arrival. The sets of
 orders hold ranks, so walking a set meets the most urgent order first. Only arrived orders are ever in a set.
+
+The times of batches, pickers, trips, trucks and orders are expected ones until they have passed, and then actual ones.
+What luck has drawn ahead of time is marked as hidden: no observation, mask or rule may read it.
 """
 
 from enum import IntEnum
@@ -14,6 +17,7 @@ NONE = -1
 RENTAL = -1
 BEFORE_EPISODE = -2  # the batch of a container in the opening stock
 TOLERANCE = 1e-7  # minutes
+MOMENT = 1e-6  # minutes: work that has overrun is expected to end this soon
 WAIT_MINUTES = 5.0
 UNLIMITED = 2**31 - 1  # rentals an interval, where no limit is set
 NEARLY_DONE = 3  # orders with up to this many containers left to pick have sets of their own
@@ -54,10 +58,19 @@ RULES = record(
     load_minutes="f8", unload_minutes="f8", delay_cost="f8", standing_cost="f8",
     rental_capacity="i8", rental_rate="f8", rental_per_km="f8", rental_per_trip="f8",
     rental_lead="f8", rental_most="i8", trips_per_interval="i8",
+    fresh_minutes="f8", spoilage_rate="f8",  # for an order and a minute
 )  # fmt: skip
 DEMAND = record(
     generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8", opening_part_picked="f8",
-    min_items="i8", max_items="i8", interval_choices="i8", random="u8",
+    min_items="i8", max_items="i8", interval_choices="i8", random="u8", perishable_share="f8",
+)  # fmt: skip
+LUCK = record(
+    picking="f8", picker_pace="f8", driving="f8", traffic="f8", demand="f8",  # deviations of the factors' logarithms
+    absence="f8", breakdown="f8", in_picking="?", on_roads="?", forked="?",
+    days_begun="i8", next_day="f8",  # infinite where all days are alike
+    next_leg_end="f8",  # hidden
+    first_overdue="f8",  # when the first truck on the road is expected at its next place
+    first_unfinished="i8",  # trip
 )  # fmt: skip
 CLOCK = record(
     now="f8", epoch="i8", picker="i8", interval="i8", intervals_started="i8", seed="i8",
@@ -67,27 +80,46 @@ CLOCK = record(
 LEDGER = record(
     own_cost="f8", rental_cost="f8", intervals_late="i8", delivered="i8", delayed="i8", picked="i8", rentals="i8",
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
+    spoilage_cost="f8",
 )  # fmt: skip
-INTERVAL = record(cutoff="f8", start="f8")
+INTERVAL = record(cutoff="f8", start="f8", deadline="f8")  # the last is for unloading, at expected times
 SPELL = record(start="f8", end="f8", minutes_before="f8")  # the last is the length of all earlier spells
 CALENDAR_DAY = record(first_interval="i8", first_spell="i8", open="?")  # the first on this day or a later one
 ZONE = record(
     aisles="i8", aisle_length="f8", aisle_spacing="f8", batch_capacity="i8", first_picker="i8", pickers="i8",
-    waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8",
+    waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8", present="i8",
 )  # fmt: skip
-PICKER = record(zone="i8", free_at="f8", ask_at="f8")
-TRUCK = record(capacity="i8", rate="f8", per_km="f8", per_trip="f8", back_at="f8", last_interval="i8")
+PICKER = record(zone="i8", free_at="f8", ask_at="f8", done_at="f8", away_until="f8")  # ask_at and done_at are hidden
+WORKDAY = record(batch="i8", size="i8", batches="i8")  # a picker's batch under way and its orders; and today's count
+FACTOR = record(value="f8", seen="i8", seen_logs="f8")  # hidden, but for the logs of actual over expected times so far
+TRUCK = record(
+    capacity="i8",
+    rate="f8",
+    per_km="f8",
+    per_trip="f8",
+    back_at="f8",
+    last_interval="i8",
+    last_trip="i8",
+    out_until="f8",
+)
 BACKLOG = record(orders="i4", containers="i4", picked_orders="i4", picked_containers="i4")
 ORDER = record(
     arrival="f8", ready_at="f8", zones="i8", due="i4", first_container="i4", rank="i4", trip="i4",
     intervals_late="i4", dock="i2", containers="i1", unscheduled="i1",
 )  # fmt: skip
 CONTAINER = record(aisles="i8", deepest="f8", first_pick="i4", picks="i4", batch="i4", zone="i2", farthest="i2")
-BATCH = record(start="f8", end="f8", picker="i8")
+BATCH = record(start="f8", end="f8", picker="i8", planned_end="f8")
 TRIP = record(
     departure="f8", loading="f8", back_at="f8", interval="i4", truck="i4", capacity="i4", load="i4",
-    stops="i4", top_up="i1", loaded="?",
+    stops="i4", top_up="i1", loaded="?", waits="?",  # for its truck to return
+    booked_departure="f8", booked_loading="f8",
 )  # fmt: skip
+JOURNEY = record(
+    follows="i8",  # the truck's trip before this one
+    legs_done="i8", leg_start="f8", leg_end="f8",  # the last is hidden
+    first_cargo="i8",
+)  # fmt: skip
+SPOILAGE = record(since="f8", paid="f8")
 
 
 class State(Block):
@@ -95,12 +127,14 @@ class State(Block):
 
     rules = Table(RULES, axes=0)
     demand = Table(DEMAND, axes=0)
+    luck = Table(LUCK, axes=0)
     clock = Table(CLOCK, axes=0)
     ledger = Table(LEDGER, axes=0)
     intervals = Table(INTERVAL)  # closed days have none
     offsets = Table("f8")  # when a working day's intervals start, after its shift does
     spells = Table(SPELL)  # the uninterrupted stretches of picking
     days = Table(CALENDAR_DAY)  # reaches past the episode, as far as an order can look ahead
+    roster = Table("i4", axes=2)  # the pickers due to work, by day and zone
     zones = Table(ZONE)
     pickers = Table(PICKER)
     trucks = Table(TRUCK)
@@ -126,6 +160,21 @@ class State(Block):
     batches = Table(BATCH)
     trips = Table(TRIP)
     stops = Table("i2", axes=2)  # each trip's route
+
+    perishable = Table("?")  # by order
+
+    # These have rows only where the scenario needs them.
+    spoilage = Table(SPOILAGE)  # by order
+    all_starts = Table("f8")  # of the intervals, as far as an order can be due or late
+    workdays = Table(WORKDAY)  # by picker
+    carts = Table("i4", axes=2)  # by picker: the orders of the batch under way
+    paces = Table(FACTOR)  # by picker, for today
+    traffic = Table(FACTOR)  # by day
+    journeys = Table(JOURNEY)  # by trip
+    unloaded = Table("f8", axes=2)  # by trip and stop: when unloading ends, once the truck is there
+    next_cargo = Table("i4")  # by order: another on the same trip, or NONE
+    absent = Table("?", axes=2)  # by day and picker
+    broken = Table("?", axes=2)  # by day and truck
 
     # Scratch space: kernels allocate nothing.
     rank_starts = Table("i4")

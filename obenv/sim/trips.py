@@ -96,7 +96,7 @@ def earliest_departure(state: State, truck: int) -> float:
 @kernel
 def latest_departure(state: State, route: np.ndarray) -> float:
     """The last time to leave on `route` for the interval being planned."""
-    return state.intervals[state.clock.interval].start - minutes_to_deliver(state, route)
+    return state.intervals[state.clock.interval].deadline - minutes_to_deliver(state, route)
 
 
 @kernel
@@ -121,10 +121,14 @@ def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top
     trip.departure = departure
     trip.back_at = departure + minutes_away(state, route)
     trip.loading = min(departure - state.rules.load_minutes, state.intervals[clock.interval].start)
+    trip.booked_departure = departure
+    trip.booked_loading = trip.loading
     trip.stops = len(route)
     trip.top_up = top_up
     for stop in range(len(route)):
         state.stops[clock.trips, stop] = route[stop]
+    if state.luck.on_roads:
+        _begin_journey(state, clock.trips)
     cost = trip_cost(state, truck, route)
     if truck == RENTAL:
         ledger.rental_cost += cost
@@ -134,9 +138,20 @@ def book_trip(state: State, truck: int, route: np.ndarray, departure: float, top
         ledger.own_cost += cost
         state.trucks[truck].back_at = trip.back_at
         state.trucks[truck].last_interval = clock.interval
+        state.trucks[truck].last_trip = clock.trips
     ledger.capacity_booked += trip.capacity
     clock.trips += 1
     find_next_trip(state)
+
+
+@kernel
+def _begin_journey(state: State, number: int) -> None:
+    trip = state.trips[number]
+    journey = state.journeys[number]
+    journey.first_cargo = NONE
+    journey.follows = NONE if trip.truck == RENTAL else state.trucks[trip.truck].last_trip
+    before = journey.follows
+    trip.waits = before != NONE and state.journeys[before].legs_done <= state.trips[before].stops
 
 
 @kernel
@@ -147,12 +162,13 @@ def route_of(state: State, trip: int) -> np.ndarray:
 
 @kernel
 def find_next_trip(state: State) -> None:
-    """Notes which booked trip loads next."""
+    """Notes which booked trip loads next, of those whose trucks are there."""
     clock = state.clock
     trips = state.trips
     while clock.first_pending < clock.trips and trips[clock.first_pending].loaded:
         clock.first_pending += 1
     clock.next_trip = NONE
     for at in range(clock.first_pending, clock.trips):
-        if not trips[at].loaded and (clock.next_trip == NONE or trips[at].loading < trips[clock.next_trip].loading):
+        can_load = not trips[at].loaded and not trips[at].waits
+        if can_load and (clock.next_trip == NONE or trips[at].loading < trips[clock.next_trip].loading):
             clock.next_trip = at

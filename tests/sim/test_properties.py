@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 import obenv
 from obenv.evaluation.checker.rules import check_record
+from obenv.files.sources import scenario_of
 from obenv.problem.instance import Instance
-from tests.strategies import sources
+from tests.strategies import any_sources
 from tests.support import ROOT, checked_run, python, random_steps
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
@@ -25,7 +26,7 @@ def make(env_id, source, **options):
 
 @pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.MENU_V1_ENV])
 @settings(max_examples=250)
-@given(sources(), st.integers(0, 1000))
+@given(any_sources(), st.integers(0, 1000))
 def test_random_rows(env_id, source, seed):
     env, total = make(env_id, source), 0.0
     for observation, reward, _ in random_steps(env, seed):
@@ -35,7 +36,7 @@ def test_random_rows(env_id, source, seed):
 
 
 @settings(max_examples=50)
-@given(sources(), st.integers(0, 1000))
+@given(any_sources(), st.integers(0, 1000))
 def test_random_direct_actions(source, seed):
     env, random = make(obenv.DIRECT_ENV, source, lenient=True), np.random.default_rng(seed)
     (seen, _), ended, scenario = env.reset(seed=seed), False, env.scenario
@@ -59,12 +60,13 @@ def test_random_direct_actions(source, seed):
     "agent", ["a1", "a2", "a2-savings", "a1-fcfs", "rule", "learned", "rollout", "learned-v0", "rollout-v0"]
 )
 @settings(max_examples=25)
-@given(sources())
+@given(any_sources())
 def test_built_in_agents(agent, source):
     options = {"futures": 1} if agent.startswith("rollout") else {"effort": 0.02} if agent[0] == "a" else {}
     metrics = checked_run(agent, source, **options)["metrics"]
     assert metrics["illegal_actions"] == 0
-    assert metrics["left_behind"] == 0 or agent in ("rule", "learned", "rollout")  # -v1 promises by an estimate
+    by_estimate = agent in ("rule", "learned", "rollout") or scenario_of(source).uncertainty.in_operations
+    assert metrics["left_behind"] == 0 or by_estimate
 
 
 def test_without_compilation_the_same_code_gives_the_same_run_and_stays_in_bounds():
@@ -76,7 +78,7 @@ from tests.strategies import instances
 from tests.support import checked_run
 
 @settings(max_examples=12, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
-@given(instances())
+@given(instances() | instances(rough=True))
 def play(day):
     checked_run("random", day)
     checked_run("random-v1", day)

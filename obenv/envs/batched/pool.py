@@ -161,7 +161,7 @@ class Reference:
         self._face = face
         self._supply = supply
         self._templates: dict[int, np.ndarray] = {}  # by place among the sources
-        self._costs: dict[int, float] = {}  # likewise; only an instance's, which no seed changes
+        self._costs: dict[int, float] = {}  # likewise; only where no seed changes them
 
     def cost(self, source: Source, seed: int) -> float:
         """The rule's cost per delivered order on `source`, which is what the supply gave for `seed`."""
@@ -170,7 +170,7 @@ class Reference:
         place = seed % len(self._supply.sources)
         if place in self._costs:
             return self._costs[place]
-        if isinstance(source, Instance):
+        if isinstance(source, Instance) and not source.scenario.uncertainty.in_operations:
             return self._costs.setdefault(place, self._play(self._template(source), seed))
         if place not in self._templates:
             self._templates[place] = self._template(source)

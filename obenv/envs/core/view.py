@@ -12,14 +12,27 @@ Observation = dict[str, Any]
 Columns = dict[str, np.ndarray]
 
 
-class Costs(NamedTuple):
-    """Money spent on own trucks' trips, on rentals and on delay; and counts of orders shipped and of orders late."""
-
+class _Figures(NamedTuple):
     own: float = 0.0
     rental: float = 0.0
     delay: float = 0.0
     delivered: int = 0
     delayed: int = 0
+
+
+class Costs(_Figures):
+    """Money spent on `own` trucks' trips, `rental`s and `delay`; and counts of orders `delivered` and `delayed`.
+
+    It unpacks to those five. `spoilage`, what perishable orders have cost, is an attribute beside them.
+    """
+
+    spoilage: float = 0.0
+
+    def with_spoilage(self, spoilage: float) -> "Costs":
+        """The same figures, with `spoilage`."""
+        costs = Costs(*self)
+        costs.spoilage = spoilage
+        return costs
 
     @property
     def transport(self) -> float:
@@ -28,12 +41,13 @@ class Costs(NamedTuple):
 
     @property
     def total(self) -> float:
-        """Transport and delay."""
-        return self.transport + self.delay
+        """Transport, delay and spoilage."""
+        return self.transport + self.delay + self.spoilage
 
     def since(self, earlier: "Costs") -> "Costs":
         """What has been added to the `earlier` figures."""
-        return Costs(*(now - then for now, then in zip(self, earlier, strict=True)))  # type: ignore[arg-type]
+        added = Costs(*(now - then for now, then in zip(self, earlier, strict=True)))  # type: ignore[arg-type]
+        return added.with_spoilage(self.spoilage - earlier.spoilage)
 
 
 class View:
@@ -71,14 +85,15 @@ class View:
         """The cost so far, by kind."""
         ledger = self._state.ledger
         delay = float(ledger.intervals_late * self._state.rules.delay_cost)
-        return Costs(
+        costs = Costs(
             float(ledger.own_cost), float(ledger.rental_cost), delay, int(ledger.delivered), int(ledger.delayed)
         )
+        return costs.with_spoilage(float(ledger.spoilage_cost))
 
     @property
     def orders(self) -> Columns:
-        """The orders that have arrived and are not shipped, by arrival."""
-        return _orders(self._state, _unshipped(self._state))
+        """The orders that have arrived and are not shipped, by arrival. With perishables, a column marks those."""
+        return _orders(self._state, _unshipped(self._state), self.scenario.perishable.applies)
 
     @property
     def picks(self) -> Columns:
@@ -87,12 +102,12 @@ class View:
 
     @property
     def pickers(self) -> Columns:
-        """Each picker's zone, and when their batch ends."""
+        """Each picker's zone, and when they are expected to be free."""
         return _columns(self._state.pickers, "zone", "free_at")
 
     @property
     def trucks(self) -> Columns:
-        """When each own truck is back from its last booked trip."""
+        """When each own truck is expected back from its last booked trip, or from repair."""
         return _columns(self._state.trucks, "back_at")
 
     @property
@@ -106,8 +121,8 @@ class View:
         return _stops(self._state, _pending(self._state))
 
 
-def observe(state: State) -> Observation:
-    """The direct environment's observation of `state`."""
+def observe(state: State, perishables: bool = False) -> Observation:
+    """The direct environment's observation of `state`. With `perishables`, a column of the orders marks those."""
     clock = state.clock
     numbers = _unshipped(state)
     pending = _pending(state)
@@ -118,7 +133,7 @@ def observe(state: State) -> Observation:
         "picker": np.array(clock.picker),
         "cost": np.array(total_cost(state)),
         "delivered": np.array(state.ledger.delivered),
-        "orders": _orders(state, numbers),
+        "orders": _orders(state, numbers, perishables),
         "picks": _picks(state, numbers),
         "pickers": _columns(state.pickers, "zone", "free_at"),
         "trucks": _columns(state.trucks, "back_at"),
@@ -138,9 +153,12 @@ def _pending(state: State) -> np.ndarray:
     return clock.first_pending + np.flatnonzero(~state.trips["loaded"][clock.first_pending : clock.trips])
 
 
-def _orders(state: State, numbers: np.ndarray) -> Columns:
+def _orders(state: State, numbers: np.ndarray, perishables: bool) -> Columns:
     names = ("arrival", "due", "dock", "containers", "unscheduled", "ready_at", "trip")
-    return {"number": numbers, **_columns(state.orders, *names, rows=numbers)}
+    columns = {"number": numbers, **_columns(state.orders, *names, rows=numbers)}
+    if perishables:
+        columns["perishable"] = state.perishable[numbers].astype(np.int64)
+    return columns
 
 
 def _picks(state: State, numbers: np.ndarray) -> Columns:

@@ -47,7 +47,8 @@ class WarehouseDirectEnv(WarehouseBase):
         self._payment = Payment(reward, has_reference=False)
         self._lenient = lenient
         scenarios = [scenario_of(source) for source in self._supply.sources]
-        self.observation_space = observation_space()
+        self._perishables = any(each.perishable.applies for each in scenarios)
+        self.observation_space = observation_space(self._perishables)
         self.action_space = action_space(scenarios if generator is None else None)
 
     @property
@@ -68,7 +69,7 @@ class WarehouseDirectEnv(WarehouseBase):
         self._costs = Costs()
         if self.render_mode == "human":
             self.render()
-        return observe(self._state), {}
+        return observe(self._state, self._perishables), {}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Takes `action`, a dict with a picker's `batch` or a cutoff's `trips`, and runs to the next epoch."""
@@ -88,4 +89,4 @@ class WarehouseDirectEnv(WarehouseBase):
         if self.render_mode == "human":
             self.render()
         info = {} if self._running else {"metrics": metrics(state)}
-        return observe(state), reward, not self._running, False, info
+        return observe(state, self._perishables), reward, not self._running, False, info

@@ -32,8 +32,9 @@ def _table(**columns: spaces.Space[Any]) -> spaces.Sequence:
     return spaces.Sequence(spaces.Dict(columns), stack=True)
 
 
-def observation_space() -> spaces.Dict:
-    """The same for every scenario."""
+def observation_space(perishables: bool = False) -> spaces.Dict:
+    """The same for every scenario, but that with `perishables` the orders have one more column."""
+    marks = {"perishable": _whole()} if perishables else {}
     return spaces.Dict(
         epoch=spaces.Discrete(len(Epoch)),
         time=_real(0),
@@ -50,6 +51,7 @@ def observation_space() -> spaces.Dict:
             unscheduled=_whole(),
             ready_at=_real(),
             trip=_whole(NONE),
+            **marks,
         ),
         picks=_table(order=_whole(), zone=_whole(), aisle=_whole(), depth=_real(0)),
         pickers=_table(zone=_whole(), free_at=_real(0)),

@@ -69,7 +69,7 @@ def minutes_per_container(menu: Menu, zone: int) -> float:
     """The zone's pace so far, starting from a guess of one batch."""
     layout = menu.zones[zone]
     minutes = layout.picking_minutes + 2 * menu.rules.setup_minutes + 0.1
-    return minutes / ((layout.containers_picked + layout.batch_capacity) * layout.pickers)
+    return minutes / ((layout.containers_picked + layout.batch_capacity) * max(layout.present, 1))
 
 
 @kernel
@@ -124,4 +124,4 @@ def pair_loading_next(menu: Menu) -> float:
     following = menu.clock.interval + 1
     if following >= len(menu.intervals):
         return math.inf
-    return menu.intervals[following].start - menu.scale.pair_minutes - menu.rules.load_minutes
+    return menu.intervals[following].deadline - menu.scale.pair_minutes - menu.rules.load_minutes

@@ -30,7 +30,7 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken: int) -> 
     rules = menu.rules
     cost = 0.0
     taken_departure = math.inf if taken == RENTAL else earliest_departure(menu, taken)
-    deadline = menu.intervals[interval].start
+    deadline = menu.intervals[interval].deadline
     trucks = len(departures) - (taken_departure < math.inf)
     rental_minutes = deadline - menu.intervals[interval].cutoff - rules.rental_lead - rules.load_minutes
     rentals = rentals_left(menu) - (taken == RENTAL) if interval == menu.clock.interval else rules.rental_most
@@ -93,7 +93,7 @@ def rest_cost(menu: Menu, interval: int, departures: np.ndarray, taken: int) -> 
 
 @kernel
 def _is_free(menu: Menu, truck: int, interval: int, taken: int) -> bool:
-    in_time = earliest_departure(menu, truck) < menu.intervals[interval].start + TOLERANCE
+    in_time = earliest_departure(menu, truck) < menu.intervals[interval].deadline + TOLERANCE
     return interval > menu.clock.interval or (in_time and truck != taken)
 
 

@@ -63,7 +63,7 @@ def _list_free_trucks(menu: Menu) -> None:
     """Sorts the earliest departures of the own trucks that could still make a trip in this interval."""
     departures = menu.free_departures
     count = as_int(0)
-    deadline = menu.intervals[menu.clock.interval].start
+    deadline = menu.intervals[menu.clock.interval].deadline
     for truck in range(len(menu.trucks)):
         departure = earliest_departure(menu, truck)
         if departure < deadline + TOLERANCE:
@@ -75,7 +75,7 @@ def _list_free_trucks(menu: Menu) -> None:
 @kernel
 def _score_docks(menu: Menu, departure: float) -> None:
     """Docks in reach that have orders beyond their booked space: most due containers first, then most others."""
-    minutes = menu.intervals[menu.clock.interval].start - departure - menu.rules.unload_minutes + TOLERANCE / 2
+    minutes = menu.intervals[menu.clock.interval].deadline - departure - menu.rules.unload_minutes + TOLERANCE / 2
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
         extra = outlook.open - outlook.space
@@ -187,7 +187,7 @@ def _find_routes(menu: Menu, first_row: int, count: int, departure: float, capac
     """Fills every second row with the best two-stop routes. The last takes the best one with more stops, if any fit."""
     travel = menu.travel
     unload = menu.rules.unload_minutes
-    minutes = menu.intervals[menu.clock.interval].start - departure + TOLERANCE / 2
+    minutes = menu.intervals[menu.clock.interval].deadline - departure + TOLERANCE / 2
     ceiling = (math.inf, 0)
     for row in range(first_row, first_row + 2 * count, 2):
         best = (-math.inf, 0)
@@ -216,7 +216,7 @@ def _add_stop(menu: Menu, row: int, minutes: float, capacity: float) -> bool:
     route = row_route(menu, row)
     travel = menu.travel
     room = capacity
-    spare = minutes - (menu.intervals[menu.clock.interval].start - latest_departure(menu, route))
+    spare = minutes - (menu.intervals[menu.clock.interval].deadline - latest_departure(menu, route))
     for stop in route:
         room -= _last_load(menu, as_int(stop), capacity)
     best = 0.0

@@ -1,11 +1,9 @@
 """How many more orders to expect, judged only by those that have arrived."""
 
-import numpy as np
-
 from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.tables import Menu
 from obenv.problem.calendar import DAY
-from obenv.sim.generator import first_choice
+from obenv.sim.generator import first_choice, volume_at
 
 # Before anything is seen: this many orders in this many days.
 _PRIOR_ORDERS = 0.3
@@ -14,13 +12,8 @@ _PRIOR_DAYS = 0.05
 
 @kernel
 def volume(menu: Menu, time: float) -> float:
-    """`time` in days' worth of arrivals, of which the shift has the scenario's share."""
-    time = min(time, menu.rules.arrivals_end)
-    shift = menu.rules.shift_minutes
-    share = menu.demand.shift_share
-    days = np.floor(time / DAY)
-    minute = time - days * DAY
-    return days + share * min(minute / shift, 1.0) + (1 - share) * max(minute - shift, 0.0) / max(DAY - shift, 1.0)
+    """`time` in days' worth of arrivals, which stand still once no more orders come."""
+    return volume_at(menu, min(time, menu.rules.arrivals_end))
 
 
 @kernel

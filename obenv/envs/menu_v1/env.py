@@ -9,6 +9,9 @@ from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import step_slots
 from obenv.envs.menu_v1.tables import Menu
+from obenv.files.sources import Source
+from obenv.problem.margins import checked_margin
+from obenv.sim.build import build_state
 
 
 class MenuFace(Face):
@@ -16,21 +19,34 @@ class MenuFace(Face):
 
     state = Menu
     step_slots = staticmethod(step_slots)
+    keywords = ("margin",)
 
-    def __init__(self) -> None:
+    def __init__(self, margin: float | None = None) -> None:
         super().__init__(spaces.Box(-1, 1, (OBSERVATION_SIZE,), np.float32), ROWS)
+        self._margin = checked_margin(margin)
+
+    def fresh_state(self, source: Source) -> Menu:
+        """A state at time zero for `source`."""
+        menu = build_state(Menu, source)
+        if self._margin is not None:
+            menu.site.margin = self._margin
+        return menu
 
 
 class WarehouseEnv(CompiledEnv):
     """`obenv/Warehouse-v1`: row 0 is always legal and safe, and the other rows depart from it.
 
-    It takes the arguments of `CompiledEnv`.
+    It takes the arguments of `CompiledEnv`, and one more:
+
+    Args:
+        margin: the share by which the menu's plans allow for longer driving. The default follows from the scenario's
+            uncertainty, and is 0 without any.
     """
 
     face = MenuFace
 
 
 class WarehouseVectorEnv(CompiledVectorEnv):
-    """Many copies of `obenv/Warehouse-v1`, stepped in compiled code. It takes the arguments of `CompiledVectorEnv`."""
+    """Many copies of `obenv/Warehouse-v1`, stepped together. It takes `margin` and `CompiledVectorEnv`'s arguments."""
 
     face = MenuFace

@@ -36,9 +36,9 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
     features.fleet_use = against(summary.fleet_use, 1.0)
     features.truck_fill = summary.truck_fill
     features.arrivals = against(summary.arrivals / len(menu.docks), _FEW_ORDERS)
-    start = menu.intervals[max(clock.interval, 0)].start  # pickers may be asked before the first cutoff
-    following = menu.intervals[min(clock.interval + 1, len(menu.intervals) - 1)].start
-    until_due = working_minutes(menu, clock.now, start - menu.site.quickest)
+    deadline = menu.intervals[max(clock.interval, 0)].deadline  # pickers may be asked before the first cutoff
+    following = menu.intervals[min(clock.interval + 1, len(menu.intervals) - 1)].deadline
+    until_due = working_minutes(menu, clock.now, deadline - menu.site.quickest)
     until_next = working_minutes(menu, clock.now, following - menu.site.quickest)
     features.until_loading = against(until_due, 8 * summary.batch_minutes)
     first = 0
@@ -48,7 +48,7 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
         end = first + 1
     for zone in range(first, end):
         backlog = menu.zone_backlog[zone]
-        minutes = menu.pace[zone].per_container / menu.zones[zone].pickers
+        minutes = menu.pace[zone].per_container / max(menu.zones[zone].present, 1)
         due = backlog[Urgency.DUE.value] * minutes
         waiting = 0.0
         for level in range(URGENCIES):

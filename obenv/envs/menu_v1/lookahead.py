@@ -20,7 +20,7 @@ _MOST_DAYS = 4  # of arrivals that a copy has room for
 # Ranks count the orders yet to arrive, so whatever is filed by rank is left out, and filed anew by `imagine`.
 _BY_RANK = (
     "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "by_rank", "rank_starts",
-    "promised", "cards", "candidates", "rivals", "eligible", "gathered", "tour",
+    "promised", "perishables", "held", "cards", "candidates", "rivals", "eligible", "gathered", "tour",
 )  # fmt: skip
 
 
@@ -98,7 +98,7 @@ def imagine(buffer: np.ndarray, seed: int, until: float) -> None:
     """Gives a `present_state` the arrivals of `seed` up to the time `until`, after which it can be played on."""
     menu = Menu(buffer)
     menu.rules.arrivals_end = min(menu.rules.arrivals_end, until)
-    generate_arrivals(menu, seed, menu.clock.now)
+    generate_arrivals(menu, seed, menu.clock.now, 1.0)
     rank_orders(menu)
     for level in range(menu.backlog.shape[1]):
         for dock in range(len(menu.docks)):

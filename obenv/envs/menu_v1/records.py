@@ -12,6 +12,7 @@ SITE = record(
     quickest="f8",  # from loading until unloading ends at the mean dock
     symmetric="?",  # whether a route is as long backwards
     mixed="?",  # whether the own trucks differ
+    margin="f8",  # the share by which plans allow for longer driving
 )
 SUMMARY = record(
     steps="i8",
@@ -90,7 +91,7 @@ DRAFT_TRIP = record(
     load="i8",  # room set aside
     driving="f8",
     km="f8",
-    delivering="f8",  # from departure until the last unloading ends
+    delivering="f8",  # from departure until the last unloading ends, with the margin
     cost="f8",
     load_by="f8",  # infinite unless it is sent early
     loading="f8",
@@ -101,7 +102,8 @@ DRAFT_TRIP = record(
 )
 VISIT = record(dock="i4", load="i4")
 DOCK = record(
-    quickest="f8",  # from departure until unloading ends here
+    nearest="f8",  # from departure until unloading ends here, at expected times
+    quickest="f8",  # the same with the margin
     direct_cost="f8",
     orders_seen="f8",
     # The due orders that can still be on time.

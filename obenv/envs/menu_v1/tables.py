@@ -16,9 +16,10 @@ from obenv.envs.menu_v1.layout import (
     ROWS,
     TripRow,
 )
-from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, MARGIN_SPREADS, TRIP_WEIGHTS
 from obenv.envs.scoring.layout import HIDDEN, V1, Head
 from obenv.problem.feasibility import quickest_arrivals
+from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table
 
@@ -58,7 +59,7 @@ class Menu(FaceState):
         "rules", "demand", "clock", "ledger", "play", "site", "summary", "history", "intervals", "spells", "days",
         "zones", "pickers", "backlog", "zone_backlog", "dock_excess", "rank_starts", "docks", "pace", "rows", "members",
         "member_containers", "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "gathered",
-        "eligible", "dock_list",
+        "eligible", "dock_list", "luck", "held",
     )  # fmt: skip
 
     site = Table(records.SITE, axes=0)
@@ -87,6 +88,8 @@ class Menu(FaceState):
     promised = Table("i8", axes=2)  # by wave: the set of orders on its manifests
     owed = Table(records.WORK, axes=2)  # by wave and zone: what of them is still to pick
     cards = Table(records.CARD, axes=2)  # by zone and rank: all that choosing among orders needs, close together
+    perishables = Table("i8")  # a set of orders
+    held = Table("i8")  # those of them that are too far from due to pick
     walks = Table("f4")  # by container: the minutes of its own tour, or 0 until they are first needed
     members = Table("i4", axes=2)  # each row's batch
     member_containers = Table("i4", axes=2)  # its containers as first chosen, to ask for ahead
@@ -144,6 +147,8 @@ class Menu(FaceState):
             "promised": (MOST_WAVES, words),
             "owed": (MOST_WAVES, zones),
             "cards": (zones, 64 * words),
+            "perishables": words,
+            "held": words,
             "walks": zones * 64 * words,
             "members": (BATCH_ROWS, cart),
             "member_containers": (BATCH_ROWS, cart),
@@ -182,7 +187,9 @@ class Menu(FaceState):
         costs = [truck.trip_cost(minutes, km) for truck in fleet]
         least_cost = 1e-6 * max(scenario.delivery.delay_cost, 1.0)  # free trucks must not divide by zero
         self.docks["direct_cost"] = np.maximum(np.mean(costs, axis=0), least_cost)
-        self.docks["quickest"] = quickest_arrivals(scenario)
+        self.docks["nearest"] = quickest_arrivals(scenario)
+        self.docks["quickest"] = self.docks["nearest"]
+        site.margin = MARGIN_SPREADS * road_spread(scenario)
         site.quickest = self.docks["quickest"].mean() + scenario.delivery.load_minutes
         site.trip_cost = self.docks["direct_cost"].mean()
         site.own_room = sum(truck.capacity for truck in scenario.trucks)

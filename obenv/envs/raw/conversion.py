@@ -23,7 +23,7 @@ from obenv.sim.trips import latest_departure, minutes_away
 
 
 def to_raw_actions(run: Mapping[str, Any] | FilePath, *, manifests: bool = True, **sizes: int) -> list[int]:
-    """The actions that play `run` again in `obenv/WarehouseRaw-v0`, from a reset on the same orders to the end.
+    """The actions that play `run` again in `obenv/WarehouseRaw-v0`, from a reset on the same orders and seed.
 
     Args:
         run: a run record, or its file.
@@ -35,7 +35,7 @@ def to_raw_actions(run: Mapping[str, Any] | FilePath, *, manifests: bool = True,
         raise InputError("a run is a run record or its file, as `env.unwrapped.run_record()` and `--record` give")
     instance = parse_instance(dict(record))
     env = WarehouseEnv(instances=instance, **sizes)  # type: ignore[arg-type]
-    env.reset(seed=0)
+    env.reset(seed=record.get("seed", 0))
     numbers = np.argsort(arrival_order(instance.orders)).tolist()
     actions = []
     for action in _Follower(env, record, numbers, manifests).actions():
@@ -71,7 +71,8 @@ class _Follower:
         for trip in record["trips"]:
             truck = RENTAL if trip["truck"] is None else trip["truck"]
             orders = [numbers[order] for order in trip["orders"]]
-            self._trips[trip["interval"]].append(_Trip(truck, np.array(trip["route"]), trip["departure"], orders))
+            departure = trip.get("planned_departure", trip["departure"])
+            self._trips[trip["interval"]].append(_Trip(truck, np.array(trip["route"]), departure, orders))
         self._wakings = {*raw.orders["arrival"].tolist(), *raw.intervals["cutoff"].tolist()}
         self._limit_departures()
 

@@ -60,7 +60,7 @@ class RawFace(Face):
 
 def _needs(source: Source) -> dict[str, int]:
     scenario = scenario_of(source)
-    pickers = sum(zone.pickers for zone in scenario.zones)
+    pickers = sum(zone.most_pickers for zone in scenario.zones)
     return {"docks": len(scenario.docks), "trucks": len(scenario.trucks), "pickers": pickers}
 
 

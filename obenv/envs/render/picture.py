@@ -64,6 +64,8 @@ def _draw_map(axes: Any, state: State, scenario: Scenario) -> None:
     for number, trip in enumerate(state.trips[: state.clock.trips]):
         if trip.back_at > now:
             times, places = waypoints(travel, scenario.delivery.unload_minutes, route_of(state, number), trip.departure)
+            if trip.back_at != times[-1] and times[-1] > trip.departure:  # luck has changed when it is expected back
+                times = np.interp(times, [trip.departure, times[-1]], [trip.departure, trip.back_at])
             colour = RENTED if trip.truck == RENTAL else OWN
             path = points[places]
             axes.plot(*path.T, color=colour, lw=1.4, ls="-" if trip.loaded else (0, (2, 3)), alpha=0.7)

@@ -1,5 +1,7 @@
 """`ansi` rendering."""
 
+import numpy as np
+
 from obenv.files.tables import printable
 from obenv.problem.calendar import DAY, minute_of_day
 from obenv.problem.scenario import Scenario
@@ -56,10 +58,11 @@ def describe(state: State, scenario: Scenario) -> str:
         counts = "".join(f"{each.picked_orders}/{each.orders}".rjust(12) for each in backlog)
         lines.append(f"{printable(scenario.dock_name(dock))[:20]:<20}{counts}")
     for number, zone in enumerate(state.zones):
-        busy = (state.pickers["free_at"][state.pickers["zone"] == number] > clock.now).sum()
-        lines.append(
-            f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {busy} of {zone.pickers} picking"
-        )
+        pickers = state.pickers[(state.pickers["zone"] == number) & (state.pickers["away_until"] <= clock.now)]
+        staff = f"{(pickers['free_at'] > clock.now).sum()} of {len(pickers)} picking"
+        away = f", {zone.pickers - len(pickers)} away" if len(pickers) < zone.pickers else ""
+        lines.append(f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {staff}{away}")
+    lines += [f"truck {number} is out today" for number in np.flatnonzero(state.trucks["out_until"] > clock.now)]
     for number, trip in enumerate(state.trips[: clock.trips]):
         if trip.back_at > clock.now:
             truck = "rental" if trip.truck == RENTAL else f"truck {trip.truck}"

@@ -41,14 +41,21 @@ class Timetable:
     def _since_opening(self, clock: str) -> int:
         return (_minutes(clock) - _minutes(self._calendar["shift_start"])) % 1440
 
+    def weekday(self, day: int) -> str:
+        """The name of `day`."""
+        return _WEEK[(_WEEK.index(self._calendar.get("first_weekday", "mon")) + day) % 7]
+
     def is_open(self, day: int) -> bool:
         """Whether the site works on `day`."""
-        weekday = _WEEK[(_WEEK.index(self._calendar.get("first_weekday", "mon")) + day) % 7]
-        return not {day, weekday} & set(self._calendar.get("closed", ()))
+        return not {day, self.weekday(day)} & set(self._calendar.get("closed", ()))
 
     def _every_interval(self) -> Iterator[tuple[int, int]]:
         """The day and start of each interval, without end."""
         return ((day, 1440 * day + offset) for day in count() if self.is_open(day) for offset in self._offsets)
+
+    def starts(self, count: int) -> list[int]:
+        """When each of the first `count` intervals starts, whether or not the episode has it."""
+        return [start for _, start in islice(self._every_interval(), count)]
 
     def _settle(self, record: dict[str, Any]) -> None:
         last_due = max((order["due"] for order in record["orders"] if order["arrival"] <= 1440 * self.days), default=0)
@@ -71,14 +78,9 @@ class Timetable:
         )
         return first + int(self._scenario["demand"]["interval_choices"]) - 1
 
-    def working_minutes(self, days: int) -> int:
-        """How long one picker can work in the first `days` days."""
-        at_work = sum(not any(start <= minute < end for start, end in self.breaks) for minute in range(self.shift))
-        return at_work * self.working_days(days)
-
-    def working_days(self, days: int) -> int:
-        """How many of the first `days` days are open."""
-        return sum(map(self.is_open, range(days)))
+    def working_minutes(self) -> int:
+        """How long one picker can work on an open day."""
+        return sum(not any(start <= minute < end for start, end in self.breaks) for minute in range(self.shift))
 
 
 def _minutes(clock: str) -> int:

@@ -6,6 +6,7 @@ from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
 from obenv.envs.menu_v1.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
 from obenv.envs.menu_v1.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
 from obenv.envs.menu_v1.picking.overload import offer_short_tour
+from obenv.envs.menu_v1.picking.perishables import hold_perishables
 from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, NEXT, RISK_WEIGHT, Menu
 from obenv.envs.menu_v1.trips.promises import wave_of
 from obenv.sim.backlog import container_in
@@ -34,6 +35,8 @@ def offer_batches(menu: Menu, zone: int) -> None:
         summary.first_waiting_word += 1
     summary.most_items = (summary.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
     file_cards(menu)
+    if menu.rules.spoilage_rate > 0:
+        hold_perishables(menu)
     look_at_deadlines(menu, zone)
     look_at_trucks(menu)
     few = menu.zones[zone].waiting < menu.zones[zone].batch_capacity
@@ -202,7 +205,7 @@ def _take_any_that_fit(menu: Menu, zone: int) -> None:
     row = menu.rows[_SAFE]
     members = menu.members[_SAFE]
     for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
-        word = menu.waiting[zone, at]
+        word = menu.waiting[zone, at] & ~menu.held[at]
         while word:
             members[row.length] = menu.cards[zone, at * 64 + lowest_bit(word)].order
             word &= word - 1

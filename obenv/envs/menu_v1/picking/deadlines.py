@@ -78,8 +78,8 @@ def _next_load(menu: Menu, zone: int) -> float:
     pace = menu.pace[zone]
     coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.summary.order_size * pace.share
     containers = menu.zone_backlog[zone, Urgency.DUE.value] + menu.zone_backlog[zone, Urgency.NEXT.value] + coming
-    loading = menu.intervals[menu.clock.interval + 1].start - menu.site.quickest
-    minutes = usable_minutes(menu, loading) * menu.zones[zone].pickers
+    loading = menu.intervals[menu.clock.interval + 1].deadline - menu.site.quickest
+    minutes = usable_minutes(menu, loading) * menu.zones[zone].present
     return (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
 
 
@@ -97,7 +97,7 @@ def minutes_for_unplanned(menu: Menu, zone: int, number: int) -> float:
         for member in menu.members[number][: row.length]:
             order = menu.orders[member]
             if following <= order.due < len(menu.intervals):
-                loading = menu.intervals[order.due].start - menu.docks[order.dock].quickest - rules.load_minutes
+                loading = menu.intervals[order.due].deadline - menu.docks[order.dock].quickest - rules.load_minutes
                 alone = rules.setup_minutes + container_in(menu, order, zone).picks * rules.item_minutes
                 if loading - menu.clock.now > alone:
                     most = min(most, loading - menu.clock.now)

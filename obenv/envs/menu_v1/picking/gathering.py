@@ -30,6 +30,8 @@ def file_cards(menu: Menu) -> None:
             card.container = at
             card.picks = container.picks
             menu.summary.most_picks = max(menu.summary.most_picks, container.picks)
+        if menu.perishable[number]:
+            add(menu.perishables, order.rank)
         menu.summary.containers_filed = order.first_container + order.containers
     menu.summary.filed = menu.clock.arrived
 
@@ -80,7 +82,7 @@ def _list_ranks(
     first_rank = 0
     at = summary.first_waiting_word
     while at * 64 < end_rank:
-        word = waiting[at] & docks[at] & kinds[at] & ~menu.gathered[at]
+        word = waiting[at] & docks[at] & kinds[at] & ~(menu.gathered[at] | menu.held[at])
         while word:
             rank = at * 64 + lowest_bit(word)
             word &= word - 1

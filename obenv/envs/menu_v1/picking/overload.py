@@ -22,11 +22,11 @@ _SPARE_BATCHES = 2
 @kernel
 def pace_overloaded_zones(menu: Menu) -> None:
     """At a cutoff, finds the zones that cannot pick all due orders, and times the batches that they will pick."""
-    usable = usable_minutes(menu, menu.intervals[menu.clock.interval].start - menu.site.quickest)
+    usable = usable_minutes(menu, menu.intervals[menu.clock.interval].deadline - menu.site.quickest)
     for zone in range(len(menu.zones)):
         pace = menu.pace[zone]
         due = menu.zone_backlog[zone, DUE]
-        minutes = usable * menu.zones[zone].pickers - pace.busy
+        minutes = usable * menu.zones[zone].present - pace.busy
         pace.overloaded = due > menu.zones[zone].batch_capacity and 0 < minutes < due * pace.per_container
         if pace.overloaded:
             _rehearse(menu, zone, minutes)
@@ -69,7 +69,7 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
     end_rank = as_int(NONE)
     if summary.due_picking > 0:  # promised orders wait
         # Several pickers who expect to finish them all should not leave the longest tours for last.
-        expects_delay = summary.due_picking > 0.5 or menu.zones[zone].pickers == 1
+        expects_delay = summary.due_picking > 0.5 or menu.zones[zone].present == 1
         if overloaded or (summary.shortfall > 0 and expects_delay):
             _join_waves(menu, zone)
             among = menu.eligible
@@ -90,11 +90,11 @@ def _join_waves(menu: Menu, zone: int) -> None:
     for at in range(menu.clock.first_word, menu.summary.end_promised_word):
         joined[at] = 0
     busy = busy_minutes(menu, zone)
-    containers = float(_SPARE_BATCHES * layout.batch_capacity * layout.pickers)
+    containers = float(_SPARE_BATCHES * layout.batch_capacity * layout.present)
     for wave in range(menu.summary.first_wave, menu.summary.waves):
         if menu.owed[wave, zone].containers > 0:
             for at in range(menu.clock.first_word, menu.summary.end_promised_word):
                 joined[at] |= menu.promised[wave, at]
             containers += _SLOWER * menu.owed[wave, zone].containers
-            if containers * menu.pace[zone].per_container > menu.waves[wave].usable * layout.pickers - busy:
+            if containers * menu.pace[zone].per_container > menu.waves[wave].usable * layout.present - busy:
                 return

@@ -94,7 +94,8 @@ def busy_minutes(menu: Menu, zone: int) -> float:
     first = menu.zones[zone].first_picker
     minutes = 0.0
     for picker in range(first, first + menu.zones[zone].pickers):
-        minutes += max(menu.pickers[picker].free_at - menu.clock.now, 0.0)
+        if menu.pickers[picker].away_until <= menu.clock.now:
+            minutes += max(menu.pickers[picker].free_at - menu.clock.now, 0.0)
     return minutes
 
 
@@ -120,7 +121,7 @@ def containers_done(
     items = item_minutes / containers
     gain = pace.gain * containers / (containers + 3 * layout.batch_capacity)
     expected = _picked_in(menu, zone, minutes, pace.walk * (1 - gain), items)
-    lost = _LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers / layout.pickers + 1)
+    lost = _LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers / max(layout.present, 1) + 1)
     at_worst = _picked_in(menu, zone, minutes * (1 - _SLOWER) - lost, pace.walk, items)
     return expected, min(at_worst, expected)
 

@@ -108,6 +108,6 @@ def _send_one_early(menu: Menu) -> None:
     if menu.plans[TRIAL].trips:
         draft = menu.drafts[TRIAL, int(uniform(menu) * menu.plans[TRIAL].trips)]
         if draft.truck != RENTAL:
-            last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+            last_loading = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
             spare = vehicle_of(menu, DRAFT, draft.truck).window - draft.delivering
             draft.load_by = last_loading - draft.delivering - spare * uniform(menu) if spare > 0 else math.inf

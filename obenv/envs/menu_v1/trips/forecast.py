@@ -65,7 +65,7 @@ def _plan_next(menu: Menu) -> tuple[float, float, float]:
 def _set_next_windows(menu: Menu, plan: int) -> None:
     rules = menu.rules
     following = menu.intervals[menu.clock.interval + 1]
-    last_loading = following.start - rules.load_minutes
+    last_loading = following.deadline - rules.load_minutes
     for truck in range(len(menu.trucks)):
         back_at = menu.trucks[truck].back_at
         if trip_of(menu, plan, truck) != NONE:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.tables import Menu
+from obenv.envs.menu_v1.tables import DRAFT, Menu
+from obenv.envs.menu_v1.trips.margins import allowed_minutes
 from obenv.envs.menu_v1.trips.plans import (
     cost_of_taking,
     measure_trip,
@@ -82,7 +83,7 @@ def _try_new_trips(menu: Menu, plan: int, dock: int, need: int) -> None:
     """The first round finds the truck that is cheapest by the container, which prices what is left over."""
     option = menu.option
     header = menu.plans[plan]
-    delivering = menu.travel[0, dock + 1] + menu.rules.unload_minutes
+    delivering = allowed_minutes(menu, plan, menu.travel[0, dock + 1], as_int(1))
     driving = menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
     km = menu.distance[0, dock + 1] + menu.distance[dock + 1, 0]
     count = _list_free_trucks(menu, plan, delivering, header.rentals < header.most_rentals)
@@ -157,7 +158,7 @@ def _with_stop(menu: Menu, draft: Any, visits: np.ndarray, dock: int, position: 
     way_back = menu.travel[visits[draft.stops - 1].dock + 1 if after else place, 0]
     if menu.site.symmetric:
         way_back = max(way_back, menu.travel[0, visits[0].dock + 1 if before else place])
-    return _Way(position, driving, km, driving - way_back + (draft.stops + 1) * menu.rules.unload_minutes)
+    return _Way(position, driving, km, allowed_minutes(menu, DRAFT, driving - way_back, draft.stops + 1))
 
 
 @inlined

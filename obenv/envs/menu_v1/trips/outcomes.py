@@ -127,7 +127,7 @@ def _count_trips(menu: Menu, plan: int, outcome: Any) -> None:
     outcome.stops = 0.0
     outcome.early = 0.0
     outcome.load = 0.0
-    last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    last_loading = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
     for trip in range(header.trips):
         draft = menu.drafts[plan, trip]
         outcome.stops += draft.stops

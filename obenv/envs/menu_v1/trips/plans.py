@@ -7,7 +7,8 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.tables import FORECAST, Menu
-from obenv.sim.generator import random_word
+from obenv.envs.menu_v1.trips.margins import allowed_minutes
+from obenv.sim.draws import STEP, as_uniform, random_word
 from obenv.sim.state import NONE, RENTAL, TOLERANCE
 from obenv.sim.trips import cost_of_driving
 
@@ -15,8 +16,8 @@ from obenv.sim.trips import cost_of_driving
 @inlined
 def uniform(menu: Menu) -> float:
     """A number from 0 to 1 for the search. Its stream starts afresh at each cutoff, and owes nothing to the seed."""
-    menu.search.random += np.uint64(0x9E3779B97F4A7C15)
-    return np.int64(random_word(menu.search.random) >> np.uint64(11)) / 2.0**53
+    menu.search.random += STEP
+    return as_uniform(random_word(menu.search.random))
 
 
 @kernel
@@ -93,7 +94,7 @@ def measure_trip(menu: Menu, plan: int, trip: int) -> None:
         km += menu.distance[place, visits[stop].dock + 1]
         place = visits[stop].dock + 1
         draft.load += visits[stop].load
-    draft.delivering = driving + draft.stops * menu.rules.unload_minutes
+    draft.delivering = allowed_minutes(menu, plan, driving, draft.stops)
     draft.driving = driving + menu.travel[place, 0]
     draft.km = km + menu.distance[place, 0]
     _reprice(menu, plan, trip)

@@ -19,7 +19,7 @@ def schedule_trips(menu: Menu, plan: int) -> None:
 
     A dock's `uncovered` is then the containers that no trip has room for.
     """
-    last_loading = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    last_loading = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
     trips = menu.plans[plan].trips
     for trip in range(trips):
         draft = menu.drafts[plan, trip]
@@ -83,12 +83,12 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
         draft.budget = math.inf
         for zone in range(len(menu.zones)):
             pace = menu.pace[zone]
-            pickers = menu.zones[zone].pickers
+            pickers = menu.zones[zone].present
             minutes = usable * pickers - pace.busy
             done = max(minutes, 0.0) / pace.per_container
             ample = pace.containers * pace.per_container + pace.items + pickers * margin
             if pace.containers > 0 and minutes < ample:
-                each, surely_each = containers_done(menu, zone, minutes / pickers, pace.containers, pace.items)
+                each, surely_each = containers_done(menu, zone, minutes / max(pickers, 1), pace.containers, pace.items)
                 done = each * pickers
                 late = max(late, pace.containers - done)
                 at_worst = max(at_worst, pace.containers - surely_each * pickers)

@@ -142,7 +142,7 @@ def _unpack_hopeless(menu: Menu, plan: int) -> None:
 def wave_of(menu: Menu, order: Any) -> int:
     """The wave by which a promised order must be picked."""
     wave = 0
-    while wave + 1 < menu.summary.waves and menu.waves[wave + 1].loading <= menu.trips[order.trip].loading:
+    while wave + 1 < menu.summary.waves and menu.waves[wave + 1].loading <= menu.trips[order.trip].booked_loading:
         wave += 1
     return wave
 
@@ -186,8 +186,8 @@ def _waves_fit(menu: Menu, gap: float) -> bool:
     for count in range(MOST_WAVES + 1):
         following = math.inf
         for trip in menu.trips[menu.clock.first_pending : menu.clock.trips]:
-            if not trip.loaded and trip.loading > latest + gap:
-                following = min(following, trip.loading)
+            if not trip.loaded and trip.booked_loading > latest + gap:
+                following = min(following, trip.booked_loading)
         if following == math.inf:
             menu.summary.waves = count
             return True

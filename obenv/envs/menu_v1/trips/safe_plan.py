@@ -40,9 +40,9 @@ _REPACKINGS = 4
 @kernel
 def find_safe_plan(menu: Menu) -> None:
     """Leaves the plan in DRAFT."""
-    start = menu.intervals[menu.clock.interval].start
+    deadline = menu.intervals[menu.clock.interval].deadline
     for truck in range(RENTAL, len(menu.trucks)):
-        vehicle_of(menu, DRAFT, truck).window = start - earliest_departure(menu, truck) + 1e-9
+        vehicle_of(menu, DRAFT, truck).window = deadline - earliest_departure(menu, truck) + 1e-9
     clear_plan(menu, DRAFT, trips_left(menu), rentals_left(menu))
     menu.search.random = np.uint64(menu.clock.interval)
     served = 0

@@ -9,6 +9,7 @@ from obenv.envs.menu_v1.picking.overload import pace_overloaded_zones
 from obenv.envs.menu_v1.picking.pace import busy_minutes, measure_pace, usable_minutes
 from obenv.envs.menu_v1.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
 from obenv.envs.menu_v1.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
+from obenv.envs.menu_v1.trips.margins import time_docks
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE
 from obenv.sim.trips import route_of
@@ -27,6 +28,7 @@ def level_of(menu: Menu, order: Any) -> int:
 @kernel
 def survey(menu: Menu) -> None:
     """Promises due orders to booked trucks that can take them, and lists the others that new trips could."""
+    time_docks(menu)
     note_arrivals(menu)
     measure_pace(menu)
     _clear(menu)
@@ -80,13 +82,13 @@ def _list_pending(menu: Menu) -> int:
             menu.pending[count].loading = trip.loading
             menu.pending[count].room = trip.capacity
             count += 1
-    last_departure = menu.intervals[menu.clock.interval].start - menu.rules.load_minutes
+    last_departure = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
     for dock in range(len(menu.docks)):
         menu.pending[count + dock].loading = last_departure - menu.docks[dock].quickest
     for deadline in range(count + len(menu.docks)):
         usable = usable_minutes(menu, menu.pending[deadline].loading)
         for zone in range(len(menu.zones)):
-            menu.slack[deadline, zone] = usable * menu.zones[zone].pickers - menu.pace[zone].busy
+            menu.slack[deadline, zone] = usable * menu.zones[zone].present - menu.pace[zone].busy
     return count
 
 
@@ -139,7 +141,7 @@ def _has_slack(menu: Menu, order: Any, deadline: int, pending: int) -> bool:
 @kernel
 def _margin(menu: Menu, zone: int) -> float:
     """One more set-up and walk for each of the zone's pickers: a last batch is cut short to be in time."""
-    return menu.zones[zone].pickers * (menu.rules.setup_minutes + menu.pace[zone].walk)
+    return menu.zones[zone].present * (menu.rules.setup_minutes + menu.pace[zone].walk)
 
 
 @kernel

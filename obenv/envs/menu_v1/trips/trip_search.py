@@ -118,7 +118,7 @@ def _useful_minutes(menu: Menu, trip: int) -> float:
     if draft.truck == RENTAL or menu.clock.interval + 1 == len(menu.intervals):
         return 0.0
     earliest = (
-        menu.intervals[menu.clock.interval].start - rules.load_minutes - vehicle_of(menu, DRAFT, draft.truck).window
+        menu.intervals[menu.clock.interval].deadline - rules.load_minutes - vehicle_of(menu, DRAFT, draft.truck).window
     )
     back_at = draft.loading + rules.load_minutes + draft.driving + draft.stops * rules.unload_minutes
     minutes = min(draft.loading - earliest, back_at - menu.intervals[menu.clock.interval + 1].cutoff)
