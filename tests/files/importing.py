@@ -15,7 +15,7 @@ def run_import(cli, *arguments, status=0):
     if not status:
         shown.data = json.loads(Path("day.json").read_text())
         shown.orders = {order["id"]: order for order in shown.data["orders"]}
-        shown.skus = {name: sorted(skus) for name, skus in shown.data["labels"].get("sku", {}).items()}
+        shown.skus = {name: sorted(skus) for name, skus in shown.data.get("labels", {}).get("sku", {}).items()}
     return shown
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from obenv.files.logs.bins import usual_pattern
 from obenv.files.logs.cells import NO_VALUE, number, whole
 from obenv.files.logs.dates import is_moment
-from obenv.files.logs.headings import mentions, ranks_by_words
+from obenv.files.logs.headings import mentions
 from obenv.files.logs.kinds import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
 from obenv.files.logs.lines import Column
 from obenv.files.logs.statuses import is_status, marks_cancellation
@@ -35,6 +35,8 @@ def objection(role: str, column: Column, order: Column, heading: str) -> str | N
         return "numbers each order's lines"
     if (role == "depth" or role.endswith("quantity")) and not mostly(lambda value: not math.isnan(number(value))):
         return "holds no numbers"
+    if role == "product" and mostly(lambda value: not math.isnan(number(value))):
+        return "holds numbers"
     if role in ("time", "date", "due") and not mostly(is_moment):
         return "holds no dates or times"
     if role == "due_time" and not mostly(lambda value: is_moment(value) or whole(value) is not None):
@@ -45,7 +47,7 @@ def objection(role: str, column: Column, order: Column, heading: str) -> str | N
         return f"has more than {limits.ZONES} values"
     if role == "dock" and len(values) > limits.DOCKS:
         return f"has more than {limits.DOCKS} values"
-    if role == "status" and not any(map(is_status, sample)) and not ranks_by_words(heading):
+    if role == "status" and not any(map(is_status, sample)) and not mentions(heading, "status"):
         return "holds no known status"
     if role == "cancelled" and len(order.values) > 2 and column.map(marks_cancellation, bool).all():
         return "has a date for every order"  # the day by which wholesale orders lapse

@@ -1,5 +1,7 @@
 """Rows that are no picks: charges, refunds, virtual goods, a parent beside its child, a cancelled quantity."""
 
+import re
+
 import numpy as np
 
 from obenv.files.logs.cells import folded, number
@@ -12,6 +14,7 @@ _PHRASES = [word.replace("_", " ") for word in _REASONS if "_" in word]
 _FILLERS = set(VALUES["kind_words"]["fillers"].split())
 _GOODS = set(VALUES["kind_words"]["goods"].split())
 _PARENTS = set(VALUES["kind_words"]["parents"].split())
+_TITLE_END = re.compile(r"[:(]| - ")  # as in "Discount: SPRING10"
 _YES = set(folded(VALUES["flags"]["yes"]).split())
 
 
@@ -51,7 +54,7 @@ def judge_kinds(lines: Lines, headings: dict[str, str]) -> None:
     if lines.has("product"):  # shops add a discount or a charge as a line that has a name, but no SKU
         unnumbered = lines["sku"].blank & lines["aisle"].blank & lines["bin"].blank
         names = Column(lines["product"].values, np.where(unnumbered, lines["product"].codes, 0)).compact()
-        verdict = verdict.otherwise(names.rewritten(no_pick_reason))
+        verdict = verdict.otherwise(names.rewritten(lambda name: no_pick_reason(_TITLE_END.split(name)[0])))
     if lines.has("cancelled_quantity"):
         verdict = verdict.otherwise(_where(_deduct_cancelled(lines), "cancelled"))
     lines["verdict"] = verdict
@@ -95,7 +98,7 @@ def _parents(lines: Lines) -> np.ndarray:
         keys, first = np.unique(order * len(own.values) + own.codes, return_index=True)
         wanted = order * len(own.values) + named.codes
         at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        found = (keys[at] == wanted) & ~named.blank & (named.codes != own.codes)
+        found = (keys[at] == wanted) & ~named.blank & (named.codes[first[at]] != named.codes)
         parent_of = np.where(found & (parent_of < 0), first[at], parent_of)
     says_so = lines["kind"].map(lambda kind: not _PARENTS.isdisjoint(_words(kind)), bool)
     above = np.maximum.accumulate(np.where(says_so, place, -1))

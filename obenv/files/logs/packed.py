@@ -91,8 +91,8 @@ def describes_items(cell: str) -> bool:
 
 
 def lists_items(cell: str) -> bool:
-    """Whether `cell` describes items, or lists them with their quantities in front."""
-    return describes_items(cell) or bool(_listed_items(cell))
+    """Whether `cell` describes items, or lists them with their quantities."""
+    return describes_items(cell) or bool(_listed_items(cell) or _counted_items(cell))
 
 
 def seems_packed(cell: str, surely: bool) -> bool:

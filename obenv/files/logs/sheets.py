@@ -78,10 +78,11 @@ class Sheet:
         if firm := [each for each in columns.get("sku", ()) if not each.loose]:
             position = firm[0].positions[0]
             return packing_in(position) if self._mostly(position, describes_items) else None
-        if by_headings or columns.keys() & set(ITEM) - {"bin"}:
+        if by_headings or any(not each.loose for role in ("aisle", "product") for each in columns.get(role, ())):
             return by_headings
         for at, heading in enumerate(self.header):
-            if self._mostly(at, lists_items if mentions(heading, "item|other|line") else describes_items):
+            listing = mentions(heading, "items") or mentions(heading, "line")
+            if self._mostly(at, lists_items if listing else describes_items):
                 return packing_in(at, loose=True)
         return None
 

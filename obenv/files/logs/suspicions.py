@@ -63,7 +63,7 @@ def _seems_due(heading: str, column: Column) -> bool:
 def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:
     short = [value for value in values if len(value) <= 30]
     dropping = [value for value in short if reason_to_drop(value)]
-    if not mentions(heading, "status|type") and 2 * sum(map(is_status, short)) < len(values):
+    if not mentions(heading, "status|state|type") and 2 * sum(map(is_status, short)) < len(values):
         dropping = []
     if mentions(heading, "type|category") and not mentions(heading, "ship|delivery"):
         dropping += [value for value in short if no_pick_reason(value) not in ("", SHIPPING)]
@@ -80,14 +80,12 @@ def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:
 
 
 def _seems_status(heading: str, values: list[str]) -> bool:
-    if "state" in heading.lower() or "estado" in heading.lower():  # as often part of an address
-        return any(map(is_status, values)) and mentions(heading, "order")
     return mentions(heading, "status") or (len(values) > 1 and all(map(is_status, values)))
 
 
 def _suspect_packing(lines: Lines, heading: str, values: list[str], surely: bool) -> None:
-    surely = surely and not mentions(heading, "item|sku") and "item" not in heading.lower()
-    if example := next((value for value in values if seems_packed(value, surely)), None):
+    plural = mentions(heading, "items")
+    if example := next((each for each in values if seems_packed(each, surely) or (plural and ", " in each)), None):
         lines.account.warn(
             f"a cell of {heading!r} seems to pack several items: {example[:60]!r}; "
             f"--column {quoted(f'items={heading}')} reads each as a line"
