@@ -99,7 +99,9 @@ def train(
 
     Leaves the best policy so far in the folder, and returns its selection cost.
     """
-    torch.set_num_threads(threads if settings.algo in (MASKABLE_PPO, PLAIN_PPO) else 1)
+    # More would spin while they wait for one another, which all but stops a run on busy cores, and would make the
+    # result depend on their number. The `threads` play the episodes.
+    torch.set_num_threads(1)
     with claim_folder(folder, "obenv-training", settings.identity(), OUTPUTS), warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
         learner = _learner(settings, threads)

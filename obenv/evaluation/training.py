@@ -1,5 +1,6 @@
 """A training job from its options to its verdict: what `obenv train` does, without a terminal."""
 
+import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -58,6 +59,7 @@ def _train_raw(out: Path, stages: Stages, given: dict[str, Any]) -> Trained:
         if name in given:
             raise InputError(f"--{name} has no effect with --env raw; leave it out")
     require_training_extra()
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")  # read as torch loads; spinning all but stops it on busy cores
     from obenv.agents.training.legacy.raw import MODEL_FILE, train_raw
 
     sources = resolve_sources(given.get("scenario"), given.get("instances"), given.get("changes", {}))

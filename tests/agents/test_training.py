@@ -132,6 +132,14 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
         assert re.search(f"run/ (is better than|is WORSE than|costs the same as) {opponent}", verdict)
 
 
+@pytest.mark.slow
+def test_the_number_of_workers_does_not_change_what_is_learned(cli):
+    for workers in "12":
+        cli("train", "--out", workers, "--orders", "60", "--steps", "20000", "--workers", workers)
+    one, two = (read_tensors(Path(workers, "checkpoint.safetensors")) for workers in "12")
+    assert all((one[name] == two[name]).all() for name in one if name != "curve")
+
+
 def test_resuming_keeps_the_workers_until_others_are_given(cli, monkeypatch):
     threads = []
 
