@@ -175,7 +175,7 @@ class _Audit:
             self._check_truck_is_free(name, trip, loading, cutoff)
             self.last_trip[truck] = journey
             self.own_cost += cost
-        journey.check(name, self.luck, min(cutoff // 1440, self.timetable.days - 1))
+        journey.check(name, self.luck, min(int(cutoff // 1440), self.timetable.days - 1))
         self.capacity += vehicle["capacity"]
         self._check_load(name, trip, journey, vehicle["capacity"])
 
