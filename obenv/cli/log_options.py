@@ -31,8 +31,8 @@ Logs = Annotated[
 _ROLES = (
     "A heading, a position from 1, or several joined by +; nothing ignores the role. Roles: order, time, date, sku, "
     "product, items, quantity, zone, aisle, depth, bin, dock, due, due_time, status, line_status, ship_status, "
-    "cancelled, cancelled_quantity, ships, kind, no_pick, parent, line, channel, picked, picked_quantity, shipped, "
-    "shipped_quantity."
+    "cancelled, cancelled_quantity, ships, kind, no_pick, parent, line, channel, perishable, picked, "
+    "picked_quantity, shipped, shipped_quantity."
 )
 
 

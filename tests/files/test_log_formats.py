@@ -105,6 +105,11 @@ def test_limits(cli, monkeypatch, pack, repeated, count, message):
     assert message in run_import(cli, saved(pack(b"order,time,sku\n" + repeated * count)), status=2).err
 
 
+def test_endless_blank_rows_below_the_limit_of_rows(cli):
+    log = gzip.compress(TABLE.encode() + b" ,\n" * 3_000_000)
+    assert "limit of 2,000,000 blank rows" in run_import(cli, saved(log), status=2).err
+
+
 def test_unpacking_stops_at_the_limit(cli, monkeypatch):
     monkeypatch.setattr(limits, "PICKS", 1000)
     cut_off = gzip.compress(b"\n" * 5 * sizes.PART_BYTES)[:-20]

@@ -195,3 +195,16 @@ def test_unknown_statuses_and_a_single_sku_are_warned_of(log):
     assert "all 2 lines have the SKU 'a'" in single
     assert not log(table, options="--keep-status 5 --drop-status 6").warnings
     assert "words that are not known" in log("order,time,sku,status // 1,@,a,Zzyzx").warnings[0]
+
+
+def test_an_order_is_perishable_if_any_line_is(log):
+    def perishable(*tables, options=""):
+        return [name for name, order in log(*tables, options=options).orders.items() if order.get("perishable")]
+
+    assert perishable("order,time,sku,Is perishable // 1,@,a,no // 1,@,b,yes // 2,@,a, // 3,@,c,0") == ["1"]
+    assert perishable("order,time,Perishable // 1,@,false // 2,@,true", "order,sku // 1,a // 2,b") == ["2"]
+    table = "order,time,sku,Temp // 1,@,a,Chilled // 2,@,b,Ambient"
+    assert perishable(table, options="--column perishable=Temp") == ["1"]
+    assert "not perishable: Ambient" in log(table, options="--column perishable=Temp").warnings[0]
+    saved("sku,bin,perishable\na,A-01-01,0\nb,A-02-01,1\n", "bins.csv")
+    assert perishable(table, options="--locations bins.csv") == ["2"]

@@ -81,7 +81,7 @@ def find_columns(header: Sequence[str], chosen: dict[str, str]) -> dict[str, lis
         chosen: Columns by role, which the user named outright. An empty name leaves the role out.
     """
     system = system_of(header)
-    found = {role: [Candidate(at)] for role, name in chosen.items() if name and (at := locate(header, name))}
+    found = {role: [Candidate(place)] for role, name in chosen.items() if name and (place := locate(header, name))}
     taken = {position for candidates in found.values() for position in candidates[0].positions}
     exact = _positions([plain(cell) for cell in header])
     of_lines = _positions([_without_line_prefix(cell) for cell in header])
@@ -101,9 +101,8 @@ def find_columns(header: Sequence[str], chosen: dict[str, str]) -> dict[str, lis
             unitless = {each: at for each, at in bare.items() if each in known and each not in exact}
             ranked += [(2, known[each][0], Candidate((at,), True)) for each, at in unitless.items()]
         last_whole = max((rank for rank, _ in role.whole.values()), default=-1)
-        for at, ranks in by_words.items():
-            if name in ranks:
-                ranked.append((1 if ranks[name] < last_whole else 3, ranks[name], Candidate((at,), True, True)))
+        fitting = {at: ranks[name] for at, ranks in by_words.items() if name in ranks}
+        ranked += [(1 if rank < last_whole else 3, rank, Candidate((at,), True, True)) for at, rank in fitting.items()]
         candidates = [each for *_, each in sorted(ranked) if taken.isdisjoint(each.positions)]
         if candidates and name not in closed and (not role.beside or role.beside in found):
             found[name] = candidates

@@ -11,7 +11,7 @@ from obenv.files.logs.dates import is_moment
 from obenv.files.logs.headings import mentions
 from obenv.files.logs.kinds import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
 from obenv.files.logs.lines import Column
-from obenv.files.logs.statuses import is_status, marks_cancellation
+from obenv.files.logs.statuses import is_set, is_status
 from obenv.problem import limits
 
 _SAMPLE = 500  # distinct values
@@ -49,9 +49,9 @@ def objection(role: str, column: Column, order: Column, heading: str) -> str | N
         return f"has more than {limits.DOCKS} values"
     if role == "status" and not any(map(is_status, sample)) and not mentions(heading, "status"):
         return "holds no known status"
-    if role == "cancelled" and len(order.values) > 2 and column.map(marks_cancellation, bool).all():
+    if role == "cancelled" and len(order.values) > 2 and column.map(is_set, bool).all():
         return "has a date for every order"  # the day by which wholesale orders lapse
-    if role == "ships" and not mostly(lambda value: is_yes(value) or not marks_cancellation(value)):
+    if role == "ships" and not mostly(lambda value: is_yes(value) or not is_set(value)):
         return "holds no yes or no"
     if role == "kind":
         return _no_kinds(column, order)

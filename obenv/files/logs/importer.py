@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from obenv.files.logs.cells import counted, number
+from obenv.files.logs.cells import counted, number, some
 from obenv.files.logs.draws import draws, weighted
+from obenv.files.logs.kinds import is_perishable
 from obenv.files.logs.lines import Account, Column
 from obenv.files.logs.options import ImportOptions
 from obenv.files.logs.places import UNKNOWN, Places
@@ -23,7 +24,7 @@ from obenv.files.logs.schedule import (
     per_order,
     stated_dues,
 )
-from obenv.files.logs.statuses import PICKED, SHIPPED
+from obenv.files.logs.statuses import PICKED, SHIPPED, is_set
 from obenv.files.text import FilePath, naming
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, WEEKDAYS, minute_of_day
@@ -255,7 +256,7 @@ class _Import:
         }
         item = "order" if lines["sku"].blank.all() and lines["aisle"].blank.all() else "SKU"
         for role, drawn in lacking.items():
-            self._account.fill(f"the {role}", np.count_nonzero(np.bincount(lines[item.lower()].codes[drawn])), item)
+            self._account.fill(f"the {role}", len(np.unique(lines[item.lower()].codes[drawn])), item)
         sequence = np.lexsort(
             (lines["quantity"].codes, lines["sku"].codes, self._depth, self._aisle, self._zone, owner)
         )
@@ -272,8 +273,18 @@ class _Import:
             pick_aisle=self._aisle[picks],
             pick_depth=self._depth[picks],
             pick_done=~np.isin(container, container[~picked])[picks],
+            perishable=np.bincount(owner, self._perishable_lines(), len(codes)) > 0,
         )
         return orders, picks
+
+    def _perishable_lines(self) -> np.ndarray:
+        column = self._lines["perishable"]
+        marked = column.map(is_perishable, bool)
+        if marked.any() and not self._scenario.perishable.cost_per_hour:
+            self._account.note("perishable orders cost nothing more until the scenario sets perishable.cost_per_hour")
+        if others := [value for value in column.take(~marked).present() if is_set(value)]:
+            self._account.warn(f"these count as not perishable: {some(others)}; write yes or no in that column")
+        return marked
 
     def _labels(self, orders: Orders, picks: np.ndarray) -> Labels:
         """What a pick list shows of each pick; `picks` holds their lines."""

@@ -77,7 +77,7 @@ def _add_order_fields(lines: Lines, orders: Lines) -> None:
     """`orders` lists the latest table first, so that its values win."""
     own, key = aligned([lines["order"], orders["order"]])
     lines.account.note(f"{some(orders.names[::-1])} and {some(lines.names)} are joined on the order number")
-    for role in filter(orders.has, (*ORDER_FIELDS, *PROGRESS)):
+    for role in filter(orders.has, (*ORDER_FIELDS, *PROGRESS, "perishable")):
         joined = orders[role].by(key).take(own.codes)
         lines[role] = joined.otherwise(lines[role]) if role in WHEN else lines[role].otherwise(joined)
     verdict = orders["verdict"].rewritten(lambda reason: reason if reason in (CANCELLED, LEFT_OUT) else "").by(key)

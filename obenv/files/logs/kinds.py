@@ -16,11 +16,17 @@ _GOODS = set(VALUES["kind_words"]["goods"].split())
 _PARENTS = set(VALUES["kind_words"]["parents"].split())
 _TITLE_END = re.compile(r"[:(]| - ")  # as in "Discount: SPRING10"
 _YES = set(folded(VALUES["flags"]["yes"]).split())
+_PERISHABLE = _YES.union(VALUES["flags"]["perishable"].split())
 
 
 def is_yes(value: str) -> bool:
     """Whether `value` is a flag that is set."""
     return folded(value) in _YES
+
+
+def is_perishable(value: str) -> bool:
+    """Whether `value`, in a column that marks perishables, is a yes or a word such as "chilled"."""
+    return folded(value) in _PERISHABLE
 
 
 def _words(value: str) -> list[str]:

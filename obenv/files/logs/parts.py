@@ -11,7 +11,7 @@ from obenv.files.logs.options import ImportOptions
 from obenv.files.logs.sheets import ITEM, NEEDS, ORDER, WHEN, Sheet, named_here
 from obenv.files.logs.tables import Table, read_table
 
-_ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, "status", "ship_status", "cancelled", "channel", "kind")
+_ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, "status", "ship_status", "cancelled", "channel", "kind", "perishable")
 _MOST_ROWS_AN_ORDER = 1.1  # in a table of orders; one with more has lines, under a heading that is not known
 
 

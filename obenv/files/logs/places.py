@@ -35,6 +35,8 @@ def share_sku_places(lines: Lines, locations: Lines | None) -> None:
             second = ~locations[role].blank & (place.codes[listed.codes] != locations[role].codes)
             locations.refuse(second & (role != "bin"), "sku", f"is listed with a second {role}; keep one")
             lines[role] = lines[role].otherwise(place.take(own.codes))
+        if locations.has("perishable"):
+            lines["perishable"] = lines["perishable"].otherwise(locations["perishable"].by(listed).take(own.codes))
         if lines.has("bin"):  # a pick list must not name the listed bin for a line that is picked elsewhere
             lines["bin"] = own_bin.otherwise(lines["bin"])
     sku = lines["sku"]

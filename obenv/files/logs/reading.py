@@ -1,7 +1,7 @@
 """From the files of a log to the lines that are to be picked."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -44,7 +44,7 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, 
     has_due = any(table.lines.has("due") for table in tables)
     for table in tables:
         _prepare(table, rules)
-    _filter(tables, conditions, account)
+    _filter(tables, conditions, account.note if options.tables else account.warn)
     for table in tables:
         suspect_columns(table, rules, {role for role, name in (mapped | chosen).items() if not name}, has_due)
     _check_options(tables, locations, options, account)
@@ -75,8 +75,11 @@ def _prepare(table: Table, rules: StatusRules) -> None:
         lines["sku"] = lines["sku"].rewritten(lambda name: re.sub(r"^\[([^]]+)\] .*", r"\1", name, flags=re.DOTALL))
 
 
-def _filter(tables: list[Table], conditions: list[Condition], account: Account) -> None:
-    """Applies each of the `conditions` to the tables that have its column, which may be named by its role."""
+def _filter(tables: list[Table], conditions: list[Condition], say: Callable[[str], None]) -> None:
+    """Applies each of the `conditions` to the tables that have its column, which may be named by its role.
+
+    `say` is told of a value that no row has.
+    """
     found: dict[Condition, list[Column]] = {condition: [] for condition in conditions}
     for table in tables:
         columns = table.lines.columns | table.filtered
@@ -92,8 +95,7 @@ def _filter(tables: list[Table], conditions: list[Condition], account: Account) 
             raise InputError(f"--where: no column is named {condition.column!r} among {some(headings, 60)}")
         values = [value for column in named for value in column.values]
         if condition.relation in ("=", "!=") and not any(map(condition.names, values)):
-            text = f"--where: no row has {condition.value!r} under {condition.column!r}, only {some(values[1:], 8)}"
-            account.note(text)
+            say(f"--where: no row has {condition.value!r} under {condition.column!r}, only {some(values[1:], 8)}")
 
 
 def _check_options(tables: list[Table], locations: Lines | None, options: ImportOptions, account: Account) -> None:
@@ -126,7 +128,7 @@ def _read_locations(path: FilePath, options: ImportOptions, account: Account) ->
     own = Account()
     table = read_table(sheet, chosen, own, options.bin_pattern is not None)
     table.require([*needs, *([role] for role, name in chosen.items() if name)], chosen)
-    table.forget(set(ROLES).difference(["sku", *PLACE_ROLES]))
+    table.forget(set(ROLES).difference(["sku", "perishable", *PLACE_ROLES]))
     table.report()
     account.location_columns = table.mapping()
     account.code_page = own.code_page

@@ -123,8 +123,8 @@ def open_sheets(path: FilePath, needs: Needs, chosen: dict[str, str], options: I
                 raise
             unpacker.passed_over.append(name)  # an archive may hold other things beside the log
     if not sheets:
-        others = f", only {some(unpacker.passed_over)}" if unpacker.passed_over else ""
-        raise InputError(f"{path}: holds no CSV, xlsx, Parquet or JSON lines file{others}")
+        only = f", only {some(unpacker.passed_over)}" if unpacker.passed_over else ""
+        raise InputError(f"{path}: holds no CSV, xlsx, Parquet or JSON lines file{only}")
     wanted = _parts(sheets, needs, chosen)
     others = [sheet.name for sheet in sheets if all(sheet is not each for each in wanted)] + unpacker.passed_over
     if others:

@@ -9,7 +9,10 @@ PART_BYTES = 1 << 20
 ROW_BYTES = 4_000_000
 COLUMNS = 20_000
 CELLS = 250_000_000
+BLANK_ROWS = 2_000_000  # a spreadsheet may pad its table with half as many
+BLANK_BYTES = 200_000_000
 
+_BLANKS = f'\r\n\0 "{SEPARATORS}'.encode()
 _NOT_MARKS = bytes(set(range(256)).difference(f"\r\n{SEPARATORS}".encode()))
 
 
@@ -30,6 +33,8 @@ class TextMeter:
         self._rows = 0
         self._cells = 0
         self._row_bytes = 0
+        self._blank_rows = 0
+        self._blank_bytes = 0
 
     def add(self, part: bytes) -> None:
         """Counts one more `part`, and refuses the text as soon as it is above a limit."""
@@ -41,3 +46,9 @@ class TextMeter:
         require_modest(rows=self._rows, cells=self._cells)
         if self._row_bytes > ROW_BYTES:
             raise InputError(f"has a row longer than the limit of {ROW_BYTES // 1_000_000} MB; check its line ends")
+        if not part.strip(_BLANKS):
+            self._blank_rows += rows
+            self._blank_bytes += len(part)
+        if self._blank_rows > BLANK_ROWS or self._blank_bytes > BLANK_BYTES:
+            most = f"{BLANK_ROWS:,} blank rows, or {BLANK_BYTES // 1_000_000} MB of them"
+            raise InputError(f"has more than the limit of {most}; delete them")

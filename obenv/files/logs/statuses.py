@@ -73,8 +73,8 @@ def stage_of(status: str) -> str:
     return WAITING if _ONLY_PARTLY.search(words) else min(found)[2]
 
 
-def marks_cancellation(value: str) -> bool:
-    """Whether `value`, under a heading such as `Cancelled at`, is a real date, a yes or a reason."""
+def is_set(value: str) -> bool:
+    """Whether `value`, under a heading such as `Cancelled at`, is a real date, a yes or any other word but a no."""
     return folded(value) not in _NOT_SET and bool(value.strip("0.,")) and not is_placeholder(value)
 
 
@@ -117,7 +117,7 @@ def judge(lines: Lines, headings: dict[str, str], system: System, rules: StatusR
     """
     verdict = Column.empty(len(lines))
     if lines.has("cancelled"):
-        marks = lines["cancelled"].rewritten(lambda value: CANCELLED if marks_cancellation(value) else "")
+        marks = lines["cancelled"].rewritten(lambda value: CANCELLED if is_set(value) else "")
         stated = lines["cancelled"].rewritten(lambda value: "" if is_placeholder(value) else value)
         if _is_the_orders(lines, "cancelled", stated, headings, system):
             marks = _spread(lines, marks, headings["cancelled"])
@@ -133,7 +133,7 @@ def judge(lines: Lines, headings: dict[str, str], system: System, rules: StatusR
         if role.endswith("status"):
             lines["stage"] = status.rewritten(stage_of).otherwise(lines["stage"])
     if lines.has("ships"):
-        no = lines["ships"].rewritten(lambda value: "" if marks_cancellation(value) else "needs no shipping")
+        no = lines["ships"].rewritten(lambda value: "" if is_set(value) else "needs no shipping")
         verdict = verdict.otherwise(no)
     lines["verdict"] = verdict
 

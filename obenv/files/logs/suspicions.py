@@ -102,7 +102,7 @@ def suspect_skus(lines: Lines) -> None:
         )
     if len(names) < 2:
         return
-    orders = np.count_nonzero(np.bincount(lines["order"].codes))
+    orders = int(np.count_nonzero(np.bincount(lines["order"].codes)))
     frequent = np.bincount(sku.codes) >= max(3, _NEARLY_EVERY * orders)
     for code in np.flatnonzero(frequent[1:])[:3] + 1:
         count = len(np.unique(lines["order"].codes[sku.codes == code]))
