@@ -18,7 +18,24 @@ def examples(page):
     return re.findall(r"^```(python|sh|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+TUTORIAL = ROOT / "docs" / "comparing.md"
+
+
+@pytest.mark.slow
+def test_the_tutorial_ends_with_a_table_and_a_figure(cli, played):
+    for _, code in examples(TUTORIAL):
+        exec(code.replace("learn(100_000", "learn(2048"), {})
+    assert [len(file.read_text().splitlines()) for file in Path("runs").glob("*/curve.csv")] == [3] * 3
+    assert {seed for _, seed in played} == set(range(10))
+    assert re.search(
+        r"^ppo & [\d.]+ & [\d.]+ to [\d.]+ & [\d.]+, [\d.]+, [\d.]+ &", Path("scores.tex").read_text(), re.M
+    )
+    assert Path("scores.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    "page", [each for each in PAGES if examples(each) and each != TUTORIAL], ids=lambda page: page.name
+)
 def test_examples(cli, page):
     """A block that opens with a file's name is saved as that file."""
     for language, code in examples(page):

@@ -49,15 +49,25 @@ def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
         assert np.quantile(costs / safe, 0.9) < 1.05
 
 
-@pytest.mark.parametrize(("number", "most"), [(2_000_560, 1.5), (2_000_641, 1.05)])
-def test_the_rule_keeps_its_promises_where_picking_is_tight(number, most):
-    """In the first, quick batches for later trucks tempt the pickers. In the second, dropping a trip looks free."""
-    player = Autoplayer(V1, [random_warehouse(number, seed) for seed in SELECTION[:8]])
-    safe, rule = (
-        player.costs([weights] * 8, range(8), [0] * 8).mean()
-        for weights in (V1.linear_weights({"safe": 1}, {"book": 1}), rule_weights(V1))
-    )
-    assert rule < most * safe
+def rule_and_safe_row(number):
+    """The metrics of each, summed over eight seeds of the random warehouse `number`."""
+    days = [random_warehouse(number, seed) for seed in SELECTION[:8]]
+    for agent in ("rule", "constant-v1[batch_row=0,trip_row=0]"):
+        played = [obenv.evaluate(agent, instance=day) for day in days]
+        yield {key: sum(metrics[key] for metrics in played) for key in played[0]}
+
+
+def test_the_rule_keeps_its_promises_where_dropping_a_trip_looks_free():
+    rule, safe = rule_and_safe_row(2_000_641)
+    assert (rule["left_behind"], rule["delayed"]) == (0, 0)
+    assert rule["total_cost"] <= 1.001 * safe["total_cost"]
+
+
+def test_the_rule_breaks_under_2_percent_of_its_promises_where_quick_batches_tempt_the_pickers():
+    """This is its worst known warehouse, in which the manual says that it does worse than the safe row."""
+    rule, safe = rule_and_safe_row(2_000_560)
+    assert safe["left_behind"] < rule["left_behind"] < 0.02 * rule["delivered"]
+    assert rule["transport_cost"] <= safe["transport_cost"]
 
 
 @pytest.mark.parametrize("agent", ["learned", "rule", "rollout"])

@@ -97,7 +97,8 @@ def test_training_resuming_and_playing(cli, algo, env):
     assert algo.startswith("policy-") or min(later[name] - state[name] for name in counts) > 0
     assert list(Path("run/tensorboard").glob("events.*"))
     assert json.loads(Path("run/policy.json").read_text())["command"].startswith(f"obenv train --out run --algo {algo}")
-    assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out)["due_orders"] > 0
+    expected = checked_run(LearnedAgent(load_policy("run")), obenv.make_scenario(orders=60))["metrics"]
+    assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out) == expected
 
 
 @pytest.mark.parametrize(
@@ -118,7 +119,8 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
     cli("init")
     cli("import", "orders.csv", "--scenario", "scenario.toml", "--out", "day.json")
     verdict = cli("train", "--out", "run", "--instance", "day.json", "--steps", "20000").out
-    seen = divide([obenv.load_instance("day.json")]).training
+    division = divide([obenv.load_instance("day.json")])
+    seen = division.training
 
     def cost(folder):
         weights = [load_policy(folder).scorer_weights()] * len(seen)
@@ -128,8 +130,19 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
     rounds = [each for _, each in curve("run")]
     near_best = [each for each in rounds if each <= 1.003 * min(rounds)]
     assert cost("run") == pytest.approx(near_best[-1], abs=0.01)
+
+    def held_back_cost(agent):
+        runs = [checked_run(agent, source, seed) for source, seed in division.held_back]
+        return np.mean([run["metrics"]["cost_per_order"] for run in runs])
+
+    ours = held_back_cost("run")
     for opponent in ("a2", "learned"):
-        assert re.search(f"run/ (is better than|is WORSE than|costs the same as) {opponent}", verdict)
+        theirs = held_back_cost(opponent)
+        assert re.search(rf"{opponent} +{theirs:,.2f}\n", verdict)
+        words = "is better than" if ours < theirs else "is WORSE than"
+        expected = f"{words} {opponent}: {abs(ours / theirs - 1):.1%}"
+        assert f"run/ {f'costs the same as {opponent}' if ours == theirs else expected}" in verdict
+    assert "run/ is better than a2" in verdict
 
 
 @pytest.mark.slow
@@ -170,12 +183,17 @@ def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
 
 @pytest.mark.parametrize("menu", ["menu", "menu-v0"])
 def test_worker_processes_train_the_same_learner_in_the_same_menu(cli, menu):
-    options = ["--env", menu, "--orders", "60", "--steps", "2048", "--workers", "2"]
-    cli("train", *options, "--seeds", "0-1", "--out", "both")
-    cli("train", *options, "--seed", "1", "--out", "one")
-    alone, in_worker = (read_tensors(Path(folder, "checkpoint.safetensors")) for folder in ("one", "both/seed-1"))
-    assert alone.keys() == in_worker.keys()
-    assert curve("one")[0] == curve("both/seed-1")[0]
+    options = ["--env", menu, "--orders", "60", "--steps", "2048"]
+    cli("train", *options, "--seeds", "0-1", "--workers", "2", "--out", "both")
+    cli("train", *options, "--seed", "1", "--workers", "1", "--out", "one")
+    alone, in_worker, other_seed = (
+        read_tensors(Path(folder, "checkpoint.safetensors")) for folder in ("one", "both/seed-1", "both/seed-0")
+    )
+    del alone["curve"], in_worker["curve"]  # it has the seconds too
+    np.testing.assert_equal(in_worker, alone)
+    assert any((alone[name] != other_seed[name]).any() for name in alone)
+    assert curve("one") == curve("both/seed-1")
+    assert curve("one")[-1][0] >= 2048
 
 
 @pytest.mark.parametrize("algo", ["maskable-ppo", "ppo"])

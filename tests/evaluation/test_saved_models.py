@@ -98,10 +98,15 @@ def halved(env):
 
 
 def test_a_model_of_wrapped_observations_needs_its_wrapper(cli):
-    sb3.A2C("MlpPolicy", halved(gymnasium.make(obenv.MENU_ENV))).save("model")
+    env = halved(gymnasium.make(obenv.MENU_ENV, **SMALL))
+    model = sb3.A2C("MlpPolicy", env, seed=0)
+    model.save("model")
     assert "no environment fits" in cli("evaluate", "--agent", "model.zip", status=2).err
     agent = obenv.make_agent("model.zip", wrapper=halved, env_id=obenv.MENU_ENV)
-    assert obenv.evaluate(agent, **SMALL)["due_orders"] > 0
+    observation, info = env.reset(seed=0)
+    while "metrics" not in info:
+        observation, _, _, _, info = env.step(model.predict(observation, deterministic=True)[0].item())
+    assert obenv.evaluate(agent, **SMALL) == info["metrics"]
 
 
 def test_a_wrappers_own_mask_is_obeyed(cli):

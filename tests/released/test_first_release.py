@@ -53,7 +53,9 @@ def test_fixed_actions_see_and_earn_the_same(expected, figure, settings):
     + [(name, DIRECT) for name in ("a1", "a1-tuned", "a2-savings", "rollout")],
 )
 def test_an_agent_still_plays_its_released_environment(name, env_id):
-    assert cost_in_a_users_loop(name, env_id, orders=60) > 0
+    namesake = f"{name}-v0" if name in ("learned", "rule", "rollout") else name
+    expected = obenv.evaluate(namesake, seed=5, orders=60)["cost_per_order"]
+    assert cost_in_a_users_loop(name, env_id, orders=60) == expected
 
 
 def test_a2_and_tours_are_unchanged(expected):

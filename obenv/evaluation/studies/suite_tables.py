@@ -67,7 +67,7 @@ def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Tab
             f"{baseline} is punctual, with {PUNCTUAL:.0%} on time or more, in {_count(len(punctual), 'case')}."
         )
     else:
-        notes.append("Costs are geometric means over the cases; orders on time and unshipped are means.")
+        notes.append("Over the cases, costs are averaged geometrically, and all else arithmetically.")
     seeds = study.cases[0].seeds
     if len(study.cases) != len(suite.cases) or set(seeds) != set(suite.seeds):
         notes.append(f"These are not the suite's own {len(suite.cases)} cases and {len(suite.seeds)} seeds.")

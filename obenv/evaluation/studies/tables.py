@@ -64,7 +64,7 @@ class Table:
         return "\n".join([*lines, r"\end{table}", ""])
 
     def only(self, *headers: str) -> "Table":
-        """The table with just the columns `headers`, in that order."""
+        """The table with just the columns `headers`, in that order. The note stays whole."""
         for header in headers:
             if header not in self.headers:
                 raise InputError(f"the table has no column {header!r}; {suggest(header, self.headers)}")
