@@ -15,6 +15,7 @@ from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes
 from obenv.problem.scenario import Scenario
+from obenv.problem.tours import picking_minutes
 
 EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one
 MODELLED_LATENESS = 2  # intervals; a later shipment needs no truck and no picking
@@ -83,7 +84,7 @@ def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray,
     )
     np.maximum.at(depth, owner, orders.pick_depth[waits])
     order, zone = np.divmod(keys, limits.ZONES)
-    shared = picking.setup_minutes + 2 * (across + depth) / picking.metres_per_minute
+    shared = picking_minutes(picking, 2 * (across + depth), 0)
     own = items * picking.item_minutes
     return order, zone, shared + own, shared / np.array([each.batch_capacity for each in zones])[zone] + own
 

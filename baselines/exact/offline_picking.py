@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
-from obenv.problem.tours import tour_length
+from obenv.problem.tours import picking_minutes, tour_length
 
 TICKS = 240_000  # a minute; the paper's walking and picking times are whole ticks
 
@@ -120,11 +120,11 @@ class ZoneModel:
             orders = [order for order, member in batch.members.items() if solution.value(member)]
             if orders:
                 picks = [pick for order in orders for pick in self._picks[order]]
-                walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing) / picking.metres_per_minute
+                walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing)
                 picker = free_at.index(min(free_at))
                 spell = bisect_right(spell_starts, solution.value(batch.start) // TICKS) - 1
                 start = float(max(free_at[picker], spell_starts[spell], *self._arrival[orders]))
-                free_at[picker] = start + picking.setup_minutes + walk + picking.item_minutes * len(picks)
+                free_at[picker] = start + picking_minutes(picking, walk, len(picks))
                 batches.append(
                     {"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders}
                 )

@@ -12,7 +12,7 @@ from obenv.compiler.bits import count_bits
 from obenv.compiler.jit import entry, kernel
 from obenv.errors import InputError
 from obenv.problem.scenario import Scenario, Zone
-from obenv.problem.tours import PICK, ROUTINGS, tour_metres
+from obenv.problem.tours import PICK, ROUTINGS, picking_minutes, tour_metres
 
 
 class Method(IntEnum):
@@ -120,16 +120,10 @@ class ZoneWork:
         count = -(-len(members) // size)
         metres = np.zeros(count if most is None else min(count, most))
         _arrange(self._work, members, size, fixed, metres)
-        picking = self._picking
         numbers = self.orders[members].tolist()
         items = self._items[members].tolist()
         return [
-            Batch(
-                numbers[at : at + size],
-                picking.setup_minutes
-                + walk / picking.metres_per_minute
-                + picking.item_minutes * sum(items[at : at + size]),
-            )
+            Batch(numbers[at : at + size], picking_minutes(self._picking, walk, sum(items[at : at + size])))
             for at, walk in zip(range(0, len(members), size), metres.tolist(), strict=False)
         ]
 

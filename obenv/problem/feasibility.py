@@ -8,7 +8,7 @@ from obenv.errors import ScenarioWarning
 from obenv.problem import limits
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
-from obenv.problem.tours import tour_length
+from obenv.problem.tours import longest_tour, picking_minutes, tour_length
 
 
 def warn_if_hopeless(source: Scenario | Instance) -> None:
@@ -63,10 +63,7 @@ def _oversized_demand(scenario: Scenario) -> list[str]:
     messages = []
     if containers > _largest_truck(scenario):
         messages.append(f"orders of {containers} containers fit no truck; raise a truck's capacity")
-    if (
-        picking.setup_minutes + picking.item_minutes * scenario.demand.max_items / containers
-        > scenario.calendar.longest_spell
-    ):
+    if picking_minutes(picking, 0, scenario.demand.max_items / containers) > scenario.calendar.longest_spell:
         advice = "lower picking.setup_minutes or picking.item_minutes"
         messages.append(f"the largest orders fit no {_stretch(scenario)}; {advice}")
     return messages
@@ -88,18 +85,19 @@ def _overlong_orders(instance: Instance) -> list[str]:
     picking = scenario.picking
     keys = orders.pick_order * limits.ZONES + orders.pick_zone
     containers, items = np.unique(keys[~orders.pick_done], return_counts=True)
-    spare = scenario.calendar.longest_spell - picking.setup_minutes - picking.item_minutes * items
-    longest = np.array([2 * zone.aisles * (zone.aisle_length + zone.aisle_spacing) for zone in scenario.zones])
-    doubtful = (spare >= 0) & (spare < longest[containers % limits.ZONES] / picking.metres_per_minute)
-    overlong = set((containers[spare < 0] // limits.ZONES).tolist())
-    for key, minutes in zip(containers[doubtful].tolist(), spare[doubtful], strict=True):
+    spell = scenario.calendar.longest_spell
+    longest = np.array([longest_tour(zone) for zone in scenario.zones])[containers % limits.ZONES]
+    hopeless = picking_minutes(picking, 0, items) > spell
+    doubtful = ~hopeless & (picking_minutes(picking, longest, items) > spell)
+    overlong = set((containers[hopeless] // limits.ZONES).tolist())
+    for key, count in zip(containers[doubtful].tolist(), items[doubtful], strict=True):
         order, zone = divmod(key, limits.ZONES)
         rows = np.arange(*np.searchsorted(orders.pick_order, [order, order + 1]))
         rows = rows[orders.pick_zone[rows] == zone]
         layout = scenario.zones[zone]
         picks = zip(orders.pick_aisle[rows], orders.pick_depth[rows], strict=True)
         metres = tour_length(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
-        if metres / picking.metres_per_minute > minutes:
+        if picking_minutes(picking, metres, count) > spell:
             overlong.add(order)
     fault = f"fits no {_stretch(scenario)}: one of its zones takes longer to pick; split the order"
     return _about(instance, sorted(overlong), fault)

@@ -1,4 +1,4 @@
-"""The length of a picker's tour through one block, from and to a depot at the front of aisle 0."""
+"""A picker's tour through one block, from and to a depot at the front of aisle 0: its length and its time."""
 
 import math
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.compiler.jit import as_int, kernel
+from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.errors import InputError, suggest
 
 PICK = np.dtype((np.record, [("depth", "f8"), ("aisle", "i2"), ("zone", "i2")]))
@@ -50,6 +50,18 @@ def tour_length(
             raise InputError(f"pick {(aisle, depth)} needs a whole aisle from 0 and a depth from 0 to {aisle_length}")
     table = np.array([(depth, aisle, 0) for aisle, depth in places], PICK)
     return float(tour_metres(table, ROUTINGS[routing], aisle_length, aisle_spacing)) if places else 0.0
+
+
+@inlined
+def picking_minutes(picking: Any, metres: Any, items: Any) -> Any:
+    """How long a batch takes that walks `metres` for so many `items`. `picking` has the fields of `Picking`."""
+    return picking.setup_minutes + metres / picking.metres_per_minute + picking.item_minutes * items
+
+
+@inlined
+def longest_tour(zone: Any) -> float:
+    """Metres that no tour in `zone` exceeds, since no routing walks an aisle, or between two, more than twice."""
+    return 2 * zone.aisles * (zone.aisle_length + zone.aisle_spacing)
 
 
 @kernel

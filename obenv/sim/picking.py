@@ -7,7 +7,7 @@ import numpy as np
 from obenv.compiler.bits import count_bits
 from obenv.compiler.jit import kernel
 from obenv.problem.calendar import DAY
-from obenv.problem.tours import Routing, s_shape_metres, tour_metres
+from obenv.problem.tours import Routing, picking_minutes, s_shape_metres, tour_metres
 from obenv.sim.backlog import container_in, schedule_container
 from obenv.sim.overruns import begin_uncertain_batch
 from obenv.sim.spoilage import charge_spoilage
@@ -82,7 +82,7 @@ def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
     else:
         picks = _sorted_picks(state, zone, members)
         metres = tour_metres(picks, rules.routing, layout.aisle_length, layout.aisle_spacing)
-    return rules.setup_minutes + metres / rules.metres_per_minute + rules.item_minutes * items
+    return picking_minutes(rules, metres, items)
 
 
 @kernel

@@ -144,7 +144,7 @@ def test_more_loading_times_than_waves_bring_no_deadline_far_forward():
     while env._state.clock.trips == 0:
         env.step(0)
     loadings = env._state.trips["loading"][: env._state.clock.trips]
-    waves = env._state.waves["loading"][: env._state.summary.waves]
+    waves = env._state.waves["loading"][: env._state.lineup.waves]
     assert len(set(loadings)) > MOST_WAVES
     assert (loadings - waves[np.searchsorted(waves, loadings, "right") - 1]).max() < 4
 

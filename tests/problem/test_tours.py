@@ -15,7 +15,8 @@ from scipy.sparse import csc_array
 import obenv
 from obenv.compiler.jit import entry
 from obenv.evaluation.checker.tours import walk
-from obenv.problem.tours import PICK, ROUTINGS, tour_metres
+from obenv.problem.scenario import Zone
+from obenv.problem.tours import PICK, ROUTINGS, longest_tour, tour_metres
 from tests.support import SHARED, needs_shared
 
 PICKS = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 10).map(float)), min_size=1, max_size=6)
@@ -48,8 +49,10 @@ def test_optimal_is_the_best_order_of_visits(picks):
     st.lists(st.tuples(st.integers(0, 7), st.integers(0, 10).map(float)), min_size=1, max_size=20),
     st.sampled_from([*ROUTINGS]),
 )
-def test_the_checker_agrees(picks, routing):
+def test_the_checker_agrees_and_no_tour_exceeds_the_longest(picks, routing):
     assert obenv.tour_length(picks, 10, 2, routing) == pytest.approx(walk(picks, 10, 2, routing))
+    zone = Zone(aisles=1 + max(picks)[0], aisle_length=10, aisle_spacing=2)
+    assert obenv.tour_length(picks, 10, 2, routing) <= longest_tour(zone)
 
 
 @pytest.mark.parametrize(

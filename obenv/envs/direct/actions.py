@@ -10,6 +10,7 @@ import numpy as np
 from obenv.envs.direct.kernels import time_batch
 from obenv.errors import IllegalActionError, suggest
 from obenv.sim.backlog import container_in
+from obenv.sim.manifests import PICKED_TOO_LATE, TAKEN, TOO_LARGE, manifest_fault
 from obenv.sim.picking import shift_end
 from obenv.sim.state import NONE, RENTAL, TOLERANCE, Epoch, Loading, State
 from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, rentals_left, trips_left
@@ -143,11 +144,12 @@ class ActionReader:
         def add_to_manifest(entry: Any) -> None:
             nonlocal room
             number, order = self._arrived_order(entry)
-            free = order.trip == NONE and number not in self._reserved
+            fault = manifest_fault(state, order, room, departure)
+            free = fault != TAKEN and number not in self._reserved
             _require(free, "shipped-once", f"order {number} is already on a trip")
             _require(order.dock in route, "order-dock", f"the route does not visit order {number}'s dock {order.dock}")
-            _require(order.containers <= room, "truck-capacity", f"order {number} does not fit the truck")
-            in_time = order.ready_at <= departure - state.rules.load_minutes + TOLERANCE
+            _require(fault != TOO_LARGE, "truck-capacity", f"order {number} does not fit the truck")
+            in_time = fault != PICKED_TOO_LATE
             _require(in_time, "order-complete", f"order {number} is being picked until after loading starts")
             room -= int(order.containers)
             self._reserved.add(number)

@@ -18,6 +18,11 @@ def build_template(source: Scenario | Instance) -> np.ndarray:
     return build_templates([source])
 
 
+def steps_in(slots: np.ndarray) -> int:
+    """As `Autoplayer.steps_in`."""
+    return int(Menu(slots[0]).summary.steps)
+
+
 def play_on(
     slots: np.ndarray, template: np.ndarray, action: int, seed: int, weights: np.ndarray, stop_at: int
 ) -> np.ndarray:

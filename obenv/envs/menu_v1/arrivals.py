@@ -1,13 +1,10 @@
 """How many more orders to expect, judged only by those that have arrived."""
 
 from obenv.compiler.jit import kernel
+from obenv.envs.menu_v1.parameters import PRIOR_DAYS, PRIOR_ORDERS
 from obenv.envs.menu_v1.tables import Menu
 from obenv.problem.calendar import DAY
 from obenv.sim.generator import first_choice, volume_at
-
-# Before anything is seen: this many orders in this many days.
-_PRIOR_ORDERS = 0.3
-_PRIOR_DAYS = 0.05
 
 
 @kernel
@@ -40,13 +37,13 @@ def note_arrivals(menu: Menu) -> None:
     history.noted = menu.clock.arrived
     history.volume_now = volume(menu, menu.clock.now)
     days_seen = history.volume_now - volume(menu, history.since)
-    history.daily = (history.recent + _PRIOR_ORDERS) / (days_seen + _PRIOR_DAYS)
+    history.daily = (history.recent + PRIOR_ORDERS) / (days_seen + PRIOR_DAYS)
     history.next_closes = _closing_volume(menu, menu.clock.interval + 1)
     history.after_next_closes = _closing_volume(menu, menu.clock.interval + 2)
-    menu.summary.order_size = (history.containers + 1) / (history.noted + 1)
-    menu.summary.arrivals = 0.0
+    menu.estimates.order_size = (history.containers + 1) / (history.noted + 1)
+    menu.estimates.arrivals = 0.0
     if menu.clock.now < rules.arrivals_end:
-        menu.summary.arrivals = history.daily / rules.intervals_per_day
+        menu.estimates.arrivals = history.daily / rules.intervals_per_day
 
 
 @kernel

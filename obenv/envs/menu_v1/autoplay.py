@@ -19,6 +19,11 @@ def build_template(source: Source) -> np.ndarray:
     return MenuFace().build(source, Control.NEITHER, Reward.SPARSE).buffer[None]
 
 
+def steps_in(slots: np.ndarray) -> int:
+    """As `Autoplayer.steps_in`."""
+    return int(Menu(slots[0]).tally.steps)
+
+
 def play_on(
     slots: np.ndarray, template: np.ndarray, action: int, seed: int, weights: np.ndarray, stop_at: int
 ) -> np.ndarray:

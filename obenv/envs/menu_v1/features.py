@@ -4,14 +4,14 @@ from typing import Any
 
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.parameters import FEW_ORDERS, RISK_WEIGHT
 from obenv.envs.menu_v1.picking.deadlines import hurry
-from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, RISK_WEIGHT, Menu
+from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, Menu
 from obenv.envs.menu_v1.trips.survey import level_of
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
 
 _SAFE = as_int(BatchRow.SAFE.value)
-_FEW_ORDERS = 5.0  # at a dock in an interval: the feature `arrivals` is a half
 
 
 @inlined
@@ -24,23 +24,23 @@ def against(value: float, yardstick: float) -> float:
 def describe_warehouse(menu: Menu, features: Any) -> None:
     """Writes the global features."""
     clock = menu.clock
-    summary = menu.summary
+    estimates = menu.estimates
     intervals_left = len(menu.intervals) - clock.interval
     features.cutoff = clock.epoch == Epoch.CUTOFF
-    features.changes_made = (clock.epoch == Epoch.CUTOFF) * summary.changes / max(summary.most_changes, 1)
+    features.changes_made = (clock.epoch == Epoch.CUTOFF) * menu.drafting.changes / max(menu.drafting.most_changes, 1)
     features.ending = 1 / intervals_left
     features.cut_short = 0 if menu.rules.settled else 1 / intervals_left**0.5
     features.last_of_day = (clock.interval + 1) % menu.rules.intervals_per_day == 0
     features.delay_price = against(menu.rules.delay_cost, menu.site.trip_cost)
-    features.order_price = against(summary.order_price, menu.rules.delay_cost)
-    features.fleet_use = against(summary.fleet_use, 1.0)
-    features.truck_fill = summary.truck_fill
-    features.arrivals = against(summary.arrivals / len(menu.docks), _FEW_ORDERS)
+    features.order_price = against(estimates.order_price, menu.rules.delay_cost)
+    features.fleet_use = against(estimates.fleet_use, 1.0)
+    features.truck_fill = estimates.truck_fill
+    features.arrivals = against(estimates.arrivals / len(menu.docks), FEW_ORDERS)
     deadline = menu.intervals[max(clock.interval, 0)].deadline  # pickers may be asked before the first cutoff
     following = menu.intervals[min(clock.interval + 1, len(menu.intervals) - 1)].deadline
     until_due = working_minutes(menu, clock.now, deadline - menu.site.quickest)
     until_next = working_minutes(menu, clock.now, following - menu.site.quickest)
-    features.until_loading = against(until_due, 8 * summary.batch_minutes)
+    features.until_loading = against(until_due, 8 * estimates.batch_minutes)
     first = 0
     end = len(menu.zones)
     if clock.epoch == Epoch.PICKER:
@@ -53,12 +53,12 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
         waiting = 0.0
         for level in range(URGENCIES):
             waiting += backlog[level] * minutes
-        features.due_picking = max(features.due_picking, against(due, until_due + summary.batch_minutes))
+        features.due_picking = max(features.due_picking, against(due, until_due + estimates.batch_minutes))
         soon = due + backlog[Urgency.NEXT.value] * minutes
-        features.next_picking = max(features.next_picking, against(soon, until_next + summary.batch_minutes))
+        features.next_picking = max(features.next_picking, against(soon, until_next + estimates.batch_minutes))
         features.all_picking = max(features.all_picking, against(waiting, menu.rules.shift_minutes / 2))
     if clock.epoch == Epoch.PICKER:
-        features.due_picking = summary.due_picking
+        features.due_picking = menu.turn.due_picking
 
 
 @inlined
@@ -82,7 +82,7 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
         features.pace = against(row.length * safe.minutes / safe.length - row.minutes, row.minutes / 2)
     late = row.late - safe.late
     features.late_orders = against(late, 2.0)
-    risk = row.setback + menu.summary.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
+    risk = row.setback + menu.turn.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
     features.late_price = against((late + RISK_WEIGHT * risk) * menu.rules.delay_cost, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:
@@ -100,16 +100,16 @@ def _describe_member(menu: Menu, order: Any, end: float, slot: float, features: 
         features.due += slot * (end <= loading)
         features.due_hurry += slot * (end <= loading) * hurry(menu, max(loading, end))
         return
-    seen = menu.docks[order.dock]
+    opening = menu.openings[order.dock]
     level = level_of(menu, order)
     features.overdue += slot * (level == DUE)
     features.next += slot * (level == NEXT)
     features.after_next += slot * (level == AFTER_NEXT)
     features.beyond_end += slot * (level == BEYOND_END)
-    spare = max((seen.last_loading - end) / menu.summary.batch_minutes, -1.0)
+    spare = max((opening.last_loading - end) / menu.estimates.batch_minutes, -1.0)
     likely = slot * (spare >= 0) * min((spare + 1) * share_picked, 1.0)  # the other zones must pick it too
-    rides = likely * ((level == DUE) | ((level == NEXT) & (seen.next_room > 0)))
+    rides = likely * ((level == DUE) | ((level == NEXT) & (opening.next_room > 0)))
     features.next_rides += rides
-    features.stake += rides * seen.order_stake
-    features.hurry += rides * seen.hurry
-    features.fills_truck += likely * (seen.room > 0) * (1 + seen.hurry) * (1 + share_picked) / 4
+    features.stake += rides * opening.order_stake
+    features.hurry += rides * opening.hurry
+    features.fills_truck += likely * (opening.room > 0) * (1 + opening.hurry) * (1 + share_picked) / 4

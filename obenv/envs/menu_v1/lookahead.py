@@ -42,7 +42,7 @@ class ShowsPresent(gymnasium.Wrapper[Any, Any, Any, Any]):
         assert isinstance(env, WarehouseEnv)
         menu = env._state
         assert isinstance(menu, Menu)
-        fresh = menu.clock.epoch == Epoch.CUTOFF and menu.summary.changes == 0
+        fresh = menu.clock.epoch == Epoch.CUTOFF and menu.drafting.changes == 0
         return info | {"present": present_state(menu, env.scenario) if fresh else None}
 
 
@@ -79,8 +79,8 @@ def present_state(menu: Menu, scenario: Scenario) -> np.ndarray:
     copy.clock.picks = len(picks)
     for field in ("seed", "first_word", "end_word"):
         copy.clock[field] = 0
-    copy.summary.first_waiting_word = 0
-    copy.summary.end_promised_word = 0
+    copy.turn.first_waiting_word = 0
+    copy.lineup.end_promised_word = 0
     copy.demand.random = 0
     copy.demand.daily_arrivals = menu.history.daily
     copy.play.bytes = len(copy.buffer)
@@ -113,4 +113,4 @@ def imagine(buffer: np.ndarray, seed: int, until: float) -> None:
     for order in menu.orders[: menu.clock.arrived]:
         if order.trip == NONE or not menu.trips[order.trip].loaded:
             enter_order(menu, order)
-    menu.summary.filed = 0
+    menu.tally.filed = 0

@@ -14,31 +14,39 @@ SITE = record(
     mixed="?",  # whether the own trucks differ
     margin="f8",  # the share by which plans allow for longer driving
 )
-SUMMARY = record(
+# The whole episode's running totals.
+TALLY = record(
     steps="i8",
     filed="i8",  # the orders that have cards
     containers_filed="i8",
     most_picks="i8",  # in any container so far
-    # Since the last cutoff.
-    surveyed="i8",  # its interval
-    changes="i8",  # a poor one counts as several
-    most_changes="i8",
-    safe_score="f8",  # the safe plan's, under the reference rule
-    wanted="i8",
-    waves="i8",
-    end_promised_word="i8",
-    safe_leaves="f8",  # the orders that the safe plan leaves behind
+    load_seen="f8",  # of the safe plans, fading
+    room_seen="f8",
+)
+# Renewed at each cutoff.
+ESTIMATES = record(
     order_price="f8",  # the cost per delivered order, as it looks now
     order_size="f8",
     batch_minutes="f8",  # of a usual full batch
     visit_share="f8",  # a stop's cost in the safe plan, against a trip of its own
-    load_seen="f8",
-    room_seen="f8",
     truck_fill="f8",  # of the safe plans so far, with what they ship ahead
     room_price="f8",  # of one more container in the long run, against its share of an own truck's trip
     fleet_use="f8",
     arrivals="f8",  # orders an interval
-    # For the picker who is asked.
+)
+# From a cutoff's survey until its booking.
+DRAFTING = record(
+    surveyed="i8",  # its interval
+    wanted="i8",  # how many orders are
+    changes="i8",  # a poor one counts as several
+    most_changes="i8",
+    safe_score="f8",  # the safe plan's, under the reference rule
+    safe_leaves="f8",  # the orders that the safe plan leaves behind
+)
+# From one booking until the next.
+LINEUP = record(waves="i8", end_promised_word="i8")
+# For the picker who is asked.
+TURN = record(
     minutes_left="f8",  # until the next break
     first_waiting_word="i8",
     first_wave="i8",  # that a batch can still make
@@ -129,16 +137,24 @@ DOCK = record(
     # Under the draft.
     served="i8",
     leftovers="f8",
-    # For pickers.
+    # Under the plan last packed, in containers.
+    to_pack="i8",  # what the trips so far have set aside and not filled
+    unpacked="i8",  # the due orders that found no place
+    # Under the plan last booked.
     stake="f8",
-    order_stake="f8",
-    visits="f8",  # the capacity of the booked trucks that stop here
+    # While docks are taken out of a plan.
+    merit="f8",
+    freed="i8",  # the room that it had
+)
+# What the booked trucks offer a dock, for the picker who is asked.
+OPENING = record(
+    last_loading="f8",
+    visits="f8",  # the capacity of the trucks that stop here
     next_room="f8",
     room="f8",
     hurry="f8",
-    # Scratch space.
+    order_stake="f8",
     merit="f8",
-    need="i8",
 )
 PROSPECT = record(
     chance="f8",  # that anything is due in the next interval

@@ -29,7 +29,7 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
         menu.rows[number].late = 0.0
         menu.rows[number].risk = 0.0
     if menu.clock.epoch == Epoch.CUTOFF:
-        if menu.summary.surveyed != menu.clock.interval:
+        if menu.drafting.surveyed != menu.clock.interval:
             open_cutoff(menu)
         offer_changes(menu)
         describe_changes(menu, observation[GLOBALS:])
@@ -53,7 +53,7 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
 @kernel
 def take_row(menu: Menu, number: int) -> bool:
     """Takes the legal row `number` of the menu last built, and says whether the epoch is over."""
-    menu.summary.steps += 1
+    menu.tally.steps += 1
     if menu.clock.epoch == Epoch.CUTOFF:
         return take_trip_row(menu, number)
     take_batch_row(menu, number)

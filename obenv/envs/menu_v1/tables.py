@@ -16,7 +16,8 @@ from obenv.envs.menu_v1.layout import (
     ROWS,
     TripRow,
 )
-from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, MARGIN_SPREADS, TRIP_WEIGHTS
+from obenv.envs.menu_v1.parameters import EFFORTS, MARGIN_SPREADS, MOST_RIVALS, MOST_SPARE
+from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.envs.scoring.layout import HIDDEN, V1, Head
 from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.margins import road_spread
@@ -40,13 +41,9 @@ LATER = 3
 BEYOND_END = 4
 LEVELS = 5
 
-RISK_WEIGHT = 0.3  # how likely it is that picking goes badly
 MOST_WAVES = 24
 MOST_EXTRA_TRIPS = 400  # in one plan, beyond those that the simulator always has room for
-MOST_SPARE = 120  # a batch is chosen among at most this many more orders than it holds
-MOST_RIVALS = 200  # the same, where a zone is short of time
 LANES = 16  # candidates that a processor can compare at once
-EFFORTS = 256  # how finely orders are sorted by the picking that they still need
 
 COSTS = len(COST_FEATURES)
 OUTCOME_SIZE = len(COST_FEATURES) + len(COUNT_FEATURES)
@@ -56,18 +53,23 @@ class Menu(FaceState):
     """The state of `obenv/Warehouse-v1`."""
 
     busy: ClassVar[tuple[str, ...]] = (
-        "rules", "demand", "clock", "ledger", "play", "site", "summary", "history", "intervals", "spells", "days",
-        "zones", "pickers", "backlog", "zone_backlog", "dock_excess", "rank_starts", "docks", "pace", "rows", "members",
-        "member_containers", "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "gathered",
-        "eligible", "dock_list", "luck", "held",
+        "rules", "demand", "clock", "ledger", "play", "site", "tally", "estimates", "drafting", "lineup", "turn",
+        "history", "intervals", "spells", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
+        "rank_starts", "docks", "openings", "pace", "rows", "members", "member_containers", "unshipped", "part_picked",
+        "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
     )  # fmt: skip
 
     site = Table(records.SITE, axes=0)
-    summary = Table(records.SUMMARY, axes=0)
+    tally = Table(records.TALLY, axes=0)
+    estimates = Table(records.ESTIMATES, axes=0)
+    drafting = Table(records.DRAFTING, axes=0)
+    lineup = Table(records.LINEUP, axes=0)
+    turn = Table(records.TURN, axes=0)
     history = Table(records.HISTORY, axes=0)
     prices = Table("f8")  # the reference rule's weights for a plan's costs
     stand_in = Table("f4", axes=2)  # the row scorer that decides what the agent does not; as a rule, the reference rule
     docks = Table(records.DOCK)
+    openings = Table(records.OPENING)  # by dock
     pace = Table(records.PACE)  # by zone
     rows = Table(records.ROW)
 
@@ -131,6 +133,7 @@ class Menu(FaceState):
             "prices": COSTS,
             "stand_in": (len(Head), V1.head_size),
             "docks": docks,
+            "openings": docks,
             "pace": zones,
             "rows": ROWS,
             "stock": (docks, LEVELS),
@@ -198,4 +201,4 @@ class Menu(FaceState):
         self.vehicles["capacity"] = [truck.capacity for truck in (scenario.rental, *scenario.trucks)]
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
         self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
-        self.summary.surveyed = -1
+        self.drafting.surveyed = -1

@@ -33,4 +33,3 @@ TRIP_WEIGHTS = {
     "rentals": -0.03,  # In doubt, rent less,
     "early": -0.04,  # and leave the pickers their time.
 }
-MARGIN_SPREADS = 2.0  # the default margin, as a multiple of the spread of a leg's time

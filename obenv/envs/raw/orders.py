@@ -9,7 +9,9 @@ from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.layout import FIRST_ORDER, Command, Stage
 from obenv.envs.raw.tables import Raw
 from obenv.envs.raw.units import as_count, as_index, as_time
+from obenv.problem.tours import longest_tour, picking_minutes
 from obenv.sim.backlog import container_in
+from obenv.sim.manifests import ALLOWED, manifest_fault
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.state import NONE, TOLERANCE
 from obenv.sim.trips import capacity_of
@@ -89,10 +91,9 @@ def allow_batch_orders(raw: Raw) -> None:
     rules = raw.rules
     zone = raw.zones[asked_zone(raw)]
     room = choice.size < zone.batch_capacity
-    # No routing walks an aisle more than twice, so far from a pause no tour needs working out.
-    longest_walk = zone.aisles * (2 * zone.aisle_length + 4 * zone.aisle_spacing) / rules.metres_per_minute
     minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
-    for_items = minutes_left - rules.setup_minutes - longest_walk - choice.item_minutes
+    # Far from a pause, no tour needs working out.
+    for_items = minutes_left - picking_minutes(rules, longest_tour(zone), 0.0) - choice.item_minutes
     for row in range(choice.listed):
         listed = raw.listed[row]
         raw.order_rows[row].new_aisles = as_count(count_bits(listed.aisles & ~choice.aisles))
@@ -109,9 +110,7 @@ def allow_manifest_orders(raw: Raw) -> None:
     """Unmasks each order on show that is on no manifest, fits the truck, and is not being picked until too late."""
     choice = raw.choice
     room = capacity_of(raw, choice.truck) - choice.size
-    loading = choice.departure - raw.rules.load_minutes
     for row in range(choice.listed):
         order = raw.orders[raw.listed[row].order]
-        in_time = order.ready_at <= loading + TOLERANCE
-        raw.legal[FIRST_ORDER + row] = order.trip == NONE and order.containers <= room and in_time
+        raw.legal[FIRST_ORDER + row] = manifest_fault(raw, order, room, choice.departure) == ALLOWED
     raw.legal[Command.MORE.value] = room > 0 and choice.left_out > 0

@@ -49,7 +49,7 @@ class Autoplayer:
 
     def steps_in(self, slots: np.ndarray) -> int:
         """How many rows have been taken in the episode in `slots`."""
-        return int(self._menu.Menu(slots[0]).summary.steps)
+        return int(self._menu.steps_in(slots))
 
     def costs(self, weights: Sequence[np.ndarray], sources: Sequence[int], seeds: Sequence[int]) -> np.ndarray:
         """The cost per delivered order of each of `weights`, on the source and seed at the same place."""

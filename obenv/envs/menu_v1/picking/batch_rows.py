@@ -3,11 +3,23 @@
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
+from obenv.envs.menu_v1.parameters import (
+    FEW_SPARE,
+    MANY_SPARE,
+    MOST_HARM,
+    MOST_LASTING,
+    MOST_SLOWER,
+    MOST_SPARE,
+    RISK_WEIGHT,
+    SHORT_WALK,
+    STAKE_WEIGHT,
+    WORTH_HURRYING,
+)
 from obenv.envs.menu_v1.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
 from obenv.envs.menu_v1.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
 from obenv.envs.menu_v1.picking.overload import offer_short_tour
 from obenv.envs.menu_v1.picking.perishables import hold_perishables
-from obenv.envs.menu_v1.tables import DUE, MOST_SPARE, NEXT, RISK_WEIGHT, Menu
+from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
 from obenv.envs.menu_v1.trips.promises import wave_of
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
@@ -15,25 +27,17 @@ from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
 
 _SAFE = as_int(BatchRow.SAFE.value)
 _WAIT = as_int(BatchRow.WAIT.value)
-_FEW_SPARE = 8  # candidates beyond a cart's worth
-_MANY_SPARE = 26  # the same, for the rows that aim at short tours
-_WORTH_HURRYING = 0.1  # orders
-_STAKE_WEIGHT = 0.15  # against nearness, in choosing the dock to pick for
-_MOST_HARM = 0.25  # mean trips
-_MOST_SLOWER = 1.05  # than the safe batch, for each order, where the zone is short of time
-_SHORT_WALK = 0.6  # the share of a full batch's walk that a shortened one still has
-_MOST_LASTING = 6  # intervals, for which time lost by a strained zone keeps making orders late
 
 
 @kernel
 def offer_batches(menu: Menu, zone: int) -> None:
     """Fills the rows for a picker of `zone`, in three passes. Each asks for the memory that the next one reads."""
-    summary = menu.summary
-    summary.minutes_left = shift_end(menu) - menu.clock.now + TOLERANCE
-    summary.first_waiting_word = menu.clock.first_word
-    while menu.waiting[zone, summary.first_waiting_word] == 0:
-        summary.first_waiting_word += 1
-    summary.most_items = (summary.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
+    turn = menu.turn
+    turn.minutes_left = shift_end(menu) - menu.clock.now + TOLERANCE
+    turn.first_waiting_word = menu.clock.first_word
+    while menu.waiting[zone, turn.first_waiting_word] == 0:
+        turn.first_waiting_word += 1
+    turn.most_items = (turn.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
     file_cards(menu)
     if menu.rules.spoilage_rate > 0:
         hold_perishables(menu)
@@ -66,10 +70,10 @@ def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
     row = menu.rows[number]
     row.first_candidate = listed
     row.candidates = 0
-    spare = _MANY_SPARE if number == BatchRow.SAFE else _FEW_SPARE
+    spare = MANY_SPARE if number == BatchRow.SAFE else FEW_SPARE
     if number == BatchRow.QUICK:
-        spare = min(max(menu.zone_backlog[zone, DUE] // 2, _MANY_SPARE), MOST_SPARE)
-    menu.summary.most_candidates = menu.zones[zone].batch_capacity + spare
+        spare = min(max(menu.zone_backlog[zone, DUE] // 2, MANY_SPARE), MOST_SPARE)
+    menu.turn.most_candidates = menu.zones[zone].batch_capacity + spare
     if number == BatchRow.SAFE:
         _gather_promised(menu, zone)
     elif number == BatchRow.NEXT_TRUCK or number == BatchRow.FINISHING:
@@ -93,16 +97,16 @@ def _drop_if_offered(menu: Menu, number: int) -> None:
 @kernel
 def _gather_promised(menu: Menu, zone: int) -> None:
     """Where time is short, only the orders that will surely be picked compete, so that zones drop the same ones."""
-    summary = menu.summary
+    turn = menu.turn
     row = menu.rows[_SAFE]
-    for wave in range(summary.first_wave, summary.waves):
+    for wave in range(turn.first_wave, menu.lineup.waves):
         if menu.owed[wave, zone].containers > 0:
             if row.candidates == 0 and len(menu.zones) > 1:
-                sure = int(menu.owed[wave, zone].containers - summary.shortfall)
-                summary.most_candidates = min(summary.most_candidates, max(sure, menu.zones[zone].batch_capacity))
-            gather(menu, zone, row, menu.promised[wave], menu.unshipped, summary.end_promised_word * 64)
+                sure = int(menu.owed[wave, zone].containers - turn.shortfall)
+                turn.most_candidates = min(turn.most_candidates, max(sure, menu.zones[zone].batch_capacity))
+            gather(menu, zone, row, menu.promised[wave], menu.unshipped, menu.lineup.end_promised_word * 64)
             if row.candidates < menu.zones[zone].batch_capacity:
-                summary.most_candidates = menu.zones[zone].batch_capacity + _MANY_SPARE
+                turn.most_candidates = menu.zones[zone].batch_capacity + MANY_SPARE
 
 
 @kernel
@@ -130,17 +134,17 @@ def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
     Puts their orders in `eligible`, and says whether there are any.
     """
     most = 0.0
-    for seen in menu.docks:
-        merit = seen.hurry + _STAKE_WEIGHT * seen.order_stake if most_pressing else 1.0
-        seen.merit = merit * ((seen.hurry > 0) & ((seen.next_room > 0) | (seen.room > 0)))
-        most = max(most, seen.merit)
+    for opening in menu.openings:
+        merit = opening.hurry + STAKE_WEIGHT * opening.order_stake if most_pressing else 1.0
+        opening.merit = merit * ((opening.hurry > 0) & ((opening.next_room > 0) | (opening.room > 0)))
+        most = max(most, opening.merit)
     if most == 0:
         return False
     count = 0
-    for dock in range(len(menu.docks)):
+    for dock in range(len(menu.openings)):
         menu.dock_list[count] = dock
-        count += menu.docks[dock].merit == most
-    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+        count += menu.openings[dock].merit == most
+    for at in range(menu.turn.first_waiting_word, menu.clock.end_word):
         word = 0
         for dock in menu.dock_list[:count]:
             word |= menu.at_dock[dock, at]
@@ -152,10 +156,10 @@ def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
 def _measure(menu: Menu, zone: int, number: int) -> None:
     row = menu.rows[number]
     row.minutes = batch_minutes(menu, zone, menu.members[number][: row.length])
-    most_minutes = min(menu.summary.minutes_left, minutes_for_unplanned(menu, zone, number))
+    most_minutes = min(menu.turn.minutes_left, minutes_for_unplanned(menu, zone, number))
     if number == BatchRow.NEXT_TRUCK:
         dock = menu.orders[menu.members[number, 0]].dock
-        most_minutes = min(most_minutes, menu.docks[dock].last_loading - menu.clock.now)
+        most_minutes = min(most_minutes, menu.openings[dock].last_loading - menu.clock.now)
     if row.minutes > most_minutes:
         _shorten(menu, zone, number, most_minutes)
     if row.length == 0 and number == BatchRow.SAFE:
@@ -173,14 +177,14 @@ def _is_reckless(menu: Menu, number: int) -> bool:
     """Whether a row's batch costs promised orders more than a full cart or a short tour could make up for."""
     row = menu.rows[number]
     orders = row.late - menu.rows[_SAFE].late + RISK_WEIGHT * row.setback
-    return orders * menu.rules.delay_cost > _MOST_HARM * menu.site.trip_cost
+    return orders * menu.rules.delay_cost > MOST_HARM * menu.site.trip_cost
 
 
 @inlined
 def _is_slower(menu: Menu, number: int) -> bool:
     row = menu.rows[number]
     safe = menu.rows[_SAFE]
-    return row.minutes * safe.length > _MOST_SLOWER * safe.minutes * row.length
+    return row.minutes * safe.length > MOST_SLOWER * safe.minutes * row.length
 
 
 @kernel
@@ -194,7 +198,7 @@ def _shorten(menu: Menu, zone: int, number: int, most_minutes: float) -> None:
     for at in range(chosen):
         members[row.length] = members[at]
         minutes = batch_minutes(menu, zone, members[: row.length + 1])
-        if minutes <= (most_minutes if row.length else menu.summary.minutes_left):
+        if minutes <= (most_minutes if row.length else menu.turn.minutes_left):
             row.length += 1
             row.minutes = minutes
 
@@ -204,13 +208,13 @@ def _take_any_that_fit(menu: Menu, zone: int) -> None:
     """For when none of the most urgent orders fits before the break: they must not hold up the others."""
     row = menu.rows[_SAFE]
     members = menu.members[_SAFE]
-    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+    for at in range(menu.turn.first_waiting_word, menu.clock.end_word):
         word = menu.waiting[zone, at] & ~menu.held[at]
         while word:
             members[row.length] = menu.cards[zone, at * 64 + lowest_bit(word)].order
             word &= word - 1
             minutes = batch_minutes(menu, zone, members[: row.length + 1])
-            if minutes <= menu.summary.minutes_left:
+            if minutes <= menu.turn.minutes_left:
                 row.length += 1
                 row.minutes = minutes
             if row.length == menu.zones[zone].batch_capacity:
@@ -228,14 +232,14 @@ def _hurry_safe_batch(menu: Menu, zone: int) -> None:
     best_late = row.late
     best_risk = row.risk
     empty_place = _price_of_empty_place(menu, zone)
-    for turn in range(row.length, 0, -1):
-        row.length = turn - 1 if turn > 1 else best
+    for length in range(row.length, 0, -1):
+        row.length = length - 1 if length > 1 else best
         row.minutes = batch_minutes(menu, zone, members[: row.length])
         project_batch(menu, zone, _SAFE)
         saved = best_late - row.late - (best - row.length) * empty_place
-        if menu.orders[members[turn - 1]].trip == NONE:
+        if menu.orders[members[length - 1]].trip == NONE:
             saved += RISK_WEIGHT * (best_risk - row.risk)
-        if saved > _WORTH_HURRYING:
+        if saved > WORTH_HURRYING:
             best = row.length
             best_late = row.late
             best_risk = row.risk
@@ -245,9 +249,9 @@ def _hurry_safe_batch(menu: Menu, zone: int) -> None:
 def _price_of_empty_place(menu: Menu, zone: int) -> float:
     """The orders of later intervals that turn late because a cart of `zone` goes round with one place empty."""
     pace = menu.pace[zone]
-    wasted = (menu.rules.setup_minutes + _SHORT_WALK * pace.walk) / menu.zones[zone].batch_capacity
-    lasting = min(len(menu.intervals) - menu.clock.interval - 1, _MOST_LASTING)
-    return wasted / pace.per_container * menu.summary.next_strain * lasting
+    wasted = (menu.rules.setup_minutes + SHORT_WALK * pace.walk) / menu.zones[zone].batch_capacity
+    lasting = min(len(menu.intervals) - menu.clock.interval - 1, MOST_LASTING)
+    return wasted / pace.per_container * menu.turn.next_strain * lasting
 
 
 @kernel

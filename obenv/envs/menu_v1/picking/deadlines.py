@@ -6,6 +6,14 @@ from typing import Any
 from obenv.compiler.jit import inlined, kernel
 from obenv.envs.menu_v1.arrivals import coming_orders, volume
 from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.parameters import (
+    EASY_LOAD,
+    HARD_LOAD,
+    HARMLESS_BATCH,
+    HURRY_BATCHES,
+    QUICKEST_BATCH,
+    STAKE_FLOOR,
+)
 from obenv.envs.menu_v1.picking.pace import busy_minutes, containers_done, usable_minutes
 from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.menu_v1.trips.promises import wave_of
@@ -13,35 +21,28 @@ from obenv.sim.backlog import container_in
 from obenv.sim.state import NONE, URGENCIES, WAIT_MINUTES, Urgency
 from obenv.sim.trips import route_of
 
-_HURRY_BATCHES = 4.0  # a truck that loads this many batches from now is half as pressing as one that loads at once
-_QUICKEST_BATCH = 0.8  # of a usual one: a truck that loads sooner is past picking for
-# Work over time for the next interval: none of its orders is late, and some surely are.
-_EASY_LOAD = 0.8
-_HARD_LOAD = 1.1
-_STAKE_FLOOR = 5.0  # containers: keeps a dock's last few from looking priceless
-
 
 @inlined
 def hurry(menu: Menu, loading: float) -> float:
     """How near `loading` is: 1 now, and towards 0 as it lies more batches ahead."""
-    return 1 / (1 + (loading - menu.clock.now) / (_HURRY_BATCHES * menu.summary.batch_minutes))
+    return 1 / (1 + (loading - menu.clock.now) / (HURRY_BATCHES * menu.estimates.batch_minutes))
 
 
 @kernel
 def look_at_deadlines(menu: Menu, zone: int) -> None:
     """Finds the waves that a batch can still make, what the zone's other pickers do for each, and the time to spare."""
-    summary = menu.summary
+    turn = menu.turn
     pace = menu.pace[zone]
-    summary.first_wave = 0
+    turn.first_wave = 0
     soonest = menu.clock.now + menu.rules.setup_minutes + menu.rules.item_minutes
-    while summary.first_wave < summary.waves and menu.waves[summary.first_wave].loading < soonest:
-        summary.first_wave += 1
-    summary.shortfall = 0.0
-    summary.due_picking = 0.0
-    summary.spare_minutes = math.inf
+    while turn.first_wave < menu.lineup.waves and menu.waves[turn.first_wave].loading < soonest:
+        turn.first_wave += 1
+    turn.shortfall = 0.0
+    turn.due_picking = 0.0
+    turn.spare_minutes = math.inf
     containers = 0.0
     item_minutes = 0.0
-    for number in range(summary.first_wave, summary.waves):
+    for number in range(turn.first_wave, menu.lineup.waves):
         owed = menu.owed[number, zone]
         if owed.containers > 0:
             wave = menu.waves[number]
@@ -51,11 +52,11 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
             _count_on_others(menu, zone, wave, containers, item_minutes)
             done, surely_done = containers_done(menu, zone, wave.usable, containers, item_minutes)
             spare = surely_done + wave.surely_by_others - containers
-            summary.shortfall = max(summary.shortfall, -spare)
-            summary.due_picking = max(summary.due_picking, containers / (containers + done + wave.by_others))
-            summary.spare_minutes = min(summary.spare_minutes, wave.usable, spare * pace.per_container)
-    summary.next_load = _next_load(menu, zone)
-    summary.next_strain = min(max((summary.next_load - _EASY_LOAD) / (_HARD_LOAD - _EASY_LOAD), 0.0), 1.0)
+            turn.shortfall = max(turn.shortfall, -spare)
+            turn.due_picking = max(turn.due_picking, containers / (containers + done + wave.by_others))
+            turn.spare_minutes = min(turn.spare_minutes, wave.usable, spare * pace.per_container)
+    turn.next_load = _next_load(menu, zone)
+    turn.next_strain = min(max((turn.next_load - EASY_LOAD) / (HARD_LOAD - EASY_LOAD), 0.0), 1.0)
 
 
 @inlined
@@ -76,7 +77,7 @@ def _next_load(menu: Menu, zone: int) -> float:
     if menu.clock.interval + 1 == len(menu.intervals):
         return 0.0
     pace = menu.pace[zone]
-    coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.summary.order_size * pace.share
+    coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.estimates.order_size * pace.share
     containers = menu.zone_backlog[zone, Urgency.DUE.value] + menu.zone_backlog[zone, Urgency.NEXT.value] + coming
     loading = menu.intervals[menu.clock.interval + 1].deadline - menu.site.quickest
     minutes = usable_minutes(menu, loading) * menu.zones[zone].present
@@ -112,14 +113,14 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
     things go badly. Its `setback` is how many more than after the safe batch do so, in the wave that fares worst.
     """
     row = menu.rows[number]
-    summary = menu.summary
+    turn = menu.turn
     row.late = 0.0
     row.risk = 0.0
     row.setback = 0.0
     if number == BatchRow.SAFE:
-        for wave in menu.waves[summary.first_wave : summary.waves]:
+        for wave in menu.waves[turn.first_wave : menu.lineup.waves]:
             wave.short_if_safe = 0.0
-    if max(row.minutes, WAIT_MINUTES) * 1.5 < summary.spare_minutes:
+    if max(row.minutes, WAIT_MINUTES) * HARMLESS_BATCH < turn.spare_minutes:
         return
     missed = _deduct_batch(menu, zone, number)
     taken = row.minutes if row.length else WAIT_MINUTES
@@ -127,7 +128,7 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
     item_minutes = 0.0
     at_worst = 0.0
     setback = -math.inf
-    for at in range(summary.first_wave, summary.waves):
+    for at in range(turn.first_wave, menu.lineup.waves):
         wave = menu.waves[at]
         work = menu.batch_work[at]
         short = 0.0
@@ -151,8 +152,8 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
 def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
     """Sets `batch_work` to what each wave is owed after a row's batch. Returns its orders that are done too late."""
     row = menu.rows[number]
-    first_wave = menu.summary.first_wave
-    for wave in range(first_wave, menu.summary.waves):
+    first_wave = menu.turn.first_wave
+    for wave in range(first_wave, menu.lineup.waves):
         menu.batch_work[wave] = menu.owed[wave, zone]
     missed = 0
     for member in menu.members[number][: row.length]:
@@ -168,17 +169,17 @@ def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
 @kernel
 def look_at_trucks(menu: Menu) -> None:
     """For each dock: when its last truck loads, and its room for the next interval's orders and for any others."""
-    soonest = menu.clock.now + _QUICKEST_BATCH * menu.summary.batch_minutes
-    for seen in menu.docks:
-        seen.visits = 0.0
-        seen.room = 0.0
-        seen.next_room = 0.0
-        seen.hurry = 0.0
-        seen.last_loading = -math.inf
+    soonest = menu.clock.now + QUICKEST_BATCH * menu.estimates.batch_minutes
+    for opening in menu.openings:
+        opening.visits = 0.0
+        opening.room = 0.0
+        opening.next_room = 0.0
+        opening.hurry = 0.0
+        opening.last_loading = -math.inf
     for number in range(menu.clock.first_pending, menu.clock.trips):
         if not menu.trips[number].loaded:
             for dock in route_of(menu, number):
-                menu.docks[dock].visits += menu.trips[number].capacity
+                menu.openings[dock].visits += menu.trips[number].capacity
     for number in range(menu.clock.first_pending, menu.clock.trips):
         trip = menu.trips[number]
         if trip.loaded or trip.loading < soonest:
@@ -187,22 +188,24 @@ def look_at_trucks(menu: Menu) -> None:
         later = 0.0
         for dock in route_of(menu, number):
             backlog = menu.backlog[dock]
-            share = trip.capacity / menu.docks[dock].visits
+            share = trip.capacity / menu.openings[dock].visits
             next_room -= share * (backlog[Urgency.DUE.value].containers + backlog[Urgency.NEXT.value].picked_containers)
             for level in range(Urgency.AFTER_NEXT.value, URGENCIES):
                 later += share * backlog[level].picked_containers
         for dock in route_of(menu, number):
-            seen = menu.docks[dock]
-            seen.next_room += next_room
-            seen.room += next_room - later
-            seen.last_loading = max(seen.last_loading, trip.loading)
-    for dock in range(len(menu.docks)):
-        seen = menu.docks[dock]
+            opening = menu.openings[dock]
+            opening.next_room += next_room
+            opening.room += next_room - later
+            opening.last_loading = max(opening.last_loading, trip.loading)
+    for dock in range(len(menu.openings)):
+        opening = menu.openings[dock]
         following = menu.backlog[dock, Urgency.NEXT.value]
         unpicked = following.containers - following.picked_containers
         if unpicked == 0:
-            seen.next_room = 0.0
-        if seen.last_loading > menu.clock.now:
-            seen.hurry = hurry(menu, seen.last_loading)
-        worth = seen.stake * menu.site.truckload / (min(unpicked, max(seen.next_room, 0.0)) + _STAKE_FLOOR)
-        seen.order_stake = worth / (worth + 2 * menu.site.trip_cost) if seen.next_room > 0 else 0.0
+            opening.next_room = 0.0
+        if opening.last_loading > menu.clock.now:
+            opening.hurry = hurry(menu, opening.last_loading)
+        worth = (
+            menu.docks[dock].stake * menu.site.truckload / (min(unpicked, max(opening.next_room, 0.0)) + STAKE_FLOOR)
+        )
+        opening.order_stake = worth / (worth + 2 * menu.site.trip_cost) if opening.next_room > 0 else 0.0

@@ -20,7 +20,7 @@ _OUT = 2**30  # the key of a candidate that does not compete
 @kernel
 def file_cards(menu: Menu) -> None:
     """Gives each container that has arrived its card."""
-    for number in range(menu.summary.filed, menu.clock.arrived):
+    for number in range(menu.tally.filed, menu.clock.arrived):
         order = menu.orders[number]
         for at in range(order.first_container, order.first_container + order.containers):
             container = menu.containers[at]
@@ -29,11 +29,11 @@ def file_cards(menu: Menu) -> None:
             card.order = number
             card.container = at
             card.picks = container.picks
-            menu.summary.most_picks = max(menu.summary.most_picks, container.picks)
+            menu.tally.most_picks = max(menu.tally.most_picks, container.picks)
         if menu.perishable[number]:
             add(menu.perishables, order.rank)
-        menu.summary.containers_filed = order.first_container + order.containers
-    menu.summary.filed = menu.clock.arrived
+        menu.tally.containers_filed = order.first_container + order.containers
+    menu.tally.filed = menu.clock.arrived
 
 
 @kernel
@@ -72,15 +72,15 @@ def _list_ranks(
     menu: Menu, zone: int, candidates: np.ndarray, count: int, docks: np.ndarray, kinds: np.ndarray, end_rank: int
 ) -> tuple[int, int]:
     """Returns how many candidates there then are, and the first rank as urgent as the one that fills the cart."""
-    summary = menu.summary
+    turn = menu.turn
     cart = menu.zones[zone].batch_capacity
-    most_items = summary.most_items
-    all_fit = summary.most_picks <= most_items
-    most = summary.most_candidates
+    most_items = turn.most_items
+    all_fit = menu.tally.most_picks <= most_items
+    most = turn.most_candidates
     waiting = menu.waiting[zone]
     cards = menu.cards[zone]
     first_rank = 0
-    at = summary.first_waiting_word
+    at = turn.first_waiting_word
     while at * 64 < end_rank:
         word = waiting[at] & docks[at] & kinds[at] & ~(menu.gathered[at] | menu.held[at])
         while word:

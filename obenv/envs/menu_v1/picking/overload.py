@@ -5,6 +5,7 @@ import math
 from obenv.compiler.bits import add
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.parameters import HIGH_LOAD, SPARE_BATCHES, WAVE_RESERVE
 from obenv.envs.menu_v1.picking.gathering import end_of_ranks, file_cards
 from obenv.envs.menu_v1.picking.pace import busy_minutes, set_walk, usable_minutes, walk_alone
 from obenv.envs.menu_v1.picking.short_tours import choose_short_tour
@@ -12,11 +13,6 @@ from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
 from obenv.sim.backlog import container_index
 from obenv.sim.picking import batch_minutes
 from obenv.sim.state import NONE
-
-_HIGH_LOAD = 0.6  # for the next interval: from here on, shorter tours save orders
-# A wave can wait for later ones if it has time for so many times its picking, and so many more batches a picker.
-_SLOWER = 1.3
-_SPARE_BATCHES = 2
 
 
 @kernel
@@ -36,7 +32,7 @@ def pace_overloaded_zones(menu: Menu) -> None:
 def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
     """Batches the due orders of `zone` for `minutes`, and takes its pace from those batches."""
     file_cards(menu)
-    menu.summary.most_items = math.inf
+    menu.turn.most_items = math.inf
     pace = menu.pace[zone]
     members = menu.members[BatchRow.SAFE.value][: menu.zones[zone].batch_capacity]
     walk = 0.0
@@ -63,21 +59,21 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
 @kernel
 def offer_short_tour(menu: Menu, zone: int) -> bool:
     """If `zone` is short of time, makes the safe row the shortest tour, and says whether it did."""
-    summary = menu.summary
+    turn = menu.turn
     overloaded = menu.pace[zone].overloaded
     among = menu.unshipped
     end_rank = as_int(NONE)
-    if summary.due_picking > 0:  # promised orders wait
+    if turn.due_picking > 0:  # promised orders wait
         # Several pickers who expect to finish them all should not leave the longest tours for last.
-        expects_delay = summary.due_picking > 0.5 or menu.zones[zone].present == 1
-        if overloaded or (summary.shortfall > 0 and expects_delay):
+        expects_delay = turn.due_picking > 0.5 or menu.zones[zone].present == 1
+        if overloaded or (turn.shortfall > 0 and expects_delay):
             _join_waves(menu, zone)
             among = menu.eligible
-            end_rank = summary.end_promised_word * 64
-    elif summary.first_wave < summary.waves and menu.zone_backlog[zone, DUE] > 0:
+            end_rank = menu.lineup.end_promised_word * 64
+    elif turn.first_wave < menu.lineup.waves and menu.zone_backlog[zone, DUE] > 0:
         if overloaded:
             end_rank = end_of_ranks(menu, as_int(DUE))
-    elif summary.next_load > _HIGH_LOAD:  # no truck is left, so late orders and next ones have the same deadline
+    elif turn.next_load > HIGH_LOAD:  # no truck is left, so late orders and next ones have the same deadline
         end_rank = end_of_ranks(menu, as_int(NEXT if menu.clock.interval >= 0 else DUE))
     return end_rank != NONE and choose_short_tour(menu, zone, among, end_rank)
 
@@ -87,14 +83,14 @@ def _join_waves(menu: Menu, zone: int) -> None:
     """Puts in `eligible` the orders promised to the waves up to the first that has no time to spare in `zone`."""
     layout = menu.zones[zone]
     joined = menu.eligible
-    for at in range(menu.clock.first_word, menu.summary.end_promised_word):
+    for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
         joined[at] = 0
     busy = busy_minutes(menu, zone)
-    containers = float(_SPARE_BATCHES * layout.batch_capacity * layout.present)
-    for wave in range(menu.summary.first_wave, menu.summary.waves):
+    containers = float(SPARE_BATCHES * layout.batch_capacity * layout.present)
+    for wave in range(menu.turn.first_wave, menu.lineup.waves):
         if menu.owed[wave, zone].containers > 0:
-            for at in range(menu.clock.first_word, menu.summary.end_promised_word):
+            for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
                 joined[at] |= menu.promised[wave, at]
-            containers += _SLOWER * menu.owed[wave, zone].containers
+            containers += WAVE_RESERVE * menu.owed[wave, zone].containers
             if containers * menu.pace[zone].per_container > menu.waves[wave].usable * layout.present - busy:
                 return

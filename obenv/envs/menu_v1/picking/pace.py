@@ -5,33 +5,35 @@ from typing import Any
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
+from obenv.envs.menu_v1.parameters import (
+    BAD_RUN,
+    HALF_GAIN_CARTS,
+    LOST_BATCH,
+    PACE_MEMORY,
+    SAMPLED_BATCHES,
+    SAMPLED_CONTAINERS,
+    SIMILARITY_GAIN,
+    WALK_FOR_ONE,
+)
 from obenv.envs.menu_v1.tables import Menu
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
-
-_WALK_FOR_ONE = 0.35  # the share of a full batch's walk that even the smallest batch has
-_SIMILARITY_GAIN = 0.18  # the share of the walk that batching saves where there are many orders to choose from
-_SAMPLES = 3  # batches, unless they hold fewer containers than
-_SAMPLED = 30
-_MEMORY = 0.7
-_SLOWER = 0.1  # a bad run of batches takes this share longer,
-_LOST_BATCH = 0.7  # and wastes this share of one
 
 
 @kernel
 def measure_pace(menu: Menu) -> None:
     """Times a few batches of each zone's most urgent orders."""
-    menu.summary.batch_minutes = 0.0
+    menu.estimates.batch_minutes = 0.0
     for zone in range(len(menu.zones)):
         pace = menu.pace[zone]
         cart = menu.zones[zone].batch_capacity
         walk = _sample_walk(menu, zone)
         if walk > 0:
-            pace.usual_walk = _MEMORY * pace.usual_walk + (1 - _MEMORY) * walk if pace.usual_walk else walk
-        pace.gain = _SIMILARITY_GAIN * (1 - 1 / cart)
+            pace.usual_walk = PACE_MEMORY * pace.usual_walk + (1 - PACE_MEMORY) * walk if pace.usual_walk else walk
+        pace.gain = SIMILARITY_GAIN * (1 - 1 / cart)
         set_walk(menu, zone, pace.usual_walk)
         pace.share = (pace.seen + 1) / (menu.history.containers + len(menu.zones))
-        menu.summary.batch_minutes += pace.share * pace.per_container * cart
+        menu.estimates.batch_minutes += pace.share * pace.per_container * cart
 
 
 @inlined
@@ -66,7 +68,7 @@ def _sample_walk(menu: Menu, zone: int) -> float:
     """The mean minutes of walking in a full batch; 0 if nothing waits."""
     cart = menu.zones[zone].batch_capacity
     members = menu.members[0]
-    left = min(menu.zones[zone].waiting, max(_SAMPLES, _SAMPLED // cart) * cart)
+    left = min(menu.zones[zone].waiting, max(SAMPLED_BATCHES, SAMPLED_CONTAINERS // cart) * cart)
     size = 0
     items = 0
     walk = 0.0
@@ -82,7 +84,7 @@ def _sample_walk(menu: Menu, zone: int) -> float:
             if size == cart or left == 0:
                 minutes = batch_minutes(menu, zone, members[:size])
                 walk += minutes - menu.rules.setup_minutes - items * menu.rules.item_minutes
-                batches += _WALK_FOR_ONE + (1 - _WALK_FOR_ONE) * size / cart
+                batches += WALK_FOR_ONE + (1 - WALK_FOR_ONE) * size / cart
                 size = 0
                 items = 0
     return walk / batches if batches else 0.0
@@ -119,10 +121,10 @@ def containers_done(
     layout = menu.zones[zone]
     pace = menu.pace[zone]
     items = item_minutes / containers
-    gain = pace.gain * containers / (containers + 3 * layout.batch_capacity)
+    gain = pace.gain * containers / (containers + HALF_GAIN_CARTS * layout.batch_capacity)
     expected = _picked_in(menu, zone, minutes, pace.walk * (1 - gain), items)
-    lost = _LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers / max(layout.present, 1) + 1)
-    at_worst = _picked_in(menu, zone, minutes * (1 - _SLOWER) - lost, pace.walk, items)
+    lost = LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers / max(layout.present, 1) + 1)
+    at_worst = _picked_in(menu, zone, minutes * (1 - BAD_RUN) - lost, pace.walk, items)
     return expected, min(at_worst, expected)
 
 
@@ -130,8 +132,8 @@ def containers_done(
 def _picked_in(menu: Menu, zone: int, minutes: float, walk: float, items: float) -> float:
     """One picker's full batches, and then a short one."""
     cart = menu.zones[zone].batch_capacity
-    fixed = menu.rules.setup_minutes + _WALK_FOR_ONE * walk
-    each = items + (1 - _WALK_FOR_ONE) * walk / cart + 1e-9
+    fixed = menu.rules.setup_minutes + WALK_FOR_ONE * walk
+    each = items + (1 - WALK_FOR_ONE) * walk / cart + 1e-9
     full = math.floor(max(minutes, 0.0) / (fixed + cart * each))
     more = (minutes - full * (fixed + cart * each) - fixed) / each
     return full * cart + (more if more >= 1 else 0.0)

@@ -2,17 +2,16 @@
 
 from obenv.compiler.bits import bit
 from obenv.compiler.jit import as_int, kernel
+from obenv.envs.menu_v1.parameters import WORTH_OF_PICKING_AHEAD
 from obenv.envs.menu_v1.picking.gathering import end_of_ranks
 from obenv.envs.menu_v1.tables import Menu
 from obenv.sim.spoilage import spoilage_of
-
-_WORTH_OF_PICKING_AHEAD = 0.5  # for one order, as a share of the cost per order
 
 
 @kernel
 def hold_perishables(menu: Menu) -> None:
     """Holds the untouched orders of later intervals that would spoil by more than picking ahead is worth."""
-    worth = _WORTH_OF_PICKING_AHEAD * menu.summary.order_price
+    worth = WORTH_OF_PICKING_AHEAD * menu.estimates.order_price
     following = max(menu.clock.interval, 0) + 1
     level = as_int(0)
     for interval in range(following, len(menu.all_starts)):

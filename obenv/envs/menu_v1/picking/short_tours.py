@@ -8,14 +8,13 @@ import numpy as np
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import BatchRow
+from obenv.envs.menu_v1.parameters import ELSEWHERE, MOST_RIVALS, SAVED_WALK
 from obenv.envs.menu_v1.picking.gathering import name_members
 from obenv.envs.menu_v1.picking.pace import walk_alone
-from obenv.envs.menu_v1.tables import MOST_RIVALS, Menu
+from obenv.envs.menu_v1.tables import Menu
 from obenv.problem.tours import Routing, s_shape_metres
 
 _SAFE = as_int(BatchRow.SAFE.value)
-_ELSEWHERE = 0.1  # what a container still to pick in another zone counts for, so that zones finish the same orders
-_SAVED_WALK = 0.3  # of an order's own walk, the share that a later batch is spared
 
 
 @kernel
@@ -53,7 +52,7 @@ def _list_rivals(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> int
         while word:
             rank = at * 64 + lowest_bit(word)
             word &= word - 1
-            if rank < end_rank and menu.cards[zone, rank].picks <= menu.summary.most_items:
+            if rank < end_rank and menu.cards[zone, rank].picks <= menu.turn.most_items:
                 count = _enter_rival(menu, zone, rank, count, most)
     return count
 
@@ -63,7 +62,7 @@ def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int
     """Puts `rank` among the `count` rivals if it is one of the `most` best, and returns their new number."""
     card = menu.cards[zone, rank]
     order = menu.orders[card.order]
-    elsewhere = _ELSEWHERE * (order.unscheduled - 1) * menu.pace[zone].per_container
+    elsewhere = ELSEWHERE * (order.unscheduled - 1) * menu.pace[zone].per_container
     walk = walk_alone(menu, order, as_int(card.container))
     effort = card.picks * menu.rules.item_minutes + elsewhere + walk / menu.zones[zone].batch_capacity
     if count == most and effort >= menu.rivals[count - 1].effort:
@@ -76,7 +75,7 @@ def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int
     rival = menu.rivals[place]
     rival.rank = rank
     rival.effort = effort
-    rival.price = elsewhere - _SAVED_WALK * walk
+    rival.price = elsewhere - SAVED_WALK * walk
     rival.aisles = container.aisles
     rival.farthest = container.farthest
     rival.deepest = container.deepest

@@ -6,6 +6,7 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.menu_v1.layout import TripRow
+from obenv.envs.menu_v1.parameters import AHEAD_CHANCE, MOST_REROUTED, PRICED_SKIP_CHANCE, SEARCH_NOISE, SURE_ORDERS
 from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
 from obenv.envs.menu_v1.trips.insertion import allow_all, cover, find_option, take_option
 from obenv.envs.menu_v1.trips.plans import (
@@ -19,10 +20,6 @@ from obenv.envs.menu_v1.trips.plans import (
 )
 from obenv.envs.menu_v1.trips.safe_plan import take_out_docks
 from obenv.sim.state import NONE, RENTAL
-
-_MOST_REROUTED = 4
-_NOISE = 0.3
-_SURE_ORDERS = 4  # a truck sent for fewer orders, none of them picked, might well leave empty
 
 
 @kernel
@@ -69,7 +66,7 @@ def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
     for level in range(LEVELS if own_trip else NEXT + 1):
         stock += menu.stock[dock, level].containers
         picked += menu.stock[dock, level].picked
-    if own_trip and picked == 0 and min(stock, menu.site.truckload) < _SURE_ORDERS * menu.summary.order_size:
+    if own_trip and picked == 0 and min(stock, menu.site.truckload) < SURE_ORDERS * menu.estimates.order_size:
         return
     find_option(menu, TRIAL, dock, max(int(min(stock, menu.site.largest)), menu.docks[dock].smallest))
     if menu.option.amount:
@@ -82,19 +79,19 @@ def _reroute(menu: Menu, kind: int, seed: int) -> None:
     """Puts a few docks back in another way: as they were, with room for the next interval's orders, or with less."""
     before = menu.search.random
     menu.search.random = np.uint64(seed)
-    count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (_MOST_REROUTED - 1)))
-    allow_all(menu, uniform(menu), _NOISE * uniform(menu))
+    count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (MOST_REROUTED - 1)))
+    allow_all(menu, uniform(menu), SEARCH_NOISE * uniform(menu))
     docks = menu.dock_list[:count]
     least = docks[0]
     for dock in docks:
-        if 0 < menu.docks[dock].need < menu.docks[least].need or menu.docks[least].need == 0:
+        if 0 < menu.docks[dock].freed < menu.docks[least].freed or menu.docks[least].freed == 0:
             least = dock
-    if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < 0.7:
+    if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < PRICED_SKIP_CHANCE:
         least = NONE
-        menu.search.leaving_price = (1 + uniform(menu)) * menu.rules.delay_cost / menu.summary.order_size
+        menu.search.leaving_price = (1 + uniform(menu)) * menu.rules.delay_cost / menu.estimates.order_size
     for dock in docks:
-        need = menu.docks[dock].need
-        if kind == TripRow.REROUTE_AHEAD and uniform(menu) < 0.7:
+        need = menu.docks[dock].freed
+        if kind == TripRow.REROUTE_AHEAD and uniform(menu) < AHEAD_CHANCE:
             need = int(menu.stock[dock, DUE].containers + menu.stock[dock, NEXT].containers)
         if kind != TripRow.REROUTE_SKIPPING or dock != least:
             cover(menu, TRIAL, dock, need)

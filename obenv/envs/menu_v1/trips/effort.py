@@ -3,14 +3,11 @@
 from typing import Any
 
 from obenv.compiler.jit import inlined, kernel
+from obenv.envs.menu_v1.parameters import EFFORTS, IDLE_ZONE, STEPS_A_CONTAINER, STEPS_AN_ORDER
 from obenv.envs.menu_v1.picking.pace import usual_item_minutes, walk_alone
-from obenv.envs.menu_v1.tables import EFFORTS, Menu
+from obenv.envs.menu_v1.tables import Menu
 from obenv.sim.picking import earliest_batch_start
 from obenv.sim.state import NONE
-
-_STEPS_A_CONTAINER = 4
-_STEPS_AN_ORDER = 64  # where a zone is overloaded, since the sorting then decides which orders are late
-_IDLE_ZONE = 0.05  # what a minute counts for in a zone that has time, beside one that is overloaded
 
 
 @kernel
@@ -28,11 +25,11 @@ def minutes_for(menu: Menu, order: Any, index: int) -> float:
 @inlined
 def effort_step(menu: Menu) -> tuple[float, float]:
     """The minutes in one step of effort, and the weight of the zones that are not overloaded."""
-    minutes = menu.summary.batch_minutes / menu.zones[0].batch_capacity
+    minutes = menu.estimates.batch_minutes / menu.zones[0].batch_capacity
     for pace in menu.pace:
         if pace.overloaded:
-            return minutes * menu.summary.order_size / _STEPS_AN_ORDER, _IDLE_ZONE
-    return minutes / _STEPS_A_CONTAINER, 1.0
+            return minutes * menu.estimates.order_size / STEPS_AN_ORDER, IDLE_ZONE
+    return minutes / STEPS_A_CONTAINER, 1.0
 
 
 @kernel

@@ -4,13 +4,11 @@ import math
 
 from obenv.compiler.jit import inlined, kernel
 from obenv.envs.menu_v1.arrivals import dock_share
+from obenv.envs.menu_v1.parameters import DEVIATIONS, LUMPINESS
 from obenv.envs.menu_v1.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
 from obenv.envs.menu_v1.trips.insertion import allow_all, find_option, take_option
 from obenv.envs.menu_v1.trips.plans import clear_plan, trip_of, vehicle_of
 from obenv.sim.state import NONE, RENTAL
-
-_LUMPINESS = 0.8
-_DEVIATIONS = 0.2  # how far above the mean the demand that is planned for lies
 
 
 @inlined
@@ -35,11 +33,11 @@ def forecast(menu: Menu, plan: int) -> tuple[float, float, float]:
 def _plan_next(menu: Menu) -> tuple[float, float, float]:
     """The largest loads get trucks first, so that small ones can join their trips, or wait if that is cheaper."""
     clear_plan(menu, FORECAST, menu.drafts.shape[1], menu.rules.rental_most)
-    allow_all(menu, _LUMPINESS, 0.0)
+    allow_all(menu, LUMPINESS, 0.0)
     prospects = menu.prospects
     for dock in range(len(prospects)):
         prospect = prospects[dock]
-        prospect.containers = max(int(prospect.expected + _DEVIATIONS * prospect.deviation + 0.5), 1)
+        prospect.containers = max(int(prospect.expected + DEVIATIONS * prospect.deviation + 0.5), 1)
         prospect.need = prospect.containers
         _rank(menu, dock)
     transport = 0.0
@@ -79,21 +77,21 @@ def _set_next_windows(menu: Menu, plan: int) -> None:
 def _look_ahead(menu: Menu, dock: int) -> None:
     """Sets the dock's prospect: the chance that anything is due next, how much if so, and what follows either way."""
     seen = menu.docks[dock]
-    summary = menu.summary
+    estimates = menu.estimates
     prospect = menu.prospects[dock]
     known = orders_left(menu, dock, DUE) + orders_left(menu, dock, NEXT)
     prospect.chance = 1.0 if known >= 1 else 1 - (1 - known) * math.exp(-seen.coming)
     orders = (known + seen.coming) / max(prospect.chance, 1e-9)
-    containers = menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left + seen.coming * summary.order_size
+    containers = menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left + seen.coming * estimates.order_size
     prospect.expected = max(containers / max(prospect.chance, 1e-9), 1.0)
-    unsure = summary.order_size * (seen.coming * summary.order_size + seen.hoped)
+    unsure = estimates.order_size * (seen.coming * estimates.order_size + seen.hoped)
     prospect.deviation = min(math.sqrt(unsure), prospect.expected / 2)
     last = menu.clock.interval + 2 == len(menu.intervals)  # an order left then is also one less to share the costs
-    prospect.delay = (menu.rules.delay_cost + last * summary.order_price) * orders / prospect.expected
-    prospect.room_price = (not last) * summary.room_price * seen.direct_cost / menu.site.truckload
+    prospect.delay = (menu.rules.delay_cost + last * estimates.order_price) * orders / prospect.expected
+    prospect.room_price = (not last) * estimates.room_price * seen.direct_cost / menu.site.truckload
     after_next = orders_left(menu, dock, AFTER_NEXT)
     later = orders_left(menu, dock, LATER)
-    riding = max(menu.site.truckload - prospect.expected, 0.0) / summary.order_size
+    riding = max(menu.site.truckload - prospect.expected, 0.0) / estimates.order_size
     prospect.if_nothing_due = _later_visits(menu, dock, after_next, later, seen.coming_after)
     prospect.if_skipped = _later_visits(menu, dock, orders + after_next, later, seen.coming_after)
     prospect.if_visited = _later_visits(menu, dock, max(after_next - riding, 0.0), 0.0, seen.coming_after / 2)
@@ -145,9 +143,9 @@ def price_visits(menu: Menu) -> None:
     intervals_left = len(menu.intervals) - menu.clock.interval - 2
     for dock in range(len(menu.docks)):
         seen = menu.docks[dock]
-        visit = seen.direct_cost * menu.summary.visit_share
+        visit = seen.direct_cost * menu.estimates.visit_share
         seen.visit_cost = visit * (intervals_left > 0)
-        seen.quiet = math.exp(-menu.summary.arrivals * dock_share(menu, dock))
+        seen.quiet = math.exp(-menu.estimates.arrivals * dock_share(menu, dock))
         wait = min(1 / (1 - seen.quiet + 1e-9), max(intervals_left, 0))
-        never_shipped = menu.summary.order_price if wait == intervals_left else 0.0
+        never_shipped = menu.estimates.order_price if wait == intervals_left else 0.0
         seen.visit_worth = (wait * menu.rules.delay_cost + never_shipped) / visit

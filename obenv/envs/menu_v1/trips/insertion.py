@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
+from obenv.envs.menu_v1.parameters import NO_TRUCK, NOISE_FLOOR, TIE
 from obenv.envs.menu_v1.tables import DRAFT, Menu
 from obenv.envs.menu_v1.trips.margins import allowed_minutes
 from obenv.envs.menu_v1.trips.plans import (
@@ -23,9 +24,6 @@ from obenv.envs.menu_v1.trips.plans import (
 )
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import cost_of_driving
-
-_NO_TRUCK = 100.0  # what no truck is left for counts as this many times dearer than usual
-_TIE = 1e-7  # of a trip's cost, for each minute: among equals, short routes win and early trucks are spared
 
 
 class _Way(NamedTuple):
@@ -69,7 +67,7 @@ def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
     option = menu.option
     option.score = math.inf
     option.amount = 0
-    option.spare_cost = _NO_TRUCK * menu.docks[dock].direct_cost
+    option.spare_cost = NO_TRUCK * menu.docks[dock].direct_cost
     option.spare_capacity = menu.site.truckload
     if menu.search.new_trips and menu.plans[plan].trips < menu.plans[plan].most_trips:
         _try_new_trips(menu, plan, dock, need)
@@ -136,8 +134,8 @@ def _consider(
         truckloads += search.lumpiness * (math.ceil(truckloads) - truckloads)
         score += min(option.spare_cost * truckloads, search.leaving_price * (need - room))
     if search.noise:
-        score += search.noise * (abs(cost) + 0.1 * menu.site.trip_cost) * (2 * uniform(menu) - 1)
-    score += _TIE * menu.site.trip_cost * minutes
+        score += search.noise * (abs(cost) + NOISE_FLOOR * menu.site.trip_cost) * (2 * uniform(menu) - 1)
+    score += TIE * menu.site.trip_cost * minutes
     if score < option.score:
         option.score = score
         option.cost = cost
@@ -174,7 +172,7 @@ def _best_ways(menu: Menu, plan: int, trip: int, dock: int) -> tuple[_Way, _Way]
     quickest = cheapest
     for position in range(1, draft.stops + 1):
         way = _with_stop(menu, draft, visits, dock, position)
-        if way.driving + _TIE * way.delivering < cheapest.driving + _TIE * cheapest.delivering:
+        if way.driving + TIE * way.delivering < cheapest.driving + TIE * cheapest.delivering:
             cheapest = way
         if way.delivering < quickest.delivering:
             quickest = way

@@ -5,6 +5,14 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import kernel
+from obenv.envs.menu_v1.parameters import (
+    ALWAYS_RENTING,
+    FILL_MEMORY,
+    FORECAST_STOCK,
+    MOST_VISIT_SHARE,
+    NEVER_RENTING,
+    SURELY_LATE,
+)
 from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
 from obenv.envs.menu_v1.trips.forecast import forecast, orders_left, price_visits
 from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
@@ -12,18 +20,11 @@ from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips,
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
 
-_MEMORY = 0.8  # of how full the trucks were, from one cutoff to the next
-_SURELY_LATE = 0.85  # an order without room is late for certain; one that looks late in picking may yet make it
-_FORECAST_STOCK = 0.7  # stock that the forecast has priced already counts for this much
-# Demand over the own trucks' room, at which the last container goes by own truck, and by rental.
-_NEVER_RENTING = 0.8
-_ALWAYS_RENTING = 1.4
-
 
 @kernel
 def set_prices(menu: Menu) -> None:
     """Judges by the safe plan what a visit, a container's room and a delivered order are worth."""
-    summary = menu.summary
+    estimates = menu.estimates
     site = menu.site
     project(menu, DRAFT, BOOKED)
     direct = 0.0
@@ -41,17 +42,17 @@ def set_prices(menu: Menu) -> None:
         for visit in visits_of(menu, DRAFT, trip)[: draft.stops]:
             direct += menu.docks[visit.dock].direct_cost
     cost = menu.plans[DRAFT].cost
-    summary.visit_share = min((cost + site.trip_cost) / (direct + site.trip_cost), 1.5)
-    summary.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
-    summary.load_seen = _MEMORY * summary.load_seen + load
-    summary.room_seen = _MEMORY * summary.room_seen + capacity
-    summary.truck_fill = min(summary.load_seen / max(summary.room_seen, 1e-9), 1.0)
+    estimates.visit_share = min((cost + site.trip_cost) / (direct + site.trip_cost), MOST_VISIT_SHARE)
+    estimates.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
+    menu.tally.load_seen = FILL_MEMORY * menu.tally.load_seen + load
+    menu.tally.room_seen = FILL_MEMORY * menu.tally.room_seen + capacity
+    estimates.truck_fill = min(menu.tally.load_seen / max(menu.tally.room_seen, 1e-9), 1.0)
     own_room = capacity - rented if rented else site.own_room
-    strain = (due_load + summary.arrivals * summary.order_size) / 2 / max(own_room, 1.0)
-    renting = min(max((strain - _NEVER_RENTING) / (_ALWAYS_RENTING - _NEVER_RENTING), 0.0), 1.0)
-    summary.room_price = summary.truck_fill**2 * (1 + renting * (site.rental_price - 1))
-    summary.order_price = (total_cost(menu) + cost) / max(menu.ledger.delivered + load / summary.order_size, 1.0)
-    summary.safe_leaves = _orders_left_behind(menu)
+    strain = (due_load + estimates.arrivals * estimates.order_size) / 2 / max(own_room, 1.0)
+    renting = min(max((strain - NEVER_RENTING) / (ALWAYS_RENTING - NEVER_RENTING), 0.0), 1.0)
+    estimates.room_price = estimates.truck_fill**2 * (1 + renting * (site.rental_price - 1))
+    estimates.order_price = (total_cost(menu) + cost) / max(menu.ledger.delivered + load / estimates.order_size, 1.0)
+    menu.drafting.safe_leaves = _orders_left_behind(menu)
     price_visits(menu)
 
 
@@ -70,7 +71,7 @@ def project(menu: Menu, plan: int, row: int) -> None:
     outcome = menu.outcomes[row]
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
-    late *= _SURELY_LATE
+    late *= SURELY_LATE
     outcome.late_orders = late + uncovered_orders(menu)
     outcome.transport = menu.plans[plan].cost
     outcome.delay = outcome.late_orders * menu.rules.delay_cost
@@ -100,12 +101,12 @@ def _price_leftovers(menu: Menu, outcome: Any) -> None:
     intervals_left = len(menu.intervals) - menu.clock.interval
     last = intervals_left == 1
     for dock in range(len(menu.docks)):
-        by_container = menu.summary.room_price * menu.docks[dock].direct_cost / menu.site.truckload
+        by_container = menu.estimates.room_price * menu.docks[dock].direct_cost / menu.site.truckload
         for level in range(LEVELS):
             if last or level == BEYOND_END:
-                outcome.unshipped += orders_left(menu, dock, level) * menu.summary.order_price / intervals_left
+                outcome.unshipped += orders_left(menu, dock, level) * menu.estimates.order_price / intervals_left
             if not last:
-                share = _FORECAST_STOCK if level <= NEXT else 1.0
+                share = FORECAST_STOCK if level <= NEXT else 1.0
                 outcome.stock += menu.stock[dock, level].left * by_container * share
     if last:
         outcome.unshipped += _price_of_few_delivered(menu, outcome)
@@ -116,7 +117,7 @@ def _price_of_few_delivered(menu: Menu, outcome: Any) -> float:
     """The fewer orders share the episode's cost, the more each one is worth beyond `order_price`."""
     left = _orders_left_behind(menu)
     price = (total_cost(menu) + outcome.transport + outcome.delay) / max(menu.clock.arrived - left, 1.0)
-    return max(left - menu.summary.safe_leaves, 0.0) * max(price - menu.summary.order_price, 0.0)
+    return max(left - menu.drafting.safe_leaves, 0.0) * max(price - menu.estimates.order_price, 0.0)
 
 
 @kernel
@@ -153,7 +154,7 @@ def weigh_docks(menu: Menu) -> None:
         if seen.hoped + room > 0 and seen.last_loading > menu.clock.now:
             for sign in (1, -1):
                 stock.left = min(left + seen.hoped, stock.containers) if sign > 0 else max(left - room, 0.0)
-                seen.coming = coming + max(left + seen.hoped - stock.containers, 0.0) / menu.summary.order_size
+                seen.coming = coming + max(left + seen.hoped - stock.containers, 0.0) / menu.estimates.order_size
                 if sign < 0:
                     seen.coming = seen.coming_late if room > left else coming
                 costs = forecast(menu, DRAFT)

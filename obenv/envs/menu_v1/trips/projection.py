@@ -4,13 +4,10 @@ import math
 
 from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.arrivals import coming_orders, dock_share, volume
+from obenv.envs.menu_v1.parameters import AHEAD_SHARE, AMPLE_BATCHES, LATENCY
 from obenv.envs.menu_v1.picking.pace import containers_done, usable_minutes
 from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
-
-_LATENCY = 1.2  # batches from an order's arrival until it can be complete
-_AMPLE_BATCHES = 2.0  # with so many to spare for each picker, and every item counted twice, nothing is at risk
-_AHEAD_SHARE = 0.75  # of the pickers' spare time, what ends in complete orders on the right trucks
 
 
 @kernel
@@ -75,7 +72,7 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
     late = 0.0
     at_worst = 0.0
     unfinished = 0.0
-    margin = _AMPLE_BATCHES * menu.summary.batch_minutes
+    margin = AMPLE_BATCHES * menu.estimates.batch_minutes
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         unfinished += _add_work(menu, plan, trip)
@@ -92,7 +89,7 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
                 done = each * pickers
                 late = max(late, pace.containers - done)
                 at_worst = max(at_worst, pace.containers - surely_each * pickers)
-            draft.budget = min(draft.budget, _AHEAD_SHARE * max(done - pace.containers, 0.0) / pace.share)
+            draft.budget = min(draft.budget, AHEAD_SHARE * max(done - pace.containers, 0.0) / pace.share)
     return late + unfinished, at_worst + unfinished
 
 
@@ -153,7 +150,7 @@ def _expect_arrivals(menu: Menu) -> None:
         seen.coming_late = seen.coming
         seen.hoped = 0.0
         if seen.last_loading > menu.clock.now:
-            in_time = seen.last_loading - _LATENCY * menu.summary.batch_minutes
+            in_time = seen.last_loading - LATENCY * menu.estimates.batch_minutes
             seen.coming_late = share * coming_orders(menu, volume(menu, in_time))[0]
         for level in range(LEVELS):
             stock = menu.stock[dock, level]
@@ -168,7 +165,7 @@ def _fill_trip(menu: Menu, plan: int, trip: int, level: int, budget: float) -> f
     """Loads one level's picked stock, then what `budget` can pick of the rest; its docks share both evenly."""
     draft = menu.drafts[plan, trip]
     visits = visits_of(menu, plan, trip)[: draft.stops]
-    size = menu.summary.order_size
+    size = menu.estimates.order_size
     picked = 0.0
     unpicked = 0.0
     for visit in visits:

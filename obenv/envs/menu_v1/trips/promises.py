@@ -5,6 +5,7 @@ from typing import Any
 
 from obenv.compiler.bits import add, bit
 from obenv.compiler.jit import inlined, kernel
+from obenv.envs.menu_v1.parameters import LEAST_LOAD
 from obenv.envs.menu_v1.tables import DRAFT, MOST_WAVES, Menu
 from obenv.envs.menu_v1.trips.effort import alone_ready_at
 from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
@@ -12,33 +13,30 @@ from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE, Loading
 from obenv.sim.trips import book_trip
 
-_LEAST_LOAD = 0.5  # containers: a trip that is expected to carry less is not booked
-
 
 @kernel
 def pack_orders(menu: Menu, plan: int) -> None:
     """Puts whole due orders on the trips of the plan last scheduled, easiest first, under the trips' draft numbers.
 
-    Each dock's `need` is then the containers that found no place.
+    Each dock's `unpacked` is then the containers that found no place.
     """
     for seen in menu.docks:
-        seen.need = 0
+        seen.to_pack = 0
+        seen.unpacked = 0
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         room = vehicle_of(menu, DRAFT, draft.truck).capacity - draft.load
         for visit in visits_of(menu, plan, trip)[: draft.stops]:
             seen = menu.docks[visit.dock]
-            seen.need += visit.load
+            seen.to_pack += visit.load
             packed = _pack_visit(menu, seen, trip, room + visit.load)
-            seen.need -= packed
+            seen.to_pack -= packed
             room += visit.load - packed
         draft.gap = room
-    for seen in menu.docks:
-        seen.need = 0
-    for number in menu.wanted[: menu.summary.wanted]:
+    for number in menu.wanted[: menu.drafting.wanted]:
         order = menu.orders[number]
         if order.trip == NONE and not _pack_in_gap(menu, plan, order):
-            menu.docks[order.dock].need += order.containers
+            menu.docks[order.dock].unpacked += order.containers
 
 
 @kernel
@@ -56,13 +54,13 @@ def _pack_in_gap(menu: Menu, plan: int, order: Any) -> bool:
 
 @kernel
 def _pack_visit(menu: Menu, seen: Any, trip: int, room: int) -> int:
-    """Packs the dock's `need` or a little more, within `room`, and returns the containers packed."""
+    """Packs the dock's `to_pack` or a little more, within `room`, and returns the containers packed."""
     wanted = menu.wanted[seen.first : seen.end]
     packed = 0
     sizes = 0
     for number in wanted:
         order = menu.orders[number]
-        if packed >= seen.need:
+        if packed >= seen.to_pack:
             return packed
         if order.trip == NONE and packed + order.containers <= room:
             order.trip = trip
@@ -71,7 +69,7 @@ def _pack_visit(menu: Menu, seen: Any, trip: int, room: int) -> int:
     for number in wanted:  # closes the last gap by exchanging orders for slightly larger ones
         order = menu.orders[number]
         smallest = max(order.containers - (room - packed), 1)
-        if packed < seen.need and order.trip == NONE and sizes & (bit(int(order.containers)) - bit(smallest)):
+        if packed < seen.to_pack and order.trip == NONE and sizes & (bit(int(order.containers)) - bit(smallest)):
             for other in wanted[::-1]:
                 smaller = menu.orders[other]
                 if smaller.trip == trip and smallest <= smaller.containers < order.containers:
@@ -85,7 +83,7 @@ def _pack_visit(menu: Menu, seen: Any, trip: int, room: int) -> int:
 @kernel
 def unpack_orders(menu: Menu) -> None:
     """Undoes `pack_orders`."""
-    for number in menu.wanted[: menu.summary.wanted]:
+    for number in menu.wanted[: menu.drafting.wanted]:
         menu.orders[number].trip = NONE
 
 
@@ -100,13 +98,13 @@ def book_plan(menu: Menu, plan: int) -> None:
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         capacity = vehicle_of(menu, DRAFT, draft.truck).capacity
-        if draft.gap < capacity or capacity - draft.load - draft.room >= _LEAST_LOAD:
+        if draft.gap < capacity or capacity - draft.load - draft.room >= LEAST_LOAD:
             for stop in range(draft.stops):
                 menu.route[stop] = visits_of(menu, plan, trip)[stop].dock
             draft.number = menu.clock.trips
             departure = max(draft.loading, menu.clock.now) + menu.rules.load_minutes
             book_trip(menu, draft.truck, menu.route[: draft.stops], departure, Loading.FLEXIBLE.value)
-    for number in menu.wanted[: menu.summary.wanted]:
+    for number in menu.wanted[: menu.drafting.wanted]:
         order = menu.orders[number]
         if order.trip != NONE:
             order.trip = menu.drafts[plan, order.trip].number
@@ -142,7 +140,7 @@ def _unpack_hopeless(menu: Menu, plan: int) -> None:
 def wave_of(menu: Menu, order: Any) -> int:
     """The wave by which a promised order must be picked."""
     wave = 0
-    while wave + 1 < menu.summary.waves and menu.waves[wave + 1].loading <= menu.trips[order.trip].booked_loading:
+    while wave + 1 < menu.lineup.waves and menu.waves[wave + 1].loading <= menu.trips[order.trip].booked_loading:
         wave += 1
     return wave
 
@@ -151,19 +149,19 @@ def wave_of(menu: Menu, order: Any) -> int:
 def line_up(menu: Menu) -> None:
     """Sorts the promised picking into waves."""
     _list_waves(menu)
-    for wave in range(menu.summary.waves):
+    for wave in range(menu.lineup.waves):
         for at in range(menu.clock.first_word, menu.clock.end_word):
             menu.promised[wave, at] = 0
         for zone in range(len(menu.zones)):
             menu.owed[wave, zone].containers = 0.0
             menu.owed[wave, zone].item_minutes = 0.0
-    menu.summary.end_promised_word = 0
+    menu.lineup.end_promised_word = 0
     for number in menu.shortlist[: list_unshipped(menu)]:
         order = menu.orders[number]
         if order.trip != NONE and order.unscheduled:
             wave = wave_of(menu, order)
             add(menu.promised[wave], order.rank)
-            menu.summary.end_promised_word = (order.rank >> 6) + 1
+            menu.lineup.end_promised_word = (order.rank >> 6) + 1
             for at in range(order.first_container, order.first_container + order.containers):
                 container = menu.containers[at]
                 if container.batch == NONE:
@@ -189,7 +187,7 @@ def _waves_fit(menu: Menu, gap: float) -> bool:
             if not trip.loaded and trip.booked_loading > latest + gap:
                 following = min(following, trip.booked_loading)
         if following == math.inf:
-            menu.summary.waves = count
+            menu.lineup.waves = count
             return True
         if count < MOST_WAVES:
             menu.waves[count].loading = following

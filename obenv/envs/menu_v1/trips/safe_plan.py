@@ -8,7 +8,25 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.tables import BEST, DRAFT, RISK_WEIGHT, TRIAL, Menu
+from obenv.envs.menu_v1.parameters import (
+    BY_TRIP_CHANCE,
+    LEAST_NEARNESS,
+    LEAST_ROUNDS,
+    MOST_REMOVED,
+    MOST_ROUNDS,
+    PATIENCE,
+    REPACKINGS,
+    RISK_WEIGHT,
+    SEARCH_NOISE,
+    SHARED_TRIP_NEARNESS,
+    SHORT_ROUTES_CHANCE,
+    SLIGHT_DELAY,
+    TIE,
+    TOLERATED,
+    TRIPLES_A_ROUND,
+    UNCOVERED,
+)
+from obenv.envs.menu_v1.tables import BEST, DRAFT, TRIAL, Menu
 from obenv.envs.menu_v1.trips.insertion import allow_all, cover
 from obenv.envs.menu_v1.trips.plans import (
     clear_plan,
@@ -25,17 +43,6 @@ from obenv.envs.menu_v1.trips.promises import pack_orders, unpack_orders
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import earliest_departure, rentals_left, trips_left
 
-_TRIPLES_A_ROUND = 5  # the search takes one more round for so many triples of docks
-_LEAST_ROUNDS = 8
-_MOST_ROUNDS = 1000
-_PATIENCE = 3  # the search goes on so many times as long, unless delay in picking costs less than
-_SLIGHT_DELAY = 0.25  # mean trips
-_MOST_REMOVED = 6
-_TOLERATED = 0.2  # at first, a plan this share of a trip dearer than the best is still worked on
-_NOISE = 0.3
-_UNCOVERED = 10.0  # trips that it is worth to ship one more order: whether to is not the safe plan's choice
-_REPACKINGS = 4
-
 
 @kernel
 def find_safe_plan(menu: Menu) -> None:
@@ -51,7 +58,7 @@ def find_safe_plan(menu: Menu) -> None:
         cover(menu, DRAFT, dock, menu.docks[dock].demand)
         served += menu.docks[dock].demand > 0
     if served:
-        _improve(menu, min(_LEAST_ROUNDS + served * served * served // _TRIPLES_A_ROUND, _MOST_ROUNDS))
+        _improve(menu, min(LEAST_ROUNDS + served * served * served // TRIPLES_A_ROUND, MOST_ROUNDS))
         fit_whole_orders(menu, math.inf)
 
 
@@ -64,9 +71,9 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
     late, at_worst = project_picking(menu, plan)
     picking = menu.rules.delay_cost * (late + RISK_WEIGHT * (at_worst - late))
     price = menu.plans[plan].cost + picking
-    price += uncovered_orders(menu) * (menu.rules.delay_cost + _UNCOVERED * menu.site.trip_cost)
+    price += uncovered_orders(menu) * (menu.rules.delay_cost + UNCOVERED * menu.site.trip_cost)
     for trip in range(menu.plans[plan].trips):
-        price += 1e-7 * menu.site.trip_cost * menu.drafts[plan, trip].delivering
+        price += TIE * menu.site.trip_cost * menu.drafts[plan, trip].delivering
     return price, picking
 
 
@@ -74,18 +81,18 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
 def _improve(menu: Menu, rounds: int) -> None:
     least, picking = _price(menu, DRAFT, math.inf)
     copy_plan(menu, DRAFT, BEST)
-    for turn in range(_PATIENCE * rounds):
-        if turn >= rounds and picking < _SLIGHT_DELAY * menu.site.trip_cost:
+    for turn in range(PATIENCE * rounds):
+        if turn >= rounds and picking < SLIGHT_DELAY * menu.site.trip_cost:
             break
         copy_plan(menu, DRAFT, TRIAL)
-        count = take_out_docks(menu, TRIAL, 1 + int(uniform(menu) * _MOST_REMOVED))
-        allow_all(menu, uniform(menu), _NOISE * uniform(menu))
-        if picking > 0 and uniform(menu) < 0.5:  # shorter routes leave later
+        count = take_out_docks(menu, TRIAL, 1 + int(uniform(menu) * MOST_REMOVED))
+        allow_all(menu, uniform(menu), SEARCH_NOISE * uniform(menu))
+        if picking > 0 and uniform(menu) < SHORT_ROUTES_CHANCE:  # shorter routes leave later
             menu.search.longest = menu.plans[TRIAL].widest * uniform(menu)
         for dock in menu.dock_list[:count]:
             cover(menu, TRIAL, dock, menu.docks[dock].demand)
         improve_trucks(menu, TRIAL)
-        limit = least + _TOLERATED * menu.site.trip_cost * max(1 - turn / rounds, 0.0)
+        limit = least + TOLERATED * menu.site.trip_cost * max(1 - turn / rounds, 0.0)
         price, trial_picking = _price(menu, TRIAL, limit)
         if price <= limit:
             picking = trial_picking
@@ -100,20 +107,20 @@ def _improve(menu: Menu, rounds: int) -> None:
 def take_out_docks(menu: Menu, plan: int, most: int) -> int:
     """Removes up to `most` docks that lie close together or share trips, and lists them in a random order.
 
-    Returns how many there are. Each one's `need` is the room that it had.
+    Returns how many there are. Each one's `freed` is the room that it had.
     """
     docks = len(menu.docks)
     centre = int(uniform(menu) * docks)
-    by_trip = uniform(menu) < 0.5
+    by_trip = uniform(menu) < BY_TRIP_CHANCE
     for dock in range(docks):
-        menu.docks[dock].merit = -menu.travel[centre + 1, dock + 1] * (0.3 + uniform(menu))
+        menu.docks[dock].merit = -menu.travel[centre + 1, dock + 1] * (LEAST_NEARNESS + uniform(menu))
     for trip in range(menu.plans[plan].trips if by_trip else 0):
         visits = visits_of(menu, plan, trip)[: menu.drafts[plan, trip].stops]
         shared = False
         for visit in visits:
             shared = shared or visit.dock == centre
         for visit in visits:
-            menu.docks[visit.dock].merit *= 0.1 if shared else 1.0
+            menu.docks[visit.dock].merit *= SHARED_TRIP_NEARNESS if shared else 1.0
     count = min(most, docks)
     for taken in range(count):
         best = 0
@@ -121,7 +128,7 @@ def take_out_docks(menu: Menu, plan: int, most: int) -> int:
             if menu.docks[dock].merit > menu.docks[best].merit:
                 best = dock
         menu.docks[best].merit = -math.inf
-        menu.docks[best].need = remove_dock(menu, plan, best)
+        menu.docks[best].freed = remove_dock(menu, plan, best)
         place = int(uniform(menu) * (taken + 1))
         menu.dock_list[taken] = menu.dock_list[place]
         menu.dock_list[place] = best
@@ -134,7 +141,7 @@ def fit_whole_orders(menu: Menu, most_price: float) -> None:
 
     The room added costs at most `most_price` a container.
     """
-    for _ in range(_REPACKINGS):
+    for _ in range(REPACKINGS):
         schedule_trips(menu, DRAFT)
         pack_orders(menu, DRAFT)
         unpack_orders(menu)
@@ -143,9 +150,9 @@ def fit_whole_orders(menu: Menu, most_price: float) -> None:
         fits = True
         for dock in range(len(menu.docks)):
             seen = menu.docks[dock]
-            if seen.need and not seen.uncovered:
+            if seen.unpacked and not seen.uncovered:
                 fits = False
-                cover(menu, DRAFT, dock, seen.need)
-                seen.demand += seen.need
+                cover(menu, DRAFT, dock, seen.unpacked)
+                seen.demand += seen.unpacked
         if fits:
             return

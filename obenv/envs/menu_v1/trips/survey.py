@@ -5,16 +5,15 @@ from typing import Any
 
 from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.arrivals import note_arrivals
+from obenv.envs.menu_v1.parameters import BOOKED_CAUTION, EFFORTS
 from obenv.envs.menu_v1.picking.overload import pace_overloaded_zones
 from obenv.envs.menu_v1.picking.pace import busy_minutes, measure_pace, usable_minutes
-from obenv.envs.menu_v1.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
+from obenv.envs.menu_v1.tables import BEYOND_END, DUE, LATER, LEVELS, Menu
 from obenv.envs.menu_v1.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
 from obenv.envs.menu_v1.trips.margins import time_docks
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE
 from obenv.sim.trips import route_of
-
-_CAUTION = 1.15  # work promised to a truck that is already booked has no second chance
 
 
 @kernel
@@ -154,7 +153,9 @@ def _use_slack(menu: Menu, order: Any, deadline: int, pending: int) -> None:
             menu.pace[container.zone].busy += booked * minutes
             for other in range(pending + len(menu.docks)):
                 if menu.pending[other].loading >= menu.pending[deadline].loading:
-                    menu.slack[other, container.zone] -= minutes * (_CAUTION if booked and other < pending else 1.0)
+                    menu.slack[other, container.zone] -= minutes * (
+                        BOOKED_CAUTION if booked and other < pending else 1.0
+                    )
 
 
 @kernel
@@ -234,4 +235,4 @@ def _group_by_dock(menu: Menu, admitted: int) -> None:
         menu.soonest[seen.end] = alone_ready_at(menu, menu.orders[number])
         seen.ready_by = max(seen.ready_by, menu.soonest[seen.end])
         seen.end += 1
-    menu.summary.wanted = admitted
+    menu.drafting.wanted = admitted

@@ -4,6 +4,7 @@ import numpy as np
 
 from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.layout import COST_FEATURES, ROW_WIDTH, ROWS, TRIP_FEATURES, TripRow
+from obenv.envs.menu_v1.parameters import FAR_BEHIND, LEAST_CHANGES, POOR_CHANGE
 from obenv.envs.menu_v1.tables import BOOKED, COSTS, DRAFT, OUTCOME_SIZE, TRIAL, Menu
 from obenv.envs.menu_v1.trips.changes import make_change
 from obenv.envs.menu_v1.trips.outcomes import evaluate, project, set_prices, weigh_docks
@@ -14,11 +15,6 @@ from obenv.envs.menu_v1.trips.survey import survey
 
 _BOOK_FLAG = TRIP_FEATURES.index("book")
 _FIRST_COST = TRIP_FEATURES.index(COST_FEATURES[0])
-_LEAST_CHANGES = 4
-# A change that leaves the draft so many mean trips worse than the safe plan counts as so many changes. An exploring
-# learner then wastes few steps among hopeless drafts.
-_FAR_BEHIND = 0.5
-_POOR_CHANGE = 4
 
 
 @kernel
@@ -27,11 +23,11 @@ def open_cutoff(menu: Menu) -> None:
     survey(menu)
     find_safe_plan(menu)
     set_prices(menu)
-    menu.summary.surveyed = menu.clock.interval
-    menu.summary.changes = 0
-    menu.summary.most_changes = _LEAST_CHANGES + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4
+    menu.drafting.surveyed = menu.clock.interval
+    menu.drafting.changes = 0
+    menu.drafting.most_changes = LEAST_CHANGES + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4
     menu.rows[BOOKED].score = evaluate(menu, DRAFT, BOOKED)
-    menu.summary.safe_score = menu.rows[BOOKED].score
+    menu.drafting.safe_score = menu.rows[BOOKED].score
 
 
 @kernel
@@ -60,17 +56,17 @@ def describe_changes(menu: Menu, rows: np.ndarray) -> None:
 @kernel
 def take_trip_row(menu: Menu, number: int) -> bool:
     """Changes the draft as row `number` does, or books it, and says whether the cutoff is over."""
+    drafting = menu.drafting
     if number != TripRow.BOOK:
         make_change(menu, number, menu.rows[number].target, menu.rows[number].value)
         copy_plan(menu, TRIAL, DRAFT)
         menu.outcomes[BOOKED] = menu.outcomes[number]
         menu.rows[BOOKED].score = menu.rows[number].score
-        summary = menu.summary
-        poor = menu.rows[BOOKED].score < summary.safe_score - _FAR_BEHIND * menu.site.trip_cost
-        summary.changes = min(summary.changes + (_POOR_CHANGE if poor else 1), summary.most_changes)
+        poor = menu.rows[BOOKED].score < drafting.safe_score - FAR_BEHIND * menu.site.trip_cost
+        drafting.changes = min(drafting.changes + (POOR_CHANGE if poor else 1), drafting.most_changes)
         return False
-    if menu.summary.changes:
-        fit_whole_orders(menu, menu.rules.delay_cost / menu.summary.order_size)
+    if drafting.changes:
+        fit_whole_orders(menu, menu.rules.delay_cost / menu.estimates.order_size)
     project(menu, DRAFT, BOOKED)
     weigh_docks(menu)
     book_plan(menu, DRAFT)

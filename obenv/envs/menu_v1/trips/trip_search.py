@@ -6,6 +6,7 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import COST_FEATURES, ROWS, TripRow
+from obenv.envs.menu_v1.parameters import CLEAR_GAIN, DOCKS_A_TRY, LEVEL_DISCOUNT, MOST_RISK, REROUTINGS, SLIGHT, TRIES
 from obenv.envs.menu_v1.tables import BOOKED, COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
 from obenv.envs.menu_v1.trips.changes import make_change
 from obenv.envs.menu_v1.trips.forecast import orders_left
@@ -15,34 +16,27 @@ from obenv.sim.state import NONE, RENTAL
 
 _RISK = COST_FEATURES.index("risk")
 _TRIED = as_int(ROWS)  # where a trial's outcome goes
-_TRIES = 3  # changes that a thorough search projects for one row
-_REROUTINGS = 4  # the same, for new routes
-_DOCKS_A_TRY = 8  # so many docks bring one more
-# In mean trips.
-_SLIGHT = 0.01
-_CLEAR_GAIN = 0.05
-_MOST_RISK = 0.75
 
 
 @kernel
 def offer_changes(menu: Menu) -> None:
     """Fills the rows. The search is thorough where gains are hard to find: near a draft that is good already."""
-    summary = menu.summary
-    if summary.changes >= summary.most_changes:
+    drafting = menu.drafting
+    if drafting.changes >= drafting.most_changes:
         return
-    if summary.changes:  # trials have been projected since the draft was
+    if drafting.changes:  # trials have been projected since the draft was
         project(menu, DRAFT, BOOKED)
     for dock in range(len(menu.docks)):
         _note_leftovers(menu, dock)
     for row in menu.rows[1:]:
         row.score = -math.inf
-    if summary.changes:
-        _search(menu, menu.rows[BOOKED].score >= summary.safe_score)
+    if drafting.changes:
+        _search(menu, menu.rows[BOOKED].score >= drafting.safe_score)
         return
     for thorough in (False, True):
         _search(menu, thorough)
         for row in menu.rows[1:]:
-            if row.score >= summary.safe_score + _CLEAR_GAIN * menu.site.trip_cost:
+            if row.score >= drafting.safe_score + CLEAR_GAIN * menu.site.trip_cost:
                 return
 
 
@@ -67,10 +61,10 @@ def _search(menu: Menu, thorough: bool) -> None:
 def _tries(menu: Menu, kind: int, thorough: bool) -> int:
     tries = 1
     if thorough:
-        tries = _TRIES if kind < TripRow.REROUTE else _REROUTINGS
-    elif menu.summary.changes == 0 and (kind == TripRow.REROUTE_AHEAD or kind == TripRow.REROUTE_SKIPPING):
+        tries = TRIES if kind < TripRow.REROUTE else REROUTINGS
+    elif menu.drafting.changes == 0 and (kind == TripRow.REROUTE_AHEAD or kind == TripRow.REROUTE_SKIPPING):
         tries = 2  # the safe plan's own search never tried other loads
-    return tries + len(menu.docks) // _DOCKS_A_TRY
+    return tries + len(menu.docks) // DOCKS_A_TRY
 
 
 @kernel
@@ -82,7 +76,7 @@ def _note_leftovers(menu: Menu, dock: int) -> None:
     weight = 1.0
     for level in range(LEVELS):
         seen.leftovers += weight * orders_left(menu, dock, level)
-        weight *= 0.5
+        weight *= LEVEL_DISCOUNT
 
 
 @kernel
@@ -185,9 +179,9 @@ def _is_reckless(menu: Menu, gain: float) -> bool:
     """
     trip_cost = menu.site.trip_cost
     risk = menu.prices[_RISK] * (menu.outcomes[_TRIED].risk - menu.outcomes[BOOKED].risk)
-    if max(risk, gain + risk) < -_MOST_RISK * trip_cost:  # to be safe, the risk counts twice
+    if max(risk, gain + risk) < -MOST_RISK * trip_cost:  # to be safe, the risk counts twice
         return True
-    return risk < -_SLIGHT * trip_cost and _largest_saving(menu) < _SLIGHT * trip_cost
+    return risk < -SLIGHT * trip_cost and _largest_saving(menu) < SLIGHT * trip_cost
 
 
 @inlined
