@@ -12,7 +12,7 @@ from obenv.files.logs.draws import draws, weighted
 from obenv.files.logs.kinds import is_perishable
 from obenv.files.logs.lines import Account, Column
 from obenv.files.logs.options import ImportOptions
-from obenv.files.logs.places import UNKNOWN, Places
+from obenv.files.logs.places import UNKNOWN, Places, place_codes
 from obenv.files.logs.progress import done_at, reached
 from obenv.files.logs.reading import read_log
 from obenv.files.logs.schedule import (
@@ -28,7 +28,7 @@ from obenv.files.logs.statuses import PICKED, SHIPPED, is_set
 from obenv.files.text import FilePath, naming
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, WEEKDAYS, minute_of_day
-from obenv.problem.instance import Instance, Labels, Orders
+from obenv.problem.instance import Filled, Instance, Labels, Orders
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 
@@ -97,6 +97,7 @@ class _Import:
         site = _site(options)
         self._lines, self._times = read_log(list(dict.fromkeys(paths)), options)
         self._account = self._lines.account
+        self._filled: dict[str, tuple[str, ...]] = {}
         # Places are numbered over the whole log, so that all of its days agree on them.
         has_layout = options.scenario is not None or any(key.startswith(_LAYOUT_KEYS) for key in options.settings)
         places = Places(self._lines, site, flexible=not has_layout)
@@ -195,31 +196,38 @@ class _Import:
         arrival = self._arrival
         codes = np.flatnonzero(np.bincount(lines["order"].codes))
         codes = codes[np.argsort(arrival[codes], kind="stable")]
-        account.fill("the time of day", int(self._placed.drawn[codes].sum()), "order")
+        self._note_filled("time", "the time of day", "order", codes[self._placed.drawn[codes]])
         account.note_count(self._placed.several[codes], "order", "an order with several times arrives at the first")
         if not self._scenario.settle:
             text = "an order placed after the last shift plays only with one more of --days, or with --settle"
             account.note_count(arrival[codes] > self._scenario.end, "order", text)
         dock = self._docks(codes, self._dock_chance[codes])
         stated = stated_dues(lines, self._times, self._scenario, arrival, self._first_date.toordinal())
+        self._note_filled("due", "the due interval", "order", codes[np.isnan(stated[codes])])
         due = self._dues(stated[codes], arrival[codes], self._due_chance[codes])
         orders, picks = self._orders(codes, arrival[codes], due, dock, picked)
+        labels = self._labels(orders, picks)
+        filled = Filled(self._options.seed, **self._filled) if any(self._filled.values()) else None
         with naming(lines.names[0]):
-            return Instance(self._scenario, orders, self._first_date, labels=self._labels(orders, picks)), picks
+            return Instance(self._scenario, orders, self._first_date, labels=labels, filled=filled), picks
+
+    def _note_filled(self, role: str, what: str, owner: str, codes: np.ndarray) -> None:
+        """Notes that `role`, which is called `what`, was drawn for the orders or SKUs with these `codes`."""
+        self._filled[role] = tuple(self._lines[owner.lower()].values[code] for code in np.unique(codes).tolist())
+        self._account.fill(what, len(self._filled[role]), owner)
 
     def _docks(self, codes: np.ndarray, chance: np.ndarray) -> np.ndarray:
         lines = self._lines
         given = np.where(self._dock == UNKNOWN, np.nan, self._dock)
         dock = per_order(lines, given)
         lines.refuse(given > dock[lines["order"].codes], "order", "has lines for two docks; give it one")
-        self._account.fill("the dock", int(np.isnan(dock[codes]).sum()), "order")
+        self._note_filled("dock", "the dock", "order", codes[np.isnan(dock[codes])])
         drawn = weighted(chance, self._scenario.demand.dock_weights, len(self._scenario.docks))
         return np.where(np.isnan(dock[codes]), drawn, dock[codes]).astype(np.int64)
 
     def _dues(self, stated: np.ndarray, arrival: np.ndarray, chance: np.ndarray) -> np.ndarray:
         account = self._account
         calendar = self._scenario.calendar
-        account.fill("the due interval", int(np.isnan(stated).sum()), "order")
         wanted = np.where(np.isnan(stated), drawn_dues(self._scenario, arrival, chance), stated)
         soonest = np.maximum(calendar.first_interval_from(arrival), 0)
         account.note_count(wanted < soonest, "order", "an order that is due before it is placed gets the next interval")
@@ -256,7 +264,7 @@ class _Import:
         }
         item = "order" if lines["sku"].blank.all() and lines["aisle"].blank.all() else "SKU"
         for role, drawn in lacking.items():
-            self._account.fill(f"the {role}", len(np.unique(lines[item.lower()].codes[drawn])), item)
+            self._note_filled(role, f"the {role}", item, lines[item.lower()].codes[drawn])
         sequence = np.lexsort(
             (lines["quantity"].codes, lines["sku"].codes, self._depth, self._aisle, self._zone, owner)
         )
@@ -292,7 +300,7 @@ class _Import:
         quantity = lines["quantity"].rewritten(lambda text: text if re.search(r"[.,]\d{3}", text) else _short(text))
         columns = {
             "sku": lines["sku"],
-            "location": lines["bin"].otherwise(lines["aisle"]),
+            "location": lines["bin"].otherwise(place_codes(lines)),
             "quantity": Column.empty(len(lines)) if self._options.pick_units else quantity,
         }
         bounds = np.searchsorted(orders.pick_order, np.arange(len(orders) + 1)).tolist()

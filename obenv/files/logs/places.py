@@ -24,12 +24,22 @@ def _labels(column: Column) -> list[str]:
     return sorted(column.present(), key=natural)
 
 
+def place_codes(lines: Lines) -> Column:
+    """The zone, aisle and position of each of the `lines` that has an aisle and no bin, as one code such as B-3-11."""
+    if (lines["aisle"].blank | ~lines["bin"].blank).all():
+        return Column.empty(len(lines))
+    parts = [lines["zone"], lines["aisle"], lines["position"].otherwise(lines["depth"])]
+    places, codes = np.unique([part.codes for part in parts], axis=1, return_inverse=True)
+    texts = [[part.values[code] for part, code in zip(parts, place, strict=True)] for place in places.T.tolist()]
+    return Column.of(["-".join(filter(None, text)) if text[1] else "" for text in texts]).take(codes.ravel())
+
+
 def share_sku_places(lines: Lines, locations: Lines | None) -> None:
     """A blank place in `lines` takes the SKU's own: from the table of `locations`, or else from its other lines."""
     if locations is not None:
         _depths(locations)
         own, listed = aligned([lines["sku"], locations["sku"]])
-        own_bin = lines["bin"].otherwise(lines["aisle"])
+        own_bin = lines["bin"].otherwise(place_codes(lines))
         for role in filter(locations.has, (*PLACE_ROLES, "position")):
             place = locations[role].by(listed)
             second = ~locations[role].blank & (place.codes[listed.codes] != locations[role].codes)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from obenv.files.logs.draws import draws, weighted
+from obenv.files.logs.schedule import drawn_dues
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.slicing import take_orders
@@ -33,8 +34,7 @@ def _with_new_promises(instance: Instance, seed: int) -> Orders:
     time_chance, dock_chance, due_chance = draws(seed, "order", orders.ids).T
     shift_start = orders.arrival // DAY * DAY
     arrival = np.where(time, shift_start + np.floor(time_chance * calendar.shift_minutes), orders.arrival)
-    first_choice = calendar.first_interval_from(arrival + calendar.lead_minutes)
-    chosen = first_choice + (due_chance * scenario.demand.interval_choices).astype(np.int64)
+    chosen = drawn_dues(scenario, arrival, due_chance).astype(np.int64)
     return replace(
         orders,
         arrival=arrival,
