@@ -9,6 +9,7 @@ from obenv.files.tables import printable
 
 if TYPE_CHECKING:
     from obenv.evaluation.studies.tables import Table
+    from obenv.files.outcomes import Outcomes
 
 
 def _write(line: str, stream: str) -> None:
@@ -30,6 +31,17 @@ def show(line: str = "") -> None:
 def show_table(table: "Table") -> None:
     """Writes `table` to standard output, and an empty line."""
     _write(f"{table}\n", "stdout")
+
+
+def show_lateness(outcomes: "Outcomes") -> None:
+    """Shows where the orders among `outcomes` were late, if any was, and warns of those that never left."""
+    from obenv.evaluation.lateness import Lateness, count_lateness, never_shipped_note
+
+    lateness = Lateness([count_lateness(outcomes)])
+    if lateness.causes:
+        show_table(lateness.table())
+    if note := never_shipped_note(outcomes):
+        say(f"warning: {note}")
 
 
 @contextmanager

@@ -1,20 +1,21 @@
 """Writing a checked run as CSV files to work from."""
 
 import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from obenv.errors import InputError
 from obenv.evaluation.checker.rules import BrokenRuleError, check_record
-from obenv.files.plans import MANIFEST_HEADINGS, OUTCOME_HEADINGS, PICK_HEADINGS, Plan
+from obenv.files.plans import DISRUPTION_HEADINGS, MANIFEST_HEADINGS, OUTCOME_HEADINGS, PICK_HEADINGS, Plan, Row
 from obenv.files.records import load_record
 from obenv.files.spreadsheets import spreadsheet_csv
-from obenv.files.text import naming, protect_inputs, write_whole
+from obenv.files.text import FilePath, naming, protect_inputs, write_whole
 
 
 def export_run(
     run: Path, folder: Path, *, separator: str = ",", verbatim: bool = False, replace: bool = False
-) -> list[Path]:
-    """Writes a run's pick lists, truck manifests and order outcomes, and returns the three files.
+) -> tuple[Plan, list[Path]]:
+    """Writes a run's pick lists, truck manifests and order outcomes. Returns the run as a `Plan`, and the files.
 
     Args:
         run: A run record. One that breaks a rule is refused.
@@ -29,20 +30,39 @@ def export_run(
     except BrokenRuleError as error:
         raise InputError(f"{run}: {error}; only a legal run can be exported") from None
     plan = Plan(record)
-    contents = {
-        folder / "pick_lists.csv": spreadsheet_csv(PICK_HEADINGS, plan.picks(), separator, verbatim),
-        folder / "truck_manifests.csv": spreadsheet_csv(MANIFEST_HEADINGS, plan.manifests(), separator, verbatim),
-        folder / "order_outcomes.csv": spreadsheet_csv(OUTCOME_HEADINGS, plan.outcomes(), separator, verbatim),
+    contents = csv_files(plan, separator, verbatim)
+    return plan, write_files(folder, contents, [run], replace)
+
+
+def csv_files(plan: Plan, separator: str, verbatim: bool) -> dict[str, bytes]:
+    """The tables of `plan` by file name. `export_run` explains `separator` and `verbatim`."""
+    tables: dict[str, tuple[Sequence[str], Iterable[Row]]] = {
+        "pick_lists.csv": (PICK_HEADINGS, plan.picks()),
+        "truck_manifests.csv": (MANIFEST_HEADINGS, plan.manifests()),
+        "order_outcomes.csv": (OUTCOME_HEADINGS, plan.outcomes()),
     }
+    if "absences" in plan.record or "breakdowns" in plan.record:
+        tables["disruptions.csv"] = (DISRUPTION_HEADINGS, plan.disruptions())
+    return {name: spreadsheet_csv(*table, separator, verbatim) for name, table in tables.items()}
+
+
+def write_files(
+    folder: Path, contents: dict[str, bytes], inputs: Iterable[FilePath | None], replace: bool
+) -> list[Path]:
+    """Writes all of `contents` to `folder` or none, and returns the files.
+
+    None of `inputs` is written over, and another file with other contents only with `replace`.
+    """
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, where a folder is needed; choose another --out")
-    protect_inputs(contents, [run])
-    for file, content in contents.items():
+    files = {folder / name: content for name, content in contents.items()}
+    protect_inputs(files, inputs)
+    for file, content in files.items():
         with naming(file):
             _require_free(file, content, replace)
-    for file, content in contents.items():
+    for file, content in files.items():
         write_whole(file, content)
-    return list(contents)
+    return list(files)
 
 
 def _require_free(file: Path, content: bytes, replace: bool) -> None:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from obenv.files.records import Record
 from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.geography import waypoints
 from obenv.problem.instance import Instance
+from obenv.problem.parts import Delivery
 
 NO_TRIP = -1
 _TOLERANCE = 1e-5  # minutes
@@ -40,7 +42,8 @@ class Outcomes:
     """The fate of the orders of `instance` in the run `record`, which obeys the rules.
 
     Attributes:
-        times: What happened on each trip.
+        planned: Each trip's times as they were booked.
+        times: And as they came about.
         trip: Each order's trip, or NO_TRIP.
         picked_at: When its last container was picked: minus infinity before the start, and infinity never.
         delivered_at: When unloading ended at its dock, or infinity.
@@ -55,19 +58,22 @@ class Outcomes:
         scenario = instance.scenario
         orders = instance.orders
         travel = scenario.travel()
+        starts = scenario.calendar.start(np.arange(scenario.intervals))
+        self.planned = []
         self.times = []
         self.trip = np.full(len(orders), NO_TRIP)
         self.delivered_at = np.full(len(orders), math.inf)
         served = np.full(len(orders), scenario.intervals)
         for number, trip in enumerate(self._trips):
-            times, _ = waypoints(travel, scenario.delivery.unload_minutes, trip["route"], trip["departure"])
-            loading = times[0] - scenario.delivery.load_minutes
-            self.times.append(TripTimes(loading, times[0], times[1:-1:2], times[2:-1:2], times[-1]))
+            planned, actual = _trip_times(scenario.delivery, travel, trip)
+            self.planned.append(planned)
+            self.times.append(actual)
             unloaded = np.zeros(len(scenario.docks))
-            unloaded[trip["route"]] = self.times[-1].unloaded
+            unloaded[trip["route"]] = actual.unloaded
             self.trip[trip["orders"]] = number
             self.delivered_at[trip["orders"]] = unloaded[orders.dock[trip["orders"]]]
-            served[trip["orders"]] = trip["interval"]
+            next_start = np.searchsorted(starts, self.delivered_at[trip["orders"]] - _TOLERANCE)
+            served[trip["orders"]] = np.maximum(next_start, trip["interval"])
         self.picked_at = _completions(instance, record)
         self.played = orders.arrival <= scenario.arrivals_end
         self.is_due = self.played & (orders.due < scenario.intervals)
@@ -87,7 +93,7 @@ class Outcomes:
             room = scenario.vehicle(trip["truck"]).capacity - int(orders.containers[trip["orders"]].sum())
             for dock in trip["route"]:
                 visits[trip["interval"], dock].append((times.loading, room))
-        last_loading = scenario.calendar.start(orders.due) - quickest_arrivals(scenario)[orders.dock]
+        last_loading = scenario.deadline(orders.due) - quickest_arrivals(scenario)[orders.dock]
         last_loading -= scenario.delivery.load_minutes
         causes = {}
         for at in np.flatnonzero(self.intervals_late).tolist():
@@ -101,6 +107,17 @@ class Outcomes:
             else:
                 causes[at] = Cause.PICKING if trips or ready > last_loading[at] else Cause.TRIP
         return causes
+
+
+def _trip_times(delivery: Delivery, travel: np.ndarray, trip: dict[str, Any]) -> tuple[TripTimes, TripTimes]:
+    booked = trip.get("planned_departure", trip["departure"])
+    times, _ = waypoints(travel, delivery.unload_minutes, trip["route"], booked)
+    planned = TripTimes(booked - delivery.load_minutes, booked, times[1:-1:2], times[2:-1:2], times[-1])
+    if "unloaded" not in trip:
+        return planned, planned
+    arrives = [end - delivery.unload_minutes for end in trip["unloaded"]]
+    departure = trip["departure"]
+    return planned, TripTimes(departure - delivery.load_minutes, departure, arrives, trip["unloaded"], trip["back"])
 
 
 def _completions(instance: Instance, record: Record) -> np.ndarray:

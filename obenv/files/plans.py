@@ -1,59 +1,45 @@
 """A run as the tables that a warehouse works from: pick lists, truck manifests and each order's outcome."""
 
-import datetime
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from obenv.errors import InputError
 from obenv.files.instances import parse_instance
+from obenv.files.names import SiteClock, picker_name, truck_name
+from obenv.files.outcomes import NO_TRIP, Outcomes
 from obenv.files.records import Record
-from obenv.files.spreadsheets import Cell, Moment
-from obenv.problem.calendar import DAY, minute_of_day
-from obenv.problem.geography import waypoints
+from obenv.files.spreadsheets import Cell
+from obenv.problem.calendar import DAY
 
 Row = Sequence[Cell]
 
 PICK_HEADINGS = (
     "batch", "zone", "picker", "start", "end", "step", "order", "sku", "quantity", "location", "aisle", "depth", "dock",
+    "picker_name", "planned_end",
 )  # fmt: skip
 MANIFEST_HEADINGS = (
     "trip", "truck", "loading", "departure", "stop", "dock", "arrival", "interval", "order", "containers", "due",
-    "back",
+    "back", "truck_name", "slack_minutes", "planned_departure", "planned_arrival", "planned_slack_minutes",
 )  # fmt: skip
 OUTCOME_HEADINGS = (
     "order", "outcome", "dock", "placed", "due", "picks", "containers", "picked", "trip", "truck", "departure",
-    "delivered", "intervals_late", "delay_cost",
+    "delivered", "intervals_late", "delay_cost", "cause",
 )  # fmt: skip
+DISRUPTION_HEADINGS = ("shift", "event", "name")
 
 
 class Plan:
-    """The rows of the three tables, for a run `record` that obeys the rules."""
+    """The rows of the tables, for a run `record` that obeys the rules. `fates` says what became of its orders."""
 
     def __init__(self, record: Record) -> None:
-        self._record = record
+        self.record = record
         self._orders = record["orders"]
         self._instance = parse_instance(record)
         self._scenario = self._instance.scenario
+        self.fates = Outcomes(self._instance, record)
         self._containers = self._instance.orders.containers.tolist()
         self._due_times = self._scenario.calendar.start(self._instance.orders.due).tolist()
-        self._opens = minute_of_day(self._scenario.calendar.shift_start)
-        travel = self._scenario.travel()
-        unload = self._scenario.delivery.unload_minutes
-        self._times = [waypoints(travel, unload, trip["route"], trip["departure"])[0] for trip in record["trips"]]
-
-    def _clock(self, minutes: float | None) -> Moment | None:
-        """The site's date and clock time. Without a first date, days are numbered from 0."""
-        if minutes is None:
-            return None
-        day, second = divmod(round((self._opens + minutes) * 60), DAY * 60)
-        clock = f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
-        first_date = self._instance.first_date
-        if first_date is None:
-            return Moment(f"day {day} {clock}")
-        try:
-            return Moment(f"{first_date + datetime.timedelta(day)} {clock}")
-        except OverflowError:
-            raise InputError(f"first_date {first_date} puts day {day} outside the calendar") from None
+        self._clock = SiteClock(self._instance).stamp
 
     def _labels(self, name: str, order: dict[str, Any]) -> Sequence[str | None]:
         """They no longer count once the order's items have been edited to another number."""
@@ -62,16 +48,21 @@ class Plan:
 
     def picks(self) -> Iterator[Row]:
         """A row under `PICK_HEADINGS` for each pick, batch by batch in order of their starts."""
-        batches = sorted(enumerate(self._record["batches"]), key=lambda pair: pair[1]["start"])
+        batches = sorted(enumerate(self.record["batches"]), key=lambda pair: pair[1]["start"])
         for number, batch in batches:
             zone = self._scenario.zone_name(batch["zone"])
             head = (number, zone, batch["picker"], self._clock(batch["start"]), self._clock(batch["end"]))
-            for step, (order, sku, quantity, location, aisle, depth) in enumerate(self._walk(batch), 1):
+            name = picker_name(self._scenario, batch["zone"], batch["picker"])
+            tail = (name, self._clock(batch.get("planned_end", batch["end"])))
+            for step, (order, sku, quantity, location, aisle, depth) in enumerate(self.walk(batch), 1):
                 dock = self._scenario.dock_name(order["dock"])
-                yield (*head, step, order["id"], sku, quantity, location, aisle, float(depth), dock)
+                yield (*head, step, order["id"], sku, quantity, location, aisle, float(depth), dock, *tail)
 
-    def _walk(self, batch: dict[str, Any]) -> list[tuple[Any, ...]]:
-        """A batch's picks, aisle by aisle: up one and down the next, unless the picker returns from each."""
+    def walk(self, batch: dict[str, Any]) -> list[tuple[Any, ...]]:
+        """The order, SKU, quantity, location, aisle and depth of each pick of `batch`.
+
+        They go up one aisle and down the next, unless the picker returns from each.
+        """
         picks = []
         for number in batch["orders"]:
             order = self._orders[number]
@@ -86,62 +77,64 @@ class Plan:
     def manifests(self) -> Iterator[Row]:
         """A row under `MANIFEST_HEADINGS` for each order on each trip, and one for a stop where nothing is left."""
         scenario = self._scenario
-        for number, trip in sorted(enumerate(self._record["trips"]), key=lambda pair: pair[1]["departure"]):
-            times = self._times[number]
-            loading = self._clock(trip["departure"] - scenario.delivery.load_minutes)
-            head = (number, _truck(trip), loading, self._clock(trip["departure"]))
-            interval = self._clock(float(scenario.calendar.start(trip["interval"])))
-            back = self._clock(times[-1])
-            for stop, dock in enumerate(trip["route"], 1):
-                place = (stop, scenario.dock_name(dock), self._clock(times[2 * stop - 1]), interval)
+        clock = self._clock
+        for number, trip in sorted(enumerate(self.record["trips"]), key=lambda pair: pair[1]["departure"]):
+            times = self.fates.times[number]
+            planned = self.fates.planned[number]
+            head = (number, _truck(trip), clock(times.loading), clock(times.departure))
+            start = float(scenario.calendar.start(trip["interval"]))
+            for stop, dock in enumerate(trip["route"]):
+                place = (stop + 1, scenario.dock_name(dock), clock(times.arrives[stop]), clock(start))
+                tail = (clock(times.back), truck_name(trip["truck"]), _minutes(start - times.unloaded[stop]))
+                booked = (
+                    clock(planned.departure),
+                    clock(planned.arrives[stop]),
+                    _minutes(start - planned.unloaded[stop]),
+                )
                 left_here = sorted(at for at in trip["orders"] if self._orders[at]["dock"] == dock)
-                for at in left_here:
-                    due = self._clock(self._due_times[at])
-                    yield (*head, *place, self._orders[at]["id"], self._containers[at], due, back)
-                if not left_here:
-                    yield (*head, *place, None, 0, None, back)
+                loads = [(self._orders[at]["id"], self._containers[at], clock(self._due_times[at])) for at in left_here]
+                for load in loads or [(None, 0, None)]:
+                    yield (*head, *place, *load, *tail, *booked)
 
     def outcomes(self) -> Iterator[Row]:
         """A row under `OUTCOME_HEADINGS` for each order."""
         scenario = self._scenario
-        intervals = scenario.intervals
-        arrivals_end = scenario.arrivals_end
-        trips = self._record["trips"]
-        trip_of = {at: number for number, trip in enumerate(trips) for at in trip["orders"]}
-        for at, (order, picked) in enumerate(zip(self._orders, self._completions(), strict=True)):
-            number = trip_of.get(at)
+        fates = self.fates
+        causes = fates.causes()
+        for at, order in enumerate(self._orders):
+            number = int(fates.trip[at])
             shipping: Row = (None,) * 4
-            if order["arrival"] > arrivals_end:
-                late = 0
+            if not fates.played[at]:
                 outcome = "placed after the end"
-            elif number is None:
-                late = max(0, intervals - order["due"])
-                outcome = "not shipped" if late else "not yet due"
+            elif number == NO_TRIP:
+                outcome = "not shipped" if at in causes else "not yet due"
             else:
-                trip = trips[number]
-                late = max(0, trip["interval"] - order["due"])
-                outcome = "late" if late else "on time"
-                unloaded = self._times[number][2 * trip["route"].index(order["dock"]) + 2]
-                shipping = (number, _truck(trip), self._clock(trip["departure"]), self._clock(unloaded))
+                trip = self.record["trips"][number]
+                outcome = "late" if at in causes else "on time"
+                shipping = (number, _truck(trip), self._clock(trip["departure"]), self._clock(fates.delivered_at[at]))
             times = (self._clock(order["arrival"]), self._clock(self._due_times[at]))
-            size = (len(order["items"]), self._containers[at])
-            delay = (late, float(late * scenario.delivery.delay_cost))
-            yield (order["id"], outcome, scenario.dock_name(order["dock"]), *times, *size, picked, *shipping, *delay)
+            size = (len(order["items"]), self._containers[at], self._picked(fates.picked_at[at]))
+            late = int(fates.intervals_late[at])
+            delay = (late, float(late * scenario.delivery.delay_cost), causes.get(at))
+            yield (order["id"], outcome, scenario.dock_name(order["dock"]), *times, *size, *shipping, *delay)
 
-    def _completions(self) -> list[Cell]:
-        """When each order's last container was picked."""
-        open_zones = [
-            containers - len(order["picked_zones"])
-            for order, containers in zip(self._orders, self._containers, strict=True)
-        ]
-        ends: list[float | None] = [None] * len(self._orders)
-        for batch in sorted(self._record["batches"], key=lambda batch: batch["end"]):
-            for at in batch["orders"]:
-                open_zones[at] -= 1
-                ends[at] = batch["end"]
-        return [
-            None if left else self._clock(end) or "before the start" for left, end in zip(open_zones, ends, strict=True)
-        ]
+    def _picked(self, time: float) -> Cell:
+        if math.isinf(time):
+            return "before the start" if time < 0 else None
+        return self._clock(time)
+
+    def disruptions(self) -> Iterator[Row]:
+        """A row under `DISRUPTION_HEADINGS` for each absence and breakdown, day by day."""
+        events = [(each["day"], "breakdown", truck_name(each["truck"])) for each in self.record.get("breakdowns", ())]
+        for each in self.record.get("absences", ()):
+            events.append((each["day"], "absence", picker_name(self._scenario, each["zone"], each["picker"])))
+        for day, event, name in sorted(events):
+            yield (self._clock(day * DAY), event, name)
+
+
+def _minutes(minutes: float) -> float:
+    """To a tenth, and never minus zero."""
+    return round(minutes, 1) + 0.0
 
 
 def _truck(trip: dict[str, Any]) -> str:

@@ -73,10 +73,10 @@ def test_the_replay_follows_a_hand_worked_run(cli, tmp_path, open_page):
     assert page.locator(".truck").count() == 0
     assert figures_at(page, 45) == ["12,000", "2", "0", "1", "0"]
     place = page.locator(".truck").bounding_box()
-    assert page.locator(".map text").last.text_content() == "3"
+    assert page.locator(".load").text_content() == "3"
     figures_at(page, 90)
     assert page.locator(".truck").bounding_box()["y"] < place["y"]
-    assert page.locator(".map text").last.text_content() == "2"
+    assert page.locator(".load").text_content() == "2"
     assert figures_at(page, 660) == ["26,000", "3", "1", "2", "0"]
     page.click("#play")
     page.wait_for_selector("#clock:has-text('08:')")

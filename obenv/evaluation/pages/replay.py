@@ -1,6 +1,6 @@
 """The replay page's data: a run record, turned into what happens when."""
 
-from itertools import chain, pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,12 @@ from obenv.errors import InputError
 from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions, check_record
 from obenv.evaluation.pages.rendering import render_page
 from obenv.files.instances import parse_instance
+from obenv.files.names import picker_name, truck_name
+from obenv.files.outcomes import NO_TRIP, Outcomes
 from obenv.files.records import Record, load_record
 from obenv.problem.calendar import minute_of_day
-from obenv.problem.geography import map_points, waypoints
+from obenv.problem.geography import map_points
+from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 
 INTERVALS_AHEAD = 4  # the backlog chart names this many
@@ -34,58 +37,55 @@ def replay_page(paths: list[Path]) -> str:
 
 
 def _timeline(record: Record) -> dict[str, Any]:
-    scenario = parse_instance(record).scenario  # a settled episode's length follows its orders
-    orders = record["orders"]
-    zones = [{zone for zone, _, _ in order["items"]} for order in orders]
-    unpicked = [len(each - set(order["picked_zones"])) for each, order in zip(zones, orders, strict=True)]
-    picked_at = [order["arrival"] for order in orders]
-    first_picker = np.cumsum([0, *(zone.pickers for zone in scenario.zones)])
-    for batch in record["batches"]:
-        for order in batch["orders"]:
-            picked_at[order] = max(picked_at[order], batch["end"])
-            unpicked[order] -= 1
-    trips = _trips(scenario, record, [len(each) for each in zones])
-    shipped = {order: trip for trip, raw in zip(trips, record["trips"], strict=True) for order in raw["orders"]}
-    arriving = [at for at, order in enumerate(orders) if order["arrival"] <= scenario.arrivals_end]
+    instance = parse_instance(record)
+    scenario = instance.scenario  # a settled episode's length follows its orders
+    orders = instance.orders
+    fates = Outcomes(instance, record)
+    first_picker = np.cumsum([0, *(zone.most_pickers for zone in scenario.zones)]).tolist()
     intervals = scenario.intervals
-    due = np.array([orders[at]["due"] for at in arriving], int)
-    until = np.array([shipped[at]["interval"] if at in shipped else intervals for at in arriving], int)
-    late = np.zeros(intervals + 1, int)
-    np.add.at(late, due[due < until], 1)
-    np.add.at(late, until[due < until], -1)
+    missed = np.flatnonzero(fates.intervals_late)
+    newly_late = np.bincount(orders.due[missed], minlength=intervals + 1)
+    served = np.bincount(orders.due[missed] + fates.intervals_late[missed], minlength=intervals + 1)
     metrics = check_decisions(record)
     return {
         "agent": record["agent"],
-        **_timetable(scenario, dated="first_date" in record),
-        "delays": (late.cumsum()[:-1] * scenario.delivery.delay_cost).tolist(),
-        "newlyLate": np.bincount(due[due < until], minlength=intervals).tolist(),
+        **_timetable(instance),
+        "delays": ((newly_late - served).cumsum()[:-1] * scenario.delivery.delay_cost).tolist(),
+        "newlyLate": newly_late[:-1].tolist(),
+        "spoilage": metrics["spoilage_cost"],
         "places": map_points(scenario).tolist(),
         "docks": [scenario.dock_name(dock) for dock in range(len(scenario.docks))],
         "pickers": [
-            scenario.zone_name(at) + (f" #{picker}" if zone.pickers > 1 else "")
+            picker_name(scenario, at, picker) if zone.most_pickers > 1 else scenario.zone_name(at)
             for at, zone in enumerate(scenario.zones)
-            for picker in range(zone.pickers)
+            for picker in range(zone.most_pickers)
         ],
-        "trucks": len(scenario.trucks),
+        "trucks": [truck_name(truck) for truck in range(len(scenario.trucks))],
+        "away": _away(scenario, record, first_picker),
+        "broken": [[each["day"], each["truck"]] for each in record.get("breakdowns", ())],
+        "uncertain": any("unloaded" in trip for trip in record["trips"]),
         "batches": [
             [
-                int(first_picker[b["zone"]]) + b["picker"],
-                round(b["start"], 2),
-                round(b["end"], 2),
-                len(b["orders"]),
-                min(orders[at]["due"] for at in b["orders"]),
+                first_picker[batch["zone"]] + batch["picker"],
+                round(batch["start"], 2),
+                round(batch["end"], 2),
+                len(batch["orders"]),
+                int(orders.due[batch["orders"]].min()),
+                round(batch.get("planned_end", batch["end"]), 2),
             ]
-            for b in record["batches"]
+            for batch in record["batches"]
         ],
-        "trips": trips,
+        "trips": _trips(record, fates),
         "orders": [
             [
-                round(orders[at]["arrival"], 2),
-                orders[at]["due"],
-                None if unpicked[at] else round(picked_at[at], 2),
-                shipped[at]["loading"] if at in shipped else None,
+                round(float(orders.arrival[at]), 2),
+                int(orders.due[at]),
+                None
+                if fates.picked_at[at] == np.inf
+                else round(float(max(fates.picked_at[at], orders.arrival[at])), 2),
+                None if fates.trip[at] == NO_TRIP else fates.times[fates.trip[at]].loading,
             ]
-            for at in arriving
+            for at in np.flatnonzero(fates.played)
         ],
         "costPerOrder": metrics["cost_per_order"],
         "allInPerOrder": metrics["all_in_cost_per_order"] if metrics["standing_cost"] else None,
@@ -93,10 +93,20 @@ def _timeline(record: Record) -> dict[str, Any]:
     }
 
 
-def _timetable(scenario: Scenario, dated: bool) -> dict[str, Any]:
+def _away(scenario: Scenario, record: Record, first_picker: list[int]) -> list[tuple[int, int, str]]:
+    """The day, the picker's lane and the reason, for each picker who misses a working day."""
+    away = [(each["day"], first_picker[each["zone"]] + each["picker"], "absent") for each in record.get("absences", ())]
+    for day, roster in enumerate(scenario.roster().tolist()):
+        for zone, pickers in enumerate(roster if scenario.calendar.is_open(day) else ()):
+            away += [(day, lane, "off") for lane in range(first_picker[zone] + pickers, first_picker[zone + 1])]
+    return away
+
+
+def _timetable(instance: Instance) -> dict[str, Any]:
+    scenario = instance.scenario
     calendar = scenario.calendar
     edges = [0, *chain.from_iterable(calendar.spells), calendar.shift_minutes]
-    named = dated or calendar.closed or calendar.first_weekday != "mon"
+    named = instance.first_date or calendar.closed or calendar.first_weekday != "mon"
     starts = calendar.start(np.arange(scenario.intervals + INTERVALS_AHEAD)).tolist()
     return {
         "end": scenario.end,
@@ -106,36 +116,37 @@ def _timetable(scenario: Scenario, dated: bool) -> dict[str, Any]:
         "breaks": [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end],
         "closed": [day for day in range(scenario.episode_days) if not calendar.is_open(day)],
         "weekdays": [calendar.weekday(day).title() for day in range(7)] if named else None,
+        "firstDate": instance.first_date and instance.first_date.isoformat(),
         "offsets": calendar.offsets,
         "starts": starts[:-INTERVALS_AHEAD],
         "laterStarts": starts[-INTERVALS_AHEAD:],
     }
 
 
-def _trips(scenario: Scenario, record: Record, sizes: list[int]) -> list[dict[str, Any]]:
+def _trips(record: Record, fates: Outcomes) -> list[dict[str, Any]]:
+    scenario = fates.instance.scenario
+    orders = fates.instance.orders
     travel = scenario.travel()
-    delivery = scenario.delivery
-    trips = []
     distance = scenario.distance()
-    for trip in record["trips"]:
+    trips = []
+    for trip, planned, times in zip(record["trips"], fates.planned, fates.times, strict=True):
         truck = scenario.vehicle(trip["truck"])
-        times, places = waypoints(travel, delivery.unload_minutes, trip["route"], trip["departure"])
-        driving = times[-1] - times[0] - delivery.unload_minutes * len(trip["route"])
-        stops = [0, *(dock + 1 for dock in trip["route"]), 0]
+        stops = [dock + 1 for dock in trip["route"]]
+        legs = ([0, *stops], [*stops, 0])
+        load = np.bincount(orders.dock[trip["orders"]], orders.containers[trip["orders"]], len(scenario.docks))
+        start = float(scenario.calendar.start(trip["interval"]))
         trips.append(
             {
-                "interval": trip["interval"],
                 "truck": trip["truck"],
                 "booked": float(scenario.calendar.cutoff(trip["interval"])),
-                "loading": trip["departure"] - delivery.load_minutes,
-                "times": times,
-                "places": places,
-                "drops": [
-                    sum(sizes[at] for at in trip["orders"] if record["orders"][at]["dock"] == dock)
-                    for dock in trip["route"]
-                ],
+                "loading": times.loading,
+                "times": [times.departure, *chain(*zip(times.arrives, times.unloaded, strict=True)), times.back],
+                "places": [0, *chain(*zip(stops, stops, strict=True)), 0],
+                "planned": [planned.loading, planned.departure, planned.back],
+                "slack": [round(start - end, 2) for end in times.unloaded],
+                "drops": load[trip["route"]].astype(int).tolist(),
                 "capacity": truck.capacity,
-                "cost": truck.trip_cost(driving, sum(float(distance[leg]) for leg in pairwise(stops))),
+                "cost": truck.trip_cost(float(travel[legs].sum()), float(distance[legs].sum())),
             }
         )
     return trips

@@ -13,8 +13,8 @@ from obenv.evaluation.pages.charts import embedded, picture
 from obenv.evaluation.pages.rendering import render_page
 from obenv.evaluation.studies.tables import share
 from obenv.evaluation.sweeps.answers import Adviser, Answer
-from obenv.evaluation.sweeps.tables import money
 from obenv.evaluation.sweeps.trials import Ranking, Trial
+from obenv.evaluation.sweeps.words import money
 from obenv.files.provenance import versions
 from obenv.files.text import write_whole
 

@@ -1,51 +1,36 @@
 """A sweep's answer, in words and as choice.json."""
 
-import calendar
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from obenv.evaluation.studies.tables import share
-from obenv.evaluation.sweeps.grid import DELAY_PRICE, VOLUME, Choice, Grid
+from obenv.evaluation.sweeps.grid import DELAY_PRICE, VOLUME, Grid
 from obenv.evaluation.sweeps.search import FINALISTS
-from obenv.evaluation.sweeps.tables import edge_notes, free_resources_note, money
+from obenv.evaluation.sweeps.tables import edge_notes, free_resources_note
 from obenv.evaluation.sweeps.trials import Ranking, Trial
-from obenv.files.logs.cells import counted
+from obenv.evaluation.sweeps.words import in_words, money
 from obenv.files.sources import plain_values
-from obenv.problem.calendar import WEEKDAYS
-from obenv.problem.overrides import SHORT_KEYS
 
 SURE = 0.95
-_STAFF_KEY = re.compile(rf"zones\.(?:(?P<zone>.+)\.)?pickers(?:_by_weekday\.(?P<day>{'|'.join(WEEKDAYS)}))?")
-
-
-def in_words(choice: Choice) -> str:
-    """`choice` without its volume, such as "5 trucks, 3 pickers in Small"."""
-    phrases = [_phrase(key, label) for key, label in choice.labels.items() if key != VOLUME]
-    return ", ".join(phrases) or "the site as it is"
-
-
-def _phrase(key: str, label: str) -> str:
-    key = SHORT_KEYS.get(key, key)
-    if key in ("trucks", "trucks.count") and label.isdecimal():
-        return counted(int(label), "truck")
-    if (staff := _STAFF_KEY.fullmatch(key)) and label.isdecimal():
-        days = f" on {calendar.day_name[WEEKDAYS.index(staff['day'])]}s" if staff["day"] else ""
-        return f"{counted(int(label), 'picker')} in {staff['zone'] or 'each zone'}{days}"
-    return f"delay price {label}" if key == SHORT_KEYS[DELAY_PRICE] else f"{key} = {label}"
 
 
 @dataclass(frozen=True)
 class Answer:
-    """For the `ranking` of one volume: the `question`, the `headline` that answers it, and sentences of `details`."""
+    """For the `ranking` of one volume: the `question`, the `headline` that answers it, and sentences of `details`.
+
+    `runners_up` are the next cheapest, and `price_advice` says what a higher delay price would gain, if anything.
+    """
 
     ranking: Ranking
     question: str
     headline: str
     details: list[str]
+    runners_up: list[str]
+    price_advice: str
 
     def __str__(self) -> str:
-        return "\n".join([f"{self.question}: {self.headline}.", *self.details])
+        others = [f"Runner-up: {text}." for text in self.runners_up]
+        return "\n".join([f"{self.question}: {self.headline}.", *self.details, *others, self.price_advice]).strip()
 
 
 class Adviser:
@@ -72,18 +57,16 @@ class Adviser:
             headline = self.name(best)
             details = [f"It costs {money(best.cost)} an order all in, and {share(best.on_time.mean)} are on time."]
             details += self._certainty(ranking, best) if ranking.target else []
-            if others := ranking.meeting[1:FINALISTS]:
-                details.append(f"Runners-up: {'; '.join(map(self._summary, others))}.")
-        if ranking.repriced is not None:
-            details.append(self._price_advice(ranking.repriced, best))
         if left := ranking.featured.sample.mean("never_shipped"):
             details.append(f"Due orders that are never shipped: {left:,.1f} a run, with {self.name(ranking.featured)}.")
         details += edge_notes(self._grid.keys, ranking.trials, ranking.featured)
         details += free_resources_note(self._grid.keys, ranking.trials)
-        return Answer(ranking, question, headline, details)
+        runners_up = list(map(self._summary, ranking.meeting[1:FINALISTS]))
+        advice = self._price_advice(ranking.repriced, best) if ranking.repriced else ""
+        return Answer(ranking, question, headline, details, runners_up, advice)
 
     def _summary(self, trial: Trial) -> str:
-        return f"{self.name(trial)}, at {money(trial.cost)} and {share(trial.on_time.mean)}"
+        return f"{self.name(trial)}, at {money(trial.cost)} an order and {share(trial.on_time.mean)} on time"
 
     def _certainty(self, ranking: Ranking, best: Trial) -> list[str]:
         confidence = best.confidence(ranking.target)
@@ -95,7 +78,7 @@ class Adviser:
         sure = "over 99%" if confidence > 0.99 else f"{confidence:.0%}"
         sentences = [
             f"It met the target in {best.runs_meeting(ranking.target)} of {best.runs} runs{differing}. "
-            f"That it does so on average is {sure} sure."
+            f"It is {sure} sure to meet it on average."
         ]
         safer = [trial for trial in ranking.meeting if (trial.confidence(ranking.target) or 0) >= SURE]
         if confidence < SURE and safer:

@@ -11,15 +11,9 @@ from obenv.evaluation.studies.tables import (
     interval,
     number,
     outcome_cells,
-    price_format,
 )
-from obenv.evaluation.sweeps.grid import VOLUME
 from obenv.evaluation.sweeps.trials import Trial, by_volume
-
-
-def money(cost: float) -> str:
-    """`cost` as a price."""
-    return format(cost, price_format(cost))
+from obenv.evaluation.sweeps.words import money, phrase
 
 
 def by_agent(trials: list[Trial]) -> dict[str, list[Trial]]:
@@ -95,15 +89,14 @@ def _verdict(keys: list[str], steps: list[Trial], standing: bool) -> str:
 
 
 def edge_notes(keys: list[str], trials: list[Trial], best: Trial) -> list[str]:
-    """A sentence for each of the `keys` whose count is in `best` at an end of those that the `trials` had."""
-    sentences = []
-    for key in keys:
+    """Sentences on those `keys` whose count in `best` is at an end of those that the `trials` had."""
+    ends: dict[str, list[str]] = {}
+    for key in filter(_price_key, keys if has_standing_costs(trials) else ()):
         labels = {trial.choice.labels[key] for trial in trials}
-        if key != VOLUME and _price_key(key) and len(labels) > 1 and all(map(str.isdecimal, labels)):
+        if len(labels) > 1 and all(map(str.isdecimal, labels)):
             chosen = int(best.choice.labels[key])
-            subject = "That is" if len(keys) == 1 else f"For {key}, that is"
             if chosen == max(map(int, labels)):
-                sentences.append(f"{subject} the most tried, so try more.")
+                ends.setdefault("the most tried, so try more", []).append(phrase(key, str(chosen)))
             elif chosen == min(map(int, labels)) > (0 if key.startswith("trucks") else 1):
-                sentences.append(f"{subject} the fewest tried, so try fewer.")
-    return sentences if has_standing_costs(trials) else []
+                ends.setdefault("the fewest tried, so try fewer", []).append(phrase(key, str(chosen)))
+    return [f"{'That' if len(keys) == 1 else ' and '.join(counts)} is {end}." for end, counts in ends.items()]
