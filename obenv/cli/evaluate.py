@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from obenv.cli import options
-from obenv.cli.output import say, show, show_metrics
+from obenv.cli.output import say, show, show_lateness, show_metrics
 
 
 def evaluate(
@@ -32,6 +32,7 @@ def evaluate(
     from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE
     from obenv.evaluation.studies.jobs import require_room
     from obenv.evaluation.studies.tasks import Failure, attempt
+    from obenv.files.outcomes import Outcomes
     from obenv.files.text import protect_inputs, write_json
 
     protect_inputs([record], [scenario, instance, agent])
@@ -55,6 +56,9 @@ def evaluate(
         due = episode.metrics["due_orders"]
         on_time = {"on_time": 1 - episode.metrics["delayed"] / due} if due else {}
         show_metrics(episode.metrics | on_time | {"solver_limits": episode.solver_limits, "seconds": episode.seconds})
+        if episode.metrics["delayed"]:
+            show()
+            show_lateness(Outcomes(episode.env.instance(), episode.record(agent)))
     if episode.saw_future:
         say(f"warning: {agent} {COPIED}")
     if not episode.metrics["due_orders"]:

@@ -91,6 +91,38 @@ def test_an_imported_night_keeps_its_numbers_names_and_dates(cli):
     assert columns(picks, "order", "sku", "quantity")[0] == ("007", "=1+1", "2,5")
 
 
+def test_slack_and_causes(cli):
+    _, manifests, outcomes = exported(cli, RECORD)
+    assert columns(manifests, "truck", "truck_name", "slack_minutes", "planned_slack_minutes") == [
+        ("truck 0", "Truck 1", "50", "50"),
+        ("truck 0", "Truck 1", "0", "0"),
+        ("truck 0", "Truck 1", "80", "80"),
+    ]
+    assert [row["cause"] for row in outcomes] == ["", "", "", "not picked in time"]
+    assert "1 due order was never shipped: 3" in cli("export", "run.json").err
+    assert not Path("plan/disruptions.csv").exists()
+
+
+def test_a_run_with_luck(cli):
+    luck = {"driving": 0.3, "picking": 0.2, "absence": 0.3, "breakdown": 0.3}
+    scenario = obenv.make_scenario(orders=80, days=2, uncertainty=luck, delivery={"margin_minutes": 5})
+    record = checked_run("rule", scenario, margin=0)
+    picks, manifests, outcomes = exported(cli, record)
+    assert any(row["end"] != row["planned_end"] for row in picks)
+    assert min(float(row["planned_slack_minutes"]) for row in manifests) == 5
+    overran = {row["order"] for row in manifests if row["slack_minutes"][0] == "-" and row["due"] == row["interval"]}
+    assert overran == {row["order"] for row in outcomes if row["cause"] == "the truck was late"} != set()
+    assert sum(float(row["delay_cost"]) for row in outcomes) == record["metrics"]["delay_cost"]
+    events = Counter(row["event"] for row in csv.DictReader(Path("plan/disruptions.csv").read_text().splitlines()))
+    assert events == {"absence": len(record["absences"]), "breakdown": len(record["breakdowns"])}
+
+
+def test_a_place_in_several_columns_is_listed_whole(cli):
+    run_import(cli, saved("order,time,sku,zone,aisle,depth\n1,2026-03-02 08:00,K,Cold,3,7"))
+    picks, _, _ = exported(cli, checked_run("rule", obenv.load_instance("day.json")))
+    assert columns(picks, "location", "picker", "picker_name") == [("Cold-3-7", "0", "Cold #1")]
+
+
 def test_text_stays_text():
     changed = "=A1|+1|-5|@x| =1|007|123456789012|1E5|1.50|1,5|3-11|1/2|2024-05-06|8:30|MAR1|SEPT2|1 Dec|TRUE|50%|(3)|'a"
     assert [text for text in changed.split("|") if as_text(text) != f"'{text}"] == []

@@ -10,6 +10,7 @@ from obenv.sim.results import seeded_instance
 from scripts import chromium
 from tests.evaluation.studies import episodes
 from tests.evaluation.test_checker import RECORD
+from tests.evaluation.test_sweep import two_orders
 from tests.support import NIGHTS, checked_run
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$a^$"
@@ -126,3 +127,41 @@ def test_a_settled_week_of_nights(cli, tmp_path, open_page):
         assert page.locator(".pickers .break").count() == (phase != "closed")
     keys = ("total_cost", "delivered", "delayed", "trips", "rentals")
     assert figures_at(page, int(scenario.end)) == [f"{record['metrics'][key]:,.0f}" for key in keys]
+
+
+def test_the_replay_shows_names_dates_and_luck(cli, tmp_path, open_page):
+    luck = {"driving": 0.3, "absence": 0.4, "breakdown": 0.4}
+    docks = [{"name": "Fort Worth", "x": -50, "y": 0}, {"name": "Plano", "x": 5, "y": 30}]
+    record = checked_run("rule", obenv.make_scenario(orders=200, docks=docks, uncertainty=luck), margin=0)
+    (tmp_path / "run.json").write_text(json.dumps(record | {"first_date": "2026-03-02"}))
+    cli("replay", "run.json", "--out", "page.html")
+    page = open_page(tmp_path / "page.html")
+    assert figures_at(page, 660)[2] == str(record["metrics"]["delayed"])
+    assert page.inner_text("#clock") == "Mon 2 Mar 2026, 18:00"
+    assert page.locator(".fleet .away").count() == len(record["breakdowns"]) > 0
+    assert page.locator(".pickers .away").count() == len(record["absences"]) > 0
+    assert page.locator(".fleet .planned").count() == len(record["trips"])
+    assert all(name in page.locator(".fleet").text_content() for name in ("Truck 4", "Plano"))
+    covered = page.evaluate("""() => Array.from({ length: 660 }, (_, minute) => {
+        slider.value = minute;
+        show();
+        const boxes = (name) => [...document.querySelectorAll(name)].map((each) => each.getBoundingClientRect());
+        const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+        return boxes(".truck").map((truck) => boxes(".name").some((name) => meet(truck, name)));
+    }).flat()""")
+    assert set(covered) == {False}
+
+
+def test_a_sweeps_page_opens_with_its_answer(tmp_path, open_page, played):
+    docks = [{"name": HOSTILE, "x": 39, "y": 0}, {"x": 39, "y": 52}]
+    day = two_orders(docks=docks)
+    obenv.sweep(vary={"trucks": [1, 2]}, on_time=50, agents="rule", instances=day, delay_cost=50, out=tmp_path)
+    page = open_page(tmp_path / "report.html")
+    assert page.inner_text("body").startswith("Cheapest with 50% on time\n\n1 truck")
+    assert page.locator("h2").all_inner_texts()[:2] == ["Cost against orders on time", "Where lateness falls"]
+    assert HOSTILE in page.inner_text(".parts")
+    assert not any(word in page.inner_text("body") for word in ("A2", "bound", "seed"))
+    standing = [bar.bounding_box()["width"] for bar in page.locator(".choice .bar > :first-child").all()]
+    assert max(standing) == pytest.approx(2 * min(standing), rel=0.02)
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
