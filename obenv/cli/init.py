@@ -20,7 +20,7 @@ _STARTER_STEPS = (
 _SHOP_STEPS = (
     'obenv import orders_export.csv --scenario site.toml --locations bins.csv --column dock="Shipping City" '
     "--out week.json",
-    "obenv sweep --instance week.json --key trucks --values 0-3 --agents a2",
+    "obenv sweep --instance week.json --vary trucks=1-4 --on-time 97",
 )
 
 

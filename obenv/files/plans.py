@@ -92,7 +92,9 @@ class Plan:
                     _minutes(start - planned.unloaded[stop]),
                 )
                 left_here = sorted(at for at in trip["orders"] if self._orders[at]["dock"] == dock)
-                loads = [(self._orders[at]["id"], self._containers[at], clock(self._due_times[at])) for at in left_here]
+                loads: list[Row] = [
+                    (self._orders[at]["id"], self._containers[at], clock(self._due_times[at])) for at in left_here
+                ]
                 for load in loads or [(None, 0, None)]:
                     yield (*head, *place, *load, *tail, *booked)
 

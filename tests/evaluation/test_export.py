@@ -104,8 +104,8 @@ def test_slack_and_causes(cli):
 
 
 def test_a_run_with_luck(cli):
-    luck = {"driving": 0.3, "picking": 0.2, "absence": 0.3, "breakdown": 0.3}
-    scenario = obenv.make_scenario(orders=80, days=2, uncertainty=luck, delivery={"margin_minutes": 5})
+    luck = {"driving": 0.6, "picking": 0.2, "absence": 0.3, "breakdown": 0.3}
+    scenario = obenv.make_scenario(orders=200, days=3, uncertainty=luck, delivery={"margin_minutes": 5})
     record = checked_run("rule", scenario, margin=0)
     picks, manifests, outcomes = exported(cli, record)
     assert any(row["end"] != row["planned_end"] for row in picks)

@@ -13,7 +13,7 @@ import obenv
 from obenv.files.logs.variants import refilled, resampled
 from obenv.problem.overrides import override
 from tests.evaluation.studies import episodes
-from tests.support import ROOT, instance, ready
+from tests.support import ROOT, instance, order, ready
 
 pytestmark = pytest.mark.usefixtures("played")
 
@@ -57,14 +57,24 @@ def test_nothing_meets_the_target():
 
 
 def test_a_higher_delay_price_is_found_and_costed_at_the_sites_own():
-    """At 7 an interval, the far dock's order is never worth its trip of 100."""
-    result = obenv.sweep("trucks", [2], "rule", on_time=98, instances=two_orders(delay_cost=7))
+    """Holding the first order back for the second costs 20, and saves a trip of 100. The third is late anyhow."""
+    orders = [ready(dock=1), order(dock=1, due=1), order([(1, 0, 6.0)], dock=1)]
+    day = instance(orders, **VANS | {"delay_cost": 20, "picking.setup_minutes": 100, "truck_capacity": 3})
+    result = obenv.sweep("trucks", [2], "rule", on_time=60, instances=day)
     better = result.choice["with_higher_delay_price"]
     assert result.choice["values"] is None
-    assert better["values"]["delay_cost"] in (28, 112)
-    assert (better["on_time"], better["all_in_cost_per_order"]) == (1, 180)
+    assert better["values"]["delay_cost"] in (80, 320)
+    assert better["on_time"] == pytest.approx(2 / 3)
+    assert better["all_in_cost_per_order"] == pytest.approx((2 * 100 + 2 * 100 + 20) / 3)
     assert "A higher delay price meets the target" in result.answer
-    assert "never shipped" in result.answer
+
+
+def test_orders_that_never_leave_are_named():
+    day = instance([ready(), ready(containers=2)], **VANS)
+    with pytest.warns(obenv.ScenarioWarning, match="fits no truck"):
+        result = obenv.sweep("trucks", [1], "rule", on_time=50, instances=day)
+    assert result.choice["never_shipped"] == 1
+    assert "never shipped: 1.0 a run" in result.answer
 
 
 def test_the_answer_follows_from_the_episodes(cli):
