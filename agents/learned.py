@@ -26,6 +26,10 @@ class LearnedAgent:
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Does nothing: the policy has no memory."""
 
+    def scorer_weights(self) -> np.ndarray:
+        """The policy as a row scorer's weights, with which `playouts` can play it."""
+        return self._policy.scorer_weights()
+
     def act(self, observation: np.ndarray, info: dict[str, Any]) -> int:
         """The row that the policy takes from `observation`, under the mask in `info`."""
         if len(observation) != self._size:

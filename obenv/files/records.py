@@ -57,6 +57,7 @@ class _Run(TypedDict):
     absences: NotRequired[list[_Absence]]
     breakdowns: NotRequired[list[_Breakdown]]
     forked: NotRequired[bool]
+    settled_until: NotRequired[Annotated[int, Field(ge=0, le=10**6)]]
     metrics: dict[str, Number]
 
 

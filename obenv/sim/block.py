@@ -83,10 +83,31 @@ class Block:
         buffer[: header.nbytes] = header.reshape(-1).view(np.uint8)
         return cls(buffer)
 
+    def resized(self, shapes: dict[str, int | tuple[int, int]]) -> Self:
+        """A copy in which the tables named in `shapes` have those. Each keeps as much of its start as fits."""
+        old_shapes = {name: getattr(self, name).shape for name, table in self.tables.items() if table.axes}
+        copy = self.allocate(**old_shapes | shapes)
+        for name, table in self.tables.items():
+            if table.axes:
+                copy_corner(getattr(self, name), getattr(copy, name))
+            else:
+                copy._bytes_of(table)[:] = self._bytes_of(table)
+        return copy
+
+    def _bytes_of(self, table: Table) -> np.ndarray:
+        offset = self.buffer[8 * table.header :][:8].view(np.int64)[0]
+        return self.buffer[offset : offset + table.dtype.itemsize]
+
     def busy_bytes(self) -> int:
         """The length of the header and the busy tables."""
         header = np.ndarray((len(self.tables), _HEADER_WORDS), np.int64, self.buffer)
         return int(header[[name not in self.busy for name in self.tables], 0].min())
+
+
+def copy_corner(source: np.ndarray, target: np.ndarray) -> None:
+    """Copies the entries that both `source` and `target` have."""
+    corner = tuple(slice(min(sizes)) for sizes in zip(source.shape, target.shape, strict=True))
+    target[corner] = source[corner]
 
 
 def allocate_bytes(rows: int, size: int) -> np.ndarray:

@@ -39,7 +39,7 @@ def state_with_orders(
         picks += len(orders.pick_order)
         last_due = max(last_due, int(orders.due.max()))
         largest_order = max(largest_order, int(np.bincount(orders.pick_order).max()))
-    state = allocate_state(kind, scenario, count, picks, last_due, largest_order)
+    state = kind.allocate(**table_shapes(kind, scenario, count, picks, last_due, largest_order))
     _set_rules(state, scenario)
     _set_calendar(state, scenario)
     _set_resources(state, scenario)
@@ -60,10 +60,10 @@ def _trips_per_interval(scenario: Scenario) -> int:
     return len(scenario.trucks) + 2 * len(scenario.docks) + 32
 
 
-def allocate_state(
-    kind: type[Kind], scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int
-) -> Kind:
-    """A blank state of class `kind` for `scenario`, with room for so many `orders` and `picks`.
+def table_shapes(
+    kind: type[State], scenario: Scenario, orders: int, picks: int, last_due: int, largest_order: int
+) -> dict[str, int | tuple[int, int]]:
+    """The shapes of a state of class `kind` for `scenario`, with room for so many `orders` and `picks`.
 
     None may be due after the interval `last_due`, or have more than `largest_order` items in a zone.
     """
@@ -76,7 +76,7 @@ def allocate_state(
     cart = max(zone.batch_capacity for zone in scenario.zones)
     luck = scenario.uncertainty
     spoils = scenario.perishable.cost_per_hour > 0
-    return kind.allocate(
+    return dict(
         intervals=scenario.intervals,
         offsets=len(scenario.calendar.offsets),
         spells=len(scenario.spells()),

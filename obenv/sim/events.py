@@ -142,3 +142,8 @@ def total_cost(state: State) -> float:
     """Transport, delay and spoilage so far. Standing costs are no part of it."""
     ledger = state.ledger
     return ledger.own_cost + ledger.rental_cost + ledger.intervals_late * state.rules.delay_cost + ledger.spoilage_cost
+
+
+def cost_per_order(state: State) -> float:
+    """The total cost so far, for each delivered order."""
+    return float(total_cost(state) / max(1, state.ledger.delivered))

@@ -22,19 +22,21 @@ def following_seed(seed: int) -> int:
 
 
 @kernel
-def _uniform(state: State) -> float:
+def uniform(state: State) -> float:
+    """The next number from 0 to 1 of the demand's stream."""
     state.demand.random += STEP
     return as_uniform(random_word(state.demand.random))
 
 
 @kernel
-def _below(state: State, count: int) -> int:
-    return int(_uniform(state) * count)
+def below(state: State, count: int) -> int:
+    """The next whole number under `count` of the demand's stream."""
+    return int(uniform(state) * count)
 
 
 @kernel
 def _draw(state: State, odds: np.ndarray) -> int:
-    point = _uniform(state)
+    point = uniform(state)
     chosen = 0
     for at in range(len(odds) - 1):
         chosen += odds[at] <= point
@@ -69,7 +71,7 @@ def volume_at(state: State, time: float) -> float:
 @kernel
 def next_arrival(state: State, seed: int, volume: float, factor: float) -> tuple[float, float, float]:
     """Draws the arrival after the one at `volume`, on a day with `factor`. Returns its time, volume and factor."""
-    gap = -math.log(1 - _uniform(state)) / state.demand.daily_arrivals
+    gap = -math.log(1 - uniform(state)) / state.demand.daily_arrivals
     day = np.floor(volume)
     while state.luck.demand > 0 and gap >= (day + 1 - volume) * factor and day * DAY <= state.rules.arrivals_end:
         gap -= (day + 1 - volume) * factor
@@ -96,7 +98,7 @@ def generate_arrivals(state: State, seed: int, after: float, factor: float) -> N
         arrival, volume, factor = next_arrival(state, seed, volume, factor)
         if arrival > state.rules.arrivals_end:
             return
-        due = first_choice(state, arrival) + _below(state, demand.interval_choices)
+        due = first_choice(state, arrival) + below(state, demand.interval_choices)
         if due >= 0:
             if demand.perishable_share > 0:
                 chance = uniform_for(seed, (Draw.PERISHABLE.value, clock.orders, 0, 0))
@@ -128,7 +130,7 @@ def _add_order(state: State, arrival: float, due: int) -> None:
     order.dock = _draw(state, state.dock_odds)
     order.first_container = state.clock.containers
     zones = 0
-    for _ in range(demand.min_items + _below(state, demand.max_items - demand.min_items + 1)):
+    for _ in range(demand.min_items + below(state, demand.max_items - demand.min_items + 1)):
         zone = _draw(state, state.zone_odds)
         state.zones[zone].drawn_items += 1
         zones |= bit(zone)
@@ -153,8 +155,8 @@ def _add_container(state: State, zone: int) -> None:
     farthest = 0
     deepest = 0.0
     for pick in state.picks[clock.picks : clock.picks + layout.drawn_items]:
-        aisle = _below(state, layout.aisles)
-        depth = (_below(state, DEPTH_SLOTS) + 0.5) * layout.aisle_length / DEPTH_SLOTS
+        aisle = below(state, layout.aisles)
+        depth = (below(state, DEPTH_SLOTS) + 0.5) * layout.aisle_length / DEPTH_SLOTS
         pick.zone = zone
         pick.aisle = aisle
         pick.depth = depth
@@ -186,7 +188,7 @@ def _pick_opening_stock(state: State) -> None:
                 _pick_beforehand(state, order, int(order.containers))
                 whole -= 1
             elif order.due == due and in_part > 0 and order.containers > 1:
-                _pick_beforehand(state, order, 1 + _below(state, order.containers - 1))
+                _pick_beforehand(state, order, 1 + below(state, order.containers - 1))
                 in_part -= 1
 
 
@@ -195,6 +197,6 @@ def _pick_beforehand(state: State, order: Any, count: int) -> None:
     """Marks `count` of the order's containers, each choice of them being as likely as any other."""
     order.unscheduled -= count
     for at in range(order.containers):
-        if _below(state, order.containers - at) < count:
+        if below(state, order.containers - at) < count:
             state.containers[order.first_container + at].batch = BEFORE_EPISODE
             count -= 1

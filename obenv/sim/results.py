@@ -78,7 +78,7 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
             pick_done=np.repeat(containers["batch"] == BEFORE_EPISODE, containers["picks"]),
             perishable=state.perishable[: len(orders)].copy(),
         ),
-        generated=True,
+        generated=bool(state.demand.generated),
     )
 
 

@@ -8,6 +8,7 @@ What luck has drawn ahead of time is marked as hidden: no observation, mask or r
 """
 
 from enum import IntEnum
+from typing import ClassVar
 
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import PICK
@@ -125,6 +126,9 @@ SPOILAGE = record(since="f8", paid="f8")
 class State(Block):
     """An episode's rules, its orders and all that has happened to them."""
 
+    # A fork ranks the orders anew, so it must know every set that outlasts a step.
+    order_sets: ClassVar[tuple[str, ...]] = ("unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock")
+
     rules = Table(RULES, axes=0)
     demand = Table(DEMAND, axes=0)
     luck = Table(LUCK, axes=0)
@@ -189,3 +193,9 @@ class State(Block):
 
     def prepare(self, scenario: Scenario) -> None:
         """Fills a subclass's own tables for `scenario`."""
+
+    def note_new_ranks(self) -> None:
+        """Mends whatever else holds ranks, once a fork has moved the `order_sets`."""
+        words = self.unshipped.nonzero()[0]
+        self.clock.first_word = words[0] if len(words) else 0
+        self.clock.end_word = words[-1] + 1 if len(words) else 0

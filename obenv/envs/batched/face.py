@@ -9,6 +9,7 @@ from gymnasium import spaces
 
 from obenv.envs.batched.slots import Control, FaceState
 from obenv.envs.core.seeding import seed_after
+from obenv.errors import InputError
 from obenv.files.sources import Source
 from obenv.problem.seeds import REPORTING
 from obenv.sim.build import build_state
@@ -58,6 +59,10 @@ class Face:
     def entry(self, with_rule: bool) -> Callable[..., None]:
         """The kernel that steps slots. `with_rule` says whether it will need the reference rule."""
         return type(self).step_slots
+
+    def advice(self, slots: np.ndarray, observations: np.ndarray) -> np.ndarray:
+        """The reference rule's next action in each of `slots`, which show `observations`."""
+        raise InputError("advice needs a reference rule: use obenv/Warehouse-v1 or a raw environment")
 
     def learners_seed(self, seed: int) -> int:
         """What `WarehouseVecEnv` plays for `seed`: in place of a reporting seed, a training seed that follows it."""

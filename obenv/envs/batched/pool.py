@@ -1,5 +1,6 @@
 """Many environments of one face in stacked arrays, stepped by its compiled kernel."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,7 +18,8 @@ from obenv.errors import InputError, suggest
 from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.sim.block import allocate_bytes
-from obenv.sim.events import total_cost
+from obenv.sim.events import cost_per_order
+from obenv.sim.results import episode_instance
 from obenv.sim.state import State
 
 CONTROLS = ("both", "trips", "picking")
@@ -83,6 +85,7 @@ class Pool:
         actions = np.full(len(self.slots), SKIP)
         for at, seed in zip(slots, seeds, strict=True):
             self._costs[at] = Costs()
+            self._generated.pop(at, None)
             if self._supply.generator is None and seed == signed(seed):
                 self.seeds[at] = seed
                 actions[at] = BEGIN
@@ -109,6 +112,21 @@ class Pool:
         if self._payment.relative:
             self._pay_relative(actions)
 
+    def holding(self, state: State, seed: int) -> "Pool":
+        """A copy of this pool of one slot, with `state` in it: a fork of its episode under `seed`."""
+        pool = copy.copy(self)
+        pool.slots = allocate_bytes(1, max(len(state.buffer), self.templates.shape[1]))
+        pool.slots[0, : len(state.buffer)] = state.buffer
+        pool.seeds = np.array([signed(seed)])
+        for name in ("observations", "masks", "rewards", "ended", "_costs"):
+            setattr(pool, name, getattr(self, name).copy())
+        pool._generated = {0: scenario_of(self.source(0))}
+        return pool
+
+    def advice(self) -> np.ndarray:
+        """The reference rule's next action in each slot."""
+        return self.face.advice(self.slots, self.observations)
+
     def _step_with_python(self, actions: np.ndarray) -> None:
         restarting = self.ended & (actions != SKIP)
         actions = np.where(restarting, SKIP, actions)
@@ -123,9 +141,15 @@ class Pool:
         ended = [at for at in self.ended.nonzero()[0].tolist() if actions[at] != SKIP]
         if ended:
             threads = min(self._threads, len(ended))
-            references = map_in_threads(lambda at: self._reference.cost(self.source(at), self.seed(at)), ended, threads)
+            references = map_in_threads(self._reference_cost, ended, threads)
             for at, reference in zip(ended, references, strict=True):
-                self.rewards[at] = relative_reward(_cost_per_order(self.state(at)), reference)
+                self.rewards[at] = relative_reward(cost_per_order(self.state(at)), reference)
+
+    def _reference_cost(self, at: int) -> float:
+        state = self.state(at)
+        if state.luck.forked:  # its orders are no source's
+            return self._reference.play(episode_instance(state, self.source(at)), self.seed(at))
+        return self._reference.cost(self.source(at), self.seed(at))
 
     def _run(self, actions: np.ndarray, threads: int) -> None:
         run_in_shares(self.face.entry(self._with_rule), len(actions), threads, self._arrays(self.templates, actions))
@@ -166,15 +190,19 @@ class Reference:
     def cost(self, source: Source, seed: int) -> float:
         """The rule's cost per delivered order on `source`, which is what the supply gave for `seed`."""
         if self._supply.generator is not None:
-            return self._play(self._template(source), seed)
+            return self.play(source, seed)
         place = seed % len(self._supply.sources)
         if place in self._costs:
             return self._costs[place]
         if isinstance(source, Instance) and not source.scenario.uncertainty.in_operations:
-            return self._costs.setdefault(place, self._play(self._template(source), seed))
+            return self._costs.setdefault(place, self.play(source, seed))
         if place not in self._templates:
             self._templates[place] = self._template(source)
         return self._play(self._templates[place], seed)
+
+    def play(self, source: Source, seed: int) -> float:
+        """The same for any `source`, remembering nothing."""
+        return self._play(self._template(source), seed)
 
     def _template(self, source: Source) -> np.ndarray:
         return self._face.build(source, Control.NEITHER, 0).buffer[None]
@@ -186,7 +214,7 @@ class Reference:
         face.entry(True)(
             0, 1, slots, template, np.full(1, BEGIN), np.full(1, signed(seed)), *shown, np.zeros(1), np.zeros(1, bool)
         )
-        return _cost_per_order(face.state(slots[0]))
+        return cost_per_order(face.state(slots[0]))
 
 
 def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:
@@ -199,13 +227,16 @@ def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:
     raise InputError(f"actions must be {count} whole numbers from 0 to {choices - 1}, not {actions!r}")
 
 
+def positive(value: Any, name: str) -> int:
+    """`value` as an int, if it is a whole number from 1; `name` is for the error."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
+        raise InputError(f"{name} must be a whole number from 1, not {value!r}")
+    return int(value)
+
+
 def _checked_control(control: str, face: Face) -> Control:
     if control not in CONTROLS:
         raise InputError(f"unknown control {control!r}; {suggest(str(control), CONTROLS)}")
     if not face.has_reference and control != "both":
         raise InputError(f"control {control!r} needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
     return Control[control.upper()]
-
-
-def _cost_per_order(state: State) -> float:
-    return float(total_cost(state) / max(1, state.ledger.delivered))

@@ -1,12 +1,14 @@
 """One environment of a compiled face."""
 
 import operator
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.pool import Pool
+from obenv.envs.batched.playouts import StandIn, future_seeds, play_out
+from obenv.envs.batched.pool import Pool, checked_actions, positive
 from obenv.envs.core.base import WarehouseBase
 from obenv.envs.core.payment import RewardFunction
 from obenv.envs.core.supply import Generator, Supply
@@ -55,6 +57,46 @@ class CompiledEnv(WarehouseBase):
     @property
     def _state(self) -> State:
         return self._pool.state(0)
+
+    def _hold(self, state: State, seed: int) -> None:
+        self._pool = self._pool.holding(state, seed)
+        self._action = self._action.copy()
+
+    def advice(self) -> int:
+        """The action that the reference rule would take next. Asking changes nothing."""
+        self._require_running()
+        return int(self._pool.advice()[0])
+
+    def playouts(
+        self,
+        actions: Sequence[int] | np.ndarray,
+        futures: int = 32,
+        seed: int = 0,
+        *,
+        horizon: float | None = None,
+        policy: StandIn | None = None,
+        threads: int | None = None,
+    ) -> np.ndarray:
+        """The final cost per order, by action and future, of taking an action now and letting the rule play on.
+
+        Args:
+            actions: legal actions. All meet the same futures, each of which is drawn as `fork` draws one.
+            futures: how many futures to draw.
+            seed: what the futures follow from.
+            horizon: the minutes from now after which no more orders arrive, which makes playouts shorter.
+            policy: a stored policy for the menu, or an agent that plays one, to play on in the rule's place.
+            threads: the most cores to use; by default, all.
+        """
+        self._require_running()
+        face = self._pool.face
+        if not face.has_reference:
+            raise InputError("playouts need a reference rule: use obenv/Warehouse-v1 or a raw environment")
+        tried = checked_actions(actions, max(np.size(actions), 1), face.actions)
+        if not self._pool.masks[0, tried].all():
+            raise InputError(f"action {tried[self._pool.masks[0, tried].argmin()]} is masked; try only legal actions")
+        seeds = future_seeds(seed, positive(futures, "futures"))
+        threads = None if threads is None else positive(threads, "threads")
+        return play_out(face, self._state, self.scenario, tried, seeds, horizon, policy, threads)
 
     def action_masks(self) -> np.ndarray:
         """Which actions are legal now, as bools."""

@@ -9,7 +9,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.pool import Pool, checked_actions
+from obenv.envs.batched.pool import Pool, checked_actions, positive
 from obenv.envs.batched.single import blank_metrics
 from obenv.envs.core.payment import RewardFunction
 from obenv.envs.core.seeding import SEEDS, checked_seed, first_seed, given_seed, seed_after
@@ -87,6 +87,10 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
     def action_masks(self) -> np.ndarray:
         """Which actions are legal now, as bools, one row a copy."""
         return self._pool.masks.copy()
+
+    def advice(self) -> np.ndarray:
+        """The reference rule's next action in each copy."""
+        return self.running_pool().advice()
 
     def view(self, index: int) -> View:
         """Read-only access to the present state and cost of copy `index`."""
@@ -218,13 +222,6 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         if ended:
             self.restart(ended)
         return finals
-
-
-def positive(value: Any, name: str) -> int:
-    """`value` as an int, if it is a whole number from 1; `name` is for the error."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"{name} must be a whole number from 1, not {value!r}")
-    return int(value)
 
 
 def _checked_mode(mode: AutoresetMode | str) -> AutoresetMode:

@@ -1,11 +1,14 @@
 """What every single environment shares: sources, seeds, rendering, the view and the run record."""
 
+import weakref
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 import gymnasium
+import numpy as np
 
-from obenv.envs.core.seeding import checked_seed, first_seed, given_seed, seed_after
+from obenv.envs.core.forks import Present
+from obenv.envs.core.seeding import checked_seed, first_seed, given_seed, seed_after, signed
 from obenv.envs.core.specs import HasSpec
 from obenv.envs.core.supply import Supply
 from obenv.envs.core.view import View
@@ -32,11 +35,12 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
         self._seed: int | None = None
         self._running = False
         self.was_copied = False
+        self._origin: weakref.ref[WarehouseBase] | None = None  # the environment of which this is a fork
 
     def __getstate__(self) -> dict[str, Any]:
         """`copy`, `deepcopy` and `pickle` all come here. A copy holds the true future, which a score must mention."""
         self.was_copied = True
-        return vars(self)
+        return vars(self) | {"_origin": None}
 
     @property
     def scenario(self) -> Scenario:
@@ -46,6 +50,29 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
     @property
     @abstractmethod
     def _state(self) -> State: ...
+
+    @abstractmethod
+    def _hold(self, state: State, seed: int) -> None:
+        """Makes a fork's `state`, whose future is that of `seed`, the episode under way."""
+
+    def fork(self, seed: int) -> Self:
+        """An environment at the same step of the same episode, with orders and luck of its own still to come.
+
+        What it draws follows from `seed` and from what has happened so far. Fixed orders give way to copies of those
+        seen, at the rate seen. This environment is not changed.
+        """
+        self._require_reset()
+        seed = checked_seed(seed)
+        state = Present(self._state, self.scenario).future(signed(seed))
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        twin._hold(state, seed)
+        twin._renderer = Renderer(self.render_mode)
+        twin._source = self.scenario
+        twin._seed = seed
+        twin._origin = self._origin or weakref.ref(self)
+        twin.np_random = np.random.default_rng(seed)
+        return twin
 
     def view(self) -> View:
         """Read-only access to the present state and cost."""
@@ -62,6 +89,8 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
         """The run record of the episode that has just ended, ready for `json.dump`, with `agent` as its player."""
         instance = self.instance()
         run = {**results.decisions(self._state, instance), "metrics": results.metrics(self._state)}
+        if self._state.luck.forked and self.scenario.settle:  # its length does not follow from its own orders
+            run["settled_until"] = self.scenario.last_due
         return make_record(instance, agent, self._seed or 0, run)
 
     def render(self) -> Any:
@@ -83,6 +112,9 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
         return given_seed(seed)
 
     def _note_start(self, seed: int, source: Source) -> None:
+        origin = self._origin() if self._origin else None
+        if origin is not None and isinstance(source, Instance):  # a fork that starts afresh plays the true orders
+            origin.was_copied = True
         self._seed = seed
         self._source = source
         self._running = True

@@ -55,6 +55,9 @@ class WarehouseDirectEnv(WarehouseBase):
     def _state(self) -> State:
         return self._episode
 
+    def _hold(self, state: State, seed: int) -> None:
+        self._episode = state
+
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:

@@ -7,7 +7,7 @@ from obenv.envs.batched.face import Face
 from obenv.envs.batched.single import CompiledEnv
 from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
-from obenv.envs.menu_v1.step import step_slots
+from obenv.envs.menu_v1.step import reference_rows, step_slots
 from obenv.envs.menu_v1.tables import Menu
 from obenv.files.sources import Source
 from obenv.problem.margins import checked_margin
@@ -31,6 +31,12 @@ class MenuFace(Face):
         if self._margin is not None:
             menu.site.margin = self._margin
         return menu
+
+    def advice(self, slots: np.ndarray, observations: np.ndarray) -> np.ndarray:
+        """The row that the reference rule takes in each of `slots`, which show `observations`."""
+        rows = np.zeros(len(slots), np.int64)
+        reference_rows(slots, observations, rows)
+        return rows
 
 
 class WarehouseEnv(CompiledEnv):

@@ -63,3 +63,10 @@ def _take_action(menu: Menu, action: int, observation: np.ndarray) -> None:
         if agent_decides(menu):
             return
         row = reference_row(menu, observation)
+
+
+@entry
+def reference_rows(slots: np.ndarray, observations: np.ndarray, rows: np.ndarray) -> None:
+    """Writes to `rows` what the reference rule takes in each of `slots`, which show `observations`."""
+    for at in range(len(slots)):
+        rows[at] = reference_row(Menu(slots[at]), observations[at])

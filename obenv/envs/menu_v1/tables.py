@@ -1,7 +1,7 @@
 """The simulator's state, extended with draft plans, estimates and the menu."""
 
 import math
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from obenv.envs.scoring.layout import HIDDEN, V1, Head
 from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario
-from obenv.sim.block import Table
+from obenv.sim.block import Table, copy_corner
 
 # The plans: the one on offer, one being tried, the best of a search, and a guess at the next interval's.
 DRAFT = as_int(0)
@@ -58,6 +58,8 @@ class Menu(FaceState):
         "rank_starts", "docks", "openings", "pace", "rows", "members", "member_containers", "unshipped", "part_picked",
         "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
     )  # fmt: skip
+
+    order_sets = (*FaceState.order_sets, "promised", "perishables", "held")
 
     site = Table(records.SITE, axes=0)
     tally = Table(records.TALLY, axes=0)
@@ -202,3 +204,17 @@ class Menu(FaceState):
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
         self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
         self.drafting.surveyed = -1
+
+    def resized(self, shapes: dict[str, int | tuple[int, int]]) -> Self:
+        """A copy with other `shapes`, in which each plan keeps its own trips."""
+        copy = super().resized(shapes)
+        by_plan = (PLANS, -1, len(self.docks))
+        copy_corner(self.visits.reshape(by_plan), copy.visits.reshape(by_plan))
+        copy.plans["most_trips"] = np.minimum(copy.plans["most_trips"], copy.drafts.shape[1])
+        return copy
+
+    def note_new_ranks(self) -> None:
+        """Has the cards filed again."""
+        super().note_new_ranks()
+        self.tally.filed = 0
+        self.lineup.end_promised_word = self.clock.end_word

@@ -63,7 +63,7 @@ class Timetable:
             last_due = self._last_choice()
         else:
             self.arrivals_end = 1440 * self.days
-        due_day, _ = next(islice(self._every_interval(), last_due, None))
+        due_day, _ = next(islice(self._every_interval(), record.get("settled_until", last_due), None))
         last_day = next(day for day in count(due_day + 1) if self.is_open(day))
         self.days = max(self.days, last_day + 1)
 
