@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from obenv.aliases import install_aliases
-from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, register_environments
+from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, RAW_V1_ENV, register_environments
 from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ __all__ = [
     "MENU_ENV",
     "MENU_V1_ENV",
     "RAW_ENV",
+    "RAW_V1_ENV",
     "Agent",
     "Comparison",
     "ComparisonWarning",

@@ -7,6 +7,7 @@ import gymnasium
 MENU_ENV = "obenv/Warehouse-v0"
 MENU_V1_ENV = "obenv/Warehouse-v1"
 RAW_ENV = "obenv/WarehouseRaw-v0"
+RAW_V1_ENV = "obenv/WarehouseRaw-v1"
 DIRECT_ENV = "obenv/WarehouseDirect-v0"
 
 
@@ -15,9 +16,13 @@ def register_environments() -> None:
     gymnasium.register(
         MENU_ENV, "obenv.envs.menu_v0.env:WarehouseEnv", vector_entry_point="obenv.envs.menu_v0.env:WarehouseVectorEnv"
     )
-    for env_id, module in ((MENU_V1_ENV, "obenv.envs.menu_v1.env"), (RAW_ENV, "obenv.envs.raw.env")):
+    for env_id, module in (
+        (MENU_V1_ENV, "obenv.envs.menu_v1.env"),
+        (RAW_ENV, "obenv.envs.raw.env"),
+        (RAW_V1_ENV, "obenv.envs.raw.v1.env"),
+    ):
         gymnasium.register(env_id, f"{module}:WarehouseEnv", vector_entry_point=f"{module}:WarehouseVectorEnv")
     # The passive checker would take seconds over the direct observation's rows, one by one.
     gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
-    # Gymnasium calls every version but the last out of date. This one is kept on purpose, and its agents ask for it.
-    warnings.filterwarnings("ignore", f".*{MENU_ENV} is out of date", DeprecationWarning)
+    # Gymnasium calls every version but the last out of date. These are kept on purpose, and their agents ask for them.
+    warnings.filterwarnings("ignore", f".*({MENU_ENV}|{RAW_ENV}) is out of date", DeprecationWarning)

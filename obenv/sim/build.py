@@ -15,19 +15,29 @@ from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, SMALL_SIZES, UNLI
 Kind = TypeVar("Kind", bound=State)
 
 
-def build_state(kind: type[Kind], source: Scenario | Instance) -> Kind:
-    """A state of the class `kind`. It draws its orders at each reset if `source` is a scenario, and else holds them."""
+def build_state(kind: type[Kind], source: Scenario | Instance, shapes: dict[str, int] | None = None) -> Kind:
+    """A state of the class `kind`. It draws its orders at each reset if `source` is a scenario, and else holds them.
+
+    `shapes` are those of the tables that no scenario tells.
+    """
     if isinstance(source, Instance):
-        return state_with_orders(kind, source.scenario, source.orders)
-    state = state_with_orders(kind, source, None, room_to_generate=True)
+        return state_with_orders(kind, source.scenario, source.orders, shapes=shapes)
+    state = state_with_orders(kind, source, None, room_to_generate=True, shapes=shapes)
     state.demand.generated = True
     return state
 
 
 def state_with_orders(
-    kind: type[Kind], scenario: Scenario, orders: Orders | None, room_to_generate: bool = False
+    kind: type[Kind],
+    scenario: Scenario,
+    orders: Orders | None,
+    room_to_generate: bool = False,
+    shapes: dict[str, int] | None = None,
 ) -> Kind:
-    """A state of class `kind` for `scenario` that holds `orders`, and if `room_to_generate`, room for drawn ones."""
+    """A state of class `kind` for `scenario` that holds `orders`, and if `room_to_generate`, room for drawn ones.
+
+    `shapes` are those of the tables that no scenario tells.
+    """
     count = picks = last_due = largest_order = 0
     if room_to_generate:
         count, picks = most_generated(scenario)
@@ -39,7 +49,7 @@ def state_with_orders(
         picks += len(orders.pick_order)
         last_due = max(last_due, int(orders.due.max()))
         largest_order = max(largest_order, int(np.bincount(orders.pick_order).max()))
-    state = kind.allocate(**table_shapes(kind, scenario, count, picks, last_due, largest_order))
+    state = kind.allocate(**table_shapes(kind, scenario, count, picks, last_due, largest_order), **(shapes or {}))
     _set_rules(state, scenario)
     _set_calendar(state, scenario)
     _set_resources(state, scenario)

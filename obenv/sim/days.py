@@ -1,6 +1,7 @@
 """The start of a day: who is in, which trucks run, and the day's pace and traffic."""
 
 import math
+from typing import Any
 
 from obenv.compiler.jit import kernel
 from obenv.problem.calendar import DAY
@@ -36,6 +37,20 @@ def begin_day(state: State) -> None:
             state.broken[day, number] = True
             truck.out_until = tomorrow
             truck.back_at = max(truck.back_at, tomorrow)
+
+
+@kernel
+def likely_logarithm(factor: Any, deviation: float, noise: float) -> tuple[float, float]:
+    """The mean and variance of the logarithm of a day's `factor`, given the times seen under it.
+
+    `deviation` is that logarithm's before any is seen, and `noise` is that of each time's own factor.
+    """
+    variance = deviation * deviation
+    if factor.seen == 0 or variance == 0:
+        return -variance / 2, variance
+    weight = variance / (variance + noise * noise / factor.seen)
+    surprise = factor.seen_logs / factor.seen + (noise * noise + variance) / 2
+    return weight * surprise - variance / 2, (1 - weight) * variance
 
 
 @kernel

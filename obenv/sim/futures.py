@@ -9,6 +9,7 @@ from obenv.compiler.bits import add, lowest_bit
 from obenv.compiler.jit import as_int, entry, kernel
 from obenv.problem.calendar import DAY
 from obenv.sim.backlog import rank_orders
+from obenv.sim.days import likely_logarithm
 from obenv.sim.draws import STEP, Draw, normal_for, random_word, word_for
 from obenv.sim.generator import below, first_choice, generate_arrivals, uniform, volume_at
 from obenv.sim.overruns import draw_batch
@@ -118,20 +119,6 @@ def _copy_order(state: State, number: int, arrival: float, last_due: int) -> Non
         container.batch = NONE
         clock.picks += container.picks
         clock.containers += 1
-
-
-@kernel
-def likely_logarithm(factor: Any, deviation: float, noise: float) -> tuple[float, float]:
-    """The mean and variance of the logarithm of a day's `factor`, given the times seen under it.
-
-    `deviation` is that logarithm's before any is seen, and `noise` is that of each time's own factor.
-    """
-    variance = deviation * deviation
-    if factor.seen == 0 or variance == 0:
-        return -variance / 2, variance
-    weight = variance / (variance + noise * noise / factor.seen)
-    surprise = factor.seen_logs / factor.seen + (noise * noise + variance) / 2
-    return weight * surprise - variance / 2, (1 - weight) * variance
 
 
 @kernel

@@ -17,7 +17,7 @@ def begin_uncertain_batch(state: State, members: np.ndarray) -> None:
     number = state.clock.picker
     workday = state.workdays[number]
     workday.batch = state.clock.batches - 1
-    workday.size = len(members)
+    workday.orders = len(members)
     for at in range(len(members)):
         state.carts[number, at] = members[at]
     draw_batch(state, number, state.clock.seed)
@@ -52,7 +52,7 @@ def _postpone_batch(state: State, number: int, end: float) -> None:
     workday = state.workdays[number]
     state.batches[workday.batch].end = end
     picker.free_at = max(end, picker.away_until)
-    for at in range(workday.size):
+    for at in range(workday.orders):
         order = state.orders[state.carts[number, at]]
         order.ready_at = max(order.ready_at, end)
 
@@ -70,7 +70,7 @@ def _finish_batch(state: State, number: int) -> None:
         state.paces[number].seen += 1
         state.paces[number].seen_logs += math.log((batch.end - batch.start) / (batch.planned_end - batch.start))
     workday.batch = NONE
-    for at in range(workday.size):
+    for at in range(workday.orders):
         order = state.orders[state.carts[number, at]]
         order.ready_at = order.arrival
         for index in range(order.first_container, order.first_container + order.containers):

@@ -5,6 +5,7 @@ from typing import Any
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.problem.calendar import DAY
+from obenv.sim.days import likely_logarithm
 from obenv.sim.delay import charge_delay
 from obenv.sim.draws import Draw, factor_for
 from obenv.sim.state import MOMENT, NONE, RENTAL, TOLERANCE, State
@@ -25,7 +26,42 @@ def set_out(state: State, number: int) -> None:
     journey = state.journeys[number]
     journey.leg_start = state.trips[number].departure
     draw_leg(state, number, state.clock.seed)
+    _expect_lateness(state, number)
     update_trips(state)
+
+
+@kernel
+def _expect_lateness(state: State, number: int) -> None:
+    """Counts the orders on board that the next interval to start needs, each by its chance of missing it.
+
+    The minutes to a stop are taken as lognormal, with the mean and variance that their legs add up to.
+    """
+    interval = state.clock.intervals_started
+    if interval == len(state.intervals):
+        return
+    luck = state.luck
+    traffic_mean, traffic_variance = likely_logarithm(
+        state.traffic[day_of_trip(state, number)], luck.traffic, luck.driving
+    )
+    available = state.intervals[interval].start - state.trips[number].departure
+    minutes = 0.0
+    squares = 0.0
+    for stop in range(state.trips[number].stops):
+        available -= state.rules.unload_minutes
+        minutes += _expected_minutes(state, number, stop)
+        squares += _expected_minutes(state, number, stop) ** 2
+        chance = 1.0 if available < -TOLERANCE else 0.0
+        if minutes > 0 and available > 0:
+            variance = math.log1p(squares * math.expm1(luck.driving**2) / minutes**2)
+            excess = math.log(available / minutes) + variance / 2 - traffic_mean
+            chance = math.erfc(excess / math.sqrt(2 * (variance + traffic_variance) + 1e-18)) / 2
+        cargo = state.journeys[number].first_cargo
+        while cargo != NONE:
+            order = state.orders[cargo]
+            state.ledger.expected_late_on_road += chance * (
+                order.dock == state.stops[number, stop] and order.due <= interval
+            )
+            cargo = state.next_cargo[cargo]
 
 
 @kernel
@@ -147,5 +183,6 @@ def _charge_stop(state: State, first_cargo: int, dock: int) -> None:
     while number != NONE:
         order = state.orders[number]
         if order.dock == dock:
+            state.ledger.late_on_road += order.due < state.clock.intervals_started
             charge_delay(state, order, state.clock.intervals_started - order.due)
         number = state.next_cargo[number]

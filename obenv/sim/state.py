@@ -81,7 +81,7 @@ CLOCK = record(
 LEDGER = record(
     own_cost="f8", rental_cost="f8", intervals_late="i8", delivered="i8", delayed="i8", picked="i8", rentals="i8",
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
-    spoilage_cost="f8",
+    spoilage_cost="f8", late_on_road="i8", expected_late_on_road="f8",  # orders; the last as each truck set out
 )  # fmt: skip
 INTERVAL = record(cutoff="f8", start="f8", deadline="f8")  # the last is for unloading, at expected times
 SPELL = record(start="f8", end="f8", minutes_before="f8")  # the last is the length of all earlier spells
@@ -91,7 +91,7 @@ ZONE = record(
     waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8", present="i8",
 )  # fmt: skip
 PICKER = record(zone="i8", free_at="f8", ask_at="f8", done_at="f8", away_until="f8")  # ask_at and done_at are hidden
-WORKDAY = record(batch="i8", size="i8", batches="i8")  # a picker's batch under way and its orders; and today's count
+WORKDAY = record(batch="i8", orders="i8", batches="i8")  # a picker's batch under way and its orders; and today's count
 FACTOR = record(value="f8", seen="i8", seen_logs="f8")  # hidden, but for the logs of actual over expected times so far
 TRUCK = record(
     capacity="i8",

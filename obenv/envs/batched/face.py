@@ -28,6 +28,8 @@ class Face:
     # The entry, as a staticmethod: (start, stop, slots, templates, actions, seeds, observations, masks, rewards, ended)
     step_slots: ClassVar[Callable[..., None]]
     keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to `for_sources`
+    default_reward: ClassVar[str] = "dense"
+    own_rewards: ClassVar[dict[str, int]] = {}  # by name, the modes that only this face's kernel pays
     has_reference: ClassVar[bool] = True  # a rule, which `control` and the relative reward need
 
     def __init__(self, observation_space: spaces.Box | spaces.Dict, actions: int) -> None:

@@ -55,10 +55,16 @@ def play_out(
         costs = []
         for at in range(len(actions)):
             slots = future.buffer[None]
+            ended = np.zeros(1, bool)
             if at + 1 < len(actions):  # the last action may use up the future itself
                 spare[:] = slots
                 slots = spare
-            step_slots(0, 1, slots, slots, actions[at:], np.full(1, seed), *shown, np.zeros(1), np.zeros(1, bool))
+            action = actions[at:]
+            while True:
+                step_slots(0, 1, slots, slots, action, np.full(1, seed), *shown, np.zeros(1), ended)
+                if ended[0]:
+                    break
+                action = face.advice(slots, shown[0])  # the rule takes over only once a half-built decision is made
             costs.append(cost_per_order(State(slots[0])))
         return costs
 

@@ -43,14 +43,14 @@ class Pool:
         face: Face,
         supply: Supply,
         count: int,
-        reward: str | RewardFunction = "dense",
+        reward: str | RewardFunction | None = None,
         control: str = "both",
         threads: int | None = 1,
     ) -> None:
         self.face = face
         self._supply = supply
         self._control = _checked_control(control, face)
-        self._payment = Payment(reward, has_reference=face.has_reference)
+        self._payment = Payment(face.default_reward if reward is None else reward, face.has_reference, face.own_rewards)
         self._with_rule = self._control != Control.BOTH or self._payment.relative
         self.templates = self._stacked(supply.sources)
         self.slots = allocate_bytes(count, self.templates.shape[1])

@@ -27,7 +27,7 @@ class CompiledEnv(WarehouseBase):
         self,
         scenario: Scenarios = None,
         instances: Instances = None,
-        reward: str | RewardFunction = "dense",
+        reward: str | RewardFunction | None = None,
         render_mode: str | None = None,
         *,
         control: str = "both",
@@ -39,7 +39,8 @@ class CompiledEnv(WarehouseBase):
         Args:
             scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
             instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
-            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
+            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs. By default
+                it is "dense", unless the environment has a reward of its own.
             render_mode: "ansi", "rgb_array" or "human".
             control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.
             generator: a function that makes an episode's orders from its seed.

@@ -36,7 +36,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         num_envs: int = 1,
         scenario: Scenarios = None,
         instances: Instances = None,
-        reward: str | RewardFunction = "dense",
+        reward: str | RewardFunction | None = None,
         render_mode: str | None = None,
         threads: int | None = None,
         *,
@@ -52,7 +52,8 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
             num_envs: the number of copies.
             scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
             instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
-            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs.
+            reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs. By default
+                it is "dense", unless the environment has a reward of its own.
             render_mode: "ansi", "rgb_array" or "human".
             threads: the most cores to use; by default, all.
             control: what the agent decides: "both", "trips" or "picking". The reference rule decides the rest.

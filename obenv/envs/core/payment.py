@@ -22,19 +22,24 @@ class RewardFunction(Protocol):
 class Payment:
     """What `reward` asks for. Only an environment that `has_reference` rule can pay the relative reward.
 
+    `own_rewards` are the modes, by name, that only its own kernel pays.
+
     `mode` is for the kernels; where `relative` is set or there is a `function`, Python replaces what they pay.
     """
 
-    def __init__(self, reward: str | RewardFunction, has_reference: bool) -> None:
+    def __init__(
+        self, reward: str | RewardFunction, has_reference: bool, own_rewards: dict[str, int] | None = None
+    ) -> None:
+        modes = _KERNEL_REWARDS | (own_rewards or {})
         self.mode = Reward.SPARSE.value
         self.relative = False
         self.function: RewardFunction | None = None
         if not isinstance(reward, str) or ":" in reward:
             self.function = function_from(reward, "reward")
-        elif reward in _KERNEL_REWARDS:
-            self.mode = _KERNEL_REWARDS[reward]
+        elif reward in modes:
+            self.mode = modes[reward]
         elif reward != "relative":
-            raise InputError(f"unknown reward {reward!r}; {suggest(reward, [*_KERNEL_REWARDS, 'relative'])}")
+            raise InputError(f"unknown reward {reward!r}; {suggest(reward, [*modes, 'relative'])}")
         elif has_reference:
             self.relative = True
         else:

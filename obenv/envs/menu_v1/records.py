@@ -10,6 +10,7 @@ SITE = record(
     trip_cost="f8",  # of the mean trip to one dock
     rental_price="f8",  # of a container's room, as a multiple of the own trucks'
     quickest="f8",  # from loading until unloading ends at the mean dock
+    nearest="f8",  # from departure until then, at expected times
     symmetric="?",  # whether a route is as long backwards
     mixed="?",  # whether the own trucks differ
     margin="f8",  # the share by which plans allow for longer driving

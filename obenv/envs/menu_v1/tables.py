@@ -194,6 +194,7 @@ class Menu(FaceState):
         self.docks["direct_cost"] = np.maximum(np.mean(costs, axis=0), least_cost)
         self.docks["nearest"] = quickest_arrivals(scenario)
         self.docks["quickest"] = self.docks["nearest"]
+        site.nearest = self.docks["nearest"].mean()
         site.margin = MARGIN_SPREADS * road_spread(scenario)
         site.quickest = self.docks["quickest"].mean() + scenario.delivery.load_minutes
         site.trip_cost = self.docks["direct_cost"].mean()

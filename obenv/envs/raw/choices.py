@@ -3,12 +3,12 @@
 import math
 
 from obenv.compiler.jit import kernel
+from obenv.envs.raw.batches import add_to_cart, start_cart
 from obenv.envs.raw.layout import FIRST_ORDER, MOST_REFINEMENTS, Command, Stage
 from obenv.envs.raw.observation import describe_choice, describe_present, describe_route
-from obenv.envs.raw.orders import allow_batch_orders, allow_manifest_orders, asked_zone, list_orders
-from obenv.envs.raw.tables import Raw
+from obenv.envs.raw.orders import allow_batch_orders, allow_manifest_orders, show_first_orders, show_more_orders
+from obenv.envs.raw.tables import Raw, note_opening
 from obenv.envs.raw.units import as_time
-from obenv.sim.picking import batch_minutes, start_batch, wait
 from obenv.sim.state import RENTAL, TOLERANCE, Epoch, Loading
 from obenv.sim.trips import book_trip, earliest_departure, latest_departure, trips_left
 
@@ -22,20 +22,14 @@ def open_decision(raw: Raw) -> None:
         choice.stage = Stage.BATCH.value
     elif raw.clock.epoch == Epoch.CUTOFF:
         choice.stage = Stage.TRUCK.value
-    choice.size = 0
+        note_opening(raw)
+    choice.held = 0
     choice.aisles = 0
     choice.item_minutes = 0.0
     choice.stops = 0
     describe_present(raw)
     describe_route(raw)
-    _show_first_orders(raw)
-
-
-@kernel
-def _show_first_orders(raw: Raw) -> None:
-    raw.choice.first_rank = 0
-    raw.choice.skipped = 0
-    list_orders(raw)
+    show_first_orders(raw)
 
 
 @kernel
@@ -47,18 +41,19 @@ def choose(raw: Raw, action: int) -> bool:
     choice = raw.choice
     first = raw.first_actions
     if action == Command.FINISH:
-        _finish(raw)
+        if choice.stage == Stage.BATCH:
+            start_cart(raw)
         return choice.stage != Stage.END
     if action == Command.MORE:
-        choice.first_rank = choice.next_rank
-        choice.skipped += choice.listed
-        list_orders(raw)
+        show_more_orders(raw)
     elif action < FIRST_ORDER:
         loading = Loading.FLEXIBLE.value if action == Command.BOOK else Loading.MANIFEST.value
         book_trip(raw, choice.truck, raw.chosen_stops[: choice.stops], choice.departure, loading)
         open_decision(raw)
+    elif action < first.trucks and choice.stage == Stage.BATCH:
+        add_to_cart(raw, action - FIRST_ORDER)
     elif action < first.trucks:
-        _add_order(raw, action - FIRST_ORDER)
+        _add_to_manifest(raw, action - FIRST_ORDER)
     elif action < first.docks:
         choice.stage = Stage.STOPS.value
         choice.truck = action - first.trucks - 1
@@ -75,29 +70,12 @@ def choose(raw: Raw, action: int) -> bool:
 
 
 @kernel
-def _finish(raw: Raw) -> None:
-    choice = raw.choice
-    if choice.stage == Stage.BATCH and choice.size:
-        start_batch(raw, raw.chosen_orders[: choice.size], choice.minutes)
-    elif choice.stage == Stage.BATCH:
-        wait(raw)
-
-
-@kernel
-def _add_order(raw: Raw, row: int) -> None:
-    choice = raw.choice
-    listed = raw.listed[row]
+def _add_to_manifest(raw: Raw, row: int) -> None:
+    order = raw.orders[raw.listed[row].order]
     raw.order_rows[row].chosen = 1
-    if choice.stage == Stage.BATCH:
-        raw.chosen_orders[choice.size] = listed.order
-        choice.size += 1
-        choice.aisles |= listed.aisles
-        choice.item_minutes += listed.picks * raw.rules.item_minutes
-        choice.minutes = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.size])
-    else:
-        raw.order_rows[row].on_manifest = 1
-        raw.orders[listed.order].trip = raw.clock.trips
-        choice.size += raw.orders[listed.order].containers
+    raw.order_rows[row].on_manifest = 1
+    order.trip = raw.clock.trips
+    raw.choice.held += order.containers
 
 
 @kernel
@@ -122,7 +100,7 @@ def _choose_departure(raw: Raw, row: int) -> None:
     else:
         choice.stage = Stage.MANIFEST.value
         choice.refinements = 0
-        _show_first_orders(raw)
+        show_first_orders(raw)
 
 
 @kernel
@@ -143,8 +121,8 @@ def offer_choices(raw: Raw) -> None:
     elif choice.stage == Stage.MANIFEST:
         allow_manifest_orders(raw)
         raw.legal[Command.BOOK.value] = True
-        raw.legal[Command.BOOK_MANIFEST.value] = choice.size > 0
-        departures = choice.size == 0 and choice.refinements < MOST_REFINEMENTS and choice.earliest < choice.latest
+        raw.legal[Command.BOOK_MANIFEST.value] = choice.held > 0
+        departures = choice.held == 0 and choice.refinements < MOST_REFINEMENTS and choice.earliest < choice.latest
     for row in range(len(raw.departure_rows)):
         raw.legal[raw.first_actions.departures + row] = departures
         until_loading = departure_at(raw, row) - raw.rules.load_minutes - raw.clock.now if departures else 0.0

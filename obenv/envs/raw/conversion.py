@@ -136,7 +136,7 @@ class _Follower:
         yield from self._depart(trip)
         if self._manifests:
             yield from self._add_orders(trip.orders)
-        listed_all = raw.choice.size > 0 and (raw.orders["trip"][trip.orders] == raw.clock.trips).all()
+        listed_all = raw.choice.held > 0 and (raw.orders["trip"][trip.orders] == raw.clock.trips).all()
         yield Command.BOOK_MANIFEST if listed_all else Command.BOOK
 
     def _depart(self, trip: _Trip) -> Iterator[int]:

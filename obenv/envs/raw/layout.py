@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from obenv.sim.block import record
 
@@ -59,11 +59,14 @@ class Stage(IntEnum):
     STOPS = 2
     MANIFEST = 3
     END = 4
+    DEPARTURE = 5  # of a trip without a manifest
 
 
 @dataclass(frozen=True)
 class Sizes:
     """The number of rows in each table. `trucks` counts own trucks; the table has one more row, the rental's."""
+
+    columns: ClassVar[dict[str, tuple[str, ...]]] = COLUMNS
 
     orders: int = 32
     docks: int = 8
@@ -76,9 +79,9 @@ class Sizes:
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each part of the observation, in the order in which they are written."""
         rows = {**vars(self), "trucks": self.trucks + 1}
-        tables = {name: (count, len(COLUMNS[name])) for name, count in rows.items()}
+        tables = {name: (count, len(self.columns[name])) for name, count in rows.items()}
         matrices = {"routes": (self.trips, self.docks), "travel": (self.docks, self.docks)}
-        return dict(sorted({"globals": (len(COLUMNS["globals"]),), **tables, **matrices}.items()))
+        return dict(sorted({"globals": (len(self.columns["globals"]),), **tables, **matrices}.items()))
 
     @property
     def actions(self) -> dict[str, range]:
@@ -96,7 +99,7 @@ class Sizes:
         return {f"max_{name}": count for name, count in vars(self).items()}
 
     @classmethod
-    def of(cls, observation_space: Any) -> "Sizes":
+    def of(cls, observation_space: Any) -> Self:
         """The sizes of an environment, or of a saved model, that has `observation_space`."""
         rows = {name: observation_space[name].shape[0] for name in vars(cls())}
         return cls(**{**rows, "trucks": rows["trucks"] - 1})

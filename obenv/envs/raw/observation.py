@@ -5,7 +5,7 @@ import numpy as np
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.layout import BOUND, Stage
 from obenv.envs.raw.orders import asked_zone
-from obenv.envs.raw.tables import Raw
+from obenv.envs.raw.tables import RawBase
 from obenv.envs.raw.units import as_count, as_index, as_time
 from obenv.problem.calendar import DAY
 from obenv.sim.picking import shift_end
@@ -16,7 +16,7 @@ _HUNDRED = 100.0  # kilometres and prices are shown by the hundred km or minutes
 
 
 @kernel
-def describe_site(raw: Raw) -> None:
+def describe_site(raw: RawBase) -> None:
     """Fills in what stays the same for the whole episode."""
     rules = raw.rules
     money = raw.site.trip_cost
@@ -51,7 +51,7 @@ def describe_site(raw: Raw) -> None:
 
 
 @kernel
-def describe_present(raw: Raw) -> None:
+def describe_present(raw: RawBase) -> None:
     """Fills in what changes when the clock runs or a trip is booked."""
     _describe_clock(raw)
     _describe_docks(raw)
@@ -73,7 +73,7 @@ def describe_present(raw: Raw) -> None:
 
 
 @kernel
-def _describe_clock(raw: Raw) -> None:
+def _describe_clock(raw: RawBase) -> None:
     clock = raw.clock
     overall = raw.global_rows[0]
     intervals_left = len(raw.intervals) - 1 - clock.interval
@@ -91,7 +91,7 @@ def _describe_clock(raw: Raw) -> None:
 
 
 @kernel
-def _describe_docks(raw: Raw) -> None:
+def _describe_docks(raw: RawBase) -> None:
     for dock in range(len(raw.backlog)):
         row = raw.dock_rows[dock]
         backlog = raw.backlog[dock]
@@ -111,11 +111,11 @@ def _describe_docks(raw: Raw) -> None:
 
 
 @kernel
-def _describe_trips(raw: Raw) -> None:
+def _describe_trips(raw: RawBase) -> None:
     """Shows the trips that are yet to load, the last booked first."""
     clock = raw.clock
-    _clear(raw.trip_rows.view(np.float32))
-    _clear(raw.route_cells)
+    clear_cells(raw.trip_rows.view(np.float32))
+    clear_cells(raw.route_cells)
     count = 0
     for number in range(clock.trips - 1, clock.first_pending - 1, -1):
         trip = raw.trips[number]
@@ -142,7 +142,7 @@ def _describe_trips(raw: Raw) -> None:
 
 
 @kernel
-def describe_route(raw: Raw) -> None:
+def describe_route(raw: RawBase) -> None:
     """Marks the truck and the stops chosen so far, which outside a trip are none."""
     choice = raw.choice
     drafting = choice.stage == Stage.STOPS or choice.stage == Stage.MANIFEST
@@ -161,7 +161,7 @@ def describe_route(raw: Raw) -> None:
 
 
 @kernel
-def describe_choice(raw: Raw) -> None:
+def describe_choice(raw: RawBase) -> None:
     """Fills in how far the decision has come."""
     choice = raw.choice
     overall = raw.global_rows[0]
@@ -176,8 +176,8 @@ def describe_choice(raw: Raw) -> None:
         capacity = raw.zones[asked_zone(raw)].batch_capacity
     elif choice.stage == Stage.STOPS or choice.stage == Stage.MANIFEST:
         capacity = capacity_of(raw, choice.truck)
-    overall.draft_size = as_count(choice.size)
-    overall.draft_room = as_count(capacity - choice.size)
+    overall.draft_size = as_count(choice.held)
+    overall.draft_room = as_count(capacity - choice.held)
     overall.draft_minutes = as_time(choice.minutes)
     overall.draft_loading = 0
     if choice.stage == Stage.MANIFEST:
@@ -185,7 +185,7 @@ def describe_choice(raw: Raw) -> None:
 
 
 @kernel
-def write_observation(raw: Raw, observation: np.ndarray) -> None:
+def write_observation(raw: RawBase, observation: np.ndarray) -> None:
     """Copies the tables into `observation`, in the order of their names."""
     at = _write(raw.departure_rows.view(np.float32), observation, as_int(0))
     at = _write(raw.dock_rows.view(np.float32), observation, at)
@@ -207,6 +207,7 @@ def _write(cells: np.ndarray, observation: np.ndarray, start: int) -> int:
 
 
 @kernel
-def _clear(cells: np.ndarray) -> None:
+def clear_cells(cells: np.ndarray) -> None:
+    """Sets `cells` to zero."""
     for at in range(len(cells)):
         cells[at] = 0

@@ -7,7 +7,7 @@ import numpy as np
 from obenv.compiler.bits import bit, count_bits, lowest_bit
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.layout import FIRST_ORDER, Command, Stage
-from obenv.envs.raw.tables import Raw
+from obenv.envs.raw.tables import RawBase
 from obenv.envs.raw.units import as_count, as_index, as_time
 from obenv.problem.tours import longest_tour, picking_minutes
 from obenv.sim.backlog import container_in
@@ -18,14 +18,29 @@ from obenv.sim.trips import capacity_of
 
 
 @kernel
-def asked_zone(raw: Raw) -> int:
+def asked_zone(raw: RawBase) -> int:
     """The zone of the picker who is asked."""
     return raw.pickers[raw.clock.picker].zone
 
 
 @kernel
-def list_orders(raw: Raw) -> None:
-    """Shows the most urgent of the orders that matter at this stage, from `choice.first_rank` on."""
+def show_first_orders(raw: RawBase) -> None:
+    """Shows the most urgent of the orders that matter at this stage."""
+    raw.choice.first_rank = 0
+    raw.choice.skipped = 0
+    _list_orders(raw)
+
+
+@kernel
+def show_more_orders(raw: RawBase) -> None:
+    """Shows the orders that follow those on show."""
+    raw.choice.first_rank = raw.choice.next_rank
+    raw.choice.skipped += raw.choice.listed
+    _list_orders(raw)
+
+
+@kernel
+def _list_orders(raw: RawBase) -> None:
     choice = raw.choice
     listed = as_int(0)
     left_out = 0
@@ -50,7 +65,7 @@ def list_orders(raw: Raw) -> None:
 
 
 @kernel
-def _word_that_matters(raw: Raw, at: int) -> int:
+def _word_that_matters(raw: RawBase, at: int) -> int:
     if raw.choice.stage == Stage.BATCH:
         return raw.waiting[asked_zone(raw), at]
     if raw.choice.stage != Stage.MANIFEST:
@@ -62,7 +77,7 @@ def _word_that_matters(raw: Raw, at: int) -> int:
 
 
 @kernel
-def _describe_order(raw: Raw, listed: Any, row: Any) -> None:
+def _describe_order(raw: RawBase, listed: Any, row: Any) -> None:
     order = raw.orders[listed.order]
     row.present = 1
     row.due = as_index(order.due - raw.clock.interval)
@@ -85,12 +100,12 @@ def _describe_order(raw: Raw, listed: Any, row: Any) -> None:
 
 
 @kernel
-def allow_batch_orders(raw: Raw) -> None:
+def allow_batch_orders(raw: RawBase) -> None:
     """Unmasks each order on show that fits the cart, and with which the batch still ends before the picking stops."""
     choice = raw.choice
     rules = raw.rules
     zone = raw.zones[asked_zone(raw)]
-    room = choice.size < zone.batch_capacity
+    room = choice.held < zone.batch_capacity
     minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
     # Far from a pause, no tour needs working out.
     for_items = minutes_left - picking_minutes(rules, longest_tour(zone), 0.0) - choice.item_minutes
@@ -99,17 +114,17 @@ def allow_batch_orders(raw: Raw) -> None:
         raw.order_rows[row].new_aisles = as_count(count_bits(listed.aisles & ~choice.aisles))
         fits = room and raw.order_rows[row].chosen == 0
         if fits and listed.picks * rules.item_minutes > for_items:
-            raw.chosen_orders[choice.size] = listed.order
-            fits = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.size + 1]) <= minutes_left
+            raw.chosen_orders[choice.held] = listed.order
+            fits = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.held + 1]) <= minutes_left
         raw.legal[FIRST_ORDER + row] = fits
     raw.legal[Command.MORE.value] = room and choice.left_out > 0
 
 
 @kernel
-def allow_manifest_orders(raw: Raw) -> None:
+def allow_manifest_orders(raw: RawBase) -> None:
     """Unmasks each order on show that is on no manifest, fits the truck, and is not being picked until too late."""
     choice = raw.choice
-    room = capacity_of(raw, choice.truck) - choice.size
+    room = capacity_of(raw, choice.truck) - choice.held
     for row in range(choice.listed):
         order = raw.orders[raw.listed[row].order]
         raw.legal[FIRST_ORDER + row] = manifest_fault(raw, order, room, choice.departure) == ALLOWED

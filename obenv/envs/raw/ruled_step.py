@@ -7,9 +7,8 @@ from obenv.envs.batched.slots import SKIP, Control, agent_decides, next_action, 
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule
 from obenv.envs.raw.choices import open_decision
 from obenv.envs.raw.step import show, take_action
-from obenv.envs.raw.tables import BUSY_BYTES, Raw
+from obenv.envs.raw.tables import BUSY_BYTES, Raw, needs_adoption
 from obenv.sim.events import advance
-from obenv.sim.state import Epoch
 
 
 @entry
@@ -33,8 +32,9 @@ def step_ruled_slots(
             continue
         raw = Raw(slots[at])
         if take_action(raw, action):
-            if action >= 0 and raw.clock.epoch == Epoch.CUTOFF and raw.play.control == Control.TRIPS:
+            if raw.play.control != Control.BOTH and needs_adoption(raw):
                 adopt_trips(raw)
+                raw.opening.adopted = raw.clock.interval + 1
             while True:
                 advance(raw)
                 if agent_decides(raw):

@@ -16,7 +16,7 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from obenv import MENU_ENV, MENU_V1_ENV, RAW_ENV
+from obenv import MENU_ENV, MENU_V1_ENV, RAW_ENV, RAW_V1_ENV
 from obenv.envs.core.episode import make_quietly
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
@@ -189,7 +189,7 @@ def _load(archive: bytes) -> tuple[Any, dict[str, Any]]:
 
 def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str, Any], wrapper: Any) -> str:
     """The id whose spaces are the model's."""
-    known = (MENU_V1_ENV, MENU_ENV, RAW_ENV)
+    known = (MENU_V1_ENV, MENU_ENV, RAW_V1_ENV, RAW_ENV)
     if env_id is not None and env_id not in gymnasium.registry:
         raise InputError(f"env_id must be one of {', '.join(known)}, not {env_id!r}")
     wanted = (_shape(data["observation_space"]), _shape(data["action_space"]))

@@ -20,8 +20,7 @@ from obenv.envs.menu_v1.picking.gathering import choose_members, end_gathering, 
 from obenv.envs.menu_v1.picking.overload import offer_short_tour
 from obenv.envs.menu_v1.picking.perishables import hold_perishables
 from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
-from obenv.envs.menu_v1.trips.promises import wave_of
-from obenv.sim.backlog import container_in
+from obenv.envs.menu_v1.trips.promises import note_picked
 from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
 from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
 
@@ -263,10 +262,5 @@ def take_batch_row(menu: Menu, number: int) -> None:
         return
     zone = menu.pickers[menu.clock.picker].zone
     members = menu.members[number][: row.length]
-    for member in members:
-        order = menu.orders[member]
-        if order.trip != NONE:
-            owed = menu.owed[wave_of(menu, order), zone]
-            owed.containers -= 1
-            owed.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
+    note_picked(menu, zone, members)
     start_batch(menu, members, row.minutes)

@@ -3,13 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from obenv.compiler.bits import add, bit
 from obenv.compiler.jit import inlined, kernel
 from obenv.envs.menu_v1.parameters import LEAST_LOAD
 from obenv.envs.menu_v1.tables import DRAFT, MOST_WAVES, Menu
 from obenv.envs.menu_v1.trips.effort import alone_ready_at
 from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
-from obenv.sim.backlog import list_unshipped
+from obenv.sim.backlog import container_in, list_unshipped
 from obenv.sim.state import NONE, Loading
 from obenv.sim.trips import book_trip
 
@@ -90,11 +92,7 @@ def unpack_orders(menu: Menu) -> None:
 @kernel
 def book_plan(menu: Menu, plan: int) -> None:
     """Books the trips of the plan last projected, with their manifests, but none that would drive empty."""
-    for seen in menu.docks:
-        if 0 < seen.uncovered < seen.demand:
-            _sort_smallest_first(menu, seen)
-    pack_orders(menu, plan)
-    _unpack_hopeless(menu, plan)
+    write_manifests(menu, plan)
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         capacity = vehicle_of(menu, DRAFT, draft.truck).capacity
@@ -104,6 +102,22 @@ def book_plan(menu: Menu, plan: int) -> None:
             draft.number = menu.clock.trips
             departure = max(draft.loading, menu.clock.now) + menu.rules.load_minutes
             book_trip(menu, draft.truck, menu.route[: draft.stops], departure, Loading.FLEXIBLE.value)
+    number_manifests(menu, plan)
+
+
+@kernel
+def write_manifests(menu: Menu, plan: int) -> None:
+    """Gives the due orders their trips in the plan last projected, under the trips' draft numbers."""
+    for seen in menu.docks:
+        if 0 < seen.uncovered < seen.demand:
+            _sort_smallest_first(menu, seen)
+    pack_orders(menu, plan)
+    _unpack_hopeless(menu, plan)
+
+
+@kernel
+def number_manifests(menu: Menu, plan: int) -> None:
+    """Replaces those draft numbers with the ones under which the trips of `plan` are booked."""
     for number in menu.wanted[: menu.drafting.wanted]:
         order = menu.orders[number]
         if order.trip != NONE:
@@ -143,6 +157,17 @@ def wave_of(menu: Menu, order: Any) -> int:
     while wave + 1 < menu.lineup.waves and menu.waves[wave + 1].loading <= menu.trips[order.trip].booked_loading:
         wave += 1
     return wave
+
+
+@inlined
+def note_picked(menu: Menu, zone: int, members: np.ndarray) -> None:
+    """Takes the containers in `zone` of the orders numbered in `members` off what their waves are owed."""
+    for member in members:
+        order = menu.orders[member]
+        if order.trip != NONE:
+            owed = menu.owed[wave_of(menu, order), zone]
+            owed.containers -= 1
+            owed.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""What the reference rule would do next in a raw environment."""

@@ -1,0 +1,31 @@
+"""The cart of the picker who is asked."""
+
+from obenv.compiler.jit import kernel
+from obenv.envs.menu_v1.trips.promises import note_picked
+from obenv.envs.raw.orders import asked_zone
+from obenv.envs.raw.tables import RawBase
+from obenv.sim.picking import batch_minutes, start_batch, wait
+
+
+@kernel
+def add_to_cart(raw: RawBase, row: int) -> None:
+    """Adds the order that is shown in `row`."""
+    choice = raw.choice
+    listed = raw.listed[row]
+    raw.order_rows[row].chosen = 1
+    raw.chosen_orders[choice.held] = listed.order
+    choice.held += 1
+    choice.aisles |= listed.aisles
+    choice.item_minutes += listed.picks * raw.rules.item_minutes
+    choice.minutes = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.held])
+
+
+@kernel
+def start_cart(raw: RawBase) -> None:
+    """Starts the batch, or waits if the cart is empty."""
+    members = raw.chosen_orders[: raw.choice.held]
+    if len(members):
+        note_picked(raw, asked_zone(raw), members)
+        start_batch(raw, members, raw.choice.minutes)
+    else:
+        wait(raw)

@@ -1,0 +1,125 @@
+"""Filling a cart in one action: the most urgent orders first, and of equal ones those that add least walking."""
+
+import math
+
+import numpy as np
+
+from obenv.compiler.bits import count_bits, lowest_bit
+from obenv.compiler.jit import as_int, kernel
+from obenv.envs.raw.orders import asked_zone
+from obenv.envs.raw.v1.tables import RawV1
+from obenv.sim.backlog import container_in
+from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.state import NONE, TOLERANCE
+
+_PASS = 1 << 32  # the urgencies of one pass over the orders lie within this of one another
+
+
+@kernel
+def fill_cart(raw: RawV1, dock: int, durable: bool) -> tuple[int, float]:
+    """Leaves in `filled` the cart so far and what fills it, and returns the batch's size and minutes.
+
+    The orders of `dock` come first unless it is NONE; then those on manifests, by loading time; then the others, by
+    due interval. With `durable`, perishable orders that are not due are left out.
+    """
+    zone = asked_zone(raw)
+    size = raw.choice.held
+    aisles = raw.choice.aisles
+    for at in range(size):
+        raw.filled[at] = raw.chosen_orders[at]
+    count = as_int(0)
+    if dock != NONE:
+        count = _gather(raw, raw.at_dock[dock], count, as_int(0), durable)
+    for wave in range(raw.lineup.waves):
+        if raw.waves[wave].loading > raw.clock.now + raw.rules.setup_minutes and raw.owed[wave, zone].containers > 0:
+            count = _gather(raw, raw.promised[wave], count, (wave + 1) * _PASS, durable)
+    count = _gather(raw, raw.unshipped, count, (raw.lineup.waves + 1) * _PASS, durable)
+    while size < raw.zones[zone].batch_capacity and count > 0:
+        best = raw.cart_candidates[_least_walking(raw, count, aisles)]
+        raw.filled[size] = best.order
+        aisles |= best.aisles
+        size += 1
+        count -= 1
+        best.order = NONE
+    return _trimmed(raw, zone, size)
+
+
+@kernel
+def _gather(raw: RawV1, among: np.ndarray, count: int, first_urgency: int, durable: bool) -> int:
+    """Adds the waiting orders of the set `among` to the `count` candidates, until a cart's equals are all in."""
+    zone = asked_zone(raw)
+    room = raw.zones[zone].batch_capacity - raw.choice.held
+    earlier = count
+    for at in range(raw.clock.first_word, raw.clock.end_word if count < room else 0):
+        word = raw.waiting[zone, at] & among[at]
+        while word:
+            number = raw.by_rank[at * 64 + lowest_bit(word)]
+            word &= word - 1
+            order = raw.orders[number]
+            urgency = first_urgency + max(order.due - raw.clock.interval, 0)
+            if count == len(raw.cart_candidates) or (
+                count >= room and urgency > raw.cart_candidates[count - 1].urgency
+            ):
+                return count
+            held = durable and raw.perishable[number] and order.due > raw.clock.interval
+            if not held and not _is_listed(raw, as_int(number), earlier):
+                candidate = raw.cart_candidates[count]
+                candidate.order = number
+                candidate.urgency = urgency
+                candidate.aisles = container_in(raw, order, zone).aisles
+                count += 1
+    return count
+
+
+@kernel
+def _is_listed(raw: RawV1, number: int, count: int) -> bool:
+    listed = False
+    for at in range(raw.choice.held):
+        listed |= raw.filled[at] == number
+    for at in range(count):
+        listed |= raw.cart_candidates[at].order == number
+    return listed
+
+
+@kernel
+def _least_walking(raw: RawV1, count: int, visited: int) -> int:
+    """Of the most urgent of the `count` candidates left, the one that adds fewest aisles to those `visited`."""
+    best = NONE
+    least = 0
+    at = 0
+    while count > 0:
+        candidate = raw.cart_candidates[at]
+        if candidate.order != NONE:
+            if best != NONE and candidate.urgency > raw.cart_candidates[best].urgency:
+                break
+            walking = 128 * count_bits(candidate.aisles & ~visited) - count_bits(candidate.aisles & visited)
+            if best == NONE or walking < least:
+                best = at
+                least = walking
+            count -= 1
+        at += 1
+    return best
+
+
+@kernel
+def _trimmed(raw: RawV1, zone: int, size: int) -> tuple[int, float]:
+    """Leaves out what would make the batch end after the picking stops, or after one of its orders' trucks loads."""
+    minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
+    until_loading = math.inf
+    for number in raw.filled[:size]:
+        if raw.orders[number].trip != NONE:
+            until_loading = min(until_loading, raw.trips[raw.orders[number].trip].loading - raw.clock.now)
+    minutes = batch_minutes(raw, zone, raw.filled[:size])
+    if minutes <= min(minutes_left, until_loading):
+        return size, minutes
+    kept = raw.choice.held
+    minutes = raw.choice.minutes
+    most = minutes_left
+    for at in range(kept, size):
+        raw.filled[kept] = raw.filled[at]
+        longer = batch_minutes(raw, zone, raw.filled[: kept + 1])
+        if longer <= most:
+            kept += 1
+            minutes = longer
+            most = min(most, until_loading) if minutes <= until_loading else most
+    return kept, minutes

@@ -1,0 +1,71 @@
+"""Closing a plan: the due orders are shared among its trucks, as the reference rule shares them among its own."""
+
+from obenv.compiler.jit import as_int, kernel
+from obenv.envs.menu_v1.tables import BOOKED, DRAFT, Menu
+from obenv.envs.menu_v1.trips.outcomes import project, set_prices, weigh_docks
+from obenv.envs.menu_v1.trips.plans import clear_plan, open_trip, vehicle_of, visits_of
+from obenv.envs.menu_v1.trips.promises import line_up, number_manifests, write_manifests
+from obenv.envs.menu_v1.trips.survey import survey
+from obenv.envs.raw.v1.room import list_carriers, share_room
+from obenv.envs.raw.v1.tables import RawV1
+from obenv.sim.backlog import list_unshipped
+from obenv.sim.state import NONE, RENTAL
+from obenv.sim.trips import driving_km, driving_minutes, route_of, trip_cost
+
+
+@kernel
+def close_plan(raw: RawV1, menu: Menu) -> None:
+    """Gives the trips of this cutoff their manifests. `menu` is the same state as `raw`, as the rule sees it."""
+    clock = raw.clock
+    booked = clock.trips
+    clock.trips = raw.opening.trips  # the survey is of what earlier plans have left
+    survey(menu)
+    clock.trips = booked
+    _draft_booked_trips(raw, menu)
+    set_prices(menu)
+    project(menu, DRAFT, BOOKED)
+    weigh_docks(menu)
+    write_manifests(menu, DRAFT)
+    number_manifests(menu, DRAFT)
+    line_up(menu)
+    menu.drafting.surveyed = clock.interval
+
+
+@kernel
+def _draft_booked_trips(raw: RawV1, menu: Menu) -> None:
+    last_loading = raw.intervals[raw.clock.interval].deadline - raw.rules.load_minutes
+    for truck in range(RENTAL, len(raw.trucks)):
+        vehicle_of(menu, DRAFT, truck).window = last_loading - raw.clock.now
+    carriers = list_carriers(raw, raw.opening.trips)
+    needs = raw.left[0]
+    for dock in range(len(needs)):
+        needs[dock] = raw.docks[dock].demand
+    share_room(raw, carriers, needs)
+    clear_plan(menu, DRAFT, carriers, carriers)
+    for carrier in range(carriers):
+        number = raw.carriers[carrier]
+        trip = raw.trips[number]
+        route = route_of(raw, number)
+        draft = menu.drafts[DRAFT, open_trip(menu, DRAFT, as_int(trip.truck))]
+        draft.number = number
+        draft.stops = len(route)
+        draft.load = trip.capacity - raw.room[carrier]
+        draft.driving = driving_minutes(raw, route)
+        draft.km = driving_km(raw, route)
+        draft.delivering = last_loading - trip.loading  # so that the draft loads when the trip does
+        draft.cost = trip_cost(raw, as_int(trip.truck), route)
+        menu.plans[DRAFT].cost += draft.cost
+        for stop in range(len(route)):
+            visit = visits_of(menu, DRAFT, carrier)[stop]
+            visit.dock = route[stop]
+            visit.load = raw.shares[carrier, route[stop]]
+
+
+@kernel
+def count_uncovered(raw: RawV1) -> None:
+    """Notes how many due orders the plan just closed has given no truck."""
+    count = 0
+    for number in raw.shortlist[: list_unshipped(raw)]:
+        order = raw.orders[number]
+        count += order.due <= raw.clock.interval and order.trip == NONE
+    raw.uncovered[raw.clock.interval] = count

@@ -1,0 +1,44 @@
+"""The units of the columns that `-v1` adds. They mean the same in a small warehouse as in a large one."""
+
+import math
+
+from obenv.compiler.jit import kernel
+from obenv.envs.raw.v1.tables import RawV1
+
+MOST_SPREADS = 5.0
+
+
+@kernel
+def as_size(amount: float) -> float:
+    """A third of the logarithm of one more than `amount`."""
+    return math.log1p(amount) / 3
+
+
+@kernel
+def as_load(raw: RawV1, containers: float) -> float:
+    """`containers` in loads of the mean own truck."""
+    return containers / raw.site.truckload
+
+
+@kernel
+def as_trips(raw: RawV1, money: float) -> float:
+    """`money` in mean trips to one dock."""
+    return money / raw.site.trip_cost
+
+
+@kernel
+def as_stake(raw: RawV1, orders: float) -> float:
+    """The price of so many `orders` being one interval late: its size, in tenths of a mean trip."""
+    return as_size(10 * as_trips(raw, orders * raw.rules.delay_cost))
+
+
+@kernel
+def as_spreads(slack: float, spread: float) -> float:
+    """`slack` from 0 to 1, where 1 is five or more of the standard deviation `spread`, or no luck at all."""
+    return min(max(slack, 0.0) / (MOST_SPREADS * spread), 1.0) if spread > 0 else 1.0
+
+
+@kernel
+def as_strain(needed: float, available: float) -> float:
+    """From 0 to 2, where 1 means that the minutes `needed` are just those `available`."""
+    return 2 * needed / (needed + max(available, 0.0) + 1e-9)
