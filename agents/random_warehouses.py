@@ -1,6 +1,7 @@
 """Warehouses drawn at random from wide ranges, to train on and to test claims about any warehouse.
 
 A warehouse's number follows the ranges of seeds: those below a million are for reporting, and never trained on.
+`ROUGH` more than a number is the same warehouse with luck.
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from obenv.agents.rough_warehouses import roughened
 from obenv.errors import InputError
 from obenv.problem.calendar import DAY, WEEKDAYS
 from obenv.problem.demand import daily_arrivals
@@ -19,6 +21,7 @@ from obenv.problem.scenario import Scenario
 from obenv.problem.slicing import take_orders
 from obenv.sim.results import seeded_instance
 
+ROUGH = 10**10
 DAYS = 3
 ORDERS_A_DAY = (5, 3000)
 PICKER_LOAD = (0.02, 1.3)
@@ -30,8 +33,13 @@ NO_STOCK_SHARE = 0.3
 
 def random_warehouse(number: int, seed: int) -> Instance:
     """The settled episode `seed` of warehouse `number`. Some have a daily peak, and some no opening stock."""
-    instance = seeded_instance(random_scenario(number), seed)
-    random = np.random.default_rng([number, 1])
+    return warehouse_episode(random_scenario(number), number, seed)
+
+
+def warehouse_episode(scenario: Scenario, number: int, seed: int) -> Instance:
+    """The episode `seed` of `scenario`, with the peak and the opening stock of warehouse `number`."""
+    instance = seeded_instance(scenario, seed)
+    random = np.random.default_rng([number % ROUGH, 1])
     peaked = random.random() < PEAKED_SHARE
     no_stock = random.random() < NO_STOCK_SHARE
     if peaked:
@@ -46,10 +54,13 @@ def random_scenario(number: int) -> Scenario:
 
     Args:
         number: Which one. Train on numbers from 3,000,000, and choose among models on 2,000,000 to 2,999,999.
-            Those below 1,000,000 are for reporting, and 800 to 899 are the suite `unseen`.
+            Those below 1,000,000 are for reporting, and 800 to 899 are the suite `unseen`. Add 10**10 for the same
+            warehouse with uncertainty, and sometimes a roster, a margin or perishables.
     """
     if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < 0:
         raise InputError(f"a random warehouse's number must be a whole number from 0, not {number!r}")
+    if number >= ROUGH:
+        return roughened(random_scenario(number % ROUGH), np.random.default_rng([number, 2]))
     random = np.random.default_rng([number, 0])
     while True:
         try:

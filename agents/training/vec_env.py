@@ -22,6 +22,9 @@ class WarehouseVecEnv(VecEnv):
         num_envs: the number of copies.
         env_id: any id that has a native vector form.
         arguments: those of `gymnasium.make_vec` for that id, such as `control`, `reward`, `scenario` and `threads`.
+
+    Attributes:
+        native: the vector environment inside.
     """
 
     def __init__(self, num_envs: int = 1, env_id: str = MENU_ENV, **arguments: Any) -> None:
@@ -31,21 +34,21 @@ class WarehouseVecEnv(VecEnv):
         if spec.namespace != "obenv" or not isinstance(spec.vector_entry_point, str):
             raise InputError(f"{env_id} has no native vector form; use a menu or the raw environment")
         create: Any = load_env_creator(spec.vector_entry_point)
-        self._envs: CompiledVectorEnv = create(num_envs, **arguments)
+        self.native: CompiledVectorEnv = create(num_envs, **arguments)
         self.env_id = spec.id
-        self.render_mode = self._envs.render_mode
+        self.render_mode = self.native.render_mode
         self.seconds = 0.0  # spent in `step_wait`
         self._returns = np.zeros(num_envs)
         self._lengths = np.zeros(num_envs, int)
-        super().__init__(num_envs, self._envs.single_observation_space, self._envs.single_action_space)
+        super().__init__(num_envs, self.native.single_observation_space, self.native.single_action_space)
 
     def reset(self) -> VecEnvObs:
         """Begins an episode in every copy, with the seeds that `seed` last set, if any.
 
         A model hands on its own `seed=0`, so a reporting seed gives way to a training seed, except in the first menu.
         """
-        seeds = [None if seed is None else self._envs.learners_seed(seed) for seed in self._seeds]
-        observations, _ = self._envs.reset(seed=seeds)
+        seeds = [None if seed is None else self.native.learners_seed(seed) for seed in self._seeds]
+        observations, _ = self.native.reset(seed=seeds)
         self._reset_seeds()
         self._returns[:] = 0
         self._lengths[:] = 0
@@ -58,8 +61,8 @@ class WarehouseVecEnv(VecEnv):
     def step_wait(self) -> VecEnvStepReturn:
         """Takes the noted actions. A copy that ends has its `metrics` and `terminal_observation` in its info."""
         start = time.perf_counter()
-        pool = self._envs.running_pool()
-        rewards, terminated, truncated = self._envs.advance(self._actions)
+        pool = self.native.running_pool()
+        rewards, terminated, truncated = self.native.advance(self._actions)
         self._returns += rewards
         self._lengths += 1
         done = terminated | truncated
@@ -75,25 +78,25 @@ class WarehouseVecEnv(VecEnv):
             self._returns[at] = 0
             self._lengths[at] = 0
         if ended:
-            self._envs.restart(ended)
+            self.native.restart(ended)
         self.seconds += time.perf_counter() - start
         return pool.face.shaped(pool.observations), rewards.astype(np.float32), done, infos
 
     def action_masks(self) -> np.ndarray:
         """Which actions are legal now, one row a copy."""
-        return self._envs.action_masks()
+        return self.native.action_masks()
 
     def env_method(self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any) -> list[Any]:
         """The result of `method_name`, which is "action_masks" or "view", for each of the copies `indices`."""
         if method_name == "view":
-            return [self._envs.view(at) for at in self._get_indices(indices)]
+            return [self.native.view(at) for at in self._get_indices(indices)]
         if method_name != "action_masks":
             raise AttributeError(f"the copies are rows of one array, and have no method {method_name!r}")
         return list(self.action_masks()[list(self._get_indices(indices))])
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
         """The native environment's attribute `attr_name`, once for each of the copies `indices`."""
-        return [getattr(self._envs, attr_name) for _ in self._get_indices(indices)]
+        return [getattr(self.native, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """Always raises: the copies are not objects."""
@@ -105,8 +108,8 @@ class WarehouseVecEnv(VecEnv):
 
     def get_images(self) -> list[Any]:
         """Each copy's picture, under `render_mode="rgb_array"`."""
-        return list(self._envs.render() or ())
+        return list(self.native.render() or ())
 
     def close(self) -> None:
         """Closes the native environment."""
-        self._envs.close()
+        self.native.close()

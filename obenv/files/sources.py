@@ -102,7 +102,7 @@ def source_digest(source: Source) -> str:
     if isinstance(source, Instance):
         for column in fields(source.orders):
             values = getattr(source.orders, column.name)
-            if values is not None:
+            if values is not None and (column.name != "perishable" or values.any()):  # which older orders lack
                 digest.update(json.dumps(values).encode() if isinstance(values, list) else values.tobytes())
         extras = (source.first_date, source.labels, source.generated and source.scenario.settle)
         if any(extras):  # an instance without them keeps the digest that stored studies hold

@@ -144,6 +144,15 @@ def total_cost(state: State) -> float:
     return ledger.own_cost + ledger.rental_cost + ledger.intervals_late * state.rules.delay_cost + ledger.spoilage_cost
 
 
+@kernel
+def expected_cost(state: State) -> float:
+    """The total cost so far, but with the orders of late trucks counted by their chance as each truck set out.
+
+    A rare late truck costs as much as many trips, so this varies far less from one episode to the next.
+    """
+    return total_cost(state) + (state.ledger.expected_late_on_road - state.ledger.late_on_road) * state.rules.delay_cost
+
+
 def cost_per_order(state: State) -> float:
     """The total cost so far, for each delivered order."""
     return float(total_cost(state) / max(1, state.ledger.delivered))

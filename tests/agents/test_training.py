@@ -201,7 +201,7 @@ def test_ppo_plays_training_seeds_only_and_its_export_acts_as_it_does(algo):
     start = load_policy(PRETRAINED_V0).scorer_weights() if algo == "maskable-ppo" else None
     learner = PpoLearner(TrainingSettings(algo, 256, 0, [obenv.make_scenario()], start, ""), threads=1)
     learner.learn(0, 256)
-    seeds.require_seeds(learner._whole.env._envs.running_pool().seeds, seeds.TRAINING)
+    seeds.require_seeds(learner._whole.env.native.running_pool().seeds, seeds.TRAINING)
     agent, agreed = LearnedAgent(learner.policy()), []
     for observation, _, info in random_steps(gymnasium.make(obenv.MENU_ENV), 0, limit=200):
         masks = {"action_masks": info["action_mask"]} if start is not None else {}

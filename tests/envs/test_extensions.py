@@ -137,7 +137,7 @@ def test_the_native_form_for_stable_baselines_trains_on_no_reporting_seed(env_id
     for seed in (0, TRAINING.start):
         native.seed(seed)
         native.reset()
-        played = native._envs.running_pool().seeds.tolist()
+        played = native.native.running_pool().seeds.tolist()
         assert len(set(played)) == 3
         assert all(each in TRAINING for each in played)
     assert played == [seed, seed + 1, seed + 2]

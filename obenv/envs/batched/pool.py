@@ -62,7 +62,7 @@ class Pool:
         self._threads = max(1, min(usable_cores(threads), count // _LEAST_SHARE))
         self._generated: dict[int, Source] = {}  # by slot
         self._costs = [Costs()] * count  # as a user's reward function last saw them
-        self._reference = Reference(face, supply)
+        self.reference = Reference(face, supply)
 
     def state(self, at: int) -> State:
         """The state in slot `at`."""
@@ -148,8 +148,8 @@ class Pool:
     def _reference_cost(self, at: int) -> float:
         state = self.state(at)
         if state.luck.forked:  # its orders are no source's
-            return self._reference.play(episode_instance(state, self.source(at)), self.seed(at))
-        return self._reference.cost(self.source(at), self.seed(at))
+            return self.reference.play(episode_instance(state, self.source(at)), self.seed(at))
+        return self.reference.cost(self.source(at), self.seed(at))
 
     def _run(self, actions: np.ndarray, threads: int) -> None:
         run_in_shares(self.face.entry(self._with_rule), len(actions), threads, self._arrays(self.templates, actions))
@@ -204,17 +204,24 @@ class Reference:
         """The same for any `source`, remembering nothing."""
         return self._play(self._template(source), seed)
 
+    def finished(self, source: Source, seed: int) -> State:
+        """The state in which the rule ends the episode of `source` and `seed`."""
+        return self._finish(self._template(source), seed)
+
     def _template(self, source: Source) -> np.ndarray:
         return self._face.build(source, Control.NEITHER, 0).buffer[None]
 
     def _play(self, template: np.ndarray, seed: int) -> float:
+        return cost_per_order(self._finish(template, seed))
+
+    def _finish(self, template: np.ndarray, seed: int) -> State:
         face = self._face
         slots = np.empty_like(template)
         shown = (np.empty((1, face.width), np.float32), np.empty((1, face.actions), bool))
         face.entry(True)(
             0, 1, slots, template, np.full(1, BEGIN), np.full(1, signed(seed)), *shown, np.zeros(1), np.zeros(1, bool)
         )
-        return cost_per_order(face.state(slots[0]))
+        return face.state(slots[0])
 
 
 def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:

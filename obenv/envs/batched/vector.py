@@ -73,10 +73,10 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         threads = None if threads is None else positive(threads, "threads")
         supply = Supply(scenario, instances, generator, settings)
         face = self.face.for_sources(supply.sources, **keywords)
-        self._pool = Pool(face, supply, self.num_envs, reward, control, threads)
+        self.pool = Pool(face, supply, self.num_envs, reward, control, threads)
         self._started = False
         self._steps = np.zeros(self.num_envs, np.int64)  # counted only under max_episode_steps
-        self._blank_metrics = blank_metrics(self._pool)
+        self._blank_metrics = blank_metrics(self.pool)
         self._whole_metrics = [name for name, zero in self._blank_metrics.items() if isinstance(zero, int)]
         self._real_metrics = [name for name in self._blank_metrics if name not in self._whole_metrics]
         self._metric_flags = [f"_{name}" for name in self._blank_metrics]
@@ -87,7 +87,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     def action_masks(self) -> np.ndarray:
         """Which actions are legal now, as bools, one row a copy."""
-        return self._pool.masks.copy()
+        return self.pool.masks.copy()
 
     def advice(self) -> np.ndarray:
         """The reference rule's next action in each copy."""
@@ -101,7 +101,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         """One `seed`, `s`, gives the copies `s`, `s + 1`, and so on. `options["reset_mask"]` resets only some."""
-        pool = self._pool
+        pool = self.pool
         chosen = self._reset_mask(options or {})
         if not isinstance(seed, Sequence | np.ndarray):
             seed = [None if seed is None else (checked_seed(seed) + at) % SEEDS for at in range(self.num_envs)]
@@ -119,7 +119,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         """Takes one of `actions` in each copy."""
-        pool = self._pool
+        pool = self.pool
         rewards, terminated, truncated = self.advance(actions)
         if self.autoreset_mode is AutoresetMode.SAME_STEP:
             finals = self._restart_ended(terminated)
@@ -152,18 +152,18 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     def restart(self, slots: list[int]) -> None:
         """Begins the following episodes of the copies `slots`, in the arrays that `advance` has just made."""
-        self._pool.begin_following(slots)
+        self.pool.begin_following(slots)
         self._steps[slots] = 0
 
     def learners_seed(self, seed: int) -> int:
         """What a learner should play when it asks for `seed`."""
-        return self._pool.face.learners_seed(checked_seed(seed))
+        return self.pool.face.learners_seed(checked_seed(seed))
 
     def running_pool(self) -> Pool:
         """The copies' states and latest results."""
         if not self._started:
             raise gymnasium.error.ResetNeeded("no episode is under way; call reset first")
-        return self._pool
+        return self.pool
 
     def render(self) -> Any:
         """A text or a picture for each copy, as `render_mode` says. The human mode shows the first copy."""
@@ -180,7 +180,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
     def _choose_seed(self, at: int, given: int | None) -> int:
         if given is not None:
             return given_seed(given)
-        return seed_after(self._pool.seed(at)) if self._started else first_seed(self.np_random)
+        return seed_after(self.pool.seed(at)) if self._started else first_seed(self.np_random)
 
     def _reset_mask(self, options: dict[str, Any]) -> np.ndarray:
         if set(options) - {"reset_mask"}:
@@ -197,20 +197,20 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         blanks = dict.fromkeys(self._metric_flags, present.copy())
         for names, kind in ((self._whole_metrics, int), (self._real_metrics, float)):
             blanks.update(zip(names, np.zeros((len(names), self.num_envs), kind), strict=True))
-        masks = self._pool.masks.astype(np.int8)
+        masks = self.pool.masks.astype(np.int8)
         return {"action_mask": masks, "_action_mask": present, "metrics": blanks, "_metrics": present.copy()}
 
     def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
-        for name, value in metrics(self._pool.state(at)).items():
+        for name, value in metrics(self.pool.state(at)).items():
             infos["metrics"][name][at] = value
 
     def _final_info(self, at: int) -> dict[str, Any]:
         """The info of copy `at` in its last step, before any metrics are known."""
-        return {"action_mask": self._pool.masks[at].astype(np.int8), "metrics": self._blank_metrics}
+        return {"action_mask": self.pool.masks[at].astype(np.int8), "metrics": self._blank_metrics}
 
     def _restart_ended(self, terminated: np.ndarray) -> dict[str, Any]:
         """Restarts the copies that have ended, and returns the infos that hold their last observations."""
-        pool = self._pool
+        pool = self.pool
         finals: dict[str, Any] = {}
         ended = pool.ended.nonzero()[0].tolist()
         for at in ended:

@@ -62,7 +62,7 @@ class WarehouseVectorEnv(CompiledVectorEnv):
         return {"action_mask": self.action_masks(), "_action_mask": present}
 
     def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
-        self._add_info(infos, {"metrics": metrics(self._pool.state(at))}, at)
+        self._add_info(infos, {"metrics": metrics(self.pool.state(at))}, at)
 
     def _final_info(self, at: int) -> dict[str, Any]:
-        return {"action_mask": self._pool.masks[at].copy()}
+        return {"action_mask": self.pool.masks[at].copy()}

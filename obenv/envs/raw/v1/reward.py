@@ -4,7 +4,7 @@ import math
 
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.tables import RawV1
-from obenv.sim.events import total_cost
+from obenv.sim.events import expected_cost
 from obenv.sim.state import Epoch
 
 SCALED = 3  # as a reward mode
@@ -17,18 +17,23 @@ def scaled_reward(raw: RawV1) -> float:
     total = _expected_total(raw)
     trips = (total - raw.play.paid) / raw.site.trip_cost
     raw.play.paid = total
-    return -math.copysign(math.log1p(abs(trips) / _UNIT), trips)
+    return -damped(trips)
+
+
+@kernel
+def damped(trips: float) -> float:
+    """A cost of so many mean `trips`, in tens, and on a logarithmic scale where it is large."""
+    return math.copysign(math.log1p(abs(trips) / _UNIT), trips)
 
 
 @kernel
 def _expected_total(raw: RawV1) -> float:
-    """A rare late truck costs as much as many trips, so its chance teaches far sooner than the event itself."""
     ledger = raw.ledger
     clock = raw.clock
-    late = ledger.expected_late_on_road - ledger.late_on_road
+    late = 0
     for interval in range(clock.intervals_started, clock.interval + 1):
         late += raw.uncovered[interval]
-    total = total_cost(raw) + late * raw.rules.delay_cost
+    total = expected_cost(raw) + late * raw.rules.delay_cost
     if clock.epoch == Epoch.END:  # so that leaving orders unshipped saves nothing
         total *= max(clock.arrived, 1) / max(ledger.delivered, 1)
     return total

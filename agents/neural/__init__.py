@@ -1,0 +1,1 @@
+"""`neural`: a network that plays any warehouse from the raw state."""

@@ -1,0 +1,86 @@
+"""A stored pair of networks: safetensors weights beside a JSON description. Loading one runs no code from it."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.numpy
+
+from obenv import RAW_V1_ENV
+from obenv.agents.neural.inputs import READ
+from obenv.agents.neural.network import layer_shapes
+from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE, read_tensors
+from obenv.errors import InputError
+from obenv.files.text import FilePath, naming, read_json, write_json, write_whole
+
+SHIPPED = Path(__file__).parent.parent / "pretrained-neural"
+ARCHITECTURE = "row-network"
+PARTS = ("trips", "picking")
+
+Weights = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Networks:
+    """The weights of the network for each of the `parts` that has one: "trips", "picking" or both."""
+
+    parts: dict[str, Weights]
+
+    @property
+    def tensors(self) -> Weights:
+        """All weights under one set of names."""
+        return {f"{part}.{name}": array for part, weights in self.parts.items() for name, array in weights.items()}
+
+    @property
+    def digest(self) -> str:
+        """A fingerprint of the weights."""
+        return hashlib.sha256(safetensors.numpy.save(self.tensors)).hexdigest()
+
+
+def width_of(weights: Weights) -> int:
+    """The `width` of `layer_shapes` that `weights` have."""
+    return int(weights["first.hidden.bias"].shape[0])
+
+
+def save_networks(folder: Path, networks: Networks, origin: dict[str, Any]) -> None:
+    """Writes `networks` into `folder`. `origin` says how they were trained: command, seed, steps and the like."""
+    write_whole(folder / WEIGHTS_FILE, safetensors.numpy.save(networks.tensors))
+    identity = {"format": "obenv-policy", "version": 1, "env_id": RAW_V1_ENV, "architecture": ARCHITECTURE}
+    widths = {part: width_of(weights) for part, weights in networks.parts.items()}
+    write_json(folder / DESCRIPTION_FILE, {**identity, "widths": widths, **origin, "features": READ}, indent=1)
+
+
+def holds_networks(folder: FilePath) -> bool:
+    """Whether the policy in `folder` is for the raw environment, and not for a menu."""
+    file = Path(folder, DESCRIPTION_FILE)
+    with naming(file):
+        return bool(read_json(file, "obenv-policy").get("env_id") == RAW_V1_ENV)
+
+
+def load_networks(folder: FilePath) -> Networks:
+    """The networks stored in `folder`, after checking that they fit the environment."""
+    file = Path(folder, DESCRIPTION_FILE)
+    with naming(file):
+        description = read_json(file, "obenv-policy")
+        if (description.get("env_id"), description.get("architecture")) != (RAW_V1_ENV, ARCHITECTURE):
+            raise InputError(f"is not a {ARCHITECTURE} for {RAW_V1_ENV}; train one with --env raw-v1")
+        if description.get("features") != {table: list(names) for table, names in READ.items()}:
+            raise InputError("was trained on other columns; train it again")
+        widths = description.get("widths")
+        known = isinstance(widths, dict) and widths and set(widths) <= set(PARTS)
+        if not known or not all(type(width) is int for width in widths.values()):  # type: ignore[union-attr]
+            raise InputError(f"widths must give a whole number for {' or '.join(PARTS)}, or for both")
+    assert isinstance(widths, dict)
+    file = Path(folder, WEIGHTS_FILE)
+    tensors = read_tensors(file)
+    parts: dict[str, Weights] = {part: {} for part in widths}
+    for part, width in widths.items():
+        for layer, shape in layer_shapes(width).items():
+            for name, wanted in ((f"{layer}.weight", shape), (f"{layer}.bias", shape[:1])):
+                array = tensors.get(f"{part}.{name}")
+                if array is None or array.shape != wanted or not np.isfinite(array).all():
+                    raise InputError(f"{file}: {part}.{name} must be finite numbers of shape {wanted}")
+                parts[part][name] = array.astype(np.float32)
+    return Networks(parts)

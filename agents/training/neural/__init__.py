@@ -1,0 +1,1 @@
+"""Training `neural`, and networks like it, on `obenv/WarehouseRaw-v1`."""

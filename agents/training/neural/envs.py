@@ -1,0 +1,127 @@
+"""Warehouses as the network meets them in training, and as it is judged on them."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from stable_baselines3.common.vec_env import VecEnvWrapper
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
+
+from obenv import RAW_V1_ENV
+from obenv.agents.neural.agent import UNREAD_TABLES
+from obenv.agents.neural.inputs import network_inputs, own_actions
+from obenv.agents.neural.network import Network, best_actions
+from obenv.agents.neural.stored import Weights
+from obenv.agents.training.vec_env import WarehouseVecEnv
+from obenv.envs.batched.slots import SKIP
+from obenv.envs.menu_v1.tables import Menu
+from obenv.envs.raw.layout import COUNT_UNIT
+from obenv.envs.raw.v1.env import WarehouseVectorEnv
+from obenv.envs.raw.v1.layout import COLUMNS
+from obenv.envs.raw.v1.reward import damped
+from obenv.errors import ScenarioWarning
+from obenv.files.sources import Source
+from obenv.problem.instance import Instance
+from obenv.problem.seeds import SELECTION, TRAINING
+from obenv.sim.events import expected_cost
+from obenv.sim.state import State
+
+_INTERVALS_LEFT = COLUMNS["globals"].index("intervals_left")
+_LEAST_TRIPS = 0.2  # an interval: a warehouse that costs less counts as if it cost this
+_LARGEST_REWARD = 8.0  # in intervals of the rule's cost
+
+
+def _arguments(sources: Sequence[Source], control: str) -> dict[str, Any]:
+    kind = "instances" if isinstance(sources[0], Instance) else "scenario"
+    return {kind: list(sources), "control": control, **UNREAD_TABLES}
+
+
+class NetworkEnv(VecEnvWrapper):
+    """Copies that show `network_inputs` and take the network's own actions.
+
+    A reward of -1 is what an interval costs under the rule in that warehouse, so that each warehouse counts alike.
+
+    Args:
+        count: the number of copies.
+        sources: the scenarios, or the instances, that they play.
+        control: what the network decides.
+        keywords: more arguments for the environment.
+    """
+
+    def __init__(self, count: int, sources: Sequence[Source], control: str, **keywords: Any) -> None:
+        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+            self._envs = WarehouseVecEnv(count, RAW_V1_ENV, **_arguments(sources, control), **keywords)
+        pool = self._envs.native.pool
+        blank = pool.face.shaped(np.zeros((1, pool.face.width), np.float32))
+        self._actions = own_actions(blank)
+        inputs = self._inputs(blank, np.zeros((1, pool.face.actions), bool))
+        tables = {name: spaces.Box(-np.inf, np.inf, values.shape[1:], np.float32) for name, values in inputs.items()}
+        super().__init__(self._envs, spaces.Dict(tables), spaces.Discrete(len(self._actions)))
+        self._scales = np.array([_interval_price(pool.reference.finished(each, TRAINING.start)) for each in sources])
+
+    def _inputs(self, observations: Any, masks: np.ndarray) -> dict[str, np.ndarray]:
+        inputs = network_inputs(observations, masks)
+        self._legal = inputs["legal"] > 0
+        return {**inputs, "intervals_left": np.round((COUNT_UNIT * observations["globals"][:, [_INTERVALS_LEFT]]) ** 2)}
+
+    def reset(self) -> Any:
+        """Begins an episode in every copy."""
+        return self._inputs(self._envs.reset(), self._envs.action_masks())
+
+    def step_async(self, actions: np.ndarray) -> None:
+        """Notes the network's own `actions`."""
+        self._chosen = self._actions[actions]
+
+    def step_wait(self) -> VecEnvStepReturn:
+        """Takes them."""
+        scales = self._scales[self._envs.native.pool.seeds % len(self._scales)]
+        rewards, ended, _ = self._envs.native.advance(self._chosen)
+        if ended.any():
+            self._envs.native.restart(ended.nonzero()[0].tolist())
+        pool = self._envs.native.pool
+        rewards = np.clip(rewards / scales, -_LARGEST_REWARD, _LARGEST_REWARD).astype(np.float32)
+        return self._inputs(pool.face.shaped(pool.observations), pool.masks), rewards, ended, [{}] * self.num_envs
+
+    def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
+        """The masks of the network's own actions, if `method_name` is "action_masks"."""
+        return self._legal if method_name == "action_masks" else super().env_method(method_name, *args, **kwargs)
+
+    def advice(self) -> np.ndarray:
+        """The rule's next action in each copy, as the network numbers it. Only for trips, which name no orders."""
+        return np.searchsorted(self._actions, self._envs.native.advice())
+
+
+def _interval_price(finished: State) -> float:
+    assert isinstance(finished, Menu)
+    return damped(max(expected_cost(finished) / finished.site.trip_cost / len(finished.intervals), _LEAST_TRIPS))
+
+
+class Judge:
+    """Plays so many `episodes` of `sources` on selection seeds, with a network deciding `control`."""
+
+    def __init__(self, sources: Sequence[Source], control: str, episodes: int, threads: int) -> None:
+        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+            self._envs = WarehouseVectorEnv(episodes, threads=threads, **_arguments(sources, control))
+        self._envs.reset(seed=SELECTION.start)
+        pool = self._envs.pool
+        self._rule = [_judged_cost(pool.reference.finished(pool.source(at), pool.seed(at))) for at in range(episodes)]
+
+    def ratios(self, weights: Weights) -> np.ndarray:
+        """Each episode's cost per order under `weights`, over the rule's. Late trucks count by their chance."""
+        network = Network(weights)
+        observations, _ = self._envs.reset(seed=SELECTION.start)
+        actions = own_actions(observations)
+        pool = self._envs.pool
+        while not pool.ended.all():
+            playing = ~pool.ended
+            shown = {name: table[playing] for name, table in observations.items()}
+            chosen = np.full(len(playing), SKIP)
+            chosen[playing] = actions[best_actions(network, network_inputs(shown, pool.masks[playing]))]
+            pool.step(chosen)
+        return np.array([_judged_cost(pool.state(at)) / rule for at, rule in enumerate(self._rule)])
+
+
+def _judged_cost(finished: State) -> float:
+    return max(expected_cost(finished), 1e-9) / max(finished.ledger.delivered, 1)

@@ -1,0 +1,110 @@
+"""One network in training: rounds of cloning the rule's advice, and rounds of MaskablePPO."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.utils import obs_as_tensor, set_random_seed
+
+from obenv.agents.neural.inputs import COMMANDS
+from obenv.agents.neural.stored import Weights, width_of
+from obenv.agents.training.neural.envs import NetworkEnv
+from obenv.agents.training.neural.policy import IntervalBuffer, NetworkPolicy
+from obenv.envs.raw.v1.layout import Command
+
+ENVS = 128
+HORIZON = 64
+UPDATE_STEPS = ENVS * HORIZON
+WIDTHS = {"trips": 64, "picking": 16}
+_BATCH = 1024
+_EPOCHS = 2
+_CLONING_BATCH = 512
+_FILL_LOGIT = 4.0  # a new picker mostly fills the cart, since one that mostly waits would ship nothing to learn from
+
+
+class Rates(NamedTuple):
+    """Adam's `learning` rate, and the weight of the policy's `entropy` in PPO's loss."""
+
+    learning: float
+    entropy: float = 0.0
+
+
+class Learner:
+    """The network for `part` on environments like `env`. It begins at `weights`, or else at random from `seed`."""
+
+    def __init__(self, part: str, env: NetworkEnv, seed: int, weights: Weights | None = None) -> None:
+        self._model = MaskablePPO(
+            NetworkPolicy,
+            env,
+            n_steps=HORIZON,
+            batch_size=_BATCH,
+            n_epochs=_EPOCHS,
+            rollout_buffer_class=IntervalBuffer,
+            policy_kwargs={"width": WIDTHS[part] if weights is None else width_of(weights)},
+            seed=seed,
+            device="cpu",
+        )
+        self._model.set_logger(Logger(None, []))
+        assert isinstance(self._model.policy, NetworkPolicy)
+        self._policy = self._model.policy
+        if weights is not None:
+            self._policy.actor.adopt(weights)
+        elif part == "picking":
+            for command in (Command.FILL, Command.FILL_DURABLE):
+                self._policy.actor.weights["commands.score.bias"].data[COMMANDS.index(command)] = _FILL_LOGIT
+
+    @property
+    def weights(self) -> Weights:
+        """The network as it is now."""
+        return self._policy.actor.export()
+
+    def state(self) -> dict[str, Any]:
+        """All that `restore` needs to go on from here."""
+        return {"policy": self._policy.state_dict(), "optimizer": self._policy.optimizer.state_dict()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Goes back to `state`."""
+        self._policy.load_state_dict(state["policy"])
+        self._policy.optimizer.load_state_dict(state["optimizer"])
+
+    def improve(self, env: NetworkEnv, updates: int, rates: Rates, seed: int) -> None:
+        """Makes so many of PPO's `updates` on `env`. All that is random follows from the training seed `seed`."""
+        _seed_all(env, seed)
+        self._model.set_env(env)
+        self._model.lr_schedule = lambda _: rates.learning
+        self._model.ent_coef = rates.entropy
+        self._model.learn(updates * UPDATE_STEPS)
+
+    def clone(self, env: NetworkEnv, updates: int, rates: Rates, seed: int, own_share: float) -> None:
+        """DAgger: learns the rule's advice in states that it reaches by taking `own_share` of the actions itself."""
+        _seed_all(env, seed)
+        optimizer = self._policy.optimizer
+        optimizer.param_groups[0]["lr"] = rates.learning
+        inputs = env.reset()
+        for _ in range(updates):
+            seen = []
+            for _ in range(HORIZON):
+                tensors: Any = obs_as_tensor(inputs, self._policy.device)
+                advice = torch.from_numpy(env.advice())
+                seen.append({**tensors, "advice": advice})
+                with torch.no_grad():
+                    own = torch.multinomial(self._log_odds(tensors).exp(), 1)[:, 0]
+                inputs = env.step(torch.where(torch.rand(ENVS) < own_share, own, advice).numpy())[0]
+            data = {name: torch.cat([step[name] for step in seen]) for name in seen[0]}
+            for rows in torch.randperm(UPDATE_STEPS).split(_CLONING_BATCH):
+                batch = {name: values[rows] for name, values in data.items()}
+                optimizer.zero_grad()
+                torch.nn.functional.nll_loss(self._log_odds(batch), batch["advice"]).backward()  # type: ignore[no-untyped-call]
+                torch.nn.utils.clip_grad_norm_(self._policy.actor.parameters(), 1.0)
+                optimizer.step()
+
+    def _log_odds(self, inputs: dict[str, torch.Tensor]) -> torch.Tensor:
+        scores: torch.Tensor = self._policy.actor.network.scores(inputs)
+        return scores.masked_fill(inputs["legal"] == 0, -np.inf).log_softmax(1)
+
+
+def _seed_all(env: NetworkEnv, seed: int) -> None:
+    set_random_seed(seed % 2**32)
+    env.seed(seed)

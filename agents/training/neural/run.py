@@ -1,0 +1,216 @@
+"""A run on `obenv/WarehouseRaw-v1`: its stages, its rounds and its folder.
+
+Each round follows from the run's seed and the round's number alone, so a resumed run ends as an unbroken one does.
+"""
+
+import io
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from obenv.agents.neural.stored import Networks, Weights, save_networks
+from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE
+from obenv.agents.training.neural.envs import Judge, NetworkEnv
+from obenv.agents.training.neural.learner import ENVS, UPDATE_STEPS, Learner, Rates
+from obenv.agents.training.neural.warehouses import SIZES, draw_warehouses
+from obenv.errors import InputError
+from obenv.files.folders import claim_folder
+from obenv.files.provenance import versions
+from obenv.files.sources import Source, source_digest
+from obenv.files.text import write_json, write_whole
+from obenv.problem.seeds import SELECTION, TRAINING, training_seeds
+
+FOLDER_FORMAT = "obenv-network-training"
+CHECKPOINT_FILE = "checkpoint.pt"
+PROGRESS_FILE = "progress.json"
+OUTPUTS = (DESCRIPTION_FILE, WEIGHTS_FILE, CHECKPOINT_FILE, PROGRESS_FILE)
+
+CLONING = Rates(2e-3)
+FROM_SCRATCH = Rates(1.5e-3, 0.02)
+FROM_WEIGHTS = Rates(4e-4, 0.004)
+LEAST_ROUNDS = 20  # of a stage that is long enough
+MOST_UPDATES = 32  # in a round
+ROUND_WAREHOUSES = 128
+JUDGED_EPISODES = {"trips": 96, "picking": 32}
+_TIMED_UPDATES = 2
+_JUDGING_SHARE = 0.15  # of a run's minutes, kept for starting and judging
+
+
+@dataclass(frozen=True)
+class Stage:
+    """So many `steps` for the network of `part`: by PPO, or if `cloning` by imitating the rule's advice."""
+
+    part: str
+    steps: int
+    cloning: bool = False
+
+    def rounds(self) -> list[int]:
+        """The updates in each of its rounds."""
+        updates = math.ceil(self.steps / UPDATE_STEPS)
+        count = max(min(updates, LEAST_ROUNDS), math.ceil(updates / MOST_UPDATES))
+        return [len(share) for share in np.array_split(np.arange(updates), count)]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that decides a run's result.
+
+    Attributes:
+        stages: What is trained, in turn.
+        seed: The learner's seed.
+        sources: The scenarios, or the instances, to train on. With None, each round draws random warehouses.
+        start: The networks to begin with. One that is missing begins at random.
+    """
+
+    stages: tuple[Stage, ...]
+    seed: int
+    sources: Sequence[Source] | None
+    start: Networks
+
+    def identity(self) -> dict[str, Any]:
+        """The plan as plain values."""
+        return {
+            "stages": [asdict(stage) for stage in self.stages],
+            "seed": self.seed,
+            "sources": self.sources and [source_digest(source) for source in self.sources],
+            "start": self.start.digest,
+        }
+
+
+def steps_in(minutes: float, part: str, sources: Sequence[Source] | None, threads: int) -> int:
+    """About how many steps of PPO for `part` on `sources` take `minutes` on this machine, as busy as it is now."""
+    torch.set_num_threads(1)
+    env = _environment(part, sources, np.random.default_rng(0), threads)
+    learner = Learner(part, env, 0)
+    learner.improve(env, 1, FROM_SCRATCH, TRAINING.start)  # compiles, and warms up
+    start = time.perf_counter()
+    learner.improve(env, _TIMED_UPDATES, FROM_SCRATCH, TRAINING.start)
+    updates = _TIMED_UPDATES * 60 * minutes * (1 - _JUDGING_SHARE) / (time.perf_counter() - start)
+    return max(int(updates), 1) * UPDATE_STEPS
+
+
+def train(plan: Plan, out: Path, threads: int, command: str, progress: Callable[[int, int], None]) -> float:
+    """Carries out `plan` in the folder `out`, or what is left of it, and returns the last stage's best score.
+
+    A score is the cost on selection seeds as a multiple of the rule's. The folder always holds the best networks so
+    far, with the `command` that made them. The environment uses `threads`, and `progress` is told of each round.
+    """
+    torch.set_num_threads(1)  # so that a run repeats whatever the cores
+    with claim_folder(out, FOLDER_FORMAT, plan.identity(), OUTPUTS):
+        run = _Run(plan, out, threads, command)
+        total = sum(len(stage.rounds()) for stage in plan.stages)
+        progress(len(run.rounds), total)
+        for number in range(len(plan.stages)):
+            for _ in run.play_stage(number):
+                progress(len(run.rounds), total)
+        return run.scores[plan.stages[-1].part]
+
+
+def _environment(part: str, sources: Sequence[Source] | None, random: np.random.Generator, threads: int) -> NetworkEnv:
+    if sources is None:
+        return NetworkEnv(ENVS, draw_warehouses(random, ROUND_WAREHOUSES, TRAINING), part, threads=threads, **SIZES)
+    return NetworkEnv(ENVS, sources, part, threads=threads)
+
+
+class _Run:
+    def __init__(self, plan: Plan, out: Path, threads: int, command: str) -> None:
+        self._plan = plan
+        self._out = out
+        self._threads = threads
+        self._command = command
+        self._best = dict(plan.start.parts)
+        self._learner_state: dict[str, Any] = {}
+        self.scores: dict[str, float] = {}
+        self.rounds: list[dict[str, Any]] = []
+        if (out / CHECKPOINT_FILE).exists():
+            self._load()
+
+    def play_stage(self, number: int) -> Iterator[None]:
+        """Plays the rounds of stage `number` that are left, and yields after each."""
+        plan = self._plan
+        stage = plan.stages[number]
+        rounds = stage.rounds()
+        done = sum(each["stage"] == number for each in self.rounds)
+        if done == len(rounds):
+            return
+        judge = self._judge(stage.part)
+        is_trained = stage.part in plan.start.parts or any(each.part == stage.part for each in plan.stages[:number])
+        rates = CLONING if stage.cloning else FROM_WEIGHTS if is_trained else FROM_SCRATCH
+        if is_trained and stage.part not in self.scores:
+            self._keep_if_best(stage.part, self._best[stage.part], judge)
+        learner = None
+        for at in range(done, len(rounds)):
+            started = time.process_time()
+            random = np.random.default_rng([plan.seed, number, at])
+            env = _environment(stage.part, plan.sources, random, self._threads)
+            if learner is None:
+                learner = Learner(stage.part, env, plan.seed, self._best[stage.part] if is_trained else None)
+                if at:
+                    learner.restore(self._learner_state)
+            left = 1 - at / len(rounds)
+            seed = int(training_seeds(random, 1)[0])
+            if stage.cloning:
+                learner.clone(env, rounds[at], Rates(rates.learning * left), seed, own_share=0.8 * (1 - left))
+            else:
+                warming = min((at + 1) / 3, 1) if is_trained else 1  # while a new critic learns
+                learner.improve(env, rounds[at], Rates(rates.learning * left * warming, rates.entropy * left), seed)
+            score = self._keep_if_best(stage.part, learner.weights, judge)
+            seconds = time.process_time() - started
+            self.rounds.append(
+                {"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, "score": score}
+            )
+            self._learner_state = learner.state()
+            self._save()
+            yield
+
+    def _judge(self, part: str) -> Judge:
+        episodes = JUDGED_EPISODES[part]
+        sources = self._plan.sources or draw_warehouses(np.random.default_rng(0), episodes, SELECTION)
+        return Judge(sources, part, episodes, self._threads)
+
+    def _keep_if_best(self, part: str, weights: Weights, judge: Judge) -> float:
+        score = float(np.exp(np.log(judge.ratios(weights)).mean()))
+        if score < self.scores.get(part, math.inf):
+            self.scores[part] = score
+            self._best[part] = weights
+        return score
+
+    def _save(self) -> None:
+        best = {
+            part: {name: torch.from_numpy(array) for name, array in weights.items()}
+            for part, weights in self._best.items()
+        }
+        origin = {
+            "command": self._command,
+            "seed": self._plan.seed,
+            "steps": sum(each["steps"] for each in self.rounds),
+            "selection_scores": self.scores,
+            "versions": versions("torch", "stable-baselines3", "sb3-contrib"),
+        }
+        save_networks(self._out, Networks(self._best), origin)
+        progress = {"format": "obenv-network-progress", "version": 1, "rounds": self.rounds}
+        write_json(self._out / PROGRESS_FILE, progress, indent=1)
+        archive = io.BytesIO()
+        saved = {"version": 1, "best": best, "scores": self.scores, "rounds": self.rounds}
+        torch.save({**saved, "learner": self._learner_state}, archive)
+        write_whole(self._out / CHECKPOINT_FILE, archive.getvalue())
+
+    def _load(self) -> None:
+        file = self._out / CHECKPOINT_FILE
+        try:
+            saved = torch.load(file, weights_only=True)
+            self._best = {
+                part: {name: tensor.numpy() for name, tensor in weights.items()}
+                for part, weights in saved["best"].items()
+            }
+            self.scores = saved["scores"]
+            self.rounds = saved["rounds"]
+            self._learner_state = saved["learner"]
+        except Exception as error:  # torch names no kinds for a damaged archive
+            raise InputError(f"{file} is damaged ({type(error).__name__}); choose another --out") from None

@@ -1,0 +1,46 @@
+"""The warehouses that `neural` trains on: new ones for every round, half of them with luck."""
+
+import math
+
+import numpy as np
+
+from obenv.agents.random_warehouses import ROUGH, random_scenario, warehouse_episode
+from obenv.agents.rough_warehouses import roughened
+from obenv.files.scenarios import make_scenario
+from obenv.files.sources import Source
+from obenv.problem.demand import daily_arrivals
+from obenv.problem.overrides import override
+from obenv.problem.scenario import Scenario
+
+SIZES = {"max_docks": 20, "max_trucks": 24, "max_pickers": 64}  # a learner's tables cannot change from round to round
+PAPER_SHARE = 0.3  # are variations of the paper's warehouse
+CUT_SHARE = 0.1  # end without settling
+MOST_ORDERS = 4000  # in an episode; larger warehouses play fewer days
+
+
+def draw_warehouses(random: np.random.Generator, count: int, numbers: range) -> list[Source]:
+    """`count` episodes drawn by `random`. Their warehouses' numbers and their seeds lie among `numbers`."""
+    sources: list[Source] = []
+    while len(sources) < count:
+        number = int(random.integers(numbers.start, min(numbers.stop, ROUGH)))
+        is_rough = random.random() < 0.5
+        scenario = _paper_variation(random) if random.random() < PAPER_SHARE else random_scenario(number)
+        scenario = roughened(scenario, random) if is_rough else scenario
+        days = int(np.clip(MOST_ORDERS // daily_arrivals(scenario), 1, scenario.days))
+        scenario = override(scenario, {"days": days, "settle": bool(random.random() >= CUT_SHARE)})
+        pickers = sum(zone.most_pickers for zone in scenario.zones)
+        if len(scenario.trucks) <= SIZES["max_trucks"] and pickers <= SIZES["max_pickers"]:
+            sources.append(warehouse_episode(scenario, number, number))
+    return sources
+
+
+def _paper_variation(random: np.random.Generator) -> Scenario:
+    docks = int(random.choice([3, 3, 4, 5, 5, 5, 6, 8]))
+    return make_scenario(
+        days=3,
+        settle=True,
+        docks=docks,
+        trucks=max(int(random.choice([3, 4, 4, 4, 5])), docks - 2),
+        orders=min(round(math.exp(random.uniform(math.log(250), math.log(1500)))), 1100),
+        **{"demand.interval_choices": int(random.choice([2, 4, 4, 4, 6]))},
+    )
