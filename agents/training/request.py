@@ -70,7 +70,7 @@ class Request(Settings):
     def recipe(self) -> Recipe:
         """The menu to train in: that of `--env`, or else of the policy to start from, or else the latest."""
         if self.env is not None and self.env not in MENUS:
-            raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, [*MENUS, 'raw'])}")
+            raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, [*MENUS, 'raw-v1', 'raw'])}")
         if self.env is None and self.start not in (None, *_NAMED_STARTS) and Path(str(self.start)).is_dir():
             return RECIPES[load_policy(str(self.start)).layout]
         return MENUS[self.env or MENU.name]

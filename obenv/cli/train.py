@@ -11,7 +11,9 @@ from obenv.cli.output import progress_bar, say
 
 def train(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The run's folder; afterwards it works as --agent.")],
-    env: Annotated[str | None, typer.Option(help="menu, raw or menu-v0.  [default: menu]")] = None,
+    env: Annotated[
+        str | None, typer.Option(help="menu or raw-v1; or the older menu-v0 and raw.  [default: menu]")
+    ] = None,
     algo: Annotated[
         str | None,
         typer.Option(
@@ -22,7 +24,10 @@ def train(
     steps: Annotated[
         int | None, typer.Option(min=1, help="Environment steps in all.  [default: five to ten minutes' worth]")
     ] = None,
-    minutes: Annotated[float | None, typer.Option(help="With --env raw, how long to train.")] = None,
+    minutes: Annotated[float | None, typer.Option(help="With --env raw-v1, how long to train.  [default: 10]")] = None,
+    control: Annotated[
+        str | None, typer.Option(help="With --env raw-v1, what to learn: trips, picking or both.  [default: both]")
+    ] = None,
     preset: Annotated[
         str | None, typer.Option(help="'full' trains the shipped weights; 'quick' takes under ten minutes.")
     ] = None,
@@ -32,7 +37,8 @@ def train(
     start: Annotated[
         str | None,
         typer.Option(
-            help="scratch, rule, learned or a policy's folder.  [default: learned for a scenario or an instance]"
+            help="scratch, rule, learned, neural or a policy's folder.  "
+            "[default: learned in the menu for a scenario or an instance]"
         ),
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, max=2**31, help="The learner's seed.  [default: 0]")] = None,
@@ -61,6 +67,7 @@ def train(
             algo=algo,
             steps=steps,
             minutes=minutes,
+            control=control,
             preset=preset,
             start=start,
             seed=seed,
@@ -81,6 +88,8 @@ def train(
         raise typer.Exit(1)
     if trained.cost is not None:
         say(f"best cost per order on selection seeds: {trained.cost:,.1f}")
+    if trained.ratio is not None:
+        say(f"best cost per order on selection seeds: {trained.ratio:.3f} times that of rule")
     if trained.verdict is not None:
         print(trained.verdict)
     say(f"next: obenv benchmark --agents a2,{','.join(map(str, trained.agents))}")

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from obenv.agents.training.neural.request import ENV_NAME, NetworkRequest
 from obenv.agents.training.request import Request, require_training_extra
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.batched.cores import usable_cores
@@ -29,12 +30,14 @@ class Trained:
         cost: A single run's best cost per order on selection seeds.
         verdict: On a user's own warehouse, how the agents compare with A2 and the shipped policy.
         failures: Why each training seed that failed did.
+        ratio: In place of `cost`, a network's best cost there as a multiple of the rule's.
     """
 
     agents: list[Path]
     cost: float | None = None
     verdict: str | None = None
     failures: dict[int, str] = field(default_factory=dict)
+    ratio: float | None = None
 
 
 def _unwatched(title: str) -> AbstractContextManager[Callable[[int, int], None]]:
@@ -44,18 +47,41 @@ def _unwatched(title: str) -> AbstractContextManager[Callable[[int, int], None]]
 def train(out: Path, resume: bool = False, stages: Stages = _unwatched, **options: Any) -> Trained:
     """Trains into the folder `out`, or with `resume` continues there. `stages` shows the progress.
 
-    The `options` are the fields of `Request`, and `minutes` and `ray`. One that is None counts as not given.
+    The `options` are the fields of `Request`, and `minutes`, `control` and `ray`. One that is None counts as not given.
     """
     given = {name: value for name, value in options.items() if value is not None}
     if given.get("env") == "raw":
         return _train_raw(out, stages, given)
-    if "minutes" in given:
-        raise InputError("--minutes is for --env raw; give --steps")
+    if given.get("env") == ENV_NAME or (resume and NetworkRequest.is_in(out)):
+        return _train_network(out, resume, stages, given)
+    for name in ("minutes", "control"):
+        if name in given:
+            raise InputError(
+                f"--{name} is for --env {ENV_NAME}; leave it out" + ", and give --steps" * (name == "minutes")
+            )
     return _train_menu(out, resume, stages, given)
 
 
+def _train_network(out: Path, resume: bool, stages: Stages, given: dict[str, Any]) -> Trained:
+    if given.pop("env", ENV_NAME) != ENV_NAME:
+        raise InputError(f"{out} holds a run on --env {ENV_NAME}; leave out --env, or choose another --out")
+    request = NetworkRequest.for_folder(out, resume, **given)
+    require_training_extra()
+    from obenv.agents.training.neural import run
+
+    threads = usable_cores(request.workers)
+    request = request.with_steps(partial(run.steps_in, threads=threads))
+    with stages("Training") as show:
+
+        def progress(done: int, total: int) -> None:
+            request.save(out)  # only once the folder has accepted these settings
+            show(done, total)
+
+        return Trained([out], ratio=run.train(request.plan(), out, threads, request.command, progress))
+
+
 def _train_raw(out: Path, stages: Stages, given: dict[str, Any]) -> Trained:
-    for name in ("algo", "preset", "start", "seeds", "ray"):
+    for name in ("algo", "preset", "start", "seeds", "ray", "control"):
         if name in given:
             raise InputError(f"--{name} has no effect with --env raw; leave it out")
     require_training_extra()

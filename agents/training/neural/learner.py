@@ -11,12 +11,10 @@ from stable_baselines3.common.utils import obs_as_tensor, set_random_seed
 from obenv.agents.neural.inputs import COMMANDS
 from obenv.agents.neural.stored import Weights, width_of
 from obenv.agents.training.neural.envs import NetworkEnv
+from obenv.agents.training.neural.plan import ENVS, HORIZON, UPDATE_STEPS
 from obenv.agents.training.neural.policy import IntervalBuffer, NetworkPolicy
 from obenv.envs.raw.v1.layout import Command
 
-ENVS = 128
-HORIZON = 64
-UPDATE_STEPS = ENVS * HORIZON
 WIDTHS = {"trips": 64, "picking": 16}
 _BATCH = 1024
 _EPOCHS = 2

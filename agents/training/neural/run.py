@@ -7,7 +7,6 @@ import io
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +16,13 @@ import torch
 from obenv.agents.neural.stored import Networks, Weights, save_networks
 from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE
 from obenv.agents.training.neural.envs import Judge, NetworkEnv
-from obenv.agents.training.neural.learner import ENVS, UPDATE_STEPS, Learner, Rates
+from obenv.agents.training.neural.learner import Learner, Rates
+from obenv.agents.training.neural.plan import ENVS, UPDATE_STEPS, Plan
 from obenv.agents.training.neural.warehouses import SIZES, draw_warehouses
 from obenv.errors import InputError
 from obenv.files.folders import claim_folder
 from obenv.files.provenance import versions
-from obenv.files.sources import Source, source_digest
+from obenv.files.sources import Source
 from obenv.files.text import write_json, write_whole
 from obenv.problem.seeds import SELECTION, TRAINING, training_seeds
 
@@ -34,53 +34,10 @@ OUTPUTS = (DESCRIPTION_FILE, WEIGHTS_FILE, CHECKPOINT_FILE, PROGRESS_FILE)
 CLONING = Rates(2e-3)
 FROM_SCRATCH = Rates(1.5e-3, 0.02)
 FROM_WEIGHTS = Rates(4e-4, 0.004)
-LEAST_ROUNDS = 20  # of a stage that is long enough
-MOST_UPDATES = 32  # in a round
 ROUND_WAREHOUSES = 128
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
 _TIMED_UPDATES = 2
 _JUDGING_SHARE = 0.15  # of a run's minutes, kept for starting and judging
-
-
-@dataclass(frozen=True)
-class Stage:
-    """So many `steps` for the network of `part`: by PPO, or if `cloning` by imitating the rule's advice."""
-
-    part: str
-    steps: int
-    cloning: bool = False
-
-    def rounds(self) -> list[int]:
-        """The updates in each of its rounds."""
-        updates = math.ceil(self.steps / UPDATE_STEPS)
-        count = max(min(updates, LEAST_ROUNDS), math.ceil(updates / MOST_UPDATES))
-        return [len(share) for share in np.array_split(np.arange(updates), count)]
-
-
-@dataclass(frozen=True)
-class Plan:
-    """All that decides a run's result.
-
-    Attributes:
-        stages: What is trained, in turn.
-        seed: The learner's seed.
-        sources: The scenarios, or the instances, to train on. With None, each round draws random warehouses.
-        start: The networks to begin with. One that is missing begins at random.
-    """
-
-    stages: tuple[Stage, ...]
-    seed: int
-    sources: Sequence[Source] | None
-    start: Networks
-
-    def identity(self) -> dict[str, Any]:
-        """The plan as plain values."""
-        return {
-            "stages": [asdict(stage) for stage in self.stages],
-            "seed": self.seed,
-            "sources": self.sources and [source_digest(source) for source in self.sources],
-            "start": self.start.digest,
-        }
 
 
 def steps_in(minutes: float, part: str, sources: Sequence[Source] | None, threads: int) -> int:

@@ -5,7 +5,7 @@ They are part of `obenv/Warehouse-v1`, and frozen with it. Sums of money are in 
 
 # Throughout.
 RISK_WEIGHT = 0.3  # how likely it is that picking goes badly
-MARGIN_SPREADS = 2.0  # the default margin, as a multiple of the spread of a leg's time
+MARGIN_SPREADS = 4.0  # the default margin, as a multiple of the spread of a leg's time
 
 # arrivals
 PRIOR_ORDERS = 0.3  # before anything is seen, this many orders

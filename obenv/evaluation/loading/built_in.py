@@ -9,6 +9,7 @@ _A2 = "obenv.baselines.a2:A2"
 
 # Plays a stored policy, which it is given as `policy`.
 POLICY_PLAYER = "obenv.agents.learned:LearnedAgent"
+NETWORK_PLAYER = "obenv.agents.neural.agent:NeuralAgent"
 
 # Plays a Stable-Baselines3 model, which it is given as `policy`.
 MODEL_PLAYER = "obenv.evaluation.loading.sb3_model:ModelAgent"
@@ -31,11 +32,17 @@ BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "rollout": ("obenv.agents.rollout:LookaheadAgent", {}),
     "rollout-v0": ("obenv.baselines.legacy.rollout:RolloutAgent", {}),
     "learned": ("obenv.agents.learned:ShippedAgent", {}),
+    "neural": (NETWORK_PLAYER, {}),
     "learned-v0": (POLICY_PLAYER, {}),
 }
 
 # The agents that are given a shipped policy as `policy`, and its folder inside obenv.agents.
-SHIPPED_POLICIES = {"learned": "pretrained", "rollout": "pretrained", "learned-v0": "pretrained-v0"}
+SHIPPED_POLICIES = {
+    "learned": "pretrained",
+    "rollout": "pretrained",
+    "learned-v0": "pretrained-v0",
+    "neural": "pretrained-neural",
+}
 
 
 def is_built_in(agent: object) -> bool:

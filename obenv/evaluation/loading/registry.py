@@ -15,7 +15,14 @@ import gymnasium
 from obenv.envs.core.episode import Agent, Episode, environment_for, play, unrelated_seed
 from obenv.errors import InputError, suggest
 from obenv.evaluation.fingerprints import code_digest, digest
-from obenv.evaluation.loading.built_in import BUILT_IN, MODEL_PLAYER, POLICY_PLAYER, SHIPPED_POLICIES, is_built_in
+from obenv.evaluation.loading.built_in import (
+    BUILT_IN,
+    MODEL_PLAYER,
+    NETWORK_PLAYER,
+    POLICY_PLAYER,
+    SHIPPED_POLICIES,
+    is_built_in,
+)
 from obenv.evaluation.loading.notation import name_and_options
 from obenv.evaluation.loading.user_code import Code, find_code
 from obenv.files.sources import Source
@@ -175,10 +182,14 @@ def _own_agent(typed: str, base: str, options: dict[str, Any]) -> AgentSpec:
     spec = AgentSpec(typed, Code(target), dict(usual), sealed=all(map(_is_plain, options.values())))
     if base in SHIPPED_POLICIES or base not in BUILT_IN:
         from obenv import agents
+        from obenv.agents.neural.stored import holds_networks, load_networks
         from obenv.agents.policy import load_policy
 
-        policy = load_policy(Path(agents.__file__).parent / SHIPPED_POLICIES[base] if base in BUILT_IN else base)
-        spec = replace(spec, options={"policy": policy, **usual}, weights_digest=policy.digest)
+        folder = Path(agents.__file__).parent / SHIPPED_POLICIES[base] if base in BUILT_IN else base
+        is_network = holds_networks(folder)
+        policy = load_networks(folder) if is_network else load_policy(folder)
+        maker = Code(NETWORK_PLAYER if is_network else target)
+        spec = replace(spec, maker=maker, options={"policy": policy, **usual}, weights_digest=policy.digest)
     try:
         return _with_options(spec, options)
     except InputError as error:

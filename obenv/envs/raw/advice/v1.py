@@ -105,8 +105,11 @@ def _cheapest_truck(raw: RawV1, planned: int) -> int:
 
 @kernel
 def _departure(raw: RawV1, wanted: float) -> int:
-    best = 0
-    for row in range(len(raw.departure_rows)):
-        if abs(departure_at(raw, row) - wanted) < abs(departure_at(raw, as_int(best)) - wanted):
-            best = row
-    return raw.first_actions.departures + best
+    """The nearest to `wanted`. A truck that the rule sends early is needed again, so it leaves no later."""
+    is_early = wanted < wanted_departure(raw, as_int(NONE)) - 1
+    row = as_int(0)
+    while row + 1 < len(raw.departure_rows) and departure_at(raw, row) > wanted + TOLERANCE:
+        row += 1
+    if row and not is_early and departure_at(raw, row - 1) - wanted < wanted - departure_at(raw, row):
+        row -= 1
+    return raw.first_actions.departures + row

@@ -32,8 +32,10 @@ class RawFace(v0.RawFace):
 
 
 class WarehouseEnv(v0.WarehouseEnv):
-    """`obenv/WarehouseRaw-v1`. It takes the arguments of `-v0`, but `reward` is "scaled" by default, and `max_orders`
-    and `max_departures` are 16."""
+    """`obenv/WarehouseRaw-v1`. It takes the arguments of `-v0`, with other defaults.
+
+    `reward` is "scaled", `max_orders` is 16, and `max_departures` is 24.
+    """
 
     face = RawFace
 

@@ -69,4 +69,4 @@ class Sizes(v0.Sizes):
     columns: ClassVar[dict[str, tuple[str, ...]]] = COLUMNS
 
     orders: int = 16
-    departures: int = 16
+    departures: int = 24

@@ -5,7 +5,7 @@ import math
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.tables import RawV1
 
-MOST_SPREADS = 5.0
+MOST_SPREADS = 6.0
 
 
 @kernel
@@ -34,7 +34,7 @@ def as_stake(raw: RawV1, orders: float) -> float:
 
 @kernel
 def as_spreads(slack: float, spread: float) -> float:
-    """`slack` from 0 to 1, where 1 is five or more of the standard deviation `spread`, or no luck at all."""
+    """`slack` from 0 to 1, where 1 is six or more of the standard deviation `spread`, or no luck at all."""
     return min(max(slack, 0.0) / (MOST_SPREADS * spread), 1.0) if spread > 0 else 1.0
 
 
