@@ -75,6 +75,7 @@ def test_parquet_that_is_damaged_or_too_long(cli, monkeypatch):
         (json.dumps(FLAT, default=str).encode(), "a JSON document"),
         (json.dumps({"orders": FLAT}, default=str).encode(), "a JSON document"),
         (json_lines(FLAT)[:-9], "row 3 is not a whole JSON record"),
+        (b"# orders\n" + json_lines(FLAT)[3:], "row 1 is not a whole JSON record"),
         (random.Random(1).randbytes(3000), "a binary file of an unknown format"),
         (bytes(range(32)) * 40, "a binary file of an unknown format"),
     ],

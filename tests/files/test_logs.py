@@ -272,6 +272,7 @@ def huge_when_unpacked():
         ("", "is empty"),
         (b"\x00", "is empty"),
         ("order,time,sku\n", "only a header"),
+        ("Order - Number,Sale Date,Item - SKU\n", "only a header"),
         ("a,b,c\n1,2,3", "--column order=HEADING"),
         ("order,time,sku,SKU\n", "two columns headed"),
         (text().replace("2.5", "-1"), "row 2: depth '-1'"),

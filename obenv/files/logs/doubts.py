@@ -16,6 +16,7 @@ from obenv.problem import limits
 
 _SAMPLE = 500  # distinct values
 _MOST_LINE_NUMBERS = 10_000
+_BLANK_UNTIL_SET = ("cancelled", "no_pick", "parent", "picked", "shipped")  # a mapping keeps them for the next export
 _LINE_STEPS = (1, 10, 100, 1000, 10_000)
 
 
@@ -23,8 +24,8 @@ def objection(role: str, column: Column, order: Column, heading: str) -> str | N
     """Why the `column` under `heading` cannot play `role`, or None if it can. `order` is each line's order number."""
     values = [value for value in column.values if value.casefold() not in NO_VALUE]
     sample = values[:: 1 + len(values) // _SAMPLE]
-    if not sample and role in ("cancelled", "no_pick", "parent", "picked", "shipped"):
-        return None  # nothing has come so far yet, though it may in the next export
+    if not sample and (not len(column.codes) or role in _BLANK_UNTIL_SET):
+        return None
     if not sample:
         return "is empty"
 

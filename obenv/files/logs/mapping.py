@@ -96,7 +96,7 @@ def save_mapping(path: FilePath, options: ImportOptions, account: Account) -> No
         "# A status or kind of row that is in neither list is judged by its words.",
         *_entries({"keep_status": sorted(keep), "drop_status": sorted(drop - set(options.keep_status))}),
         "",
-        "# Each role's heading or position. No other column is read.",
+        """# Each role's heading or position. No other column is read, and "" stops the warnings about a role.""",
     ]
     for columns in account.tables:
         text += ["[[columns]]" if len(account.tables) > 1 else "[columns]", *_entries(columns), ""]

@@ -39,6 +39,7 @@ def read_tables(
         for sheet, columns in zip(sheets, with_keys(sheets, own), strict=True)
     ]
     _forget_needless_guesses(tables)
+    ignored = {role: "" for columns in (*options.tables, chosen) for role, name in columns.items() if not name}
     any_items = any(table.lines.has(*ITEM) for table in tables)
     dated_orders = any(table.lines.has(*WHEN) and not table.lines.has(*ITEM) for table in tables)
     for table, columns in zip(tables, own, strict=True):
@@ -54,7 +55,7 @@ def read_tables(
         if any_items and not lines.has(*ITEM):
             table.forget(set(ROLES).difference(ORDER, _ORDER_ROLES))
         table.report()
-        mapping = table.mapping() | {role: "" for role, name in chosen.items() if not name}
+        mapping = ignored | table.mapping()
         if mapping not in account.tables:
             account.tables.append(mapping)
     return tables

@@ -16,8 +16,8 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str)  # numbers stay as t
 
 
 def is_json_lines(text: str) -> bool:
-    """Whether `text` starts with a JSON object."""
-    return bool(re.match(r'\s*\{\s*"', text[:1000]))
+    """Whether `text` starts with a JSON object, or with comments and then one."""
+    return bool(re.match(r'(?:\s*+(?:#|//|```).*+)*+\s*\{\s*"', text[:1000]))
 
 
 def json_rows(text: str) -> tuple[list[str], Rows]:

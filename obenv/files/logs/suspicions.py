@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from obenv.files.logs.cells import counted, quoted, some
-from obenv.files.logs.columns import name_of
 from obenv.files.logs.doubts import objection
 from obenv.files.logs.headings import mentions
 from obenv.files.logs.kinds import SHIPPING, no_pick_reason
@@ -24,7 +23,7 @@ def suspect_columns(table: Table, rules: StatusRules, ignored: set[str], has_due
     Args:
         table: Its lines have their verdicts.
         rules: The statuses that the user has decided on.
-        ignored: The roles that the user left out, or chose a column for.
+        ignored: The roles that the user left out.
         has_due: Whether any table of the log gives due dates.
     """
     lines = table.lines
@@ -41,7 +40,7 @@ def suspect_columns(table: Table, rules: StatusRules, ignored: set[str], has_due
     if lines.has(item) and "items" not in table.headings:
         _suspect_packing(lines, table.headings[item], lines[item].values[:2000], surely=False)
     for position, column in table.unused.items():
-        heading = name_of(table.sheet.header, [position])
+        heading = table.sheet.header[position].strip() or str(position + 1)
         values = column.take(kept[: len(column.codes)]).present()
         if not values:
             continue
