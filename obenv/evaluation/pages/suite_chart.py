@@ -26,7 +26,8 @@ OUT_OF_REACH = "#d5dce2"
 HALF_ROW = 0.42
 SCORE_HEIGHT = 1.9  # in rows; its points have labels
 MOST_SHOWN = 20  # one agent that fails a case a thousandfold would squeeze all the rest together
-TICK_CHOICES = ((1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9), (1, 1.5, 2, 3, 5, 7), (1, 2, 5))
+FINE_TICKS = (*np.arange(1, 2, 0.05), *np.arange(2, 10, 0.5))
+TICK_CHOICES = (FINE_TICKS, (1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9), (1, 1.5, 2, 3, 5, 7), (1, 2, 5))
 MOST_TICKS = 13
 
 
