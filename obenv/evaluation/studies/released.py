@@ -39,8 +39,9 @@ def _released_file(folder: Path, agent: AgentSpec, job: Job) -> Path:
 
 
 def _completed(result: Result, job: Job) -> Result:
-    """With the metrics that came later. Such a scenario has no standing costs."""
+    """With the metrics that came later. Such a scenario has no standing costs, and nothing that spoils."""
     orders = seeded_instance(job.case.source, job.seed).orders
     arrived = int((orders.arrival <= scenario_of(job.case.source).arrivals_end).sum())
     unshipped = arrived - result["delivered"]
-    return result | {"unshipped": unshipped, "standing_cost": 0.0, "all_in_cost_per_order": result["cost_per_order"]}
+    costs = {"standing_cost": 0.0, "all_in_cost_per_order": result["cost_per_order"], "spoilage_cost": 0.0}
+    return result | {"unshipped": unshipped} | costs
