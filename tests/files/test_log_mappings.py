@@ -60,6 +60,7 @@ def test_a_new_status_is_warned_of_and_a_lost_column_refused(cli, mapping):
     [
         ("colums = {}", "did you mean 'columns'"),
         ('[columns]\nskus = "a"', "did you mean 'sku'"),
+        ("", "is empty"),
         ("version = 2", "upgrade obenv"),
         ("seed = -1", "seed"),
         ("[columns", "not valid TOML"),

@@ -213,7 +213,8 @@ class _Import:
 
     def _note_filled(self, role: str, what: str, owner: str, codes: np.ndarray) -> None:
         """Notes that `role`, which is called `what`, was drawn for the orders or SKUs with these `codes`."""
-        self._filled[role] = tuple(self._lines[owner.lower()].values[code] for code in np.unique(codes).tolist())
+        names = self._lines[owner.lower()].values
+        self._filled[role] = tuple(names[code] for code in np.flatnonzero(np.bincount(codes)).tolist())
         self._account.fill(what, len(self._filled[role]), owner)
 
     def _docks(self, codes: np.ndarray, chance: np.ndarray) -> np.ndarray:
@@ -280,7 +281,7 @@ class _Import:
             pick_zone=self._zone[picks],
             pick_aisle=self._aisle[picks],
             pick_depth=self._depth[picks],
-            pick_done=~np.isin(container, container[~picked])[picks],
+            pick_done=(~np.isin(container, container[~picked]) if picked.any() else picked)[picks],
             perishable=np.bincount(owner, self._perishable_lines(), len(codes)) > 0,
         )
         return orders, picks

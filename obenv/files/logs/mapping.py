@@ -49,6 +49,8 @@ def with_mapping(options: ImportOptions, path: FilePath) -> ImportOptions:
     """`options`, with all that they leave open taken from the mapping file at `path`."""
     with naming(path):
         data = read_toml(path, MAPPING_FORMAT)
+        if not data:
+            raise InputError("is empty; write a mapping with --save-mapping")
         for key in data:
             if key not in _Mapping.model_fields:
                 raise InputError(f"unknown key {key!r}; {suggest(key, _Mapping.model_fields)}")
