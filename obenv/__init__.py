@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from obenv.envs.core.episode import Agent
     from obenv.evaluation.api import benchmark, evaluate, sweep
     from obenv.evaluation.comparison import Comparison
+    from obenv.evaluation.daily.planner import plan
     from obenv.evaluation.loading.registry import make_agent
     from obenv.evaluation.studies.cautions import ComparisonWarning
     from obenv.files.instances import load_instance
@@ -38,6 +39,7 @@ __all__ = [
     "load_instance",
     "make_agent",
     "make_scenario",
+    "plan",
     "random_scenario",
     "sweep",
     "tour_length",
@@ -63,6 +65,7 @@ _HOMES = {
     "make_agent": "obenv.evaluation.loading.registry",
     "make_scenario": "obenv.files.scenarios",
     "random_scenario": "obenv.agents.random_warehouses",
+    "plan": "obenv.evaluation.daily.planner",
     "sweep": "obenv.evaluation.api",
     "tour_length": "obenv.problem.tours",
 }

@@ -96,14 +96,18 @@ class Fleet:
         return 1e6 / dearest if dearest else 1.0
 
 
-def fleet_at(scenario: Scenario, interval: int, back_at: list[float], margin: float = 0.0) -> Fleet:
+def fleet_at(
+    scenario: Scenario, interval: int, back_at: list[float], margin: float = 0.0, time: float = 0.0, rented: int = 0
+) -> Fleet:
     """The fleet at the cutoff of `interval`, where `back_at` says when each own truck returns.
 
-    Its routes allow for driving that takes longer by the share `margin`.
+    Its routes allow for driving that takes longer by the share `margin`. A plan may come to an interval at a `time`
+    after its cutoff, when some rentals are `rented` for it already.
     """
     rental = scenario.rental
     load = scenario.delivery.load_minutes
-    now = float(scenario.calendar.cutoff(interval))
+    now = max(float(scenario.calendar.cutoff(interval)), time)
+    rentals = None if rental.most is None else rental.most - rented
     deadline = float(scenario.deadline(interval))
     routes = useful_routes(scenario, deadline - now - load)
     if margin:
@@ -117,8 +121,8 @@ def fleet_at(scenario: Scenario, interval: int, back_at: list[float], margin: fl
     for number, truck in enumerate(scenario.trucks):
         alike[kind_of(truck, within_reach(max(now, back_at[number])))].append(number)
     kinds = [replace(kind, trucks=tuple(trucks)) for kind, trucks in alike.items()]
-    if rental.most != 0:
-        kinds.append(replace(kind_of(rental, within_reach(now + rental.lead_minutes)), most=rental.most))
+    if rentals != 0:
+        kinds.append(replace(kind_of(rental, within_reach(now + rental.lead_minutes)), most=rentals))
     usable = tuple(route for route in routes if any(route in kind.routes for kind in kinds))
     return Fleet(tuple(kind for kind in kinds if kind.routes), usable, deadline, load)
 

@@ -68,8 +68,7 @@ class Planner(ABC):
         if observation["epoch"] == Epoch.PICKER:
             batch = next_batch(self._scenario, observation, self._queues, self._method, self._by_urgency)
             return {"batch": tuple(batch), "trips": ()}
-        back_at = observation["trucks"]["back_at"].tolist()
-        fleet = fleet_at(self._scenario, int(observation["interval"]), back_at, self._margin)
+        fleet = self._fleet(observation)
         plan = self.plan(fleet, Schedule(self._scenario, observation, self._queues, self._method))
         spare = {kind: iter(kind.trucks or ()) for kind in fleet.kinds}
         trips = tuple(
@@ -84,6 +83,15 @@ class Planner(ABC):
             if trip.orders
         )
         return {"batch": (), "trips": trips}
+
+    def _fleet(self, observation: Observation) -> Fleet:
+        """Less the trucks that are booked for this interval or a later one, as they can be when a plan starts."""
+        interval = int(observation["interval"])
+        trips = observation["trips"]
+        back_at = observation["trucks"]["back_at"].astype(float)
+        back_at[trips["truck"][(trips["interval"] >= interval) & (trips["truck"] != RENTAL)]] = np.inf
+        rented = int(np.count_nonzero((trips["interval"] == interval) & (trips["truck"] == RENTAL)))
+        return fleet_at(self._scenario, interval, back_at.tolist(), self._margin, float(observation["time"]), rented)
 
     @abstractmethod
     def plan(self, fleet: Fleet, schedule: Schedule) -> list[PlannedTrip]:

@@ -14,6 +14,7 @@ from obenv.cli import (
     export,
     import_log,
     init,
+    plan,
     replay,
     reproduce,
     scenarios,
@@ -28,7 +29,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (benchmark.benchmark, evaluate.evaluate, train.train, sweep.sweep, reproduce.reproduce, solve.solve):
     app.command()(command)
 app.command("import")(import_log.import_log)
-for helper in (init.init, scenarios.scenarios, check.check, replay.replay, export.export):
+for helper in (plan.plan, init.init, scenarios.scenarios, check.check, replay.replay, export.export):
     app.command()(helper)
 
 

@@ -14,6 +14,7 @@ from obenv.problem import limits
 from obenv.problem.instance import Filled, Instance, Labels, Orders
 from obenv.problem.overrides import parse_scenario
 from obenv.problem.settings import describe
+from obenv.problem.start import Start
 
 INSTANCE_FORMAT = "obenv-instance"
 RUN_FORMAT = "obenv-run"
@@ -49,10 +50,11 @@ class _OrderList(TypedDict):
     orders: Annotated[list[_Order], Field(max_length=limits.ORDERS, fail_fast=True)]
     labels: NotRequired[dict[Literal["sku", "location", "quantity"], dict[str, list[str]]]]
     filled: NotRequired[Filled]
+    start: NotRequired[Start]
 
 
 _ORDER_LIST = TypeAdapter(_OrderList)
-_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders", "labels", "filled")
+_KEYS = ("format", "version", "scenario", "first_date", "generated", "orders", "labels", "filled", "start")
 
 
 def load_instance(path: FilePath) -> Instance:
@@ -97,7 +99,9 @@ def parse_instance(data: dict[str, Any]) -> Instance:
     )
     labels: Labels = {str(name): texts for name, texts in checked.get("labels", {}).items()}
     generated = checked.get("generated", False)
-    return Instance(scenario, orders, checked.get("first_date"), generated, labels, checked.get("filled"))
+    return Instance(
+        scenario, orders, checked.get("first_date"), generated, labels, checked.get("filled"), checked.get("start")
+    )
 
 
 def instance_json(instance: Instance) -> dict[str, Any]:
@@ -135,6 +139,8 @@ def instance_json(instance: Instance) -> dict[str, Any]:
         data["labels"] = instance.labels
     if instance.filled is not None:
         data["filled"] = {key: value for key, value in vars(instance.filled).items() if value}
+    if instance.start is not None:
+        data["start"] = TypeAdapter(Start).dump_python(instance.start, mode="json")
     return data
 
 

@@ -25,6 +25,7 @@ class Cause(StrEnum):
     ROOM = "no room"
     TRIP = "no trip"
     TRUCK = "the truck was late"
+    OVERDUE = "already overdue"
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,9 @@ class Outcomes:
                 causes[at] = Cause.ROOM if max(rooms) < orders.containers[at] else Cause.TRIP
             else:
                 causes[at] = Cause.PICKING if trips or ready > last_loading[at] else Cause.TRIP
+        if (start := self.instance.start) is not None:
+            passed = np.flatnonzero(orders.due < start.coming_interval(scenario)).tolist()
+            causes |= dict.fromkeys([*start.overdue, *passed], Cause.OVERDUE)
         return causes
 
 

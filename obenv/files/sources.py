@@ -20,7 +20,7 @@ Source = Scenario | Instance
 Scenarios = ScenarioLike | Sequence[ScenarioLike]
 InstanceLike = Instance | Mapping[str, Any] | FilePath
 Instances = InstanceLike | Sequence[InstanceLike] | None
-_INSTANCE_KEYS = ("scenario", "orders", "first_date", "generated", "labels", "filled")
+_INSTANCE_KEYS = ("scenario", "orders", "first_date", "generated", "labels", "filled", "start")
 
 
 def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[str, Any]) -> list[Source]:
@@ -107,4 +107,6 @@ def source_digest(source: Source) -> str:
         extras = (source.first_date, source.labels, source.generated and source.scenario.settle)
         if any(extras):  # an instance without them keeps the digest that stored studies hold
             digest.update(json.dumps(extras, default=str, sort_keys=True).encode())
+        if source.start is not None:
+            digest.update(repr(source.start).encode())
     return digest.hexdigest()

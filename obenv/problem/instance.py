@@ -11,6 +11,7 @@ from obenv.errors import InputError
 from obenv.problem import limits
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
+from obenv.problem.start import Start
 
 Labels = dict[str, dict[str, list[str]]]
 
@@ -76,6 +77,7 @@ class Instance:
         labels: The user's own words for pick lists, which the simulation ignores. Under "sku", "location" or
             "quantity", and then an order's id, there is one text for each of that order's picks.
         filled: What was made up for a log, which a sweep draws again for each seed.
+        start: The moment from which it is played, if it is a plan.
     """
 
     scenario: Scenario
@@ -84,6 +86,7 @@ class Instance:
     generated: bool = False
     labels: Labels = field(default_factory=dict)
     filled: Filled | None = None
+    start: Start | None = None
 
     def __post_init__(self) -> None:
         if len(self.orders) > limits.ORDERS or len(self.orders.pick_order) > limits.PICKS:
@@ -92,6 +95,15 @@ class Instance:
         self._check_picks()
         if self.scenario.settle:
             object.__setattr__(self, "scenario", self._settled_scenario())
+        if self.start is not None:
+            orders = self.orders
+            zones = np.zeros((len(orders), len(self.scenario.zones)), np.int64)
+            zones[orders.pick_order, orders.pick_zone] = 2 - orders.pick_done
+            self.start.check(self.scenario, orders.arrival <= self._begins, orders.dock, zones)
+
+    @property
+    def _begins(self) -> float:
+        return 0 if self.start is None else max(self.start.time, 0)
 
     def _settled_scenario(self) -> Scenario:
         arriving = self.orders.arrival <= self.scenario.days * DAY
@@ -148,5 +160,8 @@ class Instance:
         self._require((depth >= 0) & (depth <= length), "depth {} is not from 0 to its aisle_length", depth, owner)
         arrival = orders.arrival[owner]
         self._require(
-            ~orders.pick_done | (arrival <= 0), "it arrives at {}, so picked_zones must be []", arrival, owner
+            ~orders.pick_done | (arrival <= self._begins),
+            "it arrives at {}, so picked_zones must be []",
+            arrival,
+            owner,
         )

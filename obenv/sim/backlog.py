@@ -150,7 +150,7 @@ def plan_next_interval(state: State) -> None:
                     state.zone_backlog[container.zone, urgency(state, order)] += sign * (container.batch == NONE)
         if sign < 0:
             state.clock.interval += 1
-            state.clock.interval_rentals = 0
+            state.clock.interval_rentals = state.intervals[state.clock.interval].rentals
 
 
 @kernel

@@ -10,6 +10,7 @@ from obenv.problem.demand import daily_arrivals, log_spread, most_generated, shi
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import ROUTINGS
+from obenv.sim.start import move_to_start
 from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, SMALL_SIZES, UNLIMITED, URGENCIES, State
 
 Kind = TypeVar("Kind", bound=State)
@@ -18,7 +19,10 @@ Kind = TypeVar("Kind", bound=State)
 def build_state(kind: type[Kind], source: Scenario | Instance) -> Kind:
     """A state of the class `kind`. It draws its orders at each reset if `source` is a scenario, and else holds them."""
     if isinstance(source, Instance):
-        return state_with_orders(kind, source.scenario, source.orders)
+        state = state_with_orders(kind, source.scenario, source.orders)
+        if source.start is not None:
+            move_to_start(state, source.scenario, source.start, np.argsort(arrival_order(source.orders)))
+        return state
     state = state_with_orders(kind, source, None, room_to_generate=True)
     state.demand.generated = True
     return state

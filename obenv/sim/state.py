@@ -59,6 +59,7 @@ RULES = record(
     rental_capacity="i8", rental_rate="f8", rental_per_km="f8", rental_per_trip="f8",
     rental_lead="f8", rental_most="i8", trips_per_interval="i8",
     fresh_minutes="f8", spoilage_rate="f8",  # for an order and a minute
+    first_interval="i8",  # above 0 in a plan that starts late in the day
 )  # fmt: skip
 DEMAND = record(
     generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8", opening_part_picked="f8",
@@ -82,7 +83,11 @@ LEDGER = record(
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
     spoilage_cost="f8",
 )  # fmt: skip
-INTERVAL = record(cutoff="f8", start="f8", deadline="f8")  # the last is for unloading, at expected times
+INTERVAL = record(
+    cutoff="f8", start="f8",
+    deadline="f8",  # for unloading, at expected times
+    rentals="i8",  # those booked before a plan's start
+)  # fmt: skip
 SPELL = record(start="f8", end="f8", minutes_before="f8")  # the last is the length of all earlier spells
 CALENDAR_DAY = record(first_interval="i8", first_spell="i8", open="?")  # the first on this day or a later one
 ZONE = record(

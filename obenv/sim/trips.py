@@ -83,12 +83,12 @@ def rentals_left(state: State) -> int:
 
 @kernel
 def earliest_departure(state: State, truck: int) -> float:
-    """Infinite for an own truck that already has a trip in this interval, and for a rental when none is left."""
+    """Infinite for an own truck that already has a trip in this interval or after, and for a rental when none is left."""
     clock = state.clock
     rules = state.rules
     if truck == RENTAL:
         return clock.now + rules.rental_lead + rules.load_minutes if rentals_left(state) > 0 else math.inf
-    if state.trucks[truck].last_interval == clock.interval:
+    if state.trucks[truck].last_interval >= clock.interval:
         return math.inf
     return max(clock.now, state.trucks[truck].back_at) + rules.load_minutes
 

@@ -13,6 +13,7 @@ from obenv.envs.direct.actions import ActionReader
 from obenv.envs.direct.kernels import move_on
 from obenv.envs.direct.spaces import action_space, observation_space
 from obenv.files.sources import Instances, Scenarios, scenario_of
+from obenv.problem.instance import Instance
 from obenv.sim.build import build_state
 from obenv.sim.results import begin_episode, metrics
 from obenv.sim.state import Epoch, State
@@ -75,7 +76,9 @@ class WarehouseDirectEnv(WarehouseBase):
         """Takes `action`, a dict with a picker's `batch` or a cutoff's `trips`, and runs to the next epoch."""
         self._require_running()
         state = self._state
-        legal = ActionReader(state, action, self._lenient)
+        # A plan has rules that no observation shows, such as the rentals that left before its start.
+        is_plan = isinstance(self._source, Instance) and self._source.start is not None
+        legal = ActionReader(state, action, self._lenient or is_plan)
         state.ledger.illegal_actions += legal.dropped
         for booking in legal.bookings:
             state.orders["trip"][booking.manifest] = state.clock.trips

@@ -34,7 +34,7 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
         offer_changes(menu)
         describe_changes(menu, observation[GLOBALS:])
     elif menu.clock.epoch == Epoch.PICKER:
-        if menu.clock.interval < 0:  # no cutoff has made these estimates yet
+        if menu.clock.interval < menu.rules.first_interval:  # no cutoff has made these estimates yet
             note_arrivals(menu)
             measure_pace(menu)
         zone = menu.pickers[menu.clock.picker].zone

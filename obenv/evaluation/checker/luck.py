@@ -20,14 +20,14 @@ def _fraction(word: int) -> float:
 
 
 class Luck:
-    """The luck of the run record `record`.
+    """The luck of the run record `record`. A plan, which has a `start`, has none.
 
     Attributes:
         known: Whether the record's seed drew it all. A fork has its luck from two seeds, and is taken at its word.
     """
 
     def __init__(self, record: dict[str, Any]) -> None:
-        self._sizes = record["scenario"].get("uncertainty", {})
+        self._sizes = {} if "start" in record else record["scenario"].get("uncertainty", {})
         self._seed = record.get("seed", 0)
         self.known = not record.get("forked")
 

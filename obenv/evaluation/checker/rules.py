@@ -11,6 +11,7 @@ from obenv.evaluation.checker.journeys import Journey
 from obenv.evaluation.checker.luck import Luck
 from obenv.evaluation.checker.roads import km_between
 from obenv.evaluation.checker.staff import Staff, picker_name
+from obenv.evaluation.checker.start import Start
 from obenv.evaluation.checker.timetable import Timetable
 from obenv.evaluation.checker.tours import walk
 
@@ -53,6 +54,7 @@ class _Audit:
         self.luck = Luck(record)
         self.staff = Staff(record, self.timetable)
         self.starts = [start for _, start in self.timetable.intervals]
+        self.start = Start(record)
         self.rented: Counter[int] = Counter()
         self.zones_of = [{zone for zone, _, _ in order["items"]} for order in self.orders]
         self.unpicked = [zones - set(o["picked_zones"]) for zones, o in zip(self.zones_of, self.orders, strict=True)]
@@ -85,6 +87,8 @@ class _Audit:
         pickers = max([layout["pickers"], *layout.get("pickers_by_weekday", {}).values()])
         require(0 <= batch["picker"] < pickers, "picker-exists", f"{name}: no picker {batch['picker']} in its zone")
         require(1 <= size <= layout["batch_capacity"], "batch-capacity", f"{name} holds {size} orders")
+        self.start.require_after(name, start)
+        resumed = self.start.resumes(batch)
         picks = []
         for number in batch["orders"]:
             order = self._order(name, number)
@@ -95,14 +99,15 @@ class _Audit:
             require(order["arrival"] <= start + SLACK, "order-arrived", f"{name} starts before order {number} arrives")
             self.unpicked[number].remove(zone)
             self.complete_at[number] = max(self.complete_at[number], end)
-            self.first_picked_at[number] = min(self.first_picked_at[number], end)
+            self.first_picked_at[number] = min(self.first_picked_at[number], 0.0 if resumed else end)
             picks += [(aisle, depth) for item_zone, aisle, depth in order["items"] if item_zone == zone]
         metres = walk(picks, layout["aisle_length"], layout["aisle_spacing"], picking["routing"])
         minutes = (
             picking["setup_minutes"] + metres / picking["metres_per_minute"] + picking["item_minutes"] * len(picks)
         )
         planned = planned_end - start
-        require(abs(planned - minutes) <= SLACK, "batch-time", f"{name} takes {minutes:.4f} minutes, not {planned:.4f}")
+        agrees = resumed or abs(planned - minutes) <= SLACK
+        require(agrees, "batch-time", f"{name} takes {minutes:.4f} minutes, not {planned:.4f}")
         day = self._checked_day(name, start, planned_end)
         at_work = batch["picker"] < self.staff.roster[day][zone]
         at_work &= (day, zone, batch["picker"]) not in self.staff.absent
@@ -159,7 +164,11 @@ class _Audit:
         journey = Journey(scenario, trip, self.last_trip.get(truck))
 
         loading = journey.planned - delivery["load_minutes"]
-        available = cutoff + (vehicle["lead_minutes"] if truck is None else 0)
+        booked = self.start.take_booked(trip)
+        self.start.require_after(name, journey.planned if booked else loading)
+        available = (cutoff if booked else max(cutoff, self.start.time)) + (
+            vehicle["lead_minutes"] if truck is None else 0
+        )
         require(loading >= available - SLACK, "loading-start", f"{name} loads at {loading:g}, before {available:g}")
         unloaded = journey.planned + sum(journey.legs[:-1]) + delivery["unload_minutes"] * len(route)
         deadline = start - delivery.get("margin_minutes", 0)
@@ -182,13 +191,18 @@ class _Audit:
     def _check_rental(self, name: str, interval: int) -> None:
         self.rented[interval] += 1
         most = self.scenario["rental"].get("most")
-        allowed = most is None or self.rented[interval] <= most
+        allowed = most is None or self.rented[interval] + self.start.gone[interval, None] <= most
         require(allowed, "rental-limit", f"{name} exceeds the limit of {most} rentals in interval {interval}")
 
     def _check_truck_is_free(self, name: str, trip: dict[str, Any], loading: float, cutoff: int) -> None:
         truck = trip["truck"]
         runs = (cutoff // 1440, truck) not in self.staff.broken or loading >= 1440 * (cutoff // 1440 + 1) - SLACK
         require(runs, "truck-runs", f"{name}: truck {truck} is out on day {cutoff // 1440}")
+        is_home = loading >= self.start.trucks_back.get(truck, -math.inf) - SLACK
+        require(is_home, "truck-back", f"{name} loads at {loading:g}, while truck {truck} is still out")
+        require(
+            not self.start.gone[trip["interval"], truck], "one-trip-per-interval", f"{name}: truck {truck} has gone"
+        )
         if truck not in self.last_trip:
             return
         first_in_interval = self.last_trip[truck].interval != trip["interval"]
@@ -198,7 +212,7 @@ class _Audit:
         require(is_back, "truck-back", f"{name} loads at {loading:g}, but truck {truck} is back at {back_at:g}")
 
     def _check_load(self, name: str, trip: dict[str, Any], journey: Journey, capacity: int) -> None:
-        loading = trip["departure"] - self.scenario["delivery"]["load_minutes"]
+        loading = max(trip["departure"] - self.scenario["delivery"]["load_minutes"], self.start.time)
         for number in trip["orders"]:
             dock = self._order(name, number)["dock"]
             require(number not in self.shipped_in, "shipped-once", f"{name}: order {number} is already shipped")

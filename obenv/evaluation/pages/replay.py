@@ -109,6 +109,7 @@ def _timetable(instance: Instance) -> dict[str, Any]:
     named = instance.first_date or calendar.closed or calendar.first_weekday != "mon"
     starts = calendar.start(np.arange(scenario.intervals + INTERVALS_AHEAD)).tolist()
     return {
+        "begins": 0 if instance.start is None else max(instance.start.time, 0),
         "end": scenario.end,
         "arrivalsEnd": scenario.arrivals_end,
         "opens": minute_of_day(calendar.shift_start),

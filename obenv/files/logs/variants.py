@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from obenv.errors import InputError
 from obenv.files.logs.draws import draws, weighted
 from obenv.files.logs.schedule import drawn_dues
 from obenv.problem.calendar import DAY
@@ -75,6 +76,8 @@ def resampled(instance: Instance, volume: float, seed: int) -> Instance:
     orders = instance.orders
     if volume == 1 or not len(orders):
         return instance
+    if instance.start is not None:
+        raise InputError("volume scales an imported log, and this is a plan from a moment")
     random = np.random.default_rng([seed, len(orders)])
     count = max(1, round(volume * len(orders)))
     by_arrival = np.argsort(orders.arrival, kind="stable")

@@ -287,10 +287,11 @@ function tick() {
 
 button.addEventListener("click", () => {
   if (timer !== null) return pause();
-  if (slider.value === slider.max) slider.value = 0;
+  if (slider.value === slider.max) slider.value = slider.min;
   button.textContent = "Pause";
   timer = setInterval(tick, 1000 / 15);
 });
+slider.min = Math.ceil(Math.min(...runs.map((run) => run.begins)));
 slider.max = Math.max(...runs.map((run) => run.end));
 slider.addEventListener("input", show);
 addEventListener("resize", show);

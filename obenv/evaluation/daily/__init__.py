@@ -1,0 +1,1 @@
+"""The daily plan: what to do now with the orders that are open."""
