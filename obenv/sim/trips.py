@@ -83,7 +83,7 @@ def rentals_left(state: State) -> int:
 
 @kernel
 def earliest_departure(state: State, truck: int) -> float:
-    """Infinite for an own truck that already has a trip in this interval or after, and for a rental when none is left."""
+    """Infinite for an own truck with a trip in this interval or a later one, and for a rental when none is left."""
     clock = state.clock
     rules = state.rules
     if truck == RENTAL:

@@ -41,7 +41,8 @@ class EarlierPlan:
 
 class _Handover:
     def __init__(self, earlier: EarlierPlan, instance: Instance, start: Start) -> None:
-        assert earlier.instance.first_date is not None and instance.first_date is not None
+        assert earlier.instance.first_date is not None
+        assert instance.first_date is not None
         self._earlier = earlier
         self._old = earlier.instance.scenario
         self._instance = instance
