@@ -41,6 +41,9 @@ class Start:
         trips: Those that are booked, and have not left.
         batches: Those under way.
         overdue: The orders that were promised for a time before their due interval, and so are late in any case.
+        first_open: No more trips are booked for an interval before this one.
+        sent: For each order of the last day that has left, when it was placed, and how many intervals it was due
+            after the first that it could choose. An agent may judge by them how many more will come.
     """
 
     time: float
@@ -49,6 +52,8 @@ class Start:
     trips: tuple[BookedTrip, ...] = ()
     batches: tuple[RunningBatch, ...] = ()
     overdue: tuple[int, ...] = ()
+    first_open: int = 0
+    sent: tuple[tuple[float, int], ...] = ()
 
     def coming_interval(self, scenario: Scenario) -> int:
         """The first interval of `scenario` that has not started."""
@@ -68,6 +73,7 @@ class Start:
         trucks = range(len(scenario.trucks))
         intervals = range(self.coming_interval(scenario), scenario.intervals)
         _require(arrived.issuperset(self.overdue), "overdue", "names an order that has not arrived")
+        _require(0 <= self.first_open <= scenario.intervals, "first_open", "is no interval of the episode")
         sound = all(truck in trucks and np.isfinite(back) for truck, back in self.trucks_back)
         _require(sound, "trucks_back", "needs pairs of an own truck and a time")
         for interval, truck in (*self.gone, *((trip.interval, trip.truck) for trip in self.trips)):

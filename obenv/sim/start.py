@@ -29,6 +29,9 @@ def move_to_start(state: State, scenario: Scenario, start: Start, numbers: np.nd
     for batch in start.batches:
         _resume_batch(state, batch, numbers)
     _book_trips(state, start, numbers)
+    state.intervals["rentals"][: start.first_open] = state.rules.rental_most
+    state.trucks["last_interval"] = np.maximum(state.trucks["last_interval"], start.first_open - 1)
+    state.recall(start.sent)
     clock.interval = coming - 1
     clock.intervals_started = coming
 

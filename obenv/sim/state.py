@@ -7,6 +7,7 @@ The times of batches, pickers, trips, trucks and orders are expected ones until 
 What luck has drawn ahead of time is marked as hidden: no observation, mask or rule may read it.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 from obenv.problem.scenario import Scenario
@@ -194,3 +195,6 @@ class State(Block):
 
     def prepare(self, scenario: Scenario) -> None:
         """Fills a subclass's own tables for `scenario`."""
+
+    def recall(self, sent: Sequence[tuple[float, int]]) -> None:
+        """Lets a subclass count the orders that were `sent` before a plan's start, as `Start` lists them."""

@@ -10,6 +10,7 @@ from obenv.sim.results import seeded_instance
 from scripts import chromium
 from tests.evaluation.studies import episodes
 from tests.evaluation.test_checker import RECORD
+from tests.evaluation.test_plan import LINES, planned
 from tests.evaluation.test_sweep import two_orders
 from tests.support import NIGHTS, checked_run
 
@@ -163,5 +164,16 @@ def test_a_sweeps_page_opens_with_its_answer(tmp_path, open_page, played):
     assert not any(word in page.inner_text("body") for word in ("A2", "bound", "seed"))
     standing = [bar.bounding_box()["width"] for bar in page.locator(".choice .bar > :first-child").all()]
     assert max(standing) == pytest.approx(2 * min(standing), rel=0.02)
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_plan_prints_a_sheet_for_each_picker_and_truck(cli, tmp_path, open_page):
+    name = "<img src=x onerror=alert(1)>"
+    planned(cli, lines=[*LINES, f"{name},09:00,{name},B-02-07,East,15:00,open"])
+    page = open_page(tmp_path / "plan" / "plan.html")
+    assert page.inner_text("h1") == "Plan for Mon 16 Mar, 11:00"
+    assert all(text in page.locator(".picks").last.inner_text() for text in (name, "B-02-07"))
+    assert page.pdf().count(b"/Type /Page\n") == 1 + page.locator(".sheet").count() > 3
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 360

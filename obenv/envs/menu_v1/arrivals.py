@@ -2,7 +2,7 @@
 
 from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.parameters import PRIOR_DAYS, PRIOR_ORDERS
-from obenv.envs.menu_v1.tables import Menu
+from obenv.envs.menu_v1.tables import Menu, opening_since
 from obenv.problem.calendar import DAY
 from obenv.sim.generator import first_choice, volume_at
 
@@ -19,8 +19,7 @@ def note_arrivals(menu: Menu) -> None:
     history = menu.history
     rules = menu.rules
     if history.noted == 0 and menu.clock.arrived and menu.orders[0].arrival < 0:
-        # Orders placed before this could have been delivered yesterday, so the opening stock shows only some.
-        history.since = max(menu.offsets[len(menu.offsets) - 1] - DAY - rules.lead_minutes, -float(DAY))
+        history.since = opening_since(menu)
     for number in range(history.noted, menu.clock.arrived):
         order = menu.orders[number]
         menu.docks[order.dock].orders_seen += 1

@@ -1,11 +1,12 @@
 """The simulator's state, extended with draft plans, estimates and the menu."""
 
 import math
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 
-from obenv.compiler.jit import as_int
+from obenv.compiler.jit import as_int, kernel
 from obenv.envs.batched.slots import FaceState
 from obenv.envs.menu_v1 import records
 from obenv.envs.menu_v1.layout import (
@@ -19,6 +20,7 @@ from obenv.envs.menu_v1.layout import (
 from obenv.envs.menu_v1.parameters import EFFORTS, MARGIN_SPREADS, MOST_RIVALS, MOST_SPARE
 from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.envs.scoring.layout import HIDDEN, V1, Head
+from obenv.problem.calendar import DAY
 from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario
@@ -202,3 +204,19 @@ class Menu(FaceState):
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
         self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
         self.drafting.surveyed = -1
+
+    def recall(self, sent: Sequence[tuple[float, int]]) -> None:
+        """Counts the orders that were `sent` before a plan's start among those seen, or it would expect too few."""
+        history = self.history
+        if any(placed < 0 for placed, _ in sent):
+            history.since = opening_since(self)
+        choices = np.array([choice for placed, choice in sent if placed >= history.since])
+        history.recent = len(choices)
+        history.first_choice = np.count_nonzero(choices <= 0)
+        history.second_choice = np.count_nonzero(choices == 1)
+
+
+@kernel
+def opening_since(menu: Menu) -> float:
+    """Orders placed before this could have been delivered yesterday, so the opening stock shows only some."""
+    return max(menu.offsets[len(menu.offsets) - 1] - DAY - menu.rules.lead_minutes, -float(DAY))

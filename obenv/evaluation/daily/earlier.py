@@ -14,6 +14,7 @@ from obenv.files.records import Record
 from obenv.problem.calendar import DAY
 from obenv.problem.geography import waypoints
 from obenv.problem.instance import Instance
+from obenv.problem.overrides import override
 from obenv.problem.start import BookedTrip, RunningBatch, Start
 
 _TOLERANCE = 1e-6  # minutes
@@ -69,9 +70,35 @@ class _Handover:
         back = {truck: time for truck, time in self._back.items() if truck in trucks and time > self._now}
         gone = [(at, truck) for at, truck in self._gone if at is not None and (truck is None or truck in trucks)]
         returns = {truck: time for truck, time in (back | self._stated).items() if time > self._now}
-        return replace(
-            self._start, trucks_back=tuple(returns.items()), gone=tuple(gone), trips=trips, batches=self._batches()
-        )
+        start = replace(self._start, trucks_back=tuple(returns.items()), gone=tuple(gone), trips=trips)
+        return replace(start, batches=self._batches(), first_open=self._first_open(), sent=self._sent())
+
+    def _first_open(self) -> int:
+        """An interval that the earlier plan has settled is opened again only if there is news for it.
+
+        Otherwise each hour would be one more chance to book a trip that is narrowly not worth it.
+        """
+        scenario = self._scenario
+        same_site = override(self._old, {"calendar": scenario.calendar}).to_json() == scenario.to_json()
+        if self.warnings or self._stated or not same_site:
+            return 0
+        earlier = self._earlier.instance.orders
+        orders = self._instance.orders
+        due_times = self._old.calendar.start(earlier.due) + self._shift
+        known = set(zip(earlier.ids, due_times, earlier.dock, earlier.containers, strict=True))
+        present = zip(orders.ids, scenario.calendar.start(orders.due), orders.dock, orders.containers, strict=True)
+        news = [due for due, order in zip(orders.due.tolist(), present, strict=True) if order not in known]
+        cutoffs = scenario.calendar.cutoff(np.arange(scenario.intervals))
+        return min([int(np.count_nonzero(cutoffs <= self._earlier.start.time + self._shift)), *news])
+
+    def _sent(self) -> tuple[tuple[float, int], ...]:
+        calendar = self._old.calendar
+        orders = self._earlier.instance.orders
+        choices = orders.due - calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
+        pairs = zip(orders.arrival.tolist(), choices.tolist(), strict=True)
+        left = [pair for name, pair in zip(orders.ids, pairs, strict=True) if name not in self._numbers]
+        sent = [(round(placed + self._shift, 4), choice) for placed, choice in (*self._earlier.start.sent, *left)]
+        return tuple((placed, choice) for placed, choice in sent if -DAY <= placed <= self._now)
 
     def _interval(self, old: int) -> int | None:
         """Our number for the earlier plan's interval `old`, unless that has started."""
@@ -135,6 +162,8 @@ class _Handover:
                 departure = free + scenario.delivery.load_minutes
         if self._times(route, departure)[-2] > scenario.deadline(interval) + _TOLERANCE:
             return None
+        if departure - scenario.delivery.load_minutes >= self._now:  # orders that are not due only fill spare room
+            orders = [at for at in orders if self._instance.orders.due[at] <= interval]
         return BookedTrip(interval, truck, departure, route, self._manifest(truck, route, orders))
 
     def _times(self, route: tuple[int, ...], departure: float) -> list[float]:
