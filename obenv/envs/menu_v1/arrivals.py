@@ -3,7 +3,6 @@
 from obenv.compiler.jit import kernel
 from obenv.envs.menu_v1.parameters import PRIOR_DAYS, PRIOR_ORDERS
 from obenv.envs.menu_v1.tables import Menu, opening_since
-from obenv.problem.calendar import DAY
 from obenv.sim.generator import first_choice, volume_at
 
 
