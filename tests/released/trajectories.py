@@ -34,6 +34,9 @@ PINS = {
     for name, settings in WAREHOUSES.items()
     for control in controls
 }
+# Sizes at which the planner's sets of trucks and trips span several words, and its heap of orders overflows.
+PINS["obenv/Warehouse-v1 large fleet"] = ("obenv/Warehouse-v1", {"orders": 24_000, "pickers": 24, "trucks": 80})
+PINS["obenv/Warehouse-v1 long backlog"] = ("obenv/Warehouse-v1", {"orders": 3000, "days": 5})
 
 
 def masked_play(env):

@@ -21,6 +21,7 @@ _MOST_DAYS = 4  # of arrivals that a copy has room for
 _BY_RANK = (
     "unshipped", "part_picked", "nearly_done", "of_size", "waiting", "at_dock", "by_rank", "rank_starts",
     "promised", "perishables", "held", "cards", "candidates", "rivals", "eligible", "gathered", "tour",
+    "entrants", "walks",
 )  # fmt: skip
 
 

@@ -91,7 +91,11 @@ OPTION = record(
     spare_capacity="f8",
 )
 FREE_TRUCK = record(truck="i8", cost="f8")
-VEHICLE = record(capacity="i8", window="f8")  # the most minutes from departure until the last unloading ends
+VEHICLE = record(
+    capacity="i8",
+    window="f8",  # the most minutes from departure until the last unloading ends
+    place="i8",  # in `by_window`
+)
 PLAN = record(trips="i8", rentals="i8", most_trips="i8", most_rentals="i8", widest="f8", cost="f8")
 DRAFT_TRIP = record(
     truck="i8",
@@ -212,9 +216,9 @@ ROW = record(
     score="f8",
 )
 CARD = record(aisles="u4", order="i4", container="i4", picks="i4")
+ENTRANT = record(effort="f8", rank="i8")  # an order's minutes, with its share of a tour like its own
 RIVAL = record(
     rank="i8",
-    effort="f8",  # minutes, with its share of a tour like its own
     price="f8",  # minutes that count against it, beside the longer tour; infinite once it is taken
     aisles="i8",
     farthest="i8",

@@ -85,6 +85,9 @@ class Menu(FaceState):
     drafts = Table(records.DRAFT_TRIP, axes=2)  # by plan
     visits = Table(records.VISIT, axes=2)  # by plan and trip together, and by stop
     holders = Table("i8", axes=2)  # by plan and vehicle: its trip
+    by_window = Table("i8", axes=2)  # for this interval and the next: the own trucks, least window first
+    idle = Table("i8", axes=2)  # by plan: the set of the places there whose trucks have no trip
+    roomy = Table("i8", axes=2)  # by plan: the set of trips whose load would not fill the largest truck
     outcomes = Table(records.OUTCOME)  # by row, and one more for a trial
 
     # Between cutoffs. A wave is the trips that load at one time.
@@ -94,7 +97,7 @@ class Menu(FaceState):
     cards = Table(records.CARD, axes=2)  # by zone and rank: all that choosing among orders needs, close together
     perishables = Table("i8")  # a set of orders
     held = Table("i8")  # those of them that are too far from due to pick
-    walks = Table("f4")  # by container: the minutes of its own tour, or 0 until they are first needed
+    walks = Table("f4", axes=2)  # by zone and rank: the minutes of its own tour, or 0 until they are first needed
     members = Table("i4", axes=2)  # each row's batch
     member_containers = Table("i4", axes=2)  # its containers as first chosen, to ask for ahead
 
@@ -102,6 +105,8 @@ class Menu(FaceState):
     search = Table(records.SEARCH, axes=0)
     option = Table(records.OPTION, axes=0)
     free_trucks = Table(records.FREE_TRUCK)
+    able = Table("i8")  # a set of trucks
+    able_trucks = Table("i8")
     prospects = Table(records.PROSPECT)  # by dock
     pending = Table(records.PENDING)
     slack = Table("f8", axes=2)
@@ -115,6 +120,7 @@ class Menu(FaceState):
     candidates = Table("i4")  # of one row after another
     candidate_aisles = Table("u4")
     candidate_keys = Table("i4")
+    entrants = Table(records.ENTRANT)  # a heap, with the greatest effort on top
     rivals = Table(records.RIVAL)
     gathered = Table("i8")  # a set of orders
     eligible = Table("i8")  # a set of orders, for a batch to be chosen from
@@ -147,6 +153,9 @@ class Menu(FaceState):
             "drafts": (PLANS, trips),
             "visits": (PLANS * trips, docks),
             "holders": (PLANS, trucks + 1),
+            "by_window": (2, trucks),
+            "idle": (PLANS, (trucks + 63) // 64),
+            "roomy": (PLANS, (trips + 63) // 64),
             "outcomes": ROWS + 1,
             "waves": MOST_WAVES,
             "promised": (MOST_WAVES, words),
@@ -154,10 +163,12 @@ class Menu(FaceState):
             "cards": (zones, 64 * words),
             "perishables": words,
             "held": words,
-            "walks": zones * 64 * words,
+            "walks": (zones, 64 * words),
             "members": (BATCH_ROWS, cart),
             "member_containers": (BATCH_ROWS, cart),
             "free_trucks": trucks + 1,
+            "able": (trucks + 63) // 64,
+            "able_trucks": trucks + 1,
             "prospects": docks,
             "pending": 2 * trips,
             "slack": (2 * trips + docks, zones),
@@ -171,6 +182,7 @@ class Menu(FaceState):
             "candidates": BATCH_ROWS * (cart + MOST_SPARE),
             "candidate_aisles": cart + MOST_SPARE + LANES,
             "candidate_keys": cart + MOST_SPARE + LANES,
+            "entrants": cart + MOST_RIVALS,
             "rivals": cart + MOST_RIVALS,
             "gathered": words,
             "eligible": words,
@@ -201,6 +213,7 @@ class Menu(FaceState):
         rented = np.mean(scenario.rental.trip_cost(minutes, km)) / scenario.rental.capacity
         site.rental_price = max(rented * site.truckload / site.trip_cost, 1.0)
         self.vehicles["capacity"] = [truck.capacity for truck in (scenario.rental, *scenario.trucks)]
+        self.by_window[:] = np.arange(len(scenario.trucks))
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
         self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
         self.drafting.surveyed = -1

@@ -52,15 +52,21 @@ def set_walk(menu: Menu, zone: int, walk: float) -> None:
     pace.per_container = max(shared + usual_item_minutes(menu, pace), 1e-6)
 
 
-@kernel
+@inlined
 def walk_alone(menu: Menu, order: Any, index: int) -> float:
     """The minutes of walking for container `index` of `order`, in a batch of its own."""
-    if menu.walks[index] == 0:
-        container = menu.containers[index]
-        minutes = batch_minutes(menu, as_int(container.zone), menu.by_rank[order.rank : order.rank + 1])
-        walk = minutes - menu.rules.setup_minutes - container.picks * menu.rules.item_minutes
-        menu.walks[index] = max(walk, 1e-6)
-    return menu.walks[index]
+    zone = menu.containers[index].zone
+    if menu.walks[zone, order.rank] == 0:
+        _time_walk(menu, order, index)
+    return menu.walks[zone, order.rank]
+
+
+@kernel
+def _time_walk(menu: Menu, order: Any, index: int) -> None:
+    container = menu.containers[index]
+    minutes = batch_minutes(menu, as_int(container.zone), menu.by_rank[order.rank : order.rank + 1])
+    walk = minutes - menu.rules.setup_minutes - container.picks * menu.rules.item_minutes
+    menu.walks[container.zone, order.rank] = max(walk, 1e-6)
 
 
 @kernel

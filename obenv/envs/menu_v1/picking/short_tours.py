@@ -13,6 +13,7 @@ from obenv.envs.menu_v1.picking.gathering import name_members
 from obenv.envs.menu_v1.picking.pace import walk_alone
 from obenv.envs.menu_v1.tables import Menu
 from obenv.problem.tours import Routing, s_shape_metres
+from obenv.sim.state import NEARLY_DONE
 
 _SAFE = as_int(BatchRow.SAFE.value)
 
@@ -46,40 +47,89 @@ def _list_rivals(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> int
     """Lists the orders of least effort that are not `gathered`, in rising order, and returns how many there are."""
     cart = menu.zones[zone].batch_capacity
     most = cart + MOST_RIVALS if cart > 1 else 1
+    entrants = menu.entrants
     count = as_int(0)
-    for at in range(menu.clock.first_word, min(menu.clock.end_word, (end_rank + 63) // 64)):
+    # The newest come first. The easy ones of an old backlog are gone, so few of the rest then enter the heap.
+    for at in range(min(menu.clock.end_word, (end_rank + 63) // 64) - 1, menu.clock.first_word - 1, -1):
         word = menu.waiting[zone, at] & among[at] & ~menu.gathered[at]
         while word:
             rank = at * 64 + lowest_bit(word)
             word &= word - 1
-            if rank < end_rank and menu.cards[zone, rank].picks <= menu.turn.most_items:
-                count = _enter_rival(menu, zone, rank, count, most)
+            card = menu.cards[zone, rank]
+            if count == most and _least_effort(menu, zone, rank) > entrants[0].effort:
+                continue
+            if rank < end_rank and card.picks <= menu.turn.most_items:
+                elsewhere, walk = _other_minutes(menu, zone, card)
+                effort = card.picks * menu.rules.item_minutes + elsewhere + walk / cart
+                if count < most:
+                    _push(entrants, count, effort, rank)
+                    count += 1
+                elif _is_after(entrants[0], effort, rank):
+                    _replace_top(entrants, count, effort, rank)
+    for last in range(count - 1, -1, -1):
+        _describe_rival(menu, zone, entrants[0].rank, menu.rivals[last])
+        _replace_top(entrants, last, entrants[last].effort, entrants[last].rank)
     return count
 
 
-@kernel
-def _enter_rival(menu: Menu, zone: int, rank: int, count: int, most: int) -> int:
-    """Puts `rank` among the `count` rivals if it is one of the `most` best, and returns their new number."""
-    card = menu.cards[zone, rank]
+@inlined
+def _least_effort(menu: Menu, zone: int, rank: int) -> float:
+    """A bound from tables that go by rank. Reading each order of a long backlog would take far longer."""
+    others = NEARLY_DONE
+    for level in range(NEARLY_DONE):
+        others -= (menu.nearly_done[level, rank >> 6] >> (rank & 63)) & 1
+    items = menu.cards[zone, rank].picks * menu.rules.item_minutes
+    elsewhere = ELSEWHERE * others * menu.pace[zone].per_container
+    return items + elsewhere + float(menu.walks[zone, rank]) / menu.zones[zone].batch_capacity
+
+
+@inlined
+def _other_minutes(menu: Menu, zone: int, card: Any) -> tuple[float, float]:
+    """What an order's containers in other zones count for, and the walk of its own tour here."""
     order = menu.orders[card.order]
     elsewhere = ELSEWHERE * (order.unscheduled - 1) * menu.pace[zone].per_container
-    walk = walk_alone(menu, order, as_int(card.container))
-    effort = card.picks * menu.rules.item_minutes + elsewhere + walk / menu.zones[zone].batch_capacity
-    if count == most and effort >= menu.rivals[count - 1].effort:
-        return count
-    place = min(count, most - 1)
-    while place and menu.rivals[place - 1].effort > effort:
-        menu.rivals[place] = menu.rivals[place - 1]
-        place -= 1
+    return elsewhere, walk_alone(menu, order, as_int(card.container))
+
+
+@inlined
+def _describe_rival(menu: Menu, zone: int, rank: int, rival: Any) -> None:
+    card = menu.cards[zone, rank]
     container = menu.containers[card.container]
-    rival = menu.rivals[place]
+    elsewhere, walk = _other_minutes(menu, zone, card)
     rival.rank = rank
-    rival.effort = effort
     rival.price = elsewhere - SAVED_WALK * walk
     rival.aisles = container.aisles
     rival.farthest = container.farthest
     rival.deepest = container.deepest
-    return min(count + 1, most)
+
+
+@inlined
+def _is_after(entrant: Any, effort: float, rank: int) -> bool:
+    return (entrant.effort > effort) | ((entrant.effort == effort) & (entrant.rank > rank))
+
+
+@kernel
+def _push(heap: np.ndarray, size: int, effort: float, rank: int) -> None:
+    at = size
+    while at and not _is_after(heap[(at - 1) >> 1], effort, rank):
+        heap[at] = heap[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    heap[at].effort = effort
+    heap[at].rank = rank
+
+
+@kernel
+def _replace_top(heap: np.ndarray, size: int, effort: float, rank: int) -> None:
+    at = 0
+    while 2 * at + 1 < size:
+        left = 2 * at + 1
+        child = left + _is_after(heap[min(left + 1, size - 1)], heap[left].effort, heap[left].rank)
+        if not _is_after(heap[child], effort, rank):
+            break
+        heap[at] = heap[child]
+        at = child
+    heap[at].effort = effort
+    heap[at].rank = rank
 
 
 @kernel

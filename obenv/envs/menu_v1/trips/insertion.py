@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.parameters import NO_TRUCK, NOISE_FLOOR, TIE
 from obenv.envs.menu_v1.tables import DRAFT, Menu
+from obenv.envs.menu_v1.trips.fleet import list_able_trucks, tightest_idle_truck, vehicle_of
 from obenv.envs.menu_v1.trips.margins import allowed_minutes
 from obenv.envs.menu_v1.trips.plans import (
     cost_of_taking,
@@ -19,7 +21,6 @@ from obenv.envs.menu_v1.trips.plans import (
     take_truck,
     trip_of,
     uniform,
-    vehicle_of,
     visits_of,
 )
 from obenv.sim.state import NONE, RENTAL
@@ -71,9 +72,12 @@ def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
     option.spare_capacity = menu.site.truckload
     if menu.search.new_trips and menu.plans[plan].trips < menu.plans[plan].most_trips:
         _try_new_trips(menu, plan, dock, need)
-    for trip in range(menu.plans[plan].trips if menu.search.old_trips else 0):
-        if menu.drafts[plan, trip].load < menu.site.largest:
-            _try_trip(menu, plan, trip, dock, need)
+    trips = menu.plans[plan].trips if menu.search.old_trips else 0
+    for at in range((trips + 63) >> 6):
+        word = menu.roomy[plan, at]
+        while word and at * 64 + lowest_bit(word) < trips:
+            _try_trip(menu, plan, at * 64 + lowest_bit(word), dock, need)
+            word &= word - 1
 
 
 @inlined
@@ -102,18 +106,12 @@ def _list_free_trucks(menu: Menu, plan: int, delivering: float, may_rent: bool) 
     free = menu.free_trucks
     free[0].truck = RENTAL
     count = int(may_rent and vehicle_of(menu, plan, as_int(RENTAL)).window >= delivering)
-    best = as_int(NONE)
-    least = math.inf
-    for truck in range(len(menu.trucks)):
-        window = vehicle_of(menu, plan, truck).window
-        able = (trip_of(menu, plan, truck) == NONE) & (window >= delivering)
-        if menu.site.mixed:
+    if menu.site.mixed:
+        for truck in range(len(menu.trucks)):
             free[count].truck = truck
-            count += able
-        else:
-            better = able & (window < least)
-            best = truck if better else best
-            least = window if better else least
+            count += (trip_of(menu, plan, truck) == NONE) & (vehicle_of(menu, plan, truck).window >= delivering)
+        return count
+    best = tightest_idle_truck(menu, plan, delivering)
     if best != NONE:
         free[count].truck = best
         count += 1
@@ -197,7 +195,8 @@ def _try_trip(menu: Menu, plan: int, trip: int, dock: int, need: int) -> None:
     too_small = own.capacity - draft.load < need
     too_late = cheapest.delivering > own.window
     alone = not (too_late or (too_small and own.capacity < menu.site.largest))
-    for truck in range(draft.truck if alone else RENTAL, draft.truck + 1 if alone else len(menu.trucks)):
+    menu.able_trucks[0] = draft.truck
+    for truck in menu.able_trucks[: 1 if alone else list_able_trucks(menu, plan, quickest.delivering)]:
         vehicle = vehicle_of(menu, plan, truck)
         helps = (too_small and vehicle.capacity > own.capacity) or (too_late and vehicle.window > own.window)
         window = min(vehicle.window, longest)

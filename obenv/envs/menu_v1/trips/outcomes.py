@@ -14,8 +14,9 @@ from obenv.envs.menu_v1.parameters import (
     SURELY_LATE,
 )
 from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
+from obenv.envs.menu_v1.trips.fleet import vehicle_of
 from obenv.envs.menu_v1.trips.forecast import forecast, orders_left, price_visits
-from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
+from obenv.envs.menu_v1.trips.plans import visits_of
 from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL

@@ -1,12 +1,13 @@
 """Draft plans: trips, each with a truck, a route and room set aside at each stop."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from obenv.compiler.bits import bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.tables import FORECAST, Menu
+from obenv.envs.menu_v1.tables import Menu
+from obenv.envs.menu_v1.trips.fleet import make_all_idle, set_idle, vehicle_of
 from obenv.envs.menu_v1.trips.margins import allowed_minutes
 from obenv.sim.draws import STEP, as_uniform, random_word
 from obenv.sim.state import NONE, RENTAL, TOLERANCE
@@ -24,12 +25,6 @@ def uniform(menu: Menu) -> float:
 def visits_of(menu: Menu, plan: int, trip: int) -> np.ndarray:
     """The row that holds the stops of `trip` in `plan`. Only its first `stops` entries count."""
     return menu.visits[plan * menu.drafts.shape[1] + trip]
-
-
-@inlined
-def vehicle_of(menu: Menu, plan: int, truck: int) -> Any:
-    """`truck`, which may be RENTAL, as `plan` finds it."""
-    return menu.vehicles[int(plan == FORECAST), truck - RENTAL]
 
 
 @inlined
@@ -51,6 +46,7 @@ def clear_plan(menu: Menu, plan: int, most_trips: int, most_rentals: int) -> Non
     for truck in range(RENTAL, len(menu.trucks)):
         menu.holders[plan, truck - RENTAL] = NONE
         header.widest = max(header.widest, vehicle_of(menu, plan, truck).window)
+    make_all_idle(menu, plan)
 
 
 @kernel
@@ -59,6 +55,8 @@ def copy_plan(menu: Menu, source: int, target: int) -> None:
     menu.plans[target] = menu.plans[source]
     for truck in range(menu.holders.shape[1]):
         menu.holders[target, truck] = menu.holders[source, truck]
+    for at in range(menu.idle.shape[1]):
+        menu.idle[target, at] = menu.idle[source, at]
     for trip in range(menu.plans[source].trips):
         _copy_trip(menu, source, trip, target, trip)
 
@@ -70,6 +68,15 @@ def _copy_trip(menu: Menu, source: int, trip: int, target: int, place: int) -> N
     new = visits_of(menu, target, place)
     for stop in range(menu.drafts[source, trip].stops):
         new[stop] = old[stop]
+    set_load(menu, target, place, menu.drafts[source, trip].load)
+
+
+@inlined
+def set_load(menu: Menu, plan: int, trip: int, load: int) -> None:
+    """Sets the `load` of `trip` in `plan`, and with it whether the trip is `roomy`."""
+    menu.drafts[plan, trip].load = load
+    others = menu.roomy[plan, trip >> 6] & ~bit(trip)
+    menu.roomy[plan, trip >> 6] = others | bit(trip) * (load < menu.site.largest)
 
 
 @kernel
@@ -88,12 +95,13 @@ def measure_trip(menu: Menu, plan: int, trip: int) -> None:
     driving = 0.0
     km = 0.0
     place = 0
-    draft.load = 0
+    total = 0
     for stop in range(draft.stops):
         driving += menu.travel[place, visits[stop].dock + 1]
         km += menu.distance[place, visits[stop].dock + 1]
         place = visits[stop].dock + 1
-        draft.load += visits[stop].load
+        total += visits[stop].load
+    set_load(menu, plan, trip, total)
     draft.delivering = allowed_minutes(menu, plan, driving, draft.stops)
     draft.driving = driving + menu.travel[place, 0]
     draft.km = km + menu.distance[place, 0]
@@ -115,6 +123,7 @@ def _hold(menu: Menu, plan: int, truck: int, trip: int) -> None:
         menu.plans[plan].rentals += 1 if trip != NONE else -1
     else:
         menu.holders[plan, truck - RENTAL] = trip
+        set_idle(menu, plan, truck, trip == NONE)
 
 
 @kernel
@@ -220,6 +229,8 @@ def improve_trucks(menu: Menu, plan: int) -> None:
     for trip in range(menu.plans[plan].trips):
         draft = menu.drafts[plan, trip]
         for truck in range(RENTAL, len(menu.trucks)):
+            if truck != RENTAL and draft.truck != RENTAL and not menu.site.mixed:
+                break
             vehicle = vehicle_of(menu, plan, truck)
             if vehicle.capacity >= draft.load and vehicle.window >= draft.delivering:
                 change = cost_of_driving(menu, truck, draft.driving, draft.km) - draft.cost

@@ -2,12 +2,13 @@
 
 import math
 
-from obenv.compiler.jit import kernel
+from obenv.compiler.jit import inlined, kernel
 from obenv.envs.menu_v1.arrivals import coming_orders, dock_share, volume
 from obenv.envs.menu_v1.parameters import AHEAD_SHARE, AMPLE_BATCHES, LATENCY
 from obenv.envs.menu_v1.picking.pace import containers_done, usable_minutes
 from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, Menu
-from obenv.envs.menu_v1.trips.plans import vehicle_of, visits_of
+from obenv.envs.menu_v1.trips.fleet import vehicle_of
+from obenv.envs.menu_v1.trips.plans import set_load, visits_of
 
 
 @kernel
@@ -22,11 +23,8 @@ def schedule_trips(menu: Menu, plan: int) -> None:
         draft = menu.drafts[plan, trip]
         earliest = last_loading - vehicle_of(menu, DRAFT, draft.truck).window
         draft.loading = min(last_loading - draft.delivering, max(draft.load_by, earliest))
-        place = trip
-        while place and menu.drafts[plan, menu.by_loading[place - 1]].loading > draft.loading:
-            menu.by_loading[place] = menu.by_loading[place - 1]
-            place -= 1
-        menu.by_loading[place] = trip
+        menu.by_loading[trip] = trip
+    _sort_by_loading(menu, plan)
     for seen in menu.docks:
         seen.uncovered = seen.demand
         seen.last_loading = -math.inf
@@ -45,7 +43,25 @@ def schedule_trips(menu: Menu, plan: int) -> None:
             seen.uncovered -= visit.load
             seen.last_loading = max(seen.last_loading, draft.loading)
         draft.room = room
-        draft.load = vehicle_of(menu, DRAFT, draft.truck).capacity - room
+        set_load(menu, plan, menu.by_loading[place], vehicle_of(menu, DRAFT, draft.truck).capacity - room)
+
+
+@inlined
+def _sort_by_loading(menu: Menu, plan: int) -> None:
+    """A Shell sort. Trips that load together go by number."""
+    drafts = menu.drafts[plan]
+    trips = menu.by_loading[: menu.plans[plan].trips]
+    gap = len(trips)
+    while gap > 1:
+        gap = max(1, gap // 4)
+        for at in range(gap, len(trips)):
+            trip = trips[at]
+            key = (drafts[trip].loading, trip)
+            place = at
+            while place >= gap and (drafts[trips[place - gap]].loading, trips[place - gap]) > key:
+                trips[place] = trips[place - gap]
+                place -= gap
+            trips[place] = trip
 
 
 @kernel

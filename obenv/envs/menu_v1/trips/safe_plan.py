@@ -27,6 +27,7 @@ from obenv.envs.menu_v1.parameters import (
     UNCOVERED,
 )
 from obenv.envs.menu_v1.tables import BEST, DRAFT, TRIAL, Menu
+from obenv.envs.menu_v1.trips.fleet import vehicle_of
 from obenv.envs.menu_v1.trips.insertion import allow_all, cover
 from obenv.envs.menu_v1.trips.plans import (
     clear_plan,
@@ -35,7 +36,6 @@ from obenv.envs.menu_v1.trips.plans import (
     is_on_time,
     remove_dock,
     uniform,
-    vehicle_of,
     visits_of,
 )
 from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips, uncovered_orders
