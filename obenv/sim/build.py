@@ -10,6 +10,7 @@ from obenv.problem.demand import daily_arrivals, log_spread, most_generated, shi
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import ROUTINGS
+from obenv.sim.start import move_to_start
 from obenv.sim.state import BEFORE_EPISODE, NEARLY_DONE, NONE, SMALL_SIZES, UNLIMITED, URGENCIES, State
 
 Kind = TypeVar("Kind", bound=State)
@@ -21,7 +22,10 @@ def build_state(kind: type[Kind], source: Scenario | Instance, shapes: dict[str,
     `shapes` are those of the tables that no scenario tells.
     """
     if isinstance(source, Instance):
-        return state_with_orders(kind, source.scenario, source.orders, shapes=shapes)
+        state = state_with_orders(kind, source.scenario, source.orders, shapes=shapes)
+        if source.start is not None:
+            move_to_start(state, source.scenario, source.start, np.argsort(arrival_order(source.orders)))
+        return state
     state = state_with_orders(kind, source, None, room_to_generate=True, shapes=shapes)
     state.demand.generated = True
     return state

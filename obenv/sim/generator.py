@@ -119,6 +119,12 @@ def first_choice(state: State, arrival: float) -> int:
 
 
 @kernel
+def opening_since(state: State) -> float:
+    """Orders placed before this could have been delivered yesterday, so the opening stock shows only some."""
+    return max(state.offsets[len(state.offsets) - 1] - DAY - state.rules.lead_minutes, -float(DAY))
+
+
+@kernel
 def _add_order(state: State, arrival: float, due: int) -> None:
     demand = state.demand
     order = state.orders[state.clock.orders]

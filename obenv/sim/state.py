@@ -7,6 +7,7 @@ The times of batches, pickers, trips, trucks and orders are expected ones until 
 What luck has drawn ahead of time is marked as hidden: no observation, mask or rule may read it.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import ClassVar
 
@@ -60,6 +61,7 @@ RULES = record(
     rental_capacity="i8", rental_rate="f8", rental_per_km="f8", rental_per_trip="f8",
     rental_lead="f8", rental_most="i8", trips_per_interval="i8",
     fresh_minutes="f8", spoilage_rate="f8",  # for an order and a minute
+    first_interval="i8",  # above 0 in a plan that starts late in the day
 )  # fmt: skip
 DEMAND = record(
     generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8", opening_part_picked="f8",
@@ -83,7 +85,11 @@ LEDGER = record(
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
     spoilage_cost="f8", late_on_road="i8", expected_late_on_road="f8",  # orders; the last as each truck set out
 )  # fmt: skip
-INTERVAL = record(cutoff="f8", start="f8", deadline="f8")  # the last is for unloading, at expected times
+INTERVAL = record(
+    cutoff="f8", start="f8",
+    deadline="f8",  # for unloading, at expected times
+    rentals="i8",  # those booked before a plan's start
+)  # fmt: skip
 SPELL = record(start="f8", end="f8", minutes_before="f8")  # the last is the length of all earlier spells
 CALENDAR_DAY = record(first_interval="i8", first_spell="i8", open="?")  # the first on this day or a later one
 ZONE = record(
@@ -199,3 +205,6 @@ class State(Block):
         words = self.unshipped.nonzero()[0]
         self.clock.first_word = words[0] if len(words) else 0
         self.clock.end_word = words[-1] + 1 if len(words) else 0
+
+    def recall(self, sent: Sequence[tuple[float, int]]) -> None:
+        """Lets a subclass count the orders that were `sent` before a plan's start, as `Start` lists them."""

@@ -9,7 +9,7 @@ from obenv.problem.scenario import Scenario
 from obenv.sim.block import allocate_bytes
 from obenv.sim.build import table_shapes
 from obenv.sim.futures import draw_future, move_sets
-from obenv.sim.generator import first_choice
+from obenv.sim.generator import first_choice, opening_since
 from obenv.sim.state import State
 
 _LEAST_MINUTES = 30.0  # over which a rate of arrivals is judged
@@ -57,10 +57,7 @@ class Present:
         """For fixed orders: finds those seen that stand for the ones to come, and their rates."""
         state = self._state
         seen = state.orders[: state.clock.arrived]
-        since = 0.0
-        if len(seen) and seen["arrival"][0] < 0:
-            # Orders placed before this could have been delivered yesterday, so the opening stock shows only some.
-            since = max(state.offsets[-1] - DAY - state.rules.lead_minutes, -DAY)
+        since = opening_since(state) if len(seen) and seen["arrival"][0] < 0 else 0.0
         recent = int(np.searchsorted(seen["arrival"], since))
         self._first_model = recent if recent < len(seen) else 0
         self._rates = _rates(state, seen["arrival"][recent:], since)

@@ -11,14 +11,13 @@ from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.scoring.layout import Layout
 from obenv.files.sources import Source
-from obenv.sim.events import total_cost
+from obenv.sim import events
 from obenv.sim.state import Epoch, State
 
 
 def cost_per_order(slots: np.ndarray) -> float:
     """The cost per delivered order so far of the one state in `slots`."""
-    state = State(slots[0])
-    return float(total_cost(state) / max(1, state.ledger.delivered))
+    return events.cost_per_order(State(slots[0]))
 
 
 class Autoplayer:

@@ -16,6 +16,12 @@ def named_case(name: str, seeds: list[int]) -> Case:
     return Case(name, name, make_scenario(NAMED_FOLDER / f"{name}.toml"), seeds)
 
 
+def rough_case(name: str, seeds: list[int]) -> Case:
+    """The case `name` of the suite `rough`, on `seeds`. One that `core` has too is the scenario "rough-NAME"."""
+    file = f"rough-{name}.toml" if name in CORE.cases else f"{name}.toml"
+    return Case(name, name, make_scenario(NAMED_FOLDER / file), seeds)
+
+
 def random_case(name: str, seeds: list[int]) -> Case:
     """The random warehouse with the number `name`, on `seeds`.
 
@@ -77,6 +83,14 @@ CORE = Suite(
     shipped=("a1", "a2", BOUNDS),
     spot_checks=(("tiny", 0), ("sparse", 1), ("express", 2)),
 )
+ROUGH = Suite(
+    "rough",
+    ("default-3", "default-5", "quiet", "city", "express", "working-week", "surge", "fresh"),
+    tuple(range(10)),
+    shipped=("a1", "a2", "rule"),
+    spot_checks=(("quiet", 0), ("express", 1)),
+    make_case=rough_case,
+)
 UNSEEN = Suite(
     "unseen",
     tuple(map(str, range(800, 900))),
@@ -86,7 +100,7 @@ UNSEEN = Suite(
     make_case=random_case,
     sampled=True,
 )
-SUITES = {suite.name: suite for suite in (CORE, UNSEEN)}
+SUITES = {suite.name: suite for suite in (CORE, ROUGH, UNSEEN)}
 
 
 def find_suite(name: str) -> Suite:

@@ -49,6 +49,8 @@ def with_mapping(options: ImportOptions, path: FilePath) -> ImportOptions:
     """`options`, with all that they leave open taken from the mapping file at `path`."""
     with naming(path):
         data = read_toml(path, MAPPING_FORMAT)
+        if not data:
+            raise InputError("is empty; write a mapping with --save-mapping")
         for key in data:
             if key not in _Mapping.model_fields:
                 raise InputError(f"unknown key {key!r}; {suggest(key, _Mapping.model_fields)}")
@@ -96,7 +98,7 @@ def save_mapping(path: FilePath, options: ImportOptions, account: Account) -> No
         "# A status or kind of row that is in neither list is judged by its words.",
         *_entries({"keep_status": sorted(keep), "drop_status": sorted(drop - set(options.keep_status))}),
         "",
-        "# Each role's heading or position. No other column is read.",
+        """# Each role's heading or position. No other column is read, and "" stops the warnings about a role.""",
     ]
     for columns in account.tables:
         text += ["[[columns]]" if len(account.tables) > 1 else "[columns]", *_entries(columns), ""]

@@ -114,7 +114,7 @@ def _plan_after(raw: RawBase, menu: Menu, kept: int) -> None:
 @kernel
 def _rewind(raw: RawBase, menu: Menu, kept: int) -> None:
     menu.clock.trips = raw.opening.trips
-    menu.clock.interval_rentals = 0
+    menu.clock.interval_rentals = raw.intervals[raw.clock.interval].rentals
     menu.ledger.own_cost = raw.opening.own_cost
     menu.ledger.rental_cost = raw.opening.rental_cost
     for truck in range(len(menu.trucks)):

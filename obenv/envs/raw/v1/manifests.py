@@ -2,8 +2,9 @@
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.menu_v1.tables import BOOKED, DRAFT, Menu
+from obenv.envs.menu_v1.trips.fleet import vehicle_of
 from obenv.envs.menu_v1.trips.outcomes import project, set_prices, weigh_docks
-from obenv.envs.menu_v1.trips.plans import clear_plan, open_trip, vehicle_of, visits_of
+from obenv.envs.menu_v1.trips.plans import clear_plan, open_trip, set_load, visits_of
 from obenv.envs.menu_v1.trips.promises import line_up, number_manifests, write_manifests
 from obenv.envs.menu_v1.trips.survey import survey
 from obenv.envs.raw.v1.room import list_carriers, share_room
@@ -49,7 +50,7 @@ def _draft_booked_trips(raw: RawV1, menu: Menu) -> None:
         draft = menu.drafts[DRAFT, open_trip(menu, DRAFT, as_int(trip.truck))]
         draft.number = number
         draft.stops = len(route)
-        draft.load = trip.capacity - raw.room[carrier]
+        set_load(menu, DRAFT, carrier, trip.capacity - raw.room[carrier])
         draft.driving = driving_minutes(raw, route)
         draft.km = driving_km(raw, route)
         draft.delivering = last_loading - trip.loading  # so that the draft loads when the trip does
