@@ -16,7 +16,7 @@ from obenv.problem.instance import Instance
 from obenv.problem.slicing import take_orders
 from obenv.sim.results import seeded_instance
 from tests.strategies import any_sources, instances, sources
-from tests.support import instance, order
+from tests.support import checked_run, instance, order
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 
@@ -190,9 +190,9 @@ def advised_cost(env_id, scenario, seeds, **options):
 @pytest.mark.parametrize("control", ["both", "trips", "picking"])
 def test_following_advice_costs_what_the_rule_does(control):
     seeds = list(range(2_000_000, 2_000_016))
-    rule = obenv.evaluate("rule", scenario="default-3", seeds=seeds, workers=1)
+    rule = [checked_run("rule", obenv.make_scenario("default-3"), seed)["metrics"] for seed in seeds]
     expected = advised_cost(obenv.MENU_V1_ENV, "default-3", seeds, control=control)
-    assert expected == pytest.approx(np.mean([episode["cost_per_order"] for episode in rule.episodes]))
+    assert expected == pytest.approx(np.mean([episode["cost_per_order"] for episode in rule]))
     assert advised_cost(obenv.RAW_V1_ENV, "default-3", seeds, control=control) == pytest.approx(expected, rel=0.01)
     assert advised_cost(obenv.RAW_ENV, "default-3", seeds, control=control) == pytest.approx(expected, rel=0.03)
 

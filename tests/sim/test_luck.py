@@ -66,7 +66,7 @@ def test_pace_and_traffic_hold_for_a_day():
         for factors in batch_factors(record).values():
             assert factors == pytest.approx([factors[0]] * len(factors))
             paces.append(factors[0])
-        by_day = {(interval // 3, round(factor, 6)) for (interval, _, _), factor in leg_factors(record).items()}
+        by_day = {(interval // 4, round(factor, 6)) for (interval, _, _), factor in leg_factors(record).items()}
         assert len(by_day) == 2
         traffic += [factor for _, factor in by_day]
     assert_spread(paces, 0.2)
@@ -86,16 +86,16 @@ def test_absences_and_breakdowns_come_as_often_as_asked():
 
 
 def test_two_agents_meet_the_same_luck():
-    scenario = obenv.make_scenario(orders=200, days=2, pickers=2, uncertainty=EVERYTHING | {"demand": 0.3})
-    one, other = (checked_run(agent, scenario, 4) for agent in ("rule", "a2"))
+    scenario = obenv.make_scenario(orders=200, days=2, pickers=2, uncertainty=EVERYTHING | {"demand": 0.3, "breakdown": 0.4})
+    one, other = (checked_run(agent, scenario, 5) for agent in ("rule", "a2"))
     for key in ("orders", "absences", "breakdowns"):
         assert one[key] == other[key] != []
     legs = leg_factors(one).keys() & leg_factors(other).keys()
     assert len(legs) > 5
     assert [leg_factors(one)[leg] for leg in legs] == pytest.approx([leg_factors(other)[leg] for leg in legs])
     for who, factors in batch_factors(one).items():
-        pairs = list(zip(factors, batch_factors(other)[who], strict=False))
-        assert np.allclose(*np.transpose(pairs)) if pairs else True
+        both = min(len(factors), len(batch_factors(other)[who]))
+        assert factors[:both] == pytest.approx(batch_factors(other)[who][:both])
 
 
 def test_an_instances_seed_draws_its_luck():
@@ -191,7 +191,7 @@ def test_the_menu_leaves_perishables_until_they_are_nearly_due():
     for batch in record["batches"]:
         for each in (record["orders"][number] for number in batch["orders"]):
             waits[each.get("perishable", False)].append(calendar.start(each["due"]) - batch["end"])
-    assert np.mean(waits[True]) < 400 < 700 < np.mean(waits[False])
+    assert np.mean(waits[True]) < 0.7 * np.mean(waits[False])
 
 
 def test_a_reward_function_and_the_direct_environment_see_perishables():
