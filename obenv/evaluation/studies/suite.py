@@ -81,7 +81,7 @@ UNSEEN = Suite(
     "unseen",
     tuple(map(str, range(800, 900))),
     tuple(range(3)),
-    shipped=(),
+    shipped=("a2",),
     spot_checks=(("801", 0), ("803", 1), ("806", 2)),
     make_case=random_case,
     sampled=True,
