@@ -29,6 +29,7 @@ def test_one_summary(played, monkeypatch, tmp_path):
     (table,) = results.tables
     headers = ["Score", "Lower quartile", "Median", "Upper quartile", "Where A2 is punctual"]
     expected = [stats.gmean(ratios), *np.percentile(ratios, [25, 50, 75]), stats.gmean(ratios[punctual])]
+    assert table.only("Median there").rows[0] == [f"{np.median(ratios[punctual]):.3f}"]
     assert table.only(*headers).rows[0] == [f"{value:.3f}" for value in expected]
     assert table.only("Worst case").rows[0] == [f"{ratios.max():.3f} ({801 + ratios.argmax()})"]
     assert Path(tmp_path, "report.html").read_text("utf-8").count("<table>") == 1

@@ -1,6 +1,6 @@
 """A suite's tables: the scores, and each case."""
 
-from statistics import fmean, geometric_mean
+from statistics import fmean, geometric_mean, median
 
 from obenv.evaluation.studies.design import BOUND_NAME, Study
 from obenv.evaluation.studies.scores import Ratio, Score
@@ -86,6 +86,7 @@ def _spread(score: Score, punctual: list[str]) -> Cells:
     cells = dict(zip(("Lower quartile", "Median", "Upper quartile"), map(multiple, score.quartiles), strict=True))
     ratios = [score.cases[case].value for case in punctual]
     cells[f"Where {baseline} is punctual"] = multiple(geometric_mean(ratios)) if ratios else BLANK
+    cells["Median there"] = multiple(median(ratios)) if ratios else BLANK
     cells["Cases dearer"] = str(sum(ratio.value > DEARER for ratio in score.cases.values()))
     return cells
 
