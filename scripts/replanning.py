@@ -1,13 +1,12 @@
 """What it costs to run a site by `obenv plan` every hour, against one uncut run of the same agent.
 
-python scripts/replanning.py default-3 working-week random-7 --days 3 --seeds 3
+python scripts/replanning.py default-3 working-week random-7 --seeds 3
 """
 
 import argparse
 import csv
 import datetime
 import math
-import statistics
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -111,28 +110,38 @@ def _obey(run: Record, instance: Instance, plan: Record, now: int, until: float)
             run["trips"].append(ours(trip, departure=trip["departure"] + shift, interval=trip["interval"] + passed))
 
 
-def costs(instance: Instance, agent: str = "learned") -> tuple[float, float]:
-    """The checked total cost of `instance` when `agent` plans it every hour, and when it plays it uncut."""
-    uncut = play(obenv.make_agent(agent), instance, 0).metrics["total_cost"]
-    return check_decisions(replanned(instance, agent))["total_cost"], uncut
+def costs(instance: Instance, agent: str = "learned") -> tuple[float, float, float]:
+    """The total cost of `instance` for `agent`: planned every hour, uncut, and uncut with orders known on the hour.
+
+    The last shows how much of the loss is due to hearing of orders late, which no hourly plan can avoid.
+    """
+    orders = instance.orders
+    on_the_hour = np.minimum(np.ceil(orders.arrival / 60) * 60, instance.scenario.days * DAY)
+    on_the_hour = np.minimum(on_the_hour, instance.scenario.calendar.start(orders.due))
+    told_late = replace(
+        instance, orders=replace(orders, arrival=np.where(orders.arrival > 0, on_the_hour, orders.arrival))
+    )
+    uncut, informed = (play(obenv.make_agent(agent), each, 0).metrics["total_cost"] for each in (instance, told_late))
+    return check_decisions(replanned(instance, agent))["total_cost"], uncut, informed
 
 
 def main() -> None:
-    """Prints each scenario's ratio of the two costs, summed over its seeds, and then the median and the worst."""
+    """Prints each scenario's hourly cost over the other two, summed over seeds, and then the median and the worst."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="+", help="names, TOML files, or random-N; played without luck")
-    parser.add_argument("--days", type=int, default=3)
+    parser.add_argument("--days", type=int, default=1)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--agent", default="learned")
     given = parser.parse_args()
     ratios = []
+    print("scenario: against the uncut run, and against that run with orders known on the hour")
     for name in given.scenarios:
         site = obenv.random_scenario(int(name[7:])) if name.startswith("random-") else obenv.make_scenario(name)
-        calm = obenv.make_scenario({**site.to_json(), "uncertainty": {}}, days=given.days)
-        hourly, uncut = np.array([costs(dated(calm, seed), given.agent) for seed in range(given.seeds)]).T
-        ratios.append(hourly.sum() / uncut.sum())
-        print(f"{name}: {ratios[-1]:.3f}; by seed {np.round(hourly / uncut, 3)}", flush=True)
-    print(f"median {statistics.median(ratios):.3f}, worst {max(ratios):.3f}")
+        calm = obenv.make_scenario({**site.to_json(), "uncertainty": {}}, days=given.days, settle=True)
+        hourly, *others = np.sum([costs(dated(calm, seed), given.agent) for seed in range(given.seeds)], axis=0)
+        ratios.append(hourly / np.array(others))
+        print(f"{name}: {np.round(ratios[-1], 3)}", flush=True)
+    print(f"median {np.round(np.median(ratios, axis=0), 3)}, worst {np.round(np.max(ratios, axis=0), 3)}")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from obenv.cli.output import show
 from obenv.errors import InputError
 
 STARTER_FILES = ("scenario.toml", "orders.csv")
-SHOP_FILES = ("site.toml", "orders_export.csv", "bins.csv")
+SHOP_FILES = ("site.toml", "orders_export.csv", "bins.csv", "open_orders.csv")
 
 _STARTER_STEPS = (
     "obenv import orders.csv --scenario scenario.toml --out day.json",
@@ -21,6 +21,7 @@ _SHOP_STEPS = (
     'obenv import orders_export.csv --scenario site.toml --locations bins.csv --column dock="Shipping City" '
     "--out week.json",
     "obenv sweep --instance week.json --vary trucks=1-4 --on-time 97",
+    'obenv plan open_orders.csv --scenario site.toml --locations bins.csv --now "2026-03-17 13:45"',
 )
 
 

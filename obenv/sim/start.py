@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
 from obenv.problem.start import RunningBatch, Start
 from obenv.sim.backlog import container_in
@@ -23,6 +24,9 @@ def move_to_start(state: State, scenario: Scenario, start: Start, numbers: np.nd
     clock = state.clock
     clock.now = now
     state.rules.first_interval = coming
+    # Agents expect more orders until this time. Any later, they would keep waiting for orders that a plan never gets.
+    expected_until = DAY * (scenario.calendar.day_of(coming) + 1)
+    state.rules.arrivals_end = min(state.rules.arrivals_end, state.orders["arrival"].max(initial=expected_until))
     state.intervals["cutoff"][coming:] = np.maximum(state.intervals["cutoff"][coming:], now)
     for key in ("free_at", "done_at", "ask_at"):
         state.pickers[key] = now

@@ -84,6 +84,12 @@ def test_orders_that_are_overdue_or_never_leave_are_plain(cli):
     assert "never shipped" in Path("plan/plan.html").read_text("utf-8")
 
 
+def test_an_order_that_is_held_back_leaves_the_next_day(cli):
+    """At 50 an interval against a trip of 10,000, the agent would wait for company that never comes."""
+    planned(cli, "--set", "delay_cost=50", lines=LINES[1:3])
+    assert [(row["cause"], row["delivered"][:10]) for row in table("order_outcomes.csv")] == [("no trip", "2026-03-17")]
+
+
 def test_a_tight_trip_is_flagged_and_planned_without_luck(cli):
     shown, record = planned(
         cli, "--set", "uncertainty.driving=0.3", "--set", "uncertainty.breakdown=0.9", "--agent", "a2[margin=0]"
@@ -211,6 +217,6 @@ def test_any_warehouse_can_be_cut(tmp_path, number):
 @pytest.mark.slow
 def test_planning_every_hour_costs_little_more():
     """`costs` checks all the hours' work as one run."""
-    scenario = obenv.make_scenario(docks=3, orders=600)
-    hourly, uncut = np.sum([replanning.costs(replanning.dated(scenario, seed)) for seed in range(3)], axis=0)
+    scenario = obenv.make_scenario()
+    hourly, uncut, _ = np.sum([replanning.costs(replanning.dated(scenario, seed)) for seed in range(3)], axis=0)
     assert hourly <= 1.03 * uncut

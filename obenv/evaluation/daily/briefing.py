@@ -1,5 +1,6 @@
 """What a plan asks of people next: batches to pick, trips to book, and orders to warn customers of."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,7 +92,11 @@ class Briefing:
         orders = self.instance.orders
         trips = self.plan.record["trips"]
         causes = fates.causes()
-        reasons = {at: str(cause) for at, cause in causes.items()}
+        undecided = self.scenario.calendar.cutoff(orders.due) > self.now
+        reasons = {
+            at: f"{cause} (unless more orders come)" if cause == Cause.TRIP and undecided[at] else str(cause)
+            for at, cause in causes.items()
+        }
         for number, chances in self._risks.items():
             for at in trips[number]["orders"]:
                 chance = chances[trips[number]["route"].index(orders.dock[at])]
@@ -148,7 +153,8 @@ class Briefing:
         to_book = counted([self.booking(at) for at in self.trips].count("now"), "trip")
         text = f"{counted(len(orders), 'open order')}: {unpicked:,} to pick, and {len(self.late):,} likely to be late."
         left = len(self.plan.fates.never_shipped)
-        return f"{text} {to_book} to book now." + (f" No trip at all takes {counted(left, 'order')}." if left else "")
+        never = f" Never shipped in the plan's {self.scenario.episode_days} days: {counted(left, 'order')}."
+        return f"{text} {to_book} to book now.{never if left else ''}"
 
     def batch_table(self) -> Table:
         """Each picker's next batch."""
@@ -182,14 +188,27 @@ class Briefing:
                     self.time(times.back),
                 ]
             )
-        note = "Trips that are booked later may change as more orders come." if rows else "No trip is planned."
-        later = not rows or any(row[1] not in ("now", "booked") for row in rows)
-        return Table(
-            "Trips", ["Truck", "Book", "Load", "Leave", "Stops", "Slack", "Containers", "Back"], rows, note * later
-        )
+        notes = {
+            "No trip is planned.": not rows,
+            "Trips that are booked later may change as more orders come.": any(
+                self.booking(number) not in ("now", "booked") for number in self.trips
+            ),
+            "A trip without slack is late if anything holds it up; set delivery.margin_minutes.": any(
+                self._slack(number)[-1] < 1 for number in self.trips
+            ),
+        }
+        headers = ["Truck", "Book", "Load", "Leave", "Stops", "Slack", "Containers", "Back"]
+        return Table("Trips", headers, rows, "\n".join(note for note, applies in notes.items() if applies))
 
     def late_table(self, most: int) -> Table:
         """Up to `most` of the orders that are likely to be late."""
         rows = [[each.order, each.dock, each.due, each.expected, each.reason] for each in self.late[:most]]
-        note = f"And {len(self.late) - most:,} more; see order_outcomes.csv." if len(self.late) > most else ""
-        return Table("Likely to be late", ["Order", "Dock", "Due", "Expected", "Reason"], rows, note)
+        reasons = Counter(order.reason.partition(" (")[0] for order in self.late).most_common()
+        note = f"And {len(self.late) - most:,} more; see order_outcomes.csv. In all: "
+        note += "; ".join(f"{reason} {count:,}" for reason, count in reasons) + "."
+        return Table(
+            "Likely to be late",
+            ["Order", "Dock", "Due", "Expected", "Reason"],
+            rows,
+            note if len(self.late) > most else "",
+        )

@@ -18,8 +18,7 @@ from obenv.problem.instance import Instance
 from obenv.problem.overrides import override
 from obenv.problem.start import Start
 
-# The agent is told that orders keep coming for this long. Near an episode's end, it would ship as if none did.
-DAYS_AHEAD = 7
+DAYS_AHEAD = 28  # long enough to clear any backlog that a site survives
 
 When = str | datetime.datetime | datetime.time
 

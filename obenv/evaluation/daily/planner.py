@@ -8,10 +8,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from obenv.envs.core.episode import play
 from obenv.errors import ScenarioWarning
 from obenv.evaluation.checker.rules import check_record
 from obenv.evaluation.daily.briefing import Briefing, LateOrder
 from obenv.evaluation.daily.earlier import EarlierPlan
+from obenv.evaluation.daily.later_days import FirstDayAgent
 from obenv.evaluation.daily.moment import When, read_time, starting_instance
 from obenv.evaluation.export import csv_files, write_files
 from obenv.evaluation.loading.registry import AgentLike, AgentSpec, find_agent
@@ -139,7 +141,7 @@ def earlier_plan(after: FilePath | DayPlan | None) -> EarlierPlan | None:
 
 def play_plan(instance: Instance, agent: AgentSpec, notes: list[str]) -> DayPlan:
     """The checked plan of `agent` for `instance`, with `notes` as its warnings."""
-    record = agent.play(instance, 0).record(agent.name)
+    record = play(FirstDayAgent(agent.build(), instance), instance, 0).record(agent.name)
     check_record(record)
     return DayPlan(Briefing(Plan(record)), notes)
 

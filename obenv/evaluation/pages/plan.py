@@ -1,13 +1,11 @@
 """The daily plan's page: an overview for the shift's lead, and then a sheet for each truck and each picker."""
 
-from collections import Counter
-
 from obenv.evaluation.daily.briefing import Briefing
 from obenv.evaluation.pages.rendering import render_page
 from obenv.files.names import picker_name, truck_name
 
 PICKING_MINUTES = 60  # a picker's sheet holds the batches that start within this long of the first
-MOST_LATE = 60
+MOST_LATE = 30
 
 
 def plan_page(briefing: Briefing, warnings: list[str]) -> str:
@@ -38,7 +36,6 @@ def plan_page(briefing: Briefing, warnings: list[str]) -> str:
         briefing=briefing,
         warnings=warnings,
         late=briefing.late_table(MOST_LATE),
-        reasons=Counter(order.reason.partition(" (")[0] for order in briefing.late).most_common(),
         trips=trips,
         pickers=pickers,
     )

@@ -75,6 +75,7 @@ def _timeline(record: Record) -> dict[str, Any]:
             ]
             for batch in record["batches"]
         ],
+        "until": scenario.end if instance.start is None else _last_event(record, fates),
         "trips": _trips(record, fates),
         "orders": [
             [
@@ -91,6 +92,12 @@ def _timeline(record: Record) -> dict[str, Any]:
         "allInPerOrder": metrics["all_in_cost_per_order"] if metrics["standing_cost"] else None,
         "unshipped": metrics["unshipped"],
     }
+
+
+def _last_event(record: Record, fates: Outcomes) -> float:
+    """A plan covers weeks, and is usually done in a day or two."""
+    ends = [*(batch["end"] for batch in record["batches"]), *(times.back for times in fates.times)]
+    return min(float(np.ceil(max(ends, default=np.inf))), fates.instance.scenario.end)
 
 
 def _away(scenario: Scenario, record: Record, first_picker: list[int]) -> list[tuple[int, int, str]]:

@@ -1,8 +1,10 @@
 """A study's units of work: an agent's episode, or the bounds of one demand."""
 
+import gc
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -34,6 +36,18 @@ def require_room(source: Source) -> None:
     build_state(State, source)
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A record is very many small lists without cycles. Searching them for garbage would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def play_checked(
     agent: AgentSpec, source: Source, seed: int, keep_record: bool = False, lateness: bool = False
 ) -> Result:
@@ -42,8 +56,9 @@ def play_checked(
     With `keep_record`, also the run; with `lateness`, also where its orders were late.
     """
     episode = agent.play(source, seed)
-    record = episode.record(agent.title)
-    check_record(record)
+    with _no_collection():
+        record = episode.record(agent.title)
+        check_record(record)
     result: Result = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
     if episode.saw_future:
         result[SAW_FUTURE] = 1

@@ -292,7 +292,7 @@ button.addEventListener("click", () => {
   timer = setInterval(tick, 1000 / 15);
 });
 slider.min = Math.ceil(Math.min(...runs.map((run) => run.begins)));
-slider.max = Math.max(...runs.map((run) => run.end));
+slider.max = Math.max(...runs.map((run) => run.until));
 slider.addEventListener("input", show);
 addEventListener("resize", show);
 show();
