@@ -3,6 +3,8 @@
 import os
 import shutil
 
+import pytest
+
 from tests.support import ROOT, python
 
 
@@ -12,6 +14,7 @@ def files_under(folder):
     }
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_in_an_empty_folder(tmp_path):
     source, site, empty = (tmp_path / name for name in ("source", "site", "empty"))
     for name in ("obenv", "baselines", "agents"):

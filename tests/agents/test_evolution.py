@@ -24,6 +24,7 @@ def test_noise_tries_what_tells_overlapping_features_apart():
     assert not np.delete(noise, [2, 3], axis=1).any()
 
 
+@pytest.mark.slow
 def test_evolving_improves_the_batch_head_alone():
     player = Autoplayer(V0, [obenv.make_scenario(docks=3, orders=900)], 1)
     start = V0.linear_weights({"fill": 1, "after_next": 1}, TRIP_WEIGHTS)

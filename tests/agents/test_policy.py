@@ -32,6 +32,7 @@ def test_it_is_small_and_holds_no_pickle():
     assert sum(file.stat().st_size for file in PRETRAINED.iterdir()) < 2_000_000
 
 
+@pytest.mark.slow
 def test_it_beats_a2_the_constant_choice_and_chance():
     learned = mean_cost("learned", paper_cases())
     a2 = mean_cost("a2", paper_cases())

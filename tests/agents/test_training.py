@@ -101,6 +101,7 @@ def test_training_resuming_and_playing(cli, algo, env):
     assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algo", "steps"), [("maskable-ppo", 40_000), ("policy-gradient", 100_000), ("policy-iteration", 100_000)]
 )
@@ -169,6 +170,7 @@ def test_resuming_keeps_the_workers_until_others_are_given(cli, monkeypatch):
     assert threads == [3, 3, 6]
 
 
+@pytest.mark.slow
 def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
     options = ["--algo", "policy-iteration", "--orders", "60", "--steps", "3000"]
     cli("train", *options, "--seeds", "0-1", "--out", "both")
@@ -181,6 +183,7 @@ def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
     assert (weights[0] != weights[2]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("menu", ["menu", "menu-v0"])
 def test_worker_processes_train_the_same_learner_in_the_same_menu(cli, menu):
     options = ["--env", menu, "--orders", "60", "--steps", "2048"]

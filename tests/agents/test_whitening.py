@@ -40,5 +40,6 @@ def test_picking_learns_only_its_linear_weights_from_its_start():
     assert moved_weights(obenv.make_scenario(orders=200)) == ["linear"]
 
 
+@pytest.mark.slow
 def test_a_warehouse_with_nothing_to_pick_trains_without_harm():
     assert moved_weights(instance([ready(), ready()])) == []

@@ -105,6 +105,7 @@ def test_m1_prefers_the_later_departure_at_equal_cost():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_m2(seed):
     scenario, back_at, orders = small_cutoff(seed)

@@ -127,6 +127,7 @@ def metrics_of(day, solution):
     return check_decisions({**instance_json(day), "batches": solution.batches, "trips": solution.trips})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_against_exhaustive_search(seed):
     day = tiny_day(seed)
@@ -227,6 +228,7 @@ def test_the_bound_is_exact_where_a_rental_cannot_be_avoided():
     assert hindsight_bound(day) == pytest.approx(60 * 400 / 2, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("docks", [3, 5])
 def test_the_bound_is_close_on_a_full_day(docks):
     day = seeded_instance(obenv.make_scenario(docks=docks), 0)

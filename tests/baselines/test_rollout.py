@@ -9,6 +9,7 @@ from obenv.sim.results import seeded_instance
 from tests.support import checked_run
 
 
+@pytest.mark.slow
 def test_with_one_candidate_it_books_what_the_rule_books():
     scenario = obenv.make_scenario(orders=300, days=2)
     rollout, rule = checked_run("rollout-v0", scenario, candidates=1), checked_run("rule-v0", scenario)

@@ -3,9 +3,12 @@
 import re
 import shlex
 
+import pytest
+
 from tests.support import ROOT
 
 
+@pytest.mark.slow
 def test_the_shop_gets_the_answer_on_the_page(cli):
     page = (ROOT / "docs" / "fleet.md").read_text(encoding="utf-8")
     commands = re.findall(r"^obenv ((?:init|import|sweep) .*)", page, re.MULTILINE)

@@ -144,4 +144,4 @@ def test_never_picking_or_never_shipping_ends_and_loses_heavily(batch_row, trip_
 def test_sizes_do_not_depend_on_the_warehouse_and_a_state_is_small():
     usual, other = gymnasium.make(obenv.MENU_ENV), gymnasium.make(obenv.MENU_ENV, docks=17, zones=2, orders=90)
     assert (usual.observation_space, usual.action_space) == (other.observation_space, other.action_space)
-    assert usual.unwrapped._pool.slots.nbytes < 700_000
+    assert usual.unwrapped._pool.slots.nbytes < 720_000

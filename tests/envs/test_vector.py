@@ -106,6 +106,7 @@ def test_too_much_memory_is_refused_before_it_is_allocated():
         gymnasium.make(obenv.MENU_ENV, orders=10**6, days=1000)
 
 
+@pytest.mark.slow
 def test_it_runs_after_a_fork_in_spawned_workers_in_threads_and_beside_torch(tmp_path):
     (tmp_path / "mixed.py").write_text("""
 import multiprocessing

@@ -140,6 +140,7 @@ def test_an_object_cannot_pass_for_a2():
         obenv.benchmark({"a2": First()})
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     script = """
 import obenv

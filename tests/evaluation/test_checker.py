@@ -132,4 +132,4 @@ def test_each_broken_rule_is_named(cli, tmp_path, path, changes, rule):
 def test_it_imports_nothing_of_the_simulator(path):
     imported = set(re.findall(r"^\s*(?:from|import) ([\w.]+)", path.read_text(encoding="utf-8"), re.MULTILINE))
     outside = {name for name in imported if not name.startswith("obenv.evaluation.checker.")}
-    assert outside <= {"math", "itertools", "typing", "collections", "collections.abc"}
+    assert outside <= {"bisect", "math", "itertools", "typing", "collections", "collections.abc"}

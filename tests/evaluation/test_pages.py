@@ -42,6 +42,7 @@ def figures_at(page, minute):
     return page.locator("dd").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_the_report(cli, tmp_path, open_page):
     name = "=<img src=x onerror=alert(1)>$a^$"
     save_instance(tmp_path / f"{name}.json", seeded_instance(obenv.make_scenario(orders=60), 0))

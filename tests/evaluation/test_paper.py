@@ -21,6 +21,7 @@ from tests.strategies import scenarios
 TYPICAL_DAYS = {900: (1090099, 1090101), 950: (1095079, 1095083), 1000: (1100027, 1100069), 1100: (1110014, 1110119)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("agent", "docks", "measured"), [("a1", 3, 1.98), ("a1", 5, 2.27), ("a2", 3, 1.415), ("a2", 5, 2.18)]
 )

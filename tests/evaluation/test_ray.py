@@ -25,6 +25,7 @@ def loopback_only():
     return prefix
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_node(cli, tmp_path):
     pytest.importorskip("ray")
     add_user_agents(tmp_path)

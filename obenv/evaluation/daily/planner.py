@@ -133,7 +133,7 @@ def _record_file(plan: FilePath) -> Path:
 def earlier_plan(after: FilePath | DayPlan | None) -> EarlierPlan | None:
     """The plan that `after` is or names."""
     if after is None or isinstance(after, DayPlan):
-        return after and EarlierPlan(after.record)
+        return None if after is None else EarlierPlan(after.record)
     record = load_record(_record_file(after))
     with naming(after):
         return EarlierPlan(record)
