@@ -24,7 +24,7 @@ PEER = "rware:rware-tiny-2ag-v2"
 COPIES = 256
 TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
 # Enough random steps for every copy to end an episode and reset.
-EPISODE_STEPS = {obenv.MENU_V1_ENV: 1000, obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000}
+EPISODE_STEPS = {obenv.MENU_V1_ENV: 1000, obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000, obenv.RAW_V1_ENV: 4000}
 FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make({!r}); env.reset(); env.step(0); os._exit(0)"
 
 

@@ -7,7 +7,7 @@ import pytest
 import obenv
 
 IDS = [spec.id for spec in gymnasium.registry.values() if spec.namespace == "obenv"]
-NEW_IDS = [obenv.MENU_V1_ENV, obenv.RAW_ENV]
+NEW_IDS = [obenv.MENU_V1_ENV, obenv.RAW_ENV, obenv.RAW_V1_ENV]
 every_id = pytest.mark.parametrize("env_id", IDS)
 new_ids = pytest.mark.parametrize("env_id", NEW_IDS)
 masked_ids = pytest.mark.parametrize("env_id", [each for each in IDS if each != obenv.DIRECT_ENV])

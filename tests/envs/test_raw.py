@@ -14,7 +14,7 @@ from obenv.envs.raw.layout import COLUMNS, Command
 from obenv.evaluation.checker.rules import check_record
 from obenv.files.instances import parse_instance
 from obenv.files.text import write_json
-from tests.strategies import sources
+from tests.strategies import any_sources, sources
 from tests.support import checked_run, instance, order, ready
 
 
@@ -34,7 +34,7 @@ def count(observation, table, name):
 
 
 @settings(max_examples=80)
-@given(sources(), st.sampled_from(["both", "trips", "picking"]), st.sampled_from([1, 3, 32]), st.integers(0, 99))
+@given(any_sources(), st.sampled_from(["both", "trips", "picking"]), st.sampled_from([1, 3, 32]), st.integers(0, 99))
 def test_any_unmasked_sequence_is_legal_and_ends(source, control, rows, seed):
     env = make(source, control=control, max_orders=rows, max_trips=rows, max_departures=rows + 1)
     random = np.random.default_rng(seed)

@@ -86,7 +86,9 @@ def test_absences_and_breakdowns_come_as_often_as_asked():
 
 
 def test_two_agents_meet_the_same_luck():
-    scenario = obenv.make_scenario(orders=200, days=2, pickers=2, uncertainty=EVERYTHING | {"demand": 0.3, "breakdown": 0.4})
+    scenario = obenv.make_scenario(
+        orders=200, days=2, pickers=2, uncertainty=EVERYTHING | {"demand": 0.3, "breakdown": 0.4}
+    )
     one, other = (checked_run(agent, scenario, 5) for agent in ("rule", "a2"))
     for key in ("orders", "absences", "breakdowns"):
         assert one[key] == other[key] != []

@@ -245,5 +245,5 @@ def _checked_control(control: str, face: Face) -> Control:
     if control not in CONTROLS:
         raise InputError(f"unknown control {control!r}; {suggest(str(control), CONTROLS)}")
     if not face.has_reference and control != "both":
-        raise InputError(f"control {control!r} needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
+        raise InputError(f"control {control!r} needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v1")
     return Control[control.upper()]

@@ -43,7 +43,7 @@ class Payment:
         elif has_reference:
             self.relative = True
         else:
-            raise InputError("reward 'relative' needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
+            raise InputError("reward 'relative' needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v1")
 
     def custom(self, view: View, before: Costs) -> tuple[float, Costs]:
         """The function's reward for a step from the costs `before` to `view`, and the costs now."""

@@ -62,7 +62,7 @@ class Supply:
 def _check_keywords(settings: dict[str, Any]) -> None:
     for key, value in settings.items():
         if key == "control":
-            raise InputError("control needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v0")
+            raise InputError("control needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v1")
         if key not in SHORT_KEYS and key.partition(".")[0] not in Scenario.model_fields:
             try:
                 override(Scenario(), {key: value})

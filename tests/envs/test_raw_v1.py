@@ -1,0 +1,155 @@
+"""`obenv/WarehouseRaw-v1`: short decisions that are always legal, columns that are facts, and its own reward."""
+
+import math
+
+import gymnasium
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import obenv
+from obenv.envs.raw.v1.layout import COLUMNS, Command
+from obenv.evaluation.checker.rules import check_record
+from tests.strategies import any_sources
+from tests.support import instance, order, ready
+
+pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
+
+
+def begin(source, seed=0, **arguments):
+    kind = "scenario" if isinstance(source, obenv.Scenario) else "instances"
+    env = gymnasium.make(obenv.RAW_V1_ENV, **{kind: source}, **arguments).unwrapped
+    return env, env.reset(seed=seed)[0]
+
+
+def column(observation, table, name):
+    return observation[table][..., COLUMNS[table].index(name)]
+
+
+def book(env, docks, truck=0, departure=0):
+    rows = env.sizes.actions
+    for action in (*(rows["docks"][dock] for dock in docks), rows["trucks"][truck + 1], rows["departures"][departure]):
+        assert env.action_masks()[action]
+        step = env.step(action)
+    return step
+
+
+def finish(env):
+    rewards = []
+    ended = False
+    while not ended:
+        _, reward, ended, _, info = env.step(Command.FILL if env.action_masks()[Command.FILL] else Command.FINISH)
+        rewards.append(reward)
+    return rewards, info["metrics"]
+
+
+@settings(max_examples=80)
+@given(any_sources(), st.sampled_from(["both", "trips", "picking"]), st.sampled_from([1, 3, 16]), st.integers(0, 99))
+def test_any_unmasked_sequence_is_legal_and_ends(source, control, rows, seed):
+    env, observation = begin(source, seed, control=control, max_orders=rows, max_trips=rows, max_departures=rows + 1)
+    random = np.random.default_rng(seed)
+    tastes = random.exponential(size=env.action_space.n) ** 3  # so that some runs favour paging, or never closing
+    ended = False
+    while not ended:
+        assert observation in env.observation_space
+        weights = env.action_masks() * tastes * random.random(len(tastes))
+        observation, reward, ended, _, info = env.step(weights.argmax())
+        assert math.isfinite(reward)
+    assert info["metrics"]["illegal_actions"] == 0
+    check_record(env.run_record())
+
+
+def test_a_policy_that_never_closes_a_plan_books_few_trips():
+    env, _ = begin(obenv.make_scenario(), control="trips")
+    ended = False
+    while not ended:
+        *_, ended, _, info = env.step(np.flatnonzero(env.action_masks())[-1])
+    assert info["metrics"]["trips"] < 40 * env.scenario.intervals
+
+
+def test_a_dock_goes_to_its_cheapest_place_in_the_route():
+    line = [{"x": 13 * at, "y": 0} for at in (1, 2, 3)]
+    for chosen in ([0, 1, 2], [2, 0, 1], [1, 2, 0]):
+        env, _ = begin(instance([ready()], docks=line))
+        book(env, chosen)
+        assert env.view().stops["dock"].tolist() == [0, 1, 2]
+
+
+def test_room_is_shared_so_that_most_containers_have_a_place():
+    near = [{"x": 13, "y": 0}, {"x": 13, "y": 13}]
+    day = instance([ready(dock=0)] * 3 + [ready(dock=1)] * 5, docks=near, trucks={"count": 2, "capacity": 4})
+    env, observation = begin(day)
+    assert column(observation, "docks", "due_left")[:2].tolist() == [0.75, 1.25]
+    observation = book(env, [1])[0]
+    assert column(observation, "docks", "due_left")[:2].tolist() == [0.75, 0.25]
+    observation = book(env, [0, 1], truck=1, departure=-1)[0]  # it loads first, and must leave dock 1's other four
+    assert column(observation, "docks", "due_left")[:2].tolist() == [0, 0]
+    assert finish(env)[1]["delayed"] == 0
+
+
+def test_filling_takes_the_urgent_orders_and_then_those_nearest():
+    orders = [order([(0, aisle, 5.0)], due=due) for aisle, due in ((7, 3), (1, 3), (4, 0), (4, 3), (6, 1))]
+    env, _ = begin(instance(orders, batch_capacity=3))
+    env.step(Command.FINISH)
+    env.step(Command.FILL)
+    assert env.view().picks["order"].tolist() == [0, 1]
+
+
+def test_a_cart_can_be_filled_for_a_dock_or_without_perishables():
+    orders = [order(due=1) | {"perishable": True}, order(due=2), order(due=3, dock=1)]
+    day = instance(orders, batch_capacity=1, perishable={"cost_per_hour": 1})
+    for choose, picked in (
+        (lambda env: Command.FILL, 0),
+        (lambda env: 2, 1),
+        (lambda env: env.sizes.actions["docks"][1], 2),
+    ):
+        env, _ = begin(day)
+        env.step(Command.FINISH)
+        env.step(choose(env))
+        assert set(env.view().picks["order"]) == {0, 1, 2} - {picked}
+
+
+def test_departures_lie_half_a_deviation_apart_where_driving_varies():
+    env, _ = begin(instance([ready()], uncertainty={"driving": 0.1}))
+    env.step(env.sizes.actions["docks"][0])
+    observation = env.step(env.sizes.actions["trucks"][1])[0]
+    slack = 240 * column(observation, "departures", "slack")
+    assert slack[:3] == pytest.approx([0, 1.5, 3])
+    assert slack[-1] == pytest.approx(120 - 40 - 10)
+    assert column(observation, "departures", "spreads")[2] == pytest.approx(1 / 6)
+
+
+def test_it_shows_the_cost_so_far_and_who_is_missing():
+    day = instance([ready()], trucks=2, pickers=2, uncertainty={"absence": 1, "driving": 0.25})
+    env, observation = begin(day)
+    assert column(observation, "pickers", "away")[:4].all()
+    assert column(observation, "globals", "driving_spread") == pytest.approx(0.25)
+    observation = book(env, [0])[0]
+    assert (10 * column(observation, "globals", "cost")) ** 2 == pytest.approx(6000 / 8000)
+
+
+def test_the_scaled_reward_charges_trips_and_uncovered_orders_at_once():
+    env, _ = begin(instance([ready(), ready(dock=1)]), control="trips")
+    assert book(env, [0])[1] == pytest.approx(-math.log1p(6000 / 80_000))
+    assert env.step(Command.FINISH)[1] == pytest.approx(-math.log1p(4000 / 80_000))
+
+
+def test_the_scaled_reward_charges_a_late_truck_by_its_chance():
+    day = instance([ready()] * 3, uncertainty={"driving": 0.2, "traffic": 0.1}, delay_cost=10)
+    paid = []
+    late = []
+    for seed in range(150):
+        env, _ = begin(day, seed, control="trips")
+        book(env, [0], departure=1)
+        rewards, metrics = finish(env)
+        paid.append(-80_000 * sum(rewards))
+        late.append(metrics["delay_cost"])
+    assert np.ptp(paid) < 0.01
+    assert paid[0] == pytest.approx(np.mean(late), rel=0.3)
+    assert set(late) == {0, 30}
+
+
+def test_only_this_environment_pays_it():
+    with pytest.raises(obenv.InputError, match="unknown reward 'scaled'"):
+        gymnasium.make(obenv.MENU_V1_ENV, reward="scaled")
