@@ -82,6 +82,7 @@ def _require_solvable(instance: Instance) -> None:
         if count > most:
             raise InputError(f"{count} {name} is too large for the offline model, whose limit is {most}; use fewer")
     for key, used in (
+        ("start", instance.start is not None),
         ("uncertainty", scenario.uncertainty.in_operations),
         ("zones.pickers_by_weekday", any(zone.pickers_by_weekday.to_json() for zone in scenario.zones)),
         ("perishable", scenario.perishable.cost_per_hour > 0 and instance.orders.perishable.any()),

@@ -1,6 +1,7 @@
 """What tables and pages call a run's times, trucks and pickers."""
 
 import datetime
+import math
 
 from obenv.errors import InputError
 from obenv.files.spreadsheets import Moment
@@ -35,7 +36,7 @@ class SiteClock:
 
     def short(self, minutes: float, now: float) -> str:
         """The time `minutes`, rounded down, with its date only if that differs from the one at `now`."""
-        minute = int(self._opens + minutes + 1e-6) % DAY
+        minute = math.floor(self._opens + minutes + 1e-6) % DAY
         date = self.day_name(minutes)
         return f"{date + ', ' if date != self.day_name(now) else ''}{minute // 60:02}:{minute % 60:02}"
 

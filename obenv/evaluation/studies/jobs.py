@@ -73,6 +73,7 @@ def play_checked(
 def compute_bounds(source: Source, seed: int, hindsight: bool = True) -> Result:
     """The paper's lower bound for the orders of `source` and `seed`, and if asked the `hindsight` bound."""
     instance = seeded_instance(source, seed)
+    hindsight &= instance.start is None  # it is not proven for a plan, whose first batches may be half done
     return {"lower_bound": paper_lower_bound(instance), "bound": hindsight_bound(instance) if hindsight else None}
 
 
