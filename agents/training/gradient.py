@@ -35,6 +35,7 @@ LEARNING_RATE = 3e-3
 LARGEST_GRADIENT = 0.5
 CLIP = 0.2
 LOYALTY = 0.012  # the price of leaving the first policy; it rules where plays are too few to tell
+PUNCTUALITY = 0.3  # the price of a row that makes orders late for nothing; plays tell too little of so small a loss
 
 
 class _Choices(NamedTuple):
@@ -50,6 +51,7 @@ class GradientLearner(ScorerLearner):
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
         super().__init__(settings, threads)
         self._first_head = torch.tensor(self._start[Head.TRIP])
+        self._needless = settings.recipe.needless
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
@@ -132,6 +134,7 @@ class GradientLearner(ScorerLearner):
         seen = np.array([each for group in groups for each in group.observations])
         observations = torch.tensor(seen)
         masked = torch.tensor(~self._legal(seen))
+        needless = torch.zeros_like(masked) if self._needless is None else torch.tensor(self._needless(seen))
         rows = torch.tensor([each for group in groups for each in group.rows])[:, None]
         advantages = torch.tensor([each for group in groups for each in group.advantages])
         advantages /= advantages.square().mean().sqrt() + 1e-9
@@ -149,7 +152,8 @@ class GradientLearner(ScorerLearner):
                 ratio = (now - before[sample]).gather(1, rows[sample])[:, 0].exp()
                 gain = torch.min(ratio * advantages[sample], ratio.clamp(1 - CLIP, 1 + CLIP) * advantages[sample])
                 optimizer.zero_grad()
-                (LOYALTY * _divergence(now, first[sample]) - gain.mean()).backward()
+                harm = -now.masked_fill(needless[sample], -1e4).logsumexp(1).mean()
+                (LOYALTY * _divergence(now, first[sample]) + PUNCTUALITY * harm - gain.mean()).backward()
                 torch.nn.utils.clip_grad_norm_([head], LARGEST_GRADIENT)
                 optimizer.step()
         return float(_divergence(before, first))

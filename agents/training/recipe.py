@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from obenv.agents.training.held_back import Division
 from obenv.envs.scoring.layout import Layout
 from obenv.files.sources import Source
@@ -31,6 +33,7 @@ class Recipe:
         trip_sharpness: Scales the rule's trip scores so that they differ by about 1, as learners expect.
         contexts: The global features on which evolution lets the weights of a batch's features depend.
         ppo_by_parts: Whether MaskablePPO learns trips and picking apart, each beside the reference rule.
+        needless: Marks the rows of a batch of cutoffs' observations that policy gradient is to steer clear of.
     """
 
     name: str
@@ -45,3 +48,4 @@ class Recipe:
     trip_sharpness: float
     contexts: tuple[str, ...]
     ppo_by_parts: bool
+    needless: Callable[[np.ndarray], np.ndarray] | None = None

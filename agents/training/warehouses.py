@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from obenv.agents.random_warehouses import random_scenario, random_warehouse
+from obenv.agents.random_warehouses import ROUGH, random_scenario, random_warehouse
+from obenv.agents.rough_warehouses import roughened
 from obenv.files.scenarios import make_scenario
-from obenv.files.sources import Source
+from obenv.files.sources import Source, with_settings
 from obenv.problem.demand import daily_arrivals
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
@@ -15,6 +16,7 @@ from obenv.problem.seeds import TRAINING
 DOCKS = (3, 5)
 SIZES = (800, 900, 1000, 1100)
 RANDOM_WAREHOUSES = 400
+ROUGH_WAREHOUSES = 200
 MOST_ORDERS = 1500  # in a training episode; larger warehouses play fewer days
 
 
@@ -25,13 +27,19 @@ def paper_cases(**settings: Any) -> list[Scenario]:
 
 def training_mix() -> list[Source]:
     """Episodes are drawn uniformly from this list, so repeats are weights."""
-    varied: list[Source] = []
-    for number in TRAINING[:RANDOM_WAREHOUSES]:
-        scenario = random_scenario(number)
-        days = int(np.clip(MOST_ORDERS // daily_arrivals(scenario), 1, scenario.days))
-        if number % 5 == 0 and days == scenario.days:  # only fixed orders can have a peak, or no opening stock
-            varied.append(random_warehouse(number, number))
-        else:
-            varied.append(override(scenario, {"days": days, "settle": number % 5 != 1}))
+    calm = [_varied(number) for number in TRAINING[:RANDOM_WAREHOUSES]]
+    rough = [_varied(ROUGH + number) for number in TRAINING[RANDOM_WAREHOUSES:][:ROUGH_WAREHOUSES]]
+    settled = paper_cases(days=3, settle=True)
+    lucky = [roughened(case, np.random.default_rng([TRAINING.start, at])) for at, case in enumerate(settled * 6)]
     short_of_trucks = [case for case in paper_cases() if len(case.docks) > len(case.trucks)]  # most to learn here
-    return [*paper_cases() * 40, *short_of_trucks * 120, *paper_cases(days=3, settle=True) * 6, *varied]
+    return [*paper_cases() * 40, *short_of_trucks * 120, *settled * 12, *lucky, *calm, *rough]
+
+
+def _varied(number: int) -> Source:
+    scenario = random_scenario(number)
+    days = int(np.clip(MOST_ORDERS // daily_arrivals(scenario), 1, scenario.days))
+    if number % 5 or days < scenario.days:
+        return override(scenario, {"days": days, "settle": number % 5 != 1})
+    # Only fixed orders can have a peak or no opening stock, or end days before the episode does, as logs do.
+    instance = random_warehouse(number, number)
+    return with_settings(instance, {"days": days + 2, "settle": False}) if number % 10 else instance

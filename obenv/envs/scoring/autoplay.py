@@ -11,13 +11,14 @@ from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.scoring.layout import Layout
 from obenv.files.sources import Source
-from obenv.sim import events
+from obenv.sim.events import expected_cost
 from obenv.sim.state import Epoch, State
 
 
 def cost_per_order(slots: np.ndarray) -> float:
-    """The cost per delivered order so far of the one state in `slots`."""
-    return events.cost_per_order(State(slots[0]))
+    """The cost per delivered order so far of the one state in `slots`. Late trucks count by their chance."""
+    state = State(slots[0])
+    return float(expected_cost(state) / max(1, state.ledger.delivered))
 
 
 class Autoplayer:
