@@ -38,7 +38,7 @@ def hindsight_bound(instance: Instance) -> float | None:
 
     Absences, breakdowns, a margin and spoilage only add costs or rules, so the bound holds without counting them.
     """
-    if instance.scenario.uncertainty.varies_times:
+    if instance.scenario.uncertainty.varies_times or instance.start is not None:  # a plan begins with work under way
         return None
     orders = instance.orders
     scenario = instance.scenario

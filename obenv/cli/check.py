@@ -14,8 +14,11 @@ def check(run: Annotated[Path, typer.Argument(metavar="RUN.json", help="A run re
     from obenv.files.records import load_record
 
     try:
-        metrics = check_record(load_record(run))
+        record = load_record(run)
+        metrics = check_record(record)
     except BrokenRuleError as error:
         say(f"{run}: {error}")
         raise typer.Exit(1) from None
+    if record.get("forked"):
+        say(f"{run} is of a fork, so its luck is taken as given, and not checked against its seed")
     show(f"ok: every rule holds; {metrics['delivered']} orders delivered at {metrics['cost_per_order']:.2f} each")

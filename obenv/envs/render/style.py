@@ -7,6 +7,7 @@ FAINT = "#dde3e8"
 OWN = "#0072b2"
 RENTED = "#e69f00"
 LATE = "#c2352b"
+SPOILED = "#cc79a7"
 URGENCY_COLOURS = ("#08476b", "#2b8cbe", "#8fc6dd", "#d3e6ee")
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b6b6b")
 

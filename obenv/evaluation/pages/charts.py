@@ -9,7 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from obenv.envs.render.style import INK, LATE, OWN, RENTED, STYLE
+from obenv.envs.render.style import INK, LATE, OWN, RENTED, SPOILED, STYLE
 from obenv.evaluation.studies.statistics import Sample, marked, ranked
 from obenv.files.tables import printable
 
@@ -39,7 +39,7 @@ def label(name: str) -> str:
 
 
 def cost_chart(agents: dict[str, Sample]) -> bytes:
-    """The cost per order of each of `agents`, split three ways, with its interval and the bound."""
+    """The cost per order of each of `agents`, split by kind, with its interval and the bound."""
     samples = ranked(agents)
 
     def draw(figure: Figure) -> None:
@@ -51,6 +51,8 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
         axes.barh(rows, transport - rental, 0.62, color=OWN, label="own trucks")
         axes.barh(rows, rental, 0.62, transport - rental, color=RENTED, label="rentals")
         axes.barh(rows, delay, 0.62, transport, color=LATE, label="delay")
+        if (spoilage := np.array([sample.per_order("spoilage_cost") for sample in samples])).any():
+            axes.barh(rows, spoilage, 0.62, transport + delay, color=SPOILED, label="spoilage")
         for row, sample in enumerate(samples):
             cost = sample.estimate()
             if cost.margin is not None:
@@ -68,6 +70,6 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
         axes.use_sticky_edges = False
         axes.margins(x=0.08)
         axes.set(xlabel="Cost per delivered order", ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
-        figure.legend(loc="outside upper right", ncols=4)
+        figure.legend(loc="outside upper right", ncols=5)
 
     return picture(draw, (9, 1.0 + 0.36 * len(samples)), "svg")

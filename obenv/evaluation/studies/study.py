@@ -67,6 +67,8 @@ class _Plan:
                 yield adopt_shipped(suite, agent.name, jobs)
         if suite is not None and BOUNDS in suite.shipped and self._study.bound:
             yield adopt_shipped(suite, BOUNDS, self._bounds)
+        if self._study.bound and any(scenario_of(case.source).uncertainty.varies_times for case in self._study.cases):
+            yield "the hindsight bound is left out where picking or driving times vary, since it does not hold there"
 
     def _reuse_note(self, agent: AgentSpec, jobs: list[Job]) -> str | None:
         reused = f"reused {sum(job.result is not None for job in jobs)} of its {len(jobs)} episodes"

@@ -161,6 +161,7 @@ def operations(group: str, agents: dict[str, Sample], baseline: str) -> Table:
             number(sample.per_order("transport_cost") - sample.per_order("rental_cost"), price),
             number(sample.per_order("rental_cost"), price),
             number(sample.per_order("delay_cost"), price),
+            number(sample.per_order("spoilage_cost") or None, price),
             number(sample.mean("delivered"), ",.0f"),
             number(sample.mean("rentals")),
             number(sample.mean("truck_fill"), ".0%"),
@@ -175,6 +176,7 @@ def operations(group: str, agents: dict[str, Sample], baseline: str) -> Table:
         "Own trucks",
         "Rentals",
         "Delay",
+        "Spoilage",
         "Delivered",
         "Trucks rented",
     ]
