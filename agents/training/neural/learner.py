@@ -19,6 +19,7 @@ WIDTHS = {"trips": 64, "picking": 16}
 _BATCH = 1024
 _EPOCHS = 2
 _CLONING_BATCH = 512
+_FIGURES = ("approx_kl", "entropy_loss", "explained_variance", "value_loss")
 _FILL_LOGIT = 4.0  # a new picker mostly fills the cart, since one that mostly waits would ship nothing to learn from
 
 
@@ -67,13 +68,17 @@ class Learner:
         self._policy.load_state_dict(state["policy"])
         self._policy.optimizer.load_state_dict(state["optimizer"])
 
-    def improve(self, env: NetworkEnv, updates: int, rates: Rates, seed: int) -> None:
-        """Makes so many of PPO's `updates` on `env`. All that is random follows from the training seed `seed`."""
+    def improve(self, env: NetworkEnv, updates: int, rates: Rates, seed: int) -> dict[str, float]:
+        """Makes so many of PPO's `updates` on `env`, and returns the last one's figures.
+
+        All that is random follows from the training seed `seed`.
+        """
         _seed_all(env, seed)
         self._model.set_env(env)
         self._model.lr_schedule = lambda _: rates.learning
         self._model.ent_coef = rates.entropy
         self._model.learn(updates * UPDATE_STEPS)
+        return {name: float(self._model.logger.name_to_value[f"train/{name}"]) for name in _FIGURES}
 
     def clone(self, env: NetworkEnv, updates: int, rates: Rates, seed: int, own_share: float) -> None:
         """DAgger: learns the rule's advice in states that it reaches by taking `own_share` of the actions itself."""

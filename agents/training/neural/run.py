@@ -112,15 +112,17 @@ class _Run:
                     learner.restore(self._learner_state)
             left = 1 - at / len(rounds)
             seed = int(training_seeds(random, 1)[0])
+            figures = {}
             if stage.cloning:
                 learner.clone(env, rounds[at], Rates(rates.learning * left), seed, own_share=0.8 * (1 - left))
             else:
                 warming = min((at + 1) / 3, 1) if is_trained else 1  # while a new critic learns
-                learner.improve(env, rounds[at], Rates(rates.learning * left * warming, rates.entropy * left), seed)
+                eased = Rates(rates.learning * left * warming, rates.entropy * left)
+                figures = learner.improve(env, rounds[at], eased, seed)
             score = self._keep_if_best(stage.part, learner.weights, judge)
             seconds = time.process_time() - started
             self.rounds.append(
-                {"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, "score": score}
+                {"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, "score": score, **figures}
             )
             self._learner_state = learner.state()
             self._save()

@@ -38,6 +38,7 @@ ESTIMATES = record(
 # From a cutoff's survey until its booking.
 DRAFTING = record(
     surveyed="i8",  # its interval
+    is_fresh="?",  # whether a raw environment has just surveyed, and nothing is booked yet
     wanted="i8",  # how many orders are
     changes="i8",  # a poor one counts as several
     most_changes="i8",

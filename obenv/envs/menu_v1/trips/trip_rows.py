@@ -19,8 +19,10 @@ _FIRST_COST = TRIP_FEATURES.index(COST_FEATURES[0])
 
 @kernel
 def open_cutoff(menu: Menu) -> None:
-    """Surveys the orders, and makes the safe plan the draft."""
-    survey(menu)
+    """Surveys the orders, unless that has been done since the last booking, and makes the safe plan the draft."""
+    if not menu.drafting.is_fresh:
+        survey(menu)
+    menu.drafting.is_fresh = False
     find_safe_plan(menu)
     set_prices(menu)
     menu.drafting.surveyed = menu.clock.interval

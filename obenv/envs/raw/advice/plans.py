@@ -113,6 +113,7 @@ def _plan_after(raw: RawBase, menu: Menu, kept: int) -> None:
 
 @kernel
 def _rewind(raw: RawBase, menu: Menu, kept: int) -> None:
+    menu.drafting.is_fresh &= kept == raw.opening.trips
     menu.clock.trips = raw.opening.trips
     menu.clock.interval_rentals = raw.intervals[raw.clock.interval].rentals
     menu.ledger.own_cost = raw.opening.own_cost

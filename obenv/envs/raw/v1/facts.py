@@ -4,7 +4,7 @@ import math
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.arrivals import dock_share, note_arrivals, volume
+from obenv.envs.menu_v1.arrivals import dock_share, volume
 from obenv.envs.raw.orders import asked_zone
 from obenv.envs.raw.units import as_count, as_time
 from obenv.envs.raw.v1.strain import measure_work, total_strain
@@ -114,7 +114,6 @@ def describe_day(raw: RawV1) -> None:
 
 @kernel
 def _describe_arrivals(raw: RawV1) -> None:
-    note_arrivals(raw)
     overall = raw.global_rows[0]
     orders = raw.estimates.arrivals
     load = as_load(raw, raw.estimates.order_size)

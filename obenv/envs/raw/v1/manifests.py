@@ -1,4 +1,4 @@
-"""Closing a plan: the due orders are shared among its trucks, as the reference rule shares them among its own."""
+"""Manifests: the due orders are shared among the booked trucks as the reference rule shares them among its own."""
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.menu_v1.tables import BOOKED, DRAFT, Menu
@@ -15,13 +15,16 @@ from obenv.sim.trips import driving_km, driving_minutes, route_of, trip_cost
 
 
 @kernel
+def open_plan(menu: Menu) -> None:
+    """As a cutoff opens, puts on the manifests of earlier trips the due orders that those can still take."""
+    survey(menu)
+    menu.drafting.is_fresh = True
+
+
+@kernel
 def close_plan(raw: RawV1, menu: Menu) -> None:
     """Gives the trips of this cutoff their manifests. `menu` is the same state as `raw`, as the rule sees it."""
-    clock = raw.clock
-    booked = clock.trips
-    clock.trips = raw.opening.trips  # the survey is of what earlier plans have left
-    survey(menu)
-    clock.trips = booked
+    menu.drafting.is_fresh = False
     _draft_booked_trips(raw, menu)
     set_prices(menu)
     project(menu, DRAFT, BOOKED)
@@ -29,7 +32,7 @@ def close_plan(raw: RawV1, menu: Menu) -> None:
     write_manifests(menu, DRAFT)
     number_manifests(menu, DRAFT)
     line_up(menu)
-    menu.drafting.surveyed = clock.interval
+    menu.drafting.surveyed = raw.clock.interval
 
 
 @kernel
@@ -37,7 +40,7 @@ def _draft_booked_trips(raw: RawV1, menu: Menu) -> None:
     last_loading = raw.intervals[raw.clock.interval].deadline - raw.rules.load_minutes
     for truck in range(RENTAL, len(raw.trucks)):
         vehicle_of(menu, DRAFT, truck).window = last_loading - raw.clock.now
-    carriers = list_carriers(raw, raw.opening.trips)
+    carriers = list_carriers(raw)
     needs = raw.left[0]
     for dock in range(len(needs)):
         needs[dock] = raw.docks[dock].demand

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
+from obenv.envs.menu_v1.tables import LEVELS
 from obenv.envs.raw.units import as_index, as_time
 from obenv.envs.raw.v1.layout import DOCK_PLAN_COLUMNS
 from obenv.envs.raw.v1.room import has_stop, list_carriers, share_room
@@ -13,7 +14,7 @@ from obenv.envs.raw.v1.strain import route_strain, total_strain
 from obenv.envs.raw.v1.tables import LOADS, RawV1
 from obenv.envs.raw.v1.units import as_load, as_size, as_spreads, as_stake, as_trips
 from obenv.sim.picking import working_minutes
-from obenv.sim.state import RENTAL, TOLERANCE, Urgency
+from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (
     capacity_of,
     earliest_departure,
@@ -32,7 +33,7 @@ _FAR = 2.0  # as a time: further ones are shown as this
 @kernel
 def describe_plan(raw: RawV1) -> None:
     """Fills in what the trips booked so far leave: containers without room, and free trucks."""
-    carriers = list_carriers(raw, raw.clock.first_pending)
+    carriers = list_carriers(raw)
     for dock in range(len(raw.docks)):
         for load in range(LOADS):
             raw.left[load, dock] = _waiting(raw, dock, load)[0]
@@ -43,7 +44,7 @@ def describe_plan(raw: RawV1) -> None:
         facts.spare_room = 0.0
     for carrier in range(carriers):
         for dock in route_of(raw, raw.carriers[carrier]):
-            raw.stop_facts[dock].visits += raw.carriers[carrier] >= raw.opening.trips
+            raw.stop_facts[dock].visits += 1
             raw.stop_facts[dock].spare_room += raw.room[carrier]
     _describe_leftovers(raw)
     _describe_fleet(raw)
@@ -51,11 +52,13 @@ def describe_plan(raw: RawV1) -> None:
 
 @kernel
 def _waiting(raw: RawV1, dock: int, load: int) -> tuple[int, int]:
-    """The containers and orders of `dock` that are due, next or later, as `load` is 0, 1 or 2."""
-    backlog = raw.backlog[dock, load]
-    last = raw.backlog[dock, Urgency.LATER.value]
-    later = as_int(load == LOADS - 1)
-    return backlog.containers + later * last.containers, backlog.orders + later * last.orders
+    """The containers and orders of `dock` that no earlier trip takes: due, next or later, as `load` is 0, 1 or 2."""
+    containers = 0
+    orders = 0
+    for stock in raw.stock[dock][load : LEVELS if load == LOADS - 1 else load + 1]:
+        containers += int(stock.containers)
+        orders += int(stock.orders)
+    return containers, orders
 
 
 @kernel

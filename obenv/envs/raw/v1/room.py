@@ -9,16 +9,14 @@ from obenv.sim.trips import route_of
 
 
 @kernel
-def list_carriers(raw: RawV1, first_trip: int) -> int:
-    """Lists the trips from `first_trip` on that are yet to load, last booked first and empty. Returns their number."""
-    count = 0
-    for number in range(raw.clock.trips - 1, first_trip - 1, -1):
-        if not raw.trips[number].loaded and count < len(raw.carriers):
-            raw.carriers[count] = number
-            raw.room[count] = raw.trips[number].capacity
-            for dock in range(raw.shares.shape[1]):
-                raw.shares[count, dock] = 0
-            count += 1
+def list_carriers(raw: RawV1) -> int:
+    """Lists the trips of this cutoff, last booked first and empty, and returns their number."""
+    count = raw.clock.trips - raw.opening.trips
+    for carrier in range(count):
+        raw.carriers[carrier] = raw.clock.trips - 1 - carrier
+        raw.room[carrier] = raw.trips[raw.carriers[carrier]].capacity
+        for dock in range(raw.shares.shape[1]):
+            raw.shares[carrier, dock] = 0
     return count
 
 

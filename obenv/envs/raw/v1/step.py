@@ -10,7 +10,7 @@ from obenv.envs.raw.observation import describe_site, write_observation
 from obenv.envs.raw.tables import BUSY_BYTES
 from obenv.envs.raw.v1.choices import choose, offer_choices, open_decision
 from obenv.envs.raw.v1.facts import describe_rules
-from obenv.envs.raw.v1.manifests import close_plan, count_uncovered
+from obenv.envs.raw.v1.manifests import close_plan, count_uncovered, open_plan
 from obenv.envs.raw.v1.reward import SCALED, scaled_reward
 from obenv.envs.raw.v1.tables import RawV1
 from obenv.sim.events import advance, begin
@@ -66,4 +66,6 @@ def _take_action(raw: RawV1, menu: Menu, action: int) -> None:
         if agent_decides(raw):
             break
         decide_by_rule(menu)
+    if raw.clock.epoch == Epoch.CUTOFF:
+        open_plan(menu)
     open_decision(raw)

@@ -14,7 +14,7 @@ STOP = record(
     opened="i8",  # this interval's trips that began with this dock
     visits="i8",  # by this interval's trips
     last_loading="f8",  # of the booked trucks that stop here
-    spare_room="f8",  # in them, beside all that waits
+    spare_room="f8",  # in this interval's, beside all that waits
 )
 DRAFT = record(
     described="i8",  # one more than the interval whose day is on show
@@ -65,7 +65,7 @@ class RawV1(RawBase):
         shapes = super().more_shapes(scenario, words)
         docks = len(scenario.docks)
         cart = shapes["chosen_orders"]
-        carriers = shapes["pending"]
+        carriers = shapes["drafts"][1]
         return shapes | {
             **dict.fromkeys(("stop_facts", "trial_stops", "best_stops", "hops", "dock_queue", "needs"), docks),
             "left": (LOADS, docks),
