@@ -54,6 +54,7 @@ def bookings(record, interval):
     return [(t["truck"], t["departure"], t["route"]) for t in record["trips"] if t["interval"] == interval]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("agent", ["learned", "a2"])
 def test_nothing_is_done_twice_or_in_the_past(cli, agent):
     shown, record = planned(cli, "--agent", agent)

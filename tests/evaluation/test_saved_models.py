@@ -50,6 +50,7 @@ def own_metrics(model, env_id=obenv.MENU_ENV, **arguments):
     return info["metrics"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_each_algorithm_with_and_without_statistics(cli, name):
     plain = trained(name)
@@ -85,6 +86,7 @@ def test_a_model_that_played_one_part_and_is_then_retrained(cli, played):
         assert [float(row["total_cost"]) for row in episodes("out")] == [expected["total_cost"]]
 
 
+@pytest.mark.slow
 def test_a_model_of_the_raw_tables(cli):
     model = trained("MaskablePPO", normalized=True, env_id=obenv.RAW_ENV, max_orders=5)
     model.save("model")

@@ -46,12 +46,14 @@ def test_a_benchmark_writes_its_table_episodes_and_records(cli, tmp_path, played
     assert {key: str(value) for key, value in alone.items()}.items() <= rows[-1].items()
 
 
+@pytest.mark.slow
 def test_results_are_the_same_for_any_number_of_workers(cli):
     for workers in (1, 2):
         cli("benchmark", "--agents", "a1,a2,random,learned", *SMALL, "--workers", workers, "--out", workers)
     assert episodes("1") == episodes("2")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_the_same_command_resumes(tmp_path, how):
     command = ["-m", "obenv", "benchmark", "--agents", "user_agents:StallsOnSeedTwo", *SMALL, "--workers", "1"]
@@ -88,6 +90,7 @@ def test_a_folder_with_other_settings_or_other_files_is_refused(cli, tmp_path, p
         assert "another obenv command" in cli("benchmark", "--agents", "rule", *SMALL, "--out", "busy", status=2).err
 
 
+@pytest.mark.slow
 def test_faulty_agents_are_reported_and_the_rest_stays(cli):
     agents = ",".join(f"user_agents:{name}" for name in ("RaisesOnSeedOne", "DiesOnce", "AlwaysDies"))
     shown = cli("benchmark", "--agents", agents, *SMALL, "--out", "out", status=1)
