@@ -14,13 +14,12 @@ from obenv.agents.neural.agent import UNREAD_TABLES
 from obenv.agents.neural.inputs import network_inputs, own_actions
 from obenv.agents.neural.network import Network, best_actions
 from obenv.agents.neural.stored import Weights
+from obenv.agents.training.neural.yardstick import Yardstick
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.batched.slots import SKIP
-from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.raw.layout import COUNT_UNIT
 from obenv.envs.raw.v1.env import WarehouseVectorEnv
 from obenv.envs.raw.v1.layout import COLUMNS
-from obenv.envs.raw.v1.reward import damped
 from obenv.errors import ScenarioWarning
 from obenv.files.sources import Source
 from obenv.problem.instance import Instance
@@ -29,8 +28,7 @@ from obenv.sim.events import expected_cost
 from obenv.sim.state import State
 
 _INTERVALS_LEFT = COLUMNS["globals"].index("intervals_left")
-_LEAST_TRIPS = 0.2  # an interval: a warehouse that costs less counts as if it cost this
-_LARGEST_REWARD = 8.0  # in intervals of the rule's cost
+_LARGEST_REWARD = 12.0  # in intervals of the rule's cost
 
 
 def _arguments(sources: Sequence[Source], control: str) -> dict[str, Any]:
@@ -53,22 +51,28 @@ class NetworkEnv(VecEnvWrapper):
     def __init__(self, count: int, sources: Sequence[Source], control: str, **keywords: Any) -> None:
         with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
             self._envs = WarehouseVecEnv(count, RAW_V1_ENV, **_arguments(sources, control), **keywords)
-        pool = self._envs.native.pool
-        blank = pool.face.shaped(np.zeros((1, pool.face.width), np.float32))
-        self._actions = own_actions(blank)
-        inputs = self._inputs(blank, np.zeros((1, pool.face.actions), bool))
+        self._pool = self._envs.native.pool
+        self._yardstick = Yardstick([self._pool.reference.finished(each, TRAINING.start) for each in sources], count)
+        self._actions = own_actions(self._pool.face.shaped(self._pool.observations))
+        inputs = self._inputs(np.zeros(count), np.ones(count, bool))
         tables = {name: spaces.Box(-np.inf, np.inf, values.shape[1:], np.float32) for name, values in inputs.items()}
         super().__init__(self._envs, spaces.Dict(tables), spaces.Discrete(len(self._actions)))
-        self._scales = np.array([_interval_price(pool.reference.finished(each, TRAINING.start)) for each in sources])
 
-    def _inputs(self, observations: Any, masks: np.ndarray) -> dict[str, np.ndarray]:
-        inputs = network_inputs(observations, masks)
+    def _sources(self) -> np.ndarray:
+        return self._pool.seeds % len(self._yardstick.scales)
+
+    def _inputs(self, rewards: np.ndarray, begun: np.ndarray) -> dict[str, np.ndarray]:
+        observations = self._pool.face.shaped(self._pool.observations)
+        inputs = network_inputs(observations, self._pool.masks)
         self._legal = inputs["legal"] > 0
-        return {**inputs, "intervals_left": np.round((COUNT_UNIT * observations["globals"][:, [_INTERVALS_LEFT]]) ** 2)}
+        left = np.round((COUNT_UNIT * observations["globals"][:, _INTERVALS_LEFT]) ** 2)
+        hints = self._yardstick.hints(self._sources(), left.astype(int), rewards, begun)
+        return {**inputs, "intervals_left": left[:, None], "hints": hints}
 
     def reset(self) -> Any:
         """Begins an episode in every copy."""
-        return self._inputs(self._envs.reset(), self._envs.action_masks())
+        self._envs.reset()
+        return self._inputs(np.zeros(self.num_envs), np.ones(self.num_envs, bool))
 
     def step_async(self, actions: np.ndarray) -> None:
         """Notes the network's own `actions`."""
@@ -76,13 +80,12 @@ class NetworkEnv(VecEnvWrapper):
 
     def step_wait(self) -> VecEnvStepReturn:
         """Takes them."""
-        scales = self._scales[self._envs.native.pool.seeds % len(self._scales)]
+        scales = self._yardstick.scales[self._sources()]
         rewards, ended, _ = self._envs.native.advance(self._chosen)
         if ended.any():
             self._envs.native.restart(ended.nonzero()[0].tolist())
-        pool = self._envs.native.pool
         rewards = np.clip(rewards / scales, -_LARGEST_REWARD, _LARGEST_REWARD).astype(np.float32)
-        return self._inputs(pool.face.shaped(pool.observations), pool.masks), rewards, ended, [{}] * self.num_envs
+        return self._inputs(rewards, ended), rewards, ended, [{}] * self.num_envs
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
         """The masks of the network's own actions, if `method_name` is "action_masks"."""
@@ -91,11 +94,6 @@ class NetworkEnv(VecEnvWrapper):
     def advice(self) -> np.ndarray:
         """The rule's next action in each copy, as the network numbers it. Only for trips, which name no orders."""
         return np.searchsorted(self._actions, self._envs.native.advice())
-
-
-def _interval_price(finished: State) -> float:
-    assert isinstance(finished, Menu)
-    return damped(max(expected_cost(finished) / finished.site.trip_cost / len(finished.intervals), _LEAST_TRIPS))
 
 
 class Judge:

@@ -14,9 +14,9 @@ from torch import nn
 
 from obenv.agents.neural.network import Library, Network, layer_shapes
 from obenv.agents.neural.stored import Weights
+from obenv.agents.training.neural.yardstick import DISCOUNT, HINTS
 from obenv.envs.raw.v1.layout import Command
 
-DISCOUNT = 0.97  # for each interval. Within one, nothing is discounted
 TRACE = 0.83  # GAE's lambda from one interval to the next,
 STEP_TRACE = 0.98  # and from one step to the next within an interval
 _CRITIC_WIDTH = 40
@@ -67,7 +67,8 @@ class _ActorAndCritic(nn.Module):
         trunk = {
             name: shapes[name] for name in shapes if name.split(".")[0] in ("globals", "first", "summary", "context")
         }
-        self.critic = Layers({**trunk, "score": (1, shapes["context"][0])})
+        hinted = (shapes["globals"][0], shapes["globals"][1] + len(HINTS))
+        self.critic = Layers({**trunk, "globals": hinted, "score": (1, shapes["context"][0])})
 
     def forward(self, inputs: Mapping[str, torch.Tensor]) -> tuple[torch.Tensor, torch.Tensor]:
         return self.forward_actor(inputs), self.forward_critic(inputs)
@@ -76,10 +77,10 @@ class _ActorAndCritic(nn.Module):
         return self.actor.network.scores(inputs)
 
     def forward_critic(self, inputs: Mapping[str, torch.Tensor]) -> Any:
-        """The cost of an interval, times the discounted number of those left."""
+        """The rule's value, and what the state adds to it."""
         network = self.critic.network
-        intervals = (1 - DISCOUNT ** (inputs["intervals_left"] + 1)) / (1 - DISCOUNT)
-        return network.layer("score", network.summarise(inputs)[0]) * intervals.sqrt() - intervals
+        hinted = {**inputs, "globals": torch.cat([inputs["globals"], inputs["hints"].asinh()], 1)}
+        return inputs["hints"][:, :1] + network.layer("score", network.summarise(hinted)[0])
 
 
 class _AsGiven(BaseFeaturesExtractor):

@@ -32,8 +32,9 @@ PROGRESS_FILE = "progress.json"
 OUTPUTS = (DESCRIPTION_FILE, WEIGHTS_FILE, CHECKPOINT_FILE, PROGRESS_FILE)
 
 CLONING = Rates(2e-3)
+OWN_SHARE = 0.4  # of the actions, by the end of cloning. Far from its plan, the rule books too many trips
 FROM_SCRATCH = Rates(1.5e-3, 0.02)
-FROM_WEIGHTS = Rates(4e-4, 0.004)
+FROM_WEIGHTS = Rates(4e-4, 0.002)
 ROUND_WAREHOUSES = 128
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
 _TIMED_UPDATES = 2
@@ -114,7 +115,7 @@ class _Run:
             seed = int(training_seeds(random, 1)[0])
             figures = {}
             if stage.cloning:
-                learner.clone(env, rounds[at], Rates(rates.learning * left), seed, own_share=0.8 * (1 - left))
+                learner.clone(env, rounds[at], Rates(rates.learning * left), seed, own_share=OWN_SHARE * (1 - left))
             else:
                 warming = min((at + 1) / 3, 1) if is_trained else 1  # while a new critic learns
                 eased = Rates(rates.learning * left * warming, rates.entropy * left)

@@ -1,0 +1,74 @@
+"""What the rule pays in a warehouse, interval by interval. It scales the rewards, and tells the critic what to expect.
+
+Only the critic reads it, which plays no part once training ends. It depends on no action, so it biases nothing.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from obenv.envs.menu_v1.tables import Menu
+from obenv.envs.raw.v1.reward import damped
+from obenv.sim.events import total_cost
+from obenv.sim.state import State
+from obenv.sim.trips import route_of, trip_cost
+
+DISCOUNT = 0.97  # for each interval. Within one, nothing is discounted
+HINTS = ("value", "now", "next", "paid", "ahead", "scale")
+_LEAST_SCALE = 0.02  # a fifth of a trip an interval: a warehouse that costs less counts as if it cost this
+
+
+def _interval_costs(finished: State) -> np.ndarray:
+    """Roughly minus the reward "scaled" of each interval of a `finished` episode."""
+    assert isinstance(finished, Menu)
+    count = len(finished.intervals)
+    orders = finished.orders[: finished.clock.arrived]
+    due = np.minimum(orders["due"], count - 1)
+    lumps = np.bincount(due, orders["intervals_late"] * finished.rules.delay_cost, count).astype(float)
+    if len(finished.spoilage):
+        lumps += np.bincount(due, finished.spoilage["paid"][: len(orders)], count)
+    lumps[-1] += total_cost(finished) * (max(len(orders), 1) / max(finished.ledger.delivered, 1) - 1)
+    costs = np.array([damped(lump / finished.site.trip_cost) for lump in lumps])
+    for number, trip in enumerate(finished.trips[: finished.clock.trips]):
+        costs[trip.interval] += damped(
+            trip_cost(finished, trip.truck, route_of(finished, number)) / finished.site.trip_cost
+        )
+    return costs
+
+
+class Yardstick:
+    """Follows `count` copies, whose sources the rule has `finished`. A unit is a source's mean cost of an interval."""
+
+    def __init__(self, finished: Sequence[State], count: int) -> None:
+        costs = [_interval_costs(state) for state in finished]
+        self.scales = np.array([max(each.mean(), _LEAST_SCALE) for each in costs])
+        # By source, and by how many intervals follow. There is one more column, for the time before the first cutoff.
+        self._costs = np.zeros((len(costs), max(map(len, costs)) + 1))
+        for row, each, scale in zip(self._costs, costs, self.scales, strict=True):
+            row[: len(each)] = each[::-1] / scale
+        self._before = self._costs[:, ::-1].cumsum(axis=1)[:, ::-1] - self._costs
+        self._to_come = self._costs.copy()
+        for left in range(1, self._costs.shape[1]):
+            self._to_come[:, left] += DISCOUNT * self._to_come[:, left - 1]
+        self._left = np.zeros(count, int)
+        self._paid = np.zeros(count)  # in the present interval
+        self._total = np.zeros(count)
+
+    def hints(self, sources: np.ndarray, left: np.ndarray, rewards: np.ndarray, begun: np.ndarray) -> np.ndarray:
+        """The `HINTS` for copies that play `sources`, have so many intervals `left`, and have just had `rewards`.
+
+        Those that have `begun` a new episode start afresh. The first hint is the value if all goes as for the rule.
+        """
+        left = np.minimum(left, self._costs.shape[1] - 1)
+        self._total = np.where(begun, 0, self._total - rewards)
+        self._paid = np.where(begun | (left != self._left), 0, self._paid - rewards)
+        self._left = left
+        columns = (
+            self._paid - self._to_come[sources, left],
+            self._costs[sources, left],
+            self._costs[sources, left - 1] * (left > 0),
+            self._paid,
+            self._before[sources, left] - (self._total - self._paid),
+            np.log(self.scales[sources]),
+        )
+        return np.stack(columns, axis=1, dtype=np.float32)
