@@ -77,7 +77,7 @@ class Planner(ABC):
                 "route": trip.route.docks,
                 "departure": np.array(max(fleet.departure(trip.route), 0.0)),
                 "orders": tuple(trip.orders),
-                "top_up": 0,
+                "top_up": int(self._scenario.uncertainty.varies_times),  # what is ready then differs from the plan
             }
             for trip in plan
             if trip.orders
