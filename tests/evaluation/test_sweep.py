@@ -110,7 +110,7 @@ def test_only_contenders_play_every_seed(cli, monkeypatch, played):
     command = ["sweep", "--instance", "week.json", "--vary", "trucks=2-7", "--on-time", "50", "--out", "out"]
     cli(*command)
     cases = [row["case"] for row in episodes("out")]
-    assert (cases.count("week, trucks=2"), cases.count("week, trucks=7")) == (10, 2)
+    assert (cases.count("week, trucks=2"), cases.count("week, trucks=7")) == (8, 2)
     played.clear()
     assert "leave them out" not in cli(*command).err
     assert played == []

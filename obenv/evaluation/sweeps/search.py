@@ -8,10 +8,11 @@ from obenv.evaluation.studies.planning import Seeds, reporting_seeds
 from obenv.evaluation.sweeps.grid import Choice, Grid
 from obenv.evaluation.sweeps.trials import Ranking, Trial, by_volume
 
-LOG_SEEDS = 10
+LOG_SEEDS = 8
 SCENARIO_SEEDS = 20
 SCREENING_ORDERS = 20_000  # every choice plays about this many orders, on two seeds or more
-FINALISTS = 3  # the best choice and its runners-up; and as many cheaper ones that nearly meet the target
+FINALISTS = 3  # the best choice and its runners-up
+NEAR_MISSES = 2  # cheaper choices that play on, because they nearly meet the target
 NEAR_MISS = 1.25  # times the late orders that the target allows
 REPRICED_CHOICES = 6
 PRICE_FACTORS = (4, 16)
@@ -79,4 +80,9 @@ def _contenders(ranking: Ranking) -> list[Trial]:
         for trial in ranking.missing
         if ranking.would_save(trial) and (trial.meets(nearly) or trial.runs_meeting(ranking.target))
     ]
-    return [ranking.featured, *ranking.meeting[:FINALISTS], *near_misses[:FINALISTS], *filter(None, [ranking.repriced])]
+    return [
+        ranking.featured,
+        *ranking.meeting[:FINALISTS],
+        *near_misses[:NEAR_MISSES],
+        *filter(None, [ranking.repriced]),
+    ]
