@@ -14,21 +14,21 @@ from obenv.agents.neural.agent import UNREAD_TABLES
 from obenv.agents.neural.inputs import network_inputs, own_actions
 from obenv.agents.neural.network import Network, best_actions
 from obenv.agents.neural.stored import Weights
-from obenv.agents.training.neural.yardstick import Yardstick
+from obenv.agents.training.neural.yardstick import Yardstick, in_intervals
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.batched.slots import SKIP
 from obenv.envs.raw.layout import COUNT_UNIT
 from obenv.envs.raw.v1.env import WarehouseVectorEnv
 from obenv.envs.raw.v1.layout import COLUMNS
+from obenv.envs.raw.v1.reward import undamped
 from obenv.errors import ScenarioWarning
-from obenv.files.sources import Source
+from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import SELECTION, TRAINING
 from obenv.sim.events import expected_cost
 from obenv.sim.state import State
 
 _INTERVALS_LEFT = COLUMNS["globals"].index("intervals_left")
-_LARGEST_REWARD = 12.0  # in intervals of the rule's cost
 
 
 def _arguments(sources: Sequence[Source], control: str) -> dict[str, Any]:
@@ -46,6 +46,10 @@ class NetworkEnv(VecEnvWrapper):
         sources: the scenarios, or the instances, that they play.
         control: what the network decides.
         keywords: more arguments for the environment.
+
+    Attributes:
+        extent: how many sources there are, and the most intervals that one has. The input "place" is a copy's source
+            and the intervals that it has left.
     """
 
     def __init__(self, count: int, sources: Sequence[Source], control: str, **keywords: Any) -> None:
@@ -53,6 +57,7 @@ class NetworkEnv(VecEnvWrapper):
             self._envs = WarehouseVecEnv(count, RAW_V1_ENV, **_arguments(sources, control), **keywords)
         self._pool = self._envs.native.pool
         self._yardstick = Yardstick([self._pool.reference.finished(each, TRAINING.start) for each in sources], count)
+        self.extent = (len(sources), max(scenario_of(each).intervals for each in sources))
         self._actions = own_actions(self._pool.face.shaped(self._pool.observations))
         inputs = self._inputs(np.zeros(count), np.ones(count, bool))
         tables = {name: spaces.Box(-np.inf, np.inf, values.shape[1:], np.float32) for name, values in inputs.items()}
@@ -67,7 +72,7 @@ class NetworkEnv(VecEnvWrapper):
         self._legal = inputs["legal"] > 0
         left = np.round((COUNT_UNIT * observations["globals"][:, _INTERVALS_LEFT]) ** 2)
         hints = self._yardstick.hints(self._sources(), left.astype(int), rewards, begun)
-        return {**inputs, "intervals_left": left[:, None], "hints": hints}
+        return {**inputs, "place": np.stack([self._sources(), left], 1, dtype=np.float32), "hints": hints}
 
     def reset(self) -> Any:
         """Begins an episode in every copy."""
@@ -84,7 +89,7 @@ class NetworkEnv(VecEnvWrapper):
         rewards, ended, _ = self._envs.native.advance(self._chosen)
         if ended.any():
             self._envs.native.restart(ended.nonzero()[0].tolist())
-        rewards = np.clip(rewards / scales, -_LARGEST_REWARD, _LARGEST_REWARD).astype(np.float32)
+        rewards = in_intervals(undamped(rewards), scales).astype(np.float32)
         return self._inputs(rewards, ended), rewards, ended, [{}] * self.num_envs
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:

@@ -10,9 +10,10 @@ from stable_baselines3.common.utils import obs_as_tensor, set_random_seed
 
 from obenv.agents.neural.inputs import COMMANDS
 from obenv.agents.neural.stored import Weights, width_of
+from obenv.agents.training.neural.buffer import IntervalBuffer
 from obenv.agents.training.neural.envs import NetworkEnv
 from obenv.agents.training.neural.plan import ENVS, HORIZON, UPDATE_STEPS
-from obenv.agents.training.neural.policy import IntervalBuffer, NetworkPolicy
+from obenv.agents.training.neural.policy import NetworkPolicy
 from obenv.envs.raw.v1.layout import Command
 
 WIDTHS = {"trips": 64, "picking": 16}
@@ -75,6 +76,8 @@ class Learner:
         """
         _seed_all(env, seed)
         self._model.set_env(env)
+        assert isinstance(self._model.rollout_buffer, IntervalBuffer)
+        self._model.rollout_buffer.meet_warehouses(*env.extent)
         self._model.lr_schedule = lambda _: rates.learning
         self._model.ent_coef = rates.entropy
         self._model.learn(updates * UPDATE_STEPS)

@@ -1,24 +1,19 @@
-"""The network as a policy for sb3-contrib's MaskablePPO, with a critic, and a discount for each interval."""
+"""The network as a policy for sb3-contrib's MaskablePPO, with a critic."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import torch
 from gymnasium import spaces
-from sb3_contrib.common.maskable.buffers import MaskableDictRolloutBuffer
 from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPolicy
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from torch import nn
 
 from obenv.agents.neural.network import Library, Network, layer_shapes
 from obenv.agents.neural.stored import Weights
-from obenv.agents.training.neural.yardstick import DISCOUNT, HINTS
-from obenv.envs.raw.v1.layout import Command
+from obenv.agents.training.neural.yardstick import HINTS
 
-TRACE = 0.83  # GAE's lambda from one interval to the next,
-STEP_TRACE = 0.98  # and from one step to the next within an interval
 _CRITIC_WIDTH = 40
 _FIRST_SCORES = 0.01  # so that a new policy is nearly uniform
 
@@ -113,22 +108,3 @@ class NetworkPolicy(MaskableMultiInputActorCriticPolicy):
         """The network that plays."""
         actor: Layers = self.mlp_extractor.actor
         return actor
-
-
-class IntervalBuffer(MaskableDictRolloutBuffer):
-    """Discounts by intervals and not by steps, so that no decision looks cheaper for taking more steps."""
-
-    def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: np.ndarray) -> None:
-        """As its base class's, given the `last_values` and `dones` that follow the last step."""
-        left = self.observations["intervals_left"][..., 0]
-        passes = np.vstack([left[:-1] != left[1:], self.actions[-1].T == Command.FINISH])  # the last is a guess
-        values = np.vstack([self.values, last_values.cpu().numpy().reshape(1, -1)])
-        goes_on = 1 - np.vstack([self.episode_starts[1:], dones[None]])
-        discounts = np.where(passes, DISCOUNT, 1.0) * goes_on
-        errors = self.rewards + discounts * values[1:] - values[:-1]
-        traces = discounts * np.where(passes, TRACE, STEP_TRACE)
-        advantage = np.zeros(self.n_envs)
-        for step in reversed(range(self.buffer_size)):
-            advantage = errors[step] + traces[step] * advantage
-            self.advantages[step] = advantage
-        self.returns = self.advantages + self.values

@@ -8,32 +8,34 @@ from collections.abc import Sequence
 import numpy as np
 
 from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.raw.v1.reward import damped
 from obenv.sim.events import total_cost
 from obenv.sim.state import State
 from obenv.sim.trips import route_of, trip_cost
 
 DISCOUNT = 0.97  # for each interval. Within one, nothing is discounted
 HINTS = ("value", "now", "next", "paid", "ahead", "scale")
-_LEAST_SCALE = 0.02  # a fifth of a trip an interval: a warehouse that costs less counts as if it cost this
+_LEAST_SCALE = 0.2  # mean trips an interval: a warehouse that costs less counts as if it cost this
+_LARGE = 8.0  # intervals: a larger cost counts by its logarithm
+
+
+def in_intervals(trips: np.ndarray, scales: np.ndarray | float) -> np.ndarray:
+    """A cost of so many mean `trips`, in units of `scales`, which is what an interval costs the rule."""
+    return np.asarray(_LARGE * np.sign(trips) * np.log1p(np.abs(trips) / scales / _LARGE))
 
 
 def _interval_costs(finished: State) -> np.ndarray:
-    """Roughly minus the reward "scaled" of each interval of a `finished` episode."""
+    """What each interval of a `finished` episode cost, in mean trips."""
     assert isinstance(finished, Menu)
     count = len(finished.intervals)
     orders = finished.orders[: finished.clock.arrived]
     due = np.minimum(orders["due"], count - 1)
-    lumps = np.bincount(due, orders["intervals_late"] * finished.rules.delay_cost, count).astype(float)
+    costs = np.bincount(due, orders["intervals_late"] * finished.rules.delay_cost, count).astype(float)
     if len(finished.spoilage):
-        lumps += np.bincount(due, finished.spoilage["paid"][: len(orders)], count)
-    lumps[-1] += total_cost(finished) * (max(len(orders), 1) / max(finished.ledger.delivered, 1) - 1)
-    costs = np.array([damped(lump / finished.site.trip_cost) for lump in lumps])
+        costs += np.bincount(due, finished.spoilage["paid"][: len(orders)], count)
+    costs[-1] += total_cost(finished) * (max(len(orders), 1) / max(finished.ledger.delivered, 1) - 1)
     for number, trip in enumerate(finished.trips[: finished.clock.trips]):
-        costs[trip.interval] += damped(
-            trip_cost(finished, trip.truck, route_of(finished, number)) / finished.site.trip_cost
-        )
-    return costs
+        costs[trip.interval] += trip_cost(finished, trip.truck, route_of(finished, number))
+    return np.asarray(costs / finished.site.trip_cost)
 
 
 class Yardstick:
@@ -45,7 +47,7 @@ class Yardstick:
         # By source, and by how many intervals follow. There is one more column, for the time before the first cutoff.
         self._costs = np.zeros((len(costs), max(map(len, costs)) + 1))
         for row, each, scale in zip(self._costs, costs, self.scales, strict=True):
-            row[: len(each)] = each[::-1] / scale
+            row[: len(each)] = in_intervals(each[::-1], scale)
         self._before = self._costs[:, ::-1].cumsum(axis=1)[:, ::-1] - self._costs
         self._to_come = self._costs.copy()
         for left in range(1, self._costs.shape[1]):

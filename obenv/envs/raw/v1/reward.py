@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.tables import RawV1
 from obenv.sim.events import expected_cost
@@ -17,13 +19,12 @@ def scaled_reward(raw: RawV1) -> float:
     total = _expected_total(raw)
     trips = (total - raw.play.paid) / raw.site.trip_cost
     raw.play.paid = total
-    return -damped(trips)
+    return -math.copysign(math.log1p(abs(trips) / _UNIT), trips)
 
 
-@kernel
-def damped(trips: float) -> float:
-    """A cost of so many mean `trips`, in tens, and on a logarithmic scale where it is large."""
-    return math.copysign(math.log1p(abs(trips) / _UNIT), trips)
+def undamped(rewards: np.ndarray) -> np.ndarray:
+    """Scaled `rewards` as minus their cost in mean trips."""
+    return np.asarray(_UNIT * np.sign(rewards) * np.expm1(np.abs(rewards)))
 
 
 @kernel
