@@ -38,7 +38,7 @@ class Planner(ABC):
     """
 
     env_id = DIRECT_ENV
-    margin_spreads = 2.0
+    margin_spreads = 4.0
 
     def __init__(
         self, batching: str | BatchingRule, solver: Solver, idle: str = "urgent", margin: float | None = None

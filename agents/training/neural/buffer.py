@@ -23,7 +23,7 @@ class IntervalBuffer(MaskableDictRolloutBuffer):
         self.meet_warehouses(1, 1)
 
     def meet_warehouses(self, sources: int, intervals: int) -> None:
-        """Forgets the earlier warehouses, for so many new `sources`, none of which has more than so many `intervals`."""
+        """Forgets the earlier warehouses, for so many new `sources` of at most so many `intervals`."""
         self._usual = np.zeros((sources, intervals + 1))
         self._squares = np.zeros(sources)
         self._steps = np.zeros(sources)
@@ -47,7 +47,8 @@ class IntervalBuffer(MaskableDictRolloutBuffer):
     def _evened(self, advantages: np.ndarray, sources: np.ndarray, left: np.ndarray) -> np.ndarray:
         """Takes off what is usual in each warehouse and interval, which is the critic's error and no action's doing.
 
-        Then divides by each warehouse's spread, or the few where chance is large would drown the others' lessons.
+        Then divides by the root of each warehouse's spread. Undivided, the few where chance is large drown the others'
+        lessons; divided by the whole spread, a blunder that is rare across warehouses costs too little.
         """
         surprises = advantages - self._usual[sources, left]
         places = np.ravel_multi_index((sources, left), self._usual.shape)
@@ -56,4 +57,4 @@ class IntervalBuffer(MaskableDictRolloutBuffer):
         self._usual += _FOLLOWING * means.reshape(self._usual.shape)
         self._squares += np.bincount(sources, surprises**2, len(self._squares))
         self._steps += np.bincount(sources, minlength=len(self._steps))
-        return np.asarray(surprises / np.sqrt(self._squares[sources] / self._steps[sources] + _LEAST_VARIANCE))
+        return np.asarray(surprises / (self._squares[sources] / self._steps[sources] + _LEAST_VARIANCE) ** 0.25)

@@ -10,10 +10,10 @@ from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source
 from obenv.problem.demand import daily_arrivals
 from obenv.problem.overrides import override
-from obenv.problem.scenario import Scenario
+from obenv.problem.scenario import Scenario, standard_docks
 
 SIZES = {"max_docks": 20, "max_trucks": 24, "max_pickers": 64}  # a learner's tables cannot change from round to round
-PAPER_SHARE = 0.3  # are variations of the paper's warehouse
+PAPER_SHARE = 0.4  # are variations of the paper's warehouse
 CUT_SHARE = 0.1  # end without settling
 MOST_ORDERS = 4000  # in an episode; larger warehouses play fewer days
 
@@ -35,12 +35,16 @@ def draw_warehouses(random: np.random.Generator, count: int, numbers: range) -> 
 
 
 def _paper_variation(random: np.random.Generator) -> Scenario:
-    docks = int(random.choice([3, 3, 4, 5, 5, 5, 6, 8]))
+    """The default scenario, with other numbers of docks, trucks, pickers and orders, and at times with near docks."""
+    nearness = float(random.choice([1, 1, 1, 0.5, 0.15]))
+    count = int(random.choice([3, 3, 4, 5, 5, 5, 6, 8] if nearness == 1 else [5, 6, 8, 8, 10]))
+    pickers = int(random.choice([1, 1, 1, 2]))
     return make_scenario(
         days=3,
         settle=True,
-        docks=docks,
-        trucks=max(int(random.choice([3, 4, 4, 4, 5])), docks - 2),
-        orders=min(round(math.exp(random.uniform(math.log(250), math.log(1500)))), 1100),
-        **{"demand.interval_choices": int(random.choice([2, 4, 4, 4, 6]))},
+        docks=[{axis: nearness * km for axis, km in dock.items()} for dock in standard_docks(count)],
+        trucks=max(int(random.choice([3, 4, 4, 4, 5])), round(nearness * (count - 2))) + 2 * (pickers - 1),
+        pickers=pickers,
+        orders=pickers * min(round(math.exp(random.uniform(math.log(250), math.log(1500)))), 1100),
+        **{"demand.interval_choices": int(random.choice([1, 2, 4, 4, 4, 4, 6]))},
     )
