@@ -15,7 +15,10 @@ import gymnasium
 import numpy as np
 
 import obenv
+from obenv.baselines.rule import rule_weights
 from obenv.envs.core.episode import play
+from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V1
 
 SECONDS = 2.0
 REPEATS = 3
@@ -23,6 +26,7 @@ VECTOR_RUNS = 5
 PEER = "rware:rware-tiny-2ag-v2"
 COPIES = 256
 TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
+LUCK = {"picking": 0.2, "picker_pace": 0.1, "driving": 0.15, "traffic": 0.1, "demand": 0.1}
 # Enough random steps for every copy to end an episode and reset.
 EPISODE_STEPS = {obenv.MENU_V1_ENV: 1000, obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000, obenv.RAW_V1_ENV: 4000}
 FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make({!r}); env.reset(); env.step(0); os._exit(0)"
@@ -63,6 +67,21 @@ def vector_rates(env_id: str, copies: int, steps: int, **settings: Any) -> tuple
         last_ends[ended] = step
     rate = copies * steps / (time.perf_counter() - start)
     return rate, rate * days / max(last_ends.sum(), 1)
+
+
+def playout_share() -> float:
+    """The episodes a second of `playouts` from the first cutoff, as a share of those of whole compiled episodes."""
+    scenario = obenv.make_scenario("default-5")
+    env: Any = gymnasium.make(obenv.MENU_V1_ENV, scenario=scenario).unwrapped
+    env.reset(seed=0)
+    actions = np.flatnonzero(env.action_masks())[:2]
+    count = 200
+    player = Autoplayer(V1, [scenario])
+    start = time.perf_counter()
+    player.costs([rule_weights(V1)] * count, [0] * count, range(count))
+    middle = time.perf_counter()
+    env.playouts(actions, count // len(actions))
+    return (middle - start) / (time.perf_counter() - middle)
 
 
 def seconds_to_run(*arguments: str, **variables: str) -> float:
@@ -120,9 +139,15 @@ def show_environment(env_id: str, peer: float) -> None:
     steps, days, multiples = zip(*vector_runs(env_id), strict=True)
     spread = f"runs from {min(multiples):.0f} to {max(multiples):.0f} x RWARE"
     _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(days):,.0f} days/s; {spread}")
+    calm, rough = (
+        median(vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], uncertainty=luck)[0] for _ in range(REPEATS))
+        for luck in ({}, LUCK)
+    )
+    _show("  The same with luck", f"{rough / calm:.0%} of those steps")
     if env_id == obenv.MENU_V1_ENV:  # good trip choices get a longer search than random ones
         ruled = [vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], control="picking")[1] for _ in range(REPEATS)]
         _show("  The same, with the rule's trips", f"{median(ruled):,.0f} days/s")
+        _show("  Playouts", f"{_median(playout_share):.0%} of whole episodes' speed")
     _show("  A step at ten times the size", f"{single / _median(single_rate, env_id, **TENFOLD):.1f} x")
     usual = vector_rates(env_id, 32, 2000, threads=1)[0]
     _show(
@@ -148,7 +173,7 @@ def main() -> None:
     for env_id in env_ids:
         show_environment(env_id, peer)
     _show("obenv --help", f"{_median(seconds_to_run, '-m', 'obenv', '--help'):.2f} s")
-    for agent in ("a1", "a2", "learned"):
+    for agent in ("a1", "a2", "learned", "neural"):
         _show(f"Deciding a 1,000-order day, {agent}", f"{decision_seconds(agent):.3f} s")
 
 

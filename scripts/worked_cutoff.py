@@ -42,7 +42,7 @@ def draw(axes: Axes, env: WarehouseEnv, row: TripRow, score: float) -> None:
         for start, end in pairwise([(0, 0), *places[route], (0, 0)]):
             axes.annotate("", end, start, arrowprops=arrow)
     axes.scatter(0, 0, s=200, marker="s", color=INK)
-    axes.scatter(*places.T, s=480, color=[FAINT if each else LATE for each in served])
+    axes.scatter(places[:, 0], places[:, 1], s=480, color=[FAINT if each else LATE for each in served])
     for (x, y), count, on_time in zip(places, due, served, strict=True):
         axes.text(x, y, str(count), ha="center", va="center_baseline", color=INK if on_time else "white", size=12)
     taken = row == env.advice()

@@ -37,7 +37,9 @@ class NeuralAgent:
 
     def act(self, observation: Mapping[str, np.ndarray], info: dict[str, Any]) -> int:
         """The action for `observation`, under the mask in `info`."""
-        if not isinstance(observation, Mapping) or np.shape(observation.get("globals")) != (len(COLUMNS["globals"]),):
+        if not isinstance(observation, Mapping) or np.shape(observation.get("globals", ())) != (
+            len(COLUMNS["globals"]),
+        ):
             raise InputError(f"this policy plays {self.env_id}; make the environment with agent.env_id")
         part = "picking" if observation["globals"][_PICKING] else "trips"
         if info["action_mask"].sum() == 1:

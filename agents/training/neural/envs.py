@@ -60,7 +60,7 @@ class NetworkEnv(VecEnvWrapper):
         self.extent = (len(sources), max(scenario_of(each).intervals for each in sources))
         self._actions = own_actions(self._pool.face.shaped(self._pool.observations))
         inputs = self._inputs(np.zeros(count), np.ones(count, bool))
-        tables = {name: spaces.Box(-np.inf, np.inf, values.shape[1:], np.float32) for name, values in inputs.items()}
+        tables = [(name, spaces.Box(-np.inf, np.inf, values.shape[1:], np.float32)) for name, values in inputs.items()]
         super().__init__(self._envs, spaces.Dict(tables), spaces.Discrete(len(self._actions)))
 
     def _sources(self) -> np.ndarray:

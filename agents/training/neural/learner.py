@@ -102,7 +102,7 @@ class Learner:
             for rows in torch.randperm(UPDATE_STEPS).split(_CLONING_BATCH):
                 batch = {name: values[rows] for name, values in data.items()}
                 optimizer.zero_grad()
-                torch.nn.functional.nll_loss(self._log_odds(batch), batch["advice"]).backward()  # type: ignore[no-untyped-call]
+                torch.nn.functional.nll_loss(self._log_odds(batch), batch["advice"]).backward()
                 torch.nn.utils.clip_grad_norm_(self._policy.actor.parameters(), 1.0)
                 optimizer.step()
 
