@@ -59,6 +59,7 @@ class Menu(FaceState):
         "history", "intervals", "spells", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
         "rank_starts", "docks", "openings", "pace", "rows", "members", "member_containers", "unshipped", "part_picked",
         "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
+        "workdays", "paces", "carts",
     )  # fmt: skip
 
     order_sets = (*FaceState.order_sets, "promised", "perishables", "held")
