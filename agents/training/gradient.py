@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
+from obenv.agents.policy import Policy
 from obenv.agents.training.evolution import evolve_batch_head
 from obenv.agents.training.network import SHARPNESS, head_scores
 from obenv.agents.training.scorer_learner import ScorerLearner, round_budget
@@ -52,6 +53,11 @@ class GradientLearner(ScorerLearner):
         super().__init__(settings, threads)
         self._first_head = torch.tensor(self._start[Head.TRIP])
         self._needless = settings.recipe.needless
+        self._refines = settings.refines
+
+    def policy(self) -> Policy:
+        """The weights as they stand or, in a run that refines, half way there: much of such a run's drift is chance."""
+        return Policy.of_scorer((self._start + self._weights) / 2) if self._refines else super().policy()
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round, after `done` of `total` steps. Returns its steps, and figures to log."""

@@ -96,7 +96,8 @@ class Request(Settings):
         steps = self.steps or (recipe.preset_steps[self.preset] if self.preset else recipe.usual_steps.get(algo, 1))
         sources = division.training if division else self._usual_sources(recipe)
         weights = _weights_of(self.start or start, recipe)
-        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, recipe.layout)
+        refines = self.preset is not None and not division and self.start not in (None, "scratch", "rule")
+        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, recipe.layout, refines)
 
     def _usual_sources(self, recipe: Recipe) -> list[Source]:
         if self.changes:

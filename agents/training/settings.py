@@ -25,6 +25,7 @@ class TrainingSettings:
         start: A row scorer's weights, or None to start from scratch.
         command: The command that asked for the run.
         layout: The menu that is played.
+        refines: Whether `start` has been trained on warehouses like `sources` already.
     """
 
     algo: str
@@ -34,6 +35,7 @@ class TrainingSettings:
     start: np.ndarray | None
     command: str
     layout: Layout = V0
+    refines: bool = False
 
     def __post_init__(self) -> None:
         if self.algo not in self.recipe.usual_steps:
