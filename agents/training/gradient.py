@@ -36,7 +36,7 @@ LEARNING_RATE = 3e-3
 LARGEST_GRADIENT = 0.5
 CLIP = 0.2
 LOYALTY = 0.012  # the price of leaving the first policy; it rules where plays are too few to tell
-PUNCTUALITY = 0.05  # the price of a row that makes orders late for nothing; plays tell too little of so small a loss
+PUNCTUALITY = 0.1  # the price of a row that makes orders late for nothing; plays tell too little of so small a loss
 
 
 class _Choices(NamedTuple):

@@ -10,7 +10,7 @@ from obenv.agents.training.warehouses import training_mix
 from obenv.envs.menu_v1.layout import COST_FEATURES, TRIP_FEATURES, split
 from obenv.envs.scoring.layout import V1
 
-_WORTH_OF_DELAY = 1.1  # delay is certain, and what it saves is partly a forecast
+_WORTH_OF_DELAY = 1.5  # delay is certain, and what it saves is partly a forecast
 
 
 def late_for_nothing(observations: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The built-in agents hold up in warehouses that nobody chose, and the generator draws them widely."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -68,6 +70,15 @@ def test_the_rule_breaks_under_2_percent_of_its_promises_where_quick_batches_tem
     rule, safe = rule_and_safe_row(2_000_560)
     assert safe["left_behind"] < rule["left_behind"] < 0.02 * rule["delivered"]
     assert rule["transport_cost"] <= safe["transport_cost"]
+
+
+def test_learned_makes_no_order_late_where_delay_is_dear_and_saves_nothing():
+    days = obenv.load_instance(Path(__file__).with_name("dear_delay.json"))
+    learned, safe = (
+        obenv.evaluate(agent, instance=days) for agent in ("learned", "constant-v1[batch_row=0,trip_row=0]")
+    )
+    assert learned["delayed"] == 0
+    assert learned["total_cost"] <= 1.01 * safe["total_cost"]
 
 
 @pytest.mark.parametrize("agent", ["learned", "rule", "rollout"])

@@ -17,6 +17,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 import obenv
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, load_policy, read_tensors
+from obenv.agents.training.gradient import GradientLearner
 from obenv.agents.training.held_back import divide
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.settings import TrainingSettings
@@ -114,6 +115,16 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
         for agent in ("run", "random-v1")
     }
     assert costs["run"] < 0.8 * costs["random-v1"]
+
+
+def test_a_run_that_refines_offers_half_of_its_way():
+    start = load_policy(PRETRAINED).scorer_weights()
+    sources = [obenv.make_scenario(orders=100)]
+    learner = GradientLearner(TrainingSettings("policy-gradient", 5000, 0, sources, start, "", V1, refines=True), 1)
+    learner.learn(0, 5000)
+    way = learner.state()["weights"] - start
+    assert np.abs(way).max() > 1e-3
+    assert learner.policy().scorer_weights() - start == pytest.approx(way / 2, abs=1e-5)
 
 
 def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_is_judged(cli):
