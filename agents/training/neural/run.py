@@ -35,6 +35,7 @@ CLONING = Rates(2e-3)
 OWN_SHARE = 0.4  # of the actions, by the end of cloning. Far from its plan, the rule books too many trips
 FROM_SCRATCH = Rates(1.5e-3, 0.02)
 FROM_WEIGHTS = Rates(3.5e-4, 0.002)
+PICKING = Rates(5e-4)  # one batch moves the cost so little that any weight on entropy would outweigh it
 ROUND_WAREHOUSES = 128
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
 _TIMED_UPDATES = 2
@@ -100,6 +101,7 @@ class _Run:
         judge = self._judge(stage.part)
         is_trained = stage.part in plan.start.parts or any(each.part == stage.part for each in plan.stages[:number])
         rates = CLONING if stage.cloning else FROM_WEIGHTS if is_trained else FROM_SCRATCH
+        rates = PICKING if stage.part == "picking" else rates
         if is_trained and stage.part not in self.scores:
             self._keep_if_best(stage.part, self._best[stage.part], judge)
         learner = None
