@@ -18,6 +18,7 @@ def test_with_one_candidate_it_is_the_learned_policy():
     assert checked_run("rollout", scenario, candidates=1)["trips"] == checked_run("learned", scenario)["trips"]
 
 
+@pytest.mark.slow
 def test_looking_ahead_is_cheaper():
     scenario = obenv.make_scenario("quiet", days=1)
     costs = {

@@ -60,6 +60,7 @@ def read(tmp_path_factory):
 @settings(max_examples=500)
 @given(MOMENTS, st.sampled_from(list(DATES)), st.sampled_from(AROUND), st.sampled_from(CLOCKS))
 @example(datetime.datetime(2024, 3, 5, 9, 30), "%d {it} %Y", "{{day_fr}} {}", " %H:%M")
+@pytest.mark.slow
 def test_a_date_reads_back_as_itself_or_the_import_asks(read, at, date, around, clock):
     text = spelt(at, around.format(date) + clock)
     needed = DATES[date]

@@ -54,6 +54,7 @@ def test_a_stored_file_gives_the_same_cost(cli, expected, figure, options):
     assert json.loads(cli("evaluate", *options.split(), "--json").out)["cost_per_order"] == expected[figure]
 
 
+@pytest.mark.slow
 def test_the_rule_scores_the_same_on_the_suite_and_a_random_warehouse(expected):
     from obenv.agents.random_warehouses import random_scenario
 

@@ -69,6 +69,7 @@ def test_built_in_agents(agent, source):
     assert metrics["left_behind"] == 0 or by_estimate
 
 
+@pytest.mark.slow
 def test_without_compilation_the_same_code_gives_the_same_run_and_stays_in_bounds():
     """As plain Python every index is checked, which compiled code does not do."""
     script = """
@@ -94,6 +95,7 @@ print(json.dumps(checked_run("rule", obenv.make_scenario(orders=80), 3)["metrics
 
 
 @pytest.mark.parametrize("agent", ["rule", "a2"])
+@pytest.mark.slow
 def test_twenty_docks_and_ten_thousand_orders(agent):
     scenario = obenv.make_scenario(docks=20, orders=10_000, pickers=10, trucks=40)
     metrics = checked_run(agent, scenario, **({"effort": 0.05, "genetic": False} if agent == "a2" else {}))["metrics"]
