@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from sb3_contrib.common.maskable.buffers import MaskableDictRolloutBuffer
 
+from obenv.agents.neural.inputs import COMMANDS
 from obenv.agents.training.neural.yardstick import DISCOUNT
 from obenv.envs.raw.v1.layout import Command
 
@@ -31,7 +32,9 @@ class IntervalBuffer(MaskableDictRolloutBuffer):
     def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: np.ndarray) -> None:
         """As its base class's, given the `last_values` and `dones` that follow the last step."""
         sources, left = np.moveaxis(self.observations["place"].astype(int), -1, 0)
-        passes = np.vstack([left[:-1] != left[1:], self.actions[-1].T == Command.FINISH])  # the last is a guess
+        is_cutoff = self.observations["legal"][-1, :, COMMANDS.index(Command.FILL)] == 0
+        closes_plan = is_cutoff & (self.actions[-1, :, 0] == Command.FINISH)  # what follows the last step is not kept
+        passes = np.vstack([left[:-1] != left[1:], closes_plan])
         values = np.vstack([self.values, last_values.cpu().numpy().reshape(1, -1)])
         goes_on = 1 - np.vstack([self.episode_starts[1:], dones[None]])
         discounts = np.where(passes, DISCOUNT, 1.0) * goes_on

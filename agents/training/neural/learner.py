@@ -21,7 +21,8 @@ _BATCH = 1024
 _EPOCHS = 2
 _CLONING_BATCH = 512
 _FIGURES = ("approx_kl", "entropy_loss", "explained_variance", "value_loss")
-_FILL_LOGIT = 4.0  # a new picker mostly fills the cart, since one that mostly waits would ship nothing to learn from
+# A new picker mostly fills the cart, and spares what would spoil: one that mostly waits would ship nothing to learn from.
+_FIRST_LOGITS = {Command.FILL: 4.0, Command.FILL_DURABLE: 6.0}
 
 
 class Rates(NamedTuple):
@@ -52,8 +53,8 @@ class Learner:
         if weights is not None:
             self._policy.actor.adopt(weights)
         elif part == "picking":
-            for command in (Command.FILL, Command.FILL_DURABLE):
-                self._policy.actor.weights["commands.score.bias"].data[COMMANDS.index(command)] = _FILL_LOGIT
+            for command, logit in _FIRST_LOGITS.items():
+                self._policy.actor.weights["commands.score.bias"].data[COMMANDS.index(command)] = logit
 
     @property
     def weights(self) -> Weights:
