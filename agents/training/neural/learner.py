@@ -21,7 +21,7 @@ _BATCH = 1024
 _EPOCHS = 2
 _CLONING_BATCH = 512
 _FIGURES = ("approx_kl", "entropy_loss", "explained_variance", "value_loss")
-# A new picker mostly fills the cart, and spares what would spoil: one that mostly waits would ship nothing to learn from.
+# A new picker mostly fills the cart, sparing perishables: one that mostly waits would ship nothing to learn from.
 _FIRST_LOGITS = {Command.FILL: 4.0, Command.FILL_DURABLE: 6.0}
 
 
