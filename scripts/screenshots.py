@@ -1,5 +1,9 @@
-"""Draws docs/replay.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH."""
+"""Draws docs/replay.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH.
 
+Given the folder that `scripts/results raw` trains for an hour, it also draws docs/trained.png.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 
@@ -16,19 +20,19 @@ from obenv.files.text import write_json, write_whole
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
-def draw_replay() -> None:
-    """A2 and the learned policy side by side, in the middle of a default day."""
+def draw_replay(agents: dict[str, str], scenario: str | None, minute: int, picture: str) -> None:
+    """Two `agents`, by their labels, side by side at `minute` of seed 0 of `scenario`, as the manual's `picture`."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        runs = {agent: Path(folder, f"{agent}.json") for agent in ("a2", "learned")}
-        for agent, file in runs.items():
-            write_json(file, play(obenv.make_agent(agent), obenv.make_scenario(), 0).record(agent))
+        runs = {label: Path(folder, f"{label}.json") for label in agents}
+        for label, file in runs.items():
+            write_json(file, play(obenv.make_agent(agents[label]), obenv.make_scenario(scenario), 0).record(label))
         write_whole(Path(folder, "replay.html"), replay_page(list(runs.values())))
         browser = playwright.chromium.launch(executable_path=chromium.PATH, args=chromium.QUIET)
         page = browser.new_page(viewport={"width": 1340, "height": 700}, offline=True)
         page.goto(Path(folder, "replay.html").as_uri())
-        page.locator("#time").fill("444")
+        page.locator("#time").fill(str(minute))
         page.locator("#time").blur()
-        page.screenshot(path=DOCS / "replay.png", full_page=True)
+        page.screenshot(path=DOCS / picture, full_page=True)
 
 
 def draw_render() -> None:
@@ -42,5 +46,7 @@ def draw_render() -> None:
 
 
 if __name__ == "__main__":
-    draw_replay()
+    draw_replay({"a2": "a2", "learned": "learned"}, None, 444, "replay.png")
     draw_render()
+    if len(sys.argv) > 1:
+        draw_replay({"rule": "rule", "trained": sys.argv[1]}, "rough-default-5", 3110, "trained.png")
