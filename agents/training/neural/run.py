@@ -38,6 +38,7 @@ FROM_WEIGHTS = Rates(3.5e-4, 0.002)
 PICKING = Rates(5e-4)  # one batch moves the cost so little that any weight on entropy would outweigh it
 ROUND_WAREHOUSES = 128
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
+JUDGE_NOISE = 0.02  # on random warehouses, where a few blunders decide a score
 _TIMED_UPDATES = 2
 _JUDGING_SHARE = 0.15  # of a run's minutes, kept for starting and judging
 
@@ -123,6 +124,8 @@ class _Run:
                 eased = Rates(rates.learning * left * warming, rates.entropy * left)
                 figures = learner.improve(env, rounds[at], eased, seed)
             score = self._keep_if_best(stage.part, learner.weights, judge)
+            if plan.sources is None and not stage.cloning and at == len(rounds) - 1:
+                self._blend(stage.part, learner.weights, judge)
             seconds = time.process_time() - started
             self.rounds.append(
                 {"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, "score": score, **figures}
@@ -136,12 +139,17 @@ class _Run:
         sources = self._plan.sources or draw_warehouses(np.random.default_rng(0), episodes, SELECTION)
         return Judge(sources, part, episodes, self._threads)
 
-    def _keep_if_best(self, part: str, weights: Weights, judge: Judge) -> float:
+    def _keep_if_best(self, part: str, weights: Weights, judge: Judge, tolerance: float = 0.0) -> float:
         score = float(np.exp(np.log(judge.ratios(weights)).mean()))
-        if score < self.scores.get(part, math.inf):
+        if score < (1 + tolerance) * self.scores.get(part, math.inf):
             self.scores[part] = score
             self._best[part] = weights
         return score
+
+    def _blend(self, part: str, last: Weights, judge: Judge) -> None:
+        """Keeps the mean of the best and the `last` weights, unless it is clearly worse: it has fewer blunders."""
+        mean = {name: (best + last[name]) / 2 for name, best in self._best[part].items()}
+        self._keep_if_best(part, mean, judge, JUDGE_NOISE)
 
     def _save(self) -> None:
         best = {
