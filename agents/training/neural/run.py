@@ -39,7 +39,7 @@ PICKING = Rates(5e-4)  # one batch moves the cost so little that any weight on e
 ROUND_WAREHOUSES = 128
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
 JUDGE_NOISE = 0.02  # on random warehouses, where a few blunders decide a score
-_TIMED_UPDATES = 2
+_MOST_TIMED_UPDATES = 30
 _JUDGING_SHARE = 0.15  # of a run's minutes, kept for starting and judging
 
 
@@ -49,9 +49,10 @@ def steps_in(minutes: float, part: str, sources: Sequence[Source] | None, thread
     env = _environment(part, sources, np.random.default_rng(0), threads)
     learner = Learner(part, env, 0)
     learner.improve(env, 1, FROM_SCRATCH, TRAINING.start)  # compiles, and warms up
+    timed = min(math.ceil(minutes / 2) + 1, _MOST_TIMED_UPDATES)
     start = time.perf_counter()
-    learner.improve(env, _TIMED_UPDATES, FROM_SCRATCH, TRAINING.start)
-    updates = _TIMED_UPDATES * 60 * minutes * (1 - _JUDGING_SHARE) / (time.perf_counter() - start)
+    learner.improve(env, timed, FROM_SCRATCH, TRAINING.start)
+    updates = timed * 60 * minutes * (1 - _JUDGING_SHARE) / (time.perf_counter() - start)
     return max(int(updates), 1) * UPDATE_STEPS
 
 
