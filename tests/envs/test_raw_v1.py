@@ -110,6 +110,16 @@ def test_a_cart_can_be_filled_for_a_dock_or_without_perishables():
         assert set(env.view().picks["order"]) == {0, 1, 2} - {picked}
 
 
+@pytest.mark.parametrize("routing", ["s-shape", "return"])
+def test_a_picker_waits_if_only_perishables_could_fill_a_durable_cart(routing):
+    day = instance([order(due=2) | {"perishable": True}], perishable={"cost_per_hour": 1}, routing=routing)
+    env, _ = begin(day)
+    env.step(Command.FINISH)
+    env.step(Command.FILL_DURABLE)
+    assert env.view().picks["order"].tolist() == [0]
+    assert env.view().time > 0
+
+
 def test_departures_lie_half_a_deviation_apart_where_driving_varies():
     env, _ = begin(instance([ready()], uncertainty={"driving": 0.1}))
     env.step(env.sizes.actions["docks"][0])

@@ -41,7 +41,7 @@ def fill_cart(raw: RawV1, dock: int, durable: bool) -> tuple[int, float]:
         size += 1
         count -= 1
         best.order = NONE
-    return _trimmed(raw, zone, size)
+    return _trimmed(raw, zone, size) if size else (size, 0.0)
 
 
 @kernel
