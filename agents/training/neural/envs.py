@@ -1,5 +1,6 @@
 """Warehouses as the network meets them in training, and as it is judged on them."""
 
+import itertools
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -24,7 +25,7 @@ from obenv.envs.raw.v1.reward import undamped
 from obenv.errors import ScenarioWarning
 from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
-from obenv.problem.seeds import SELECTION, TRAINING
+from obenv.problem.seeds import SELECTION
 from obenv.sim.events import expected_cost
 from obenv.sim.state import State
 
@@ -39,45 +40,52 @@ def _arguments(sources: Sequence[Source], control: str) -> dict[str, Any]:
 class NetworkEnv(VecEnvWrapper):
     """Copies that show `network_inputs` and take the network's own actions.
 
-    A reward of -1 is what an interval costs under the rule in that warehouse, so that each warehouse counts alike.
+    They play a few episodes again and again, each with the same orders and luck, so that the critic can be told what
+    the rule paid in that very episode. A reward of -1 is what an interval costs the rule in that warehouse, so that
+    each warehouse counts alike.
 
     Args:
-        count: the number of copies.
+        seeds: the episodes, and one copy for each.
         sources: the scenarios, or the instances, that they play.
         control: what the network decides.
         keywords: more arguments for the environment.
 
     Attributes:
-        extent: how many sources there are, and the most intervals that one has. The input "place" is a copy's source
-            and the intervals that it has left.
+        extent: how many episodes there are, and the most intervals that one has. The input "place" is a copy's
+            episode, that episode's source, and the intervals that it has left.
     """
 
-    def __init__(self, count: int, sources: Sequence[Source], control: str, **keywords: Any) -> None:
+    def __init__(self, seeds: range, sources: Sequence[Source], control: str, **keywords: Any) -> None:
         with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
-            self._envs = WarehouseVecEnv(count, RAW_V1_ENV, **_arguments(sources, control), **keywords)
+            self._envs = WarehouseVecEnv(len(seeds), RAW_V1_ENV, **_arguments(sources, control), **keywords)
         self._pool = self._envs.native.pool
-        self._yardstick = Yardstick([self._pool.reference.finished(each, TRAINING.start) for each in sources], count)
-        self.extent = (len(sources), max(scenario_of(each).intervals for each in sources))
+        self._episodes = seeds
+        self._sources = np.array(seeds) % len(sources)
+        finished = (self._pool.reference.finished(sources[seed % len(sources)], seed) for seed in seeds)
+        self._yardstick = Yardstick(finished, self._sources)
+        self.extent = (len(seeds), max(scenario_of(each).intervals for each in sources))
         self._actions = own_actions(self._pool.face.shaped(self._pool.observations))
-        inputs = self._inputs(np.zeros(count), np.ones(count, bool))
+        inputs = self.reset()
         tables = [(name, spaces.Box(-np.inf, np.inf, values.shape[1:], np.float32)) for name, values in inputs.items()]
         super().__init__(self._envs, spaces.Dict(tables), spaces.Discrete(len(self._actions)))
 
-    def _sources(self) -> np.ndarray:
-        return self._pool.seeds % len(self._yardstick.scales)
+    def _playing(self) -> np.ndarray:
+        return self._pool.seeds - self._episodes.start
 
     def _inputs(self, rewards: np.ndarray, begun: np.ndarray) -> dict[str, np.ndarray]:
         observations = self._pool.face.shaped(self._pool.observations)
         inputs = network_inputs(observations, self._pool.masks)
         self._legal = inputs["legal"] > 0
-        left = np.round((COUNT_UNIT * observations["globals"][:, _INTERVALS_LEFT]) ** 2)
-        hints = self._yardstick.hints(self._sources(), left.astype(int), rewards, begun)
-        return {**inputs, "place": np.stack([self._sources(), left], 1, dtype=np.float32), "hints": hints}
+        episodes = self._playing()
+        left = np.round((COUNT_UNIT * observations["globals"][:, _INTERVALS_LEFT]) ** 2).astype(int)
+        place = np.stack([episodes, self._sources[episodes], left], 1, dtype=np.float32)
+        return {**inputs, "place": place, "hints": self._yardstick.hints(episodes, left, rewards, begun)}
 
     def reset(self) -> Any:
-        """Begins an episode in every copy."""
-        self._envs.reset()
-        return self._inputs(np.zeros(self.num_envs), np.ones(self.num_envs, bool))
+        """Begins each episode in one copy. A copy that ends takes whichever has waited longest since it began."""
+        self._turns = itertools.cycle(self._episodes)
+        self._envs.native.reset(seed=self._episodes)
+        return self._inputs(np.zeros(len(self._episodes)), np.ones(len(self._episodes), bool))
 
     def step_async(self, actions: np.ndarray) -> None:
         """Notes the network's own `actions`."""
@@ -85,10 +93,11 @@ class NetworkEnv(VecEnvWrapper):
 
     def step_wait(self) -> VecEnvStepReturn:
         """Takes them."""
-        scales = self._yardstick.scales[self._sources()]
+        scales = self._yardstick.scales[self._playing()]
         rewards, ended, _ = self._envs.native.advance(self._chosen)
         if ended.any():
-            self._envs.native.restart(ended.nonzero()[0].tolist())
+            copies = ended.nonzero()[0].tolist()
+            self._pool.begin(copies, [next(self._turns) for _ in copies])
         rewards = in_intervals(undamped(rewards), scales).astype(np.float32)
         return self._inputs(rewards, ended), rewards, ended, [{}] * self.num_envs
 

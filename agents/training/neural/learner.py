@@ -1,6 +1,6 @@
 """One network in training: rounds of cloning the rule's advice, and rounds of MaskablePPO."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import torch
@@ -14,6 +14,7 @@ from obenv.agents.training.neural.buffer import IntervalBuffer
 from obenv.agents.training.neural.envs import NetworkEnv
 from obenv.agents.training.neural.plan import ENVS, HORIZON, UPDATE_STEPS
 from obenv.agents.training.neural.policy import NetworkPolicy
+from obenv.agents.training.neural.rates import Rates
 from obenv.envs.raw.v1.layout import Command
 
 WIDTHS = {"trips": 64, "picking": 16}
@@ -23,13 +24,6 @@ _CLONING_BATCH = 512
 _FIGURES = ("approx_kl", "entropy_loss", "explained_variance", "value_loss")
 # A new picker mostly fills the cart, sparing perishables: one that mostly waits would ship nothing to learn from.
 _FIRST_LOGITS = {Command.FILL: 4.0, Command.FILL_DURABLE: 6.0}
-
-
-class Rates(NamedTuple):
-    """Adam's `learning` rate, and the weight of the policy's `entropy` in PPO's loss."""
-
-    learning: float
-    entropy: float = 0.0
 
 
 class Learner:
@@ -73,12 +67,13 @@ class Learner:
     def improve(self, env: NetworkEnv, updates: int, rates: Rates, seed: int) -> dict[str, float]:
         """Makes so many of PPO's `updates` on `env`, and returns the last one's figures.
 
-        All that is random follows from the training seed `seed`.
+        All that is random follows from `seed`.
         """
-        _seed_all(env, seed)
+        set_random_seed(seed)
         self._model.set_env(env)
         assert isinstance(self._model.rollout_buffer, IntervalBuffer)
-        self._model.rollout_buffer.meet_warehouses(*env.extent)
+        self._model.rollout_buffer.meet_episodes(*env.extent)
+        self._model.rollout_buffer.gae_lambda = rates.trace
         self._model.lr_schedule = lambda _: rates.learning
         self._model.ent_coef = rates.entropy
         self._model.learn(updates * UPDATE_STEPS)
@@ -86,7 +81,7 @@ class Learner:
 
     def clone(self, env: NetworkEnv, updates: int, rates: Rates, seed: int, own_share: float) -> None:
         """DAgger: learns the rule's advice in states that it reaches by taking `own_share` of the actions itself."""
-        _seed_all(env, seed)
+        set_random_seed(seed)
         optimizer = self._policy.optimizer
         optimizer.param_groups[0]["lr"] = rates.learning
         inputs = env.reset()
@@ -110,8 +105,3 @@ class Learner:
     def _log_odds(self, inputs: dict[str, torch.Tensor]) -> torch.Tensor:
         scores: torch.Tensor = self._policy.actor.network.scores(inputs)
         return scores.masked_fill(inputs["legal"] == 0, -np.inf).log_softmax(1)
-
-
-def _seed_all(env: NetworkEnv, seed: int) -> None:
-    set_random_seed(seed % 2**32)
-    env.seed(seed)

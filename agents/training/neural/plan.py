@@ -14,7 +14,7 @@ ENVS = 128
 HORIZON = 64
 UPDATE_STEPS = ENVS * HORIZON
 LEAST_ROUNDS = 20  # of a stage that is long enough
-MOST_UPDATES = 32  # in a round
+MOST_UPDATES = 24  # in a round
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from torch import nn
 
 from obenv.agents.neural.network import Library, Network, layer_shapes
 from obenv.agents.neural.stored import Weights
+from obenv.agents.training.neural.optimizer import Muon
 from obenv.agents.training.neural.yardstick import HINTS
 
 _CRITIC_WIDTH = 40
@@ -98,7 +99,7 @@ class NetworkPolicy(MaskableMultiInputActorCriticPolicy):
         )
         self.action_net = nn.Identity()
         self.value_net = nn.Identity()  # type: ignore[assignment]
-        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-5, fused=True)
+        self.optimizer = Muon(self.parameters(), lr_schedule(1))
 
     def _build_mlp_extractor(self) -> None:
         self.mlp_extractor = _ActorAndCritic(self._width)

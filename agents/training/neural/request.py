@@ -19,7 +19,7 @@ ENV_NAME = "raw-v1"
 REQUEST_FORMAT = "obenv-network-request"
 DEFAULT_MINUTES = 10.0
 PICKING_SHARE = 0.2  # of the steps, where both parts are trained
-FULL = (Stage("trips", 1_500_000, cloning=True), Stage("trips", 16_000_000), Stage("picking", 2_000_000))
+FULL = (Stage("trips", 800_000, cloning=True), Stage("trips", 17_000_000), Stage("picking", 1_500_000))
 
 # Turns minutes into steps, given the part and the sources.
 Timer = Callable[[float, str, Sequence[Source] | None], int]

@@ -16,8 +16,9 @@ import torch
 from obenv.agents.neural.stored import Networks, Weights, save_networks
 from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE
 from obenv.agents.training.neural.envs import Judge, NetworkEnv
-from obenv.agents.training.neural.learner import Learner, Rates
+from obenv.agents.training.neural.learner import Learner
 from obenv.agents.training.neural.plan import ENVS, UPDATE_STEPS, Plan
+from obenv.agents.training.neural.rates import FROM_SCRATCH, OWN_SHARE, round_rates
 from obenv.agents.training.neural.warehouses import SIZES, draw_warehouses
 from obenv.errors import InputError
 from obenv.files.folders import claim_folder
@@ -31,14 +32,9 @@ CHECKPOINT_FILE = "checkpoint.pt"
 PROGRESS_FILE = "progress.json"
 OUTPUTS = (DESCRIPTION_FILE, WEIGHTS_FILE, CHECKPOINT_FILE, PROGRESS_FILE)
 
-CLONING = Rates(2e-3)
-OWN_SHARE = 0.4  # of the actions, by the end of cloning. Far from its plan, the rule books too many trips
-FROM_SCRATCH = Rates(1.5e-3, 0.02)
-FROM_WEIGHTS = Rates(3.5e-4, 0.002)
-PICKING = Rates(5e-4)  # one batch moves the cost so little that any weight on entropy would outweigh it
-ROUND_WAREHOUSES = 128
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
-JUDGE_NOISE = 0.02  # on random warehouses, where a few blunders decide a score
+MOST_JUDGED = 20  # rounds of a stage
+JUDGE_NOISE = 0.02  # on random warehouses. Within it the last network is kept, which has settled as the rate fell
 _MOST_TIMED_UPDATES = 30
 _JUDGING_SHARE = 0.15  # of a run's minutes, kept for starting and judging
 
@@ -48,10 +44,10 @@ def steps_in(minutes: float, part: str, sources: Sequence[Source] | None, thread
     torch.set_num_threads(1)
     env = _environment(part, sources, np.random.default_rng(0), threads)
     learner = Learner(part, env, 0)
-    learner.improve(env, 1, FROM_SCRATCH, TRAINING.start)  # compiles, and warms up
+    learner.improve(env, 1, FROM_SCRATCH, 0)  # compiles, and warms up
     timed = min(math.ceil(minutes / 2) + 1, _MOST_TIMED_UPDATES)
     start = time.perf_counter()
-    learner.improve(env, timed, FROM_SCRATCH, TRAINING.start)
+    learner.improve(env, timed, FROM_SCRATCH, 0)
     updates = timed * 60 * minutes * (1 - _JUDGING_SHARE) / (time.perf_counter() - start)
     return max(int(updates), 1) * UPDATE_STEPS
 
@@ -74,9 +70,11 @@ def train(plan: Plan, out: Path, threads: int, command: str, progress: Callable[
 
 
 def _environment(part: str, sources: Sequence[Source] | None, random: np.random.Generator, threads: int) -> NetworkEnv:
+    first = int(training_seeds(random, 1)[0])
+    seeds = range(first, first + ENVS)
     if sources is None:
-        return NetworkEnv(ENVS, draw_warehouses(random, ROUND_WAREHOUSES, TRAINING), part, threads=threads, **SIZES)
-    return NetworkEnv(ENVS, sources, part, threads=threads)
+        return NetworkEnv(seeds, draw_warehouses(random, ENVS, TRAINING), part, threads=threads, **SIZES)
+    return NetworkEnv(seeds, sources, part, threads=threads)
 
 
 class _Run:
@@ -102,8 +100,6 @@ class _Run:
             return
         judge = self._judge(stage.part)
         is_trained = stage.part in plan.start.parts or any(each.part == stage.part for each in plan.stages[:number])
-        rates = CLONING if stage.cloning else FROM_WEIGHTS if is_trained else FROM_SCRATCH
-        rates = PICKING if stage.part == "picking" else rates
         if is_trained and stage.part not in self.scores:
             self._keep_if_best(stage.part, self._best[stage.part], judge)
         learner = None
@@ -115,22 +111,19 @@ class _Run:
                 learner = Learner(stage.part, env, plan.seed, self._best[stage.part] if is_trained else None)
                 if at:
                     learner.restore(self._learner_state)
-            left = 1 - at / len(rounds)
-            seed = int(training_seeds(random, 1)[0])
+            rates = round_rates(stage, at, is_trained)
+            seed = int(random.integers(2**32))
             figures = {}
             if stage.cloning:
-                learner.clone(env, rounds[at], Rates(rates.learning * left), seed, own_share=OWN_SHARE * (1 - left))
+                learner.clone(env, rounds[at], rates, seed, own_share=OWN_SHARE * at / len(rounds))
             else:
-                warming = min((at + 1) / 3, 1) if is_trained else 1  # while a new critic learns
-                eased = Rates(rates.learning * left * warming, rates.entropy * left)
-                figures = learner.improve(env, rounds[at], eased, seed)
-            score = self._keep_if_best(stage.part, learner.weights, judge)
-            if plan.sources is None and not stage.cloning and at == len(rounds) - 1:
-                self._blend(stage.part, learner.weights, judge)
+                figures = learner.improve(env, rounds[at], rates, seed)
+            to_come = len(rounds) - 1 - at
+            if to_come % math.ceil(len(rounds) / MOST_JUDGED) == 0:
+                tolerance = JUDGE_NOISE if plan.sources is None and to_come == 0 else 0.0
+                figures["score"] = self._keep_if_best(stage.part, learner.weights, judge, tolerance)
             seconds = time.process_time() - started
-            self.rounds.append(
-                {"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, "score": score, **figures}
-            )
+            self.rounds.append({"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, **figures})
             self._learner_state = learner.state()
             self._save()
             yield
@@ -146,11 +139,6 @@ class _Run:
             self.scores[part] = score
             self._best[part] = weights
         return score
-
-    def _blend(self, part: str, last: Weights, judge: Judge) -> None:
-        """Keeps the mean of the best and the `last` weights, unless it is clearly worse: it has fewer blunders."""
-        mean = {name: (best + last[name]) / 2 for name, best in self._best[part].items()}
-        self._keep_if_best(part, mean, judge, JUDGE_NOISE)
 
     def _save(self) -> None:
         best = {
