@@ -19,13 +19,17 @@ def examples(page):
     return re.findall(r"^```(python|sh|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
+def run_briefly(code):
+    exec(re.sub(r"learn\([\d_]+", "learn(2048", code), {})
+
+
 TUTORIAL = ROOT / "docs" / "comparing.md"
 
 
 @pytest.mark.slow
 def test_the_tutorial_ends_with_a_table_and_a_figure(cli, played):
     for _, code in examples(TUTORIAL):
-        exec(code.replace("learn(100_000", "learn(2048"), {})
+        run_briefly(code)
     assert [len(file.read_text().splitlines()) for file in Path("runs").glob("*/curve.csv")] == [3] * 3
     assert {seed for _, seed in played} == set(range(10))
     assert re.search(
@@ -43,7 +47,7 @@ def test_examples(cli, page):
         if named := re.match(r"# (\w+\.\w+)\n", code):
             Path(named[1]).write_text(code)
         elif language == "python":
-            exec(code, {})
+            run_briefly(code)
         else:
             for program, *arguments in map(shlex.split, code.splitlines()):
                 assert program == "obenv"

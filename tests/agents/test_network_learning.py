@@ -46,6 +46,11 @@ def test_a_new_network_begins_short_sighted_and_a_trained_one_slowly():
     assert round_rates(stage, 0, True).learning == pytest.approx(FROM_WEIGHTS.learning / 3)
 
 
+def test_a_round_may_meet_only_some_of_many_warehouses():
+    scenarios = [obenv.make_scenario("tiny", orders=orders) for orders in range(10, 20)]
+    assert NetworkEnv(TRAINING[6:9], scenarios, "trips").reset()["place"][:, 1].tolist() == [0, 1, 2]
+
+
 def test_the_critic_is_told_what_the_rule_pays_under_the_same_luck():
     """Absences make one episode cost many times what another does."""
     scenario = obenv.make_scenario("tiny", uncertainty={"absence": 0.3, "driving": 0.15})

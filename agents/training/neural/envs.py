@@ -60,7 +60,7 @@ class NetworkEnv(VecEnvWrapper):
             self._envs = WarehouseVecEnv(len(seeds), RAW_V1_ENV, **_arguments(sources, control), **keywords)
         self._pool = self._envs.native.pool
         self._episodes = seeds
-        self._sources = np.array(seeds) % len(sources)
+        self._sources = np.unique(np.array(seeds) % len(sources), return_inverse=True)[1]  # numbered from 0
         finished = (self._pool.reference.finished(sources[seed % len(sources)], seed) for seed in seeds)
         self._yardstick = Yardstick(finished, self._sources)
         self.extent = (len(seeds), max(scenario_of(each).intervals for each in sources))

@@ -17,7 +17,7 @@ from obenv.agents.neural.stored import Networks, Weights, save_networks
 from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE
 from obenv.agents.training.neural.envs import Judge, NetworkEnv
 from obenv.agents.training.neural.learner import Learner
-from obenv.agents.training.neural.plan import ENVS, UPDATE_STEPS, Plan
+from obenv.agents.training.neural.plan import ENVS, LEAST_ROUNDS, MOST_UPDATES, UPDATE_STEPS, Plan
 from obenv.agents.training.neural.rates import FROM_SCRATCH, OWN_SHARE, round_rates
 from obenv.agents.training.neural.warehouses import SIZES, draw_warehouses
 from obenv.errors import InputError
@@ -36,20 +36,27 @@ JUDGED_EPISODES = {"trips": 96, "picking": 32}
 MOST_JUDGED = 20  # rounds of a stage
 JUDGE_NOISE = 0.02  # on random warehouses. Within it the last network is kept, which has settled as the rate fell
 _MOST_TIMED_UPDATES = 30
-_JUDGING_SHARE = 0.15  # of a run's minutes, kept for starting and judging
+_LEAST_SHARE = 0.4  # of a run's minutes go to learning, however long its episodes take to judge
 
 
 def steps_in(minutes: float, part: str, sources: Sequence[Source] | None, threads: int) -> int:
     """About how many steps of PPO for `part` on `sources` take `minutes` on this machine, as busy as it is now."""
     torch.set_num_threads(1)
-    env = _environment(part, sources, np.random.default_rng(0), threads)
+    random = np.random.default_rng(0)
+    env = _environment(part, sources, random, threads)
     learner = Learner(part, env, 0)
     learner.improve(env, 1, FROM_SCRATCH, 0)  # compiles, and warms up
     timed = min(math.ceil(minutes / 2) + 1, _MOST_TIMED_UPDATES)
     start = time.perf_counter()
+    env = _environment(part, sources, random, threads)
+    built = time.perf_counter()
     learner.improve(env, timed, FROM_SCRATCH, 0)
-    updates = timed * 60 * minutes * (1 - _JUDGING_SHARE) / (time.perf_counter() - start)
-    return max(int(updates), 1) * UPDATE_STEPS
+    building = built - start
+    updating = (time.perf_counter() - built) / timed
+    # Judging a round takes about as long as building one.
+    seconds = max(60 * minutes - (timed + 1) * updating - MOST_JUDGED * building, 0)
+    updates = min((seconds - LEAST_ROUNDS * building) / updating, seconds / (updating + building / MOST_UPDATES))
+    return max(int(updates), int(_LEAST_SHARE * 60 * minutes / updating), 1) * UPDATE_STEPS
 
 
 def train(plan: Plan, out: Path, threads: int, command: str, progress: Callable[[int, int], None]) -> float:
@@ -119,7 +126,7 @@ class _Run:
             else:
                 figures = learner.improve(env, rounds[at], rates, seed)
             to_come = len(rounds) - 1 - at
-            if to_come % math.ceil(len(rounds) / MOST_JUDGED) == 0:
+            if at == 0 or to_come % math.ceil(len(rounds) / MOST_JUDGED) == 0:
                 tolerance = JUDGE_NOISE if plan.sources is None and to_come == 0 else 0.0
                 figures["score"] = self._keep_if_best(stage.part, learner.weights, judge, tolerance)
             seconds = time.process_time() - started
