@@ -97,11 +97,11 @@ def test_filling_takes_the_urgent_orders_and_then_those_nearest():
 
 
 def test_a_cart_can_be_filled_for_a_dock_or_without_perishables():
-    orders = [order(due=1) | {"perishable": True}, order(due=2), order(due=3, dock=1)]
+    orders = [order(due=2) | {"perishable": True}, order(due=3), order(due=4, dock=1)]
     day = instance(orders, batch_capacity=1, perishable={"cost_per_hour": 1})
     for choose, picked in (
         (lambda env: Command.FILL, 0),
-        (lambda env: 2, 1),
+        (lambda env: Command.FILL_DURABLE, 1),
         (lambda env: env.sizes.actions["docks"][1], 2),
     ):
         env, _ = begin(day)
@@ -118,6 +118,15 @@ def test_a_picker_waits_if_only_perishables_could_fill_a_durable_cart(routing):
     env.step(Command.FILL_DURABLE)
     assert env.view().picks["order"].tolist() == [0]
     assert env.view().time > 0
+
+
+@pytest.mark.parametrize(("due", "fresh_minutes", "left"), [(1, 0, []), (2, 0, [0]), (2, 600, [])])
+def test_a_durable_cart_leaves_only_perishables_that_would_spoil_and_can_wait(due, fresh_minutes, left):
+    perishable = {"cost_per_hour": 1, "fresh_minutes": fresh_minutes}
+    env, _ = begin(instance([order(due=due) | {"perishable": True}], perishable=perishable))
+    env.step(Command.FINISH)
+    env.step(Command.FILL_DURABLE)
+    assert env.view().picks["order"].tolist() == left
 
 
 def test_departures_lie_half_a_deviation_apart_where_driving_varies():

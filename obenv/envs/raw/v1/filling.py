@@ -10,6 +10,7 @@ from obenv.envs.raw.orders import asked_zone
 from obenv.envs.raw.v1.tables import RawV1
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.spoilage import spoilage_of
 from obenv.sim.state import NONE, TOLERANCE
 
 _PASS = 1 << 32  # the urgencies of one pass over the orders lie within this of one another
@@ -20,7 +21,7 @@ def fill_cart(raw: RawV1, dock: int, durable: bool) -> tuple[int, float]:
     """Leaves in `filled` the cart so far and what fills it, and returns the batch's size and minutes.
 
     The orders of `dock` come first unless it is NONE; then those on manifests, by loading time; then the others, by
-    due interval. With `durable`, perishable orders that are not due are left out.
+    due interval. With `durable`, perishable orders that are better picked later are left out.
     """
     zone = asked_zone(raw)
     size = raw.choice.held
@@ -61,7 +62,7 @@ def _gather(raw: RawV1, among: np.ndarray, count: int, first_urgency: int, durab
                 count >= room and urgency > raw.cart_candidates[count - 1].urgency
             ):
                 return count
-            held = durable and raw.perishable[number] and order.due > raw.clock.interval
+            held = durable and raw.perishable[number] and _is_too_early(raw, as_int(order.due))
             if not held and not _is_listed(raw, as_int(number), earlier):
                 candidate = raw.cart_candidates[count]
                 candidate.order = number
@@ -69,6 +70,12 @@ def _gather(raw: RawV1, among: np.ndarray, count: int, first_urgency: int, durab
                 candidate.aisles = container_in(raw, order, zone).aisles
                 count += 1
     return count
+
+
+@kernel
+def _is_too_early(raw: RawV1, due: int) -> bool:
+    """Whether a perishable order would spoil, and can wait. The next interval's cannot: it would miss its truck."""
+    return due > raw.clock.interval + 1 and spoilage_of(raw, due, raw.clock.now) > 0
 
 
 @kernel

@@ -58,7 +58,7 @@ class Command(IntEnum):
 
     FINISH = 0  # start the batch, or wait if it is empty; at a cutoff, close the plan
     FILL = 1  # fill the cart with the most urgent orders by least walking, and start the batch
-    FILL_DURABLE = 2  # the same, but without perishable orders that are not due yet
+    FILL_DURABLE = 2  # the same, but without perishable orders that would spoil and are due after the next interval
     MORE = 3  # show the orders that follow those shown
 
 
