@@ -1,9 +1,5 @@
-"""Draws docs/replay.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH.
+"""Draws docs/replay.png, docs/neural.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH."""
 
-Given the folder that `scripts/results raw` trains for an hour, it also draws docs/trained.png.
-"""
-
-import sys
 import tempfile
 from pathlib import Path
 
@@ -47,6 +43,5 @@ def draw_render() -> None:
 
 if __name__ == "__main__":
     draw_replay({"a2": "a2", "learned": "learned"}, None, 444, "replay.png")
+    draw_replay({"rule": "rule", "neural": "neural[control=trips]"}, "rough-default-5", 3110, "neural.png")
     draw_render()
-    if len(sys.argv) > 1:
-        draw_replay({"rule": "rule", "trained": sys.argv[1]}, "rough-default-5", 3110, "trained.png")
