@@ -103,6 +103,18 @@ def test_a_run_repeats_from_its_seed_and_steps_even_if_interrupted(cli, monkeypa
         obenv.make_agent("broken", control="both")
 
 
+@pytest.mark.parametrize(("later", "goes_back"), [(1.5, False), (50, True)])
+def test_a_collapsed_network_is_replaced_by_the_best(tmp_path, monkeypatch, later, goes_back):
+    scores = iter([1, later])
+    monkeypatch.setattr(run.Judge, "ratios", lambda self, weights: np.array([next(scores)]))
+    plan = run.Plan((Stage("trips", 2 * UPDATE_STEPS),), 0, [obenv.make_scenario("tiny")], Networks({}))
+    run.train(plan, tmp_path, 1, "", lambda done, total: None)
+    saved = torch.load(tmp_path / "checkpoint.pt")
+    learning = [weight for name, weight in saved["learner"]["policy"].items() if ".actor." in name]
+    pairs = zip(learning, saved["best"]["trips"].values(), strict=True)
+    assert all(torch.equal(*pair) for pair in pairs) == goes_back
+
+
 @pytest.mark.slow
 def test_it_learns_from_scratch(cli):
     cli(*TINY, "--steps", 14 * UPDATE_STEPS, "--out", "run")

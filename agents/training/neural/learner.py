@@ -45,7 +45,7 @@ class Learner:
         assert isinstance(self._model.policy, NetworkPolicy)
         self._policy = self._model.policy
         if weights is not None:
-            self._policy.actor.adopt(weights)
+            self.adopt(weights)
         elif part == "picking":
             for command, logit in _FIRST_LOGITS.items():
                 self._policy.actor.weights["commands.score.bias"].data[COMMANDS.index(command)] = logit
@@ -54,6 +54,10 @@ class Learner:
     def weights(self) -> Weights:
         """The network as it is now."""
         return self._policy.actor.export()
+
+    def adopt(self, weights: Weights) -> None:
+        """Makes `weights` the network's. The critic stays as it is."""
+        self._policy.actor.adopt(weights)
 
     def state(self) -> dict[str, Any]:
         """All that `restore` needs to go on from here."""

@@ -35,6 +35,7 @@ OUTPUTS = (DESCRIPTION_FILE, WEIGHTS_FILE, CHECKPOINT_FILE, PROGRESS_FILE)
 JUDGED_EPISODES = {"trips": 96, "picking": 32}
 MOST_JUDGED = 20  # rounds of a stage
 JUDGE_NOISE = 0.02  # on random warehouses. Within it the last network is kept, which has settled as the rate fell
+COLLAPSE = 2.0  # times the best score. A network that ships nothing never tries a trip again, so it cannot recover
 _MOST_TIMED_UPDATES = 30
 _LEAST_SHARE = 0.4  # of a run's minutes go to learning, however long its episodes take to judge
 
@@ -129,6 +130,8 @@ class _Run:
             if at == 0 or to_come % math.ceil(len(rounds) / MOST_JUDGED) == 0:
                 tolerance = JUDGE_NOISE if plan.sources is None and to_come == 0 else 0.0
                 figures["score"] = self._keep_if_best(stage.part, learner.weights, judge, tolerance)
+                if not stage.cloning and figures["score"] > COLLAPSE * self.scores[stage.part]:
+                    learner.adopt(self._best[stage.part])
             seconds = time.process_time() - started
             self.rounds.append({"stage": number, "steps": rounds[at] * UPDATE_STEPS, "seconds": seconds, **figures})
             self._learner_state = learner.state()
