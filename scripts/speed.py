@@ -23,6 +23,7 @@ from obenv.envs.scoring.layout import V1
 SECONDS = 2.0
 REPEATS = 3
 VECTOR_RUNS = 5
+LUCK_PAIRS = 9
 PEER = "rware:rware-tiny-2ag-v2"
 COPIES = 256
 TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
@@ -67,6 +68,16 @@ def vector_rates(env_id: str, copies: int, steps: int, **settings: Any) -> tuple
         last_ends[ended] = step
     rate = copies * steps / (time.perf_counter() - start)
     return rate, rate * days / max(last_ends.sum(), 1)
+
+
+def luck_share(env_id: str) -> float:
+    """A vector's steps a second with luck, as a share of those without. Pairs of runs even out a busy machine."""
+    shares = []
+    for _ in range(LUCK_PAIRS):
+        calm, _ = vector_rates(env_id, COPIES, EPISODE_STEPS[env_id])
+        rough, _ = vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], uncertainty=LUCK)
+        shares.append(rough / calm)
+    return median(shares)
 
 
 def playout_share() -> float:
@@ -139,11 +150,7 @@ def show_environment(env_id: str, peer: float) -> None:
     steps, days, multiples = zip(*vector_runs(env_id), strict=True)
     spread = f"runs from {min(multiples):.0f} to {max(multiples):.0f} x RWARE"
     _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(days):,.0f} days/s; {spread}")
-    calm, rough = (
-        median(vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], uncertainty=luck)[0] for _ in range(REPEATS))
-        for luck in ({}, LUCK)
-    )
-    _show("  The same with luck", f"{rough / calm:.0%} of those steps")
+    _show("  The same with luck", f"{luck_share(env_id):.0%} of those steps")
     if env_id == obenv.MENU_V1_ENV:  # good trip choices get a longer search than random ones
         ruled = [vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], control="picking")[1] for _ in range(REPEATS)]
         _show("  The same, with the rule's trips", f"{median(ruled):,.0f} days/s")
