@@ -6,7 +6,7 @@ from typing import Any
 
 import obenv
 from obenv.envs.core.episode import play
-from obenv.evaluation.studies.suite import SUITES
+from obenv.evaluation.studies.suite import ROUGH
 from obenv.evaluation.studies.tables import Table
 from obenv.files.sources import scenario_of
 from obenv.problem.calendar import Calendar
@@ -18,7 +18,7 @@ def habits(agent: str) -> dict[str, str]:
     """What `agent` does on the suite, by the headings of the published table."""
     counts: Counter[str] = Counter()
     spare: list[tuple[int, float]] = []
-    episodes = [(scenario_of(case.source), seed) for case in SUITES["rough"].select() for seed in case.seeds]
+    episodes = [(scenario_of(case.source), seed) for case in ROUGH.select() for seed in case.seeds]
     for scenario, seed in episodes:
         record = play(obenv.make_agent(agent), scenario, seed).record(agent)
         counts.update({name: record["metrics"][name] for name in ("trips", "rentals", "left_behind")})
