@@ -11,15 +11,16 @@ from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 if TYPE_CHECKING:
     from obenv.agents.random_warehouses import random_scenario
     from obenv.envs.core.episode import Agent
-    from obenv.evaluation.api import benchmark, evaluate, sweep
+    from obenv.evaluation.api import benchmark, evaluate
     from obenv.evaluation.comparison import Comparison
-    from obenv.evaluation.daily.planner import plan
     from obenv.evaluation.loading.registry import make_agent
     from obenv.evaluation.studies.cautions import ComparisonWarning
     from obenv.files.instances import load_instance
     from obenv.files.scenarios import make_scenario
     from obenv.problem.scenario import Scenario
     from obenv.problem.tours import tour_length
+    from obenv.site.daily.planner import plan
+    from obenv.site.sizing.api import sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -66,8 +67,8 @@ _HOMES = {
     "make_agent": "obenv.evaluation.loading.registry",
     "make_scenario": "obenv.files.scenarios",
     "random_scenario": "obenv.agents.random_warehouses",
-    "plan": "obenv.evaluation.daily.planner",
-    "sweep": "obenv.evaluation.api",
+    "plan": "obenv.site.daily.planner",
+    "sweep": "obenv.site.sizing.api",
     "tour_length": "obenv.problem.tours",
 }
 

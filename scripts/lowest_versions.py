@@ -24,9 +24,9 @@ TESTS = (
     "tests/envs/test_extensions.py",
     "tests/agents/test_raw_training.py",
     "tests/cli/test_commands.py",
-    "tests/files/test_logs.py",
+    "tests/importing/test_logs.py",
     "tests/released/test_trajectories.py",
-    "tests/files/test_log_formats.py",
+    "tests/importing/test_log_formats.py",
 )
 
 

@@ -19,10 +19,12 @@ LAYERS = [
     "problem",
     "sim",
     "files",
+    "importing",
     "envs",
     "baselines",
     "agents",
     "evaluation",
+    "site",
     "cli",
     "__main__",
 ]

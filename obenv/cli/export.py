@@ -20,7 +20,7 @@ def export(
     replace: Replace = False,
 ) -> None:
     """Write a run's pick lists, truck manifests and order outcomes as CSV, and show where orders are late."""
-    from obenv.evaluation.export import export_run
+    from obenv.site.export import export_run
 
     plan, files = export_run(run, out, separator=separator, verbatim=verbatim, replace=replace)
     show_lateness(plan.fates)

@@ -13,7 +13,7 @@ from obenv.cli.output import show
 from obenv.errors import InputError
 
 if TYPE_CHECKING:
-    from obenv.files.logs.importer import Imported
+    from obenv.importing.importer import Imported
 
 
 @reads_logs
@@ -34,9 +34,9 @@ def import_log(
 ) -> None:
     """Turn an order log, or a shop's or ERP system's export, into an instance."""
     from obenv.files.instances import save_instance
-    from obenv.files.logs.importer import import_logs
     from obenv.files.scenarios import make_scenario, scenario_table
     from obenv.files.text import protect_inputs
+    from obenv.importing.importer import import_logs
     from obenv.problem.feasibility import warn_if_hopeless
 
     protect_inputs([out], [*logs, *reading.inputs])
@@ -58,7 +58,7 @@ def import_log(
 
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:
-    from obenv.files.logs.cells import counted, some
+    from obenv.importing.cells import counted, some
 
     instance = imported.instance
     scenario = instance.scenario

@@ -21,8 +21,8 @@ from obenv.cli import options
 from obenv.cli.output import show
 
 if TYPE_CHECKING:
-    from obenv.files.logs.lines import Account
-    from obenv.files.logs.options import ImportOptions
+    from obenv.importing.lines import Account
+    from obenv.importing.options import ImportOptions
 
 Logs = Annotated[
     list[Path],
@@ -54,7 +54,7 @@ class LogReading:
 
     def conclude(self, account: "Account") -> None:
         """Call this with the log's `account` before showing anything. It saves the mapping, and shows the warnings."""
-        from obenv.files.logs.mapping import save_mapping
+        from obenv.importing.mapping import save_mapping
 
         if self.save_mapping is not None:
             save_mapping(self.save_mapping, self.options, account)
@@ -99,9 +99,9 @@ def _log_reading(
     pick_units: Annotated[bool, typer.Option("--pick-units", help="One pick a unit, and not one a line.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="Fixes what is filled in.")] = 0,
 ) -> LogReading:
-    from obenv.files.logs.mapping import with_mapping
-    from obenv.files.logs.options import ImportOptions
     from obenv.files.scenarios import make_scenario
+    from obenv.importing.mapping import with_mapping
+    from obenv.importing.options import ImportOptions
 
     choices = ImportOptions(
         scenario=None if scenario is None else make_scenario(scenario, settle=True),

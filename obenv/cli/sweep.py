@@ -42,8 +42,8 @@ def sweep(
 ) -> None:
     """Try each combination of some scenario keys' values, and name the cheapest that meets a service target."""
     from obenv.cli.studies import conduct
-    from obenv.evaluation.sweeps.grid import Grid
-    from obenv.evaluation.sweeps.sweep import Sweep
+    from obenv.site.sizing.grid import Grid
+    from obenv.site.sizing.sweep import Sweep
 
     keys = keys or []
     if len(keys) != len(values or ()):

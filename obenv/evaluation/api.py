@@ -1,26 +1,34 @@
-"""What the commands `evaluate`, `benchmark` and `sweep` do, from Python."""
+"""What the commands `evaluate` and `benchmark` do, from Python."""
 
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from obenv.envs.core.seeding import checked_seed
 from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
 from obenv.evaluation.loading.registry import AgentLike, find_agent
 from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE, ComparisonWarning
+from obenv.evaluation.studies.design import Case, Results
 from obenv.evaluation.studies.planning import CaseNames, Seeds, benchmark_cases, benchmark_study, input_files
 from obenv.evaluation.studies.roster import Agents
 from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
-from obenv.evaluation.sweeps.grid import Grid
-from obenv.evaluation.sweeps.sweep import Sweep
 from obenv.files.sources import resolve_sources
 from obenv.files.tables import printable
 from obenv.files.text import FilePath, protect_inputs, write_json
+
+
+class Search(Protocol):
+    """What adds cases to a study as its results come in, and has the last word on them."""
+
+    def more(self, results: Results) -> list[Case]:
+        """What else to play, given the `results` so far."""
+
+    def sum_up(self, results: Results, folder: Path | None, made_by: str) -> Comparison:
+        """What the `results` come to. With a `folder`, it is written there, as `made_by` that command or call."""
 
 
 def evaluate(
@@ -120,60 +128,10 @@ def benchmark(
         settings=settings,
     )
     study = benchmark_study(agents, played, suite, baseline, bound)
-    return _compare(study, input_files(scenario, instances), out, records, fresh, workers, ray)
+    return compare(study, input_files(scenario, instances), out, records, fresh, workers, ray)
 
 
-def sweep(
-    key: str | Mapping[str, Iterable[Any]] | None = None,
-    values: Iterable[Any] | None = None,
-    agents: Agents | None = None,
-    *,
-    vary: Mapping[str, Iterable[Any]] | None = None,
-    on_time: float | None = None,
-    scenario: Any = None,
-    instances: Any = None,
-    seeds: Seeds = None,
-    out: FilePath | None = None,
-    records: bool = False,
-    bound: bool | None = None,
-    fresh: bool = False,
-    workers: int | None = None,
-    ray: str | None = None,
-    **settings: Any,
-) -> Comparison:
-    """Plays each combination of some scenario keys' values, and names the cheapest.
-
-    Args:
-        key: One scenario key, such as "trucks" or "rental.cost_per_minute"; or what `vary` takes.
-        values: Its values, such as `range(3, 7)`.
-        agents: As for `benchmark`. Without them, "learned"; and "a2" too for one `key` without a target.
-        vary: Several keys with their values, such as `{"trucks": range(2, 9), "zones.Small.pickers": [1, 2]}`. The
-            key "volume" multiplies the orders.
-        on_time: A target for the percentage of orders on time, such as 98. The result's `choice` then holds the
-            cheapest values that meet it.
-        seeds: As for `benchmark`. Without them and with a target, all choices play a few, and the best play more.
-        bound: Whether to compute the hindsight bound. Without it, only for one `key` without a target.
-        scenario, instances, out, records, fresh, workers, ray: As for `benchmark`.
-        **settings: Other scenario keys to change, the same for every choice.
-    """
-    instances = settings.pop("instance", instances)
-    if isinstance(key, str) != (values is not None):
-        raise InputError("give a key together with its values, or vary={key: values}")
-    given = [(key, values)] if isinstance(key, str) else list((key or {}).items())
-    varied = [(name, _labelled(name, each)) for name, each in [*given, *(vary or {}).items()]]
-    request = Sweep(
-        Grid(varied, scenario, instances, settings), agents, seeds, on_time, bound, one_key=isinstance(key, str)
-    )
-    return _compare(request.study, input_files(scenario, instances), out, records, fresh, workers, ray, request)
-
-
-def _labelled(key: str, values: Any) -> list[tuple[str, Any]]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"the values of {key} are a list or a range, not {values!r}")
-    return [(str(value), value) for value in values]
-
-
-def _compare(
+def compare(
     study: Study,
     inputs: list[Any],
     out: FilePath | None,
@@ -181,18 +139,19 @@ def _compare(
     fresh: bool,
     workers: int | None,
     ray: str | None,
-    sweep: Sweep | None = None,
+    search: Search | None = None,
 ) -> Comparison:
+    """Runs a study and sums it up, by its `search` if it has one. No output replaces one of the `inputs`."""
     if out is None and records:
         raise InputError("records are kept in a folder, so give out too")
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place:
         folder = Path(place)
         protect_inputs([folder / name for name in OUTPUTS], inputs)
-        more = sweep.more if sweep else None
+        more = search.more if search else None
         results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell, more=more)
     call = f"obenv.{study.command}, from Python, with {', '.join(study.runs)}"
     kept_in = None if out is None else folder
-    comparison = sweep.sum_up(results, kept_in, call) if sweep else sum_up(study, results, kept_in, call)
+    comparison = search.sum_up(results, kept_in, call) if search else sum_up(study, results, kept_in, call)
     for text in comparison.warnings:
         warnings.warn(text, ComparisonWarning, stacklevel=3)
     if comparison.failures:

@@ -14,12 +14,12 @@ from hypothesis import strategies as st
 import obenv
 from obenv.evaluation.checker.rules import BrokenRuleError, check_record
 from obenv.files.instances import instance_json, save_instance
-from obenv.files.logs.importer import ImportOptions, import_logs
 from obenv.files.records import load_record
 from obenv.files.tables import csv_text, printable, safe_file_name
 from obenv.files.text import write_whole
+from obenv.importing.importer import ImportOptions, import_logs
 from tests.evaluation.test_checker import RECORD
-from tests.files.test_logs import text
+from tests.importing.test_logs import text
 from tests.strategies import instances
 from tests.support import checked_run
 

@@ -6,10 +6,12 @@ import jinja2
 
 from obenv.envs.render import style
 
+SHARED = "obenv.evaluation.pages"  # its templates are those that every page may extend
 
-def render_page(template: str, **values: Any) -> str:
-    """The file `template` of the folder templates, filled with `values`."""
-    loader = jinja2.PackageLoader("obenv.evaluation.pages")
+
+def render_page(template: str, package: str = SHARED, /, **values: Any) -> str:
+    """The file `template` in the folder templates of `package`, filled with `values`."""
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(package), jinja2.PackageLoader(SHARED)])
     pages = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -1,0 +1,100 @@
+"""Checking a doubtful heading, such as `Item` or `position`, against the values under it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from obenv.importing.bins import usual_pattern
+from obenv.importing.cells import NO_VALUE, number, whole
+from obenv.importing.dates import is_moment
+from obenv.importing.headings import mentions
+from obenv.importing.kinds import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
+from obenv.importing.lines import Column
+from obenv.importing.statuses import is_set, is_status
+from obenv.problem import limits
+
+_SAMPLE = 500  # distinct values
+_MOST_LINE_NUMBERS = 10_000
+_BLANK_UNTIL_SET = ("cancelled", "no_pick", "parent", "picked", "shipped")  # a mapping keeps them for the next export
+_LINE_STEPS = (1, 10, 100, 1000, 10_000)
+
+
+def objection(role: str, column: Column, order: Column, heading: str) -> str | None:
+    """Why the `column` under `heading` cannot play `role`, or None if it can. `order` is each line's order number."""
+    values = [value for value in column.values if value.casefold() not in NO_VALUE]
+    sample = values[:: 1 + len(values) // _SAMPLE]
+    if not sample and (not len(column.codes) or role in _BLANK_UNTIL_SET):
+        return None
+    if not sample:
+        return "is empty"
+
+    def mostly(fits: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(fits(value)) for value in sample) >= len(sample)
+
+    if role in ("sku", "depth") and _numbers_lines(column, order):
+        return "numbers each order's lines"
+    if (role == "depth" or role.endswith("quantity")) and not mostly(lambda value: not math.isnan(number(value))):
+        return "holds no numbers"
+    if role == "product" and mostly(lambda value: not math.isnan(number(value))):
+        return "holds numbers"
+    if role in ("time", "date", "due") and not mostly(is_moment):
+        return "holds no dates or times"
+    if role == "due_time" and not mostly(lambda value: is_moment(value) or whole(value) is not None):
+        return "holds no dates or times"
+    if role == "bin" and usual_pattern(sample) is None:
+        return "holds no codes like B-03-11 (see --bin-pattern)"
+    if role == "zone" and len(values) > limits.ZONES:
+        return f"has more than {limits.ZONES} values"
+    if role == "dock" and len(values) > limits.DOCKS:
+        return f"has more than {limits.DOCKS} values"
+    if role == "status" and not any(map(is_status, sample)) and not mentions(heading, "status"):
+        return "holds no known status"
+    if role == "cancelled" and len(order.values) > 2 and column.map(is_set, bool).all():
+        return "has a date for every order"  # the day by which wholesale orders lapse
+    if role == "ships" and not mostly(lambda value: is_yes(value) or not is_set(value)):
+        return "holds no yes or no"
+    if role == "kind":
+        return _no_kinds(column, order)
+    if role == "no_pick":
+        flagged = column.map(is_flagged, bool)
+        if flagged.all() or (mentions(heading, "ship|delivery") and _fills_orders(flagged, order)):
+            return "describes whole orders"
+    return None
+
+
+def _no_kinds(column: Column, order: Column) -> str | None:
+    """A column that says "Delivery" or "Pickup" tells how an order leaves, and not what its rows are."""
+    reasons = column.rewritten(no_pick_reason)
+    shipping = reasons.map(SHIPPING.__eq__, bool)
+    if not reasons.blank.any() or (_fills_orders(shipping, order) and not any(map(names_goods, column.values))):
+        return "describes whole orders"
+    return None
+
+
+def _fills_orders(marked: np.ndarray, order: Column) -> bool:
+    """Whether some lines are `marked`, and none of their orders has another line."""
+    above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
+    owner = order.codes[above]
+    return bool(marked.any()) and not np.isin(owner[marked], owner[~marked]).any()
+
+
+def _numbers_lines(column: Column, order: Column) -> bool:
+    """Whether most orders count 1, 2, 3 or 10, 20, 30, perhaps with gaps."""
+    if len(column.values) > _MOST_LINE_NUMBERS:
+        return False
+    value = column.map(number)
+    numeric = np.isfinite(value) & (value < limits.MAGNITUDE)
+    if numeric.sum() < 0.75 * (~column.blank).sum():
+        return False
+    above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
+    owner = order.codes[above][numeric]
+    value = value[numeric]
+    sizes = np.bincount(owner)
+    lowest = np.full(len(sizes), value.max())
+    np.minimum.at(lowest, owner, value)
+    first = value.min()
+    step = first or 1
+    if step not in _LINE_STEPS or (value % step == 0).mean() < 0.9:
+        return False
+    return bool((lowest[sizes > 0] == first).mean() >= 0.7 and (value <= 2 * step * sizes[owner]).mean() >= 0.8)

@@ -1,0 +1,242 @@
+"""A log's lines as coded columns, with the account of what became of each row."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from obenv.errors import InputError
+from obenv.importing.cells import counted, tidy
+
+
+@dataclass
+class Column:
+    """Each line's value as an index into the sorted distinct `values`, so that each is parsed once. Code 0 is blank."""
+
+    values: list[str]
+    codes: np.ndarray
+
+    @classmethod
+    def of(cls, cells: Sequence[str]) -> "Column":
+        """The column of these `cells`, tidied."""
+        code_of = dict.fromkeys(cells, 0)
+        tidied = list(map(tidy, code_of))
+        values = sorted(dict.fromkeys(["", *tidied]))
+        index = {value: at for at, value in enumerate(values)}
+        code_of = dict(zip(code_of, map(index.__getitem__, tidied), strict=True))
+        return cls(values, np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells)))
+
+    @classmethod
+    def empty(cls, length: int) -> "Column":
+        """A column of `length` blanks."""
+        return cls([""], np.zeros(length, np.int64))
+
+    @classmethod
+    def joined(cls, columns: Sequence["Column"]) -> "Column":
+        """The values of all `columns` on each line, with a space between them."""
+        whole = columns[0]
+        for column in columns[1:]:
+            pairs, codes = np.unique(whole.codes * len(column.values) + column.codes, return_inverse=True)
+            parts = (divmod(pair, len(column.values)) for pair in pairs.tolist())
+            whole = cls.of([f"{whole.values[first]} {column.values[second]}" for first, second in parts]).take(codes)
+        return whole
+
+    @property
+    def blank(self) -> np.ndarray:
+        """Which lines have no value."""
+        return np.asarray(self.codes == 0)
+
+    def map(self, function: Callable[[str], Any], dtype: Any = float) -> np.ndarray:
+        """What `function` gives for each line's value, as an array of `dtype`."""
+        return np.asarray(np.array([function(value) for value in self.values], dtype)[self.codes])
+
+    def rewritten(self, function: Callable[[str], str]) -> "Column":
+        """The column with each value that is not blank replaced by what `function` gives for it."""
+        new = Column.of(["", *map(function, self.values[1:])])
+        return Column(new.values, new.codes[self.codes])
+
+    def compact(self) -> "Column":
+        """The column without the values that no line has."""
+        used = np.bincount(self.codes, minlength=1) > 0
+        used[0] = True
+        return Column(["", *self.present()], (np.cumsum(used) - 1)[self.codes])
+
+    def without_decimals(self) -> "Column":
+        """The column with 7.0 as 7, if it is all whole numbers that a dataframe wrote so."""
+        if len(self.values) > 1 and all(re.fullmatch(r"[0-9]+\.0", value) for value in self.values[1:]):
+            return self.rewritten(lambda value: value[:-2])
+        return self
+
+    def take(self, lines: np.ndarray) -> "Column":
+        """The values of these `lines`, given by number or as a mask."""
+        return Column(self.values, self.codes[lines])
+
+    def otherwise(self, other: "Column") -> "Column":
+        """This column, with `other`'s value on each blank line."""
+        if not self.blank.any() or other.blank.all():
+            return self
+        first, second = aligned([self, other])
+        return Column(first.values, np.where(first.blank, second.codes, first.codes))
+
+    def by(self, key: "Column") -> "Column":
+        """For each value of `key`, this column's value on the first of its lines that has one."""
+        given = np.flatnonzero(~self.blank & ~key.blank)[::-1]
+        codes = np.zeros(len(key.values), np.int64)
+        codes[key.codes[given]] = self.codes[given]
+        return Column(self.values, codes)
+
+    def shared(self, key: "Column") -> "Column":
+        """This column, with each blank taken from another line that has the same `key`."""
+        if not self.blank.any():
+            return self
+        return Column(self.values, np.where(self.blank, self.by(key).codes[key.codes], self.codes))
+
+    def present(self) -> list[str]:
+        """The values that some line has."""
+        return [self.values[code] for code in np.flatnonzero(np.bincount(self.codes)).tolist() if code]
+
+    def text(self, line: int) -> str:
+        """The value on one `line`."""
+        return self.values[self.codes[line]]
+
+
+def aligned(columns: Sequence[Column]) -> list[Column]:
+    """The same `columns` over one list of values, so that their codes can be compared."""
+    if len(columns) == 1:
+        return list(columns)
+    values = sorted(dict.fromkeys(value for column in columns for value in column.values))
+    index = {value: at for at, value in enumerate(values)}
+    return [Column(values, column.map(index.__getitem__, np.int64)) for column in columns]
+
+
+@dataclass
+class Account:
+    """Everything that the import tells the user about how it read a log.
+
+    Attributes:
+        systems: The shops or ERP systems whose exports were recognised.
+        headings: By role, the headings of the columns that played it.
+        unused: The headings of all other columns.
+        statuses: By heading and by whether their lines were kept, the status values with their numbers of lines.
+        dropped: By reason, how many rows were dropped and where the first is.
+        filled: What the log lacked, and was drawn.
+        warnings: What looks wrong, each with the option that mends it.
+        tables: For each kind of table, what a mapping file says of its columns, and `location_columns` the same for
+            the table of locations.
+        date_order: dmy or mdy, if the dates showed which.
+        code_page: The encoding that was guessed for a file that is not Unicode.
+    """
+
+    systems: list[str] = field(default_factory=list)
+    headings: dict[str, list[str]] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
+    statuses: dict[tuple[str, bool], dict[str, int]] = field(default_factory=dict)
+    dropped: dict[str, tuple[int, str]] = field(default_factory=dict)
+    filled: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    tables: list[dict[str, str]] = field(default_factory=list)
+    location_columns: dict[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    code_page: str | None = None
+
+    def warn(self, text: str) -> None:
+        """Adds `text` to the warnings, once."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def note(self, text: str) -> None:
+        """Adds `text` to the notes, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def note_count(self, which: np.ndarray, noun: str, text: str) -> None:
+        """Notes `text`, and to how many things called `noun` it applies, if the mask `which` marks any."""
+        if which.any():
+            self.note(f"{text} ({counted(int(which.sum()), noun)})")
+
+    def fill(self, what: str, count: int, noun: str) -> None:
+        """Records that `what` was drawn for `count` things called `noun`."""
+        if count:
+            self.filled.append(f"{what} of {counted(count, noun)}")
+
+    def drop(self, reason: str, count: int, first: str) -> None:
+        """Records `count` more rows dropped for `reason`; `first` says where the first of them is."""
+        earlier, first = self.dropped.get(reason, (0, first))
+        self.dropped[reason] = (earlier + count, first)
+
+
+class Lines:
+    """Columns by role, and the table and row that each line came from.
+
+    Args:
+        account: Takes the notes and the dropped rows.
+        names: The names of the tables.
+        table: Each line's index into `names`.
+        row: Each line's row number.
+    """
+
+    def __init__(self, account: Account, names: list[str], table: np.ndarray, row: np.ndarray) -> None:
+        self.account = account
+        self.names = names
+        self.table = table
+        self.row = row
+        self.columns: dict[str, Column] = {}
+
+    @classmethod
+    def chained(cls, parts: Sequence["Lines"]) -> "Lines":
+        """The lines of all `parts`, each of which holds one table's."""
+        lines = cls(
+            parts[0].account,
+            [part.names[0] for part in parts],
+            np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+            np.concatenate([part.row for part in parts]),
+        )
+        for role in dict.fromkeys(role for part in parts for role in part.columns):
+            columns = aligned([part[role] for part in parts])
+            lines[role] = Column(columns[0].values, np.concatenate([column.codes for column in columns]))
+        return lines
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def __getitem__(self, role: str) -> Column:
+        """A role that the log lacks is blank on every line."""
+        return self.columns.get(role) or Column.empty(len(self))
+
+    def __setitem__(self, role: str, column: Column) -> None:
+        self.columns[role] = column
+
+    def has(self, *roles: str) -> bool:
+        """Whether there is a column for any of these `roles`."""
+        return any(role in self.columns for role in roles)
+
+    def first_of_order(self) -> np.ndarray:
+        """Which lines are the first of their order."""
+        first = np.zeros(len(self), bool)
+        first[np.unique(self["order"].codes, return_index=True)[1]] = True
+        return first
+
+    def where(self, line: int) -> str:
+        """The file and row of a `line`."""
+        return f"{self.names[self.table[line]]}, row {self.row[line]}"
+
+    def refuse(self, bad: np.ndarray, role: str, fault: str) -> None:
+        """Stops at the first line that the mask `bad` marks, with its value for `role` and the `fault`."""
+        if bad.any():
+            line = int(bad.argmax())
+            raise InputError(f"{self.where(line)}: {role} {self[role].text(line)[:60]!r} {fault}")
+
+    def drop(self, unwanted: np.ndarray, reason: str) -> None:
+        """Removes the lines that the mask `unwanted` marks, for this `reason`. At least one line must stay."""
+        if unwanted.any():
+            self.account.drop(reason, int(unwanted.sum()), self.where(int(unwanted.argmax())))
+            self.table = self.table[~unwanted]
+            self.row = self.row[~unwanted]
+            self.columns = {role: column.take(~unwanted) for role, column in self.columns.items()}
+        if not len(self):
+            dropped = self.account.dropped.items()
+            reasons = "; ".join(f"{count:,} {why}, as at {first}" for why, (count, first) in dropped)
+            raise InputError(f"{', '.join(self.names)}: no row is left to import ({reasons or 'it has only a header'})")

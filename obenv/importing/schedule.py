@@ -1,0 +1,137 @@
+"""When a log's orders arrive and are due, as the minutes and intervals of an episode."""
+
+import datetime
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from obenv.errors import InputError
+from obenv.importing.lines import Lines
+from obenv.importing.timestamps import Timestamps
+from obenv.problem import limits
+from obenv.problem.calendar import DAY, Calendar, minute_of_day
+from obenv.problem.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """By order code: the `minute` since the year 1, and whether it was `drawn` or the first of `several`."""
+
+    minute: np.ndarray
+    drawn: np.ndarray
+    several: np.ndarray
+
+
+def per_order(lines: Lines, values: np.ndarray, combine: np.ufunc = np.fmin) -> np.ndarray:
+    """The `values` of the `lines`, joined by `combine` for each order code; NaN where no line has one."""
+    result = np.full(len(lines["order"].values), np.nan)
+    combine.at(result, lines["order"].codes, values)
+    return result
+
+
+def past_midnight(calendar: Calendar) -> int:
+    """How many minutes of a working day of this `calendar` lie on the next date."""
+    return max(0, minute_of_day(calendar.shift_start) + max(calendar.shift_minutes, calendar.offsets[-1]) - DAY)
+
+
+def arrivals(lines: Lines, times: Timestamps, calendar: Calendar, chance: np.ndarray) -> Arrivals:
+    """When each order is placed. Its `chance`, from 0 to 1, puts one that has only a date within that date's shift."""
+    day, minute = times.read("time", "date")
+    timed = per_order(lines, day * DAY + minute)
+    drawn = (
+        per_order(lines, day) * DAY + minute_of_day(calendar.shift_start) + np.floor(chance * calendar.shift_minutes)
+    )
+    several = per_order(lines, day * DAY + minute, np.fmax) > timed
+    return Arrivals(np.where(np.isnan(timed), drawn, timed), np.isnan(timed), several)
+
+
+def choose_days(lines: Lines, day: np.ndarray, date: datetime.date | None, days: int | None) -> tuple[int, int]:
+    """The episode's first day and how many it has.
+
+    Args:
+        lines: The log.
+        day: The day of each line's order, counted from the year 1.
+        date: The first day that the user asked for, if any.
+        days: How many the user asked for, if any.
+    """
+    earliest = datetime.date.fromordinal(int(day.min()))
+    latest = datetime.date.fromordinal(int(day.max()))
+    first = (date or earliest).toordinal()
+    days = days or (1 if date else latest.toordinal() - first + 1)
+    if days > limits.DAYS:
+        raise InputError(
+            f"{earliest} ({lines.where(int(day.argmin()))}) to {latest} ({lines.where(int(day.argmax()))}) is above "
+            f"the limit of {limits.DAYS:,} days; give --date and --days"
+        )
+    if ((day < first) | (day >= first + days)).all():
+        raise InputError(
+            f"{lines.names[0]}: no order is placed on --date {date}; the log runs from {earliest} to {latest}"
+        )
+    return first, days
+
+
+def due_times(times: Timestamps, calendar: Calendar, placed: np.ndarray, first_day: int) -> np.ndarray:
+    """The minute of the episode by which each line is due, or NaN. `placed` has the minute of each line's order."""
+    day, minute = times.read("due_time", "due")
+    # Where nobody works at midnight, 00:00 is how a program wrote a date alone.
+    works_at_midnight = past_midnight(calendar) > 0 or not {"00:00", "24:00"}.isdisjoint(calendar.interval_starts)
+    whole_day = np.isnan(minute) | ((minute == 0) & (not works_at_midnight))
+    stated = ~np.isnan(day) | ~np.isnan(minute)
+    minute = np.where(whole_day, DAY - 1, minute) - minute_of_day(calendar.shift_start)
+    next_such_time = np.ceil((placed - minute) / DAY) * DAY + minute
+    time = np.where(np.isnan(day), next_such_time, (day - first_day) * DAY + minute)
+    return np.where(stated, time, np.nan)
+
+
+def drawn_dues(scenario: Scenario, arrival: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """The interval that each order's customer chooses, by a `chance` from 0 to 1; negative before day 0."""
+    calendar = scenario.calendar
+    # A calendar has no closed days before its day 0, so the intervals are counted on one that starts weeks earlier.
+    days = 7 * int(np.ceil(-np.nanmin(arrival, initial=0) / (7 * DAY)))
+    closed = tuple(day + days if isinstance(day, int) else day for day in calendar.closed)
+    earlier = calendar.model_copy(update={"closed": closed})
+    first_choice = earlier.first_interval_from(arrival + calendar.lead_minutes + days * DAY)
+    first_choice -= earlier.working_days_before(days) * len(calendar.offsets)
+    of_the_episode = arrival + minute_of_day(calendar.shift_start) >= past_midnight(calendar)
+    first_choice = np.where(of_the_episode, np.maximum(first_choice, 0), first_choice)
+    return np.asarray(first_choice + np.floor(chance * scenario.demand.interval_choices))
+
+
+def stated_dues(lines: Lines, times: Timestamps, scenario: Scenario, arrival: np.ndarray, first_day: int) -> np.ndarray:
+    """By order code, the due interval that the log gives, or NaN.
+
+    A due time means the last interval that starts by then, and a small whole number an interval itself.
+
+    Args:
+        lines: The log.
+        times: The reader of its dates.
+        scenario: It has the episode's first weekday.
+        arrival: By order code, in the episode's minutes.
+        first_day: The episode's day 0, counted from the year 1.
+    """
+    calendar = scenario.calendar
+    index = np.fmin(*(lines[role].map(_interval_number) for role in ("due", "due_time")))
+    for role in ("due", "due_time"):
+        unreadable = times.unreadable(role) & np.isnan(lines[role].map(_interval_number))
+        lines.refuse(unreadable, role, "is not a date, a time or an interval's number from 0")
+    placed = arrival[lines["order"].codes]
+    time = due_times(times, calendar, placed, first_day)
+    stated = ~np.isnan(time)
+    far = np.abs(time - placed) >= (limits.DAYS - 1) * DAY
+    if far.any():
+        first = int(far.argmax())
+        example = f"{lines['due'].text(first) or lines['due_time'].text(first)} ({lines.where(first)})"
+        lines.account.note_count(far, "line", f"{example} is years from its order, and counts as no due date")
+    time = np.nan_to_num(time)
+    interval = np.where(stated & ~far, calendar.first_interval_from(time + 1e-6) - 1, np.nan)
+    is_number = ~np.isnan(index) & np.isnan(times.read("due_time", "due")[0])
+    lines.refuse(is_number & (index > limits.DAYS * len(calendar.offsets)), "due", "is too high for an interval")
+    closed = stated & ~far & ~calendar.is_open(np.floor(time / DAY).astype(np.int64))
+    closed_orders = np.bincount(lines["order"].codes[closed]) > 0
+    lines.account.note_count(closed_orders, "order", "a due time on a closed day means the last interval before it")
+    return per_order(lines, np.where(is_number, index, interval))
+
+
+def _interval_number(text: str) -> float:
+    return int(text) if re.fullmatch(r"[0-9]{1,4}", text) else np.nan

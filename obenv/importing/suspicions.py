@@ -1,0 +1,118 @@
+"""What looks wrong in a log that could be imported, each with the option that mends it."""
+
+import re
+
+import numpy as np
+
+from obenv.importing.cells import counted, quoted, some
+from obenv.importing.doubts import objection
+from obenv.importing.headings import mentions
+from obenv.importing.kinds import SHIPPING, no_pick_reason
+from obenv.importing.lines import Column, Lines
+from obenv.importing.packed import seems_packed
+from obenv.importing.statuses import StatusRules, is_status, reason_to_drop
+from obenv.importing.tables import Table
+
+_NEARLY_EVERY = 0.8
+_FEW_VALUES = 20
+
+
+def suspect_columns(table: Table, rules: StatusRules, ignored: set[str], has_due: bool) -> None:
+    """Warns of a `table`'s unknown statuses and packed cells, and of unused columns that seem to matter.
+
+    Args:
+        table: Its lines have their verdicts.
+        rules: The statuses that the user has decided on.
+        ignored: The roles that the user left out.
+        has_due: Whether any table of the log gives due dates.
+    """
+    lines = table.lines
+    kept = lines["verdict"].blank
+    for role in filter(lines.has, ("status", "line_status")):
+        values = lines[role].take(kept).present()
+        if unknown := [value for value in values if not is_status(value) and not rules.names(value)]:
+            what = "codes" if all(len(value) < 3 or value.isdigit() for value in unknown) else "words"
+            lines.account.warn(
+                f"the status column {table.headings[role]!r} holds {what} that are not known, and their lines are "
+                f"kept: {some(unknown, 8)}; --drop-status VALUE drops one, and --keep-status VALUE accepts it"
+            )
+    item = "sku" if lines.has("sku") else "product"
+    if lines.has(item) and "items" not in table.headings:
+        _suspect_packing(lines, table.headings[item], lines[item].values[:2000], surely=False)
+    for position, column in table.unused.items():
+        heading = table.sheet.header[position].strip() or str(position + 1)
+        values = column.take(kept[: len(column.codes)]).present()
+        if not values:
+            continue
+        if not has_due and "due" not in ignored and _seems_due(heading, column):
+            lines.account.warn(
+                f"{heading!r} looks like a due date, but is not used; --column {quoted(f'due={heading}')} uses it"
+            )
+        elif len(values) <= _FEW_VALUES and "status" not in ignored:
+            _suspect_status(lines, heading, values)
+        if not lines.has("sku", "product") and "items" not in ignored:
+            _suspect_packing(lines, heading, values, surely=True)
+
+
+def _seems_due(heading: str, column: Column) -> bool:
+    says_so = mentions(heading, "due|expected|delivery|by|ship") and not mentions(heading, "paid|invoice|shipped")
+    return says_so and not objection("due", column, column, heading) and not re.fullmatch(r"[\d.]*", column.values[-1])
+
+
+def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:
+    short = [value for value in values if len(value) <= 30]
+    dropping = [value for value in short if reason_to_drop(value)]
+    if not mentions(heading, "status|state|type") and 2 * sum(map(is_status, short)) < len(values):
+        dropping = []
+    if mentions(heading, "type|category") and not mentions(heading, "ship|delivery"):
+        dropping += [value for value in short if no_pick_reason(value) not in ("", SHIPPING)]
+    if dropping:
+        lines.account.warn(
+            f"{heading!r} looks like a status, but is not used, and lines with {some(dropping)} are kept; "
+            f"--where {quoted(f'{heading}!={dropping[0]}')} drops them"
+        )
+    elif not lines.has("status", "line_status") and _seems_status(heading, values):
+        lines.account.warn(
+            f"{heading!r} looks like a status ({some(values)}), but is not used; "
+            f"--column {quoted(f'status={heading}')} uses it, and --drop-status VALUE drops a value's lines"
+        )
+
+
+def _seems_status(heading: str, values: list[str]) -> bool:
+    return mentions(heading, "status") or (len(values) > 1 and all(map(is_status, values)))
+
+
+def _suspect_packing(lines: Lines, heading: str, values: list[str], surely: bool) -> None:
+    plural = mentions(heading, "items")
+    if example := next((each for each in values if seems_packed(each, surely) or (plural and ", " in each)), None):
+        lines.account.warn(
+            f"a cell of {heading!r} seems to pack several items: {example[:60]!r}; "
+            f"--column {quoted(f'items={heading}')} reads each as a line"
+        )
+
+
+def suspect_skus(lines: Lines) -> None:
+    """Warns of SKUs among the `lines` to be picked that are probably none."""
+    sku = lines["sku"]
+    names = sku.present()
+    if len(names) == 1 and len(lines) > 1 and not sku.blank.any():
+        lines.account.warn(
+            f"all {len(lines):,} lines have the SKU {names[0][:40]!r}; --column sku=HEADING names another"
+        )
+    if len(names) < 2:
+        return
+    orders = int(np.count_nonzero(np.bincount(lines["order"].codes)))
+    frequent = np.bincount(sku.codes) >= max(3, _NEARLY_EVERY * orders)
+    for code in np.flatnonzero(frequent[1:])[:3] + 1:
+        count = len(np.unique(lines["order"].codes[sku.codes == code]))
+        if count >= max(3, _NEARLY_EVERY * orders):
+            name = sku.values[code]
+            lines.account.warn(
+                f"the SKU {name[:40]!r} is on {count:,} of {counted(orders, 'order')}, as a charge would be; "
+                f"--where {quoted(f'sku!={name}')} drops it"
+            )
+            names.remove(name)
+    if charges := [name for name in names if not name[:1].isdigit() and no_pick_reason(name)]:
+        lines.account.warn(
+            f"these SKUs seem to be no goods: {some(charges)}; --where {quoted(f'sku!={charges[0]}')} drops one"
+        )

@@ -1,0 +1,1 @@
+"""What a site uses: the daily plan, sizing, export, and their pages."""
