@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from obenv.site.daily.planner import plan
     from obenv.site.sizing.api import sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "DIRECT_ENV",
     "MENU_ENV",
