@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.menu_v0 import weights as first
-from obenv.envs.menu_v1 import weights as second
 from obenv.envs.scoring.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
 from obenv.envs.scoring.scorer import Scorer
+from obenv.planner import weights as second
 from obenv.problem.margins import margin_keywords
 from obenv.problem.scenario import Scenario
 

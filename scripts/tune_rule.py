@@ -1,6 +1,6 @@
 """Tunes the two hand-written opponents of `obenv/Warehouse-v1` on training seeds, and prints their settings.
 
-python scripts/tune_rule.py rule      # the weights in obenv/envs/menu_v1/weights.py, by evolution strategies
+python scripts/tune_rule.py rule      # the weights in obenv/planner/weights.py, by evolution strategies
 python scripts/tune_rule.py constant  # the best constant pair of rows, by trying them all
 """
 
@@ -15,10 +15,10 @@ from obenv.envs.batched.pool import Pool
 from obenv.envs.batched.slots import SKIP
 from obenv.envs.core.supply import Supply
 from obenv.envs.menu_v1.env import MenuFace
-from obenv.envs.menu_v1.layout import BATCH_ROWS
-from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.envs.scoring.autoplay import Autoplayer
 from obenv.envs.scoring.layout import AT_CUTOFF, V1
+from obenv.planner.rows import BATCH_ROWS
+from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import training_seeds
 from obenv.sim.results import metrics

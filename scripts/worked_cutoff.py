@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from obenv.envs.menu_v1.env import WarehouseEnv
 from obenv.envs.menu_v1.layout import TRIP_FEATURES, TripRow, split
-from obenv.envs.menu_v1.weights import TRIP_WEIGHTS
 from obenv.envs.render.style import FAINT, INK, LATE, OWN
+from obenv.planner.weights import TRIP_WEIGHTS
 
 PICTURE = Path(__file__).resolve().parent.parent / "docs" / "cutoff.png"
 INTERVAL = 2

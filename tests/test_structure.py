@@ -40,7 +40,7 @@ IMPORTS = {module_name(file): imported_by(file) for file in FILES if module_name
 
 
 def layer(module):
-    return LAYERS.index(module.split(".")[1])
+    return LAYERS.index(module.split(".")[1].replace("planner", "envs"))
 
 
 def test_the_crawler_finds_the_imports_that_python_does():

@@ -17,9 +17,9 @@ from obenv.envs.menu_v1.layout import (
     TripRow,
     split,
 )
-from obenv.envs.menu_v1.tables import MOST_WAVES
-from obenv.envs.menu_v1.weights import TRIP_WEIGHTS
 from obenv.evaluation.checker.rules import check_record
+from obenv.planner.tables import MOST_WAVES
+from obenv.planner.weights import TRIP_WEIGHTS
 from obenv.problem.seeds import SELECTION
 from obenv.problem.slicing import take_orders
 from obenv.sim.results import seeded_instance

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.tables import Menu
 from obenv.sim.events import expected_cost
 from obenv.sim.state import NONE, State
 from obenv.sim.trips import route_of, trip_cost

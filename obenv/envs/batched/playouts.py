@@ -11,8 +11,8 @@ from obenv.envs.batched.slots import Control
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.core.forks import Present
 from obenv.envs.core.seeding import checked_seed
-from obenv.envs.menu_v1.tables import Menu
 from obenv.errors import InputError
+from obenv.planner.tables import Menu
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import allocate_bytes
 from obenv.sim.events import cost_per_order

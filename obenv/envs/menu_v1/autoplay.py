@@ -7,8 +7,8 @@ from obenv.envs.core.rewards import Reward
 from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import step_slots
-from obenv.envs.menu_v1.tables import Menu
 from obenv.files.sources import Source
+from obenv.planner.tables import Menu
 from obenv.sim.state import Epoch
 
 _CONTROLS = {Epoch.CUTOFF.value: Control.TRIPS, Epoch.PICKER.value: Control.PICKING, Epoch.END.value: Control.NEITHER}

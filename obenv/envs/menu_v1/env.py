@@ -8,8 +8,8 @@ from obenv.envs.batched.single import CompiledEnv
 from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import reference_rows, step_slots
-from obenv.envs.menu_v1.tables import Menu
 from obenv.files.sources import Source
+from obenv.planner.tables import Menu
 from obenv.problem.margins import checked_margin
 from obenv.sim.build import build_state
 

@@ -1,17 +1,22 @@
-"""The global features, and those of a batch. None can reach the observation's bounds by being clipped."""
+"""The global features, and those of a row. None can reach the observation's bounds by being clipped."""
 
 from typing import Any
 
+import numpy as np
+
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.parameters import FEW_ORDERS, RISK_WEIGHT
-from obenv.envs.menu_v1.picking.deadlines import hurry
-from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, DUE, NEXT, Menu
-from obenv.envs.menu_v1.trips.survey import level_of
+from obenv.envs.menu_v1.layout import ROW_WIDTH, TRIP_FEATURES
+from obenv.planner.parameters import FEW_ORDERS, RISK_WEIGHT
+from obenv.planner.picking.deadlines import hurry
+from obenv.planner.rows import COST_FEATURES, ROWS, BatchRow
+from obenv.planner.tables import AFTER_NEXT, BEYOND_END, COSTS, DUE, NEXT, OUTCOME_SIZE, Menu
+from obenv.planner.trips.survey import level_of
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
 
 _SAFE = as_int(BatchRow.SAFE.value)
+_BOOK_FLAG = TRIP_FEATURES.index("book")
+_FIRST_COST = TRIP_FEATURES.index(COST_FEATURES[0])
 
 
 @inlined
@@ -59,6 +64,29 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
         features.all_picking = max(features.all_picking, against(waiting, menu.rules.shift_minutes / 2))
     if clock.epoch == Epoch.PICKER:
         features.due_picking = menu.turn.due_picking
+
+
+@kernel
+def describe_changes(menu: Menu, rows: np.ndarray) -> None:
+    """Writes each legal row's features: its outcome less the draft's.
+
+    A row's costs share one divisor, so any weighted sum of them keeps its sign, and none can reach 1.
+    """
+    outcomes = menu.outcomes.view(np.float64)
+    rows[_BOOK_FLAG] = 1
+    for row in range(1, ROWS):
+        if menu.rows[row].legal:
+            features = rows[row * ROW_WIDTH + _FIRST_COST :]
+            own = outcomes[row * OUTCOME_SIZE :]
+            size = 0.0
+            for at in range(COSTS):
+                size += abs(own[at] - outcomes[at])
+            divisor = size + menu.site.trip_cost
+            for at in range(COSTS):
+                features[at] = (own[at] - outcomes[at]) / divisor
+            features[COSTS] = size / divisor
+            for at in range(COSTS, OUTCOME_SIZE):
+                features[at + 1] = (own[at] - outcomes[at]) / (abs(own[at] - outcomes[at]) + 2)
 
 
 @inlined

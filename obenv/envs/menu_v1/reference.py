@@ -3,17 +3,18 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v1.arrivals import note_arrivals
-from obenv.envs.menu_v1.features import describe_batch, describe_warehouse
-from obenv.envs.menu_v1.layout import BATCH, BATCH_ROWS, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
-from obenv.envs.menu_v1.picking.batch_rows import offer_batches, take_batch_row
-from obenv.envs.menu_v1.picking.pace import measure_pace
-from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.menu_v1.trips.promises import line_up
-from obenv.envs.menu_v1.trips.survey import survey
-from obenv.envs.menu_v1.trips.trip_rows import describe_changes, open_cutoff, take_trip_row
-from obenv.envs.menu_v1.trips.trip_search import offer_changes
+from obenv.envs.menu_v1.features import describe_batch, describe_changes, describe_warehouse
+from obenv.envs.menu_v1.layout import BATCH, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
 from obenv.envs.scoring.scorer import best_row
+from obenv.planner.arrivals import note_arrivals
+from obenv.planner.picking.batch_rows import offer_batches, take_batch_row
+from obenv.planner.picking.pace import measure_pace
+from obenv.planner.rows import BATCH_ROWS
+from obenv.planner.tables import Menu
+from obenv.planner.trips.promises import line_up
+from obenv.planner.trips.survey import survey
+from obenv.planner.trips.trip_rows import open_cutoff, take_trip_row
+from obenv.planner.trips.trip_search import offer_changes
 from obenv.sim.state import Epoch
 
 

@@ -6,8 +6,8 @@ from obenv.compiler.jit import entry, kernel
 from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.layout import ROWS
 from obenv.envs.menu_v1.reference import observe, reference_row, take_row
-from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.menu_v1.warming import warm
+from obenv.planner.tables import Menu
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from obenv.compiler.jit import kernel
 from obenv.compiler.prefetch import prefetch, prefetch_span
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.tables import Menu
 
 # About what a step uses.
 _ARRIVALS = 5

@@ -3,8 +3,8 @@
 from typing import Any
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.raw.layout import RECORDS, Sizes
+from obenv.planner.tables import Menu
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table, record

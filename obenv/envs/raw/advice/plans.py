@@ -8,9 +8,9 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, entry, kernel
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule, observe, reference_row
-from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.raw.advice.matching import stops_in_common
 from obenv.envs.raw.tables import RawBase, needs_adoption
+from obenv.planner.tables import Menu
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE, Epoch
 from obenv.sim.trips import book_trip, capacity_of, route_of

@@ -4,12 +4,12 @@ import math
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.arrivals import dock_share, volume
 from obenv.envs.raw.orders import asked_zone
 from obenv.envs.raw.units import as_count, as_time
 from obenv.envs.raw.v1.strain import measure_work, total_strain
 from obenv.envs.raw.v1.tables import RawV1
 from obenv.envs.raw.v1.units import as_load, as_size, as_stake, as_trips
+from obenv.planner.arrivals import dock_share, volume
 from obenv.problem.calendar import DAY
 from obenv.sim.events import total_cost
 from obenv.sim.state import NONE, RENTAL, Epoch

@@ -1,14 +1,14 @@
 """Manifests: the due orders are shared among the booked trucks as the reference rule shares them among its own."""
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v1.tables import BOOKED, DRAFT, Menu
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.outcomes import project, set_prices, weigh_docks
-from obenv.envs.menu_v1.trips.plans import clear_plan, open_trip, set_load, visits_of
-from obenv.envs.menu_v1.trips.promises import line_up, number_manifests, write_manifests
-from obenv.envs.menu_v1.trips.survey import survey
 from obenv.envs.raw.v1.room import list_carriers, share_room
 from obenv.envs.raw.v1.tables import RawV1
+from obenv.planner.tables import BOOKED, DRAFT, Menu
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.outcomes import project, set_prices, weigh_docks
+from obenv.planner.trips.plans import clear_plan, open_trip, set_load, visits_of
+from obenv.planner.trips.promises import line_up, number_manifests, write_manifests
+from obenv.planner.trips.survey import survey
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import driving_km, driving_minutes, route_of, trip_cost

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v1.tables import LEVELS
 from obenv.envs.raw.units import as_index, as_time
 from obenv.envs.raw.v1.layout import DOCK_PLAN_COLUMNS
 from obenv.envs.raw.v1.room import has_stop, list_carriers, share_room
@@ -13,6 +12,7 @@ from obenv.envs.raw.v1.routes import route_spread, try_stop
 from obenv.envs.raw.v1.strain import route_strain, total_strain
 from obenv.envs.raw.v1.tables import LOADS, RawV1
 from obenv.envs.raw.v1.units import as_load, as_size, as_spreads, as_stake, as_trips
+from obenv.planner.tables import LEVELS
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (

@@ -5,7 +5,6 @@ import numpy as np
 from obenv.compiler.jit import entry, kernel
 from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.reference import decide_by_rule
-from obenv.envs.menu_v1.tables import Menu
 from obenv.envs.raw.observation import describe_site, write_observation
 from obenv.envs.raw.tables import BUSY_BYTES
 from obenv.envs.raw.v1.choices import choose, offer_choices, open_decision
@@ -13,6 +12,7 @@ from obenv.envs.raw.v1.facts import describe_rules
 from obenv.envs.raw.v1.manifests import close_plan, count_uncovered, open_plan
 from obenv.envs.raw.v1.reward import SCALED, scaled_reward
 from obenv.envs.raw.v1.tables import RawV1
+from obenv.planner.tables import Menu
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
 

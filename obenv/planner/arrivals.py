@@ -1,8 +1,8 @@
 """How many more orders to expect, judged only by those that have arrived."""
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.parameters import PRIOR_DAYS, PRIOR_ORDERS
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.parameters import PRIOR_DAYS, PRIOR_ORDERS
+from obenv.planner.tables import Menu
 from obenv.sim.generator import first_choice, opening_since, volume_at
 
 

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v1.layout import TripRow
-from obenv.envs.menu_v1.parameters import AHEAD_CHANCE, MOST_REROUTED, PRICED_SKIP_CHANCE, SEARCH_NOISE, SURE_ORDERS
-from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.insertion import allow_all, cover, find_option, take_option
-from obenv.envs.menu_v1.trips.plans import copy_plan, improve_trucks, remove_dock, remove_trip, uniform, visits_of
-from obenv.envs.menu_v1.trips.safe_plan import take_out_docks
+from obenv.planner.parameters import AHEAD_CHANCE, MOST_REROUTED, PRICED_SKIP_CHANCE, SEARCH_NOISE, SURE_ORDERS
+from obenv.planner.rows import TripRow
+from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.insertion import allow_all, cover, find_option, take_option
+from obenv.planner.trips.plans import copy_plan, improve_trucks, remove_dock, remove_trip, uniform, visits_of
+from obenv.planner.trips.safe_plan import take_out_docks
 from obenv.sim.state import NONE, RENTAL
 
 

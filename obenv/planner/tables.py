@@ -8,18 +8,17 @@ import numpy as np
 
 from obenv.compiler.jit import as_int
 from obenv.envs.batched.slots import FaceState
-from obenv.envs.menu_v1 import records
-from obenv.envs.menu_v1.layout import (
+from obenv.envs.scoring.layout import HIDDEN, V1, Head
+from obenv.planner import records
+from obenv.planner.parameters import EFFORTS, MARGIN_SPREADS, MOST_RIVALS, MOST_SPARE
+from obenv.planner.rows import (
     BATCH_ROWS,
     COST_FEATURES,
     COUNT_FEATURES,
-    OBSERVATION_SIZE,
     ROWS,
     TripRow,
 )
-from obenv.envs.menu_v1.parameters import EFFORTS, MARGIN_SPREADS, MOST_RIVALS, MOST_SPARE
-from obenv.envs.menu_v1.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.envs.scoring.layout import HIDDEN, V1, Head
+from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario
@@ -190,7 +189,7 @@ class Menu(FaceState):
             "gathered": words,
             "eligible": words,
             "batch_work": MOST_WAVES,
-            "features": OBSERVATION_SIZE,
+            "features": V1.size,
             "scorer_scratch": V1.width + 2 * HIDDEN,
         }
 

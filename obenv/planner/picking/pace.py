@@ -5,7 +5,7 @@ from typing import Any
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.parameters import (
+from obenv.planner.parameters import (
     BAD_RUN,
     HALF_GAIN_CARTS,
     LOST_BATCH,
@@ -15,7 +15,7 @@ from obenv.envs.menu_v1.parameters import (
     SIMILARITY_GAIN,
     WALK_FOR_ONE,
 )
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.tables import Menu
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
 

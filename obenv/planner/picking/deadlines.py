@@ -4,9 +4,8 @@ import math
 from typing import Any
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.envs.menu_v1.arrivals import coming_orders, volume
-from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.parameters import (
+from obenv.planner.arrivals import coming_orders, volume
+from obenv.planner.parameters import (
     EASY_LOAD,
     HARD_LOAD,
     HARMLESS_BATCH,
@@ -14,9 +13,10 @@ from obenv.envs.menu_v1.parameters import (
     QUICKEST_BATCH,
     STAKE_FLOOR,
 )
-from obenv.envs.menu_v1.picking.pace import busy_minutes, containers_done, usable_minutes
-from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.menu_v1.trips.promises import wave_of
+from obenv.planner.picking.pace import busy_minutes, containers_done, usable_minutes
+from obenv.planner.rows import BatchRow
+from obenv.planner.tables import Menu
+from obenv.planner.trips.promises import wave_of
 from obenv.sim.backlog import container_in
 from obenv.sim.state import NONE, URGENCIES, WAIT_MINUTES, Urgency
 from obenv.sim.trips import route_of

@@ -3,7 +3,7 @@
 import math
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.envs.menu_v1.tables import FORECAST, Menu
+from obenv.planner.tables import FORECAST, Menu
 from obenv.problem.margins import with_margin
 
 

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.arrivals import note_arrivals
-from obenv.envs.menu_v1.parameters import BOOKED_CAUTION, EFFORTS
-from obenv.envs.menu_v1.picking.overload import pace_overloaded_zones
-from obenv.envs.menu_v1.picking.pace import busy_minutes, measure_pace, usable_minutes
-from obenv.envs.menu_v1.tables import BEYOND_END, DUE, LATER, LEVELS, Menu
-from obenv.envs.menu_v1.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
-from obenv.envs.menu_v1.trips.margins import time_docks
+from obenv.planner.arrivals import note_arrivals
+from obenv.planner.parameters import BOOKED_CAUTION, EFFORTS
+from obenv.planner.picking.overload import pace_overloaded_zones
+from obenv.planner.picking.pace import busy_minutes, measure_pace, usable_minutes
+from obenv.planner.tables import BEYOND_END, DUE, LATER, LEVELS, Menu
+from obenv.planner.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
+from obenv.planner.trips.margins import time_docks
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE
 from obenv.sim.trips import route_of

@@ -4,12 +4,12 @@ import math
 
 from obenv.compiler.bits import add
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.parameters import HIGH_LOAD, SPARE_BATCHES, WAVE_RESERVE
-from obenv.envs.menu_v1.picking.gathering import end_of_ranks, file_cards
-from obenv.envs.menu_v1.picking.pace import busy_minutes, set_walk, usable_minutes, walk_alone
-from obenv.envs.menu_v1.picking.short_tours import choose_short_tour
-from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
+from obenv.planner.parameters import HIGH_LOAD, SPARE_BATCHES, WAVE_RESERVE
+from obenv.planner.picking.gathering import end_of_ranks, file_cards
+from obenv.planner.picking.pace import busy_minutes, set_walk, usable_minutes, walk_alone
+from obenv.planner.picking.short_tours import choose_short_tour
+from obenv.planner.rows import BatchRow
+from obenv.planner.tables import DUE, NEXT, Menu
 from obenv.sim.backlog import container_index
 from obenv.sim.picking import batch_minutes
 from obenv.sim.state import NONE

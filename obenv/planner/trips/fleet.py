@@ -4,7 +4,7 @@ from typing import Any
 
 from obenv.compiler.bits import add, bit, lowest_bit, remove
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.tables import FORECAST, Menu
+from obenv.planner.tables import FORECAST, Menu
 from obenv.sim.state import NONE, RENTAL
 
 

@@ -3,12 +3,12 @@
 import math
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.envs.menu_v1.arrivals import coming_orders, dock_share, volume
-from obenv.envs.menu_v1.parameters import AHEAD_SHARE, AMPLE_BATCHES, LATENCY
-from obenv.envs.menu_v1.picking.pace import containers_done, usable_minutes
-from obenv.envs.menu_v1.tables import DRAFT, DUE, LEVELS, NEXT, Menu
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.plans import set_load, visits_of
+from obenv.planner.arrivals import coming_orders, dock_share, volume
+from obenv.planner.parameters import AHEAD_SHARE, AMPLE_BATCHES, LATENCY
+from obenv.planner.picking.pace import containers_done, usable_minutes
+from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, Menu
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.plans import set_load, visits_of
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from obenv.compiler.bits import add, count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.compiler.prefetch import prefetch
-from obenv.envs.menu_v1.tables import LANES, Menu
+from obenv.planner.tables import LANES, Menu
 
 _PLACE_BITS = 9  # enough to number the candidates
 _OUT = 2**30  # the key of a candidate that does not compete

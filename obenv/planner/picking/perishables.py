@@ -2,9 +2,9 @@
 
 from obenv.compiler.bits import bit
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v1.parameters import WORTH_OF_PICKING_AHEAD
-from obenv.envs.menu_v1.picking.gathering import end_of_ranks
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.parameters import WORTH_OF_PICKING_AHEAD
+from obenv.planner.picking.gathering import end_of_ranks
+from obenv.planner.tables import Menu
 from obenv.sim.spoilage import spoilage_of
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.layout import BatchRow
-from obenv.envs.menu_v1.parameters import ELSEWHERE, MOST_RIVALS, SAVED_WALK
-from obenv.envs.menu_v1.picking.gathering import name_members
-from obenv.envs.menu_v1.picking.pace import walk_alone
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.parameters import ELSEWHERE, MOST_RIVALS, SAVED_WALK
+from obenv.planner.picking.gathering import name_members
+from obenv.planner.picking.pace import walk_alone
+from obenv.planner.rows import BatchRow
+from obenv.planner.tables import Menu
 from obenv.problem.tours import Routing, s_shape_metres
 from obenv.sim.state import NEARLY_DONE
 

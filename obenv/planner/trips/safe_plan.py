@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.parameters import (
+from obenv.planner.parameters import (
     BY_TRIP_CHANCE,
     LEAST_NEARNESS,
     LEAST_ROUNDS,
@@ -26,10 +26,10 @@ from obenv.envs.menu_v1.parameters import (
     TRIPLES_A_ROUND,
     UNCOVERED,
 )
-from obenv.envs.menu_v1.tables import BEST, DRAFT, TRIAL, Menu
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.insertion import allow_all, cover
-from obenv.envs.menu_v1.trips.plans import (
+from obenv.planner.tables import BEST, DRAFT, TRIAL, Menu
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.insertion import allow_all, cover
+from obenv.planner.trips.plans import (
     clear_plan,
     copy_plan,
     improve_trucks,
@@ -38,8 +38,8 @@ from obenv.envs.menu_v1.trips.plans import (
     uniform,
     visits_of,
 )
-from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips, uncovered_orders
-from obenv.envs.menu_v1.trips.promises import pack_orders, unpack_orders
+from obenv.planner.trips.projection import project_picking, schedule_trips, uncovered_orders
+from obenv.planner.trips.promises import pack_orders, unpack_orders
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import earliest_departure, rentals_left, trips_left
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.layout import COST_FEATURES, ROWS, TripRow
-from obenv.envs.menu_v1.parameters import CLEAR_GAIN, DOCKS_A_TRY, LEVEL_DISCOUNT, MOST_RISK, REROUTINGS, SLIGHT, TRIES
-from obenv.envs.menu_v1.tables import BOOKED, COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
-from obenv.envs.menu_v1.trips.changes import make_change
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.forecast import orders_left
-from obenv.envs.menu_v1.trips.outcomes import evaluate, project
-from obenv.envs.menu_v1.trips.plans import is_on_time, trip_of, uniform
+from obenv.planner.parameters import CLEAR_GAIN, DOCKS_A_TRY, LEVEL_DISCOUNT, MOST_RISK, REROUTINGS, SLIGHT, TRIES
+from obenv.planner.rows import COST_FEATURES, ROWS, TripRow
+from obenv.planner.tables import BOOKED, COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
+from obenv.planner.trips.changes import make_change
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.forecast import orders_left
+from obenv.planner.trips.outcomes import evaluate, project
+from obenv.planner.trips.plans import is_on_time, trip_of, uniform
 from obenv.sim.state import NONE, RENTAL
 
 _RISK = COST_FEATURES.index("risk")

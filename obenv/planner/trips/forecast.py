@@ -3,12 +3,12 @@
 import math
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.envs.menu_v1.arrivals import dock_share
-from obenv.envs.menu_v1.parameters import DEVIATIONS, LUMPINESS
-from obenv.envs.menu_v1.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.insertion import allow_all, find_option, take_option
-from obenv.envs.menu_v1.trips.plans import clear_plan, trip_of
+from obenv.planner.arrivals import dock_share
+from obenv.planner.parameters import DEVIATIONS, LUMPINESS
+from obenv.planner.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.insertion import allow_all, find_option, take_option
+from obenv.planner.trips.plans import clear_plan, trip_of
 from obenv.sim.state import NONE, RENTAL
 
 

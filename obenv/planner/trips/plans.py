@@ -6,9 +6,9 @@ import numpy as np
 
 from obenv.compiler.bits import bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.tables import Menu
-from obenv.envs.menu_v1.trips.fleet import make_all_idle, set_idle, vehicle_of
-from obenv.envs.menu_v1.trips.margins import allowed_minutes
+from obenv.planner.tables import Menu
+from obenv.planner.trips.fleet import make_all_idle, set_idle, vehicle_of
+from obenv.planner.trips.margins import allowed_minutes
 from obenv.sim.draws import STEP, as_uniform, random_word
 from obenv.sim.state import NONE, RENTAL, TOLERANCE
 from obenv.sim.trips import cost_of_driving

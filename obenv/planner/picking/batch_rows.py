@@ -2,8 +2,7 @@
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.layout import BATCH_ROWS, BatchRow
-from obenv.envs.menu_v1.parameters import (
+from obenv.planner.parameters import (
     FEW_SPARE,
     MANY_SPARE,
     MOST_HARM,
@@ -15,12 +14,13 @@ from obenv.envs.menu_v1.parameters import (
     STAKE_WEIGHT,
     WORTH_HURRYING,
 )
-from obenv.envs.menu_v1.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
-from obenv.envs.menu_v1.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
-from obenv.envs.menu_v1.picking.overload import offer_short_tour
-from obenv.envs.menu_v1.picking.perishables import hold_perishables
-from obenv.envs.menu_v1.tables import DUE, NEXT, Menu
-from obenv.envs.menu_v1.trips.promises import note_picked
+from obenv.planner.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
+from obenv.planner.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
+from obenv.planner.picking.overload import offer_short_tour
+from obenv.planner.picking.perishables import hold_perishables
+from obenv.planner.rows import BATCH_ROWS, BatchRow
+from obenv.planner.tables import DUE, NEXT, Menu
+from obenv.planner.trips.promises import note_picked
 from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
 from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from obenv.compiler.bits import add, bit
 from obenv.compiler.jit import inlined, kernel
-from obenv.envs.menu_v1.parameters import LEAST_LOAD
-from obenv.envs.menu_v1.tables import DRAFT, MOST_WAVES, Menu
-from obenv.envs.menu_v1.trips.effort import alone_ready_at
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.plans import visits_of
+from obenv.planner.parameters import LEAST_LOAD
+from obenv.planner.tables import DRAFT, MOST_WAVES, Menu
+from obenv.planner.trips.effort import alone_ready_at
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.plans import visits_of
 from obenv.sim.backlog import container_in, list_unshipped
 from obenv.sim.state import NONE, Loading
 from obenv.sim.trips import book_trip

@@ -1,6 +1,6 @@
 """The records in the menu's tables. Loads and room are in containers, times in minutes."""
 
-from obenv.envs.menu_v1.layout import COST_FEATURES, COUNT_FEATURES
+from obenv.planner.rows import COST_FEATURES, COUNT_FEATURES
 from obenv.sim.block import record
 
 SITE = record(

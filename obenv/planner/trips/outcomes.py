@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v1.parameters import (
+from obenv.planner.parameters import (
     ALWAYS_RENTING,
     FILL_MEMORY,
     FORECAST_STOCK,
@@ -13,11 +13,11 @@ from obenv.envs.menu_v1.parameters import (
     NEVER_RENTING,
     SURELY_LATE,
 )
-from obenv.envs.menu_v1.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
-from obenv.envs.menu_v1.trips.fleet import vehicle_of
-from obenv.envs.menu_v1.trips.forecast import forecast, orders_left, price_visits
-from obenv.envs.menu_v1.trips.plans import visits_of
-from obenv.envs.menu_v1.trips.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
+from obenv.planner.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
+from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.forecast import forecast, orders_left, price_visits
+from obenv.planner.trips.plans import visits_of
+from obenv.planner.trips.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
 

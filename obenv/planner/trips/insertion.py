@@ -10,11 +10,11 @@ import numpy as np
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.envs.menu_v1.parameters import NO_TRUCK, NOISE_FLOOR, TIE
-from obenv.envs.menu_v1.tables import DRAFT, Menu
-from obenv.envs.menu_v1.trips.fleet import list_able_trucks, tightest_idle_truck, vehicle_of
-from obenv.envs.menu_v1.trips.margins import allowed_minutes
-from obenv.envs.menu_v1.trips.plans import (
+from obenv.planner.parameters import NO_TRUCK, NOISE_FLOOR, TIE
+from obenv.planner.tables import DRAFT, Menu
+from obenv.planner.trips.fleet import list_able_trucks, tightest_idle_truck, vehicle_of
+from obenv.planner.trips.margins import allowed_minutes
+from obenv.planner.trips.plans import (
     cost_of_taking,
     measure_trip,
     open_trip,

@@ -3,9 +3,9 @@
 from typing import Any
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.envs.menu_v1.parameters import EFFORTS, IDLE_ZONE, STEPS_A_CONTAINER, STEPS_AN_ORDER
-from obenv.envs.menu_v1.picking.pace import usual_item_minutes, walk_alone
-from obenv.envs.menu_v1.tables import Menu
+from obenv.planner.parameters import EFFORTS, IDLE_ZONE, STEPS_A_CONTAINER, STEPS_AN_ORDER
+from obenv.planner.picking.pace import usual_item_minutes, walk_alone
+from obenv.planner.tables import Menu
 from obenv.sim.picking import earliest_batch_start
 from obenv.sim.state import NONE
 
