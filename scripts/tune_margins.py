@@ -1,6 +1,6 @@
 """Prints an agent's cost under each margin, on the warehouses of `rough` and training seeds.
 
-python scripts/tune_margins.py rule --seeds 40  # MARGIN_SPREADS in obenv/planner/parameters.py
+python scripts/tune_margins.py rule --seeds 40  # margin_spreads in obenv/planner/parameters.py
 python scripts/tune_margins.py a2 --seeds 3     # `margin_spreads` of the agent's class
 
 A margin is given as a multiple of a leg's spread. Late trucks count by their chance, so that few seeds are enough.

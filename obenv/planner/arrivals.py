@@ -1,7 +1,6 @@
 """How many more orders to expect, judged only by those that have arrived."""
 
 from obenv.compiler.jit import kernel
-from obenv.planner.parameters import PRIOR_DAYS, PRIOR_ORDERS
 from obenv.planner.tables import Menu
 from obenv.sim.generator import first_choice, opening_since, volume_at
 
@@ -15,6 +14,7 @@ def volume(menu: Menu, time: float) -> float:
 @kernel
 def note_arrivals(menu: Menu) -> None:
     """Adds the new orders to the history, and estimates the rate."""
+    params = menu.survey_params
     history = menu.history
     rules = menu.rules
     if history.noted == 0 and menu.clock.arrived and menu.orders[0].arrival < 0:
@@ -35,7 +35,7 @@ def note_arrivals(menu: Menu) -> None:
     history.noted = menu.clock.arrived
     history.volume_now = volume(menu, menu.clock.now)
     days_seen = history.volume_now - volume(menu, history.since)
-    history.daily = (history.recent + PRIOR_ORDERS) / (days_seen + PRIOR_DAYS)
+    history.daily = (history.recent + params.prior_orders) / (days_seen + params.prior_days)
     history.next_closes = _closing_volume(menu, menu.clock.interval + 1)
     history.after_next_closes = _closing_volume(menu, menu.clock.interval + 2)
     menu.estimates.order_size = (history.containers + 1) / (history.noted + 1)

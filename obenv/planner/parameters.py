@@ -1,119 +1,141 @@
-"""The menu's tuned numbers, by the module that uses them. Those of the reference rule are in `weights`.
+"""The planner's tuned numbers. Sums of money are in mean trips. The rule's own are in `weights`.
 
-They are part of `obenv/Warehouse-v1`, and frozen with it. Sums of money are in mean trips.
+A state holds each group as a table, so kernels read `menu.routing_params.patience`, and `Menu.set_params` tries other
+values without compiling again.
 """
 
-# Throughout.
-RISK_WEIGHT = 0.3  # how likely it is that picking goes badly
-MARGIN_SPREADS = 4.0  # the default margin, as a multiple of the spread of a leg's time
+from typing import Annotated, Self
 
-# arrivals
-PRIOR_ORDERS = 0.3  # before anything is seen, this many orders
-PRIOR_DAYS = 0.05  # are taken to have come in this many days
+import numpy as np
+from pydantic import Field, model_validator
 
-# features
-FEW_ORDERS = 5.0  # at a dock in an interval: the feature `arrivals` is a half
+from obenv.problem.settings import NonNegative, Positive, Settings, Share
+from obenv.sim.block import record
 
-# trips.survey and trips.effort
-BOOKED_CAUTION = 1.15  # work promised to a truck that is already booked has no second chance
-EFFORTS = 256  # how finely orders are sorted by the picking that they still need
-STEPS_A_CONTAINER = 4
-STEPS_AN_ORDER = 64  # where a zone is overloaded, since the sorting then decides which orders are late
-IDLE_ZONE = 0.05  # what a minute counts for in a zone that has time, beside one that is overloaded
+MOST_SPARE = 120  # candidates beyond a full cart that a row has room for
 
-# trips.insertion
-NO_TRUCK = 100.0  # what no truck is left for counts as this many times dearer than usual
-TIE = 1e-7  # for each minute: among equals, short routes win and early trucks are spared
-SEARCH_NOISE = 0.3  # the most by which a search blurs an option's score, as a share of its cost
-NOISE_FLOOR = 0.1  # added to that cost, so that a free option is blurred too
+Count = Annotated[int, Field(ge=1, le=10_000)]
+SpareCount = Annotated[int, Field(ge=0, le=MOST_SPARE)]
+Factor = Annotated[float, Field(ge=1, le=100)]
 
-# trips.safe_plan
-LEAST_ROUNDS = 8
-MOST_ROUNDS = 1000
-TRIPLES_A_ROUND = 5  # the search takes one more round for so many triples of docks
-PATIENCE = 3  # it goes on so many times as long,
-SLIGHT_DELAY = 0.25  # unless delay in picking costs less than this
-TOLERATED = 0.2  # at first, a plan so much dearer than the best is still worked on
-MOST_REMOVED = 6  # docks in a round
-SHORT_ROUTES_CHANCE = 0.5  # that a round limits the routes' length, where picking is late
-BY_TRIP_CHANCE = 0.5  # that a round prefers docks that share a trip,
-SHARED_TRIP_NEARNESS = 0.1  # whose distance then counts for this much
-LEAST_NEARNESS = 0.3  # each distance is blurred by a factor from this to one more
-UNCOVERED = 10.0  # what it is worth to ship one more order: whether to is not the safe plan's choice
-REPACKINGS = 4
 
-# trips.projection
-LATENCY = 1.2  # batches from an order's arrival until it can be complete
-AMPLE_BATCHES = 2.0  # with so many to spare for each picker, and every item counted twice, nothing is at risk
-AHEAD_SHARE = 0.75  # of the pickers' spare time, what ends in complete orders on the right trucks
+class Params(Settings):
+    """A group of numbers that fits in one record."""
 
-# trips.forecast and trips.outcomes
-LUMPINESS = 0.8  # how far the next interval's leftovers are priced in whole trucks
-DEVIATIONS = 0.2  # how far above the mean the demand that is planned for lies
-FORECAST_STOCK = 0.7  # stock that the forecast has priced already counts for this much
-FILL_MEMORY = 0.8  # of how full the trucks were, from one cutoff to the next
-MOST_VISIT_SHARE = 1.5  # a stop's cost, against a trip of its own
-SURELY_LATE = 0.85  # an order without room is late for certain; one that looks late in picking may yet make it
-NEVER_RENTING = 0.8  # demand over the own trucks' room, at which the last container goes by own truck,
-ALWAYS_RENTING = 1.4  # and by rental
+    @classmethod
+    def as_record(cls) -> np.dtype:
+        """The type of the table that holds this group."""
+        return record(**{name: "i8" if field.annotation is int else "f8" for name, field in cls.model_fields.items()})
 
-# trips.changes
-MOST_REROUTED = 4  # docks
-SURE_ORDERS = 4  # a truck sent for fewer orders, none of them picked, might well leave empty
-PRICED_SKIP_CHANCE = 0.7  # that a rerouting skips whatever is dear, and not the dock with least load
-AHEAD_CHANCE = 0.7  # that a rerouting makes room for a dock's next orders
 
-# trips.trip_search
-TRIES = 3  # changes that a thorough search projects for one row
-REROUTINGS = 4  # the same, for new routes
-DOCKS_A_TRY = 8  # so many docks bring one more
-LEVEL_DISCOUNT = 0.5  # an order left behind counts for this share of one that is due an interval sooner
-CLEAR_GAIN = 0.05  # a change that gains so much spares the thorough search
-SLIGHT = 0.01  # a change that saves less must not risk more
-MOST_RISK = 0.75  # nor may any change risk more than this, unless it gains enough to pay for that twice
+class SurveyParams(Params):
+    """Judging at a cutoff how much is to be picked, and how much can be."""
 
-# trips.trip_rows and trips.promises
-LEAST_CHANGES = 4  # that a cutoff allows
-FAR_BEHIND = 0.5  # a change that leaves the draft so much worse than the safe plan
-POOR_CHANGE = 4  # counts as so many, so that an exploring learner wastes few steps among hopeless drafts
-LEAST_LOAD = 0.5  # containers: a trip that is expected to carry less is not booked
+    margin_spreads: NonNegative = 4.0  # the default margin on driving times, in spreads of a leg's time
+    prior_orders: Positive = 0.3  # the arrival rate starts as if so many orders had been seen in `prior_days`
+    prior_days: Positive = 0.05
+    booked_caution: Factor = 1.15  # picking for a booked truck counts so many times, since it has no second chance
+    steps_a_container: Count = 4  # how finely orders are sorted by effort where no zone is overloaded
+    steps_an_order: Count = 64  # how finely where one is, since the sorting then decides which orders are late
+    idle_zone: Share = 0.05  # the weight of a minute in a zone that has time, beside one in an overloaded zone
+    sampled_batches: Count = 3  # the least number of batches that are timed to find a zone's pace
+    sampled_containers: Count = 30  # more batches are timed until they hold so many containers
+    pace_memory: Share = 0.7  # the weight of the last cutoff's pace in the new estimate
+    similarity_gain: Annotated[float, Field(ge=0, lt=1)] = 0.18  # the walk that batching alike orders saves at best
 
-# picking.pace
-WALK_FOR_ONE = 0.35  # the share of a full batch's walk that even the smallest batch has
-SIMILARITY_GAIN = 0.18  # the share of the walk that batching saves where there are many orders to choose from
-HALF_GAIN_CARTS = 3  # with so many cartloads to choose from, it saves half of that
-SAMPLED_BATCHES = 3  # that are timed at a cutoff,
-SAMPLED_CONTAINERS = 30  # or more, until they hold so many
-PACE_MEMORY = 0.7  # of the walk, from one cutoff to the next
-BAD_RUN = 0.1  # a bad run of batches takes this share longer,
-LOST_BATCH = 0.7  # and wastes this share of one
 
-# picking.deadlines
-HURRY_BATCHES = 4.0  # a truck that loads this many batches from now is half as pressing as one that loads at once
-QUICKEST_BATCH = 0.8  # of a usual one: a truck that loads sooner is past picking for
-HARMLESS_BATCH = 1.5  # a batch that fits so many times into the spare time makes nothing late
-EASY_LOAD = 0.8  # work over time for the next interval, at which none of its orders is late,
-HARD_LOAD = 1.1  # and some surely are
-STAKE_FLOOR = 5.0  # containers: keeps a dock's last few from looking priceless
+class RoutingParams(Params):
+    """The search for the safe plan, which takes some docks out of the routes in each round and puts them back."""
 
-# picking.batch_rows
-FEW_SPARE = 8  # candidates beyond a cart's worth
-MANY_SPARE = 26  # the same, for the rows that aim at short tours
-MOST_SPARE = 120  # the same, where many orders are due
-STAKE_WEIGHT = 0.15  # against nearness, in choosing the dock to pick for
-WORTH_HURRYING = 0.1  # the orders that a shorter safe batch must save
-MOST_HARM = 0.25  # the delay that a batch on offer may cost beyond the safe one
-MOST_SLOWER = 1.05  # than the safe batch, for each order, where the zone is short of time
-SHORT_WALK = 0.6  # the share of a full batch's walk that a shortened one still has
-MOST_LASTING = 6  # intervals, for which time lost by a strained zone keeps making orders late
+    least_rounds: Count = 8
+    most_rounds: Count = 1000
+    triples_a_round: Count = 5  # the search takes one more round for so many triples of docks
+    patience: Count = 3  # the factor on the rounds while picking makes orders late
+    slight_delay: NonNegative = 0.25  # delay in picking that costs less is not worth those further rounds
+    tolerated: NonNegative = 0.2  # in the first round, a plan so much dearer than the best is still worked on
+    most_removed: Count = 6  # the docks that one round takes out
+    noise: NonNegative = 0.3  # the most by which an option's score is blurred, as a share of its cost
+    noise_floor: NonNegative = 0.1  # added to an option's cost for blurring, so that a free one is blurred too
+    short_routes_chance: Share = 0.5  # the chance that a round limits the routes' length, where picking is late
+    by_trip_chance: Share = 0.5  # the chance that a round prefers to take out docks that share a trip
+    shared_trip_nearness: Share = 0.1  # the factor on the distance between such docks
+    least_nearness: NonNegative = 0.3  # each distance is blurred by a factor between this and this plus one
+    repackings: Count = 4  # how often room is added for whole orders that do not fit
 
-# picking.overload and picking.short_tours
-HIGH_LOAD = 0.6  # for the next interval: from here on, shorter tours save orders
-WAVE_RESERVE = 1.3  # a wave can wait for later ones if it has time for so many times its picking,
-SPARE_BATCHES = 2  # and so many more batches a picker
-MOST_RIVALS = 200  # candidates beyond a cart's worth
-ELSEWHERE = 0.1  # what a container still to pick in another zone counts for, so that zones finish the same orders
-SAVED_WALK = 0.3  # of an order's own walk, the share that a later batch is spared
 
-# picking.perishables
-WORTH_OF_PICKING_AHEAD = 0.5  # for one order, as a share of the cost per order
+class ForecastParams(Params):
+    """Putting a price on a draft plan, in its own interval and in the following ones."""
+
+    latency: NonNegative = 1.2  # the batches' time from an order's arrival until it can be complete
+    ample_batches: NonNegative = 2.0  # no order is at risk where each picker has time for so many more batches
+    ahead_share: Share = 0.75  # the share of spare picking time that ends in complete orders on the right trucks
+    surely_late: Share = 0.85  # the chance that an order which looks late in picking is late
+    lumpiness: Share = 0.8  # how far the next interval's leftovers are priced in whole trucks
+    deviations: NonNegative = 0.2  # how far above its mean the next interval's demand is planned for
+    forecast_stock: Share = 0.7  # the weight of stock that the next interval's plan has priced already
+    fill_memory: Share = 0.8  # the weight of earlier cutoffs in how full the trucks are taken to be
+    most_visit_share: Positive = 1.5  # the most that a stop is taken to cost, against a trip of its own
+    never_renting: NonNegative = 0.8  # up to this demand over the own trucks' room, room costs an own truck's price
+    always_renting: Positive = 1.4  # from this demand over the own trucks' room, room costs a rental's price
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.never_renting >= self.always_renting:
+            raise ValueError("never_renting must be below always_renting")
+        return self
+
+
+class ChangeParams(Params):
+    """Finding the changes to a draft that the dispatcher is offered."""
+
+    tries: Count = 3  # the changes that a thorough search projects for one row
+    reroutings: Count = 4  # the new routings that a thorough search projects for one row
+    docks_a_try: Count = 8  # a search projects one more change for so many docks
+    most_rerouted: Annotated[int, Field(ge=2, le=10_000)] = 4  # the docks that one new routing moves
+    priced_skip_chance: Share = 0.7  # the chance that a routing skips whatever is dear, and not the emptiest dock
+    ahead_chance: Share = 0.7  # the chance that a routing makes room for a dock's next orders
+    sure_orders: Count = 4  # no truck is added for fewer orders if none is picked, since it might leave empty
+    level_discount: Share = 0.5  # the weight of an order left behind, against one that is due an interval sooner
+    clear_gain: NonNegative = 0.05  # once a change gains so much, the thorough search is spared
+    slight: NonNegative = 0.01  # a change that saves less than this must not risk more than this
+    most_risk: NonNegative = 0.75  # a change may risk more only if it gains enough to pay for its risk twice
+    least_changes: Count = 4  # the changes that any cutoff allows
+    far_behind: NonNegative = 0.5  # a change is poor if it leaves the draft so much dearer than the safe plan
+    poor_change: Count = 4  # a poor change counts as so many, so that a learner wastes few steps on hopeless drafts
+    least_load: NonNegative = 0.5  # a trip that is expected to carry fewer containers is not booked
+
+
+class PickingParams(Params):
+    """Choosing batches, and projecting whether promised orders will make their trucks."""
+
+    risk_weight: Share = 0.3  # the chance that picking goes badly
+    bad_run: Share = 0.1  # the share by which batches then take longer
+    lost_batch: Share = 0.7  # the share of one batch that is then wasted
+    walk_for_one: Share = 0.35  # the share of a full batch's walk that even the smallest batch has
+    short_walk: Share = 0.6  # the share of a full batch's walk that a shortened one still has
+    half_gain_carts: Count = 3  # with so many cartloads to choose from, batching alike orders saves half its best
+    hurry_batches: Positive = 4.0  # a truck that loads so many batches from now is half as pressing as one loading now
+    quickest_batch: Share = 0.8  # a truck that loads within this share of a usual batch is past picking for
+    harmless_batch: Factor = 1.5  # a batch that fits so many times into the spare time makes nothing late
+    high_load: NonNegative = 0.6  # from this work over time for the next interval, shorter tours save orders
+    easy_load: NonNegative = 0.8  # up to this work over time for the next interval, none of its orders is late
+    hard_load: Positive = 1.1  # from this work over time for the next interval, some of its orders surely are
+    stake_floor: Positive = 5.0  # containers added to a dock's last few, which would otherwise look priceless
+    stake_weight: NonNegative = 0.15  # the weight of a dock's stake against its truck's nearness
+    few_spare: SpareCount = 8  # the candidates beyond a full cart that a row chooses from
+    many_spare: SpareCount = 26  # the candidates beyond a full cart in the rows that aim at short tours
+    worth_hurrying: NonNegative = 0.1  # the safe batch is shortened only if that saves so many orders
+    most_harm: NonNegative = 0.25  # the delay that a batch on offer may cost beyond the safe one
+    most_slower: Factor = 1.05  # in a zone short of time, the most minutes an order against the safe batch's
+    most_lasting: Count = 6  # the intervals in which time that a strained zone has lost still makes orders late
+    wave_reserve: Factor = 1.3  # a wave can wait for later ones only if it has time for so many times its picking
+    spare_batches: Count = 2  # a wave can wait only if each picker also has time for so many more batches
+    elsewhere: NonNegative = 0.1  # the weight of an order's picking in other zones, so that all finish the same ones
+    saved_walk: Share = 0.3  # the share of an order's own walk that a later batch is spared
+    worth_ahead: NonNegative = 0.5  # what picking an order ahead is worth, as a share of the cost per order
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.easy_load >= self.hard_load:
+            raise ValueError("easy_load must be below hard_load")
+        return self

@@ -10,7 +10,15 @@ from obenv.compiler.jit import as_int
 from obenv.envs.batched.slots import FaceState
 from obenv.envs.scoring.layout import HIDDEN, V1, Head
 from obenv.planner import records
-from obenv.planner.parameters import EFFORTS, MARGIN_SPREADS, MOST_RIVALS, MOST_SPARE
+from obenv.planner.parameters import (
+    MOST_SPARE,
+    ChangeParams,
+    ForecastParams,
+    Params,
+    PickingParams,
+    RoutingParams,
+    SurveyParams,
+)
 from obenv.planner.rows import (
     BATCH_ROWS,
     COST_FEATURES,
@@ -44,10 +52,20 @@ LEVELS = 5
 
 MOST_WAVES = 24
 MOST_EXTRA_TRIPS = 400  # in one plan, beyond those that the simulator always has room for
+EFFORTS = 256  # the steps in which orders are sorted by the picking that they still need
+MOST_RIVALS = 200  # candidates beyond a full cart, where a batch is chosen by its minutes
 LANES = 16  # candidates that a processor can compare at once
 
 COSTS = len(COST_FEATURES)
 OUTCOME_SIZE = len(COST_FEATURES) + len(COUNT_FEATURES)
+
+PARAMS_TABLES: dict[type[Params], str] = {
+    SurveyParams: "survey_params",
+    RoutingParams: "routing_params",
+    ForecastParams: "forecast_params",
+    ChangeParams: "change_params",
+    PickingParams: "picking_params",
+}
 
 
 class Menu(FaceState):
@@ -58,10 +76,16 @@ class Menu(FaceState):
         "history", "intervals", "spells", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
         "rank_starts", "docks", "openings", "pace", "rows", "members", "member_containers", "unshipped", "part_picked",
         "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
-        "workdays", "paces", "carts",
+        "workdays", "paces", "carts", "picking_params",
     )  # fmt: skip
 
     order_sets = (*FaceState.order_sets, "promised", "perishables", "held")
+
+    survey_params = Table(SurveyParams.as_record(), axes=0)
+    routing_params = Table(RoutingParams.as_record(), axes=0)
+    forecast_params = Table(ForecastParams.as_record(), axes=0)
+    change_params = Table(ChangeParams.as_record(), axes=0)
+    picking_params = Table(PickingParams.as_record(), axes=0)
 
     site = Table(records.SITE, axes=0)
     tally = Table(records.TALLY, axes=0)
@@ -195,6 +219,7 @@ class Menu(FaceState):
 
     def prepare(self, scenario: Scenario) -> None:
         """Fills in what never changes in `scenario`."""
+        self.set_params(*(group() for group in PARAMS_TABLES))
         fleet = scenario.trucks or (scenario.rental,)
         site = self.site
         site.truckload = np.mean([truck.capacity for truck in fleet])
@@ -209,7 +234,7 @@ class Menu(FaceState):
         self.docks["nearest"] = quickest_arrivals(scenario)
         self.docks["quickest"] = self.docks["nearest"]
         site.nearest = self.docks["nearest"].mean()
-        site.margin = MARGIN_SPREADS * road_spread(scenario)
+        site.margin = self.survey_params.margin_spreads * road_spread(scenario)
         site.quickest = self.docks["quickest"].mean() + scenario.delivery.load_minutes
         site.trip_cost = self.docks["direct_cost"].mean()
         site.own_room = sum(truck.capacity for truck in scenario.trucks)
@@ -220,6 +245,13 @@ class Menu(FaceState):
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
         self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
         self.drafting.surveyed = -1
+
+    def set_params(self, *groups: Params) -> None:
+        """Plans by the numbers in `groups` from now on."""
+        for group in groups:
+            table = getattr(self, PARAMS_TABLES[type(group)])
+            for name, value in group:
+                table[name] = value
 
     def resized(self, shapes: dict[str, int | tuple[int, int]]) -> Self:
         """A copy with other `shapes`, in which each plan keeps its own trips."""

@@ -6,13 +6,14 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import ROW_WIDTH, TRIP_FEATURES
-from obenv.planner.parameters import FEW_ORDERS, RISK_WEIGHT
 from obenv.planner.picking.deadlines import hurry
 from obenv.planner.rows import COST_FEATURES, ROWS, BatchRow
 from obenv.planner.tables import AFTER_NEXT, BEYOND_END, COSTS, DUE, NEXT, OUTCOME_SIZE, Menu
 from obenv.planner.trips.survey import level_of
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
+
+FEW_ORDERS = 5.0  # with so many orders for a dock in an interval, the feature `arrivals` is a half
 
 _SAFE = as_int(BatchRow.SAFE.value)
 _BOOK_FLAG = TRIP_FEATURES.index("book")
@@ -111,7 +112,8 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     late = row.late - safe.late
     features.late_orders = against(late, 2.0)
     risk = row.setback + menu.turn.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
-    features.late_price = against((late + RISK_WEIGHT * risk) * menu.rules.delay_cost, menu.site.trip_cost / 4)
+    expected_late = late + menu.picking_params.risk_weight * risk
+    features.late_price = against(expected_late * menu.rules.delay_cost, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:
         _describe_member(menu, menu.orders[member], end, slot, features)

@@ -2,18 +2,7 @@
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.parameters import (
-    FEW_SPARE,
-    MANY_SPARE,
-    MOST_HARM,
-    MOST_LASTING,
-    MOST_SLOWER,
-    MOST_SPARE,
-    RISK_WEIGHT,
-    SHORT_WALK,
-    STAKE_WEIGHT,
-    WORTH_HURRYING,
-)
+from obenv.planner.parameters import MOST_SPARE
 from obenv.planner.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
 from obenv.planner.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
 from obenv.planner.picking.overload import offer_short_tour
@@ -66,12 +55,13 @@ def offer_batches(menu: Menu, zone: int) -> None:
 @kernel
 def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
     """Lists the candidates of row `number` after the `listed` ones of earlier rows, and returns how many it has."""
+    params = menu.picking_params
     row = menu.rows[number]
     row.first_candidate = listed
     row.candidates = 0
-    spare = MANY_SPARE if number == BatchRow.SAFE else FEW_SPARE
+    spare = params.many_spare if number == BatchRow.SAFE else params.few_spare
     if number == BatchRow.QUICK:
-        spare = min(max(menu.zone_backlog[zone, DUE] // 2, MANY_SPARE), MOST_SPARE)
+        spare = min(max(menu.zone_backlog[zone, DUE] // 2, params.many_spare), MOST_SPARE)
     menu.turn.most_candidates = menu.zones[zone].batch_capacity + spare
     if number == BatchRow.SAFE:
         _gather_promised(menu, zone)
@@ -105,7 +95,7 @@ def _gather_promised(menu: Menu, zone: int) -> None:
                 turn.most_candidates = min(turn.most_candidates, max(sure, menu.zones[zone].batch_capacity))
             gather(menu, zone, row, menu.promised[wave], menu.unshipped, menu.lineup.end_promised_word * 64)
             if row.candidates < menu.zones[zone].batch_capacity:
-                turn.most_candidates = menu.zones[zone].batch_capacity + MANY_SPARE
+                turn.most_candidates = menu.zones[zone].batch_capacity + menu.picking_params.many_spare
 
 
 @kernel
@@ -134,7 +124,7 @@ def _choose_docks(menu: Menu, most_pressing: bool) -> bool:
     """
     most = 0.0
     for opening in menu.openings:
-        merit = opening.hurry + STAKE_WEIGHT * opening.order_stake if most_pressing else 1.0
+        merit = opening.hurry + menu.picking_params.stake_weight * opening.order_stake if most_pressing else 1.0
         opening.merit = merit * ((opening.hurry > 0) & ((opening.next_room > 0) | (opening.room > 0)))
         most = max(most, opening.merit)
     if most == 0:
@@ -174,16 +164,17 @@ def _measure(menu: Menu, zone: int, number: int) -> None:
 @inlined
 def _is_reckless(menu: Menu, number: int) -> bool:
     """Whether a row's batch costs promised orders more than a full cart or a short tour could make up for."""
+    params = menu.picking_params
     row = menu.rows[number]
-    orders = row.late - menu.rows[_SAFE].late + RISK_WEIGHT * row.setback
-    return orders * menu.rules.delay_cost > MOST_HARM * menu.site.trip_cost
+    orders = row.late - menu.rows[_SAFE].late + params.risk_weight * row.setback
+    return orders * menu.rules.delay_cost > params.most_harm * menu.site.trip_cost
 
 
 @inlined
 def _is_slower(menu: Menu, number: int) -> bool:
     row = menu.rows[number]
     safe = menu.rows[_SAFE]
-    return row.minutes * safe.length > MOST_SLOWER * safe.minutes * row.length
+    return row.minutes * safe.length > menu.picking_params.most_slower * safe.minutes * row.length
 
 
 @kernel
@@ -223,6 +214,7 @@ def _take_any_that_fit(menu: Menu, zone: int) -> None:
 @kernel
 def _hurry_safe_batch(menu: Menu, zone: int) -> None:
     """Shortens the safe batch where that leaves fewer orders late. Mere risk drops only orders without a promise."""
+    params = menu.picking_params
     row = menu.rows[_SAFE]
     members = menu.members[_SAFE]
     if row.late + row.risk <= 0 or row.length == 0:
@@ -237,8 +229,8 @@ def _hurry_safe_batch(menu: Menu, zone: int) -> None:
         project_batch(menu, zone, _SAFE)
         saved = best_late - row.late - (best - row.length) * empty_place
         if menu.orders[members[length - 1]].trip == NONE:
-            saved += RISK_WEIGHT * (best_risk - row.risk)
-        if saved > WORTH_HURRYING:
+            saved += params.risk_weight * (best_risk - row.risk)
+        if saved > params.worth_hurrying:
             best = row.length
             best_late = row.late
             best_risk = row.risk
@@ -247,9 +239,10 @@ def _hurry_safe_batch(menu: Menu, zone: int) -> None:
 @inlined
 def _price_of_empty_place(menu: Menu, zone: int) -> float:
     """The orders of later intervals that turn late because a cart of `zone` goes round with one place empty."""
+    params = menu.picking_params
     pace = menu.pace[zone]
-    wasted = (menu.rules.setup_minutes + SHORT_WALK * pace.walk) / menu.zones[zone].batch_capacity
-    lasting = min(len(menu.intervals) - menu.clock.interval - 1, MOST_LASTING)
+    wasted = (menu.rules.setup_minutes + params.short_walk * pace.walk) / menu.zones[zone].batch_capacity
+    lasting = min(len(menu.intervals) - menu.clock.interval - 1, params.most_lasting)
     return wasted / pace.per_container * menu.turn.next_strain * lasting
 
 

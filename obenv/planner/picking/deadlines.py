@@ -5,14 +5,6 @@ from typing import Any
 
 from obenv.compiler.jit import inlined, kernel
 from obenv.planner.arrivals import coming_orders, volume
-from obenv.planner.parameters import (
-    EASY_LOAD,
-    HARD_LOAD,
-    HARMLESS_BATCH,
-    HURRY_BATCHES,
-    QUICKEST_BATCH,
-    STAKE_FLOOR,
-)
 from obenv.planner.picking.pace import busy_minutes, containers_done, usable_minutes
 from obenv.planner.rows import BatchRow
 from obenv.planner.tables import Menu
@@ -25,12 +17,13 @@ from obenv.sim.trips import route_of
 @inlined
 def hurry(menu: Menu, loading: float) -> float:
     """How near `loading` is: 1 now, and towards 0 as it lies more batches ahead."""
-    return 1 / (1 + (loading - menu.clock.now) / (HURRY_BATCHES * menu.estimates.batch_minutes))
+    return 1 / (1 + (loading - menu.clock.now) / (menu.picking_params.hurry_batches * menu.estimates.batch_minutes))
 
 
 @kernel
 def look_at_deadlines(menu: Menu, zone: int) -> None:
     """Finds the waves that a batch can still make, what the zone's other pickers do for each, and the time to spare."""
+    params = menu.picking_params
     turn = menu.turn
     pace = menu.pace[zone]
     turn.first_wave = 0
@@ -56,7 +49,7 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
             turn.due_picking = max(turn.due_picking, containers / (containers + done + wave.by_others))
             turn.spare_minutes = min(turn.spare_minutes, wave.usable, spare * pace.per_container)
     turn.next_load = _next_load(menu, zone)
-    turn.next_strain = min(max((turn.next_load - EASY_LOAD) / (HARD_LOAD - EASY_LOAD), 0.0), 1.0)
+    turn.next_strain = min(max((turn.next_load - params.easy_load) / (params.hard_load - params.easy_load), 0.0), 1.0)
 
 
 @inlined
@@ -120,7 +113,7 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
     if number == BatchRow.SAFE:
         for wave in menu.waves[turn.first_wave : menu.lineup.waves]:
             wave.short_if_safe = 0.0
-    if max(row.minutes, WAIT_MINUTES) * HARMLESS_BATCH < turn.spare_minutes:
+    if max(row.minutes, WAIT_MINUTES) * menu.picking_params.harmless_batch < turn.spare_minutes:
         return
     missed = _deduct_batch(menu, zone, number)
     taken = row.minutes if row.length else WAIT_MINUTES
@@ -169,7 +162,8 @@ def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
 @kernel
 def look_at_trucks(menu: Menu) -> None:
     """For each dock: when its last truck loads, and its room for the next interval's orders and for any others."""
-    soonest = menu.clock.now + QUICKEST_BATCH * menu.estimates.batch_minutes
+    params = menu.picking_params
+    soonest = menu.clock.now + params.quickest_batch * menu.estimates.batch_minutes
     for opening in menu.openings:
         opening.visits = 0.0
         opening.room = 0.0
@@ -206,6 +200,8 @@ def look_at_trucks(menu: Menu) -> None:
         if opening.last_loading > menu.clock.now:
             opening.hurry = hurry(menu, opening.last_loading)
         worth = (
-            menu.docks[dock].stake * menu.site.truckload / (min(unpicked, max(opening.next_room, 0.0)) + STAKE_FLOOR)
+            menu.docks[dock].stake
+            * menu.site.truckload
+            / (min(unpicked, max(opening.next_room, 0.0)) + params.stake_floor)
         )
         opening.order_stake = worth / (worth + 2 * menu.site.trip_cost) if opening.next_room > 0 else 0.0

@@ -4,7 +4,6 @@ import math
 
 from obenv.compiler.bits import add
 from obenv.compiler.jit import as_int, kernel
-from obenv.planner.parameters import HIGH_LOAD, SPARE_BATCHES, WAVE_RESERVE
 from obenv.planner.picking.gathering import end_of_ranks, file_cards
 from obenv.planner.picking.pace import busy_minutes, set_walk, usable_minutes, walk_alone
 from obenv.planner.picking.short_tours import choose_short_tour
@@ -59,6 +58,7 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
 @kernel
 def offer_short_tour(menu: Menu, zone: int) -> bool:
     """If `zone` is short of time, makes the safe row the shortest tour, and says whether it did."""
+    params = menu.picking_params
     turn = menu.turn
     overloaded = menu.pace[zone].overloaded
     among = menu.unshipped
@@ -73,7 +73,7 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
     elif turn.first_wave < menu.lineup.waves and menu.zone_backlog[zone, DUE] > 0:
         if overloaded:
             end_rank = end_of_ranks(menu, as_int(DUE))
-    elif turn.next_load > HIGH_LOAD:  # no truck is left, so late orders and next ones have the same deadline
+    elif turn.next_load > params.high_load:  # no truck is left, so late orders and next ones have the same deadline
         end_rank = end_of_ranks(menu, as_int(NEXT if menu.clock.interval >= 0 else DUE))
     return end_rank != NONE and choose_short_tour(menu, zone, among, end_rank)
 
@@ -81,16 +81,17 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
 @kernel
 def _join_waves(menu: Menu, zone: int) -> None:
     """Puts in `eligible` the orders promised to the waves up to the first that has no time to spare in `zone`."""
+    params = menu.picking_params
     layout = menu.zones[zone]
     joined = menu.eligible
     for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
         joined[at] = 0
     busy = busy_minutes(menu, zone)
-    containers = float(SPARE_BATCHES * layout.batch_capacity * layout.present)
+    containers = float(params.spare_batches * layout.batch_capacity * layout.present)
     for wave in range(menu.turn.first_wave, menu.lineup.waves):
         if menu.owed[wave, zone].containers > 0:
             for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
                 joined[at] |= menu.promised[wave, at]
-            containers += WAVE_RESERVE * menu.owed[wave, zone].containers
+            containers += params.wave_reserve * menu.owed[wave, zone].containers
             if containers * menu.pace[zone].per_container > menu.waves[wave].usable * layout.present - busy:
                 return

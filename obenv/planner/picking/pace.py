@@ -5,16 +5,6 @@ from typing import Any
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.parameters import (
-    BAD_RUN,
-    HALF_GAIN_CARTS,
-    LOST_BATCH,
-    PACE_MEMORY,
-    SAMPLED_BATCHES,
-    SAMPLED_CONTAINERS,
-    SIMILARITY_GAIN,
-    WALK_FOR_ONE,
-)
 from obenv.planner.tables import Menu
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
@@ -23,14 +13,16 @@ from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
 @kernel
 def measure_pace(menu: Menu) -> None:
     """Times a few batches of each zone's most urgent orders."""
+    params = menu.survey_params
     menu.estimates.batch_minutes = 0.0
     for zone in range(len(menu.zones)):
         pace = menu.pace[zone]
         cart = menu.zones[zone].batch_capacity
         walk = _sample_walk(menu, zone)
         if walk > 0:
-            pace.usual_walk = PACE_MEMORY * pace.usual_walk + (1 - PACE_MEMORY) * walk if pace.usual_walk else walk
-        pace.gain = SIMILARITY_GAIN * (1 - 1 / cart)
+            memory = params.pace_memory if pace.usual_walk else 0.0
+            pace.usual_walk = memory * pace.usual_walk + (1 - memory) * walk
+        pace.gain = params.similarity_gain * (1 - 1 / cart)
         set_walk(menu, zone, pace.usual_walk)
         pace.share = (pace.seen + 1) / (menu.history.containers + len(menu.zones))
         menu.estimates.batch_minutes += pace.share * pace.per_container * cart
@@ -72,9 +64,11 @@ def _time_walk(menu: Menu, order: Any, index: int) -> None:
 @kernel
 def _sample_walk(menu: Menu, zone: int) -> float:
     """The mean minutes of walking in a full batch; 0 if nothing waits."""
+    params = menu.picking_params
     cart = menu.zones[zone].batch_capacity
     members = menu.members[0]
-    left = min(menu.zones[zone].waiting, max(SAMPLED_BATCHES, SAMPLED_CONTAINERS // cart) * cart)
+    carts = max(menu.survey_params.sampled_batches, menu.survey_params.sampled_containers // cart)
+    left = min(menu.zones[zone].waiting, carts * cart)
     size = 0
     items = 0
     walk = 0.0
@@ -90,7 +84,7 @@ def _sample_walk(menu: Menu, zone: int) -> float:
             if size == cart or left == 0:
                 minutes = batch_minutes(menu, zone, members[:size])
                 walk += minutes - menu.rules.setup_minutes - items * menu.rules.item_minutes
-                batches += WALK_FOR_ONE + (1 - WALK_FOR_ONE) * size / cart
+                batches += params.walk_for_one + (1 - params.walk_for_one) * size / cart
                 size = 0
                 items = 0
     return walk / batches if batches else 0.0
@@ -124,22 +118,24 @@ def containers_done(
 
     The zone has `containers` to choose from, whose items take `item_minutes` together.
     """
+    params = menu.picking_params
     layout = menu.zones[zone]
     pace = menu.pace[zone]
     items = item_minutes / containers
-    gain = pace.gain * containers / (containers + HALF_GAIN_CARTS * layout.batch_capacity)
+    gain = pace.gain * containers / (containers + params.half_gain_carts * layout.batch_capacity)
     expected = _picked_in(menu, zone, minutes, pace.walk * (1 - gain), items)
-    lost = LOST_BATCH * pace.per_container * min(layout.batch_capacity, containers / max(layout.present, 1) + 1)
-    at_worst = _picked_in(menu, zone, minutes * (1 - BAD_RUN) - lost, pace.walk, items)
+    lost = params.lost_batch * pace.per_container * min(layout.batch_capacity, containers / max(layout.present, 1) + 1)
+    at_worst = _picked_in(menu, zone, minutes * (1 - params.bad_run) - lost, pace.walk, items)
     return expected, min(at_worst, expected)
 
 
 @inlined
 def _picked_in(menu: Menu, zone: int, minutes: float, walk: float, items: float) -> float:
     """One picker's full batches, and then a short one."""
+    params = menu.picking_params
     cart = menu.zones[zone].batch_capacity
-    fixed = menu.rules.setup_minutes + WALK_FOR_ONE * walk
-    each = items + (1 - WALK_FOR_ONE) * walk / cart + 1e-9
+    fixed = menu.rules.setup_minutes + params.walk_for_one * walk
+    each = items + (1 - params.walk_for_one) * walk / cart + 1e-9
     full = math.floor(max(minutes, 0.0) / (fixed + cart * each))
     more = (minutes - full * (fixed + cart * each) - fixed) / each
     return full * cart + (more if more >= 1 else 0.0)

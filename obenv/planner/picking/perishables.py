@@ -2,7 +2,6 @@
 
 from obenv.compiler.bits import bit
 from obenv.compiler.jit import as_int, kernel
-from obenv.planner.parameters import WORTH_OF_PICKING_AHEAD
 from obenv.planner.picking.gathering import end_of_ranks
 from obenv.planner.tables import Menu
 from obenv.sim.spoilage import spoilage_of
@@ -11,7 +10,7 @@ from obenv.sim.spoilage import spoilage_of
 @kernel
 def hold_perishables(menu: Menu) -> None:
     """Holds the untouched orders of later intervals that would spoil by more than picking ahead is worth."""
-    worth = WORTH_OF_PICKING_AHEAD * menu.estimates.order_price
+    worth = menu.picking_params.worth_ahead * menu.estimates.order_price
     following = max(menu.clock.interval, 0) + 1
     level = as_int(0)
     for interval in range(following, len(menu.all_starts)):

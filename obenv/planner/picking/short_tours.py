@@ -7,11 +7,10 @@ import numpy as np
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.parameters import ELSEWHERE, MOST_RIVALS, SAVED_WALK
 from obenv.planner.picking.gathering import name_members
 from obenv.planner.picking.pace import walk_alone
 from obenv.planner.rows import BatchRow
-from obenv.planner.tables import Menu
+from obenv.planner.tables import MOST_RIVALS, Menu
 from obenv.problem.tours import Routing, s_shape_metres
 from obenv.sim.state import NEARLY_DONE
 
@@ -79,7 +78,7 @@ def _least_effort(menu: Menu, zone: int, rank: int) -> float:
     for level in range(NEARLY_DONE):
         others -= (menu.nearly_done[level, rank >> 6] >> (rank & 63)) & 1
     items = menu.cards[zone, rank].picks * menu.rules.item_minutes
-    elsewhere = ELSEWHERE * others * menu.pace[zone].per_container
+    elsewhere = menu.picking_params.elsewhere * others * menu.pace[zone].per_container
     return items + elsewhere + float(menu.walks[zone, rank]) / menu.zones[zone].batch_capacity
 
 
@@ -87,7 +86,7 @@ def _least_effort(menu: Menu, zone: int, rank: int) -> float:
 def _other_minutes(menu: Menu, zone: int, card: Any) -> tuple[float, float]:
     """What an order's containers in other zones count for, and the walk of its own tour here."""
     order = menu.orders[card.order]
-    elsewhere = ELSEWHERE * (order.unscheduled - 1) * menu.pace[zone].per_container
+    elsewhere = menu.picking_params.elsewhere * (order.unscheduled - 1) * menu.pace[zone].per_container
     return elsewhere, walk_alone(menu, order, as_int(card.container))
 
 
@@ -97,7 +96,7 @@ def _describe_rival(menu: Menu, zone: int, rank: int, rival: Any) -> None:
     container = menu.containers[card.container]
     elsewhere, walk = _other_minutes(menu, zone, card)
     rival.rank = rank
-    rival.price = elsewhere - SAVED_WALK * walk
+    rival.price = elsewhere - menu.picking_params.saved_walk * walk
     rival.aisles = container.aisles
     rival.farthest = container.farthest
     rival.deepest = container.deepest

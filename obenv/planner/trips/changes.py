@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.planner.parameters import AHEAD_CHANCE, MOST_REROUTED, PRICED_SKIP_CHANCE, SEARCH_NOISE, SURE_ORDERS
 from obenv.planner.rows import TripRow
 from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
 from obenv.planner.trips.fleet import vehicle_of
@@ -51,6 +50,7 @@ def _drop_trip(menu: Menu, trip: int) -> None:
 
 @kernel
 def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
+    params = menu.change_params
     menu.search.new_trips = own_trip
     menu.search.old_trips = not own_trip
     menu.search.new_stops = True
@@ -59,7 +59,7 @@ def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
     for level in range(LEVELS if own_trip else NEXT + 1):
         stock += menu.stock[dock, level].containers
         picked += menu.stock[dock, level].picked
-    if own_trip and picked == 0 and min(stock, menu.site.truckload) < SURE_ORDERS * menu.estimates.order_size:
+    if own_trip and picked == 0 and min(stock, menu.site.truckload) < params.sure_orders * menu.estimates.order_size:
         return
     find_option(menu, TRIAL, dock, max(int(min(stock, menu.site.largest)), menu.docks[dock].smallest))
     if menu.option.amount:
@@ -70,21 +70,22 @@ def _add_visit(menu: Menu, dock: int, own_trip: bool) -> None:
 @kernel
 def _reroute(menu: Menu, kind: int, seed: int) -> None:
     """Puts a few docks back in another way: as they were, with room for the next interval's orders, or with less."""
+    params = menu.change_params
     before = menu.search.random
     menu.search.random = np.uint64(seed)
-    count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (MOST_REROUTED - 1)))
-    allow_all(menu, uniform(menu), SEARCH_NOISE * uniform(menu))
+    count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (params.most_rerouted - 1)))
+    allow_all(menu, uniform(menu), menu.routing_params.noise * uniform(menu))
     docks = menu.dock_list[:count]
     least = docks[0]
     for dock in docks:
         if 0 < menu.docks[dock].freed < menu.docks[least].freed or menu.docks[least].freed == 0:
             least = dock
-    if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < PRICED_SKIP_CHANCE:
+    if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < params.priced_skip_chance:
         least = NONE
         menu.search.leaving_price = (1 + uniform(menu)) * menu.rules.delay_cost / menu.estimates.order_size
     for dock in docks:
         need = menu.docks[dock].freed
-        if kind == TripRow.REROUTE_AHEAD and uniform(menu) < AHEAD_CHANCE:
+        if kind == TripRow.REROUTE_AHEAD and uniform(menu) < params.ahead_chance:
             need = int(menu.stock[dock, DUE].containers + menu.stock[dock, NEXT].containers)
         if kind != TripRow.REROUTE_SKIPPING or dock != least:
             cover(menu, TRIAL, dock, need)

@@ -3,9 +3,8 @@
 from typing import Any
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.planner.parameters import EFFORTS, IDLE_ZONE, STEPS_A_CONTAINER, STEPS_AN_ORDER
 from obenv.planner.picking.pace import usual_item_minutes, walk_alone
-from obenv.planner.tables import Menu
+from obenv.planner.tables import EFFORTS, Menu
 from obenv.sim.picking import earliest_batch_start
 from obenv.sim.state import NONE
 
@@ -25,11 +24,12 @@ def minutes_for(menu: Menu, order: Any, index: int) -> float:
 @inlined
 def effort_step(menu: Menu) -> tuple[float, float]:
     """The minutes in one step of effort, and the weight of the zones that are not overloaded."""
+    params = menu.survey_params
     minutes = menu.estimates.batch_minutes / menu.zones[0].batch_capacity
     for pace in menu.pace:
         if pace.overloaded:
-            return minutes * menu.estimates.order_size / STEPS_AN_ORDER, IDLE_ZONE
-    return minutes / STEPS_A_CONTAINER, 1.0
+            return minutes * menu.estimates.order_size / params.steps_an_order, params.idle_zone
+    return minutes / params.steps_a_container, 1.0
 
 
 @kernel

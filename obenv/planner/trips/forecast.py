@@ -4,7 +4,6 @@ import math
 
 from obenv.compiler.jit import inlined, kernel
 from obenv.planner.arrivals import dock_share
-from obenv.planner.parameters import DEVIATIONS, LUMPINESS
 from obenv.planner.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.insertion import allow_all, find_option, take_option
@@ -33,12 +32,13 @@ def forecast(menu: Menu, plan: int) -> tuple[float, float, float]:
 @kernel
 def _plan_next(menu: Menu) -> tuple[float, float, float]:
     """The largest loads get trucks first, so that small ones can join their trips, or wait if that is cheaper."""
+    params = menu.forecast_params
     clear_plan(menu, FORECAST, menu.drafts.shape[1], menu.rules.rental_most)
-    allow_all(menu, LUMPINESS, 0.0)
+    allow_all(menu, params.lumpiness, 0.0)
     prospects = menu.prospects
     for dock in range(len(prospects)):
         prospect = prospects[dock]
-        prospect.containers = max(int(prospect.expected + DEVIATIONS * prospect.deviation + 0.5), 1)
+        prospect.containers = max(int(prospect.expected + params.deviations * prospect.deviation + 0.5), 1)
         prospect.need = prospect.containers
         _rank(menu, dock)
     transport = 0.0

@@ -10,21 +10,15 @@ import numpy as np
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.parameters import NO_TRUCK, NOISE_FLOOR, TIE
 from obenv.planner.tables import DRAFT, Menu
 from obenv.planner.trips.fleet import list_able_trucks, tightest_idle_truck, vehicle_of
 from obenv.planner.trips.margins import allowed_minutes
-from obenv.planner.trips.plans import (
-    cost_of_taking,
-    measure_trip,
-    open_trip,
-    take_truck,
-    trip_of,
-    uniform,
-    visits_of,
-)
+from obenv.planner.trips.plans import cost_of_taking, measure_trip, open_trip, take_truck, trip_of, uniform, visits_of
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import cost_of_driving
+
+NO_TRUCK = 100.0  # room for which no truck is left counts as so many trips of its own
+TIE = 1e-7  # mean trips a minute: among equals, short routes win and early trucks are spared
 
 
 class _Way(NamedTuple):
@@ -122,6 +116,7 @@ def _list_free_trucks(menu: Menu, plan: int, delivering: float, may_rent: bool) 
 def _consider(
     menu: Menu, dock: int, trip: int, position: int, truck: int, cost: float, room: int, need: int, minutes: float
 ) -> None:
+    params = menu.routing_params
     option = menu.option
     search = menu.search
     if room < min(need, menu.docks[dock].smallest):
@@ -132,7 +127,7 @@ def _consider(
         truckloads += search.lumpiness * (math.ceil(truckloads) - truckloads)
         score += min(option.spare_cost * truckloads, search.leaving_price * (need - room))
     if search.noise:
-        score += search.noise * (abs(cost) + NOISE_FLOOR * menu.site.trip_cost) * (2 * uniform(menu) - 1)
+        score += search.noise * (abs(cost) + params.noise_floor * menu.site.trip_cost) * (2 * uniform(menu) - 1)
     score += TIE * menu.site.trip_cost * minutes
     if score < option.score:
         option.score = score

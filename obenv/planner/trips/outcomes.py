@@ -5,14 +5,6 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.planner.parameters import (
-    ALWAYS_RENTING,
-    FILL_MEMORY,
-    FORECAST_STOCK,
-    MOST_VISIT_SHARE,
-    NEVER_RENTING,
-    SURELY_LATE,
-)
 from obenv.planner.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.forecast import forecast, orders_left, price_visits
@@ -25,6 +17,7 @@ from obenv.sim.state import RENTAL
 @kernel
 def set_prices(menu: Menu) -> None:
     """Judges by the safe plan what a visit, a container's room and a delivered order are worth."""
+    params = menu.forecast_params
     estimates = menu.estimates
     site = menu.site
     project(menu, DRAFT, BOOKED)
@@ -43,14 +36,14 @@ def set_prices(menu: Menu) -> None:
         for visit in visits_of(menu, DRAFT, trip)[: draft.stops]:
             direct += menu.docks[visit.dock].direct_cost
     cost = menu.plans[DRAFT].cost
-    estimates.visit_share = min((cost + site.trip_cost) / (direct + site.trip_cost), MOST_VISIT_SHARE)
+    estimates.visit_share = min((cost + site.trip_cost) / (direct + site.trip_cost), params.most_visit_share)
     estimates.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
-    menu.tally.load_seen = FILL_MEMORY * menu.tally.load_seen + load
-    menu.tally.room_seen = FILL_MEMORY * menu.tally.room_seen + capacity
+    menu.tally.load_seen = params.fill_memory * menu.tally.load_seen + load
+    menu.tally.room_seen = params.fill_memory * menu.tally.room_seen + capacity
     estimates.truck_fill = min(menu.tally.load_seen / max(menu.tally.room_seen, 1e-9), 1.0)
     own_room = capacity - rented if rented else site.own_room
     strain = (due_load + estimates.arrivals * estimates.order_size) / 2 / max(own_room, 1.0)
-    renting = min(max((strain - NEVER_RENTING) / (ALWAYS_RENTING - NEVER_RENTING), 0.0), 1.0)
+    renting = min(max((strain - params.never_renting) / (params.always_renting - params.never_renting), 0.0), 1.0)
     estimates.room_price = estimates.truck_fill**2 * (1 + renting * (site.rental_price - 1))
     estimates.order_price = (total_cost(menu) + cost) / max(menu.ledger.delivered + load / estimates.order_size, 1.0)
     menu.drafting.safe_leaves = _orders_left_behind(menu)
@@ -72,7 +65,7 @@ def project(menu: Menu, plan: int, row: int) -> None:
     outcome = menu.outcomes[row]
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
-    late *= SURELY_LATE
+    late *= menu.forecast_params.surely_late
     outcome.late_orders = late + uncovered_orders(menu)
     outcome.transport = menu.plans[plan].cost
     outcome.delay = outcome.late_orders * menu.rules.delay_cost
@@ -107,7 +100,7 @@ def _price_leftovers(menu: Menu, outcome: Any) -> None:
             if last or level == BEYOND_END:
                 outcome.unshipped += orders_left(menu, dock, level) * menu.estimates.order_price / intervals_left
             if not last:
-                share = FORECAST_STOCK if level <= NEXT else 1.0
+                share = menu.forecast_params.forecast_stock if level <= NEXT else 1.0
                 outcome.stock += menu.stock[dock, level].left * by_container * share
     if last:
         outcome.unshipped += _price_of_few_delivered(menu, outcome)

@@ -4,7 +4,6 @@ import math
 
 from obenv.compiler.jit import inlined, kernel
 from obenv.planner.arrivals import coming_orders, dock_share, volume
-from obenv.planner.parameters import AHEAD_SHARE, AMPLE_BATCHES, LATENCY
 from obenv.planner.picking.pace import containers_done, usable_minutes
 from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
@@ -80,6 +79,7 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
 
     Each trip's `budget` is then the containers of other orders that there is time to pick before it loads.
     """
+    params = menu.forecast_params
     for pace in menu.pace:
         pace.containers = 0.0
         pace.items = 0.0
@@ -88,7 +88,7 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
     late = 0.0
     at_worst = 0.0
     unfinished = 0.0
-    margin = AMPLE_BATCHES * menu.estimates.batch_minutes
+    margin = params.ample_batches * menu.estimates.batch_minutes
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         unfinished += _add_work(menu, plan, trip)
@@ -105,7 +105,7 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
                 done = each * pickers
                 late = max(late, pace.containers - done)
                 at_worst = max(at_worst, pace.containers - surely_each * pickers)
-            draft.budget = min(draft.budget, AHEAD_SHARE * max(done - pace.containers, 0.0) / pace.share)
+            draft.budget = min(draft.budget, params.ahead_share * max(done - pace.containers, 0.0) / pace.share)
     return late + unfinished, at_worst + unfinished
 
 
@@ -166,7 +166,7 @@ def _expect_arrivals(menu: Menu) -> None:
         seen.coming_late = seen.coming
         seen.hoped = 0.0
         if seen.last_loading > menu.clock.now:
-            in_time = seen.last_loading - LATENCY * menu.estimates.batch_minutes
+            in_time = seen.last_loading - menu.forecast_params.latency * menu.estimates.batch_minutes
             seen.coming_late = share * coming_orders(menu, volume(menu, in_time))[0]
         for level in range(LEVELS):
             stock = menu.stock[dock, level]

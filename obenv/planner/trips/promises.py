@@ -7,7 +7,6 @@ import numpy as np
 
 from obenv.compiler.bits import add, bit
 from obenv.compiler.jit import inlined, kernel
-from obenv.planner.parameters import LEAST_LOAD
 from obenv.planner.tables import DRAFT, MOST_WAVES, Menu
 from obenv.planner.trips.effort import alone_ready_at
 from obenv.planner.trips.fleet import vehicle_of
@@ -97,7 +96,7 @@ def book_plan(menu: Menu, plan: int) -> None:
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         capacity = vehicle_of(menu, DRAFT, draft.truck).capacity
-        if draft.gap < capacity or capacity - draft.load - draft.room >= LEAST_LOAD:
+        if draft.gap < capacity or capacity - draft.load - draft.room >= menu.change_params.least_load:
             for stop in range(draft.stops):
                 menu.route[stop] = visits_of(menu, plan, trip)[stop].dock
             draft.number = menu.clock.trips

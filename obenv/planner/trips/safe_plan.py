@@ -8,45 +8,22 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.planner.parameters import (
-    BY_TRIP_CHANCE,
-    LEAST_NEARNESS,
-    LEAST_ROUNDS,
-    MOST_REMOVED,
-    MOST_ROUNDS,
-    PATIENCE,
-    REPACKINGS,
-    RISK_WEIGHT,
-    SEARCH_NOISE,
-    SHARED_TRIP_NEARNESS,
-    SHORT_ROUTES_CHANCE,
-    SLIGHT_DELAY,
-    TIE,
-    TOLERATED,
-    TRIPLES_A_ROUND,
-    UNCOVERED,
-)
 from obenv.planner.tables import BEST, DRAFT, TRIAL, Menu
 from obenv.planner.trips.fleet import vehicle_of
-from obenv.planner.trips.insertion import allow_all, cover
-from obenv.planner.trips.plans import (
-    clear_plan,
-    copy_plan,
-    improve_trucks,
-    is_on_time,
-    remove_dock,
-    uniform,
-    visits_of,
-)
+from obenv.planner.trips.insertion import TIE, allow_all, cover
+from obenv.planner.trips.plans import clear_plan, copy_plan, improve_trucks, is_on_time, remove_dock, uniform, visits_of
 from obenv.planner.trips.projection import project_picking, schedule_trips, uncovered_orders
 from obenv.planner.trips.promises import pack_orders, unpack_orders
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import earliest_departure, rentals_left, trips_left
 
+UNCOVERED = 10.0  # mean trips for a due order without room: whether to ship it is not the safe plan's choice
+
 
 @kernel
 def find_safe_plan(menu: Menu) -> None:
     """Leaves the plan in DRAFT."""
+    params = menu.routing_params
     deadline = menu.intervals[menu.clock.interval].deadline
     for truck in range(RENTAL, len(menu.trucks)):
         vehicle_of(menu, DRAFT, truck).window = deadline - earliest_departure(menu, truck) + 1e-9
@@ -58,7 +35,8 @@ def find_safe_plan(menu: Menu) -> None:
         cover(menu, DRAFT, dock, menu.docks[dock].demand)
         served += menu.docks[dock].demand > 0
     if served:
-        _improve(menu, min(LEAST_ROUNDS + served * served * served // TRIPLES_A_ROUND, MOST_ROUNDS))
+        rounds = params.least_rounds + served * served * served // params.triples_a_round
+        _improve(menu, min(rounds, params.most_rounds))
         fit_whole_orders(menu, math.inf)
 
 
@@ -69,7 +47,7 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
         return math.inf, 0.0
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
-    picking = menu.rules.delay_cost * (late + RISK_WEIGHT * (at_worst - late))
+    picking = menu.rules.delay_cost * (late + menu.picking_params.risk_weight * (at_worst - late))
     price = menu.plans[plan].cost + picking
     price += uncovered_orders(menu) * (menu.rules.delay_cost + UNCOVERED * menu.site.trip_cost)
     for trip in range(menu.plans[plan].trips):
@@ -79,20 +57,21 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
 
 @kernel
 def _improve(menu: Menu, rounds: int) -> None:
+    params = menu.routing_params
     least, picking = _price(menu, DRAFT, math.inf)
     copy_plan(menu, DRAFT, BEST)
-    for turn in range(PATIENCE * rounds):
-        if turn >= rounds and picking < SLIGHT_DELAY * menu.site.trip_cost:
+    for turn in range(params.patience * rounds):
+        if turn >= rounds and picking < params.slight_delay * menu.site.trip_cost:
             break
         copy_plan(menu, DRAFT, TRIAL)
-        count = take_out_docks(menu, TRIAL, 1 + int(uniform(menu) * MOST_REMOVED))
-        allow_all(menu, uniform(menu), SEARCH_NOISE * uniform(menu))
-        if picking > 0 and uniform(menu) < SHORT_ROUTES_CHANCE:  # shorter routes leave later
+        count = take_out_docks(menu, TRIAL, 1 + int(uniform(menu) * params.most_removed))
+        allow_all(menu, uniform(menu), params.noise * uniform(menu))
+        if picking > 0 and uniform(menu) < params.short_routes_chance:  # shorter routes leave later
             menu.search.longest = menu.plans[TRIAL].widest * uniform(menu)
         for dock in menu.dock_list[:count]:
             cover(menu, TRIAL, dock, menu.docks[dock].demand)
         improve_trucks(menu, TRIAL)
-        limit = least + TOLERATED * menu.site.trip_cost * max(1 - turn / rounds, 0.0)
+        limit = least + params.tolerated * menu.site.trip_cost * max(1 - turn / rounds, 0.0)
         price, trial_picking = _price(menu, TRIAL, limit)
         if price <= limit:
             picking = trial_picking
@@ -109,18 +88,19 @@ def take_out_docks(menu: Menu, plan: int, most: int) -> int:
 
     Returns how many there are. Each one's `freed` is the room that it had.
     """
+    params = menu.routing_params
     docks = len(menu.docks)
     centre = int(uniform(menu) * docks)
-    by_trip = uniform(menu) < BY_TRIP_CHANCE
+    by_trip = uniform(menu) < params.by_trip_chance
     for dock in range(docks):
-        menu.docks[dock].merit = -menu.travel[centre + 1, dock + 1] * (LEAST_NEARNESS + uniform(menu))
+        menu.docks[dock].merit = -menu.travel[centre + 1, dock + 1] * (params.least_nearness + uniform(menu))
     for trip in range(menu.plans[plan].trips if by_trip else 0):
         visits = visits_of(menu, plan, trip)[: menu.drafts[plan, trip].stops]
         shared = False
         for visit in visits:
             shared = shared or visit.dock == centre
         for visit in visits:
-            menu.docks[visit.dock].merit *= SHARED_TRIP_NEARNESS if shared else 1.0
+            menu.docks[visit.dock].merit *= params.shared_trip_nearness if shared else 1.0
     count = min(most, docks)
     for taken in range(count):
         best = 0
@@ -141,7 +121,7 @@ def fit_whole_orders(menu: Menu, most_price: float) -> None:
 
     The room added costs at most `most_price` a container.
     """
-    for _ in range(REPACKINGS):
+    for _ in range(menu.routing_params.repackings):
         schedule_trips(menu, DRAFT)
         pack_orders(menu, DRAFT)
         unpack_orders(menu)

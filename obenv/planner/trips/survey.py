@@ -5,10 +5,9 @@ from typing import Any
 
 from obenv.compiler.jit import kernel
 from obenv.planner.arrivals import note_arrivals
-from obenv.planner.parameters import BOOKED_CAUTION, EFFORTS
 from obenv.planner.picking.overload import pace_overloaded_zones
 from obenv.planner.picking.pace import busy_minutes, measure_pace, usable_minutes
-from obenv.planner.tables import BEYOND_END, DUE, LATER, LEVELS, Menu
+from obenv.planner.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
 from obenv.planner.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
 from obenv.planner.trips.margins import time_docks
 from obenv.sim.backlog import list_unshipped
@@ -154,7 +153,7 @@ def _use_slack(menu: Menu, order: Any, deadline: int, pending: int) -> None:
             for other in range(pending + len(menu.docks)):
                 if menu.pending[other].loading >= menu.pending[deadline].loading:
                     menu.slack[other, container.zone] -= minutes * (
-                        BOOKED_CAUTION if booked and other < pending else 1.0
+                        menu.survey_params.booked_caution if booked and other < pending else 1.0
                     )
 
 

@@ -1,7 +1,6 @@
 """The dispatcher's menu: to book the draft plan, or to make one change to it."""
 
 from obenv.compiler.jit import kernel
-from obenv.planner.parameters import FAR_BEHIND, LEAST_CHANGES, POOR_CHANGE
 from obenv.planner.rows import TripRow
 from obenv.planner.tables import BOOKED, DRAFT, TRIAL, Menu
 from obenv.planner.trips.changes import make_change
@@ -22,7 +21,7 @@ def open_cutoff(menu: Menu) -> None:
     set_prices(menu)
     menu.drafting.surveyed = menu.clock.interval
     menu.drafting.changes = 0
-    menu.drafting.most_changes = LEAST_CHANGES + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4
+    menu.drafting.most_changes = menu.change_params.least_changes + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4
     menu.rows[BOOKED].score = evaluate(menu, DRAFT, BOOKED)
     menu.drafting.safe_score = menu.rows[BOOKED].score
 
@@ -30,14 +29,15 @@ def open_cutoff(menu: Menu) -> None:
 @kernel
 def take_trip_row(menu: Menu, number: int) -> bool:
     """Changes the draft as row `number` does, or books it, and says whether the cutoff is over."""
+    params = menu.change_params
     drafting = menu.drafting
     if number != TripRow.BOOK:
         make_change(menu, number, menu.rows[number].target, menu.rows[number].value)
         copy_plan(menu, TRIAL, DRAFT)
         menu.outcomes[BOOKED] = menu.outcomes[number]
         menu.rows[BOOKED].score = menu.rows[number].score
-        poor = menu.rows[BOOKED].score < drafting.safe_score - FAR_BEHIND * menu.site.trip_cost
-        drafting.changes = min(drafting.changes + (POOR_CHANGE if poor else 1), drafting.most_changes)
+        poor = menu.rows[BOOKED].score < drafting.safe_score - params.far_behind * menu.site.trip_cost
+        drafting.changes = min(drafting.changes + (params.poor_change if poor else 1), drafting.most_changes)
         return False
     if drafting.changes:
         fit_whole_orders(menu, menu.rules.delay_cost / menu.estimates.order_size)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.parameters import CLEAR_GAIN, DOCKS_A_TRY, LEVEL_DISCOUNT, MOST_RISK, REROUTINGS, SLIGHT, TRIES
 from obenv.planner.rows import COST_FEATURES, ROWS, TripRow
 from obenv.planner.tables import BOOKED, COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
 from obenv.planner.trips.changes import make_change
@@ -37,7 +36,7 @@ def offer_changes(menu: Menu) -> None:
     for thorough in (False, True):
         _search(menu, thorough)
         for row in menu.rows[1:]:
-            if row.score >= drafting.safe_score + CLEAR_GAIN * menu.site.trip_cost:
+            if row.score >= drafting.safe_score + menu.change_params.clear_gain * menu.site.trip_cost:
                 return
 
 
@@ -60,12 +59,13 @@ def _search(menu: Menu, thorough: bool) -> None:
 
 @inlined
 def _tries(menu: Menu, kind: int, thorough: bool) -> int:
+    params = menu.change_params
     tries = 1
     if thorough:
-        tries = TRIES if kind < TripRow.REROUTE else REROUTINGS
+        tries = params.tries if kind < TripRow.REROUTE else params.reroutings
     elif menu.drafting.changes == 0 and (kind == TripRow.REROUTE_AHEAD or kind == TripRow.REROUTE_SKIPPING):
         tries = 2  # the safe plan's own search never tried other loads
-    return tries + len(menu.docks) // DOCKS_A_TRY
+    return tries + len(menu.docks) // params.docks_a_try
 
 
 @kernel
@@ -77,7 +77,7 @@ def _note_leftovers(menu: Menu, dock: int) -> None:
     weight = 1.0
     for level in range(LEVELS):
         seen.leftovers += weight * orders_left(menu, dock, level)
-        weight *= LEVEL_DISCOUNT
+        weight *= menu.change_params.level_discount
 
 
 @kernel
@@ -178,11 +178,12 @@ def _is_reckless(menu: Menu, gain: float) -> bool:
 
     Such a change mostly goes well, so a learner would seldom see why not to make it.
     """
+    params = menu.change_params
     trip_cost = menu.site.trip_cost
     risk = menu.prices[_RISK] * (menu.outcomes[_TRIED].risk - menu.outcomes[BOOKED].risk)
-    if max(risk, gain + risk) < -MOST_RISK * trip_cost:  # to be safe, the risk counts twice
+    if max(risk, gain + risk) < -params.most_risk * trip_cost:  # to be safe, the risk counts twice
         return True
-    return risk < -SLIGHT * trip_cost and _largest_saving(menu) < SLIGHT * trip_cost
+    return risk < -params.slight * trip_cost and _largest_saving(menu) < params.slight * trip_cost
 
 
 @inlined
