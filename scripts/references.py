@@ -1,29 +1,25 @@
 """Remakes the results that ship with a suite. The same command resumes.
 
-python scripts/references.py --suite unseen  all of them; results that the present code has made are kept
+python scripts/references.py --suite unseen  all that are missing, or of another version in evaluation/versions.py
 python scripts/references.py a1 --workers 1  only A1's, on core
-python scripts/references.py --confirm       first replays a sample, and keeps a subject's results if it is the same
 """
 
 import argparse
-import math
 import sys
 from functools import partial
 from pathlib import Path
 
-from obenv.evaluation.studies.shipped import FOLDER, Shipped, current_code, make_result
+from obenv.evaluation.studies.shipped import FOLDER, Shipped, current_version, make_result
 from obenv.evaluation.studies.suite import SUITES, Suite
 from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.files.provenance import solver_build
 
-MOST_REPLAYED = 20  # cases, each on its first seed
-
 
 def remake(suite: Suite, subject: str, folder: Path, workers: int | None) -> bool:
-    """Makes the results of `subject` on `suite` that `folder` lacks, or holds from other code or another platform."""
+    """Makes the results of `subject` on `suite` that `folder` lacks, or holds from another version or platform."""
     shipped = Shipped.load(suite, subject, folder)
-    if (shipped.code, shipped.made_with) != (current_code(subject), solver_build()):
-        shipped = Shipped(suite, subject, current_code(subject))
+    if (shipped.made_by, shipped.made_with) != (current_version(subject), solver_build()):
+        shipped = Shipped(suite, subject, current_version(subject))
     cases = suite.select()
     missing = [(case, seed) for seed in suite.seeds for case in cases if (case.name, seed) not in shipped.results]
     sound = True
@@ -38,22 +34,6 @@ def remake(suite: Suite, subject: str, folder: Path, workers: int | None) -> boo
     return sound
 
 
-def confirm(suite: Suite, subject: str, folder: Path, workers: int | None) -> None:
-    """Marks the results of `subject` on `suite` in `folder` as the present code's, if a sample replays the same."""
-    shipped = Shipped.load(suite, subject, folder)
-    held = [name for name in suite.cases if (name, suite.seeds[0]) in shipped.results]
-    if not held or shipped.code == current_code(subject):
-        return
-    sample = held[:: math.ceil(len(held) / MOST_REPLAYED)]
-    tasks = [partial(shipped.replays, name, suite.seeds[0]) for name in sample]
-    if changed := [sample[index] for index, same in run_tasks(tasks, workers) if same is not True]:
-        print(f"{subject} has changed in {', '.join(changed)}, so its results are made again")
-    else:
-        shipped.code = current_code(subject)
-        shipped.save(folder)
-        print(f"{subject} replays the same in {len(sample)} cases")
-
-
 def main() -> None:
     """Runs the command in `sys.argv`."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -61,16 +41,11 @@ def main() -> None:
     parser.add_argument("--suite", default="core", choices=SUITES)
     parser.add_argument("--folder", type=Path, default=FOLDER, help="where the results are kept")
     parser.add_argument("--workers", type=int)
-    parser.add_argument("--confirm", action="store_true")
     given = parser.parse_args()
     suite = SUITES[given.suite]
     if unknown := set(given.subjects) - set(suite.shipped):
         parser.error(f"unknown subject {min(unknown)!r}; choose from {', '.join(suite.shipped)}")
-    outcomes = []
-    for subject in given.subjects or suite.shipped:
-        if given.confirm:
-            confirm(suite, subject, given.folder, given.workers)
-        outcomes.append(remake(suite, subject, given.folder, given.workers))
+    outcomes = [remake(suite, subject, given.folder, given.workers) for subject in given.subjects or suite.shipped]
     sys.exit(0 if all(outcomes) else 1)
 
 

@@ -12,9 +12,9 @@ def add_user_agents(folder):
     shutil.copy(Path(__file__).with_name("user_agents.py"), folder)
 
 
-def episodes(folder):
-    """The rows of episodes.csv, less the one column that is a timing."""
-    with open(Path(folder, "episodes.csv"), encoding="utf-8", newline="") as file:
+def episodes(folder, name="episodes.csv"):
+    """The rows of episodes.csv or another table, less the one column that is a timing."""
+    with open(Path(folder, name), encoding="utf-8", newline="") as file:
         return [{key: value for key, value in row.items() if key != "seconds"} for row in csv.DictReader(file)]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import obenv
-from obenv.compiler import imports
+from obenv.evaluation import versions
 from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies import jobs
 from tests.evaluation.studies import episodes
@@ -44,8 +44,8 @@ def mine(cli):
     return lambda *more, **status: cli("benchmark", "--agents", "mine:Mine", "--seeds", "0-1", *SMALL, *more, **status)
 
 
-def costs():
-    return [float(row["total_cost"]) for row in episodes("out")]
+def costs(table="episodes.csv"):
+    return [float(row["total_cost"]) for row in episodes("out", table)]
 
 
 def test_a_users_finished_study_is_played_again(mine, played):
@@ -54,7 +54,7 @@ def test_a_users_finished_study_is_played_again(mine, played):
     Path("row.txt").write_text("0")
     assert "played again" in mine().err
     assert costs() == [obenv.evaluate("mine:Mine", docks=2, orders=40, seed=seed)["total_cost"] for seed in (0, 1)]
-    assert costs() != before
+    assert costs() != before == costs("superseded.csv")
     assert list(Path("out/runs").iterdir()) == []
 
 
@@ -86,6 +86,14 @@ def test_an_agent_that_now_fails_leaves_no_old_result(mine, played):
     Path("row.txt").write_text("99")
     mine(status=1)
     assert not {"episodes.csv", "report.html", "tables.md"} & {file.name for file in Path("out").iterdir()}
+    assert len(costs("superseded.csv")) == 2
+
+
+def test_a_users_other_seeds_are_set_aside_when_it_is_played_again(mine, played):
+    mine()
+    mine("--seeds", "2")
+    assert [row["seed"] for row in episodes("out")] == ["2"]
+    assert [row["seed"] for row in episodes("out", "superseded.csv")] == ["0", "1"]
 
 
 def test_a_folder_grows_by_agents_seeds_and_cases(cli, played):
@@ -102,18 +110,34 @@ def test_a_folder_grows_by_agents_seeds_and_cases(cli, played):
     assert "constant" not in shown.out
 
 
-def test_an_edited_built_in_agent_alone_is_played_again(cli, played, monkeypatch):
-    command = ["benchmark", "--agents", "a2,constant", "--seeds", "0", *SMALL]
+def test_a_raised_version_plays_again_only_what_it_made_and_loses_no_row(cli, played, monkeypatch):
+    command = ["benchmark", "--agents", "a2,rule", "--seeds", "0", *SMALL]
     cli(*command)
-    edited = Path("batching.py").resolve()
-    edited.write_text((ROOT / "baselines/planning/batching.py").read_text() + "# edited\n")
-    found = imports.module_file
-    monkeypatch.setattr(imports, "module_file", lambda name: edited if name.endswith(".batching") else found(name))
-    assert "no longer holds 1 earlier episode of a2" in cli(*command, "--agents", "constant").err
-    assert [row["agent"] for row in episodes("out")] == ["constant"]
+    before = episodes("out")
+    assert before[1]["version"].endswith(f"world {versions.WORLD_VERSION}, planner {versions.PLANNER_VERSION}")
+    monkeypatch.setattr(versions, "PLANNER_VERSION", 1000)
     played.clear()
+    assert "rule" not in cli(*command, "--agents", "a2").out
+    assert sorted(episodes("out"), key=lambda row: row["agent"]) == before
     cli(*command)
-    assert played == [("a2", 0)]
+    assert played == [("rule", 0)]
+    assert [row["version"].endswith("planner 1000") for row in episodes("out")] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("release", "case"), [("ce2b346", ["--orders", "60", "--set", "settle=false"]), ("a7f60c0", ["--scenario", "tiny"])]
+)
+def test_an_older_folder_keeps_every_row_marked_with_its_release(cli, played, release, case):
+    shutil.copytree(ROOT / "tests/released" / release / "study", "out")
+    before = episodes("out")
+    for _ in range(2):
+        assert (
+            "a2" not in cli("benchmark", "--agents", "random", "--seeds", "0", *case, "--no-bound", "--out", "out").out
+        )
+    *kept, added = episodes("out")
+    assert all(old.items() <= new.items() for old, new in zip(before, kept, strict=True))
+    assert {row["version"] for row in kept} == {"obenv 0.1.0"}
+    assert added["version"].startswith(f"obenv {obenv.__version__}, world")
 
 
 def test_a_retrained_policy_folder_is_played_again(cli, played):

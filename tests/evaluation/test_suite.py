@@ -1,7 +1,6 @@
 """The suite is what was published, its shipped results replay, and its score is what the manual says."""
 
 import csv
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +8,23 @@ import pytest
 from scipy import stats
 
 import obenv
+from obenv.evaluation import versions
 from obenv.evaluation.studies import shipped
 from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.jobs import same_result
 from obenv.evaluation.studies.scores import score
-from obenv.evaluation.studies.shipped import Shipped
+from obenv.evaluation.studies.shipped import Shipped, current_version, make_result
 from obenv.evaluation.studies.suite import CORE, SUITES
 from obenv.files.provenance import solver_build
 from scripts import headline
 from tests.evaluation.studies import episodes
 
-REMAKE = "the shipped results no longer hold; see scripts/references.py"
+REMAKE = "the results have changed: raise their version in obenv/evaluation/versions.py, and run scripts/references.py"
+CHEAP = {
+    "core": [("tiny", 0), ("sparse", 1), ("express", 2)],
+    "rough": [("quiet", 0), ("express", 1)],
+    "unseen": [("801", 0), ("803", 1), ("806", 2)],
+}
 EVERY_SUBJECT = pytest.mark.parametrize(
     ("suite", "subject"),
     [pytest.param(suite, each, id=f"{name}-{each}") for name, suite in SUITES.items() for each in suite.shipped],
@@ -37,8 +43,9 @@ def test_a_sample_replays(suite, subject):
     results = Shipped.load(suite, subject)
     if results.made_with != solver_build():
         pytest.skip(f"they were made with {results.made_with}")
-    for name, seed in [*suite.spot_checks, *costly]:
-        assert results.replays(name, seed), REMAKE
+    assert results.made_by == current_version(subject), "run scripts/references.py"
+    for name, seed in [*CHEAP.get(suite.name, [(suite.cases[0], 0)]), *costly]:
+        assert same_result(results.results[name, seed], make_result(subject, suite.select([name])[0], seed)), REMAKE
 
 
 def test_no_shipped_cost_is_below_its_bound():
@@ -77,12 +84,6 @@ def test_the_score_and_its_interval_agree_with_scipy():
     assert score("agent", {"a": ([1.0], [2.0])}).overall.low is None
 
 
-@pytest.fixture
-def unchanged_code(monkeypatch):
-    monkeypatch.setattr(shipped, "current_code", lambda subject: Shipped.load(CORE, subject).code)
-
-
-@pytest.mark.usefixtures("unchanged_code")
 def test_only_new_agents_and_other_seeds_are_played(cli, played):
     command = ["benchmark", "--suite", "core", "--cases", "tiny,sparse", "--agents", "a1,constant", "--out", "out"]
     shown = cli(*command, "--seeds", "9-10")
@@ -101,18 +102,14 @@ def test_only_new_agents_and_other_seeds_are_played(cli, played):
     assert Path("out/suite.svg").exists()
 
 
-@pytest.mark.parametrize("same_results", [True, False])
-def test_shipped_results_outlive_only_an_edit_that_changes_nothing(played, monkeypatch, same_results):
-    monkeypatch.setattr(shipped, "current_code", lambda subject: "edited")
-    monkeypatch.setitem(SUITES, "core", replace(CORE, spot_checks=(("tiny", 0),)))
-    if not same_results:
-        monkeypatch.setattr("obenv.baselines.a2.fill", lambda fleet, plan, orders: [])
+@pytest.mark.parametrize(("raised", "replayed"), [("PLANNER_VERSION", []), ("WORLD_VERSION", [("a2", 0)])])
+def test_shipped_results_hold_until_a_version_that_made_them_is_raised(played, monkeypatch, raised, replayed):
+    monkeypatch.setattr(versions, raised, 1000)
     results = obenv.benchmark("a2", "core", cases="sparse", seeds=[0], bound=False)
-    assert played == ([] if same_results else [("a2", 0)])
-    assert ("no longer gives" in results.notes[0]) != same_results
+    assert played == replayed
+    assert ("played afresh" in results.notes[0]) == bool(replayed)
 
 
-@pytest.mark.usefixtures("unchanged_code")
 @pytest.mark.parametrize("elsewhere", [True, False])
 def test_a_user_is_told_whose_solver_differs_from_that_of_the_shipped_results(played, monkeypatch, elsewhere):
     made_with = Shipped.load(CORE, "a2").made_with
@@ -132,7 +129,6 @@ class FailsInTiny:
         return 1
 
 
-@pytest.mark.usefixtures("unchanged_code")
 def test_an_agent_that_fails_a_case_has_no_score():
     with pytest.warns(obenv.ComparisonWarning):
         results = obenv.benchmark([FailsInTiny()], "core", cases=["tiny", "sparse"], seeds=[0])
@@ -141,7 +137,7 @@ def test_an_agent_that_fails_a_case_has_no_score():
 
 
 @pytest.mark.filterwarnings("ignore::obenv.ComparisonWarning")
-@pytest.mark.usefixtures("unchanged_code", "played")
+@pytest.mark.usefixtures("played")
 def test_the_readmes_table():
     suite = obenv.benchmark("constant", "core", cases="tiny", seeds="0-1")
     days = obenv.benchmark("a2,constant", docks=[3, 5], orders=30, seeds=[0], bound=False)

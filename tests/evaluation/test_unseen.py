@@ -8,15 +8,12 @@ from scipy import stats
 
 import obenv
 from obenv.agents.random_warehouses import random_warehouse
-from obenv.evaluation.studies import shipped
 from obenv.evaluation.studies.scores import score
-from obenv.evaluation.studies.suite import UNSEEN
 
 pytestmark = pytest.mark.usefixtures("played")
 
 
 def test_one_summary(played, monkeypatch, tmp_path):
-    monkeypatch.setattr(shipped, "current_code", lambda subject: shipped.Shipped.load(UNSEEN, subject).code)
     results = obenv.benchmark("rule", "unseen", cases="801-808", out=tmp_path)
     assert played == [("rule", seed) for _ in range(8) for seed in range(3)]
 

@@ -14,7 +14,7 @@ import gymnasium
 
 from obenv.envs.core.episode import Agent, Episode, environment_for, play, unrelated_seed
 from obenv.errors import InputError, suggest
-from obenv.evaluation.fingerprints import code_digest, digest
+from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.built_in import (
     BUILT_IN,
     MODEL_PLAYER,
@@ -72,17 +72,10 @@ class AgentSpec:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with the agent's options, its weights, its code, and the code of the environment that it plays."""
+        """Changes with the agent's options, its weights, and any code of the user's that it names."""
         makers = [maker for maker in (self.maker, self.wrapper) if maker is not None]
-        entry_point = str(gymnasium.spec(self.build().env_id).entry_point)
-        targets = [
-            entry_point,
-            "obenv.envs.core.episode",
-            *(maker.target for maker in makers if isinstance(maker, Code)),
-        ]
         plain = {key: value for key, value in self.options.items() if key != "policy" or not self.weights_digest}
         return digest(
-            code_digest(*(target.partition(":")[0] for target in targets)),
             [(maker.target, maker.digest) if isinstance(maker, Code) else _pickled(maker) for maker in makers],
             sorted(plain.items()) if self.sealed else _pickled(plain),
             self.control,

@@ -9,23 +9,23 @@ from typing import Any
 import obenv
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
-from obenv.evaluation.loading.registry import BUILT_IN, AgentSpec, find_agent
 from obenv.evaluation.studies.design import Case, Row, Study, player_of
+from obenv.evaluation.studies.stored_rows import EPISODES, SUPERSEDED, Stamped, StoredRows, episode_of
+from obenv.evaluation.versions import agent_version
 from obenv.files.folders import SETTINGS_FILE, require_unused
 from obenv.files.provenance import versions
 from obenv.files.sources import source_digest
-from obenv.files.tables import csv_text
-from obenv.files.text import naming, read_bytes, read_json, write_json, write_whole
+from obenv.files.text import naming, read_json, write_json
 
 FORMAT = "obenv-study"
 VERSION = 2
 SUMMARIES = ("report.html", "tables.md", "sweep.png", "choice.json", "scores.csv", "suite.svg")
-OUTPUTS = ("episodes.csv", *SUMMARIES, "runs", "progress")
+OUTPUTS = (EPISODES, SUPERSEDED, *SUMMARIES, "runs", "progress")
 
 
-def stamp_of(fingerprint: str) -> str:
-    """What a result made by the code `fingerprint` is saved under. Another solver version may give other results."""
-    return digest(fingerprint, [version for name, version in versions().items() if name != "python"])
+def stamp_of(*made_by: str) -> str:
+    """What a result is saved under, given what it is `made_by`. Another release of a library may give other results."""
+    return digest(*made_by, [version for name, version in versions().items() if name != "python"])
 
 
 class StudyFolder:
@@ -40,6 +40,9 @@ class StudyFolder:
         with naming(path):
             self._settings = self._read_settings()
             self._require_same_command()
+        self._rows = StoredRows(path, self._settings.pop("obenv", obenv.__version__))
+        if self._rows.episodes:
+            self._rows.save()  # now, while settings.json still names the release that made any unmarked row
         self._asked: set[tuple[str, int]] = set()
         self.digests: dict[str, str] = {}
         self.known_agents = set(self._settings["agents"])
@@ -49,8 +52,11 @@ class StudyFolder:
         for agent in study.agents:
             if not agent.sealed and (fresh or agent.title not in tokens):
                 tokens[agent.title] = uuid.uuid4().hex
+        self.versions = {agent.title: f"obenv {obenv.__version__}, {agent_version(agent)}" for agent in study.agents}
         self.stamps = {
-            agent.title: stamp_of(agent.fingerprint + ("" if agent.sealed else tokens[agent.title]))
+            agent.title: stamp_of(
+                self.versions[agent.title], agent.fingerprint, "" if agent.sealed else tokens[agent.title]
+            )
             for agent in study.agents
         }
         self.add_cases(study.cases)
@@ -74,52 +80,32 @@ class StudyFolder:
         self._write_settings()
 
     def write_episodes(self, rows: list[Row]) -> list[str]:
-        """Writes `rows` to episodes.csv, after earlier studies' rows that still hold. Returns notes on those."""
-        current: dict[str, str | None] = dict(self.stamps)
-        named = self._study.runs
-        kept = []
-        dropped = []
-        for stamp, row in self._earlier_rows():
-            name = player_of(row)
-            if name in self.stamps and (row["case"], row["seed"]) in self._asked:
-                continue
-            if name not in current:
-                # A run that its agent no longer has would pass for a part of it.
-                current[name] = "" if row["agent"] in named else _built_in_stamp(name)
-            if current[name] in (None, stamp):
-                kept.append((stamp, row))
-            else:
-                dropped.append((stamp, row))
-        stamped = kept + [(self.stamps[player_of(row)], row) for row in rows]
-        write_json(self._rows_file, {"format": "obenv-rows", "version": 1, "rows": stamped})
-        if stamped:
-            write_whole(self.path / "episodes.csv", csv_text([row for _, row in stamped]))
-        else:
-            (self.path / "episodes.csv").unlink(missing_ok=True)
+        """Writes `rows` to episodes.csv, after those of earlier commands. Returns notes on the earlier ones."""
+        outdated = list(filter(self._is_outdated, self._rows.episodes))
+        superseded = self._rows.replace(outdated, [(self.stamps[player_of(row)], row) for row in rows])
+        self._rows.save()
+        played = set(map(episode_of, rows))
         notes = []
-        if kept:
-            notes.append(f"episodes.csv also keeps, as they were, {_tally(kept)}; the tables leave them out")
-        if dropped:
-            notes.append(f"episodes.csv no longer holds {_tally(dropped)}, which may be of an older agent")
+        if kept := [row for _, row in self._rows.episodes if episode_of(row) not in played]:
+            notes.append(f"{EPISODES} also keeps, as they were, {_tally(kept)}; the tables leave them out")
+        if superseded:
+            notes.append(f"{SUPERSEDED} now holds {_tally(superseded)}, which may be of an older agent")
         return notes
+
+    def _is_outdated(self, stamped: Stamped) -> bool:
+        """Whether a row would pass for a present result of an agent that this study names."""
+        stamp, row = stamped
+        player = next((agent for agent in self._study.agents if agent.title == player_of(row)), None)
+        if player is None:
+            return row["agent"] in self._study.runs  # a training run that the agent no longer has
+        if (row["case"], row["seed"]) in self._asked:
+            return True
+        return not player.sealed and stamp != self.stamps[player.title]
 
     def remove_summaries(self) -> None:
         """Removes the tables and pages of an earlier run, which no longer match episodes.csv."""
         for name in SUMMARIES:
             (self.path / name).unlink(missing_ok=True)
-
-    @property
-    def _rows_file(self) -> Path:
-        return self.path / "progress" / "rows.json"
-
-    def _earlier_rows(self) -> list[tuple[str, Row]]:
-        """Nothing if the file is damaged: each episode is also saved on its own."""
-        try:
-            rows = [(stamp, dict(row)) for stamp, row in read_json(self._rows_file, "obenv-rows")["rows"]]
-        except (OSError, InputError, KeyError, TypeError, ValueError):
-            return []
-        kinds = {"agent": str, "case": str, "seed": int}
-        return [each for each in rows if all(isinstance(each[1].get(key), kind) for key, kind in kinds.items())]
 
     def _read_settings(self) -> dict[str, Any]:
         file = self.path / SETTINGS_FILE
@@ -127,10 +113,9 @@ class StudyFolder:
             require_unused(self.path, OUTPUTS)
             return {"command": self._study.command, "agents": [], "cases": {}, "unfinished": {}}
         try:
-            with suppress(InputError):
-                return self._migrated(read_json(file, FORMAT, 1))
-            saved = read_json(file, FORMAT, VERSION)
+            saved = _read_any_version(file)
             return {
+                "obenv": saved["obenv"],
                 "command": saved["command"],
                 "agents": list(map(str, saved["agents"])),
                 "cases": dict(saved["cases"]),
@@ -140,35 +125,24 @@ class StudyFolder:
             cause = error if isinstance(error, InputError) else "the file is damaged"
             raise InputError(f"holds different settings ({SETTINGS_FILE}: {cause}); choose another --out") from None
 
-    def _migrated(self, saved: dict[str, Any]) -> dict[str, Any]:
-        """Version 1 listed one fixed study. Its episodes stay where they are, and `released.py` takes them up."""
-        names = [str(name) for name, _ in saved["agents"]]
-        return {
-            "command": saved["command"],
-            "agents": names,
-            "cases": dict(saved["cases"]),
-            "unfinished": {},
-            "migrated": True,
-        }
-
     def _require_same_command(self) -> None:
         held = self._settings["command"]
         if held != self._study.command:
             raise InputError(f"holds a run with different settings (command): obenv {held}; choose another --out")
 
     def _write_settings(self) -> None:
-        if self._settings.pop("migrated", False) and (self.path / "episodes.csv").is_file():
-            write_whole(self.path / "progress" / "episodes-v1.csv", read_bytes(self.path / "episodes.csv"))
         header = {"format": FORMAT, "version": VERSION, "obenv": obenv.__version__}
         write_json(self.path / SETTINGS_FILE, header | self._settings)
 
 
-def _built_in_stamp(name: str) -> str | None:
-    """None for any other agent: a user's file is never loaded unless this study names it."""
-    agent: AgentSpec | None = find_agent(name) if name in BUILT_IN else None
-    return None if agent is None else stamp_of(agent.fingerprint)
+def _read_any_version(file: Path) -> dict[str, Any]:
+    """Version 1 listed one fixed study, with a digest beside each agent's name."""
+    with suppress(InputError):
+        saved = read_json(file, FORMAT, 1)
+        return saved | {"agents": [name for name, _ in saved["agents"]], "unfinished": {}}
+    return read_json(file, FORMAT, VERSION)
 
 
-def _tally(stamped: list[tuple[str, Row]]) -> str:
-    names = ", ".join(dict.fromkeys(row["agent"] for _, row in stamped))
-    return f"{len(stamped)} earlier episode{'s' * (len(stamped) != 1)} of {names}"
+def _tally(rows: list[Row]) -> str:
+    names = ", ".join(dict.fromkeys(row["agent"] for row in rows))
+    return f"{len(rows)} earlier episode{'s' * (len(rows) != 1)} of {names}"

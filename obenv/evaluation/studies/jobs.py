@@ -28,7 +28,6 @@ from obenv.sim.results import seeded_instance
 from obenv.sim.state import State
 
 Result = dict[str, Any]
-BOUND_MODULES = ("obenv.baselines.exact.hindsight", "obenv.baselines.exact.paper_bound", "obenv.sim.results")
 
 
 def require_room(source: Source) -> None:
@@ -88,7 +87,7 @@ def same_result(first: Result, second: Result) -> bool:
     return bool(shared) and all(math.isclose(first[key], second[key], rel_tol=1e-6, abs_tol=1e-9) for key in shared)
 
 
-def read_result(file: Path, stamp: str | None) -> Result | None:
+def read_result(file: Path, stamp: str) -> Result | None:
     """The result in `file`. None if that is missing, damaged or not made under `stamp`, so that it is made again."""
     try:
         saved = read_json(file, "obenv-episode")
@@ -158,12 +157,12 @@ class Job:
             result = result if complete else None
         self.result = result
 
-    def save(self, result: Result, same_run: bool = False) -> None:
-        """Keeps `result`, and removes any older run record unless that is of the `same_run`."""
+    def save(self, result: Result) -> None:
+        """Keeps `result`, and removes any older run record of an episode that went otherwise."""
         self.file.unlink(missing_ok=True)  # first, so that a kill cannot leave it beside another run's record
         if self.record_file is not None and "record" in result:
             write_whole(self.record_file, result.pop("record"))
-        elif self.record_file is not None and not same_run:
+        elif self.record_file is not None and not _holds_run(self.record_file, result):
             self.record_file.unlink(missing_ok=True)
         write_json(self.file, {"format": "obenv-episode", "version": 1, "stamp": self.stamp, "result": result})
         self.result = result

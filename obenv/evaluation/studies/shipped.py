@@ -4,12 +4,11 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from obenv.evaluation.fingerprints import code_digest
 from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies.design import BOUNDS, Case
-from obenv.evaluation.studies.jobs import BOUND_MODULES, Job, Result, compute_bounds, play_checked, same_result
+from obenv.evaluation.studies.jobs import Job, Result, compute_bounds, play_checked
 from obenv.evaluation.studies.suite import Suite
-from obenv.evaluation.studies.tasks import Failure, attempt
+from obenv.evaluation.versions import agent_version, bounds_version
 from obenv.files.provenance import solver_build
 from obenv.files.sources import source_digest
 from obenv.files.text import naming, read_json, write_whole
@@ -18,9 +17,9 @@ FOLDER = Path(__file__).parent / "references"
 FORMAT = "obenv-references"
 
 
-def current_code(subject: str) -> str:
-    """A digest of the code that now makes the results of `subject`, an agent's name or "bounds"."""
-    return code_digest(*BOUND_MODULES) if subject == BOUNDS else find_agent(subject).fingerprint
+def current_version(subject: str) -> str:
+    """The stated versions that now make the results of `subject`, an agent's name or "bounds"."""
+    return bounds_version() if subject == BOUNDS else agent_version(find_agent(subject))
 
 
 def make_result(subject: str, case: Case, seed: int) -> Result:
@@ -37,7 +36,7 @@ class Shipped:
     Attributes:
         suite: The suite.
         subject: An agent's name, or "bounds".
-        code: A digest of the code that last made or confirmed the results.
+        made_by: The stated versions that made the results.
         made_with: The release of OR-Tools and the platform that made them.
         scenarios: A digest of each case's scenario, by the case's name.
         results: By the case's name and the seed.
@@ -45,7 +44,7 @@ class Shipped:
 
     suite: Suite
     subject: str
-    code: str = ""
+    made_by: str = ""
     made_with: str = field(default_factory=solver_build)
     scenarios: dict[str, str] = field(default_factory=dict)
     results: dict[tuple[str, int], Result] = field(default_factory=dict)
@@ -58,7 +57,7 @@ class Shipped:
         if file.exists():
             with naming(file):
                 saved = read_json(file, FORMAT)
-            shipped.code = saved["code"]
+            shipped.made_by = saved["made_by"]
             shipped.made_with = saved["made_with"]
             for case in suite.select():
                 if saved["scenarios"].get(case.name) == source_digest(case.source):
@@ -75,16 +74,10 @@ class Shipped:
 
     def save(self, folder: Path | None = None) -> None:
         """Writes the file, to `folder` if given. It has one result a line, so that a change is easy to review."""
-        head = {"format": FORMAT, "version": 1, "code": self.code, "made_with": self.made_with}
+        head = {"format": FORMAT, "version": 1, "made_by": self.made_by, "made_with": self.made_with}
         head["scenarios"] = dict(sorted(self.scenarios.items()))
         lines = ",\n".join(json.dumps([*key, self.results[key]]) for key in sorted(self.results))
         write_whole(self._file(folder), f'{json.dumps(head)[:-1]}, "results": [\n{lines}\n]}}\n')
-
-    def replays(self, name: str, seed: int) -> bool:
-        """Whether the present code gives the same result on the case `name` and `seed`."""
-        result = attempt(lambda: make_result(self.subject, self.suite.select([name])[0], seed))
-        saved = self.results.get((name, seed), {})
-        return not isinstance(result, Failure) and set(result) == set(saved) and same_result(saved, result)
 
     def _file(self, folder: Path | None) -> Path:
         return (folder or FOLDER) / f"{self.suite.name}-{self.subject}.json"
@@ -96,16 +89,11 @@ def adopt_shipped(suite: Suite, subject: str, jobs: list[Job]) -> str | None:
     served = [job for job in jobs if job.result is None and (job.case.name, job.seed) in shipped.results]
     if not served:
         return None
-    checked = ""
+    if shipped.made_by != current_version(subject):
+        return f"{subject}: is played afresh, since the suite's shipped results are those of {shipped.made_by}"
     elsewhere = ""
     if shipped.made_with != solver_build():
         elsewhere = f". They were made with {shipped.made_with}, and your {solver_build()} may find other solutions"
-    if shipped.code != current_code(subject):
-        if not all(shipped.replays(name, seed) for name, seed in suite.spot_checks):
-            afresh = "so all are made afresh, and scores may differ from published ones"
-            return f"{subject}: no longer gives the suite's shipped results, {afresh}{elsewhere}"
-        count = len(suite.spot_checks)
-        checked = f"; its code has changed since, but {count} replayed the same (--fresh plays them all)"
     for job in served:
         job.result = shipped.results[job.case.name, job.seed]
-    return f"{subject}: reused {len(served)} results that ship with the suite{checked}{elsewhere}"
+    return f"{subject}: reused {len(served)} results that ship with the suite{elsewhere}"

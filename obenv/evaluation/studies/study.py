@@ -13,11 +13,11 @@ from obenv.evaluation.loading.registry import AgentSpec, require_playable
 from obenv.evaluation.studies.design import BOUNDS, LATENESS, SAW_FUTURE, Case, Results, Row, Study
 from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import Job, require_room
-from obenv.evaluation.studies.released import adopt_released
-from obenv.evaluation.studies.shipped import adopt_shipped, current_code
+from obenv.evaluation.studies.shipped import adopt_shipped
 from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.tasks import Failure, attempt
 from obenv.evaluation.studies.workers import run_tasks
+from obenv.evaluation.versions import bounds_version
 from obenv.files.folders import lock_folder
 from obenv.files.sources import scenario_of
 from obenv.files.tables import safe_file_name
@@ -34,7 +34,7 @@ class _Plan:
         self._folder = folder
         self._episodes: list[tuple[Job, Job]] = []
         bounds: dict[Path, Job] = {}
-        bounds_stamp = stamp_of(current_code(BOUNDS))
+        bounds_stamp = stamp_of(bounds_version())
         for case in study.cases:
             source = folder.digests[case.name]
             for seed in case.seeds:
@@ -61,7 +61,6 @@ class _Plan:
             job.load()
         for agent in self._study.agents:
             jobs = [job for job, _ in self._episodes if job.agent is agent]
-            adopt_released(self._folder.path, agent, jobs)
             yield self._reuse_note(agent, jobs)
             if suite is not None and agent.name in suite.shipped and agent.sealed and not jobs[0].in_full:
                 yield adopt_shipped(suite, agent.name, jobs)
@@ -97,6 +96,7 @@ class _Plan:
                     {"agent": job.agent.name, "docks": len(scenario.docks), "orders": orders, "seed": job.seed}
                     | {"lower_bound": bounds.get("lower_bound"), **figures, "hindsight_bound": bound}
                     | {"gap": job.result["cost_per_order"] / bound - 1 if bound else None, "case": job.case.name}
+                    | {"version": self._folder.versions[job.agent.title]}
                     | {key: mark for key, mark in marks.items() if mark}
                 )
 

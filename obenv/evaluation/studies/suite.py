@@ -40,7 +40,6 @@ class Suite:
         cases: The names of its cases.
         seeds: Its own seeds.
         shipped: Whose results come with obenv: built-in agents by name, and "bounds".
-        spot_checks: Cheap cases and seeds, replayed before shipped results are used with other code than made them.
         make_case: Makes a case from its name and its seeds.
         sampled: Whether the cases were drawn at random. They are then summed up, and not shown one by one.
     """
@@ -49,7 +48,6 @@ class Suite:
     cases: tuple[str, ...]
     seeds: tuple[int, ...]
     shipped: tuple[str, ...]
-    spot_checks: tuple[tuple[str, int], ...]
     make_case: Callable[[str, list[int]], Case] = named_case
     sampled: bool = False
 
@@ -81,14 +79,12 @@ CORE = Suite(
     ),
     tuple(range(10)),
     shipped=("a1", "a2", BOUNDS),
-    spot_checks=(("tiny", 0), ("sparse", 1), ("express", 2)),
 )
 ROUGH = Suite(
     "rough",
     ("default-3", "default-5", "quiet", "city", "express", "working-week", "surge", "fresh"),
     tuple(range(10)),
     shipped=("a1", "a2", "rule"),
-    spot_checks=(("quiet", 0), ("express", 1)),
     make_case=rough_case,
 )
 UNSEEN = Suite(
@@ -96,7 +92,6 @@ UNSEEN = Suite(
     tuple(map(str, range(800, 900))),
     tuple(range(3)),
     shipped=("a2",),
-    spot_checks=(("801", 0), ("803", 1), ("806", 2)),
     make_case=random_case,
     sampled=True,
 )
