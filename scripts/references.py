@@ -11,8 +11,9 @@ from pathlib import Path
 
 from obenv.evaluation.studies.shipped import FOLDER, Shipped, current_version, make_result
 from obenv.evaluation.studies.suite import SUITES, Suite
-from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.files.provenance import solver_build
+from obenv.workers.pool import run_tasks
+from obenv.workers.tasks import Failure
 
 
 def remake(suite: Suite, subject: str, folder: Path, workers: int | None) -> bool:

@@ -15,11 +15,11 @@ import numpy as np
 import obenv
 from obenv.envs.core.episode import play
 from obenv.evaluation.studies.suite import ROUGH
-from obenv.evaluation.studies.workers import run_tasks
 from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import TRAINING
 from obenv.sim.events import expected_cost
+from obenv.workers.pool import run_tasks
 
 
 def cost_with(agent: str, scenario: Scenario, spreads: float, seed: int) -> float:

@@ -40,7 +40,7 @@ def cli(capsys, monkeypatch, tmp_path):
 def played(monkeypatch):
     """Runs studies' tasks in this process, which saves starting workers. Lists each episode's agent and seed."""
     from obenv.evaluation.studies import study
-    from obenv.evaluation.studies.tasks import attempt
+    from obenv.workers.tasks import attempt
 
     episodes = []
 

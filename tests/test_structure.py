@@ -21,6 +21,7 @@ LAYERS = [
     "files",
     "importing",
     "envs",
+    "workers",
     "baselines",
     "agents",
     "evaluation",

@@ -31,9 +31,9 @@ def evaluate(
     from obenv.evaluation.loading.registry import find_agent, require_playable
     from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE
     from obenv.evaluation.studies.jobs import require_room
-    from obenv.evaluation.studies.tasks import Failure, attempt
     from obenv.files.outcomes import Outcomes
     from obenv.files.text import protect_inputs, write_json
+    from obenv.workers.tasks import Failure, attempt
 
     protect_inputs([record], [scenario, instance, agent])
     changes = options.settings_of(settings, docks=docks, orders=orders, days=days, settle=settle)

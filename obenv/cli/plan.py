@@ -41,10 +41,10 @@ def plan(
 ) -> None:
     """Say what to pick and which trips to book, from the orders that are open now."""
     from obenv.evaluation.loading.registry import find_agent, require_playable
-    from obenv.evaluation.studies.tasks import Failure, attempt
     from obenv.importing.importer import open_orders
     from obenv.site.daily.moment import read_time, starting_instance
     from obenv.site.daily.planner import PAGE_FILE, earlier_plan, play_plan, write_plan
+    from obenv.workers.tasks import Failure, attempt
 
     returns: dict[Any, str] = options.pairs(trucks_back, "--truck-back")
     staff = {zone: options.value_of(count) for zone, count in options.pairs(pickers, "--pickers").items()}

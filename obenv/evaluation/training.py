@@ -13,9 +13,10 @@ from obenv.agents.training.request import Request, require_training_extra
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.batched.cores import usable_cores
 from obenv.errors import InputError
-from obenv.evaluation.studies.workers import Failure, run_tasks
 from obenv.files.folders import claim_folder
 from obenv.files.sources import resolve_sources
+from obenv.workers.pool import run_tasks
+from obenv.workers.tasks import Failure
 
 # Opens a stage by its title, and yields the function that is told how many are done, and of how many.
 Stages = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import obenv
 from obenv.evaluation.loading.notation import listed, name_and_options
-from obenv.evaluation.studies import workers
+from obenv.workers import pool
 from tests.evaluation.studies import episodes
 from tests.evaluation.user_agents import First
 from tests.support import python
@@ -128,7 +128,7 @@ def test_python_gives_the_rows_and_table_of_the_command(cli, played):
 @pytest.mark.parametrize("count", [None, 2])
 def test_an_object_is_played_itself_unless_it_can_be_sent_to_workers(count, monkeypatch):
     if count:  # the workers would only compute the paper's bound
-        monkeypatch.setattr(workers, "_run_locally", lambda tasks, *_: ((at, run()) for at, run in enumerate(tasks)))
+        monkeypatch.setattr(pool, "_run_locally", lambda tasks, *_: ((at, run()) for at, run in enumerate(tasks)))
     first = Counting()
     results = obenv.benchmark([first, Counting()], seeds=[0], bound=False, workers=count, **SMALL)
     assert [row["agent"] for row in results] == ["Counting", "Counting-2"]
@@ -160,7 +160,7 @@ print(results[0]["total_cost"] == obenv.evaluate(Mine(1), orders=40)["total_cost
 
 
 def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
-    monkeypatch.setattr(workers, "usable_cores", lambda: 128)
-    assert workers.local_workers(None) == 128
-    monkeypatch.setattr(workers.sys, "platform", "win32")
-    assert [workers.local_workers(wanted) for wanted in (None, 100, 8)] == [61, 61, 8]
+    monkeypatch.setattr(pool, "usable_cores", lambda: 128)
+    assert pool.local_workers(None) == 128
+    monkeypatch.setattr(pool.sys, "platform", "win32")
+    assert [pool.local_workers(wanted) for wanted in (None, 100, 8)] == [61, 61, 8]

@@ -72,7 +72,7 @@ def test_under_uv_run_the_working_folder_is_not_uploaded(tmp_path, first):
     pytest.importorskip("ray")
     script = f"""
 {first}
-from obenv.evaluation.studies.ray_workers import import_ray
+from obenv.workers.cluster import import_ray
 import_ray()
 from ray._private import ray_constants, worker
 from ray._private.runtime_env import uv_runtime_env_hook

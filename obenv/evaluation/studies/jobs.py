@@ -17,7 +17,6 @@ from obenv.evaluation.checker.rules import check_record
 from obenv.evaluation.lateness import count_lateness
 from obenv.evaluation.loading.registry import AgentSpec
 from obenv.evaluation.studies.design import LATENESS, SAW_FUTURE, Case
-from obenv.evaluation.studies.tasks import Task
 from obenv.files.instances import RUN_FORMAT
 from obenv.files.outcomes import Outcomes
 from obenv.files.sources import Source
@@ -26,6 +25,7 @@ from obenv.problem.instance import Instance
 from obenv.sim.build import build_state
 from obenv.sim.results import seeded_instance
 from obenv.sim.state import State
+from obenv.workers.tasks import Task
 
 Result = dict[str, Any]
 

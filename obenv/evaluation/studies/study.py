@@ -15,13 +15,13 @@ from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import Job, require_room
 from obenv.evaluation.studies.shipped import adopt_shipped
 from obenv.evaluation.studies.suite import find_suite
-from obenv.evaluation.studies.tasks import Failure, attempt
-from obenv.evaluation.studies.workers import run_tasks
 from obenv.evaluation.versions import bounds_version
 from obenv.files.folders import lock_folder
 from obenv.files.sources import scenario_of
 from obenv.files.tables import safe_file_name
 from obenv.problem.instance import Instance
+from obenv.workers.pool import run_tasks
+from obenv.workers.tasks import Failure, attempt
 
 __all__ = ["OUTPUTS", "Case", "Results", "Row", "Study", "run_study"]
 

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from obenv.errors import InputError
-from obenv.evaluation.studies.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
+from obenv.workers.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
 
 UPLOAD_SWITCH = "RAY_ENABLE_UV_RUN_RUNTIME_ENV"
 INSTALL = 'install obenv with the extra, as in: pip install ".[ray]"'

@@ -16,10 +16,8 @@ import cloudpickle
 
 from obenv.envs.batched.cores import usable_cores
 from obenv.errors import InputError
-from obenv.evaluation.studies.ray_workers import run_on_ray
-from obenv.evaluation.studies.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
-
-__all__ = ["Failure", "attempt", "local_workers", "run_tasks"]
+from obenv.workers.cluster import run_on_ray
+from obenv.workers.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, attempt
 
 MOST_WORKERS_ON_WINDOWS = 61  # it waits on at most 63 handles; Python's own process pool stops here too
 
