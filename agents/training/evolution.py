@@ -5,11 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from obenv.agents.training.recipes import RECIPES
 from obenv.agents.training.whitening import batch_rows, even_directions, whitening
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import Head, Layout, layout_of_size
+from obenv.envs.scoring.layout import V1, Head
 from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
@@ -23,6 +22,11 @@ EXTRA_SPREAD = 0.15
 CONTEXT_SPREAD = 0.5
 MOST_WATCHED_EPISODES = 24
 MOST_MENUS = 40_000  # the menus of a long log would not fit in memory
+# The global features on which the weights of a batch's features may depend.
+CONTEXTS = [
+    V1.global_features.index(name)
+    for name in ("cut_short", "until_loading", "next_picking", "all_picking", "delay_price", "truck_fill")
+]
 
 
 def evolve_batch_head(
@@ -32,7 +36,6 @@ def evolve_batch_head(
 
     `pace`, from 1 down, scales the steps and the noise, which `random` draws.
     """
-    layout = player.layout
     pairs = int(np.clip(budget // 4000, 2, PAIRS))
     before = player.steps
     watched = training_seeds(random, min(pairs // 2, MOST_WATCHED_EPISODES)).tolist()
@@ -40,17 +43,16 @@ def evolve_batch_head(
     menus = [menu for seed in watched for menu in islice(_picker_menus(weights, player, seed), most)]
     if not menus:
         return 0
-    _rescale(weights, menus, layout)
+    _rescale(weights, menus)
     by_context, by_feature = even_noise(np.array(menus))
-    contexts = _contexts(layout)
     spread = LEAST_SPREAD + EXTRA_SPREAD * pace
     while player.steps - before < budget:
         noise = np.zeros((pairs, *weights.shape), np.float32)
         for each in noise:
-            head = layout.layers(each[Head.BATCH])
-            drawn = spread * by_context @ random.standard_normal((1 + len(contexts), layout.width)) @ by_feature
+            head = V1.layers(each[Head.BATCH])
+            drawn = spread * by_context @ random.standard_normal((1 + len(CONTEXTS), V1.width)) @ by_feature
             head["linear"][:] = drawn[0]
-            head["context"][contexts] = drawn[1:]
+            head["context"][CONTEXTS] = drawn[1:]
         sources = random.integers(len(player.templates), size=pairs).tolist()
         seeds = training_seeds(random, pairs).tolist()
         costs = np.log1p(player.costs([*(weights + noise), *(weights - noise)], sources * 2, seeds * 2))
@@ -58,10 +60,6 @@ def evolve_batch_head(
         step = np.tensordot(gains, noise, 1) / (np.sqrt(PAIRS * np.mean(gains**2)) + 1e-9)
         weights += (STEP * pace * step).astype(np.float32)
     return player.steps - before + len(menus)
-
-
-def _contexts(layout: Layout) -> list[int]:
-    return [layout.global_features.index(name) for name in RECIPES[layout].contexts]
 
 
 def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterator[np.ndarray]:
@@ -75,21 +73,21 @@ def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterato
         observation = player.play_on(slots, template, action, seed, weights, Epoch.PICKER)
         if state.clock.epoch == Epoch.END:
             return
-        if batch_rows(player.layout, observation)[:, 0].any():
+        if batch_rows(observation)[:, 0].any():
             yield observation
-        action = scorer.choose(observation, player.layout.split(observation)[1][:, 0] > 0)
+        action = scorer.choose(observation, V1.split(observation)[1][:, 0] > 0)
 
 
-def _rescale(weights: np.ndarray, menus: list[np.ndarray], layout: Layout) -> None:
+def _rescale(weights: np.ndarray, menus: list[np.ndarray]) -> None:
     """Only the order of the scores matters, so their size would drift, and with it the meaning of a step."""
     scorer = Scorer(weights)
     variances = [
-        np.delete(scorer.scores(menu), layout.wait_row)[batch_rows(layout, menu)[:, 0] > 0].var()
+        np.delete(scorer.scores(menu), V1.wait_row)[batch_rows(menu)[:, 0] > 0].var()
         for menu in menus[:: 1 + len(menus) // 4000]
     ]
     deviation = np.sqrt(np.mean([variance for variance in variances if variance > 0] or [0]))
     if deviation > 1e-3:
-        head = layout.layers(weights[Head.BATCH])
+        head = V1.layers(weights[Head.BATCH])
         for name in ("linear", "context", "output"):
             head[name] /= deviation
 
@@ -99,10 +97,9 @@ def even_noise(observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     The features overlap. Unshaped noise would mostly repeat what they share, and hardly try what tells them apart.
     """
-    layout = layout_of_size(observations.shape[1])
-    overall = layout.split(observations)[0][:, _contexts(layout)]
+    overall = V1.split(observations)[0][:, CONTEXTS]
     middle = overall.mean(0)
     by_context = np.eye(1 + len(middle))
     by_context[1:, 1:] = CONTEXT_SPREAD * whitening(overall - middle)
     by_context[0, 1:] = -middle @ by_context[1:, 1:]
-    return by_context, even_directions(layout, observations)
+    return by_context, even_directions(observations)

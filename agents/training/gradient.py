@@ -17,6 +17,7 @@ from obenv.agents.training.scorer_learner import ScorerLearner, round_budget
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
+from obenv.envs.menu_v1.layout import COST_FEATURES, TRIP_FEATURES, split
 from obenv.envs.scoring.autoplay import cost_per_order
 from obenv.envs.scoring.layout import AT_CUTOFF, Head
 from obenv.envs.scoring.scorer import Scorer
@@ -37,6 +38,7 @@ LARGEST_GRADIENT = 0.5
 CLIP = 0.2
 LOYALTY = 0.012  # the price of leaving the first policy; it rules where plays are too few to tell
 PUNCTUALITY = 0.1  # the price of a row that makes orders late for nothing; plays tell too little of so small a loss
+WORTH_OF_DELAY = 1.5  # delay is certain, and what it saves is partly a forecast
 
 
 class _Choices(NamedTuple):
@@ -52,7 +54,6 @@ class GradientLearner(ScorerLearner):
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
         super().__init__(settings, threads)
         self._first_head = torch.tensor(self._start[Head.TRIP])
-        self._needless = settings.recipe.needless
         self._refines = settings.refines
 
     def policy(self) -> Policy:
@@ -129,7 +130,7 @@ class GradientLearner(ScorerLearner):
         return drawn
 
     def _legal(self, observation: np.ndarray) -> np.ndarray:
-        return np.asarray(self._layout.split(observation)[1][..., 0] > 0)
+        return np.asarray(split(observation)[1][..., 0] > 0)
 
     def _update(
         self, head: torch.Tensor, optimizer: torch.optim.Optimizer, groups: list[_Choices], random: np.random.Generator
@@ -140,7 +141,7 @@ class GradientLearner(ScorerLearner):
         seen = np.array([each for group in groups for each in group.observations])
         observations = torch.tensor(seen)
         masked = torch.tensor(~self._legal(seen))
-        needless = torch.zeros_like(masked) if self._needless is None else torch.tensor(self._needless(seen))
+        needless = torch.tensor(late_for_nothing(seen))
         rows = torch.tensor([each for group in groups for each in group.rows])[:, None]
         advantages = torch.tensor([each for group in groups for each in group.advantages])
         advantages /= advantages.square().mean().sqrt() + 1e-9
@@ -163,6 +164,13 @@ class GradientLearner(ScorerLearner):
                 torch.nn.utils.clip_grad_norm_([head], LARGEST_GRADIENT)
                 optimizer.step()
         return float(_divergence(before, first))
+
+
+def late_for_nothing(observations: np.ndarray) -> np.ndarray:
+    """The rows of each of `observations` that make orders late without a clear saving, by the menu's own figures."""
+    features = dict(zip(TRIP_FEATURES, np.moveaxis(split(observations)[1], -1, 0), strict=True))
+    costs = sum(features[name] for name in COST_FEATURES) + (WORTH_OF_DELAY - 1) * features["delay"]
+    return np.asarray((features["delay"] > 0) & (costs >= 0))
 
 
 def _divergence(log_chances: torch.Tensor, others: torch.Tensor) -> torch.Tensor:

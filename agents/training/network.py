@@ -7,7 +7,7 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
-from obenv.envs.scoring.layout import AT_CUTOFF, V0, Head, Layout, layout_of_size, layout_of_weights
+from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
 
 SHARPNESS = 5.0  # scores to logits
 VALUE_WIDTH = 64
@@ -15,9 +15,8 @@ VALUE_WIDTH = 64
 
 def head_scores(head: torch.Tensor, observations: torch.Tensor) -> torch.Tensor:
     """Each row's score in each of `observations`, under the weights of one `head`."""
-    layout = layout_of_size(observations.shape[-1])
-    overall, rows = layout.split(observations)
-    weights = layout.layers(head)
+    overall, rows = V1.split(observations)
+    weights = V1.layers(head)
     hidden = rows @ weights["from_row"] + (overall @ weights["from_globals"] + weights["bias"])[:, None]
     linear = weights["linear"] + overall @ weights["context"]
     scores: torch.Tensor = torch.relu(hidden) @ weights["output"] + (rows * linear[:, None]).sum(-1)
@@ -27,7 +26,7 @@ def head_scores(head: torch.Tensor, observations: torch.Tensor) -> torch.Tensor:
 def wake_hidden_layers(weights: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """A copy of `weights` in which an unused hidden layer has `random` inputs, so that it can learn, but no effect."""
     weights = weights.copy()
-    for head in map(layout_of_weights(weights).layers, weights):
+    for head in map(V1.layers, weights):
         if not head["output"].any():
             head["from_row"][:] = random.normal(0, 0.3, head["from_row"].shape)
             head["from_globals"][:] = random.normal(0, 0.2, head["from_globals"].shape)
@@ -35,18 +34,17 @@ def wake_hidden_layers(weights: np.ndarray, random: np.random.Generator) -> np.n
 
 
 class RowScorerNetwork(nn.Module):
-    """For the menu of `layout`. The actor is the scorer; the critic sees the global features and the mean legal row."""
+    """The actor is the scorer; the critic sees the global features and the mean legal row."""
 
     latent_dim_vf = VALUE_WIDTH
 
-    def __init__(self, layout: Layout = V0) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.layout = layout
-        self.latent_dim_pi = layout.rows
+        self.latent_dim_pi = V1.rows
         random = np.random.default_rng(int(torch.randint(2**31, ())))
-        self.weights = nn.Parameter(torch.tensor(wake_hidden_layers(layout.linear_weights({}, {}), random)))
+        self.weights = nn.Parameter(torch.tensor(wake_hidden_layers(V1.linear_weights({}, {}), random)))
         self.critic = nn.Sequential(
-            nn.Linear(layout.globals + 2 * layout.width, VALUE_WIDTH),
+            nn.Linear(V1.globals + 2 * V1.width, VALUE_WIDTH),
             nn.Tanh(),
             nn.Linear(VALUE_WIDTH, VALUE_WIDTH),
             nn.Tanh(),
@@ -68,7 +66,7 @@ class RowScorerNetwork(nn.Module):
 
     def forward_critic(self, observations: torch.Tensor) -> torch.Tensor:
         """The critic's features of `observations`."""
-        overall, rows = self.layout.split(observations)
+        overall, rows = V1.split(observations)
         total = rows.sum(1)
         at_cutoff = overall[:, AT_CUTOFF, None]
         mean = total / total[:, :1].clamp(min=1)
@@ -77,11 +75,11 @@ class RowScorerNetwork(nn.Module):
 
 
 class RowScorerPolicy(MaskableActorCriticPolicy):
-    """For `MaskablePPO(RowScorerPolicy, env)`, where `env` is either menu. It takes its base class's arguments."""
+    """For `MaskablePPO(RowScorerPolicy, env)`, where `env` is the menu. It takes its base class's arguments."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{**kwargs, "ortho_init": False})
         self.action_net = nn.Identity()
 
     def _build_mlp_extractor(self) -> None:
-        self.mlp_extractor = RowScorerNetwork(layout_of_size(self.features_dim))  # type: ignore[assignment]
+        self.mlp_extractor = RowScorerNetwork()  # type: ignore[assignment]

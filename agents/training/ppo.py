@@ -1,4 +1,4 @@
-"""MaskablePPO with the row scorer, and plain PPO as Stable-Baselines3 ships it."""
+"""MaskablePPO with the row scorer."""
 
 import time
 from typing import Any
@@ -6,28 +6,20 @@ from typing import Any
 import numpy as np
 import torch
 from sb3_contrib import MaskablePPO
-from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.vec_env import VecEnvWrapper
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 from torch.nn.utils.parametrize import register_parametrization
 
-from obenv.agents.policy import PLAIN_NETWORK, Policy
+from obenv.agents.policy import Policy
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
-from obenv.agents.training.recipe import MASKABLE_PPO
 from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.agents.training.whitening import AlongDirections, watch_directions
-from obenv.envs.menu_v0.tables import Menu
-from obenv.envs.scoring.layout import Head
+from obenv.envs.scoring.layout import V1, Head
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import training_seeds
-from obenv.sim.build import build_state
 
-ENVS = 64
-HORIZON = 512
-ROLLOUTS_A_ROUND = 6
-DISCOUNT = 0.999
 LARGEST_REWARD = 10
 LEARNING_RATE = 1e-3
 
@@ -63,7 +55,7 @@ def _environments(settings: TrainingSettings, threads: int, envs: int, **argumen
     kind = type(settings.sources[0])  # an environment plays scenarios or instances, and a preset has both
     sources = [source for source in settings.sources if isinstance(source, kind)]
     arguments["instances" if kind is Instance else "scenario"] = sources
-    return WarehouseVecEnv(envs, settings.layout.env_id, threads=threads, **arguments)
+    return WarehouseVecEnv(envs, V1.env_id, threads=threads, **arguments)
 
 
 class _Model:
@@ -80,12 +72,7 @@ class _Model:
         """Makes the model, with rewards in `unit`."""
         settings = self._settings
         scaled = _Scaled(self.env, unit)
-        if settings.algo == MASKABLE_PPO:
-            self.model = MaskablePPO(
-                RowScorerPolicy, scaled, LEARNING_RATE, seed=settings.seed, device="cpu", **options
-            )
-        else:
-            self.model = PPO("MlpPolicy", scaled, seed=settings.seed, device="cpu", **options)
+        self.model = MaskablePPO(RowScorerPolicy, scaled, LEARNING_RATE, seed=settings.seed, device="cpu", **options)
         if settings.start is not None:
             weights = wake_hidden_layers(settings.start, np.random.default_rng(settings.seed))
             self.model.policy.mlp_extractor.weights.data = torch.tensor(weights)
@@ -135,45 +122,6 @@ class _Model:
         network.optimizer.load_state_dict(optimizer)
 
 
-class PpoLearner:
-    """One model that makes every decision and learns from the dense reward, as `settings` say, on `threads` threads."""
-
-    def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._layout = settings.layout
-        self._masked = settings.algo == MASKABLE_PPO
-        envs = int(np.clip(settings.steps // HORIZON, 2, ENVS))
-        scale = build_state(Menu, settings.sources[0]).scale
-        options = {"n_epochs": 3, "ent_coef": 0.002} if self._masked else {}
-        self._whole = _Model(settings, threads, envs)
-        rough_cost_per_order = max(4 * scale.trip_cost / scale.truckload, 1.0)
-        self._whole.build(rough_cost_per_order, n_steps=HORIZON, batch_size=envs * 16, gamma=DISCOUNT, **options)
-
-    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
-        """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
-        return self._whole.learn(min(total - done, ROLLOUTS_A_ROUND * HORIZON * self._whole.env.num_envs), done)
-
-    def policy(self) -> Policy:
-        """The policy as it stands."""
-        if self._masked:
-            return Policy.of_scorer(self._whole.weights())
-        network = self._whole.model.policy
-        linears = (*network.mlp_extractor.policy_net[::2], network.action_net)
-        tensors = {
-            f"{at}.{key}": value.numpy().copy()
-            for at, each in enumerate(linears)
-            for key, value in each.state_dict().items()
-        }
-        return Policy(PLAIN_NETWORK, tensors, self._layout)
-
-    def state(self) -> dict[str, np.ndarray]:
-        """What a checkpoint keeps."""
-        return self._whole.state()
-
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        """Continues from a checkpoint's `state`."""
-        self._whole.restore(state)
-
-
 class PpoByParts:
     """Two MaskablePPO models, one for trips and one for picking, as `settings` say, on `threads` threads.
 
@@ -193,7 +141,7 @@ class PpoByParts:
         watched = _environments(settings, 1, WATCHED_ENVS, control="picking")
         random = np.random.default_rng(settings.seed)
         watched.seed(int(training_seeds(random, 1)[0]))
-        self._parts["picking"].learn_along(watch_directions(settings.layout, watched, random))
+        self._parts["picking"].learn_along(watch_directions(watched, random))
 
     @staticmethod
     def _share(control: str) -> float:

@@ -7,14 +7,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, ValidationError
 
-from obenv.agents.policy import ROW_SCORER, load_policy
-from obenv.agents.training.held_back import Division
-from obenv.agents.training.recipe import MASKABLE_PPO, PLAIN_PPO, Recipe
-from obenv.agents.training.recipes import MENU, RECIPES
-from obenv.agents.training.settings import TrainingSettings
-from obenv.agents.training.warehouses import paper_cases
+from obenv.agents.policy import PRETRAINED, ROW_SCORER, load_policy
+from obenv.agents.training.held_back import Division, divide
+from obenv.agents.training.settings import MASKABLE_PPO, POLICY_GRADIENT, USUAL_STEPS, TrainingSettings
+from obenv.agents.training.warehouses import paper_cases, training_mix
 from obenv.baselines.rule import rule_weights
-from obenv.envs.scoring.layout import Head
+from obenv.envs.scoring.layout import V1, Head
 from obenv.errors import InputError, suggest
 from obenv.files.provenance import command_line
 from obenv.files.sources import Source, resolve_sources
@@ -23,8 +21,8 @@ from obenv.problem.settings import Settings, describe
 
 REQUEST_FILE = "request.json"
 REQUEST_FORMAT = "obenv-training-request"
-MENUS = {recipe.name: recipe for recipe in RECIPES.values()}
-_NAMED_STARTS = ("scratch", "rule", "learned")
+PRESET_STEPS = {"quick": 20_000_000, "full": 150_000_000}
+TRIP_SHARPNESS = 4  # scales the rule's trip scores so that they differ by about 1, as the learners expect
 
 
 class Request(Settings):
@@ -56,6 +54,8 @@ class Request(Settings):
             if resume:
                 saved = {"env": "menu-v0", **read_json(file, REQUEST_FORMAT)}  # a run that names none is older
                 del saved["format"], saved["version"]
+                if saved["env"] != "menu" or saved.get("algo") not in (None, *USUAL_STEPS):
+                    raise InputError("its trainer has been removed; train anew with: obenv train --out NEW_FOLDER")
             try:
                 return cls.model_validate(saved | {key: value for key, value in given.items() if value is not None})
             except ValidationError as error:
@@ -64,46 +64,39 @@ class Request(Settings):
     def save(self, folder: Path) -> None:
         """Writes the options into `folder`."""
         options = self.model_dump(mode="json", exclude_none=True)
-        options["env"] = self.recipe().name
+        options["env"] = "menu"
         write_json(folder / REQUEST_FILE, {"format": REQUEST_FORMAT, "version": 1, **options})
-
-    def recipe(self) -> Recipe:
-        """The menu to train in: that of `--env`, or else of the policy to start from, or else the latest."""
-        if self.env is not None and self.env not in MENUS:
-            raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, [*MENUS, 'raw-v1', 'raw'])}")
-        if self.env is None and self.start not in (None, *_NAMED_STARTS) and Path(str(self.start)).is_dir():
-            return RECIPES[load_policy(str(self.start)).layout]
-        return MENUS[self.env or MENU.name]
 
     def division(self) -> Division | None:
         """The user's warehouse, if one is given: what to train on, and what to judge the result on."""
         if not (self.scenario or self.instances):
             return None
-        return self.recipe().divide(resolve_sources(self.scenario, self.instances, self.changes or {}))
+        return divide(resolve_sources(self.scenario, self.instances, self.changes or {}))
 
     def settings(self, division: Division | None) -> TrainingSettings:
         """The run that these options and their defaults describe, on the user's warehouse `division` if any."""
         require_training_extra()
-        recipe = self.recipe()
-        if self.preset is not None and self.preset not in recipe.preset_steps:
-            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, recipe.preset_steps)}")
+        if self.env not in (None, "menu"):
+            raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, ['menu', 'raw-v1'])}")
+        if self.preset is not None and self.preset not in PRESET_STEPS:
+            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, PRESET_STEPS)}")
         if self.seeds is not None and (self.seed is not None or max(self.seeds) > 2**31):
             raise InputError(f"give --seed or --seeds, not both, and none above {2**31}")
-        algo = self.algo or (recipe.best_algo if self.preset or division else MASKABLE_PPO)
-        start = "scratch" if algo in (MASKABLE_PPO, PLAIN_PPO) else "rule"
-        if division and algo != PLAIN_PPO:
+        algo = self.algo or (POLICY_GRADIENT if self.preset or division else MASKABLE_PPO)
+        start = "scratch" if algo == MASKABLE_PPO else "rule"
+        if division:
             start = "learned"
-        steps = self.steps or (recipe.preset_steps[self.preset] if self.preset else recipe.usual_steps.get(algo, 1))
-        sources = division.training if division else self._usual_sources(recipe)
-        weights = _weights_of(self.start or start, recipe)
+        steps = self.steps or (PRESET_STEPS[self.preset] if self.preset else USUAL_STEPS.get(algo, 1))
+        sources = division.training if division else self._usual_sources()
+        weights = _weights_of(self.start or start)
         refines = self.preset is not None and not division and self.start not in (None, "scratch", "rule")
-        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, recipe.layout, refines)
+        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, refines)
 
-    def _usual_sources(self, recipe: Recipe) -> list[Source]:
+    def _usual_sources(self) -> list[Source]:
         if self.changes:
             return resolve_sources(None, None, self.changes)
         if self.preset:
-            return [*recipe.preset_mix()]
+            return training_mix()
         return [*paper_cases()]
 
 
@@ -114,19 +107,16 @@ def require_training_extra() -> None:
             raise InputError(f'training needs {package}; install obenv with the extra: pip install ".[train]"')
 
 
-def _weights_of(start: str, recipe: Recipe) -> np.ndarray | None:
-    layout = recipe.layout
+def _weights_of(start: str) -> np.ndarray | None:
     if start == "scratch":
         return None
     if start == "rule":
-        weights = rule_weights(layout)
-        weights[Head.TRIP] *= recipe.trip_sharpness
+        weights = rule_weights(V1)
+        weights[Head.TRIP] *= TRIP_SHARPNESS
         return weights
     if start != "learned" and not Path(start).is_dir():
         raise InputError(f"--start {start!r} is not scratch, rule, learned or a policy's folder")
-    policy = load_policy(recipe.shipped if start == "learned" else start)
+    policy = load_policy(PRETRAINED if start == "learned" else start)
     if policy.architecture != ROW_SCORER:
-        raise InputError(f"--start {start}: a plain PPO policy cannot be a start; use --resume in its folder")
-    if policy.layout is not layout:
-        raise InputError(f"--start {start} plays {policy.layout.env_id}, not {layout.env_id}; leave out --env")
+        raise InputError(f"--start {start}: a plain PPO policy cannot be a start")
     return policy.scorer_weights()

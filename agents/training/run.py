@@ -12,15 +12,12 @@ import safetensors.numpy
 import torch
 from torch.utils.tensorboard import SummaryWriter
 
-from obenv.agents.learned import LearnedAgent
-from obenv.agents.policy import DESCRIPTION_FILE, ROW_SCORER, WEIGHTS_FILE, Policy, read_tensors, save_policy
+from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE, Policy, read_tensors, save_policy
 from obenv.agents.training.gradient import GradientLearner
-from obenv.agents.training.legacy.iteration import IterationLearner
-from obenv.agents.training.ppo import PpoByParts, PpoLearner
-from obenv.agents.training.recipe import MASKABLE_PPO, PLAIN_PPO, POLICY_GRADIENT, POLICY_ITERATION
-from obenv.agents.training.settings import TrainingSettings
-from obenv.envs.core.episode import play
+from obenv.agents.training.ppo import PpoByParts
+from obenv.agents.training.settings import POLICY_GRADIENT, TrainingSettings
 from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V1
 from obenv.errors import InputError, ScenarioWarning
 from obenv.files.folders import claim_folder
 from obenv.files.provenance import versions
@@ -35,7 +32,6 @@ CHECKPOINT_VERSION = 1
 OUTPUTS = (CHECKPOINT_FILE, CURVE_FILE, DESCRIPTION_FILE, WEIGHTS_FILE)
 SELECTION_EPISODES = 400
 SELECTION_NOISE = 0.003  # policy gradient takes ever smaller steps, so within this its later policy is the steadier
-PLAIN_SELECTION_EPISODES = 64  # a plain network is played from Python
 
 
 class Learner(Protocol):
@@ -59,34 +55,23 @@ class _Selection:
 
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
         self._sources = settings.sources
-        self._player = Autoplayer(settings.layout, settings.sources, threads)
+        self._player = Autoplayer(V1, settings.sources, threads)
         count = len(self._sources)
         if not isinstance(self._sources[0], Instance):
-            most = PLAIN_SELECTION_EPISODES if settings.algo == PLAIN_PPO else SELECTION_EPISODES
-            count = int(np.clip(settings.steps // 20_000, 8, most))
+            count = int(np.clip(settings.steps // 20_000, 8, SELECTION_EPISODES))
         self._seeds = list(SELECTION[:count])
         self._played = [at * len(self._sources) // count for at in range(count)]
         require_seeds(self._seeds, SELECTION)
 
     def cost(self, policy: Policy) -> float:
-        if policy.architecture == ROW_SCORER:
-            costs = self._player.costs([policy.scorer_weights()] * len(self._seeds), self._played, self._seeds)
-        else:
-            episodes = zip(self._played, self._seeds, strict=True)
-            costs = np.array(
-                [play(LearnedAgent(policy), self._sources[at], seed).metrics["cost_per_order"] for at, seed in episodes]
-            )
+        costs = self._player.costs([policy.scorer_weights()] * len(self._seeds), self._played, self._seeds)
         return float(np.expm1(np.log1p(costs).mean()))
 
 
 def _learner(settings: TrainingSettings, threads: int) -> Learner:
     if settings.algo == POLICY_GRADIENT:
         return GradientLearner(settings, threads)
-    if settings.algo == POLICY_ITERATION:
-        return IterationLearner(settings, threads)
-    if settings.algo == MASKABLE_PPO and settings.recipe.ppo_by_parts:
-        return PpoByParts(settings, threads)
-    return PpoLearner(settings, threads)
+    return PpoByParts(settings, threads)
 
 
 def train(

@@ -6,6 +6,7 @@ from obenv.agents.policy import Policy
 from obenv.agents.training.network import wake_hidden_layers
 from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.scoring.autoplay import Autoplayer
+from obenv.envs.scoring.layout import V1
 
 ROUND_STEPS = 10_000_000
 LEAST_ROUNDS = 5
@@ -21,9 +22,8 @@ class ScorerLearner:
 
     def __init__(self, settings: TrainingSettings, threads: int) -> None:
         self._seed = settings.seed
-        self._layout = settings.layout
-        self._player = Autoplayer(settings.layout, settings.sources, threads)
-        self._start = settings.layout.linear_weights({}, {}) if settings.start is None else settings.start
+        self._player = Autoplayer(V1, settings.sources, threads)
+        self._start = V1.linear_weights({}, {}) if settings.start is None else settings.start
         self._weights = wake_hidden_layers(self._start, np.random.default_rng(settings.seed))
 
     def policy(self) -> Policy:

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from obenv.agents.training.recipe import PLAIN_PPO, Recipe
-from obenv.agents.training.recipes import RECIPES
-from obenv.envs.scoring.layout import V0, Layout
+from obenv.envs.scoring.layout import V1
 from obenv.errors import InputError, suggest
 from obenv.files.sources import Source, source_digest
+
+POLICY_GRADIENT = "policy-gradient"
+MASKABLE_PPO = "maskable-ppo"
+USUAL_STEPS = {MASKABLE_PPO: 6_000_000, POLICY_GRADIENT: 20_000_000}
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,6 @@ class TrainingSettings:
         sources: What episodes are drawn from, uniformly.
         start: A row scorer's weights, or None to start from scratch.
         command: The command that asked for the run.
-        layout: The menu that is played.
         refines: Whether `start` has been trained on warehouses like `sources` already.
     """
 
@@ -34,19 +35,11 @@ class TrainingSettings:
     sources: list[Source]
     start: np.ndarray | None
     command: str
-    layout: Layout = V0
     refines: bool = False
 
     def __post_init__(self) -> None:
-        if self.algo not in self.recipe.usual_steps:
-            raise InputError(f"unknown --algo {self.algo!r}; {suggest(self.algo, self.recipe.usual_steps)}")
-        if self.algo == PLAIN_PPO and self.start is not None:
-            raise InputError("plain PPO has another network, and so starts from scratch; leave out --start")
-
-    @property
-    def recipe(self) -> Recipe:
-        """How the menu is trained."""
-        return RECIPES[self.layout]
+        if self.algo not in USUAL_STEPS:
+            raise InputError(f"unknown --algo {self.algo!r}; {suggest(self.algo, USUAL_STEPS)}")
 
     def identity(self) -> dict[str, Any]:
         """What a resumed run must share with the one it continues."""
@@ -56,5 +49,5 @@ class TrainingSettings:
             "seed": self.seed,
             "warehouses": hashlib.sha256("".join(map(source_digest, digests.values())).encode()).hexdigest(),
             "start": None if self.start is None else hashlib.sha256(self.start.tobytes()).hexdigest(),
-            "env_id": self.recipe.stored_id,
+            "env_id": V1.env_id,
         }

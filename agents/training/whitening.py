@@ -5,15 +5,15 @@ import torch
 from torch import nn
 
 from obenv.agents.training.vec_env import WarehouseVecEnv
-from obenv.envs.scoring.layout import AT_CUTOFF, Head, Layout, layout_of_weights
+from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
 
 RIDGE = 0.1
 WATCHED_STEPS = 1000
 
 
-def batch_rows(layout: Layout, observations: np.ndarray) -> np.ndarray:
-    """The rows of `observations`, which are of the menu `layout`, but the one that waits."""
-    return np.delete(layout.split(observations)[1], layout.wait_row, axis=-2)
+def batch_rows(observations: np.ndarray) -> np.ndarray:
+    """The rows of `observations`, but the one that waits."""
+    return np.delete(V1.split(observations)[1], V1.wait_row, axis=-2)
 
 
 def whitening(centred: np.ndarray) -> np.ndarray:
@@ -23,9 +23,9 @@ def whitening(centred: np.ndarray) -> np.ndarray:
     return matrix
 
 
-def even_directions(layout: Layout, observations: np.ndarray) -> np.ndarray:
-    """Rows of weights that change the scores of `observations`, which offer batches of `layout`, about equally."""
-    rows = batch_rows(layout, observations)
+def even_directions(observations: np.ndarray) -> np.ndarray:
+    """Rows of weights that change the scores of `observations`, which offer batches, about equally."""
+    rows = batch_rows(observations)
     legal = rows[..., :1]
     contrasts = (rows - rows.sum(1, keepdims=True) / legal.sum(1, keepdims=True))[legal[..., 0] > 0]
     directions: np.ndarray = whitening(contrasts) * (np.abs(contrasts).max(0) > 1e-6)
@@ -33,15 +33,15 @@ def even_directions(layout: Layout, observations: np.ndarray) -> np.ndarray:
     return directions
 
 
-def watch_directions(layout: Layout, envs: WarehouseVecEnv, random: np.random.Generator) -> np.ndarray:
-    """`even_directions` for the menus of `layout` that `envs` show while `random` chooses; zero if none has a batch."""
+def watch_directions(envs: WarehouseVecEnv, random: np.random.Generator) -> np.ndarray:
+    """`even_directions` for the menus that `envs` show while `random` chooses; zero if none has a batch."""
     shown = [np.asarray(envs.reset())]
     for _ in range(WATCHED_STEPS):
         masks = envs.action_masks()
         shown.append(np.asarray(envs.step((random.random(masks.shape) * masks).argmax(1))[0]))
     menus = np.concatenate(shown)
     menus = menus[menus[:, AT_CUTOFF] == 0]
-    return even_directions(layout, menus) if len(menus) else np.zeros((layout.width, layout.width))
+    return even_directions(menus) if len(menus) else np.zeros((V1.width, V1.width))
 
 
 class AlongDirections(nn.Module):
@@ -54,7 +54,7 @@ class AlongDirections(nn.Module):
         super().__init__()
         moves = np.zeros((len(directions), *start.shape), np.float32)
         for move, direction in zip(moves, directions, strict=True):
-            layout_of_weights(start).layers(move[Head.BATCH])["linear"][:] = direction
+            V1.layers(move[Head.BATCH])["linear"][:] = direction
         self.register_buffer("start", torch.tensor(start))
         self.register_buffer("moves", torch.tensor(moves))
 

@@ -11,13 +11,11 @@ from obenv.cli.output import progress_bar, say
 
 def train(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The run's folder; afterwards it works as --agent.")],
-    env: Annotated[
-        str | None, typer.Option(help="menu or raw-v1; or the older menu-v0 and raw.  [default: menu]")
-    ] = None,
+    env: Annotated[str | None, typer.Option(help="menu or raw-v1.  [default: menu]")] = None,
     algo: Annotated[
         str | None,
         typer.Option(
-            help="maskable-ppo, ppo, policy-gradient or policy-iteration.  "
+            help="maskable-ppo or policy-gradient.  "
             "[default: maskable-ppo; policy-gradient for a preset, a scenario or an instance]"
         ),
     ] = None,
@@ -79,8 +77,7 @@ def train(
             ray=ray,
         )
     except KeyboardInterrupt:
-        advice = "the same command continues" if env == "raw" else f"continue with: obenv train --out {out} --resume"
-        say(f"interrupted; {advice}")
+        say(f"interrupted; continue with: obenv train --out {out} --resume")
         raise typer.Exit(130) from None
     for failed, reason in trained.failures.items():
         say(f"failed: training seed {failed}: {reason}")

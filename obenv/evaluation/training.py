@@ -1,6 +1,5 @@
 """A training job from its options to its verdict: what `obenv train` does, without a terminal."""
 
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,6 @@ from obenv.agents.training.settings import TrainingSettings
 from obenv.envs.batched.cores import usable_cores
 from obenv.errors import InputError
 from obenv.files.folders import claim_folder
-from obenv.files.sources import resolve_sources
 from obenv.workers.pool import run_tasks
 from obenv.workers.tasks import Failure
 
@@ -51,8 +49,6 @@ def train(out: Path, resume: bool = False, stages: Stages = _unwatched, **option
     The `options` are the fields of `Request`, and `minutes`, `control` and `ray`. One that is None counts as not given.
     """
     given = {name: value for name, value in options.items() if value is not None}
-    if given.get("env") == "raw":
-        return _train_raw(out, stages, given)
     if given.get("env") == ENV_NAME or (resume and NetworkRequest.is_in(out)):
         return _train_network(out, resume, stages, given)
     for name in ("minutes", "control"):
@@ -79,21 +75,6 @@ def _train_network(out: Path, resume: bool, stages: Stages, given: dict[str, Any
             show(done, total)
 
         return Trained([out], ratio=run.train(request.plan(), out, threads, request.command, progress))
-
-
-def _train_raw(out: Path, stages: Stages, given: dict[str, Any]) -> Trained:
-    for name in ("algo", "preset", "start", "seeds", "ray", "control"):
-        if name in given:
-            raise InputError(f"--{name} has no effect with --env raw; leave it out")
-    require_training_extra()
-    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")  # read as torch loads; spinning all but stops it on busy cores
-    from obenv.agents.training.legacy.raw import MODEL_FILE, train_raw
-
-    sources = resolve_sources(given.get("scenario"), given.get("instances"), given.get("changes", {}))
-    limits = {name: given[name] for name in ("minutes", "steps", "seed") if name in given}
-    with stages("Training") as progress:
-        cost = train_raw(sources, out, threads=usable_cores(given.get("workers")), progress=progress, **limits)
-    return Trained([out / MODEL_FILE], cost)
 
 
 def _train_menu(out: Path, resume: bool, stages: Stages, given: dict[str, Any]) -> Trained:

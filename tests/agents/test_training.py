@@ -16,21 +16,21 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 
 import obenv
 from obenv.agents.learned import LearnedAgent
-from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, load_policy, read_tensors
+from obenv.agents.policy import PRETRAINED, load_policy, read_tensors
 from obenv.agents.training.gradient import GradientLearner
 from obenv.agents.training.held_back import divide
-from obenv.agents.training.ppo import PpoLearner
+from obenv.agents.training.ppo import PpoByParts
 from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
-from obenv.envs.menu_v0.layout import split
+from obenv.envs.menu_v1.layout import split
 from obenv.envs.scoring.autoplay import Autoplayer
 from obenv.envs.scoring.layout import V1
 from obenv.problem import seeds
-from tests.support import checked_run, random_steps
+from tests.support import checked_run
 
 
 def monitored(orders=30):
-    return Monitor(gymnasium.make(f"obenv:{obenv.MENU_ENV}", orders=orders))
+    return Monitor(gymnasium.make(f"obenv:{V1.env_id}", orders=orders))
 
 
 def curve(folder):
@@ -39,9 +39,8 @@ def curve(folder):
 
 
 @pytest.mark.filterwarnings("error", "ignore:.*is out of date")
-@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.MENU_V1_ENV])
-def test_stable_baselines_check(env_id):
-    check_env(gymnasium.make(env_id, orders=50).unwrapped)
+def test_stable_baselines_check():
+    check_env(gymnasium.make(V1.env_id, orders=50).unwrapped)
 
 
 def test_the_mask_survives_monitor_and_subprocesses():
@@ -51,19 +50,19 @@ def test_the_mask_survives_monitor_and_subprocesses():
         for _ in range(150):
             masks = get_action_masks(envs)
             assert (masks == split(observations)[1][..., 0]).all()
-            observations = envs.step(masks.sum(axis=1) % 24)[0]
+            observations = envs.step(masks.sum(axis=1) % 12)[0]
     finally:
         envs.close()
 
 
 def test_the_native_vec_env_equals_single_environments():
-    native, singles = WarehouseVecEnv(33, orders=30, threads=2), DummyVecEnv([monitored] * 33)
-    assert native.seed(3) == singles.seed(3)
+    native, singles = WarehouseVecEnv(33, V1.env_id, orders=30, threads=2), DummyVecEnv([monitored] * 33)
+    assert native.seed(3_000_000) == singles.seed(3_000_000)
     assert (native.reset() == singles.reset()).all()
     random, episodes = np.random.default_rng(0), 0
     while episodes < 100:
         assert (get_action_masks(native) == get_action_masks(singles)).all()
-        actions = random.integers(24, size=33)
+        actions = random.integers(12, size=33)
         ours, theirs = native.step(actions), singles.step(actions)
         assert all((one == other).all() for one, other in zip(ours[:3], theirs[:3], strict=True))
         for at in np.flatnonzero(ours[2]):
@@ -74,18 +73,9 @@ def test_the_native_vec_env_equals_single_environments():
             episodes += 1
 
 
-@pytest.mark.parametrize(
-    ("algo", "env"),
-    [
-        ("maskable-ppo", "menu"),
-        ("ppo", "menu"),
-        ("policy-gradient", "menu"),
-        ("policy-iteration", "menu-v0"),
-        ("maskable-ppo", "menu-v0"),
-    ],
-)
-def test_training_resuming_and_playing(cli, algo, env):
-    cli("train", "--out", "run", "--algo", algo, "--env", env, "--orders", "60", "--steps", "1024", "--workers", "1")
+@pytest.mark.parametrize("algo", ["maskable-ppo", "policy-gradient"])
+def test_training_resuming_and_playing(cli, algo):
+    cli("train", "--out", "run", "--algo", algo, "--orders", "60", "--steps", "1024", "--workers", "1")
     first, state = curve("run"), read_tensors(Path("run/checkpoint.safetensors"))
     assert "add --resume" in cli("train", "--out", "run", "--algo", algo, status=2).err
     assert "different settings (seed)" in cli("train", "--out", "run", "--resume", "--seed", "5", status=2).err
@@ -103,9 +93,7 @@ def test_training_resuming_and_playing(cli, algo, env):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("algo", "steps"), [("maskable-ppo", 40_000), ("policy-gradient", 100_000), ("policy-iteration", 100_000)]
-)
+@pytest.mark.parametrize(("algo", "steps"), [("maskable-ppo", 40_000), ("policy-gradient", 100_000)])
 def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
     options = ["--algo", algo, "--start", "scratch", "--steps", steps, "--workers", "1"]
     cli("train", "--out", "run", "--orders", "150", "--docks", "2", *options)
@@ -120,7 +108,7 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
 def test_a_run_that_refines_offers_half_of_its_way():
     start = load_policy(PRETRAINED).scorer_weights()
     sources = [obenv.make_scenario(orders=100)]
-    learner = GradientLearner(TrainingSettings("policy-gradient", 5000, 0, sources, start, "", V1, refines=True), 1)
+    learner = GradientLearner(TrainingSettings("policy-gradient", 5000, 0, sources, start, "", refines=True), 1)
     learner.learn(0, 5000)
     way = learner.state()["weights"] - start
     assert np.abs(way).max() > 1e-3
@@ -183,7 +171,7 @@ def test_resuming_keeps_the_workers_until_others_are_given(cli, monkeypatch):
 
 @pytest.mark.slow
 def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
-    options = ["--algo", "policy-iteration", "--orders", "60", "--steps", "3000"]
+    options = ["--algo", "policy-gradient", "--orders", "60", "--steps", "3000"]
     cli("train", *options, "--seeds", "0-1", "--out", "both")
     cli("train", *options, "--seed", "1", "--out", "one")
     weights = [
@@ -195,9 +183,8 @@ def test_several_seeds_give_the_same_weights_as_one_by_one(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("menu", ["menu", "menu-v0"])
-def test_worker_processes_train_the_same_learner_in_the_same_menu(cli, menu):
-    options = ["--env", menu, "--orders", "60", "--steps", "2048"]
+def test_worker_processes_train_the_same_learner(cli):
+    options = ["--orders", "60", "--steps", "2048"]
     cli("train", *options, "--seeds", "0-1", "--workers", "2", "--out", "both")
     cli("train", *options, "--seed", "1", "--workers", "1", "--out", "one")
     alone, in_worker, other_seed = (
@@ -210,19 +197,11 @@ def test_worker_processes_train_the_same_learner_in_the_same_menu(cli, menu):
     assert curve("one")[-1][0] >= 2048
 
 
-@pytest.mark.parametrize("algo", ["maskable-ppo", "ppo"])
-def test_ppo_plays_training_seeds_only_and_its_export_acts_as_it_does(algo):
-    start = load_policy(PRETRAINED_V0).scorer_weights() if algo == "maskable-ppo" else None
-    learner = PpoLearner(TrainingSettings(algo, 256, 0, [obenv.make_scenario()], start, ""), threads=1)
+def test_ppo_plays_training_seeds_only():
+    learner = PpoByParts(TrainingSettings("maskable-ppo", 256, 0, [obenv.make_scenario()], None, ""), threads=1)
     learner.learn(0, 256)
-    seeds.require_seeds(learner._whole.env.native.running_pool().seeds, seeds.TRAINING)
-    agent, agreed = LearnedAgent(learner.policy()), []
-    for observation, _, info in random_steps(gymnasium.make(obenv.MENU_ENV), 0, limit=200):
-        masks = {"action_masks": info["action_mask"]} if start is not None else {}
-        rows, theirs = split(observation)[1], learner._whole.model.predict(observation, deterministic=True, **masks)[0]
-        ours = agent.act(observation, info)
-        agreed.append(ours == theirs or (start is not None and np.allclose(rows[ours], rows[theirs])))
-    assert all(agreed)
+    for part in learner._parts.values():
+        seeds.require_seeds(part.env.native.running_pool().seeds, seeds.TRAINING)
 
 
 def test_the_seed_ranges_are_disjoint_and_enforced():

@@ -21,14 +21,14 @@ def test_what_tells_two_like_features_apart_counts_as_much_as_what_they_share():
     rows[..., 0] = 1
     rows[..., 2] = random.standard_normal(rows.shape[:2])
     rows[..., 3] = rows[..., 2] + 0.4 * random.standard_normal(rows.shape[:2])
-    directions = even_directions(V1, observations)
+    directions = even_directions(observations)
     scores = rows.reshape(-1, V1.width) @ directions[2:4].T
     assert abs(np.corrcoef(scores.T)[0, 1]) < 0.15
     assert np.flatnonzero(np.abs(directions).sum(0)).tolist() == [2, 3]
 
 
 def moved_weights(source):
-    learner = PpoByParts(TrainingSettings("maskable-ppo", 4096, 0, [source], rule_weights(V1), "", V1), threads=1)
+    learner = PpoByParts(TrainingSettings("maskable-ppo", 4096, 0, [source], rule_weights(V1), ""), threads=1)
     before = learner.policy().scorer_weights()
     assert (V1.layers(before[Head.BATCH])["linear"] == V1.layers(rule_weights(V1)[Head.BATCH])["linear"]).all()
     learner.learn(0, 4096)

@@ -86,7 +86,7 @@ def main(arguments):
         training = obenv(
             "train",
             "--algo",
-            "policy-iteration",
+            "policy-gradient",
             "--orders",
             "60",
             "--steps",

@@ -53,7 +53,7 @@ def test_a_cluster_that_loses_a_node(cli, tmp_path):
     assert episodes("on-ray") == episodes("local")
     assert len(started(tmp_path)) > 6  # the dead node's episode was run again
 
-    cli("train", "--algo", "policy-iteration", "--orders", "60", "--steps", "3000", "--seed", "1", "--out", "here")
+    cli("train", "--algo", "policy-gradient", "--orders", "60", "--steps", "3000", "--seed", "1", "--out", "here")
     weights = [(tmp_path / folder / "weights.safetensors").read_bytes() for folder in ("here", "trained/seed-1")]
     assert weights[0] == weights[1]
 

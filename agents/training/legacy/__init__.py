@@ -1,1 +1,0 @@
-"""Trainers that are kept only for programs and folders from earlier releases."""
