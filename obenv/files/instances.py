@@ -2,7 +2,7 @@
 
 import datetime
 from itertools import chain
-from typing import Annotated, Any, Literal, NotRequired
+from typing import Annotated, Any, Literal, NamedTuple, NotRequired
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, Strict, TypeAdapter, ValidationError, with_config
@@ -25,6 +25,14 @@ Number = Annotated[float, Strict()]
 ENTRY = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
+class _Item(NamedTuple):
+    zone: Index
+    aisle: Index
+    depth: Number
+    units: Index = 1
+    size: Number = 0.0
+
+
 @with_config(ENTRY)
 class _Order(TypedDict):
     id: NotRequired[str]
@@ -33,7 +41,7 @@ class _Order(TypedDict):
     dock: Index
     picked_zones: NotRequired[list[Index]]
     perishable: NotRequired[Annotated[bool, Strict()]]
-    items: list[tuple[Index, Index, Number]]
+    items: list[_Item]
 
 
 def _date_text(value: Any) -> datetime.date:
@@ -82,7 +90,7 @@ def parse_instance(data: dict[str, Any]) -> Instance:
             if zone >= len(scenario.zones):
                 raise InputError(f"orders[{number}].picked_zones: {zone} is not from 0 to {len(scenario.zones) - 1}")
             picked[number, zone] = True
-    picks = np.fromiter(chain.from_iterable(chain.from_iterable(e["items"] for e in entries)), float).reshape(-1, 3)
+    picks = np.fromiter(chain.from_iterable(chain.from_iterable(e["items"] for e in entries)), float).reshape(-1, 5)
     owner = np.repeat(np.arange(len(entries)), [len(entry["items"]) for entry in entries])
     zones = picks[:, 0].astype(np.int64)
     orders = Orders(
@@ -96,6 +104,8 @@ def parse_instance(data: dict[str, Any]) -> Instance:
         pick_depth=picks[:, 2].copy(),
         pick_done=picked[owner, np.minimum(zones, len(scenario.zones))],
         perishable=np.array([entry.get("perishable", False) for entry in entries], bool),
+        pick_units=picks[:, 3].astype(np.int64),
+        pick_size=picks[:, 4].copy(),
     )
     labels: Labels = {str(name): texts for name, texts in checked.get("labels", {}).items()}
     generated = checked.get("generated", False)
@@ -110,6 +120,8 @@ def instance_json(instance: Instance) -> dict[str, Any]:
     items = list(
         map(list, zip(*(c.tolist() for c in (orders.pick_zone, orders.pick_aisle, orders.pick_depth)), strict=True))
     )
+    for at in np.flatnonzero((orders.pick_units != 1) | (orders.pick_size != 0)).tolist():
+        items[at] += [int(orders.pick_units[at]), float(orders.pick_size[at])]
     bounds = np.searchsorted(orders.pick_order, np.arange(len(orders) + 1)).tolist()
     entries = [
         {"id": name, "arrival": arrival, "due": due, "dock": dock, "picked_zones": [], "items": items[start:stop]}

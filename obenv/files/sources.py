@@ -12,7 +12,7 @@ from obenv.files.instances import load_instance, parse_instance
 from obenv.files.scenarios import ScenarioLike, make_scenario
 from obenv.files.text import FilePath
 from obenv.problem.feasibility import warn_if_hopeless
-from obenv.problem.instance import Instance
+from obenv.problem.instance import OPTIONAL_COLUMNS, Instance
 from obenv.problem.overrides import override, parse_scenario
 from obenv.problem.scenario import Scenario
 
@@ -102,11 +102,11 @@ def source_digest(source: Source) -> str:
     if isinstance(source, Instance):
         for column in fields(source.orders):
             values = getattr(source.orders, column.name)
-            if values is not None and (column.name != "perishable" or values.any()):  # which older orders lack
+            if column.name not in OPTIONAL_COLUMNS or (values != OPTIONAL_COLUMNS[column.name]).any():
                 digest.update(json.dumps(values).encode() if isinstance(values, list) else values.tobytes())
         extras = (source.first_date, source.labels, source.generated and source.scenario.settle)
         if any(extras):  # an instance without them keeps the digest that stored studies hold
             digest.update(json.dumps(extras, default=str, sort_keys=True).encode())
         if source.start is not None:
-            digest.update(repr(source.start).encode())
+            digest.update(f"{source.start!r}{source.start.packing or ''}".encode())
     return digest.hexdigest()

@@ -19,7 +19,8 @@ _WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "satur
 _A_MONDAY = np.datetime64("2001-01-01")  # NumPy counts working days on dates only
 
 
-def _clock_text(value: Any) -> str:
+def clock_text(value: Any) -> str:
+    """The time of day `value`, written "HH:MM"."""
     text = value.isoformat() if isinstance(value, datetime.time) else str(value)
     match = re.fullmatch(r"\s*(\d{1,2})[:.](\d\d)(?::00)?\s*([ap]m)?\s*", text, re.IGNORECASE)
     if match and isinstance(value, str | datetime.time):
@@ -48,8 +49,9 @@ def _closed_day(value: Any) -> str | int:
     return int(value)
 
 
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str | int) else value
+def listed(value: Any) -> Any:
+    """`value`, or a list of it where one entry stands for a list."""
+    return [value] if isinstance(value, str | int | datetime.time) else value
 
 
 def _pair(value: Any) -> Any:
@@ -58,15 +60,20 @@ def _pair(value: Any) -> Any:
     return value
 
 
-ClockTime = Annotated[str, BeforeValidator(_clock_text)]
+ClockTime = Annotated[str, BeforeValidator(clock_text)]
 Weekday = Annotated[str, BeforeValidator(weekday_of)]
 Break = Annotated[tuple[ClockTime, ClockTime], BeforeValidator(_pair)]
-ClosedDays = Annotated[tuple[Annotated[str | int, BeforeValidator(_closed_day)], ...], BeforeValidator(_listed)]
+ClosedDays = Annotated[tuple[Annotated[str | int, BeforeValidator(_closed_day)], ...], BeforeValidator(listed)]
 
 
 def minute_of_day(clock: str) -> int:
     """Minutes after midnight of `clock`, which is written "HH:MM"."""
     return int(clock[:2]) * 60 + int(clock[3:])
+
+
+def minutes_until(clock: str, since: str) -> int:
+    """From 1 to 1440: the minutes from the time of day `since` until the next that shows `clock`."""
+    return (minute_of_day(clock) - minute_of_day(since) - 1) % DAY + 1
 
 
 class Calendar(Settings):
@@ -107,7 +114,7 @@ class Calendar(Settings):
                 f"interval_starts must be in rising order, each once, counting on from shift_start ({self.shift_start})"
             )
         for start, end in self.breaks:
-            if not self._after_opening(start) % DAY < self._after_opening(end) <= self.shift_minutes or start == end:
+            if not self.holds(start, end) or start == end:
                 raise ValueError(
                     f"breaks: {start} to {end} must end after it starts, "
                     f"within the shift from {self.shift_start} to {self.shift_end}"
@@ -118,24 +125,29 @@ class Calendar(Settings):
             raise ValueError("closed names every weekday; leave one open")
         return self
 
-    def _after_opening(self, clock: str) -> int:
-        """From 1 to 1440: the minutes until the clock next shows this time."""
-        return (minute_of_day(clock) - minute_of_day(self.shift_start) - 1) % DAY + 1
+    def span(self, start: str, end: str) -> tuple[int, int]:
+        """The times of day `start` and `end`, as minutes after the shift starts."""
+        return minutes_until(start, self.shift_start) % DAY, minutes_until(end, self.shift_start)
+
+    def holds(self, start: str, end: str) -> bool:
+        """Whether the hours from the time of day `start` to `end` lie within the shift."""
+        first, last = self.span(start, end)
+        return first < last <= self.shift_minutes
 
     @property
     def shift_minutes(self) -> int:
         """From the shift's start to its end, breaks included."""
-        return self._after_opening(self.shift_end)
+        return minutes_until(self.shift_end, self.shift_start)
 
     @property
     def offsets(self) -> tuple[int, ...]:
         """When a working day's intervals start, in minutes after its shift does."""
-        return tuple(self._after_opening(start) for start in self.interval_starts)
+        return tuple(minutes_until(start, self.shift_start) for start in self.interval_starts)
 
     @property
     def spells(self) -> tuple[tuple[int, int], ...]:
         """A working day's stretches of picking between breaks, as minutes after its shift starts."""
-        pauses = sorted((self._after_opening(start) % DAY, self._after_opening(end)) for start, end in self.breaks)
+        pauses = sorted(self.span(start, end) for start, end in self.breaks)
         spells = []
         resumed = 0
         for start, end in [*pauses, (self.shift_minutes, DAY)]:
@@ -143,6 +155,10 @@ class Calendar(Settings):
                 spells.append((resumed, start))
             resumed = max(resumed, end)
         return tuple(spells)
+
+    def spells_within(self, start: int, end: int) -> tuple[tuple[int, int], ...]:
+        """What lies of the `spells` between the minutes `start` and `end`."""
+        return tuple((max(first, start), min(last, end)) for first, last in self.spells if first < end and last > start)
 
     @property
     def longest_spell(self) -> int:

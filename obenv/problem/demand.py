@@ -24,7 +24,11 @@ def daily_arrivals(scenario: Scenario) -> float:
     in_shift = yesterday + DAY < calendar.shift_minutes
     density = np.where(in_shift, share / calendar.shift_minutes, (1 - share) / max(1, DAY - calendar.shift_minutes))
     first_choice = calendar.first_interval_from(yesterday + calendar.lead_minutes)
-    still_open = np.clip(first_choice + choices, 0, choices) / choices
+    own_choice = scenario.own_before(np.arange(len(scenario.docks))[:, None], first_choice)
+    open_choices = np.clip(own_choice + choices, 0, choices)
+    weights = np.array(scenario.demand.dock_weights or [1] * len(scenario.docks), float)[:, None]
+    # Counted from the first dock's, so that where all docks are alike their weights round nothing.
+    still_open = (open_choices[0] + ((open_choices - open_choices[0]) * weights).sum(axis=0) / weights.sum()) / choices
     # A dot product goes through BLAS, whose last digit depends on the processor.
     return scenario.demand.orders / (math.fsum(density * still_open) + share)
 
@@ -55,4 +59,6 @@ def most_generated(scenario: Scenario) -> tuple[int, int]:
             f"the demand comes to more than the limit of {limits.ORDERS:,} orders or {limits.PICKS:,} items "
             "an episode; lower demand.orders or days"
         )
+    if picks * 2 * demand.item_size > limits.CONTAINERS:
+        raise InputError(f"the demand may fill more than {limits.CONTAINERS:,} containers; lower demand.item_size")
     return orders, picks

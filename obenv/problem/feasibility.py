@@ -1,14 +1,14 @@
 """Warnings about orders that no agent could ever deliver."""
 
+import math
 import warnings
 
 import numpy as np
 
 from obenv.errors import ScenarioWarning
-from obenv.problem import limits
 from obenv.problem.instance import Instance
-from obenv.problem.scenario import Scenario
-from obenv.problem.tours import longest_tour, picking_minutes, tour_length
+from obenv.problem.scenario import Scenario, quickest_arrivals  # noqa: F401
+from obenv.problem.tours import batch_time, longest_tour, picking_minutes, tour_length
 
 
 def warn_if_hopeless(source: Scenario | Instance) -> None:
@@ -22,17 +22,8 @@ def hopeless_parts(source: Scenario | Instance) -> list[str]:
     if not (source.scenario if isinstance(source, Instance) else source).vehicles:
         return ["there is no truck, so nothing can be delivered; raise trucks or rental.most"]
     if isinstance(source, Instance):
-        return [*_unreachable_docks(source.scenario), *_oversized_orders(source), *_overlong_orders(source)]
-    return [*_unreachable_docks(source), *_oversized_demand(source)]
-
-
-def quickest_arrivals(scenario: Scenario) -> np.ndarray:
-    """The fewest minutes from departure until unloading ends at each dock; a matrix may make a detour quicker."""
-    legs = scenario.travel() + scenario.delivery.unload_minutes
-    minutes = legs[0, 1:]
-    while ((better := (minutes[:, None] + legs[1:, 1:]).min(axis=0)) < minutes).any():
-        minutes = np.minimum(minutes, better)
-    return minutes
+        return [*source.scenario.unreachable_docks().values(), *_oversized_orders(source), *_overlong_orders(source)]
+    return [*source.unreachable_docks().values(), *_oversized_demand(source)]
 
 
 def _largest_truck(scenario: Scenario) -> int:
@@ -43,27 +34,23 @@ def _stretch(scenario: Scenario) -> str:
     return "shift between its breaks" if scenario.calendar.breaks else "shift"
 
 
-def _unreachable_docks(scenario: Scenario) -> list[str]:
-    calendar = scenario.calendar
-    intervals = np.arange(len(calendar.offsets))
-    window = (scenario.deadline(intervals) - calendar.cutoff(intervals)).max()
-    handling = scenario.delivery.load_minutes + (0 if scenario.trucks else scenario.rental.lead_minutes)
-    advice = "lower delivery.margin_minutes" if scenario.delivery.margin_minutes else "move it"
-    return [
-        f"{scenario.dock_name(dock)} can never be reached in time: it takes {minutes:.0f} minutes from a cutoff, and "
-        f"at most {window:.0f} pass before it must be served; {advice} or raise calendar.lead_minutes"
-        for dock, minutes in enumerate(quickest_arrivals(scenario) + handling)
-        if minutes > window + 1e-7
-    ]
+def _longest_spells(scenario: Scenario) -> np.ndarray:
+    """By zone, the minutes that no batch can exceed."""
+    longest = np.zeros(len(scenario.zones))
+    for picker in scenario.staff():
+        longest[picker.zone] = max([longest[picker.zone], *(end - start for start, end in picker.spells)])
+    return longest
 
 
 def _oversized_demand(scenario: Scenario) -> list[str]:
-    containers = min(scenario.demand.max_items, len(scenario.zones))
-    picking = scenario.picking
+    demand = scenario.demand
+    parts = min(demand.max_items, len(scenario.zones))
+    containers = max(parts, math.ceil(2 * demand.item_size * demand.max_items))
     messages = []
     if containers > _largest_truck(scenario):
-        messages.append(f"orders of {containers} containers fit no truck; raise a truck's capacity")
-    if picking_minutes(picking, 0, scenario.demand.max_items / containers) > scenario.calendar.longest_spell:
+        advice = "raise a truck's capacity" + (" or lower demand.item_size" if containers > parts else "")
+        messages.append(f"orders of {containers} containers fit no truck; {advice}")
+    if picking_minutes(scenario.picking, 0, demand.max_items / parts) > _longest_spells(scenario).min():
         advice = "lower picking.setup_minutes or picking.item_minutes"
         messages.append(f"the largest orders fit no {_stretch(scenario)}; {advice}")
     return messages
@@ -81,23 +68,20 @@ def _oversized_orders(instance: Instance) -> list[str]:
 
 def _overlong_orders(instance: Instance) -> list[str]:
     orders = instance.orders
+    parts = orders.parts
     scenario = instance.scenario
     picking = scenario.picking
-    keys = orders.pick_order * limits.ZONES + orders.pick_zone
-    containers, items = np.unique(keys[~orders.pick_done], return_counts=True)
-    spell = scenario.calendar.longest_spell
-    longest = np.array([longest_tour(zone) for zone in scenario.zones])[containers % limits.ZONES]
-    hopeless = picking_minutes(picking, 0, items) > spell
-    doubtful = ~hopeless & (picking_minutes(picking, longest, items) > spell)
-    overlong = set((containers[hopeless] // limits.ZONES).tolist())
-    for key, count in zip(containers[doubtful].tolist(), items[doubtful], strict=True):
-        order, zone = divmod(key, limits.ZONES)
-        rows = np.arange(*np.searchsorted(orders.pick_order, [order, order + 1]))
-        rows = rows[orders.pick_zone[rows] == zone]
-        layout = scenario.zones[zone]
+    spell = _longest_spells(scenario)[parts.zone]
+    cartloads = -(-parts.containers // np.array([zone.batch_capacity for zone in scenario.zones])[parts.zone])
+    metres = np.array([longest_tour(zone) for zone in scenario.zones], float)[parts.zone]
+    at_least = batch_time(picking, 0, parts.picks, parts.extra_units, cartloads)
+    at_most = batch_time(picking, metres, parts.picks, parts.extra_units, cartloads)
+    for at in np.flatnonzero(~parts.done & (at_least <= spell) & (at_most > spell)):  # only these need their tours
+        rows = np.arange(*np.searchsorted(orders.pick_order, [parts.order[at], parts.order[at] + 1]))
+        rows = rows[orders.pick_zone[rows] == parts.zone[at]]
+        layout = scenario.zones[parts.zone[at]]
         picks = zip(orders.pick_aisle[rows], orders.pick_depth[rows], strict=True)
-        metres = tour_length(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
-        if picking_minutes(picking, metres, count) > spell:
-            overlong.add(order)
+        metres[at] = tour_length(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
+    overlong = ~parts.done & (batch_time(picking, metres, parts.picks, parts.extra_units, cartloads) > spell)
     fault = f"fits no {_stretch(scenario)}: one of its zones takes longer to pick; split the order"
-    return _about(instance, sorted(overlong), fault)
+    return _about(instance, np.unique(parts.order[overlong]).tolist(), fault)

@@ -12,15 +12,40 @@ from obenv.problem import limits
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
 from obenv.problem.start import Start
+from obenv.problem.tours import containers_for
 
 Labels = dict[str, dict[str, list[str]]]
+
+OPTIONAL_COLUMNS = {"perishable": False, "pick_units": 1, "pick_size": 0.0}  # of `Orders`, with their defaults
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Each order's part in each zone where it has items, as columns, by order and then by zone.
+
+    Attributes:
+        order: The order's index.
+        zone: The zone's number.
+        picks: How many items the part has.
+        extra_units: Their units beyond the first of each.
+        containers: How many containers it fills.
+        done: Whether it was picked before the episode.
+    """
+
+    order: np.ndarray
+    zone: np.ndarray
+    picks: np.ndarray
+    extra_units: np.ndarray
+    containers: np.ndarray
+    done: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Orders:
     """Orders as columns. Picks are sorted by order, and `pick_done` marks those made before the episode.
 
-    No order is `perishable` unless that column is given.
+    `pick_size` is in containers. Unless those columns are given, no order is `perishable`, and each pick is one
+    unit of size 0.
     """
 
     ids: list[str]
@@ -33,19 +58,31 @@ class Orders:
     pick_depth: np.ndarray
     pick_done: np.ndarray
     perishable: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
+    pick_units: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
+    pick_size: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
-        if not len(self.perishable):
-            object.__setattr__(self, "perishable", np.zeros(len(self.ids), bool))
+        for name, default in OPTIONAL_COLUMNS.items():
+            if not len(getattr(self, name)):
+                rows = self.pick_order if name.startswith("pick_") else self.ids
+                object.__setattr__(self, name, np.full(len(rows), default))
 
     def __len__(self) -> int:
         return len(self.ids)
 
     @cached_property
+    def parts(self) -> Parts:
+        """The orders' parts."""
+        keys = self.pick_order.astype(np.int64) * limits.ZONES + self.pick_zone
+        keys, first, part_of, picks = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+        extra_units = np.bincount(part_of, self.pick_units - 1).astype(np.int64)
+        containers = containers_for(np.bincount(part_of, self.pick_size)).astype(np.int64)
+        return Parts(keys // limits.ZONES, keys % limits.ZONES, picks, extra_units, containers, self.pick_done[first])
+
+    @cached_property
     def containers(self) -> np.ndarray:
-        """How many containers each order fills: one for each zone where it has items."""
-        pairs = np.unique(self.pick_order.astype(np.int64) * limits.ZONES + self.pick_zone)
-        return np.bincount(pairs // limits.ZONES, minlength=len(self))
+        """How many containers each order fills, and so takes of a truck."""
+        return np.bincount(self.parts.order, self.parts.containers, len(self)).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -93,13 +130,14 @@ class Instance:
             raise InputError(f"more than the limit of {limits.ORDERS:,} orders or {limits.PICKS:,} items; split it")
         self._check_orders()
         self._check_picks()
+        self._check_amounts()
         if self.scenario.settle:
             object.__setattr__(self, "scenario", self._settled_scenario())
         if self.start is not None:
             orders = self.orders
             zones = np.zeros((len(orders), len(self.scenario.zones)), np.int64)
             zones[orders.pick_order, orders.pick_zone] = 2 - orders.pick_done
-            self.start.check(self.scenario, orders.arrival <= self._begins, orders.dock, zones)
+            self.start.check(self.scenario, orders.arrival <= self._begins, orders.dock, orders.containers, zones)
 
     @property
     def _begins(self) -> float:
@@ -114,7 +152,7 @@ class Instance:
         return self.scenario.for_orders(last_due)
 
     def with_scenario(self, scenario: Scenario) -> Self:
-        """The same orders in `scenario`. Each stays due on its day, or in the next interval if that day is closed."""
+        """The same orders in `scenario`. Each stays due when it was, or else in its dock's next interval."""
         old = self.scenario.calendar
         new = old.model_copy(update={key: getattr(scenario.calendar, key) for key in ("closed", "first_weekday")})
         orders = self.orders
@@ -122,6 +160,8 @@ class Instance:
             day = old.day_of(orders.due)
             slot = orders.due % len(old.offsets) * new.is_open(day)
             orders = replace(orders, due=new.working_days_before(day) * len(old.offsets) + slot)
+        if any(dock.intervals for dock in scenario.docks) and (orders.dock < len(scenario.docks)).all():
+            orders = replace(orders, due=scenario.dock_interval(orders.dock, orders.due))
         return replace(self, scenario=scenario, orders=orders)
 
     def _require(self, good: np.ndarray, fault: str, values: np.ndarray, owners: np.ndarray | None = None) -> None:
@@ -143,6 +183,8 @@ class Instance:
         self._require(
             (orders.dock >= 0) & (orders.dock < docks), f"dock {{}} is not from 0 to {docks - 1}", orders.dock
         )
+        own = self.scenario.dock_interval(orders.dock, due) == due
+        self._require(own, "due {} is not one of its dock's intervals; change due or docks.intervals", due)
         items = np.bincount(orders.pick_order, minlength=len(orders))
         self._require(items > 0, "it has {} items; an order needs at least one", items)
 
@@ -165,3 +207,14 @@ class Instance:
             arrival,
             owner,
         )
+
+    def _check_amounts(self) -> None:
+        orders = self.orders
+        units = orders.pick_units
+        size = orders.pick_size
+        owner = orders.pick_order
+        self._require((units >= 1) & (units % 1 == 0), "units {} is not a whole number from 1", units, owner)
+        self._require(size >= 0, "size {} is not a number of containers from 0", size, owner)
+        for name, amounts, limit in (("units", units, limits.UNITS), ("size", size, limits.CONTAINERS)):
+            within = np.cumsum(amounts, dtype=float) <= limit
+            self._require(within, f"{name} {{}} takes all orders' {name} above the limit of {limit:,}", amounts, owner)

@@ -1,12 +1,13 @@
 """Changing a scenario by keyword or dotted key."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from obenv.errors import InputError
-from obenv.problem.scenario import Scenario, Zone
+from obenv.errors import InputError, suggest
+from obenv.problem.scenario import Dock, Scenario, Zone
 from obenv.problem.settings import describe
 from obenv.problem.units import suggest_key
 
@@ -31,19 +32,22 @@ def parse_scenario(data: Any) -> Scenario:
 def override(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """A copy of `scenario` with `settings` applied. A key of `zones` or `trucks` changes every zone or truck.
 
-    One zone is named as in `zones.Small.pickers`, or numbered from 0.
+    One zone or dock is named as in `zones.Small.pickers`, or numbered from 0, and one shift as in
+    `zones.Small.shifts.early.pickers`.
     """
     if not settings:
         return scenario.for_orders(None)
     data = scenario.to_json()
     changes = {SHORT_KEYS.get(key, key): _plain(value) for key, value in settings.items()}
+    if isinstance(changes.get("docks"), list) and "interval_starts" not in scenario.calendar.model_fields_set:
+        del data["calendar"]["interval_starts"]  # as in a file, the new docks may name them
     # Counts first, so that fields reach new zones too; and one zone's or weekday's own value last.
     for key in sorted(changes, key=lambda key: key.count(".")):
         table, _, field = key.partition(".")
         if table not in Scenario.model_fields:
             raise InputError(f"unknown setting {key!r}; {suggest_key(table, [*Scenario.model_fields, *SHORT_KEYS])}")
-        if table == "zones" and "." in field:
-            _change_zones(data[table], field, changes[key])
+        if table in ("zones", "docks") and ("." in field or key == "zones.pickers"):
+            _change_named(table, data[table], field, changes[key])
             continue
         value = {field: changes[key]} if field else changes[key]
         data[table] = _merged(table, data.get(table), value)
@@ -52,20 +56,41 @@ def override(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     return parse_scenario(data)
 
 
-def _change_zones(zones: list[dict[str, Any]], path: str, value: Any) -> None:
-    """Sets `path`, which is a field or a field's entry, with or without a zone before it."""
+def _change_named(table: str, entries: Any, path: str, value: Any) -> None:
+    """Sets `path` in the zones or docks `entries`. It is a field or its entry, with or without a name before it."""
     parts = path.split(".")
-    at = next((at for at in reversed(range(len(parts))) if parts[at] in Zone.model_fields), len(parts) - 1)
+    fields = Zone.model_fields if table == "zones" else Dock.model_fields
+    at = next((at for at in reversed(range(len(parts))) if parts[at] in fields), len(parts) - 1)
+    at = parts.index("shifts") if "shifts" in parts else at
     name = ".".join(parts[:at])
-    field, *entry = parts[at:]
-    chosen = [zone for zone in zones if name.casefold() in ("", zone.get("name", "").casefold())]
-    chosen = chosen or [zone for number, zone in enumerate(zones) if name == str(number)]
+    field, *inner = parts[at:]
+    chosen = [entry for entry in entries if name.casefold() in ("", entry.get("name", "").casefold())]
+    chosen = chosen or [entry for number, entry in enumerate(entries) if name == str(number)]
     if not chosen:
-        names = [zone.get("name", str(number)) for number, zone in enumerate(zones)]
-        raise InputError(f"zones.{path}: there is no zone {name!r}; choose from {', '.join(names)}")
-    for zone in chosen:
-        old = zone.get(field)
-        zone[field] = (old if isinstance(old, dict) else {}) | {".".join(entry): value} if entry else value
+        names = [entry.get("name", str(number)) for number, entry in enumerate(entries)]
+        raise InputError(f"{table}.{path}: there is no {table[:-1]} {name!r}; choose from {', '.join(names)}")
+    if field == "shifts" and len(inner) > 1:
+        chosen = _shifts_named(chosen, ".".join(inner[:-1]), path)
+        field = inner[-1]
+        inner = []
+    for entry in chosen:
+        if field == "pickers" and _shifts_of(entry):
+            example = f"zones.{entry.get('name', entries.index(entry))}.shifts.{next(iter(entry['shifts']))}.pickers"
+            raise InputError(f"zones.{path}: shifts replace a zone's pickers, so set a shift's, as in {example}")
+        old = entry.get(field)
+        entry[field] = (old if isinstance(old, dict) else {}) | {".".join(inner): value} if inner else value
+
+
+def _shifts_of(zone: dict[str, Any]) -> dict[str, Any]:
+    return zone["shifts"] if isinstance(zone.get("shifts"), dict) else {}
+
+
+def _shifts_named(zones: list[dict[str, Any]], name: str, path: str) -> list[dict[str, Any]]:
+    shifts = [pair for zone in zones for pair in _shifts_of(zone).items()]
+    if not (chosen := [shift for each, shift in shifts if each.casefold() == name.casefold()]):
+        advice = suggest(name, dict(shifts)) if shifts else "give the zone its shifts first"
+        raise InputError(f"zones.{path}: there is no shift {name!r}; {advice}")
+    return chosen
 
 
 def _plain(value: Any) -> Any:
@@ -73,6 +98,8 @@ def _plain(value: Any) -> Any:
         return value.model_dump(exclude_none=True)
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -89,4 +116,4 @@ def _merged(table: str, old: Any, new: Any) -> Any:
             fresh = [{key: value for key, value in old[-1].items() if key != "name"}] * len(fresh)
         elif old != fresh[: len(old)]:
             raise InputError(f"docks: the scenario places {len(old)} docks, so list the others to have {count}")
-    return [{**entry, **fields} for entry in (old + fresh[len(old) :])[: len(fresh)]]
+    return [deepcopy({**entry, **fields}) for entry in (old + fresh[len(old) :])[: len(fresh)]]

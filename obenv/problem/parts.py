@@ -1,12 +1,13 @@
 """The parts of a scenario, other than its calendar. The defaults are the paper's, except where marked as fitted."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from obenv.problem import limits
-from obenv.problem.calendar import WEEKDAYS, weekday_of
+from obenv.problem.calendar import DAY, WEEKDAYS, ClockTime, listed
 from obenv.problem.settings import NonNegative, Positive, Settings, Share
+from obenv.problem.staff import Roster, Shift
 
 RoutingName = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal"]
 Coordinate = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
@@ -14,41 +15,35 @@ Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Capacity = Annotated[int, Field(ge=1, le=1_000_000)]
 Name = Annotated[str, Field(max_length=200)]
-Staff = Annotated[int, Field(ge=0, le=limits.PICKERS_PER_ZONE)]
 Spread = Annotated[float, Field(ge=0, le=limits.SPREAD)]
 
 
 class Picking(Settings):
-    """How long a batch takes.
+    """How long a batch takes, and what a container holds.
 
     Attributes:
         metres_per_minute: A picker's walking speed.
         item_minutes: The time to pick one item.
         setup_minutes: The time that every batch takes besides walking and picking.
         routing: The rule by which a picker walks the aisles.
+        unit_minutes: The time for each unit of an item beyond its first.
+        packing_minutes: From an order's last pick until it can be loaded.
+        container_units: How many units fill a container. An import takes items' sizes from this and the next two.
+        container_kg: How many kilograms fill one.
+        container_litres: How many litres fill one.
     """
+
+    written_if_changed = ("unit_minutes", "packing_minutes")
 
     metres_per_minute: Positive = 48
     item_minutes: NonNegative = 0.17
     setup_minutes: NonNegative = 4
     routing: RoutingName = "s-shape"
-
-
-class Roster(Settings):
-    """A zone's pickers on each of the weekdays `mon` to `sun` that is given."""
-
-    mon: Staff | None = None
-    tue: Staff | None = None
-    wed: Staff | None = None
-    thu: Staff | None = None
-    fri: Staff | None = None
-    sat: Staff | None = None
-    sun: Staff | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _short_names(cls, data: Any) -> Any:
-        return {weekday_of(day): count for day, count in data.items()} if isinstance(data, dict) else data
+    unit_minutes: NonNegative = 0
+    packing_minutes: float = Field(default=0, ge=0, le=7 * DAY)
+    container_units: Positive | None = None
+    container_kg: Positive | None = None
+    container_litres: Positive | None = None
 
 
 class Zone(Settings):
@@ -59,13 +54,14 @@ class Zone(Settings):
         aisles: How many aisles it has.
         aisle_length: An aisle's length in metres.
         aisle_spacing: Metres from one aisle to the next.
-        batch_capacity: The most orders in one batch.
+        batch_capacity: The most containers on a picker's cart.
         pickers: How many pickers work in it.
         pickers_by_weekday: The weekdays on which that number differs.
+        shifts: Pickers by the time of day, each shift under its name. They replace `pickers`.
         cost_per_picker_day: The standing cost of one picker for one working day. It is no part of the reward.
     """
 
-    written_if_changed = ("cost_per_picker_day", "pickers_by_weekday")
+    written_if_changed = ("cost_per_picker_day", "pickers_by_weekday", "shifts")
 
     name: Name | None = None
     aisles: int = Field(default=8, ge=1, le=limits.AISLES)
@@ -74,16 +70,32 @@ class Zone(Settings):
     batch_capacity: int = Field(default=6, ge=1, le=limits.BATCH_CAPACITY)
     pickers: int = Field(default=1, ge=1, le=limits.PICKERS_PER_ZONE)
     pickers_by_weekday: Roster = Roster()
+    shifts: dict[Name, Shift] = Field(default={}, max_length=limits.SHIFTS)
     cost_per_picker_day: NonNegative = 0
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())  # a dict of shifts has no hash of its own
+
+    @model_validator(mode="after")
+    def _shifts_agree(self) -> Self:
+        if self.shifts and self.pickers_by_weekday != Roster():
+            raise ValueError("pickers_by_weekday does not go with shifts; give each shift its days instead")
+        if not 1 <= self.most_pickers <= limits.PICKERS_PER_ZONE:
+            raise ValueError(f"shifts need 1 to {limits.PICKERS_PER_ZONE} pickers in all, not {self.most_pickers}")
+        return self
 
     def pickers_on(self, weekday: str) -> int:
         """How many pickers are due to work on `weekday`, such as "mon"."""
+        if self.shifts:
+            return sum(shift.pickers for shift in self.shifts.values() if weekday in shift.days)
         count = getattr(self.pickers_by_weekday, weekday)
         return self.pickers if count is None else int(count)
 
     @property
     def most_pickers(self) -> int:
-        """How many pickers the zone has in all. On a day with fewer, those with the highest numbers stay at home."""
+        """How many pickers the zone has in all, whatever their days and hours."""
+        if self.shifts:
+            return sum(shift.pickers for shift in self.shifts.values())
         return max(1, *map(self.pickers_on, WEEKDAYS))
 
 
@@ -177,6 +189,7 @@ class Dock(Settings):
         y: Kilometres north of the warehouse.
         lat: Degrees north.
         lon: Degrees east.
+        intervals: The starts of its own delivery intervals; all of the calendar's if None.
     """
 
     name: Name | None = None
@@ -184,6 +197,9 @@ class Dock(Settings):
     y: Coordinate | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
+    intervals: Annotated[tuple[ClockTime, ...] | None, BeforeValidator(listed)] = Field(
+        default=None, min_length=1, max_length=limits.INTERVALS_PER_DAY
+    )
 
     @model_validator(mode="after")
     def _placed_one_way(self) -> Self:
@@ -201,6 +217,7 @@ class Demand(Settings):
         orders: The mean of the opening stock plus the first shift's arrivals.
         min_items: The fewest items in an order.
         max_items: The most items in an order.
+        item_size: An item's mean size in containers. Sizes are drawn evenly from 0 to twice this.
         shift_share: The share of a day's orders that are placed during the shift's hours.
         opening_picked: Of the opening stock placed in the previous shift, the share that is picked already.
         opening_part_picked: Of the same orders, the share that is picked in only some of its zones.
@@ -209,11 +226,12 @@ class Demand(Settings):
         zone_weights: How likely each zone is for an item; equally if None.
     """
 
-    written_if_changed = ("opening_part_picked",)
+    written_if_changed = ("opening_part_picked", "item_size")
 
     orders: int = Field(default=1000, ge=1, le=limits.ORDERS)
     min_items: int = Field(default=2, ge=1, le=10_000)
     max_items: int = Field(default=10, ge=1, le=10_000)
+    item_size: float = Field(default=0, ge=0, le=limits.ITEM_SIZE)
     shift_share: Share = 0.8
     opening_picked: Share = 0.4
     opening_part_picked: Share = 0

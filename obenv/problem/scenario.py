@@ -1,13 +1,16 @@
 """A warehouse, its fleet and its demand. The defaults are the paper's, except where marked as fitted."""
 
 import math
+import zoneinfo
+from contextlib import suppress
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from obenv.problem import limits
-from obenv.problem.calendar import DAY, Calendar
+from obenv.problem.calendar import DAY, WEEKDAYS, Calendar, clock_text, listed, minutes_until
 from obenv.problem.parts import (
     Delivery,
     Demand,
@@ -23,6 +26,7 @@ from obenv.problem.parts import (
     Zone,
 )
 from obenv.problem.settings import NonNegative, Settings
+from obenv.problem.staff import Picker
 
 __all__ = [
     "FITTED_DOCKS", "Delivery", "Demand", "Dock", "Picking", "Rental", "RoutingName", "Scenario", "Truck", "Vehicle",
@@ -63,6 +67,12 @@ def _repeat(value: Any, usual: int, most: int) -> Any:
     return expanded
 
 
+@cache
+def _time_zones() -> dict[str, str]:
+    """Each IANA name, under its lower case. "localtime" would mean another clock on every computer."""
+    return {name.lower(): name for name in zoneinfo.available_timezones() - {"localtime"}}
+
+
 class Scenario(Settings):
     """A warehouse, its fleet, its calendar and its demand. `obenv.make_scenario` builds one from keywords or a file.
 
@@ -70,6 +80,7 @@ class Scenario(Settings):
         days: For how many days orders arrive, closed days included.
         settle: If true, the episode runs on without new orders, through the day of the last due interval and one more
             working day. If false, it is cut after `days` days.
+        timezone: The site's clock, such as "Europe/Berlin". Only times that are read or written need it.
         calendar: Shifts, breaks, closed days and delivery intervals.
         picking: How long a batch takes.
         zones: The zones: a list, a number, or one table for all.
@@ -88,6 +99,7 @@ class Scenario(Settings):
 
     days: int = Field(default=1, ge=1, le=limits.DAYS)
     settle: bool = False
+    timezone: str | None = None
     calendar: Calendar = Calendar()
     picking: Picking = Picking()
     zones: tuple[Zone, ...] = Field(default=(Zone(),) * 5, min_length=1)
@@ -104,6 +116,29 @@ class Scenario(Settings):
     perishable: Perishable = Perishable()
 
     _last_due: int | None = PrivateAttr(default=None)  # of a settled instance's orders
+
+    @model_validator(mode="before")
+    @classmethod
+    def _intervals_from_docks(cls, data: Any) -> Any:
+        """A calendar that states no intervals has all that the docks name."""
+        with suppress(AttributeError, TypeError, ValueError):  # what is malformed gets its own key's error
+            calendar = data.get("calendar", {})
+            if isinstance(calendar, Calendar):
+                calendar = calendar.model_dump(exclude_unset=True)
+            own = [dict(dock).get("intervals") or () for dock in data.get("docks", ())]
+            named = {clock_text(start) for starts in own for start in listed(starts)}
+            if named and "interval_starts" not in calendar:
+                opens = clock_text(calendar.get("shift_start", Calendar().shift_start))
+                starts = sorted(named, key=lambda start: minutes_until(start, opens))
+                return {**data, "calendar": {**calendar, "interval_starts": starts}}
+        return data
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_time_zone(cls, name: str | None) -> str | None:
+        if name is not None and name.strip().lower() not in _time_zones():
+            raise ValueError(f'{name[:60]!r} is not a time zone; write it like "Europe/Berlin"')
+        return name and _time_zones()[name.strip().lower()]
 
     @field_validator("zones", mode="before")
     @classmethod
@@ -146,6 +181,45 @@ class Scenario(Settings):
                 raise ValueError(f"docks[{number}] needs x and y, or lat and lon, unless travel_minutes is given")
         return self
 
+    @model_validator(mode="after")
+    def _shifts_fit(self) -> Self:
+        calendar = self.calendar
+        for number, zone in enumerate(self.zones):
+            for name, shift in zone.shifts.items():
+                if not calendar.holds(shift.start, shift.end):
+                    raise ValueError(
+                        f"zones[{number}].shifts.{name}: {shift.start} to {shift.end} must lie within the calendar's "
+                        f"shift, from shift_start {calendar.shift_start} to shift_end {calendar.shift_end}"
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _dock_intervals_fit(self) -> Self:
+        starts = self.calendar.interval_starts
+        for number, dock in enumerate(self.docks):
+            if others := [start for start in dock.intervals or () if start not in starts]:
+                raise ValueError(
+                    f"docks[{number}].intervals: {others[0]} is not among calendar.interval_starts, {', '.join(starts)}"
+                )
+        if self.vehicles and any(dock.intervals for dock in self.docks):
+            for number, reason in self.unreachable_docks().items():
+                raise ValueError(f"docks[{number}].intervals: {reason}")
+        return self
+
+    def unreachable_docks(self) -> dict[int, str]:
+        """The numbers of the docks that no trip can reach in time, each with a sentence that says why."""
+        intervals = np.arange(len(self.calendar.offsets))
+        allowed = self.may_stop(np.arange(len(self.docks))[:, None], intervals)
+        windows = np.where(allowed, self.deadline(intervals) - self.calendar.cutoff(intervals), -np.inf).max(axis=1)
+        handling = self.delivery.load_minutes + (0 if self.trucks else self.rental.lead_minutes)
+        advice = "lower delivery.margin_minutes" if self.delivery.margin_minutes else "move it"
+        return {
+            dock: f"{self.dock_name(dock)} can never be reached in time: it takes {minutes:.0f} minutes from a cutoff, "
+            f"and at most {windows[dock]:.0f} pass before it must be served; {advice} or raise calendar.lead_minutes"
+            for dock, minutes in enumerate(quickest_arrivals(self) + handling)
+            if minutes > windows[dock] + 1e-7
+        }
+
     def for_orders(self, last_due: int | None) -> Self:
         """This scenario, settling fixed orders that are due until interval `last_due`, or generated ones if None."""
         if last_due == self._last_due or not self.settle:
@@ -164,8 +238,12 @@ class Scenario(Settings):
         """The last interval that a generated order could choose, or in which a settled instance has an order due."""
         if self._last_due is not None:
             return self._last_due
-        first_choice = self.calendar.first_interval_from(self.arrivals_end + self.calendar.lead_minutes)
-        return int(first_choice) + self.demand.interval_choices - 1
+        return self.last_choice(self.arrivals_end)
+
+    def last_choice(self, time: float) -> int:
+        """The last interval that a generated order of any dock may choose if it is placed at `time`."""
+        first = self.calendar.first_interval_from(time + self.calendar.lead_minutes)
+        return int(self.dock_interval(np.arange(len(self.docks)), first, self.demand.interval_choices - 1).max())
 
     @property
     def episode_days(self) -> int:
@@ -208,6 +286,57 @@ class Scenario(Settings):
         week = np.array([[zone.pickers_on(self.calendar.weekday(day)) for zone in self.zones] for day in range(7)])
         return week[days % 7] * self.calendar.is_open(days)[:, None]
 
+    def staff(self) -> list[Picker]:
+        """Every picker, zone by zone. Without shifts, a zone's last pickers stay at home on a day that needs fewer."""
+        calendar = self.calendar
+        staff = []
+        for at, zone in enumerate(self.zones):
+            hours = [(name, each.start, each.end, each.days) for name, each in zone.shifts.items()]
+            crew: list[tuple] = [row for row in hours for _ in range(zone.shifts[row[0]].pickers)]
+            for number in range(len(crew), zone.most_pickers):
+                weekdays = tuple(day for day in WEEKDAYS if number < zone.pickers_on(day))
+                crew.append((None, calendar.shift_start, calendar.shift_end, weekdays))
+            for number, (shift, starts, ends, weekdays) in enumerate(crew):
+                start, end = calendar.span(starts, ends)
+                staff.append(Picker(at, number, shift, start, end, calendar.spells_within(start, end), weekdays))
+        return staff
+
+    def on_duty(self) -> np.ndarray:
+        """Whether a picker is due to work, by day of the episode and by picker of the `staff`."""
+        days = np.arange(self.episode_days)
+        staff = self.staff()
+        week = np.array([[self.calendar.weekday(day) in picker.weekdays for picker in staff] for day in range(7)])
+        return week[days % 7] & self.calendar.is_open(days)[:, None]
+
+    def own_intervals(self) -> np.ndarray:
+        """Whether an interval is one of a dock's own, by dock and by interval of a working day."""
+        starts = self.calendar.interval_starts
+        return np.array([[start in (dock.intervals or starts) for start in starts] for dock in self.docks])
+
+    def own_before(self, dock: Any, interval: Any) -> Any:
+        """How many of its own intervals `dock` has from interval 0 until `interval`, which is not counted.
+
+        This and the next three methods take numbers or arrays.
+        """
+        own = self.own_intervals()
+        days, slot = np.divmod(interval, own.shape[1])
+        return days * own.sum(axis=1)[dock] + (own.cumsum(axis=1) - own)[dock, slot]
+
+    def dock_interval(self, dock: Any, interval: Any, skipped: Any = 0) -> Any:
+        """The first of the own intervals of `dock` from `interval` on, or the one after so many are `skipped`."""
+        own = self.own_intervals()
+        days, nth = np.divmod(self.own_before(dock, interval) + skipped, own.sum(axis=1)[dock])
+        return days * own.shape[1] + np.argsort(~own, axis=1, kind="stable")[dock, nth]
+
+    def missed(self, dock: Any, due: Any, interval: Any) -> Any:
+        """How many delays an order of `dock` pays that is `due` in one interval, and arrives for `interval`."""
+        return np.maximum(self.own_before(dock, interval) - self.own_before(dock, due), 0)
+
+    def may_stop(self, dock: Any, interval: Any) -> Any:
+        """Whether a trip for `interval` may stop at `dock`, which is so until the dock's last interval of the day."""
+        per_day = len(self.calendar.interval_starts)
+        return self.dock_interval(dock, interval) // per_day == interval // per_day
+
     def deadline(self, interval: Any) -> Any:
         """When, at expected times, the trips of `interval` (a number or an array) must have ended their unloading."""
         return self.calendar.start(interval) - self.delivery.margin_minutes
@@ -244,6 +373,15 @@ class Scenario(Settings):
     def zone_name(self, zone: int) -> str:
         """What to call the zone with the number `zone`."""
         return self.zones[zone].name or f"zone {zone}"
+
+
+def quickest_arrivals(scenario: Scenario) -> np.ndarray:
+    """The fewest minutes from departure until unloading ends at each dock; a matrix may make a detour quicker."""
+    legs = scenario.travel() + scenario.delivery.unload_minutes
+    minutes = legs[0, 1:]
+    while ((better := (minutes[:, None] + legs[1:, 1:]).min(axis=0)) < minutes).any():
+        minutes = np.minimum(minutes, better)
+    return minutes
 
 
 def _great_circles(degrees: np.ndarray) -> np.ndarray:

@@ -30,6 +30,8 @@ class Settings(BaseModel):
                 data[key] = value.to_json()
             elif isinstance(value, tuple) and value and isinstance(value[0], Settings):
                 data[key] = [part.to_json() for part in value]
+            elif isinstance(value, dict):
+                data[key] = {name: part.to_json() for name, part in value.items()}
         return data
 
     @model_validator(mode="before")

@@ -1,6 +1,7 @@
 """The moment from which a plan starts, and what is under way then."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class Start:
         first_open: No more trips are booked for an interval before this one.
         sent: For each order of the last day that has left, when it was placed, and how many intervals it was due
             after the first that it could choose. An agent may judge by them how many more will come.
+        packing: Pairs of a picked order that is still being packed, and when it can be loaded.
     """
 
     time: float
@@ -54,18 +56,22 @@ class Start:
     overdue: tuple[int, ...] = ()
     first_open: int = 0
     sent: tuple[tuple[float, int], ...] = ()
+    packing: tuple[tuple[int, float], ...] = field(default=(), repr=False)  # stored digests hold the rest's repr
 
     def coming_interval(self, scenario: Scenario) -> int:
         """The first interval of `scenario` that has not started."""
         return int(np.searchsorted(scenario.calendar.start(np.arange(scenario.intervals)), self.time, side="right"))
 
-    def check(self, scenario: Scenario, known: np.ndarray, dock: np.ndarray, zones: np.ndarray) -> None:
+    def check(
+        self, scenario: Scenario, known: np.ndarray, dock: np.ndarray, containers: np.ndarray, zones: np.ndarray
+    ) -> None:
         """Refuses what would take a simulation of `scenario` out of range. The rules are for the checker.
 
         Args:
             scenario: The warehouse.
             known: Whether each order has arrived.
             dock: Each order's dock.
+            containers: How many containers each order fills.
             zones: By order and zone: 0 without items there, 1 if they are picked, and 2 if they wait.
         """
         _require(-DAY <= self.time < DAY, "time", f"must be from {-DAY} to below {DAY}")
@@ -83,13 +89,14 @@ class Start:
         _require_once([at for trip in self.trips for at in trip.orders], arrived, "trips")
         for trip in self.trips:
             _require_once(list(trip.route), set(range(len(scenario.docks))), "trips")
-            fits = np.count_nonzero(zones[list(trip.orders)]) <= scenario.vehicle(trip.truck).capacity
+            fits = containers[list(trip.orders)].sum() <= scenario.vehicle(trip.truck).capacity
             on_route = len(trip.route) and np.isin(dock[list(trip.orders)], trip.route).all()
             _require(fits and on_route, "trips", "a trip's orders must lie on its route, and fit its truck")
             in_time = self.time <= trip.departure <= scenario.calendar.start(trip.interval)
             _require(in_time, "trips", "a trip must leave between the start's time and its interval")
-        roster = scenario.roster()[0]
-        pickers = {(zone, picker) for zone, count in enumerate(roster) for picker in range(count)}
+        sound = all(order in arrived and np.isfinite(ready_at) for order, ready_at in self.packing)
+        _require(sound, "packing", "needs pairs of an order that has arrived and a time")
+        pickers = {(picker.zone, picker.number) for picker in compress(scenario.staff(), scenario.on_duty()[0])}
         _require_once([(batch.zone, batch.picker) for batch in self.batches], pickers, "batches")
         waiting = {(at, zone) for at, zone in np.argwhere(zones == 2).tolist() if at in arrived}
         _require_once([(at, batch.zone) for batch in self.batches for at in batch.orders], waiting, "batches")

@@ -59,6 +59,22 @@ def picking_minutes(picking: Any, metres: Any, items: Any) -> Any:
 
 
 @inlined
+def batch_time(picking: Any, metres: Any, items: Any, extra_units: Any, cartloads: Any) -> Any:
+    """`picking_minutes`, where the `items` have `extra_units` beyond their first, and fill so many `cartloads`.
+
+    Each cartload takes its own set-up, and the whole walk of `metres`.
+    """
+    further_rounds = (cartloads - 1) * picking_minutes(picking, metres, 0)
+    return picking_minutes(picking, metres, items) + picking.unit_minutes * extra_units + further_rounds
+
+
+@inlined
+def containers_for(size: Any) -> Any:
+    """The containers that an order fills in a zone where the sizes of its items add up to `size`."""
+    return np.maximum(np.ceil(size - 1e-9), 1.0)
+
+
+@inlined
 def longest_tour(zone: Any) -> float:
     """Metres that no tour in `zone` exceeds, since no routing walks an aisle, or between two, more than twice."""
     return 2 * zone.aisles * (zone.aisle_length + zone.aisle_spacing)
