@@ -18,7 +18,7 @@ from packaging.version import Version
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / ".venv" / "lowest"
 EXTRAS = ("train", "ray", "parquet", "pettingzoo")
-COMPANIONS = ("pydantic-core==2.27.0", "six==1.17.0")  # what the lowest pydantic and dateutil need
+COMPANIONS = ("pydantic-core==2.27.0",)  # what the lowest pydantic needs
 TESTS = (
     "tests/envs/test_api.py",
     "tests/envs/test_extensions.py",

@@ -1,31 +1,33 @@
 """Reading bytes and text with care, and writing files whole."""
 
-import codecs
 import json
 import os
 import re
 import stat
 import tomllib
+import unicodedata
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import chardet
+
 from obenv.errors import InputError
 from obenv.problem import limits
 
 FilePath = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# With more to choose from, a few accents in a Western text pass for Baltic, Hebrew or Chinese.
+_CODE_PAGES = ("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1256", "cp932", "cp949", "gb18030")
 _KEY_PARTS = 32
 _LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_KEY_PARTS}}}""")
+
+
+class OtherFormatError(InputError):
+    """A file is of a format that cannot be read at all."""
 
 
 @contextmanager
@@ -50,24 +52,36 @@ def read_bytes(path: FilePath, limit: int = limits.FILE_BYTES) -> bytes:
     raise InputError(f"the file is larger than the limit of {limit // 1_000_000:,} MB")
 
 
-def decode_unicode(data: bytes) -> str | None:
-    """The text of `data`, if it is in a Unicode encoding."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    head = data[:2000]
-    if encoding == "utf-8" and head.count(0) > len(head) / 8:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text in `data` and its encoding, which is detected unless `encoding` names it."""
+    if encoding is None:
+        found = chardet.detect(
+            data, include_encodings=UNICODE + _CODE_PAGES, max_bytes=len(data) + 1, compat_names=False
+        )
+        if (encoding := found["encoding"]) is None:
+            raise OtherFormatError(f"is not text, but a binary file ({found['mime_type']})")
     try:
-        return data.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError:
-        return None
+        return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0"), encoding
+    except (LookupError, ValueError) as error:
+        raise InputError(f"cannot be read as {encoding} ({error}); save it as UTF-8") from None
 
 
 def read_text(path: FilePath, limit: int = limits.FILE_BYTES) -> str:
     """The Unicode file at `path`, of at most `limit` bytes, with its line ends made alike."""
-    text = decode_unicode(read_bytes(path, limit))
-    if text is None:
+    text, encoding = decode(read_bytes(path, limit))
+    if encoding not in UNICODE:
         raise InputError("the file is not Unicode text; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _syntax_fault(error: Exception, text: str, advice: str = "") -> str:
+    """A parser's `error` with `advice`, or with the name of the character that a word processor left at that place."""
+    if place := re.search(r"line (\d+),? column (\d+)", str(error)):
+        found = text.split("\n", int(place[1]))[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        if not found.isascii() and not found.isalnum():
+            name = unicodedata.name(found, "hidden character").lower()
+            return f"{error}; there is a {name} (U+{ord(found):04X}), so retype that place"
+    return f"{error}{advice}"
 
 
 def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, Any]:
@@ -78,7 +92,7 @@ def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, A
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON: {error}") from None
+        raise InputError(f"not valid JSON: {_syntax_fault(error, text)}") from None
     return require_format(data, format_name, version)
 
 
@@ -90,7 +104,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f'not valid TOML: {error}; text and times go in plain quotes, as in "07:00"') from None
+        advice = '; text and times go in plain quotes, as in "07:00"'
+        raise InputError(f"not valid TOML: {_syntax_fault(error, text, advice)}") from None
 
 
 def read_toml(path: FilePath, format_name: str, mend: Callable[[str], str] = str) -> dict[str, Any]:

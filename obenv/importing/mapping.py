@@ -1,11 +1,11 @@
 """Mapping files, which hold all that was decided about a log so that the next one is read the same way."""
 
-import json
 import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import tomlkit
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from obenv.errors import InputError, suggest
@@ -89,22 +89,20 @@ def save_mapping(path: FilePath, options: ImportOptions, account: Account) -> No
         "encoding": options.encoding or options.code_page or account.code_page,
         "locations": options.locations and _seen_from(path, options.locations),
     }
-    text = [
-        "# How obenv reads this export. Correct what is wrong, and give the file as --mapping.",
-        *_entries({"format": MAPPING_FORMAT, "version": 1} | {key: value for key, value in values.items() if value}),
-        "",
-        '# Rows must pass these, as in "Type=Order" or "sku!=SHIP*".',
-        *_entries({"where": list(options.where)}),
-        "# A status or kind of row that is in neither list is judged by its words.",
-        *_entries({"keep_status": sorted(keep), "drop_status": sorted(drop - set(options.keep_status))}),
-        "",
-        """# Each role's heading or position. No other column is read, and "" stops the warnings about a role.""",
-    ]
-    for columns in account.tables:
-        text += ["[[columns]]" if len(account.tables) > 1 else "[columns]", *_entries(columns), ""]
-    if account.location_columns:
-        text += ["[location_columns]", *_entries(account.location_columns), ""]
-    write_whole(path, "\n".join(text))
+    tables = {"columns": account.tables if len(account.tables) > 1 else account.tables[0]}
+    sections = {
+        "How obenv reads this export. Correct what is wrong, and give the file as --mapping.": (
+            {"format": MAPPING_FORMAT, "version": 1} | {key: value for key, value in values.items() if value}
+        ),
+        'Rows must pass these, as in "Type=Order" or "sku!=SHIP*".': {"where": list(options.where)},
+        "A status or kind of row that is in neither list is judged by its words.": (
+            {"keep_status": sorted(keep), "drop_status": sorted(drop - set(options.keep_status))}
+        ),
+        """Each role's heading or position. No other column is read, and "" stops the warnings about a role.""": (
+            tables | ({"location_columns": account.location_columns} if account.location_columns else {})
+        ),
+    }
+    write_whole(path, "\n".join(f"# {comment}\n{tomlkit.dumps(keys)}" for comment, keys in sections.items()))
 
 
 def _seen_from(mapping: FilePath, other: FilePath) -> str:
@@ -112,10 +110,3 @@ def _seen_from(mapping: FilePath, other: FilePath) -> str:
         return Path(os.path.relpath(Path(other).resolve(), Path(mapping).parent.resolve())).as_posix()
     except ValueError:  # on another drive
         return str(Path(other).resolve())
-
-
-def _entries(table: dict[str, Any]) -> list[str]:
-    """TOML writes texts, numbers and lists as JSON does, but for one control character."""
-    return [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", r"\u007f") for key, value in table.items()
-    ]

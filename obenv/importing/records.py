@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from obenv.errors import InputError
-from obenv.importing.formats import ADVICE
-from obenv.importing.rows import Rows, cell_text, text_lines
+from obenv.files.text import OtherFormatError
+from obenv.importing.rows import Rows, cell_text, refusing, text_lines
 from obenv.importing.sizes import require_modest
-from obenv.problem import limits
 
 _BATCH_ROWS = 512
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str)  # numbers stay as they are written
@@ -28,12 +27,12 @@ def json_rows(text: str) -> tuple[list[str], Rows]:
         keys.update(record)
         require_modest(columns=len(keys), cells=count * len(keys))
     if count == 1 and len(keys) < 3 and any(isinstance(value, list) for value in keys.values()):
-        raise InputError(f"is a JSON document, and not one record a line; {ADVICE}")
+        raise OtherFormatError("is a JSON document, and not one record a line")
     return list(keys), ((at, [cell_text(record.get(key)) for key in keys]) for at, record in _json_records(text))
 
 
 def _json_records(text: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    for number, line in enumerate(text_lines(text.rstrip("\x1a")), 1):
+    for number, line in enumerate(text_lines(text), 1):
         if line.isspace():
             continue
         try:
@@ -64,40 +63,30 @@ def parquet_rows(data: bytes) -> tuple[list[str], Rows]:
     except ImportError:
         raise InputError('is a Parquet file, which needs pyarrow; pip install "obenv[parquet]"') from None
 
-    def refusal(error: Exception) -> InputError:
-        return InputError(f"is not a Parquet file that can be read ({type(error).__name__}); export it again")
-
-    def texts(column: Any) -> list[str]:
-        if pyarrow.types.is_timestamp(column.type):
-            column = column.cast(pyarrow.timestamp("s", column.type.tz), safe=False)
-        if pyarrow.types.is_temporal(column.type) or pyarrow.types.is_integer(column.type):
+    def texts(name: str, column: Any) -> list[str]:
+        kind = column.type
+        if pyarrow.types.is_timestamp(kind):
+            column = column.cast(pyarrow.timestamp("s", "UTC" if name in in_utc else kind.tz), safe=False)
+        if pyarrow.types.is_duration(kind):
+            column = column.cast(pyarrow.duration("s"), safe=False)
+        elif pyarrow.types.is_temporal(kind) or pyarrow.types.is_integer(kind):
             column = column.cast(pyarrow.string())
         return list(map(cell_text, column.to_pylist()))
 
     def rows() -> Iterator[tuple[str, ...]]:
         size = 0
-        try:
+        with refusing("a Parquet file"):
             for batch in file.iter_batches(_BATCH_ROWS, use_threads=False):
                 size += batch.nbytes
-                _require_room(size)
-                yield from zip(*map(texts, pyarrow.Table.from_batches([batch]).flatten().columns), strict=True)
-        except InputError:
-            raise
-        except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
-            raise refusal(error) from None
+                require_modest(unpacked=size)
+                yield from zip(*map(texts, header, pyarrow.Table.from_batches([batch]).flatten().columns), strict=True)
 
-    try:
-        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
+    with refusing("a Parquet file"):
+        # In nanoseconds, a placeholder such as 9999-12-31 would wrap around to a plausible date.
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data), coerce_int96_timestamp_unit="ms")
         header = file.schema_arrow.empty_table().flatten().column_names
+        in_utc = {column.path for column in file.schema if column.physical_type == "INT96"}
         groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
         values = sum(group.column(at).num_values for group in groups for at in range(group.num_columns))
-    except (pyarrow.ArrowException, OSError, ValueError) as error:
-        raise refusal(error) from None
-    require_modest(file.metadata.num_rows, len(header), values)
-    _require_room(sum(group.total_byte_size for group in groups))
+    require_modest(file.metadata.num_rows, len(header), values, sum(group.total_byte_size for group in groups))
     return header, enumerate(rows(), 1)
-
-
-def _require_room(size: int) -> None:
-    if size > limits.FILE_BYTES:
-        raise InputError(f"unpacks to more than the limit of {limits.FILE_BYTES // 1_000_000:,} MB; split it")

@@ -7,12 +7,15 @@ import json
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
 from itertools import chain
 from typing import Any
 
 import python_calamine
 
 from obenv.errors import InputError, suggest
+from obenv.files.tables import printable
 from obenv.importing.columns import known_columns, system_of
 from obenv.importing.sizes import COLUMNS, HEADER_WITHIN, PART_BYTES, SEPARATORS, require_modest
 from obenv.importing.systems import AMAZON
@@ -22,6 +25,18 @@ _LINE_END = re.compile(r"\r\n?|\n")
 _END_MARK = "\x1a\x1a"
 
 Rows = Iterator[tuple[int, Sequence[str]]]
+
+
+@contextmanager
+def refusing(kind: str) -> Iterator[None]:
+    """Turns whatever a library raises for a damaged file of this `kind` into a complaint about the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        fault = printable(str(error).partition(" (")[0].strip()[:100])
+        raise InputError(f"is not {kind} that can be read ({fault}); export it again") from None
 
 
 def text_lines(text: str) -> Iterator[str]:
@@ -36,7 +51,6 @@ def text_lines(text: str) -> Iterator[str]:
 
 def text_rows(text: str, chosen: dict[str, str]) -> Rows:
     """Splits `text` at the separator that gives the most known headings, those in `chosen` among them."""
-    text = text.rstrip("\x1a\x00")
     head = [line[:100_000] for line in text[:1_000_000].splitlines()[:HEADER_WITHIN]]
 
     def recognised(separator: str) -> tuple[int, int]:
@@ -81,17 +95,13 @@ def _quoted_rows(text: str, separator: str) -> Rows:
 
 def workbook_rows(data: bytes, worksheet: str | None) -> dict[str, Rows]:
     """The rows of each sheet of the workbook in `data`, or only those of the sheet named `worksheet`."""
-    try:
+    with refusing("a workbook"):
         if data.startswith(b"PK"):
             _require_modest(zipfile.ZipFile(io.BytesIO(data)))
         book = python_calamine.load_workbook(io.BytesIO(data))
         if worksheet is not None and worksheet not in book.sheet_names:
             raise InputError(f"has no sheet {worksheet!r}; {suggest(worksheet, book.sheet_names)}")
         pages = [book.get_sheet_by_name(name) for name in ([worksheet] if worksheet else book.sheet_names)]
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"is not a workbook that can be read ({error}); save it again as xlsx or CSV") from None
     return {page.name: _page_rows(page) for page in pages}
 
 
@@ -113,6 +123,8 @@ def cell_text(value: Any) -> str:
         return text if text.isprintable() and "\ufffd" not in text else value.hex()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
+    if isinstance(value, Decimal):
+        return re.sub(r"\.0+$|(\.\d+?)0+$", r"\1", f"{value:f}")
     if isinstance(value, datetime.datetime):
         rounded = min(value.replace(tzinfo=None), datetime.datetime(9999, 12, 31)) + datetime.timedelta(
             milliseconds=500

@@ -7,13 +7,11 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from obenv.errors import InputError
-from obenv.files.text import FilePath, naming, read_bytes
-from obenv.importing.archives import Unpacker, is_workbook
+from obenv.files.text import UNICODE, FilePath, OtherFormatError, decode, naming, read_bytes
+from obenv.importing.archives import PARQUET, WORKBOOK, Unpacker
 from obenv.importing.cells import some
 from obenv.importing.columns import Candidate, find_columns, is_position, known_columns, locate
 from obenv.importing.dates import is_moment
-from obenv.importing.encodings import decode_log
-from obenv.importing.formats import ADVICE, PARQUET, refuse_other_formats, refuse_other_texts
 from obenv.importing.headings import mentions
 from obenv.importing.options import ImportOptions
 from obenv.importing.packed import Packing, describes_items, find_packing, lists_items, packing_in
@@ -28,6 +26,11 @@ WHEN = ("time", "date")
 ITEM = ("sku", "aisle", "bin", "product")
 NEEDS = (ORDER, WHEN, ITEM)
 
+_DOCUMENTS = {
+    "an HTML page": r"(?i)(<\?xml[^>]*>\s*)?<(!doctype html|html|table|head|meta|body)\b",
+    "an XML document": r"<(\?xml|!--|[\w:]+(\s+[\w:]+=[^>]*)?>\s*<)",
+    "a JSON document, and not one record a line": r'\[\s*(\{\s*"|\[|\]\s*$)|\{[ \t]*[\r\n]',
+}
 _DATA_CELL = re.compile(r"\s*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|[-+]?\d[\d.,:]*)\s*")
 
 
@@ -39,7 +42,7 @@ class Sheet:
         name: The file, with the archive's member or the workbook's sheet where there are several.
         header_row: The header's row number, from 1. It is 0 if the table has none, and positions stand in for it.
         head: The first of the `rows`.
-        code_page: The text's encoding, if that was guessed.
+        code_page: The text's encoding, unless that is Unicode.
     """
 
     name: str
@@ -107,21 +110,21 @@ def open_sheets(path: FilePath, needs: Needs, chosen: dict[str, str], options: I
     """
     unpacker = Unpacker()
     with naming(path):
-        files = list(unpacker.files(str(path), read_bytes(path)))
+        files = unpacker.files(str(path), read_bytes(path))
     sheets: list[Sheet] = []
     for name, data in files:
-        try:
-            with naming(name):
-                if is_workbook(data):
+        with naming(name):
+            try:
+                if data.startswith(WORKBOOK):
                     sheets += _workbook_sheets(name, workbook_rows(data, options.sheet), needs, chosen)
                 elif data.startswith(PARQUET):
                     sheets.append(Sheet(name, 1, *parquet_rows(data)))
                 else:
                     sheets.append(_text_sheet(name, data, chosen, options))
-        except InputError as error:
-            if len(files) == 1 or not str(error).endswith(ADVICE):
-                raise
-            unpacker.passed_over.append(name)  # an archive may hold other things beside the log
+            except OtherFormatError as error:
+                if len(files) == 1:
+                    raise InputError(f"{error}; export the table as CSV, xlsx, Parquet or JSON lines") from None
+                unpacker.passed_over.append(name)  # an archive may hold other things beside the log
     if not sheets:
         only = f", only {some(unpacker.passed_over)}" if unpacker.passed_over else ""
         raise InputError(f"{path}: holds no CSV, xlsx, Parquet or JSON lines file{only}")
@@ -142,13 +145,16 @@ def _parts(sheets: list[Sheet], needs: Needs, chosen: dict[str, str]) -> list[Sh
 
 
 def _text_sheet(name: str, data: bytes, chosen: dict[str, str], options: ImportOptions) -> Sheet:
-    refuse_other_formats(data)
-    text, guess = decode_log(data, options.encoding, options.code_page)
-    refuse_other_texts(text)
+    text, encoding = decode(data, options.encoding)
+    if options.code_page and not options.encoding and encoding not in UNICODE:
+        text, encoding = decode(data, options.code_page)
+    for document, start in _DOCUMENTS.items():
+        if re.match(start, text[:4000].lstrip()):
+            raise OtherFormatError(f"is {document}")
     sheet = Sheet(name, 1, *json_rows(text)) if is_json_lines(text) else _sheet(name, text_rows(text, chosen), chosen)
-    if guess:
-        sheet.code_page = guess
-        sheet.notes.append(f"{name} is not Unicode and was read as {guess}; if names look wrong, give --encoding")
+    sheet.code_page = None if encoding in UNICODE else encoding
+    if not encoding.startswith(("ascii", "utf-8")):
+        sheet.notes.append(f"{name} is read as {encoding}; if names look wrong, give --encoding")
     return sheet
 
 

@@ -16,8 +16,10 @@ _BLANKS = f'\r\n\0 "{SEPARATORS}'.encode()
 _NOT_MARKS = bytes(set(range(256)).difference(f"\r\n{SEPARATORS}".encode()))
 
 
-def require_modest(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
-    """Refuses a table with so many `rows`, `columns` or `cells`, if one of them is above its limit."""
+def require_modest(rows: int = 0, columns: int = 0, cells: int = 0, unpacked: int = 0) -> None:
+    """Refuses a table with so many `rows`, `columns`, `cells` or `unpacked` bytes, if one is above its limit."""
+    if unpacked > limits.FILE_BYTES:
+        raise InputError(f"unpacks to more than the limit of {limits.FILE_BYTES // 1_000_000:,} MB; split it")
     if rows > limits.PICKS + HEADER_WITHIN:
         raise InputError(f"has more than the limit of {limits.PICKS:,} rows, blank ones included; split it")
     if columns > COLUMNS:

@@ -48,10 +48,12 @@ def test_a_hand_edited_scenario(file, encoding, seven):
         ("[[zones]]\n[[zones]]\naisles = -1", r"zones\[1\].aisles"),
         ("days = nan", "days"),
         ("days = ", "not valid TOML"),
-        ("version = 2", "upgrade obenv"),
+        ("settle\xa0= true", "line 1, column 7.*no-break space"),
+        ("[calendar]\nshift_start = \u201c7:00\u201d", "line 2.*left double quotation mark"),
+        ("version = 3", "upgrade obenv"),
         ("#" * 3_000_000, "limit of 2 MB"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_bad_scenario_names_the_file_and_key(file, content, message):
     file.write_text(content)

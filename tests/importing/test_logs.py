@@ -97,7 +97,7 @@ def workbook(*sheets):
 
 SAVED = {
     "plain": text(),
-    **{name: text().encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")},
+    **{name: text().encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")},
     "utf-16-be": codecs.BOM_UTF16_BE + text().encode("utf-16-be"),
     "tabs": text(separator="\t"),
     "pipes": text(separator="|"),
@@ -167,6 +167,8 @@ def test_every_way_of_saving_gives_the_same_instance(imported, way):
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
+        ("cp1252", ["Genève", "São Paulo"]),
+        ("cp1253", ["Αθήνα", "Θεσσαλονίκη"]),
         ("cp1251", ["Москва", "Северный склад"]),
         ("cp1250", ["Wrocław", "Łódź"]),
         ("gb18030", ["上海仓库", "深圳"]),
@@ -178,6 +180,15 @@ def test_other_code_pages(imported, encoding, names):
     shown = imported(text().replace("Köln", names[0]).replace("Malmö", names[1]).replace("º", "").encode(encoding))
     assert [dock["name"] for dock in shown.data["scenario"]["docks"]] == names
     assert f"read as {encoding}" in shown.out
+
+
+def test_the_whole_file_tells_its_encoding_unless_the_user_does(imported):
+    log = "order,time,sku,note\n" + f"1,2026-03-02 08:00,x,{'.' * 999}\n" * 300 + "Nº2,2026-03-02 08:00,x,\n"
+    assert imported(log.encode()).data["orders"][1]["id"] == "Nº2"
+    shown = imported(log.encode("cp850"), "--encoding", "cp850")
+    assert shown.data["orders"][1]["id"] == "Nº2"
+    assert "read as cp850" in shown.out
+    assert "cannot be read as utf-8" in imported(log.encode("cp850"), "--encoding", "utf-8", status=2).err
 
 
 def test_swappable_dates_stop_and_name_the_flag(imported):
@@ -270,7 +281,7 @@ def huge_when_unpacked():
     ("content", "message"),
     [
         ("", "is empty"),
-        (b"\x00", "is empty"),
+        (b"\x00", "a binary file"),
         ("order,time,sku\n", "only a header"),
         ("Order - Number,Sale Date,Item - SKU\n", "only a header"),
         ("a,b,c\n1,2,3", "--column order=HEADING"),
@@ -284,7 +295,6 @@ def huge_when_unpacked():
         (text().replace("2026-03-14 15:00:00", "later"), "row 5: due 'later'"),
         (text().replace("2026-03-14 08", "2036-03-14 08"), "limit of 1,000 days"),
         (text().replace("Nº9", "5.76E+11"), "rounded by a spreadsheet"),
-        (text().encode().replace(b"B-1", b"B\xe9"), "row 4 holds a byte that is not UTF-8"),
         (workbook("March", "April"), "--sheet"),
         (workbook("Orders")[:900], "not a workbook"),
         (huge_when_unpacked(), "limit of 100,000,000 cells"),
