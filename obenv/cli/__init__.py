@@ -55,7 +55,8 @@ def main() -> None:
     with warnings.catch_warnings(action="default", category=ScenarioWarning):
         warnings.showwarning = _show_warning
         try:
-            app(prog_name="obenv")
+            # On Windows, Typer would turn a pattern of runs such as runs/seed-* into several arguments.
+            app(prog_name="obenv", windows_expand_args=False)
         except (InputError, OSError) as error:
             say(f"error: {error}")
             sys.exit(2)

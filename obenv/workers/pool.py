@@ -50,6 +50,7 @@ def local_workers(wanted: int | None) -> int:
 
 
 def _serve(connection: Connection) -> None:
+    os.environ.pop("PYTHONSAFEPATH", None)  # a task's own programs start as usual
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
@@ -75,6 +76,18 @@ def _main_hidden() -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """A process that starts meanwhile does not take Python's own modules from the working folder."""
+    was_set = "PYTHONSAFEPATH" in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if not was_set:
+            del os.environ["PYTHONSAFEPATH"]
+
+
 def _run_locally(tasks: Sequence[Task], workers: int, import_main: bool) -> Finished:
     """A process and a pipe each, not an executor: there one death fails every task, and none says which caused it."""
     context = multiprocessing.get_context("spawn")
@@ -95,7 +108,7 @@ def _run_locally(tasks: Sequence[Task], workers: int, import_main: bool) -> Fini
                 if connection is None:
                     connection, far_end = context.Pipe()
                     process = context.Process(target=_serve, args=(far_end,))
-                    with nullcontext() if import_main else _main_hidden():
+                    with nullcontext() if import_main else _main_hidden(), _safe_path():
                         process.start()
                     processes[connection] = process
                     far_end.close()

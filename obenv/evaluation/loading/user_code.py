@@ -25,7 +25,7 @@ class Code:
     def load(self) -> Callable[..., Any]:
         """The class or function. A file of the same name on this machine counts only if it is the same text."""
         module_name, _, attribute = self.target.partition(":")
-        _look_in_working_folder()
+        _reach(module_name)
         if self.source is not None and module_name not in sys.modules:
             found = importlib.util.find_spec(module_name)
             file = Path(found.origin) if found and found.origin else Path(f"{module_name}.py")
@@ -45,8 +45,8 @@ class Code:
 def find_code(target: str) -> Code | Callable[..., Any]:
     """What `target` names. Something in the running script or notebook is returned itself, since it has no file."""
     module_name, _, attribute = target.partition(":")
-    _look_in_working_folder()
     try:
+        _reach(module_name)
         module = importlib.import_module(module_name)
     except Exception as error:
         raise InputError(f"cannot import {module_name!r}: {type(error).__name__}: {error}") from error
@@ -69,8 +69,15 @@ def _text_of(file: Path) -> str | None:
     return importlib.util.decode_source(file.read_bytes()) if file.suffix == ".py" and file.is_file() else None
 
 
-def _look_in_working_folder() -> None:
-    """A console script leaves it off the path."""
+def look_in_working_folder() -> None:
+    """Puts the working folder last on the import path. Any library that imports a name may then run a file there."""
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
+
+
+def _reach(module_name: str) -> None:
+    """Only a module that is not installed needs the working folder."""
     importlib.invalidate_caches()
+    package = module_name.partition(".")[0]
+    if package not in sys.modules and importlib.util.find_spec(package) is None:
+        look_in_working_folder()
