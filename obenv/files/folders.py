@@ -31,9 +31,9 @@ def claim_folder(folder: Path, format_name: str, settings: dict[str, Any], outpu
 
 
 @contextmanager
-def lock_folder(folder: Path) -> Iterator[None]:
-    """Makes `folder` if it is missing, and keeps other obenv commands out of it."""
-    lock = FileLock(folder / ".lock", timeout=0)
+def lock_folder(folder: Path, wait_seconds: float = 0) -> Iterator[None]:
+    """Makes `folder` if it is missing, and keeps other obenv commands out of it. It waits `wait_seconds` for one."""
+    lock = FileLock(folder / ".lock", timeout=wait_seconds)
     with naming(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError("is a file, where a folder is needed; choose another --out")

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from obenv.files.records import Record
-from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.geography import waypoints
 from obenv.problem.instance import Instance
 from obenv.problem.parts import Delivery
+from obenv.problem.scenario import quickest_arrivals
 
 NO_TRIP = -1
 _TOLERANCE = 1e-5  # minutes
@@ -47,10 +47,12 @@ class Outcomes:
         times: And as they came about.
         trip: Each order's trip, or NO_TRIP.
         picked_at: When its last container was picked: minus infinity before the start, and infinity never.
+        ready_at: When it was packed, and so could be loaded, or infinity.
         delivered_at: When unloading ended at its dock, or infinity.
         played: Whether it arrived within the episode.
         is_due: Whether it did, and fell due within it.
-        intervals_late: How many intervals it missed.
+        served: The interval for which it was delivered, or the number of intervals.
+        intervals_late: How many of its dock's intervals it missed.
     """
 
     def __init__(self, instance: Instance, record: Record) -> None:
@@ -64,7 +66,7 @@ class Outcomes:
         self.times = []
         self.trip = np.full(len(orders), NO_TRIP)
         self.delivered_at = np.full(len(orders), math.inf)
-        served = np.full(len(orders), scenario.intervals)
+        self.served = np.full(len(orders), scenario.intervals)
         for number, trip in enumerate(self._trips):
             planned, actual = _trip_times(scenario.delivery, travel, trip)
             self.planned.append(planned)
@@ -74,11 +76,14 @@ class Outcomes:
             self.trip[trip["orders"]] = number
             self.delivered_at[trip["orders"]] = unloaded[orders.dock[trip["orders"]]]
             next_start = np.searchsorted(starts, self.delivered_at[trip["orders"]] - _TOLERANCE)
-            served[trip["orders"]] = np.maximum(next_start, trip["interval"])
+            self.served[trip["orders"]] = np.maximum(next_start, trip["interval"])
         self.picked_at = _completions(instance, record)
+        self.ready_at = np.maximum(self.picked_at + scenario.picking.packing_minutes, orders.arrival)
+        for at, packed in instance.start.packing if instance.start else ():
+            self.ready_at[at] = max(self.ready_at[at], packed)
         self.played = orders.arrival <= scenario.arrivals_end
         self.is_due = self.played & (orders.due < scenario.intervals)
-        self.intervals_late = np.maximum(served - orders.due, 0) * self.played
+        self.intervals_late = scenario.missed(orders.dock, orders.due, self.served) * self.played
 
     @property
     def never_shipped(self) -> np.ndarray:
@@ -98,7 +103,7 @@ class Outcomes:
         last_loading -= scenario.delivery.load_minutes
         causes = {}
         for at in np.flatnonzero(self.intervals_late).tolist():
-            ready = max(self.picked_at[at], orders.arrival[at]) - _TOLERANCE
+            ready = self.ready_at[at] - _TOLERANCE
             trips = visits[orders.due[at], orders.dock[at]]
             rooms = [room for loading, room in trips if loading >= ready]
             if self.trip[at] != NO_TRIP and self._trips[self.trip[at]]["interval"] <= orders.due[at]:

@@ -45,12 +45,15 @@ def _timeline(record: Record) -> dict[str, Any]:
     intervals = scenario.intervals
     missed = np.flatnonzero(fates.intervals_late)
     newly_late = np.bincount(orders.due[missed], minlength=intervals + 1)
-    served = np.bincount(orders.due[missed] + fates.intervals_late[missed], minlength=intervals + 1)
+    waiting = np.zeros((intervals + 1, len(scenario.docks)), int)  # how each dock's late orders change in number
+    np.add.at(waiting, (orders.due[missed], orders.dock[missed]), 1)
+    np.add.at(waiting, (fates.served[missed], orders.dock[missed]), -1)
+    own = np.resize(scenario.own_intervals().T, waiting.shape)
     metrics = check_decisions(record)
     return {
         "agent": record["agent"],
         **_timetable(instance),
-        "delays": ((newly_late - served).cumsum()[:-1] * scenario.delivery.delay_cost).tolist(),
+        "delays": ((waiting.cumsum(axis=0) * own).sum(axis=1)[:-1] * scenario.delivery.delay_cost).tolist(),
         "newlyLate": newly_late[:-1].tolist(),
         "spoilage": metrics["spoilage_cost"],
         "places": map_points(scenario).tolist(),
@@ -62,6 +65,7 @@ def _timeline(record: Record) -> dict[str, Any]:
         ],
         "trucks": [truck_name(truck) for truck in range(len(scenario.trucks))],
         "away": _away(scenario, record, first_picker),
+        "hours": [(picker.start, picker.end) for picker in scenario.staff()],
         "broken": [[each["day"], each["truck"]] for each in record.get("breakdowns", ())],
         "uncertain": any("unloaded" in trip for trip in record["trips"]),
         "batches": [
@@ -81,9 +85,7 @@ def _timeline(record: Record) -> dict[str, Any]:
             [
                 round(float(orders.arrival[at]), 2),
                 int(orders.due[at]),
-                None
-                if fates.picked_at[at] == np.inf
-                else round(float(max(fates.picked_at[at], orders.arrival[at])), 2),
+                None if fates.ready_at[at] == np.inf else round(float(fates.ready_at[at]), 2),
                 None if fates.trip[at] == NO_TRIP else fates.times[fates.trip[at]].loading,
             ]
             for at in np.flatnonzero(fates.played)
@@ -103,10 +105,8 @@ def _last_event(record: Record, fates: Outcomes) -> float:
 def _away(scenario: Scenario, record: Record, first_picker: list[int]) -> list[tuple[int, int, str]]:
     """The day, the picker's lane and the reason, for each picker who misses a working day."""
     away = [(each["day"], first_picker[each["zone"]] + each["picker"], "absent") for each in record.get("absences", ())]
-    for day, roster in enumerate(scenario.roster().tolist()):
-        for zone, pickers in enumerate(roster if scenario.calendar.is_open(day) else ()):
-            away += [(day, lane, "off") for lane in range(first_picker[zone] + pickers, first_picker[zone + 1])]
-    return away
+    off = np.argwhere(~scenario.on_duty()).tolist()
+    return away + [(day, lane, "off") for day, lane in off if scenario.calendar.is_open(day)]
 
 
 def _timetable(instance: Instance) -> dict[str, Any]:

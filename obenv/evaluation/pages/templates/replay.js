@@ -212,6 +212,12 @@ function drawPickers(section, run, now) {
   const step = run.pickers.length > 12 ? 12 : 16, height = step * run.pickers.length;
   const svg = clear(section, "pickers", chartWidth, height + 18), x = timeAxis(svg, run, now, height);
   const first = dayOf(run, now) * DAY, closed = isClosed(run, now);
+  run.hours.forEach(([from, until], lane) => {
+    for (const [start, end] of [[0, from], [until, run.shift]]) {
+      const shape = { x: x(first + start), y: lane * step, width: x(first + end) - x(first + start), height: step };
+      if (start < end) add(add(svg, "rect", { ...shape, class: "off-shift", fill: "#eef1f4" }), "title", {}, "not on shift");
+    }
+  });
   for (const [start, end] of closed ? [[0, DAY]] : run.breaks) {
     const left = x(first + start), width = x(first + end) - left, name = closed ? "closed" : "break";
     add(add(svg, "rect", { class: name, x: left, y: 0, width, height, fill: "#eef1f4" }), "title", {}, name);
