@@ -1,6 +1,5 @@
 """Judging an adapted policy against A2 and the shipped one, on what training did not see."""
 
-import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -34,14 +33,16 @@ def judge(folders: list[Path], division: Division, progress: Callable[[int, int]
 
 def compare(name: str, costs: list[float], opponent: str, theirs: list[float]) -> str:
     """A sentence on the `costs` of `name` against those, `theirs`, of `opponent` on the same episodes."""
-    differences = np.subtract(costs, theirs) / max(float(np.mean(theirs)), 1e-12)
+    level = max(float(np.mean(theirs)), 1e-12)
+    differences = np.subtract(costs, theirs) / level
     change = float(differences.mean())
     if not differences.any():
         return f"{name} costs the same as {opponent}."
     margin = ""
-    clear = True
+    clear = False  # one episode says nothing of others
     if len(costs) > 1:
-        error = float(stats.t.ppf(0.975, len(costs) - 1) * differences.std(ddof=1) / math.sqrt(len(costs)))
+        residuals = differences - change * np.divide(theirs, level)  # since their mean, too, is only an estimate
+        error = float(stats.t.ppf(0.975, len(costs) - 1) * stats.sem(residuals))
         margin = f" ± {error:.1%}"
         clear = abs(change) > error
     doubt = "" if clear else ", which may be chance"

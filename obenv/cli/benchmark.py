@@ -25,7 +25,7 @@ Bound = Annotated[
     bool | None,
     typer.Option(
         "--bound/--no-bound",
-        help="Compute the hindsight bound, which takes seconds for each seed.  [default: yes; in a suite, if shipped]",
+        help="Compute the lower bounds, which take seconds for each seed.  [default: yes; in a suite, if shipped]",
     ),
 ]
 

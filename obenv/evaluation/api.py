@@ -105,8 +105,8 @@ def benchmark(
         out: A folder for episodes.csv and the report, in which the study can resume and grow. Without it, nothing
             is kept.
         records: Whether to keep each episode's run record in `out`.
-        bound: Whether to compute the hindsight bound, which takes seconds for each seed. Without it: yes, but in a
-            suite only where it comes with the suite.
+        bound: Whether to compute the hindsight bound and the paper's, which take seconds for each seed. Without it:
+            yes, but in a suite only where they come with the suite.
         fresh: Whether to play everything, reusing no saved or shipped result.
         workers: How many local processes to use; without it, one a core. An agent object is played in this
             process, unless this is above 1 and the object can be pickled. Each episode then gets its own copy.

@@ -39,6 +39,6 @@ def test_a_later_day_keeps_its_clock_times_and_closed_days():
 
 
 def test_a_worse_result_is_called_worse():
-    assert compare("run", [110], "a2", [100]) == "run is WORSE than a2: 10.0% dearer. Prefer a2."
+    assert compare("run", [110], "a2", [100]) == "run is WORSE than a2: 10.0% dearer, which may be chance. Prefer a2."
     assert compare("run", [89, 91], "a2", [100, 100]).endswith("10.0% ± 12.7% cheaper, which may be chance.")
     assert compare("run", [5, 6], "a2", [5, 6]) == "run costs the same as a2."

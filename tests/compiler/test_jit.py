@@ -1,6 +1,8 @@
 """The disk cache compiles a kernel once for all processes, and again whenever its files cannot be trusted."""
 
 import os
+import re
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -87,6 +89,12 @@ def test_the_fast_compiler_is_for_tested_versions_only():
     assert {tested} == TESTED_VERSIONS
     assert [choose(wish, tested) for wish in ("", FAST, STOCK)] == [FAST, FAST, STOCK]
     assert choose("", (f"{numba}.1", llvmlite)) == choose(FAST, (numba, f"{llvmlite}.1")) == STOCK
+
+
+def test_a_fresh_install_gets_the_fast_compiler():
+    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    highest = dict(re.findall(r"^(\w+)>=.*<=(.*)$", "\n".join(lines), re.MULTILINE))
+    assert (highest["numba"], highest["llvmlite"]) in TESTED_VERSIONS
 
 
 def test_an_unknown_compiler_is_refused():

@@ -126,9 +126,7 @@ def test_python_gives_the_rows_and_table_of_the_command(cli, played):
 
 
 @pytest.mark.parametrize("count", [None, 2])
-def test_an_object_is_played_itself_unless_it_can_be_sent_to_workers(count, monkeypatch):
-    if count:  # the workers would only compute the paper's bound
-        monkeypatch.setattr(pool, "_run_locally", lambda tasks, *_: ((at, run()) for at, run in enumerate(tasks)))
+def test_an_object_is_played_itself_unless_it_can_be_sent_to_workers(count):
     first = Counting()
     results = obenv.benchmark([first, Counting()], seeds=[0], bound=False, workers=count, **SMALL)
     assert [row["agent"] for row in results] == ["Counting", "Counting-2"]

@@ -12,7 +12,6 @@ from scipy import stats
 import obenv
 from obenv.agents.policy import PRETRAINED
 from obenv.evaluation.studies.roster import agents_of
-from obenv.evaluation.studies.scores import score
 from obenv.evaluation.studies.statistics import Sample
 from obenv.evaluation.studies.tables import Table
 from tests.evaluation.studies import episodes
@@ -99,22 +98,6 @@ def test_a_baseline_of_several_runs_is_exactly_one():
     assert (scores["ppo"].overall.low, scores["ppo"].overall.high) == (1, 1)
     assert scores["rule"].overall.value == pytest.approx(1 / turned["ppo"].overall.value)
     assert scores["rule"].overall.low == pytest.approx(1 / turned["ppo"].overall.high, rel=0.02)
-
-
-def test_the_interval_resamples_runs_and_demand_as_scipy_does():
-    random = np.random.default_rng(2)
-    theirs = random.lognormal(5, 0.5, (3, 10))
-    ours = theirs[:, None] * random.lognormal(0, 0.4, (1, 8, 1)) * random.lognormal(0, 0.2, (3, 1, 10))
-    found = score("agent", {name: (ours[at], theirs[at]) for at, name in enumerate("abc")}).overall
-
-    def of_draws(runs, *seeds):
-        return stats.gmean([ours[at][runs][:, each].mean() / theirs[at][each].mean() for at, each in enumerate(seeds)])
-
-    draws = [np.arange(8), *[np.arange(10)] * 3]
-    expected = stats.bootstrap(draws, of_draws, method="percentile", n_resamples=2000, rng=0).confidence_interval
-    assert (found.low, found.high) == pytest.approx(expected, rel=0.02)
-    averaged = score("agent", {name: (ours[at].mean(0), theirs[at]) for at, name in enumerate("abc")}).overall
-    assert found.high - found.low > 1.5 * (averaged.high - averaged.low)
 
 
 def test_a_margin_covers_runs_and_demand():

@@ -9,7 +9,7 @@ import pytest
 import obenv
 from obenv.evaluation import versions
 from obenv.evaluation.loading.registry import find_agent
-from obenv.evaluation.studies import jobs
+from obenv.evaluation.studies import jobs, study
 from tests.evaluation.studies import episodes
 from tests.support import ROOT
 
@@ -167,6 +167,13 @@ def test_a_damaged_episode_is_played_again(cli, played, damage):
         file.write_text(json.dumps({**json.loads(file.read_text()), "result": damage, "rows": damage}))
     cli(*command)
     assert (episodes("out"), len(played)) == (whole, 2)
+
+
+def test_no_bound_means_none(cli, monkeypatch):
+    monkeypatch.setattr(jobs, "compute_bounds", None)
+    monkeypatch.setattr(study, "run_tasks", None)  # nor is a worker started for so little
+    cli("benchmark", "--agents", "rule", "--seeds", "0-1", "--workers", "1", *SMALL)
+    assert [row["lower_bound"] for row in episodes("out")] == ["", ""]
 
 
 def test_bounds_are_added_to_a_study_that_lacked_them(cli, played, monkeypatch):

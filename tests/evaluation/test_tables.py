@@ -32,6 +32,30 @@ def test_a_day_that_can_be_worked_out_by_hand():
     assert [shown["a2"][header] for header in headers[1:3]] == ["100.0%", "0.0"]
 
 
+class TriesTheLastRowEveryOtherTime:
+    env_id = "obenv/Warehouse-v1"
+
+    def __init__(self):
+        self.masked = []
+
+    def reset(self, scenario, seed=None):
+        pass
+
+    def act(self, observation, info):
+        action = len(info["action_mask"]) - 1 if len(self.masked) % 2 else 0
+        self.masked.append(not info["action_mask"][action])
+        return action
+
+
+@pytest.mark.parametrize("where", [{"scenario": "tiny"}, {"suite": "core", "cases": "tiny"}])
+def test_masked_actions_are_shown_where_there_are_any(where):
+    agent = TriesTheLastRowEveryOtherTime()
+    for table in obenv.benchmark({"mine": agent, "rule": "rule"}, seeds=[0], bound=False, **where).tables:
+        shown = dict(table.only("Agent", "Masked actions").rows)
+        assert (shown["mine"], shown["rule"]) == (f"{fmean(agent.masked):.1%}", "-")
+    assert "Masked" not in obenv.benchmark("rule", seeds=[0], bound=False, **where).table
+
+
 @pytest.mark.parametrize(("delivered", "warned"), [(102, False), (103, True), (97, True)])
 def test_delivered_counts_may_differ_by_two_percent(delivered, warned):
     study = Study("benchmark", [find_agent("a2")], [Case("day", "day", obenv.make_scenario(), [0, 1])])

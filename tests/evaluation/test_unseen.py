@@ -8,12 +8,11 @@ from scipy import stats
 
 import obenv
 from obenv.agents.random_warehouses import random_warehouse
-from obenv.evaluation.studies.scores import score
 
 pytestmark = pytest.mark.usefixtures("played")
 
 
-def test_one_summary(played, monkeypatch, tmp_path):
+def test_one_summary(played, tmp_path):
     results = obenv.benchmark("rule", "unseen", cases="801-808", out=tmp_path)
     assert played == [("rule", seed) for _ in range(8) for seed in range(3)]
 
@@ -32,13 +31,6 @@ def test_one_summary(played, monkeypatch, tmp_path):
     assert Path(tmp_path, "report.html").read_text("utf-8").count("<table>") == 1
     costs = [obenv.evaluate("rule", instance=random_warehouse(803, seed), seed=seed) for seed in range(3)]
     assert sum(each["cost_per_order"] for each in costs) == pytest.approx(by_case("rule", "cost_per_order")[2])
-
-
-def test_its_interval_draws_the_warehouses_again():
-    ratios = np.random.default_rng(0).lognormal(0, 0.3, 40)
-    found = score("agent", {str(at): ([ratio] * 3, [1] * 3) for at, ratio in enumerate(ratios)}, sampled=True).overall
-    expected = stats.bootstrap([ratios], stats.gmean, method="percentile", rng=0).confidence_interval
-    assert (found.low, found.high) == pytest.approx(expected, rel=0.005)
 
 
 def test_selection_plays_other_warehouses():

@@ -43,6 +43,7 @@ class Episode:
         metrics: Its figures.
         seconds: The agent's decision time.
         solver_limits: How many of the agent's solves stopped at their limit.
+        actions: How many actions the environment was given.
         env: The environment, without wrappers.
         saw_future: Whether the agent copied the environment, and with it all that was still to come.
     """
@@ -50,6 +51,7 @@ class Episode:
     metrics: dict[str, float]
     seconds: float
     solver_limits: int
+    actions: int
     env: WarehouseBase
     saw_future: bool = False
 
@@ -65,6 +67,7 @@ class _Witness(gymnasium.Wrapper[Any, Any, Any, Any]):
         super().__init__(env)
         self.seeds: list[int | None] = []
         self.metrics: dict[str, float] | None = None
+        self.actions = 0
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         self.seeds.append(seed)
@@ -73,6 +76,7 @@ class _Witness(gymnasium.Wrapper[Any, Any, Any, Any]):
 
     def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
         observation, reward, ended, cut, info = self.env.step(action)
+        self.actions += 1
         if ended:
             self.metrics = dict(info["metrics"])
         return observation, reward, ended, cut, info
@@ -127,4 +131,5 @@ def play(agent: Agent, source: Source, seed: int, agent_seed: int | None = None)
         if (ended or cut) and witness.metrics is None:
             raise InputError("the agent's wrapper ended the episode early; only whole episodes can be compared")
     bare = cast(WarehouseBase, env.unwrapped)
-    return Episode(witness.metrics, seconds, int(getattr(agent, "solver_limits", 0)), bare, bare.was_copied)
+    solver_limits = int(getattr(agent, "solver_limits", 0))
+    return Episode(witness.metrics, seconds, solver_limits, witness.actions, bare, bare.was_copied)

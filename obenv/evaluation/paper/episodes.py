@@ -1,15 +1,20 @@
 """Finding a study's episodes, and estimating ratios from them."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from statistics import fmean
 
 from obenv.evaluation.paper import figures as paper
 from obenv.evaluation.paper.design import Design
 from obenv.evaluation.studies.design import Row
-from obenv.evaluation.studies.statistics import Estimate, Samples, estimate
-
-Measure = Callable[[Row], float | None]
+from obenv.evaluation.studies.statistics import (
+    Estimate,
+    Measure,
+    Samples,
+    estimate,
+    estimate_change,
+    training_margin,
+    with_training,
+)
 
 
 class Episodes:
@@ -60,19 +65,16 @@ def _by_seed(rows: list[Row], measure: Measure) -> dict[int, float]:
 def mean(rows: list[Row], measure: Measure) -> Estimate | None:
     """The mean over seeds with its 95% interval, if any row has the measure."""
     values = _by_seed(rows, measure)
-    return estimate(values.items()) if values else None
+    return estimate(values.items()).widened(training_margin(rows, measure)) if values else None
 
 
 def relative_change(rows: list[Row], base: list[Row], measure: Measure | None = None) -> Estimate | None:
     """The mean of `rows` over that of `base`, less 1, for cost per order unless another `measure` is given.
 
-    The interval is paired by seed, and allows for the error of both means (the delta method).
+    The interval is paired by seed.
     """
     measure = measure or column("cost_per_order")
     after = _by_seed(rows, measure)
-    before = {seed: value for seed, value in _by_seed(base, measure).items() if seed in after}
-    if not any(before.values()):
-        return None
-    level = fmean(before.values())
-    ratio = fmean(after[seed] for seed in before) / level
-    return Estimate(ratio - 1, estimate((seed, (after[seed] - ratio * before[seed]) / level) for seed in before).margin)
+    before = _by_seed(base, measure)
+    change = estimate_change((seed, after[seed], before[seed]) for seed in before if seed in after)
+    return change and with_training(change, rows, base, measure)

@@ -10,7 +10,6 @@ from obenv.evaluation.paper.comparison import AGENTS, comparison
 from obenv.evaluation.paper.design import SENSITIVITIES, Design
 from obenv.evaluation.paper.episodes import (
     Episodes,
-    Measure,
     bound_per_order,
     column,
     mean,
@@ -20,7 +19,7 @@ from obenv.evaluation.paper.episodes import (
 from obenv.evaluation.studies.design import Row, Study
 from obenv.evaluation.studies.planning import Seeds, reporting_seeds
 from obenv.evaluation.studies.roster import Agents, agents_of
-from obenv.evaluation.studies.statistics import Sample, Samples
+from obenv.evaluation.studies.statistics import Measure, Sample, Samples
 from obenv.evaluation.studies.tables import BLANK, OUTCOME_HEADERS, Table, interval, number, outcome_cells
 from obenv.files.scenarios import make_scenario
 
@@ -43,7 +42,7 @@ def paper_study(design: Design, agents: Agents, seeds: Seeds = None, bound: bool
     given = agents_of(agents)
     missing = agents_of([name for name in AGENTS if all(agent.name != name for agent in given)])
     chosen = reporting_seeds(seeds, QUICK_SEEDS if design.quick else SEEDS)
-    return Study("reproduce", missing + given, design.cases(chosen), bound)
+    return Study("reproduce", missing + given, design.cases(chosen), bound, paper_bound=True)
 
 
 def paper_tables(design: Design, samples: Samples) -> list[Table]:
@@ -102,7 +101,7 @@ def _against_a2(episodes: Episodes, docks: int) -> Table:
         outcomes = outcome_cells(Sample(orders, agent, rows, "seed"))
         lines.append([orders, agent, *costs, *outcomes, _mean_cell(rows, column("delayed"))])
     headers = ["Orders", "Agent", "Cost per order", "Against A2", *OUTCOME_HEADERS, "Delayed"]
-    return Table(f"Against A2, {episodes.design.docks[docks]} docks", headers, lines)
+    return Table(f"Against A2, {episodes.design.docks[docks]} docks", headers, lines).without_blank_columns()
 
 
 def one_way_anova(groups: list[list[float]]) -> list[list[str]]:

@@ -49,9 +49,9 @@ class Study:
         command: The kind of study, such as "benchmark". A folder holds one kind.
         agents: Who plays. The training runs of one agent share its name.
         cases: What they play.
-        bound: Whether to compute the hindsight bound.
+        bound: Whether to compute the hindsight bound, and the paper's with it.
         suite: The suite that the cases come from, whose shipped results may then be used.
-        paper_bound: Whether to compute the paper's lower bound. The hindsight bound needs it.
+        paper_bound: Whether to compute the paper's lower bound even without the hindsight bound.
         lateness: Whether to note where and why each episode's orders were late.
         chosen_baseline: The name of the agent to compare the others with, if the user chose one.
     """
@@ -61,7 +61,7 @@ class Study:
     cases: Sequence[Case]
     bound: bool = True
     suite: str | None = None
-    paper_bound: bool = True
+    paper_bound: bool = False
     lateness: bool = False
     chosen_baseline: str | None = None
 

@@ -59,6 +59,7 @@ def play_checked(
         record = episode.record(agent.title)
         check_record(record)
     result: Result = {"seconds": episode.seconds, **episode.metrics, "solver_limits": episode.solver_limits}
+    result["actions"] = episode.actions
     if episode.saw_future:
         result[SAW_FUTURE] = 1
     if lateness:

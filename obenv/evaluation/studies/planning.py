@@ -67,7 +67,7 @@ def benchmark_study(
     # Either bound can take longer than A2, so they are made unasked only where they come with the suite.
     cheap = BOUNDS in shipped and cases[0].seeds[0] in REPORTING
     bound = cheap if bound is None else bound
-    return Study("benchmark", players, cases, bound, suite, chosen_baseline=chosen, paper_bound=cheap or bound)
+    return Study("benchmark", players, cases, bound, suite, chosen_baseline=chosen)
 
 
 def _suite_cases(suite: Suite, cases: CaseNames, seeds: list[int]) -> list[Case]:

@@ -1,17 +1,16 @@
 """A suite's score: the geometric mean, over its cases, of cost as a multiple of the baseline's."""
 
+import math
 from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from obenv.evaluation.studies.design import BOUND_NAME, USUAL_BASELINE, Row, Study
-from obenv.evaluation.studies.statistics import Samples, marked
+from obenv.evaluation.studies.statistics import Samples, estimate, marked
 from obenv.evaluation.studies.suite import find_suite
-
-RESAMPLES = 10_000
-MOST_DRAWS_AT_ONCE = 1_000_000
 
 # For each case, an agent's costs and the baseline's. Each is by seed, or by training run and then by seed.
 Costs = dict[str, tuple[ArrayLike, ArrayLike]]
@@ -84,51 +83,39 @@ class Score:
 def score(agent: str, costs: Costs, sampled: bool = False) -> Score:
     """The score of `agent`, from its `costs` and the baseline's on the same seeds.
 
-    A case's ratio is that of the two mean costs. The intervals come from a bootstrap. Each case's seeds are drawn
-    again with replacement, the same for both agents, and so are each agent's training runs, the same in all cases.
-    Cases that were `sampled` at random are drawn again themselves, each with its seeds.
+    A case's ratio is that of the two mean costs. The intervals are Student's, of the ratio's logarithm, from a
+    jackknife. It leaves out one seed at a time, in all cases and for both agents at once, and then each training run.
+    Where the cases were `sampled` at random, the score's interval is over those in place of the seeds.
     """
-    tables = {name: [np.atleast_2d(np.asarray(side, float)) for side in pair] for name, pair in costs.items()}
-    random = np.random.default_rng(0)
-    shares = [_run_shares(random, len(side)) for side in next(iter(tables.values()))]
-    cases = {}
-    logs = []
-    for name, sides in tables.items():
-        seeds = sides[0].shape[1]
-        ratios = _resampled_ratios(random, sides, shares)
-        cases[name] = _ratio(float(sides[0].mean() / sides[1].mean()), ratios if seeds > 1 else None)
-        logs.append(np.log((shares[0] @ sides[0].sum(1)) / (shares[1] @ sides[1].sum(1)) if sampled else ratios))
-    drawn = np.array(logs)
-    if sampled:
-        drawn = np.take_along_axis(drawn, random.integers(len(drawn), size=drawn.shape), axis=0)
-    varies = len(cases) > 1 if sampled else all(ratio.low is not None for ratio in cases.values())
-    overall = geometric_mean(ratio.value for ratio in cases.values())
-    return Score(agent, _ratio(overall, np.exp(drawn.mean(axis=0)) if varies else None), cases)
+    sides = [np.array([np.atleast_2d(pair[side]) for pair in costs.values()], float) for side in (0, 1)]
+    ours, theirs = sides
+    ratios = ours.mean(axis=(1, 2)) / theirs.mean(axis=(1, 2))
+    without_seed = _leaving_out(ours.sum(axis=1)) - _leaving_out(theirs.sum(axis=1))
+    without_run = [_leaving_out(side.sum(axis=2)) for side in sides if side.shape[1] > 1]
+    cases = {
+        name: _ratio(float(ratios[at]), [_margin(without_seed[at]), *(_margin(each[at]) for each in without_run)])
+        for at, name in enumerate(costs)
+    }
+    over_demand = estimate(enumerate(np.log(ratios))).margin if sampled else _margin(without_seed.mean(axis=0))
+    over_runs = [_margin(each.mean(axis=0)) for each in without_run]
+    return Score(agent, _ratio(geometric_mean(ratios), [over_demand, *over_runs]), cases)
 
 
-def _run_shares(random: np.random.Generator, runs: int) -> np.ndarray:
-    """The weight of each run in each resample."""
-    return random.multinomial(runs, np.full(runs, 1 / runs), RESAMPLES) / runs
+def _leaving_out(costs: np.ndarray) -> np.ndarray:
+    """The logarithm of each row's sum without each of its `costs` in turn. A lone one is not left out."""
+    return np.log(costs.sum(axis=1, keepdims=True) - costs if costs.shape[1] > 1 else costs)
 
 
-def _resampled_ratios(random: np.random.Generator, sides: list[np.ndarray], shares: list[np.ndarray]) -> np.ndarray:
-    seeds = sides[0].shape[1]
-    ratios = []
-    for block in np.array_split(np.arange(RESAMPLES), 1 + RESAMPLES * seeds // MOST_DRAWS_AT_ONCE):
-        drawn = random.integers(seeds, size=(len(block), seeds))
-        ours, theirs = (
-            np.take_along_axis(share[block] @ side, drawn, axis=1).sum(axis=1)
-            for side, share in zip(sides, shares, strict=True)
-        )
-        ratios.append(ours / theirs)
-    return np.concatenate(ratios)
+def _margin(jackknifed: np.ndarray) -> float | None:
+    freedom = len(jackknifed) - 1
+    return float(stdtrit(freedom, 0.975) * math.sqrt(freedom * jackknifed.var())) if freedom else None
 
 
-def _ratio(value: float, resampled: np.ndarray | None) -> Ratio:
-    if resampled is None:
+def _ratio(value: float, log_margins: list[float | None]) -> Ratio:
+    if None in log_margins:
         return Ratio(value, None, None)
-    low, high = np.percentile(resampled, [2.5, 97.5]).tolist()
-    return Ratio(value, low, high)
+    factor = math.exp(math.hypot(*filter(None, log_margins)))
+    return Ratio(value, value / factor, value * factor)
 
 
 def scores_of(study: Study, samples: Samples) -> dict[str, Score]:

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from operator import itemgetter
 from statistics import fmean, stdev
 
 from scipy.special import stdtrit
@@ -13,6 +14,8 @@ from obenv.problem.instance import Instance
 
 ALL_IN = "all_in_cost_per_order"
 
+Measure = Callable[[Row], float | None]
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -21,9 +24,9 @@ class Estimate:
     mean: float
     margin: float | None  # half the 95% interval; None with a single unit
 
-    def scaled(self, factor: float) -> "Estimate":
-        """The estimate of `factor` times as much."""
-        return Estimate(self.mean * factor, None if self.margin is None else self.margin * abs(factor))
+    def widened(self, *margins: float) -> "Estimate":
+        """With the `margins` of other, independent sources of error. Added so, they never cover less than 95%."""
+        return self if self.margin is None else Estimate(self.mean, math.hypot(self.margin, *margins))
 
 
 def estimate(samples: Iterable[tuple[object, float]]) -> Estimate:
@@ -35,6 +38,32 @@ def estimate(samples: Iterable[tuple[object, float]]) -> Estimate:
     if len(means) < 2:
         return Estimate(means[0], None)
     return Estimate(fmean(means), float(stdtrit(len(means) - 1, 0.975)) * stdev(means) / math.sqrt(len(means)))
+
+
+def estimate_change(pairs: Iterable[tuple[object, float, float]]) -> Estimate | None:
+    """From `pairs` of a unit, a value and a base: the mean value over the mean base, less 1, unless that base is zero.
+
+    The interval allows for the error of both means (the delta method).
+    """
+    pairs = list(pairs)
+    level = estimate((unit, base) for unit, _, base in pairs).mean if pairs else 0
+    if not level:
+        return None
+    ratio = estimate((unit, value) for unit, value, _ in pairs).mean / level
+    return Estimate(ratio - 1, estimate((unit, (value - ratio * base) / level) for unit, value, base in pairs).margin)
+
+
+def training_margin(rows: list[Row], measure: Measure) -> float:
+    """The margin of the mean of `measure` that is due to the luck of training; 0 unless `rows` are of several runs."""
+    values = [(row.get("run"), value) for row in rows if (value := measure(row)) is not None]
+    return (estimate(values).margin or 0) if values else 0
+
+
+def with_training(change: Estimate, rows: list[Row], base: list[Row], measure: Measure) -> Estimate:
+    """The relative `change` from `base` to `rows`, widened by the luck of training on either side."""
+    level = abs(fmean(value for row in base if (value := measure(row)) is not None))
+    margins = training_margin(rows, measure), (1 + change.mean) * training_margin(base, measure)
+    return change.widened(*(margin / level for margin in margins))
 
 
 def marked(agent: str, saw_future: bool) -> str:
@@ -65,7 +94,8 @@ class Sample:
 
     def estimate(self, column: str = "cost_per_order") -> Estimate:
         """The mean of `column`, with its interval."""
-        return _widened(estimate((row[self._unit], row[column]) for row in self.rows), [self], column)
+        over_units = estimate((row[self._unit], row[column]) for row in self.rows)
+        return over_units.widened(training_margin(self.rows, itemgetter(column)))
 
     @property
     def runs(self) -> list["Sample"]:
@@ -102,6 +132,12 @@ class Sample:
         return 1 - sum(row["delayed"] for row in self.rows) / due if due else None
 
     @property
+    def masked_share(self) -> float:
+        """The share of the agent's actions that were masked, so that the environment took a legal one instead."""
+        masked = sum(row["illegal_actions"] for row in self.rows)
+        return masked / sum(row.get("actions", 0) for row in self.rows) if masked else 0
+
+    @property
     def has_standing_costs(self) -> bool:
         """Whether trucks or pickers cost anything by the day."""
         return any(row["standing_cost"] for row in self.rows)
@@ -114,10 +150,11 @@ class Sample:
         if not pairs:
             return None
         absolute = estimate((unit, cost - other_cost) for unit, cost, other_cost in pairs)
-        absolute = _widened(absolute, [self, other], column)
-        base = estimate((unit, other_cost) for unit, _, other_cost in pairs).mean
+        measure = itemgetter(column)
+        absolute = absolute.widened(training_margin(self.rows, measure), training_margin(other.rows, measure))
+        change = estimate_change(pairs)
         wins = fmean(cost < other_cost - 1e-9 for _, cost, other_cost in pairs)
-        return Difference(absolute, absolute.scaled(1 / base) if base else None, wins)
+        return Difference(absolute, change and with_training(change, self.rows, other.rows, measure), wins)
 
     def _costs(self, other: "Sample", column: str) -> dict[tuple[object, int], tuple[object, float]]:
         cases = list(dict.fromkeys(row["case"] for row in self.rows))
@@ -126,15 +163,6 @@ class Sample:
             case = row["case"] if self.group == other.group else cases.index(row["case"])
             by_run[case, row["seed"], row[self._unit]].append(row[column])
         return {(case, seed): (unit, fmean(costs)) for (case, seed, unit), costs in by_run.items()}
-
-
-def _widened(over_units: Estimate, samples: list[Sample], column: str) -> Estimate:
-    """With the luck of training, which is independent of the demand's, and between agents."""
-    if over_units.margin is None:
-        return over_units
-    by_run = [[run.estimate(column).mean for run in sample.runs] for sample in samples]
-    margins = [estimate(enumerate(means)).margin or 0 for means in by_run if means]
-    return replace(over_units, margin=math.hypot(over_units.margin, *margins))
 
 
 Samples = dict[str, dict[str, Sample]]

@@ -1,5 +1,6 @@
 """Running a study, saved episode by episode so that it can resume and grow."""
 
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -20,10 +21,13 @@ from obenv.files.folders import lock_folder
 from obenv.files.sources import scenario_of
 from obenv.files.tables import safe_file_name
 from obenv.problem.instance import Instance
-from obenv.workers.pool import run_tasks
+from obenv.workers.pool import local_workers, run_tasks
 from obenv.workers.tasks import Failure, attempt
 
 __all__ = ["OUTPUTS", "Case", "Results", "Row", "Study", "run_study"]
+
+WORTH_WORKERS = 6  # seconds of play; starting a worker takes a few
+WARM_UP = 1  # seconds that a process spends on loading kernels in its first episode
 
 
 class _Plan:
@@ -49,7 +53,7 @@ class _Plan:
                     self._episodes.append((job, demand))
         self._bounds = list(bounds.values())
         jobs = {job.file: job for pair in self._episodes for job in reversed(pair)}.values()
-        self.jobs = [job for job in jobs if job.agent is not None or study.paper_bound]
+        self.jobs = [job for job in jobs if job.agent is not None or study.bound or study.paper_bound]
 
     def _file(self, *key: Any) -> Path:
         return self._folder.path / "progress" / f"{digest(*key)[:24]}.json"
@@ -180,15 +184,22 @@ def run_study(
 
 
 def _run_jobs(jobs: list[Job], workers: int | None, ray: str | None) -> Generator[tuple[Job, Any], None, None]:
-    """Yields each job with its result. An agent object stays in this process unless workers are asked for."""
+    """Yields each job with its result. Unless workers are asked for, objects and brief studies stay in this process."""
+    several = local_workers(workers) > 1
     spread = ray is not None or (workers or 1) > 1
+    if jobs and not spread and all(job.agent is None or job.agent.sealed for job in jobs):
+        for done, job in enumerate(jobs, 1):
+            start = time.perf_counter()
+            result = attempt(job.task)
+            seconds = time.perf_counter() - start - (WARM_UP if done == 1 else 0)
+            yield job, result
+            if several and seconds * (len(jobs) - done) > WORTH_WORKERS:
+                break
+        jobs = jobs[done:]
     objects = {job.agent.title: job.agent for job in jobs if job.agent is not None and job.agent.in_memory}
     staying = {name for name, agent in objects.items() if not spread or not _can_travel(agent)}
     here = [job for job in jobs if job.agent is not None and job.agent.title in staying]
     away = [job for job in jobs if job.agent is None or job.agent.title not in staying]
-    if here and not spread and all(job.agent is None and not job.in_full for job in away):
-        here = jobs  # the paper's bound alone is not worth starting a process for
-        away = []
     if away:
         with closing(run_tasks([job.task for job in away], workers, ray, import_main=False)) as finished:
             for index, result in finished:

@@ -9,10 +9,12 @@ from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.tables import (
     ALL_IN_HEADER,
     BLANK,
+    MASKED_HEADER,
     OUTCOME_HEADERS,
     Table,
     in_prose,
     interval,
+    masked,
     number,
     outcome_cells,
     share,
@@ -75,8 +77,8 @@ def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Tab
         notes.append(f"No score for {', '.join(unscored)}: it needs every episode, of the agent and of {baseline}.")
     title = f"Suite {suite.name}: {_count(len(study.cases), 'case')}, {_count(len(seeds), 'seed')} each"
     headers = list(dict.fromkeys(header for row in rows for header in row))
-    if not any(each.runs for each in scores.values()):
-        headers = [header for header in headers if header != "Each run"]
+    unused = [each for each in ("Each run", MASKED_HEADER) if all(row.get(each, BLANK) == BLANK for row in rows)]
+    headers = [header for header in headers if header not in unused]
     return Table(title, headers, [[row.get(header, BLANK) for header in headers] for row in rows], "\n".join(notes))
 
 
@@ -100,6 +102,7 @@ def _summary(cases: list[Sample], with_costs: bool) -> Cells:
     return (costs if with_costs else {}) | {
         "On time": share(fmean(shares) if shares else None),
         "Unshipped": number(fmean(sample.estimate("unshipped").mean for sample in cases)),
+        MASKED_HEADER: masked(fmean(sample.masked_share for sample in cases)),
     }
 
 

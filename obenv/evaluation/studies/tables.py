@@ -9,7 +9,8 @@ from obenv.evaluation.studies.statistics import ALL_IN, Difference, Estimate, Sa
 from obenv.files.tables import printable
 
 BLANK = "-"
-OUTCOME_HEADERS = ["Total cost", "On time", "Unshipped"]
+MASKED_HEADER = "Masked actions"
+OUTCOME_HEADERS = ["Total cost", "On time", "Unshipped", MASKED_HEADER]
 ALL_IN_HEADER = "All-in per order"
 ALL_IN_NOTE = "The all-in cost adds what own trucks and pickers cost by the day."
 NOT_FOR_REPORTING = "selection seeds, not for reporting"
@@ -32,7 +33,7 @@ class Table:
         kept = [
             at
             for at, header in enumerate(self.headers)
-            if header in OUTCOME_HEADERS or any(row[at] != BLANK for row in self.rows)
+            if (header in OUTCOME_HEADERS and header != MASKED_HEADER) or any(row[at] != BLANK for row in self.rows)
         ]
         return replace(
             self, headers=[self.headers[at] for at in kept], rows=[[row[at] for at in kept] for row in self.rows]
@@ -97,6 +98,11 @@ def share(value: float | None) -> str:
     return BLANK if value is None else format(value if value == 1 else min(value, 0.999), ".1%")
 
 
+def masked(value: float) -> str:
+    """The share `value` of masked actions, which is blank only if there were none."""
+    return BLANK if not value else "<0.1%" if value < 0.001 else format(value, ".1%")
+
+
 def price_format(cost: float) -> str:
     """The format for a cost per order near `cost`: prices in euros or dollars need their cents."""
     return ",.2f" if abs(cost) < 100 else ",.1f"
@@ -121,7 +127,8 @@ def _versus(sample: Sample, baseline: Sample | None) -> Difference | None:
 
 def outcome_cells(sample: Sample) -> list[str]:
     """The cells of `sample` under OUTCOME_HEADERS. Cost per order alone can flatter an agent that ships less."""
-    return [number(sample.mean("total_cost"), ",.0f"), share(sample.on_time), number(sample.mean("unshipped"))]
+    total = number(sample.mean("total_cost"), ",.0f")
+    return [total, share(sample.on_time), number(sample.mean("unshipped")), masked(sample.masked_share)]
 
 
 def ranking(group: str, agents: dict[str, Sample], baseline: str) -> Table:
