@@ -10,8 +10,8 @@ from obenv.sim.results import seeded_instance
 from scripts import chromium
 from tests.evaluation.studies import episodes
 from tests.evaluation.test_checker import RECORD
-from tests.evaluation.test_plan import LINES, planned
-from tests.evaluation.test_sweep import two_orders
+from tests.site.test_plan import LINES, planned
+from tests.site.test_sweep import two_orders
 from tests.support import NIGHTS, checked_run
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$a^$"
