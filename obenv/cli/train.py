@@ -54,10 +54,10 @@ def train(
     ray: options.Ray = None,
 ) -> None:
     """Train a policy, or adapt the shipped one to a warehouse."""
-    from obenv.evaluation import training
+    from obenv.agents.training import job
 
     try:
-        trained = training.train(
+        trained = job.train(
             out,
             resume,
             progress_bar,
