@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.menu_v0 import weights as first
+from obenv.retired.menu import weights as first
 from obenv.envs.scoring.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
 from obenv.envs.scoring.scorer import Scorer
 from obenv.planner import weights as second

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.menu_v0.layout import BatchRow, TripRow
+from obenv.retired.menu.layout import BatchRow, TripRow
 from obenv.envs.scoring.layout import AT_CUTOFF, V0, layout_of
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random

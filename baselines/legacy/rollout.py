@@ -8,10 +8,10 @@ from obenv import DIRECT_ENV
 from obenv.baselines.legacy.shadow import History, Shadow, until_tomorrow
 from obenv.baselines.rule import rule_weights
 from obenv.envs.core.view import Observation
-from obenv.envs.menu_v0.autoplay import play_on
-from obenv.envs.menu_v0.layout import TripRow
-from obenv.envs.menu_v0.tables import Menu
-from obenv.envs.menu_v0.trip_rows import row_route
+from obenv.retired.menu.autoplay import play_on
+from obenv.retired.menu.layout import TripRow
+from obenv.retired.menu.tables import Menu
+from obenv.retired.menu.trip_rows import row_route
 from obenv.envs.scoring.autoplay import cost_per_order
 from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError

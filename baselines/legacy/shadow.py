@@ -4,10 +4,10 @@ import numpy as np
 
 from obenv.compiler.jit import entry
 from obenv.envs.core.view import Observation
-from obenv.envs.menu_v0.layout import OBSERVATION_SIZE, ROWS
-from obenv.envs.menu_v0.pool import step_slots
-from obenv.envs.menu_v0.step import OBSERVE
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.layout import OBSERVATION_SIZE, ROWS
+from obenv.retired.menu.pool import step_slots
+from obenv.retired.menu.step import OBSERVE
+from obenv.retired.menu.tables import Menu
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Orders
 from obenv.problem.overrides import override

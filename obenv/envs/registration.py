@@ -14,7 +14,7 @@ DIRECT_ENV = "obenv/WarehouseDirect-v0"
 def register_environments() -> None:
     """Makes every id known to `gymnasium.make` and `gymnasium.make_vec`."""
     gymnasium.register(
-        MENU_ENV, "obenv.envs.menu_v0.env:WarehouseEnv", vector_entry_point="obenv.envs.menu_v0.env:WarehouseVectorEnv"
+        MENU_ENV, "obenv.retired.menu.env:WarehouseEnv", vector_entry_point="obenv.retired.menu.env:WarehouseVectorEnv"
     )
     for env_id, module in (
         (MENU_V1_ENV, "obenv.envs.menu_v1.env"),

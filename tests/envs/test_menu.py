@@ -9,8 +9,8 @@ from hypothesis import given, settings
 
 import obenv
 from obenv.envs.direct.actions import ActionReader
-from obenv.envs.menu_v0.layout import BATCH_FEATURES, ROWS, TRIP_FEATURES, BatchRow, TripRow, split
-from obenv.envs.menu_v0.trip_rows import row_route
+from obenv.retired.menu.layout import BATCH_FEATURES, ROWS, TRIP_FEATURES, BatchRow, TripRow, split
+from obenv.retired.menu.trip_rows import row_route
 from obenv.envs.scoring.layout import AT_CUTOFF
 from obenv.evaluation.checker.tours import walk
 from obenv.sim.results import seeded_instance

@@ -23,7 +23,7 @@ def test_an_earlier_module_has_the_names_of_its_new_home(name):
 
 
 def test_entry_points_and_pickled_classes_load():
-    from obenv.envs.menu_v0.env import WarehouseEnv, WarehouseVectorEnv
+    from obenv.retired.menu.env import WarehouseEnv, WarehouseVectorEnv
 
     assert load_env_creator("obenv.envs.vector:WarehouseVectorEnv") is WarehouseVectorEnv
     assert pickle.loads(b"cobenv.envs.menu_env\nWarehouseEnv\n.") is WarehouseEnv

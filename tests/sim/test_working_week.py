@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.envs.menu_v0.layout import TripRow
+from obenv.retired.menu.layout import TripRow
 from obenv.files.instances import instance_json, parse_instance
 from obenv.sim.build import build_state
 from obenv.sim.picking import earliest_batch_start, shift_end, working_minutes

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.raw.choices import departure_at
+from obenv.retired.raw.choices import departure_at
 from obenv.envs.raw.env import WarehouseEnv
 from obenv.envs.raw.layout import FIRST_ORDER, MOST_REFINEMENTS, Command, Stage
 from obenv.envs.raw.tables import Raw

@@ -10,8 +10,8 @@ from gymnasium import spaces
 from obenv.envs.batched.face import Face
 from obenv.envs.batched.single import CompiledEnv
 from obenv.envs.batched.vector import CompiledVectorEnv
-from obenv.envs.raw.advice.plans import consult_rule
-from obenv.envs.raw.advice.v0 import advised_actions
+from obenv.envs.raw.v1.advice.plans import consult_rule
+from obenv.envs.raw.v1.advice.v0 import advised_actions
 from obenv.envs.raw.layout import BOUND, Sizes
 from obenv.envs.raw.ruled_step import step_ruled_slots
 from obenv.envs.raw.step import step_slots

@@ -5,7 +5,7 @@ import numpy as np
 from obenv.compiler.jit import entry
 from obenv.envs.batched.slots import SKIP, Control, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule
-from obenv.envs.raw.choices import open_decision
+from obenv.retired.raw.choices import open_decision
 from obenv.envs.raw.step import show, take_action
 from obenv.envs.raw.tables import BUSY_BYTES, Raw, needs_adoption
 from obenv.sim.events import advance

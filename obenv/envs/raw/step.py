@@ -4,8 +4,8 @@ import numpy as np
 
 from obenv.compiler.jit import entry, kernel
 from obenv.envs.batched.slots import BEGIN, SKIP, next_action, prefetch_slot, settle_step
-from obenv.envs.raw.choices import choose, offer_choices, open_decision
-from obenv.envs.raw.observation import describe_site, write_observation
+from obenv.retired.raw.choices import choose, offer_choices, open_decision
+from obenv.envs.raw.v1.observation import describe_site, write_observation
 from obenv.envs.raw.tables import BUSY_BYTES, Raw
 from obenv.sim.events import advance, begin
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.envs.menu_v0 import layout as first
+from obenv.retired.menu import layout as first
 from obenv.envs.menu_v1 import layout as second
 from obenv.envs.registration import MENU_ENV, MENU_V1_ENV
 from obenv.errors import InputError

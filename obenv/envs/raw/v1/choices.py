@@ -3,10 +3,10 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.batches import add_to_cart, start_cart
+from obenv.envs.raw.v1.batches import add_to_cart, start_cart
 from obenv.envs.raw.layout import FIRST_ORDER, Stage
-from obenv.envs.raw.observation import clear_cells, describe_present
-from obenv.envs.raw.orders import allow_batch_orders, asked_zone, show_first_orders, show_more_orders
+from obenv.envs.raw.v1.observation import clear_cells, describe_present
+from obenv.envs.raw.v1.orders import allow_batch_orders, asked_zone, show_first_orders, show_more_orders
 from obenv.envs.raw.tables import note_opening
 from obenv.envs.raw.units import as_count, as_time
 from obenv.envs.raw.v1.facts import describe_day, describe_moment, describe_shown_orders

@@ -7,7 +7,7 @@ import numpy as np
 
 from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.raw import env as v0
-from obenv.envs.raw.advice.v1 import advised_actions
+from obenv.envs.raw.v1.advice.actions import advised_actions
 from obenv.envs.raw.v1.layout import Sizes
 from obenv.envs.raw.v1.reward import SCALED
 from obenv.envs.raw.v1.step import step_slots

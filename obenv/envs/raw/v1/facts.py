@@ -4,7 +4,7 @@ import math
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.orders import asked_zone
+from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.units import as_count, as_time
 from obenv.envs.raw.v1.strain import measure_work, total_strain
 from obenv.envs.raw.v1.tables import RawV1

@@ -6,7 +6,7 @@ import numpy as np
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.orders import asked_zone
+from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.v1.tables import RawV1
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, shift_end

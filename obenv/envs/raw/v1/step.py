@@ -5,7 +5,7 @@ import numpy as np
 from obenv.compiler.jit import entry, kernel
 from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.reference import decide_by_rule
-from obenv.envs.raw.observation import describe_site, write_observation
+from obenv.envs.raw.v1.observation import describe_site, write_observation
 from obenv.envs.raw.tables import BUSY_BYTES
 from obenv.envs.raw.v1.choices import choose, offer_choices, open_decision
 from obenv.envs.raw.v1.facts import describe_rules

@@ -1,7 +1,7 @@
 """Trip prices for the menu's estimates, which know a route only by its minutes."""
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.tables import Menu
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import cost_of_driving, rate_of
 

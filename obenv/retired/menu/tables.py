@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from obenv.envs.menu_v0.layout import ROWS
+from obenv.retired.menu.layout import ROWS
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table, record
 from obenv.sim.state import URGENCIES, State

@@ -3,9 +3,9 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, entry
-from obenv.envs.menu_v0.layout import GLOBALS, OBSERVATION_SIZE, ROW_WIDTH, ROWS
-from obenv.envs.menu_v0.pool import build_templates, step_slots
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.layout import GLOBALS, OBSERVATION_SIZE, ROW_WIDTH, ROWS
+from obenv.retired.menu.pool import build_templates, step_slots
+from obenv.retired.menu.tables import Menu
 from obenv.envs.scoring.layout import HIDDEN
 from obenv.envs.scoring.scorer import best_row
 from obenv.problem.instance import Instance

@@ -3,9 +3,9 @@
 import math
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v0.layout import TripRow
-from obenv.envs.menu_v0.next_cost import next_cost
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.layout import TripRow
+from obenv.retired.menu.next_cost import next_cost
+from obenv.retired.menu.tables import Menu
 from obenv.sim.state import Urgency
 
 _FRESH_MINUTES = 7.0  # about one batch: stakes change slowly, and cost more than the rest of a step

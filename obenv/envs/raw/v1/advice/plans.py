@@ -8,7 +8,7 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, entry, kernel
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule, observe, reference_row
-from obenv.envs.raw.advice.matching import stops_in_common
+from obenv.envs.raw.v1.advice.matching import stops_in_common
 from obenv.envs.raw.tables import RawBase, needs_adoption
 from obenv.planner.tables import Menu
 from obenv.sim.backlog import list_unshipped

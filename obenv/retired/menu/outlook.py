@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.tables import Menu
 from obenv.sim.state import URGENCIES, Urgency
 from obenv.sim.trips import route_of
 

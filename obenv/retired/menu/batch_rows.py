@@ -7,10 +7,10 @@ import numpy as np
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import kernel, spliced
 from obenv.compiler.prefetch import prefetch
-from obenv.envs.menu_v0.deadline_rows import select_by_deadline
-from obenv.envs.menu_v0.layout import LISTED_DOCKS, BatchRow
-from obenv.envs.menu_v0.outlook import next_uncovered, take_best_dock
-from obenv.envs.menu_v0.tables import SIMILARITY_WINDOW, Menu
+from obenv.retired.menu.deadline_rows import select_by_deadline
+from obenv.retired.menu.layout import LISTED_DOCKS, BatchRow
+from obenv.retired.menu.outlook import next_uncovered, take_best_dock
+from obenv.retired.menu.tables import SIMILARITY_WINDOW, Menu
 from obenv.sim.backlog import container_in, container_index
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.state import TOLERANCE, Urgency

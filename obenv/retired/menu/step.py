@@ -6,15 +6,15 @@ import numpy as np
 
 from obenv.compiler.jit import kernel, spliced
 from obenv.envs.core.rewards import running_total
-from obenv.envs.menu_v0.batch_features import describe_batch, describe_docks
-from obenv.envs.menu_v0.batch_rows import offer_batches, prefetch_containers
-from obenv.envs.menu_v0.global_features import describe_warehouse
-from obenv.envs.menu_v0.layout import BATCH, BOUND, GLOBAL, GLOBALS, ROW_WIDTH, ROWS, TRIP, BatchRow
-from obenv.envs.menu_v0.outlook import survey
-from obenv.envs.menu_v0.stakes import weigh_docks
-from obenv.envs.menu_v0.tables import Menu
-from obenv.envs.menu_v0.trip_features import describe_trips
-from obenv.envs.menu_v0.trip_rows import offer_trips, row_route
+from obenv.retired.menu.batch_features import describe_batch, describe_docks
+from obenv.retired.menu.batch_rows import offer_batches, prefetch_containers
+from obenv.retired.menu.global_features import describe_warehouse
+from obenv.retired.menu.layout import BATCH, BOUND, GLOBAL, GLOBALS, ROW_WIDTH, ROWS, TRIP, BatchRow
+from obenv.retired.menu.outlook import survey
+from obenv.retired.menu.stakes import weigh_docks
+from obenv.retired.menu.tables import Menu
+from obenv.retired.menu.trip_features import describe_trips
+from obenv.retired.menu.trip_rows import offer_trips, row_route
 from obenv.sim.events import advance, begin
 from obenv.sim.picking import start_batch, wait
 from obenv.sim.state import Epoch

@@ -4,9 +4,9 @@ import math
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v0.layout import BatchRow
-from obenv.envs.menu_v0.outlook import take_best_dock
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.layout import BatchRow
+from obenv.retired.menu.outlook import take_best_dock
+from obenv.retired.menu.tables import Menu
 from obenv.sim.backlog import urgency
 from obenv.sim.state import URGENCIES, Urgency
 

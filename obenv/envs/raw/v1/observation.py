@@ -4,7 +4,7 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.layout import BOUND, Stage
-from obenv.envs.raw.orders import asked_zone
+from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.tables import RawBase
 from obenv.envs.raw.units import as_count, as_index, as_time
 from obenv.problem.calendar import DAY

@@ -1,7 +1,7 @@
 """The cart of the picker who is asked."""
 
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.orders import asked_zone
+from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.tables import RawBase
 from obenv.planner.trips.promises import note_picked
 from obenv.sim.picking import batch_minutes, start_batch, wait

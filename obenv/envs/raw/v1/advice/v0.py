@@ -3,8 +3,8 @@
 import numpy as np
 
 from obenv.compiler.jit import entry, kernel
-from obenv.envs.raw.advice.matching import closest_trip, next_for_cart, planned_route, wanted_departure
-from obenv.envs.raw.choices import departure_at
+from obenv.envs.raw.v1.advice.matching import closest_trip, next_for_cart, planned_route, wanted_departure
+from obenv.retired.raw.choices import departure_at
 from obenv.envs.raw.layout import FIRST_ORDER, Command, Stage
 from obenv.envs.raw.tables import Raw
 from obenv.sim.backlog import list_unshipped

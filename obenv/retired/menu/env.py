@@ -9,9 +9,9 @@ from obenv.envs.batched.face import Face
 from obenv.envs.batched.single import CompiledEnv
 from obenv.envs.batched.slots import Control
 from obenv.envs.batched.vector import CompiledVectorEnv
-from obenv.envs.menu_v0.layout import BOUND, OBSERVATION_SIZE, ROWS
-from obenv.envs.menu_v0.pool import step_slots
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.layout import BOUND, OBSERVATION_SIZE, ROWS
+from obenv.retired.menu.pool import step_slots
+from obenv.retired.menu.tables import Menu
 from obenv.files.sources import Source
 from obenv.sim.build import build_state
 from obenv.sim.results import metrics

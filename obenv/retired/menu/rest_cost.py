@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v0.outlook import take_best_dock
-from obenv.envs.menu_v0.prices import minute_price, price_of
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.outlook import take_best_dock
+from obenv.retired.menu.prices import minute_price, price_of
+from obenv.retired.menu.tables import Menu
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import capacity_of, earliest_departure, rentals_left
 

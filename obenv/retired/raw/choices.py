@@ -3,10 +3,10 @@
 import math
 
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.batches import add_to_cart, start_cart
+from obenv.envs.raw.v1.batches import add_to_cart, start_cart
 from obenv.envs.raw.layout import FIRST_ORDER, MOST_REFINEMENTS, Command, Stage
-from obenv.envs.raw.observation import describe_choice, describe_present, describe_route
-from obenv.envs.raw.orders import allow_batch_orders, allow_manifest_orders, show_first_orders, show_more_orders
+from obenv.envs.raw.v1.observation import describe_choice, describe_present, describe_route
+from obenv.envs.raw.v1.orders import allow_batch_orders, allow_manifest_orders, show_first_orders, show_more_orders
 from obenv.envs.raw.tables import Raw, note_opening
 from obenv.envs.raw.units import as_time
 from obenv.sim.state import RENTAL, TOLERANCE, Epoch, Loading

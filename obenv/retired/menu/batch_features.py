@@ -3,8 +3,8 @@
 from typing import Any
 
 from obenv.compiler.jit import kernel
-from obenv.envs.menu_v0.outlook import next_uncovered
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.outlook import next_uncovered
+from obenv.retired.menu.tables import Menu
 from obenv.sim.backlog import urgency
 from obenv.sim.state import URGENCIES, Urgency
 

@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 from obenv.compiler.jit import as_int, kernel, spliced
-from obenv.envs.menu_v0.layout import ROWS, TripRow
-from obenv.envs.menu_v0.next_cost import next_cost
-from obenv.envs.menu_v0.outlook import next_uncovered, pair_loading_next
-from obenv.envs.menu_v0.rest_cost import delay_of, rest_cost
-from obenv.envs.menu_v0.tables import Menu
-from obenv.envs.menu_v0.trip_rows import row_route
+from obenv.retired.menu.layout import ROWS, TripRow
+from obenv.retired.menu.next_cost import next_cost
+from obenv.retired.menu.outlook import next_uncovered, pair_loading_next
+from obenv.retired.menu.rest_cost import delay_of, rest_cost
+from obenv.retired.menu.tables import Menu
+from obenv.retired.menu.trip_rows import row_route
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import RENTAL, Urgency
 from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, minutes_away, route_of

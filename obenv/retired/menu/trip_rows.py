@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.menu_v0.layout import LISTED_DOCKS, LISTED_ROUTES, TripRow
-from obenv.envs.menu_v0.outlook import insert_sorted, pair_loading_next, take_best_dock
-from obenv.envs.menu_v0.prices import interchangeable
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.layout import LISTED_DOCKS, LISTED_ROUTES, TripRow
+from obenv.retired.menu.outlook import insert_sorted, pair_loading_next, take_best_dock
+from obenv.retired.menu.prices import interchangeable
+from obenv.retired.menu.tables import Menu
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (
     cost_of_driving,

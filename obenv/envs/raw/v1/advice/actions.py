@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, entry, kernel
-from obenv.envs.raw.advice.matching import (
+from obenv.envs.raw.v1.advice.matching import (
     closest_trip,
     next_for_cart,
     planned_route,

@@ -6,8 +6,8 @@ import numpy as np
 
 from obenv.compiler.jit import entry
 from obenv.envs.batched.slots import prefetch_slot
-from obenv.envs.menu_v0.step import BEGIN, restart, step
-from obenv.envs.menu_v0.tables import Menu
+from obenv.retired.menu.step import BEGIN, restart, step
+from obenv.retired.menu.tables import Menu
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import allocate_bytes
