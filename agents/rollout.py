@@ -3,20 +3,18 @@
 It looks ahead by `fork` and `playouts` alone, as any agent may.
 """
 
-import warnings
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import gymnasium
 import numpy as np
 
-from obenv.agents.learned import ShippedAgent
+from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import Policy
-from obenv.baselines.legacy.rollout import RolloutAgent
 from obenv.envs.core.view import View
 from obenv.envs.menu_v1.env import WarehouseEnv
 from obenv.envs.menu_v1.layout import TripRow, split
-from obenv.envs.scoring.layout import AT_CUTOFF, V1
+from obenv.envs.registration import MENU_ENV
+from obenv.envs.scoring.layout import AT_CUTOFF
 from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError
 from obenv.problem.calendar import DAY
@@ -45,11 +43,11 @@ class LookaheadAgent:
 
     By default those are 24, and 96 where few orders arrive.
 
-    It forks the environment that its `wrap` is given. Shown the direct environment, it plays as `rollout-v0`.
-    `margin` is the share by which the menu allows for longer driving.
+    It forks the environment that its `wrap` is given. `margin` is the share by which the menu allows for
+    longer driving.
     """
 
-    env_id = V1.env_id
+    env_id = MENU_ENV
 
     def __init__(
         self, policy: Policy, candidates: int = 6, futures: int | None = None, margin: float | None = None
@@ -57,35 +55,30 @@ class LookaheadAgent:
         counts = (candidates, FUTURES if futures is None else futures)
         if not all(isinstance(count, int | np.integer) and count >= 1 for count in counts):
             raise InputError(f"rollout needs at least one candidate and one future, in whole numbers, not {counts}")
-        self._policy = ShippedAgent(policy)
+        self._policy = LearnedAgent(policy)
         self.env_kwargs = margin_keywords(margin)
         self._env: WarehouseEnv | None = None
         self._scorer = Scorer(policy.scorer_weights())
         self._candidates = candidates
         self._futures = futures
 
-    @cached_property
-    def _first_release(self) -> RolloutAgent:
-        return RolloutAgent(min(self._candidates, 4), min(self._futures or FUTURES, 8))
-
     def wrap(self, env: gymnasium.Env[Any, Any]) -> gymnasium.Env[Any, Any]:
         """Keeps `env` to look ahead in, and returns it."""
-        self._env = env.unwrapped if isinstance(env.unwrapped, WarehouseEnv) else None
+        if not isinstance(env.unwrapped, WarehouseEnv):
+            raise InputError(f"rollout looks ahead only in {MENU_ENV}; make it by obenv.make_env(agent)")
+        self._env = env.unwrapped
         return env
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Starts an episode in `scenario`, with the futures of `seed`."""
         self._random = agent_random(seed)
         self._rows: list[int] = []
-        self._first_release.reset(scenario, seed)
 
     def act(self, observation: Any, info: dict[str, Any]) -> Any:
         """The next row of the chosen plan, or the policy's own for `observation` and `info`."""
-        if isinstance(observation, dict):
-            return self._first_release.act(observation, info)
         if self._env is None:
-            warnings.warn("rollout cannot look ahead, and plays as learned; use env = agent.wrap(env)", stacklevel=2)
-        elif observation[AT_CUTOFF] and not self._rows:
+            raise InputError("rollout has no environment to look ahead in; make it by obenv.make_env(agent)")
+        if observation[AT_CUTOFF] and not self._rows:
             plans = self._plans(_Plan([], self._env, observation))
             self._rows = [*plans[self._cheapest(plans)].rows, TripRow.BOOK.value]
         if self._rows and observation[AT_CUTOFF] and info["action_mask"][self._rows[0]]:

@@ -1,41 +1,34 @@
-"""`rule`: takes the menu row with the best weighted sum of a few features.
-
-In `obenv/Warehouse-v1` it is the reference rule. Each menu holds its own weights.
-"""
+"""`rule`: the reference rule, which takes the menu row with the best weighted sum of a few features."""
 
 from typing import Any
 
 import numpy as np
 
-from obenv.retired.menu import weights as first
-from obenv.envs.scoring.layout import LAYOUTS, V0, V1, Layout, layout_of, layout_of_size
+from obenv.envs.registration import MENU_ENV
+from obenv.envs.scoring.layout import V1
 from obenv.envs.scoring.scorer import Scorer
-from obenv.planner import weights as second
+from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.problem.margins import margin_keywords
 from obenv.problem.scenario import Scenario
 
-_WEIGHTS = {V0: first, V1: second}
 
-
-def rule_weights(layout: Layout = V0) -> np.ndarray:
-    """The rule as a row scorer's weights for the menu of `layout`."""
-    return layout.linear_weights(_WEIGHTS[layout].BATCH_WEIGHTS, _WEIGHTS[layout].TRIP_WEIGHTS)
+def rule_weights() -> np.ndarray:
+    """The rule as a row scorer's weights."""
+    return V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
 
 
 class RuleAgent:
-    """Asks for the menu `env_id`, and plays whichever it is shown.
+    """Plays the menu, which allows for longer driving by the share `margin`."""
 
-    `margin` is the share by which the menu of `obenv/Warehouse-v1` is to allow for longer driving.
-    """
+    env_id = MENU_ENV
 
-    def __init__(self, env_id: str = V1.env_id, margin: float | None = None) -> None:
-        self.env_id = layout_of(env_id).env_id
+    def __init__(self, margin: float | None = None) -> None:
         self.env_kwargs = margin_keywords(margin)
-        self._scorers = {name: Scorer(rule_weights(layout)) for name, layout in LAYOUTS.items()}
+        self._scorer = Scorer(rule_weights())
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Does nothing: the rule has no memory."""
 
     def act(self, observation: np.ndarray, info: dict[str, Any]) -> int:
         """The best row of `observation` that the mask in `info` allows."""
-        return self._scorers[layout_of_size(len(observation)).env_id].choose(observation, info["action_mask"])
+        return self._scorer.choose(observation, info["action_mask"])

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from obenv.retired.menu.layout import BatchRow, TripRow
-from obenv.envs.scoring.layout import AT_CUTOFF, V0, layout_of
+from obenv.envs.registration import MENU_ENV, RAW_ENV
+from obenv.envs.scoring.layout import AT_CUTOFF
+from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
 
 
 class RandomAgent:
-    """Takes any legal row of the menu `env_id`."""
+    """Takes any legal action of `env_id`, which is the menu or the raw environment."""
 
-    def __init__(self, env_id: str = V0.env_id) -> None:
-        self.env_id = layout_of(env_id).env_id
+    def __init__(self, env_id: str = MENU_ENV) -> None:
+        self.env_id = _checked(env_id, MENU_ENV, RAW_ENV)
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Starts the random stream of `seed`."""
@@ -27,15 +28,10 @@ class RandomAgent:
 
 
 class ConstantAgent:
-    """Always takes `batch_row` and `trip_row` of the menu `env_id`, or the next legal ones.
+    """Always takes `batch_row` and `trip_row` of the menu `env_id`, or the next legal ones. Row 0 is the safe one."""
 
-    scripts/tune_rule.py finds the best pair.
-    """
-
-    def __init__(
-        self, batch_row: int = BatchRow.BOOKED_SIMILAR, trip_row: int = TripRow.DIRECT, env_id: str = V0.env_id
-    ) -> None:
-        self.env_id = layout_of(env_id).env_id
+    def __init__(self, batch_row: int = 0, trip_row: int = 0, env_id: str = MENU_ENV) -> None:
+        self.env_id = _checked(env_id, MENU_ENV)
         self._batch_row = batch_row
         self._trip_row = trip_row
 
@@ -47,3 +43,9 @@ class ConstantAgent:
         row = self._trip_row if observation[AT_CUTOFF] else self._batch_row
         later = np.flatnonzero(info["action_mask"][row:])
         return int(row + later[0]) if len(later) else 0
+
+
+def _checked(env_id: str, *playable: str) -> str:
+    if env_id not in playable:
+        raise InputError(f"env_id must be {' or '.join(playable)}, not {env_id!r}")
+    return env_id

@@ -4,8 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from obenv.aliases import install_aliases
-from obenv.envs.registration import DIRECT_ENV, MENU_ENV, MENU_V1_ENV, RAW_ENV, RAW_V1_ENV, register_environments
+from obenv.envs.registration import DIRECT_ENV, MENU_ENV, RAW_ENV, register_environments
 from obenv.errors import IllegalActionError, InputError, ScenarioWarning
 
 if TYPE_CHECKING:
@@ -26,9 +25,7 @@ __version__ = "0.2.0"
 __all__ = [
     "DIRECT_ENV",
     "MENU_ENV",
-    "MENU_V1_ENV",
     "RAW_ENV",
-    "RAW_V1_ENV",
     "Agent",
     "Comparison",
     "ComparisonWarning",
@@ -47,7 +44,6 @@ __all__ = [
     "tour_length",
 ]
 
-install_aliases()
 register_environments()
 
 # In a checkout, baselines/ and agents/ lie beside this package and not in it.

@@ -22,7 +22,7 @@ from obenv.files.text import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
 USUAL_AGENTS = "learned,rollout,neural[control=trips],neural,rule,a2,a1"
-AGENTS = {UNSEEN.name: "learned,neural[control=trips],rule,row-0=constant-v1[batch_row=0,trip_row=0],a2"}
+AGENTS = {UNSEEN.name: "learned,neural[control=trips],rule,row-0=constant,a2"}
 LEFT_OUT = ("Cost per order", "Total cost", "Unshipped")
 
 

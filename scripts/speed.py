@@ -29,7 +29,7 @@ COPIES = 256
 TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
 LUCK = {"picking": 0.2, "picker_pace": 0.1, "driving": 0.15, "traffic": 0.1, "demand": 0.1}
 # Enough random steps for every copy to end an episode and reset.
-EPISODE_STEPS = {obenv.MENU_V1_ENV: 1000, obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000, obenv.RAW_V1_ENV: 4000}
+EPISODE_STEPS = {obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000}
 FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make({!r}); env.reset(); env.step(0); os._exit(0)"
 
 
@@ -83,13 +83,13 @@ def luck_share(env_id: str) -> float:
 def playout_share() -> float:
     """The episodes a second of `playouts` from the first cutoff, as a share of those of whole compiled episodes."""
     scenario = obenv.make_scenario("default-5")
-    env: Any = gymnasium.make(obenv.MENU_V1_ENV, scenario=scenario).unwrapped
+    env: Any = gymnasium.make(obenv.MENU_ENV, scenario=scenario).unwrapped
     env.reset(seed=0)
     actions = np.flatnonzero(env.action_masks())[:2]
     count = 200
     player = Autoplayer(V1, [scenario])
     start = time.perf_counter()
-    player.costs([rule_weights(V1)] * count, [0] * count, range(count))
+    player.costs([rule_weights()] * count, [0] * count, range(count))
     middle = time.perf_counter()
     env.playouts(actions, count // len(actions))
     return (middle - start) / (time.perf_counter() - middle)
@@ -151,7 +151,7 @@ def show_environment(env_id: str, peer: float) -> None:
     spread = f"runs from {min(multiples):.0f} to {max(multiples):.0f} x RWARE"
     _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(days):,.0f} days/s; {spread}")
     _show("  The same with luck", f"{luck_share(env_id):.0%} of those steps")
-    if env_id == obenv.MENU_V1_ENV:  # good trip choices get a longer search than random ones
+    if env_id == obenv.MENU_ENV:  # good trip choices get a longer search than random ones
         ruled = [vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], control="picking")[1] for _ in range(REPEATS)]
         _show("  The same, with the rule's trips", f"{median(ruled):,.0f} days/s")
         _show("  Playouts", f"{_median(playout_share):.0%} of whole episodes' speed")

@@ -54,7 +54,7 @@ def checked_run(agent, source, seed=0, **options):
 
 def safe_run(source, seed=0):
     """The checked run of always taking row 0 of `obenv/Warehouse-v1`."""
-    return checked_run("constant", source, seed, batch_row=0, trip_row=0, env_id=obenv.MENU_V1_ENV)
+    return checked_run("constant", source, seed)
 
 
 def random_steps(env, seed, limit=None):

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from obenv.envs.raw import layout as raw_v0
 from obenv.envs.raw.v1.layout import COLUMNS
-from obenv.envs.scoring.layout import V0, V1
+from obenv.envs.scoring.layout import V1
 from obenv.evaluation.loading.registry import BUILT_IN
 from tests.support import ROOT
 
@@ -65,10 +64,8 @@ def test_links(page):
 
 
 NAMES = {
-    "menu-v0": V0.global_features + V0.batch_features + V0.trip_features,
     "menu": V1.global_features + V1.batch_features + V1.trip_features,
     "raw": [column for columns in COLUMNS.values() for column in columns],
-    "raw-v0": sorted(set(raw_v0.COLUMNS["globals"]) - set(COLUMNS["globals"])),
     "agents": BUILT_IN,
 }
 

@@ -8,12 +8,10 @@ import re
 import pytest
 
 import obenv
-from obenv.aliases import homes_of
 from obenv.compiler.imports import imported_by, module_file
 from tests.support import ROOT
 
 LAYERS = [
-    "aliases",
     "errors",
     "compiler",
     "problem",
@@ -24,6 +22,7 @@ LAYERS = [
     "workers",
     "baselines",
     "agents",
+    "retired",
     "evaluation",
     "site",
     "cli",
@@ -92,8 +91,7 @@ def test_a_public_name_explains_its_arguments(name):
     assert [argument for argument in arguments if not re.search(rf"\b{argument}\b", public.__doc__)] == []
 
 
-def test_the_project_uses_no_earlier_import_path():
-    files = [*FILES, *(ROOT / "scripts").glob("*.py"), *(ROOT / "docs").rglob("*.py"), *(ROOT / "docs").glob("*.md")]
-    used = {name for file in files for name in re.findall(r"\bobenv(?:\.\w+)+", file.read_text(encoding="utf-8"))}
-    assert "obenv.sim.state" in used
-    assert [name for name in used if homes_of(name)] == []
+def test_only_the_loaders_import_what_is_retired():
+    users = {module for module, imports in IMPORTS.items() if any(".retired" in each for each in imports)}
+    assert "obenv.evaluation.loading.registry" in users
+    assert [module for module in users if not module.startswith(("obenv.retired", "obenv.evaluation.loading"))] == []

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv import RAW_V1_ENV
+from obenv import RAW_ENV
 from obenv.agents.neural.inputs import network_inputs, own_actions
 from obenv.agents.neural.network import Network, best_actions
 from obenv.agents.neural.stored import PARTS, Networks
@@ -23,7 +23,7 @@ class NeuralAgent:
     `control` is what it decides: "trips", "picking" or "both". By default it is all that `policy` has a network for.
     """
 
-    env_id = RAW_V1_ENV
+    env_id = RAW_ENV
 
     def __init__(self, policy: Networks, control: str | None = None) -> None:
         able = ["both", *PARTS] if len(policy.parts) == len(PARTS) else list(policy.parts)
@@ -40,12 +40,12 @@ class NeuralAgent:
         if not isinstance(observation, Mapping) or np.shape(observation.get("globals", ())) != (
             len(COLUMNS["globals"]),
         ):
-            raise InputError(f"this policy plays {self.env_id}; make the environment with agent.env_id")
+            raise InputError(f"this policy plays {self.env_id}; make the environment by obenv.make_env(agent)")
         part = "picking" if observation["globals"][_PICKING] else "trips"
         if info["action_mask"].sum() == 1:
             return int(info["action_mask"].argmax())
         if part not in self._networks:
-            raise InputError(f"this policy has no network for {part}; make the environment with **agent.env_kwargs")
+            raise InputError(f"this policy has no network for {part}; make the environment by obenv.make_env(agent)")
         batch = {name: table[None] for name, table in observation.items()}
         action = best_actions(self._networks[part], network_inputs(batch, info["action_mask"][None]))[0]
         return int(own_actions(batch)[action])

@@ -4,8 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from obenv.envs.raw.layout import FIRST_ORDER
-from obenv.envs.raw.v1.layout import COLUMNS, DAY_COLUMNS, DOCK_PLAN_COLUMNS, PLAN_COLUMNS, SITE_COLUMNS, Command
+from obenv.envs.raw.v1.layout import (
+    COLUMNS,
+    DAY_COLUMNS,
+    DOCK_PLAN_COLUMNS,
+    FIRST_ORDER,
+    PLAN_COLUMNS,
+    SITE_COLUMNS,
+    Command,
+)
 
 Tables = Mapping[str, np.ndarray]
 

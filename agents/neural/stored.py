@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import safetensors.numpy
 
-from obenv import RAW_V1_ENV
+from obenv import RAW_ENV
 from obenv.agents.neural.inputs import READ
 from obenv.agents.neural.network import layer_shapes
-from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE, read_tensors
+from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE, Shapes, read_weights
 from obenv.errors import InputError
 from obenv.files.text import FilePath, naming, read_json, write_json, write_whole
 
@@ -47,16 +47,9 @@ def width_of(weights: Weights) -> int:
 def save_networks(folder: Path, networks: Networks, origin: dict[str, Any]) -> None:
     """Writes `networks` into `folder`. `origin` says how they were trained: command, seed, steps and the like."""
     write_whole(folder / WEIGHTS_FILE, safetensors.numpy.save(networks.tensors))
-    identity = {"format": "obenv-policy", "version": 1, "env_id": RAW_V1_ENV, "architecture": ARCHITECTURE}
+    identity = {"format": "obenv-policy", "version": 1, "env_id": RAW_ENV, "architecture": ARCHITECTURE}
     widths = {part: width_of(weights) for part, weights in networks.parts.items()}
     write_json(folder / DESCRIPTION_FILE, {**identity, "widths": widths, **origin, "features": READ}, indent=1)
-
-
-def holds_networks(folder: FilePath) -> bool:
-    """Whether the policy in `folder` is for the raw environment, and not for a menu."""
-    file = Path(folder, DESCRIPTION_FILE)
-    with naming(file):
-        return bool(read_json(file, "obenv-policy").get("env_id") == RAW_V1_ENV)
 
 
 def load_networks(folder: FilePath) -> Networks:
@@ -64,8 +57,8 @@ def load_networks(folder: FilePath) -> Networks:
     file = Path(folder, DESCRIPTION_FILE)
     with naming(file):
         description = read_json(file, "obenv-policy")
-        if (description.get("env_id"), description.get("architecture")) != (RAW_V1_ENV, ARCHITECTURE):
-            raise InputError(f"is not a {ARCHITECTURE} for {RAW_V1_ENV}; train one with --env raw-v1")
+        if (description.get("env_id"), description.get("architecture")) != (RAW_ENV, ARCHITECTURE):
+            raise InputError(f"is not a {ARCHITECTURE} for {RAW_ENV}; train one with --env raw-v1")
         if description.get("features") != {table: list(names) for table, names in READ.items()}:
             raise InputError("was trained on other columns; train it again")
         widths = description.get("widths")
@@ -73,14 +66,10 @@ def load_networks(folder: FilePath) -> Networks:
         if not known or not all(type(width) is int for width in widths.values()):  # type: ignore[union-attr]
             raise InputError(f"widths must give a whole number for {' or '.join(PARTS)}, or for both")
     assert isinstance(widths, dict)
-    file = Path(folder, WEIGHTS_FILE)
-    tensors = read_tensors(file)
-    parts: dict[str, Weights] = {part: {} for part in widths}
+    parts: dict[str, Weights] = {}
     for part, width in widths.items():
+        shapes: Shapes = {}
         for layer, shape in layer_shapes(width).items():
-            for name, wanted in ((f"{layer}.weight", shape), (f"{layer}.bias", shape[:1])):
-                array = tensors.get(f"{part}.{name}")
-                if array is None or array.shape != wanted or not np.isfinite(array).all():
-                    raise InputError(f"{file}: {part}.{name} must be finite numbers of shape {wanted}")
-                parts[part][name] = array.astype(np.float32)
+            shapes |= {f"{part}.{layer}.weight": shape, f"{part}.{layer}.bias": shape[:1]}
+        parts[part] = {name.removeprefix(f"{part}."): array for name, array in read_weights(folder, shapes).items()}
     return Networks(parts)

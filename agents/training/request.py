@@ -12,7 +12,7 @@ from obenv.agents.training.held_back import Division, divide
 from obenv.agents.training.settings import MASKABLE_PPO, POLICY_GRADIENT, USUAL_STEPS, TrainingSettings
 from obenv.agents.training.warehouses import paper_cases, training_mix
 from obenv.baselines.rule import rule_weights
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError, suggest
 from obenv.files.provenance import command_line
 from obenv.files.sources import Source, resolve_sources
@@ -111,7 +111,7 @@ def _weights_of(start: str) -> np.ndarray | None:
     if start == "scratch":
         return None
     if start == "rule":
-        weights = rule_weights(V1)
+        weights = rule_weights()
         weights[Head.TRIP] *= TRIP_SHARPNESS
         return weights
     if start != "learned" and not Path(start).is_dir():

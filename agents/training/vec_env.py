@@ -11,7 +11,9 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvO
 
 from obenv import MENU_ENV
 from obenv.envs.batched.vector import CompiledVectorEnv
+from obenv.envs.core.seeding import checked_seed, seed_after
 from obenv.errors import InputError
+from obenv.problem.seeds import REPORTING
 from obenv.sim.results import metrics
 
 
@@ -45,9 +47,9 @@ class WarehouseVecEnv(VecEnv):
     def reset(self) -> VecEnvObs:
         """Begins an episode in every copy, with the seeds that `seed` last set, if any.
 
-        A model hands on its own `seed=0`, so a reporting seed gives way to a training seed, except in the first menu.
+        A model hands on its own `seed=0`, so a reporting seed gives way to a training seed.
         """
-        seeds = [None if seed is None else self.native.learners_seed(seed) for seed in self._seeds]
+        seeds = [None if seed is None else _training_seed(seed) for seed in self._seeds]
         observations, _ = self.native.reset(seed=seeds)
         self._reset_seeds()
         self._returns[:] = 0
@@ -113,3 +115,7 @@ class WarehouseVecEnv(VecEnv):
     def close(self) -> None:
         """Closes the native environment."""
         self.native.close()
+
+
+def _training_seed(seed: int) -> int:
+    return seed_after(seed) if checked_seed(seed) in REPORTING else seed

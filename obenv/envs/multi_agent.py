@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import AECEnv
 
-from obenv import MENU_V1_ENV
+from obenv import MENU_ENV
 from obenv.envs.batched.single import CompiledEnv
 from obenv.envs.render.renderer import RENDER_FPS, RENDER_MODES
 from obenv.errors import InputError
@@ -29,7 +29,7 @@ class WarehouseAECEnv(AECEnv):
 
     metadata = {"name": "obenv_v0", "render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
 
-    def __init__(self, env_id: str = MENU_V1_ENV, **arguments: Any) -> None:
+    def __init__(self, env_id: str = MENU_ENV, **arguments: Any) -> None:
         super().__init__()
         self.env = gymnasium.make(env_id, **arguments)
         core = self.env.unwrapped

@@ -1,28 +1,15 @@
 """The environments' ids. `import obenv` runs this, so it names their modules and imports none of them."""
 
-import warnings
-
 import gymnasium
 
-MENU_ENV = "obenv/Warehouse-v0"
-MENU_V1_ENV = "obenv/Warehouse-v1"
-RAW_ENV = "obenv/WarehouseRaw-v0"
-RAW_V1_ENV = "obenv/WarehouseRaw-v1"
+MENU_ENV = "obenv/Warehouse-v1"
+RAW_ENV = "obenv/WarehouseRaw-v1"
 DIRECT_ENV = "obenv/WarehouseDirect-v0"
 
 
 def register_environments() -> None:
     """Makes every id known to `gymnasium.make` and `gymnasium.make_vec`."""
-    gymnasium.register(
-        MENU_ENV, "obenv.retired.menu.env:WarehouseEnv", vector_entry_point="obenv.retired.menu.env:WarehouseVectorEnv"
-    )
-    for env_id, module in (
-        (MENU_V1_ENV, "obenv.envs.menu_v1.env"),
-        (RAW_ENV, "obenv.envs.raw.env"),
-        (RAW_V1_ENV, "obenv.envs.raw.v1.env"),
-    ):
+    for env_id, module in ((MENU_ENV, "obenv.envs.menu_v1.env"), (RAW_ENV, "obenv.envs.raw.v1.env")):
         gymnasium.register(env_id, f"{module}:WarehouseEnv", vector_entry_point=f"{module}:WarehouseVectorEnv")
     # The passive checker would take seconds over the direct observation's rows, one by one.
     gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
-    # Gymnasium calls every version but the last out of date. These are kept on purpose, and their agents ask for them.
-    warnings.filterwarnings("ignore", f".*({MENU_ENV}|{RAW_ENV}) is out of date", DeprecationWarning)

@@ -42,7 +42,7 @@ def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
         player.costs([weights] * len(numbers), range(len(numbers)), numbers)
         for weights in (
             V1.linear_weights({"safe": 1}, {"book": 1}),
-            rule_weights(V1),
+            rule_weights(),
             load_policy(PRETRAINED).scorer_weights(),
         )
     )
@@ -54,7 +54,7 @@ def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
 def rule_and_safe_row(number):
     """The metrics of each, summed over eight seeds of the random warehouse `number`."""
     days = [random_warehouse(number, seed) for seed in SELECTION[:8]]
-    for agent in ("rule", "constant-v1[batch_row=0,trip_row=0]"):
+    for agent in ("rule", "constant"):
         played = [obenv.evaluate(agent, instance=day) for day in days]
         yield {key: sum(metrics[key] for metrics in played) for key in played[0]}
 
@@ -74,9 +74,7 @@ def test_the_rule_breaks_under_2_percent_of_its_promises_where_quick_batches_tem
 
 def test_learned_makes_no_order_late_where_delay_is_dear_and_saves_nothing():
     days = obenv.load_instance(Path(__file__).with_name("dear_delay.json"))
-    learned, safe = (
-        obenv.evaluate(agent, instance=days) for agent in ("learned", "constant-v1[batch_row=0,trip_row=0]")
-    )
+    learned, safe = (obenv.evaluate(agent, instance=days) for agent in ("learned", "constant"))
     assert learned["delayed"] == 0
     assert learned["total_cost"] <= 1.01 * safe["total_cost"]
 

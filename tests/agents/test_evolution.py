@@ -27,7 +27,7 @@ def test_noise_tries_what_tells_overlapping_features_apart():
 @pytest.mark.slow
 def test_evolving_improves_the_batch_head_alone():
     player = Autoplayer(V1, [obenv.make_scenario(docks=3, orders=900)], 1)
-    start = rule_weights(V1)
+    start = rule_weights()
     start[Head.BATCH] = V1.linear_weights({"fill": 1, "after_next": 1}, {})[Head.BATCH]
     weights = start.copy()
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 400_000, pace=1) >= 400_000
@@ -38,13 +38,13 @@ def test_evolving_improves_the_batch_head_alone():
 
 def test_only_so_many_menus_are_kept(monkeypatch):
     monkeypatch.setattr("obenv.agents.training.evolution.MOST_MENUS", 50)
-    weights, player = rule_weights(V1), Autoplayer(V1, [obenv.make_scenario()], 1)
+    weights, player = rule_weights(), Autoplayer(V1, [obenv.make_scenario()], 1)
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 0, pace=1) == 50
 
 
 def test_a_day_without_picking_leaves_the_weights_alone():
-    weights = rule_weights(V1)
+    weights = rule_weights()
     assert (
         evolve_batch_head(weights, Autoplayer(V1, [instance([ready()])], 1), np.random.default_rng(0), 100, pace=1) == 0
     )
-    assert (weights == rule_weights(V1)).all()
+    assert (weights == rule_weights()).all()

@@ -47,7 +47,7 @@ def test_it_is_small_and_needs_no_torch():
 
 
 def half_built(**sizes):
-    env = gymnasium.make(obenv.RAW_V1_ENV, scenario="city", **sizes).unwrapped
+    env = gymnasium.make(obenv.RAW_ENV, scenario="city", **sizes).unwrapped
     env.reset(seed=0)
     observation, *_ = env.step(env.advice())
     return network_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])

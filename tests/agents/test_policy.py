@@ -11,16 +11,16 @@ import safetensors.numpy
 import torch
 
 import obenv
-from obenv.agents.policy import PRETRAINED, PRETRAINED_V0, load_policy
+from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.training.network import SHARPNESS, RowScorerNetwork
 from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V0, V1
+from obenv.envs.scoring.layout import V1
 from obenv.envs.scoring.scorer import Scorer
 from tests.support import checked_run, random_steps
 
-WEIGHTS = {V0: load_policy(PRETRAINED_V0).scorer_weights(), V1: load_policy(PRETRAINED).scorer_weights()}
+WEIGHTS = load_policy(PRETRAINED).scorer_weights()
 
 
 def mean_cost(agent, cases):
@@ -37,42 +37,31 @@ def test_it_beats_a2_the_constant_choice_and_chance():
     learned = mean_cost("learned", paper_cases())
     a2 = mean_cost("a2", paper_cases())
     assert learned < 0.9 * a2
-    assert learned < 0.9 * mean_cost("constant-v1", paper_cases())
-    assert mean_cost("random-v1", paper_cases()) > 1.2 * a2
+    assert learned < 0.9 * mean_cost("constant", paper_cases())
+    assert mean_cost("random", paper_cases()) > 1.2 * a2
 
 
-@pytest.mark.parametrize("layout", [V0, V1])
-def test_it_beats_the_rule_that_it_started_from(layout):
-    player, episodes = Autoplayer(layout, paper_cases()), ([at % 8 for at in range(320)], range(320))
-    gains = player.costs([rule_weights(layout)] * 320, *episodes) - player.costs([WEIGHTS[layout]] * 320, *episodes)
+def test_it_beats_the_rule_that_it_started_from():
+    player, episodes = Autoplayer(V1, paper_cases()), ([at % 8 for at in range(320)], range(320))
+    gains = player.costs([rule_weights()] * 320, *episodes) - player.costs([WEIGHTS] * 320, *episodes)
     assert gains.mean() > 2 * gains.std() / np.sqrt(320)
 
 
-@pytest.mark.parametrize("layout", [V0, V1])
 @pytest.mark.parametrize("noise", [0, 0.1])
-def test_numpy_and_torch_give_the_same_scores(layout, noise):
-    weights = (WEIGHTS[layout] + np.random.default_rng(0).normal(0, noise, WEIGHTS[layout].shape)).astype(np.float32)
-    observations = np.array([seen for seen, _, _ in random_steps(gymnasium.make(layout.env_id), 0)])
-    network = RowScorerNetwork(layout)
+def test_numpy_and_torch_give_the_same_scores(noise):
+    weights = (WEIGHTS + np.random.default_rng(0).normal(0, noise, WEIGHTS.shape)).astype(np.float32)
+    observations = np.array([seen for seen, _, _ in random_steps(gymnasium.make(obenv.MENU_ENV), 0)])
+    network = RowScorerNetwork()
     network.weights.data = torch.tensor(weights)
     expected = network.forward_actor(torch.tensor(observations)).detach().numpy() / SHARPNESS
     np.testing.assert_allclose([Scorer(weights).scores(seen) for seen in observations], expected, atol=1e-3)
 
 
-@pytest.mark.parametrize(("name", "layout"), [("learned-v0", V0), ("learned", V1)])
-def test_numpy_and_the_compiled_player_give_the_same_episodes(name, layout):
+def test_numpy_and_the_compiled_player_give_the_same_episodes():
     cases = paper_cases()
-    played = [checked_run(name, case, 0)["metrics"]["cost_per_order"] for case in cases]
-    same = np.isclose(Autoplayer(layout, cases).costs([WEIGHTS[layout]] * 8, range(8), [0] * 8), played)
+    played = [checked_run("learned", case, 0)["metrics"]["cost_per_order"] for case in cases]
+    same = np.isclose(Autoplayer(V1, cases).costs([WEIGHTS] * 8, range(8), [0] * 8), played)
     assert same.sum() >= 6  # rounding may settle a near tie the other way
-
-
-@pytest.mark.parametrize("name", ["learned", "rule"])
-def test_shown_the_first_menu_it_plays_as_released(name):
-    agent = obenv.make_agent(name)
-    assert agent.env_id == obenv.MENU_V1_ENV
-    agent.env_id = obenv.MENU_ENV
-    assert checked_run(agent, obenv.make_scenario()) == checked_run(f"{name}-v0", obenv.make_scenario())
 
 
 @pytest.mark.parametrize(

@@ -28,12 +28,14 @@ def test_looking_ahead_is_cheaper():
     assert costs["rollout"] < costs["learned"]
 
 
-def test_without_its_wrapper_it_warns():
+def test_it_raises_where_it_cannot_look_ahead():
     agent = obenv.make_agent("rollout")
     env = gymnasium.make(agent.env_id, orders=50)
     agent.reset(env.unwrapped.scenario, seed=0)
-    with pytest.warns(UserWarning, match="agent.wrap"):
+    with pytest.raises(obenv.InputError, match="make_env"):
         agent.act(*env.reset(seed=0))
+    with pytest.raises(obenv.InputError, match="looks ahead only in"):
+        agent.wrap(gymnasium.make(obenv.DIRECT_ENV))
 
 
 @pytest.mark.parametrize("options", [{"futures": 0}, {"futures": 2.5}, {"futures": "many"}, {"candidates": 0}])

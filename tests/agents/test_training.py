@@ -100,9 +100,9 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
     scenario = obenv.make_scenario(orders=150, docks=2)
     costs = {
         agent: sum(checked_run(agent, scenario, seed)["metrics"]["cost_per_order"] for seed in range(5))
-        for agent in ("run", "random-v1")
+        for agent in ("run", "random")
     }
-    assert costs["run"] < 0.8 * costs["random-v1"]
+    assert costs["run"] < 0.8 * costs["random"]
 
 
 def test_a_run_that_refines_offers_half_of_its_way():

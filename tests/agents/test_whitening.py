@@ -28,9 +28,9 @@ def test_what_tells_two_like_features_apart_counts_as_much_as_what_they_share():
 
 
 def moved_weights(source):
-    learner = PpoByParts(TrainingSettings("maskable-ppo", 4096, 0, [source], rule_weights(V1), ""), threads=1)
+    learner = PpoByParts(TrainingSettings("maskable-ppo", 4096, 0, [source], rule_weights(), ""), threads=1)
     before = learner.policy().scorer_weights()
-    assert (V1.layers(before[Head.BATCH])["linear"] == V1.layers(rule_weights(V1)[Head.BATCH])["linear"]).all()
+    assert (V1.layers(before[Head.BATCH])["linear"] == V1.layers(rule_weights()[Head.BATCH])["linear"]).all()
     learner.learn(0, 4096)
     change = V1.layers((learner.policy().scorer_weights() - before)[Head.BATCH])
     return [name for name, layer in change.items() if layer.any()]

@@ -7,10 +7,9 @@ import pytest
 import obenv
 
 IDS = [spec.id for spec in gymnasium.registry.values() if spec.namespace == "obenv"]
-NEW_IDS = [obenv.MENU_V1_ENV, obenv.RAW_ENV, obenv.RAW_V1_ENV]
+MASKED_IDS = [obenv.MENU_ENV, obenv.RAW_ENV]
 every_id = pytest.mark.parametrize("env_id", IDS)
-new_ids = pytest.mark.parametrize("env_id", NEW_IDS)
-masked_ids = pytest.mark.parametrize("env_id", [each for each in IDS if each != obenv.DIRECT_ENV])
+masked_ids = pytest.mark.parametrize("env_id", MASKED_IDS)
 
 
 def trajectory(env, seed):

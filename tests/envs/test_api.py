@@ -14,16 +14,23 @@ from gymnasium.utils.env_checker import check_env, data_equivalence
 import obenv
 from obenv.files.instances import instance_json, parse_instance, save_instance
 from obenv.sim.results import seeded_instance
-from tests.envs.episodes import IDS, NEW_IDS, every_id, masked_ids, new_ids, trajectory
+from tests.envs.episodes import IDS, every_id, masked_ids, trajectory
 from tests.support import ROOT, python, random_steps
 
 
 def test_the_ids_are_those_that_the_package_names():
-    assert set(IDS) == {obenv.MENU_ENV, obenv.DIRECT_ENV, *NEW_IDS}
+    assert set(IDS) == {obenv.MENU_ENV, obenv.RAW_ENV, obenv.DIRECT_ENV}
+
+
+@pytest.mark.parametrize("name", ["obenv/Warehouse", "obenv/WarehouseRaw"])
+@pytest.mark.filterwarnings("ignore:.*is out of date")
+def test_a_removed_id_names_the_new_one(name):
+    with pytest.raises(gymnasium.error.DeprecatedEnv, match=f"{name}-v1"):
+        gymnasium.make(f"{name}-v0")
 
 
 @every_id
-@pytest.mark.filterwarnings("error", "ignore:.*is out of date")
+@pytest.mark.filterwarnings("error")
 def test_gymnasiums_check(env_id):
     options = {"lenient": True} if env_id == obenv.DIRECT_ENV else {}
     check_env(gymnasium.make(env_id, orders=40, **options).unwrapped)
@@ -43,7 +50,7 @@ def test_every_direct_observation_is_in_its_space_under_overload():
     assert all(output[0] in env.observation_space for output in outputs)
 
 
-@new_ids
+@masked_ids
 def test_info_has_the_same_keys_and_types_at_every_step_and_a_mask_to_sample_with(env_id):
     env = gymnasium.make(env_id, orders=60)
     infos = [output[-1] for output in trajectory(env, 0)[1]]
@@ -171,7 +178,7 @@ def test_human_rendering_keeps_one_window(monkeypatch):
 
     monkeypatch.setattr("obenv.envs.render.renderer._has_windows", lambda: True)
     before = len(pyplot.get_fignums())
-    env = gymnasium.make(obenv.MENU_V1_ENV, orders=20, render_mode="human")
+    env = gymnasium.make(obenv.MENU_ENV, orders=20, render_mode="human")
     env.reset(seed=0)
     env.step(0)
     copy.deepcopy(env)
@@ -226,13 +233,42 @@ def test_misuse_gets_a_message(env_id):
         env.step(actions[0])
 
 
-@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.DIRECT_ENV])
 @pytest.mark.parametrize("arguments", [{"control": "trips"}, {"reward": "relative"}])
-def test_an_id_without_a_reference_rule_says_where_one_is(env_id, arguments):
+def test_the_direct_environment_says_where_a_reference_rule_is(arguments):
     with pytest.raises(obenv.InputError, match="Warehouse-v1"):
-        gymnasium.make(env_id, **arguments)
+        gymnasium.make(obenv.DIRECT_ENV, **arguments)
 
 
 def test_a_hopeless_scenario_is_announced_up_front():
     with pytest.warns(obenv.ScenarioWarning, match="never be reached"):
         gymnasium.make(obenv.MENU_ENV, docks=[{"x": 400, "y": 0}])
+
+
+@masked_ids
+def test_a_masked_action_takes_the_next_legal_one_and_is_counted(env_id):
+    careless, careful = (gymnasium.make(env_id, orders=60) for _ in range(2))
+    info = careless.reset(seed=0)[1]
+    careful.reset(seed=0)
+    random = np.random.default_rng(0)
+    masked = 0
+    ended = False
+    while not ended:
+        action = random.integers(careless.action_space.n)
+        masked += not info["action_mask"][action]
+        expected = careful.step((action + np.roll(info["action_mask"], -action).argmax()) % careful.action_space.n)
+        observation, _, ended, _, info = careless.step(action)
+        assert data_equivalence(observation, expected[0], exact=True)
+    assert info["metrics"]["illegal_actions"] == masked > 0 == expected[4]["metrics"]["illegal_actions"]
+
+
+@pytest.mark.parametrize("action", [-1, 12, 1.5, np.nan, "1", None, [1, 2]])
+def test_an_action_outside_the_space_is_refused(action):
+    env = gymnasium.make(obenv.MENU_ENV, orders=20).unwrapped
+    env.reset(seed=0)
+    with pytest.raises(obenv.InputError, match="whole number from 0 to 11"):
+        env.step(action)
+
+
+def test_the_menus_spaces_do_not_depend_on_the_warehouse():
+    usual, other = gymnasium.make(obenv.MENU_ENV), gymnasium.make(obenv.MENU_ENV, docks=17, zones=2, orders=90)
+    assert (usual.observation_space, usual.action_space) == (other.observation_space, other.action_space)

@@ -13,7 +13,7 @@ from obenv.evaluation.checker.rules import check_record
 from obenv.files.instances import instance_json
 from obenv.problem.seeds import TRAINING
 from obenv.sim.results import seeded_instance
-from tests.envs.episodes import NEW_IDS, every_id, new_ids, trajectory
+from tests.envs.episodes import every_id, masked_ids, trajectory
 from tests.support import order
 
 
@@ -30,7 +30,7 @@ def test_a_reward_function_sees_each_steps_costs(env_id):
 
 @pytest.mark.parametrize("value", [None, math.nan, "1"])
 def test_a_reward_that_is_no_number_is_refused(value):
-    env = gymnasium.make(obenv.MENU_V1_ENV, orders=20, reward=lambda view, spent: value)
+    env = gymnasium.make(obenv.MENU_ENV, orders=20, reward=lambda view, spent: value)
     env.reset(seed=0)
     with pytest.raises(obenv.InputError, match="finite number"):
         env.step(0)
@@ -70,7 +70,7 @@ def test_a_generator_may_bring_its_own_warehouse(form):
 )
 def test_a_generators_fault_names_the_seed(made, fault):
     with pytest.raises(obenv.InputError, match=f"seed 4.*{fault}"):
-        gymnasium.make(obenv.MENU_V1_ENV, generator=lambda seed: made).reset(seed=4)
+        gymnasium.make(obenv.MENU_ENV, generator=lambda seed: made).reset(seed=4)
 
 
 def test_the_view_is_the_direct_observation_and_cannot_change_the_state():
@@ -93,7 +93,7 @@ def cost_of_rule(**settings):
     return obenv.evaluate("rule", seed=3, **settings)["cost_per_order"]
 
 
-@new_ids
+@masked_ids
 @pytest.mark.parametrize("control", ["both", "trips", "picking"])
 def test_the_relative_reward_is_against_the_rule_and_the_agent_decides_only_its_part(env_id, control):
     epochs = set()
@@ -116,7 +116,7 @@ def test_the_relative_reward_is_finite_when_a_cost_is_zero():
     assert relative_reward(0, 5) == -relative_reward(5, 0) == pytest.approx(math.log(1e6))
 
 
-@new_ids
+@masked_ids
 def test_an_episode_without_a_decision_has_one_step(env_id):
     env = gymnasium.make(env_id, instances={"orders": []}, control="picking", reward="relative")
     assert env.reset(seed=0)[1]["action_mask"][0]
@@ -131,7 +131,7 @@ def sb3_environments(env_id):
     return WarehouseVecEnv(3, env_id, orders=30), DummyVecEnv([lambda: gymnasium.make(env_id, orders=30)] * 3)
 
 
-@pytest.mark.parametrize("env_id", NEW_IDS)
+@masked_ids
 def test_the_native_form_for_stable_baselines_trains_on_no_reporting_seed(env_id):
     native = sb3_environments(env_id)[0]
     for seed in (0, TRAINING.start):
@@ -143,21 +143,13 @@ def test_the_native_form_for_stable_baselines_trains_on_no_reporting_seed(env_id
     assert played == [seed, seed + 1, seed + 2]
 
 
-@pytest.mark.parametrize("env_id", NEW_IDS)
+@masked_ids
 def test_a_seed_is_played_whoever_gives_it_but_stable_baselines_is_warned(env_id):
     singles = sb3_environments(env_id)[1]
     singles.seed(0)
     with pytest.warns(UserWarning, match="seed that is kept for reporting"):
         singles.reset()
     assert [env.unwrapped._seed for env in singles.envs] == [0, 1, 2]
-
-
-def test_stable_baselines_seed_zero_draws_a_warning_on_the_first_menu():
-    for envs in sb3_environments(obenv.MENU_ENV):
-        envs.seed(0)
-        with pytest.warns(UserWarning, match="seed that is kept for reporting"):
-            first = envs.reset()[0]
-        assert (first == gymnasium.make(obenv.MENU_ENV, orders=30).reset(seed=0)[0]).all()
 
 
 def test_the_direct_environment_takes_tensors():
@@ -176,7 +168,7 @@ def test_the_direct_environment_takes_tensors():
     assert data_equivalence(*results, exact=True)
 
 
-@new_ids
+@masked_ids
 @pytest.mark.parametrize("control", ["both", "trips", "picking"])
 @pytest.mark.filterwarnings("ignore::UserWarning")  # PettingZoo's advice on names and on nested spaces
 def test_pettingzoos_own_tests(env_id, control):
@@ -194,7 +186,7 @@ def test_pettingzoos_agents_take_the_turns_of_one_episode():
     pytest.importorskip("pettingzoo")
     from obenv.envs.multi_agent import WarehouseAECEnv
 
-    actions, outputs = trajectory(gymnasium.make(obenv.MENU_V1_ENV, orders=60, zones=2), 0)
+    actions, outputs = trajectory(gymnasium.make(obenv.MENU_ENV, orders=60, zones=2), 0)
     env = WarehouseAECEnv(orders=60, zones=2)
     env.reset(seed=0)
     returns = dict.fromkeys(["dispatcher", "picker_0", "picker_1"], 0.0)

@@ -20,8 +20,8 @@ from tests.support import checked_run, instance, order
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 
-ADVISING = [obenv.MENU_V1_ENV, obenv.RAW_ENV, obenv.RAW_V1_ENV]
-IDS = [*ADVISING, obenv.MENU_ENV, obenv.DIRECT_ENV]
+ADVISING = [obenv.MENU_ENV, obenv.RAW_ENV]
+IDS = [*ADVISING, obenv.DIRECT_ENV]
 LUCK = {"picking": 0.3, "picker_pace": 0.2, "driving": 0.3, "traffic": 0.2}
 SEEDS = st.integers(0, 1000)
 
@@ -131,7 +131,7 @@ def test_with_nothing_left_to_draw_a_fork_plays_on_as_the_episode_does(env_id):
 
 def test_a_fork_of_an_instance_draws_orders_like_those_seen():
     orders = [order([(1, 3, 2.0)] * 2, arrival=5 * at, due=2 + (at > 36), dock=1) for at in range(60)]
-    player = Player(obenv.MENU_V1_ENV, instance(orders, days=2), 0)
+    player = Player(obenv.MENU_ENV, instance(orders, days=2), 0)
     while player.env.view().time < 200:
         player.step(0)
     twin = player.fork(1)
@@ -150,7 +150,7 @@ def test_a_fork_of_an_instance_draws_orders_like_those_seen():
 
 def test_a_fork_keeps_what_the_day_has_shown():
     scenario = obenv.make_scenario(orders=300, uncertainty={"picker_pace": 0.3, "traffic": 0.3})
-    player = Player(obenv.MENU_V1_ENV, scenario, 0)
+    player = Player(obenv.MENU_ENV, scenario, 0)
     while player.env.view().time < 300:
         player.step(0)
     original, twin = player.env._state, player.env.fork(9)._state
@@ -191,14 +191,13 @@ def advised_cost(env_id, scenario, seeds, **options):
 def test_following_advice_costs_what_the_rule_does(control):
     seeds = list(range(2_000_000, 2_000_016))
     rule = [checked_run("rule", obenv.make_scenario("default-3"), seed)["metrics"] for seed in seeds]
-    expected = advised_cost(obenv.MENU_V1_ENV, "default-3", seeds, control=control)
+    expected = advised_cost(obenv.MENU_ENV, "default-3", seeds, control=control)
     assert expected == pytest.approx(np.mean([episode["cost_per_order"] for episode in rule]))
-    assert advised_cost(obenv.RAW_V1_ENV, "default-3", seeds, control=control) == pytest.approx(expected, rel=0.01)
-    assert advised_cost(obenv.RAW_ENV, "default-3", seeds, control=control) == pytest.approx(expected, rel=0.03)
+    assert advised_cost(obenv.RAW_ENV, "default-3", seeds, control=control) == pytest.approx(expected, rel=0.01)
 
 
 def test_playouts_are_forks_on_which_the_rule_plays_on():
-    env = gymnasium.make(obenv.MENU_V1_ENV, orders=200, uncertainty=LUCK, control="trips").unwrapped
+    env = gymnasium.make(obenv.MENU_ENV, orders=200, uncertainty=LUCK, control="trips").unwrapped
     env.reset(seed=0)
     env.step(0)
     actions = np.flatnonzero(env.action_masks())[:3]
@@ -223,18 +222,18 @@ def test_playouts_finish_a_half_built_decision(env_id, steps):
     for _ in range(steps):
         player.step(player.env.advice())
     costs = player.env.playouts([player.env.advice()], futures=8)
-    assert costs.mean() == pytest.approx(advised_cost(obenv.MENU_V1_ENV, player.env.scenario, [*range(8)]), rel=0.2)
+    assert costs.mean() == pytest.approx(advised_cost(obenv.MENU_ENV, player.env.scenario, [*range(8)]), rel=0.2)
 
 
 def test_a_horizon_ends_the_arrivals():
     day = seeded_instance(obenv.make_scenario(orders=200, days=3), 0)
-    env = Player(obenv.MENU_V1_ENV, day, 0).env
+    env = Player(obenv.MENU_ENV, day, 0).env
     assert len(set(env.playouts([0], futures=3, horizon=0)[0])) == 1
     assert len(set(env.playouts([0], futures=3, horizon=200)[0])) == 3
 
 
 def test_bad_requests_name_their_fault():
-    env = Player(obenv.MENU_V1_ENV, obenv.make_scenario(orders=50), 0).env
+    env = Player(obenv.MENU_ENV, obenv.make_scenario(orders=50), 0).env
     for arguments, fault in (
         ({"actions": [99]}, "whole numbers from 0 to 11"),
         ({"actions": []}, "whole numbers from 0 to 11"),
@@ -246,8 +245,5 @@ def test_bad_requests_name_their_fault():
     ):
         with pytest.raises(obenv.InputError, match=fault):
             env.playouts(**arguments)
-    first = Player(obenv.MENU_ENV, obenv.make_scenario(orders=50), 0).env
-    with pytest.raises(obenv.InputError, match="needs a reference rule"):
-        first.advice()
     with pytest.raises(gymnasium.error.ResetNeeded):
-        gymnasium.make(obenv.MENU_V1_ENV).unwrapped.fork(0)
+        gymnasium.make(obenv.MENU_ENV).unwrapped.fork(0)

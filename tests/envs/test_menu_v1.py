@@ -29,7 +29,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 
 
 def make(day, **options):
-    return gymnasium.make(obenv.MENU_V1_ENV, instances=day, **options).unwrapped
+    return gymnasium.make(obenv.MENU_ENV, instances=day, **options).unwrapped
 
 
 def row_features(observation, row):
@@ -206,7 +206,7 @@ def test_costs_mean_the_same_at_any_price_level():
     seen = []
     for factor in (1, 1024):
         prices = {"trucks.cost_per_minute": 100 * factor, "rental.cost_per_minute": 400 * factor}
-        env = gymnasium.make(obenv.MENU_V1_ENV, orders=200, delay_cost=4000 * factor, **prices)
+        env = gymnasium.make(obenv.MENU_ENV, orders=200, delay_cost=4000 * factor, **prices)
         seen.append([observation for observation, _, _ in random_steps(env, 0, limit=60)])
     np.testing.assert_allclose(*seen, atol=1e-5)
 
@@ -305,7 +305,7 @@ def test_orders_due_after_the_episode_are_loaded_smallest_first():
 @pytest.mark.parametrize("control", ["both", "trips", "picking"])
 def test_the_rule_decides_the_same_inside_and_outside(control):
     scenario = obenv.make_scenario(orders=200)
-    env = gymnasium.make(obenv.MENU_V1_ENV, scenario=scenario, control=control, reward="relative").unwrapped
+    env = gymnasium.make(obenv.MENU_ENV, scenario=scenario, control=control, reward="relative").unwrapped
     agent = obenv.make_agent("rule")
     observation, info = env.reset(seed=3)
     ended = False

@@ -47,7 +47,7 @@ def test_a_busy_zone_picks_no_short_tour_of_the_second_interval_before_the_first
 
 
 @pytest.mark.parametrize(("cart", "pickers"), [(1, 7), (2, 5), (6, 3)])
-@pytest.mark.parametrize("agent", ["constant-v1", "learned"])
+@pytest.mark.parametrize("agent", ["constant", "learned"])
 def test_overload_costs_no_more_than_under_a2(agent, cart, pickers):
     scenario = override(random_scenario(563), {"batch_capacity": cart, "pickers": pickers, "days": 1})
     assert multiple_of_a2(agent, scenario) < 1.03

@@ -1,6 +1,6 @@
-"""The raw environment: masked choices are always legal, the tables show the state, and any run converts."""
+"""`obenv/WarehouseRaw-v1`: short decisions that are always legal, columns that are facts, and its own reward."""
 
-import warnings
+import math
 
 import gymnasium
 import numpy as np
@@ -9,42 +9,61 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.envs.raw.conversion import to_raw_actions
-from obenv.envs.raw.layout import COLUMNS, Command
+from obenv.envs.raw.v1.layout import COLUMNS, Command
 from obenv.evaluation.checker.rules import check_record
-from obenv.files.instances import parse_instance
-from obenv.files.text import write_json
-from tests.strategies import any_sources, sources
-from tests.support import checked_run, instance, order, ready
+from tests.strategies import any_sources
+from tests.support import instance, order, ready
+
+pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 
 
 def make(source, **arguments):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", obenv.ScenarioWarning)
-        kind = "scenario" if isinstance(source, obenv.Scenario) else "instances"
-        return gymnasium.make(obenv.RAW_ENV, **{kind: source}, **arguments).unwrapped
+    kind = "scenario" if isinstance(source, obenv.Scenario) else "instances"
+    return gymnasium.make(obenv.RAW_ENV, **{kind: source}, **arguments).unwrapped
 
 
-def column(observation, table, name):
-    return observation[table][..., COLUMNS[table].index(name)]
+def begin(source, seed=0, **arguments):
+    env = make(source, **arguments)
+    return env, env.reset(seed=seed)[0]
 
 
 def count(observation, table, name):
     return np.round((10 * column(observation, table, name)) ** 2).tolist()
 
 
-@settings(max_examples=80)
-@given(any_sources(), st.sampled_from(["both", "trips", "picking"]), st.sampled_from([1, 3, 32]), st.integers(0, 99))
-def test_any_unmasked_sequence_is_legal_and_ends(source, control, rows, seed):
-    env = make(source, control=control, max_orders=rows, max_trips=rows, max_departures=rows + 1)
-    random = np.random.default_rng(seed)
-    tastes = random.exponential(size=env.action_space.n) ** 3  # so that some runs favour paging, or never closing
-    observation, info = env.reset(seed=seed)
+def column(observation, table, name):
+    return observation[table][..., COLUMNS[table].index(name)]
+
+
+def book(env, docks, truck=0, departure=0):
+    rows = env.sizes.actions
+    for action in (*(rows["docks"][dock] for dock in docks), rows["trucks"][truck + 1], rows["departures"][departure]):
+        assert env.action_masks()[action]
+        step = env.step(action)
+    return step
+
+
+def finish(env):
+    rewards = []
     ended = False
     while not ended:
-        assert all(np.isfinite(table).all() for table in observation.values())
-        weights = info["action_mask"] * tastes * random.random(len(tastes))
-        observation, _, ended, _, info = env.step(weights.argmax())
+        _, reward, ended, _, info = env.step(Command.FILL if env.action_masks()[Command.FILL] else Command.FINISH)
+        rewards.append(reward)
+    return rewards, info["metrics"]
+
+
+@settings(max_examples=80)
+@given(any_sources(), st.sampled_from(["both", "trips", "picking"]), st.sampled_from([1, 3, 16]), st.integers(0, 99))
+def test_any_unmasked_sequence_is_legal_and_ends(source, control, rows, seed):
+    env, observation = begin(source, seed, control=control, max_orders=rows, max_trips=rows, max_departures=rows + 1)
+    random = np.random.default_rng(seed)
+    tastes = random.exponential(size=env.action_space.n) ** 3  # so that some runs favour paging, or never closing
+    ended = False
+    while not ended:
+        assert observation in env.observation_space
+        weights = env.action_masks() * tastes * random.random(len(tastes))
+        observation, reward, ended, _, info = env.step(weights.argmax())
+        assert math.isfinite(reward)
     assert info["metrics"]["illegal_actions"] == 0
     check_record(env.run_record())
 
@@ -60,31 +79,6 @@ def test_an_episode_ends_under_the_first_or_last_legal_action_and_under_a_consta
             *_, ended, _, info = env.step(actions[pick])
         assert (info["metrics"]["illegal_actions"] > 0) == (constant and pick == -1)
         check_record(env.run_record())
-
-
-def test_a_trip_is_built_from_single_choices():
-    env = make(instance([ready(2), ready(dock=1), order(due=1)], truck_capacity=2), max_departures=8)
-    actions = env.sizes.actions
-    seen, _ = env.reset(seed=0)
-    assert count(seen, "docks", "due_picked")[:3] == [2, 1, 0]
-    assert count(seen, "docks", "next_orders")[:3] == [1, 0, 0]
-    assert 240 * seen["travel"][:2, :2] == pytest.approx(np.array([[0, 40], [40, 0]]))
-    assert np.flatnonzero(env.action_masks()).tolist() == [Command.FINISH, *actions["trucks"][:2]]
-    env.step(actions["trucks"][1])
-    assert np.flatnonzero(env.action_masks()).tolist() == list(actions["docks"][:2])
-    seen = env.step(actions["docks"][0])[0]
-    assert 240 * column(seen, "departures", "until_loading") == pytest.approx(range(0, 71, 10))
-    assert column(seen, "globals", "draft_cost") == pytest.approx(60 / 80)
-    seen = env.step(actions["departures"][2])[0]
-    assert 240 * column(seen, "departures", "until_loading") == pytest.approx(np.linspace(20, 30, 8))
-    assert env.shown_orders().tolist() == [0, 2]
-    env.step(actions["orders"][0])
-    assert np.flatnonzero(env.action_masks()).tolist() == [Command.BOOK, Command.BOOK_MANIFEST]
-    seen = env.step(Command.BOOK_MANIFEST)[0]
-    assert env.view().trips["departure"].tolist() == [30]
-    assert env.view().orders["trip"].tolist() == [0, -1, -1]
-    assert (20 * seen["routes"][0, :2]).round().tolist() == [1, 0]
-    assert not env.action_masks()[actions["trucks"][1]]
 
 
 def test_the_most_urgent_orders_show_and_the_others_are_counted():
@@ -113,44 +107,126 @@ def test_tables_grow_to_fit_unless_their_size_is_given():
     large = make(obenv.make_scenario(docks=11, trucks=9, pickers=2))
     assert (large.sizes.docks, large.sizes.trucks, large.sizes.pickers) == (11, 9, 10)
     assert make(obenv.make_scenario(), **large.sizes.keywords).observation_space == large.observation_space
-    for sizes in ({"max_docks": 4}, {"max_orders": 0}, {"max_departures": 1}, {"max_trips": 2.5}):
+    for sizes in (
+        {"max_docks": 4},
+        {"max_orders": 0},
+        {"max_departures": 1},
+        {"max_trips": 2.5},
+        {"max_docks": 2000},
+    ):
         with pytest.raises(obenv.InputError, match=next(iter(sizes))):
             make(obenv.make_scenario(), **sizes)
 
 
-def replayed(record, actions, **sizes):
-    env = make(parse_instance(record), **sizes)
-    env.reset(seed=0)
-    ends = [env.step(action)[2] for action in actions]
-    assert ends[-1]
-    again = env.run_record()
-    assert again["metrics"]["illegal_actions"] == 0
-    return again
+def test_a_policy_that_never_closes_a_plan_books_few_trips():
+    env, _ = begin(obenv.make_scenario(), control="trips")
+    ended = False
+    while not ended:
+        *_, ended, _, info = env.step(np.flatnonzero(env.action_masks())[-1])
+    assert info["metrics"]["trips"] < 40 * env.scenario.intervals
 
 
-@pytest.mark.parametrize(("agent", "docks"), [("a2", 3), ("a1", 5), ("rule", 5), ("learned", 3), ("learned-v0", 5)])
-def test_a_default_day_converts_within_two_percent(agent, docks):
-    record = checked_run(agent, obenv.make_scenario(docks=docks))
-    cost = replayed(record, to_raw_actions(record))["metrics"]["cost_per_order"]
-    assert cost == pytest.approx(record["metrics"]["cost_per_order"], rel=0.02)
+def test_a_dock_goes_to_its_cheapest_place_in_the_route():
+    line = [{"x": 13 * at, "y": 0} for at in (1, 2, 3)]
+    for chosen in ([0, 1, 2], [2, 0, 1], [1, 2, 0]):
+        env, _ = begin(instance([ready()], docks=line))
+        book(env, chosen)
+        assert env.view().stops["dock"].tolist() == [0, 1, 2]
 
 
-@settings(max_examples=30)
-@given(sources(), st.sampled_from([2, 32]))
-@pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
-def test_a2s_run_converts_exactly_in_any_warehouse(source, rows):
-    record = checked_run("a2", source)
-    again = replayed(record, to_raw_actions(record, max_orders=rows), max_orders=rows)
-    assert again["metrics"]["total_cost"] == pytest.approx(record["metrics"]["total_cost"])
-    assert [trip["orders"] for trip in again["trips"]] == [trip["orders"] for trip in record["trips"]]
-    assert [batch["orders"] for batch in again["batches"]] == [batch["orders"] for batch in record["batches"]]
+def test_room_is_shared_so_that_most_containers_have_a_place():
+    near = [{"x": 13, "y": 0}, {"x": 13, "y": 13}]
+    day = instance([ready(dock=0)] * 3 + [ready(dock=1)] * 5, docks=near, trucks={"count": 2, "capacity": 4})
+    env, observation = begin(day)
+    assert column(observation, "docks", "due_left")[:2].tolist() == [0.75, 1.25]
+    observation = book(env, [1])[0]
+    assert column(observation, "docks", "due_left")[:2].tolist() == [0.75, 0.25]
+    observation = book(env, [0, 1], truck=1, departure=-1)[0]  # it loads first, and must leave dock 1's other four
+    assert column(observation, "docks", "due_left")[:2].tolist() == [0, 0]
+    assert finish(env)[1]["delayed"] == 0
 
 
-def test_a_file_converts_and_without_manifests_takes_fewer_steps(tmp_path):
-    record = checked_run("a2", obenv.make_scenario(orders=60))
-    write_json(tmp_path / "run.json", record)
-    short = to_raw_actions(tmp_path / "run.json", manifests=False)
-    assert len(short) < len(to_raw_actions(record))
-    assert replayed(record, short)["metrics"]["transport_cost"] == record["metrics"]["transport_cost"]
-    with pytest.raises(obenv.InputError, match="run record"):
-        to_raw_actions(record["metrics"])
+def test_filling_takes_the_urgent_orders_and_then_those_nearest():
+    orders = [order([(0, aisle, 5.0)], due=due) for aisle, due in ((7, 3), (1, 3), (4, 0), (4, 3), (6, 1))]
+    env, _ = begin(instance(orders, batch_capacity=3))
+    env.step(Command.FINISH)
+    env.step(Command.FILL)
+    assert env.view().picks["order"].tolist() == [0, 1]
+
+
+def test_a_cart_can_be_filled_for_a_dock_or_without_perishables():
+    orders = [order(due=2) | {"perishable": True}, order(due=3), order(due=4, dock=1)]
+    day = instance(orders, batch_capacity=1, perishable={"cost_per_hour": 1})
+    for choose, picked in (
+        (lambda env: Command.FILL, 0),
+        (lambda env: Command.FILL_DURABLE, 1),
+        (lambda env: env.sizes.actions["docks"][1], 2),
+    ):
+        env, _ = begin(day)
+        env.step(Command.FINISH)
+        env.step(choose(env))
+        assert set(env.view().picks["order"]) == {0, 1, 2} - {picked}
+
+
+@pytest.mark.parametrize("routing", ["s-shape", "return"])
+def test_a_picker_waits_if_only_perishables_could_fill_a_durable_cart(routing):
+    day = instance([order(due=2) | {"perishable": True}], perishable={"cost_per_hour": 1}, routing=routing)
+    env, _ = begin(day)
+    env.step(Command.FINISH)
+    env.step(Command.FILL_DURABLE)
+    assert env.view().picks["order"].tolist() == [0]
+    assert env.view().time > 0
+
+
+@pytest.mark.parametrize(("due", "fresh_minutes", "left"), [(1, 0, []), (2, 0, [0]), (2, 600, [])])
+def test_a_durable_cart_leaves_only_perishables_that_would_spoil_and_can_wait(due, fresh_minutes, left):
+    perishable = {"cost_per_hour": 1, "fresh_minutes": fresh_minutes}
+    env, _ = begin(instance([order(due=due) | {"perishable": True}], perishable=perishable))
+    env.step(Command.FINISH)
+    env.step(Command.FILL_DURABLE)
+    assert env.view().picks["order"].tolist() == left
+
+
+def test_departures_lie_half_a_deviation_apart_where_driving_varies():
+    env, _ = begin(instance([ready()], uncertainty={"driving": 0.1}))
+    env.step(env.sizes.actions["docks"][0])
+    observation = env.step(env.sizes.actions["trucks"][1])[0]
+    slack = 240 * column(observation, "departures", "slack")
+    assert slack[:3] == pytest.approx([0, 1.5, 3])
+    assert slack[-1] == pytest.approx(120 - 40 - 10)
+    assert column(observation, "departures", "spreads")[2] == pytest.approx(1 / 6)
+
+
+def test_it_shows_the_cost_so_far_and_who_is_missing():
+    day = instance([ready()], trucks=2, pickers=2, uncertainty={"absence": 1, "driving": 0.25})
+    env, observation = begin(day)
+    assert column(observation, "pickers", "away")[:4].all()
+    assert column(observation, "globals", "driving_spread") == pytest.approx(0.25)
+    observation = book(env, [0])[0]
+    assert (10 * column(observation, "globals", "cost")) ** 2 == pytest.approx(6000 / 8000)
+
+
+def test_the_scaled_reward_charges_trips_and_uncovered_orders_at_once():
+    env, _ = begin(instance([ready(), ready(dock=1)]), control="trips")
+    assert book(env, [0])[1] == pytest.approx(-math.log1p(6000 / 80_000))
+    assert env.step(Command.FINISH)[1] == pytest.approx(-math.log1p(4000 / 80_000))
+
+
+def test_the_scaled_reward_charges_a_late_truck_by_its_chance():
+    day = instance([ready()] * 3, uncertainty={"driving": 0.2, "traffic": 0.1}, delay_cost=10)
+    paid = []
+    late = []
+    for seed in range(150):
+        env, _ = begin(day, seed, control="trips")
+        book(env, [0], departure=1)
+        rewards, metrics = finish(env)
+        paid.append(-80_000 * sum(rewards))
+        late.append(metrics["delay_cost"])
+    assert np.ptp(paid) < 0.01
+    assert paid[0] == pytest.approx(np.mean(late), rel=0.3)
+    assert set(late) == {0, 30}
+
+
+def test_only_this_environment_pays_it():
+    with pytest.raises(obenv.InputError, match="unknown reward 'scaled'"):
+        gymnasium.make(obenv.MENU_ENV, reward="scaled")

@@ -91,4 +91,4 @@ def test_the_quota_is_the_least_of_the_groups_above_a_process(tmp_path, groups, 
 def test_a_vector_has_no_more_threads_than_cores(monkeypatch, quota, wanted, threads):
     monkeypatch.setattr(cores.os, "sched_getaffinity", lambda process: range(8), raising=False)
     monkeypatch.setattr(cores, "cpu_quota", lambda: quota)
-    assert gymnasium.make_vec(obenv.MENU_V1_ENV, 256, threads=wanted, scenario="tiny").pool._threads == threads
+    assert gymnasium.make_vec(obenv.MENU_ENV, 256, threads=wanted, scenario="tiny").pool._threads == threads

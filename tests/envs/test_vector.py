@@ -8,7 +8,7 @@ from gymnasium.vector import AutoresetMode
 
 import obenv
 from obenv.sim.results import seeded_instance
-from tests.envs.episodes import masked_ids, new_ids
+from tests.envs.episodes import masked_ids
 from tests.envs.test_extensions import drawn_orders
 from tests.support import python
 
@@ -25,7 +25,7 @@ def test_it_equals_single_environments_across_episode_ends(threads, kind):
     assert data_equivalence(native.reset(seed=4), singles.reset(seed=4), exact=True)
     random, ends, history = np.random.default_rng(0), np.zeros(49), []
     while ends.min() < 2:
-        actions = random.integers(24, size=49)
+        actions = random.integers(12, size=49)
         history.append((native.step(actions), singles.step(actions)))
         ends += history[-1][0][2]
     assert all(data_equivalence(*pair, exact=True) for pair in history)
@@ -65,7 +65,7 @@ def test_each_autoreset_mode_equals_gymnasiums(env_id, mode, most_steps):
     assert (terminated if most_steps is None else truncated) >= 6
 
 
-@new_ids
+@masked_ids
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
 @pytest.mark.parametrize(
     "arguments",
@@ -80,7 +80,7 @@ def test_a_users_functions_and_the_relative_reward_equal_single_environments(env
 
 
 def test_a_partial_reset_takes_seeds_and_a_spec_goes_through_json():
-    envs = gymnasium.make_vec(obenv.MENU_V1_ENV, 2, orders=40, autoreset_mode=AutoresetMode.DISABLED)
+    envs = gymnasium.make_vec(obenv.MENU_ENV, 2, orders=40, autoreset_mode=AutoresetMode.DISABLED)
     first = envs.reset(seed=0)[0]
     second = envs.reset(seed=[1, 7], options={"reset_mask": np.array([True, False])})[0]
     assert (second == first[1]).all()
@@ -91,7 +91,7 @@ def test_a_partial_reset_takes_seeds_and_a_spec_goes_through_json():
         envs.reset(options={"reset_mask": [0, 1]})
 
 
-@pytest.mark.parametrize("actions", [[0, 24], [-1, 0], [0.0, np.nan], [0]])
+@pytest.mark.parametrize("actions", [[0, 12], [-1, 0], [0.0, np.nan], [0]])
 def test_bad_actions_are_refused(actions):
     envs = gymnasium.make_vec(obenv.MENU_ENV, 2, orders=20)
     envs.reset(seed=0)

@@ -51,7 +51,7 @@ def test_options_reach_the_agent_and_the_name_stays_as_typed(cli, played):
 
 
 class Counting(First):
-    env_id = obenv.MENU_V1_ENV
+    env_id = obenv.MENU_ENV
 
     def __init__(self):
         self.steps = 0

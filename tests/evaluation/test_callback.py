@@ -17,7 +17,7 @@ WHERE = {"scenario": "tiny", "seeds": range(2)}
 
 
 def trained(callback=None):
-    envs = VecNormalize(WarehouseVecEnv(4, obenv.MENU_V1_ENV, control="trips", scenario="tiny"))
+    envs = VecNormalize(WarehouseVecEnv(4, obenv.MENU_ENV, control="trips", scenario="tiny"))
     model = MaskablePPO("MlpPolicy", envs, 0.02, n_steps=16, batch_size=64, n_epochs=2, seed=0)
     return model.learn(64 * 9, callback)
 

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("played")
 
 TINY = {"scenario": "tiny", "seeds": "0-2", "bound": False}
 TWO_CASES = {"suite": "core", "cases": "tiny,sparse", "seeds": "0-2", "bound": False}
-RUNS = ["learned", "constant-v1", "rule"]
+RUNS = ["learned", "constant", "rule"]
 
 
 def mean_cost(results, **where):
@@ -39,12 +39,12 @@ def score_rows(folder):
 @pytest.mark.parametrize(
     ("agents", "baseline", "expected"),
     [
-        ("constant-v1,rule", None, "constant-v1"),
-        ("constant-v1,rule", "rule", "rule"),
-        ("constant-v1", "rule", "rule"),
-        ("constant-v1,mine=rule", "mine", "mine"),
-        ("constant-v1,mine=rule", "rule", "mine"),
-        ("constant-v1", "mine=rule", "mine"),
+        ("constant,rule", None, "constant"),
+        ("constant,rule", "rule", "rule"),
+        ("constant", "rule", "rule"),
+        ("constant,mine=rule", "mine", "mine"),
+        ("constant,mine=rule", "rule", "mine"),
+        ("constant", "mine=rule", "mine"),
     ],
 )
 def test_the_baseline_outside_a_suite(agents, baseline, expected):
@@ -56,7 +56,7 @@ def test_the_baseline_outside_a_suite(agents, baseline, expected):
 
 
 def test_an_object_as_the_baseline_is_played_once():
-    first = obenv.make_agent("constant-v1")
+    first = obenv.make_agent("constant")
     results = obenv.benchmark({"rule": "rule", "mine": first}, baseline=first, **TINY)
     assert set(column(results.tables[0], "Against mine")) == {"rule", "mine"}
 

@@ -21,7 +21,7 @@ import os
 from obenv.envs.core.episode import unrelated_seed
 
 class Mine:
-    env_id = "obenv/Warehouse-v0"
+    env_id = "obenv/Warehouse-v1"
 
     def __init__(self):
         with open("row.txt") as file:

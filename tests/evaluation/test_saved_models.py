@@ -79,10 +79,10 @@ def test_each_checkpoint_gets_its_own_statistics(cli):
 def test_a_model_that_played_one_part_and_is_then_retrained(cli, played):
     command = ["--docks", "2", "--orders", "40", "--seeds", "0", "--no-bound", "--out", "out"]
     for name in ("MaskablePPO", "DQN"):
-        model = trained(name, env_id=obenv.MENU_V1_ENV, control="trips")
+        model = trained(name, env_id=obenv.MENU_ENV, control="trips")
         model.save("model")
         cli("benchmark", "--agents", "model.zip[control=trips]", *command)
-        expected = own_metrics(model, obenv.MENU_V1_ENV, control="trips")
+        expected = own_metrics(model, obenv.MENU_ENV, control="trips")
         assert [float(row["total_cost"]) for row in episodes("out")] == [expected["total_cost"]]
 
 

@@ -12,7 +12,7 @@ EPISODES = {unrelated_seed(seed): seed for seed in range(10)}
 
 
 class First:
-    env_id = "obenv/Warehouse-v0"
+    env_id = "obenv/Warehouse-v1"
 
     def reset(self, scenario, seed=None):
         pass

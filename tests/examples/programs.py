@@ -31,9 +31,9 @@ def test_torchrl_and_minari_take_every_masked_id_without_options(tmp_path):
 import gymnasium, minari, obenv
 from torchrl.envs import GymEnv
 
-for env_id in (obenv.MENU_ENV, obenv.MENU_V1_ENV, obenv.RAW_ENV, obenv.RAW_V1_ENV):
+for env_id in (obenv.MENU_ENV, obenv.RAW_ENV):
     GymEnv(env_id).rollout(3)
-    env = minari.DataCollector(gymnasium.make(env_id, orders=10), record_infos=env_id != obenv.MENU_ENV)
+    env = minari.DataCollector(gymnasium.make(env_id, orders=10), record_infos=True)
     for _ in range(8):
         env.reset()  # with a 64-bit seed of Minari's
     while not env.step(1)[2]:

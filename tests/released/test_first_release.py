@@ -1,18 +1,15 @@
 """Programs written against the first release still run, and what it stored still opens."""
 
-import csv
 import json
 from pathlib import Path
 
 import gymnasium
-import numpy as np
 import pytest
 
 import obenv
 from tests.evaluation.studies import episodes
 
 RELEASE = "ce2b346"
-MENU = "obenv/Warehouse-v0"
 DIRECT = "obenv/WarehouseDirect-v0"
 STUDY = ["benchmark", "--agents", "a2,constant", "--orders", "60", "--no-bound", "--out", "study"]
 
@@ -26,36 +23,6 @@ def cost_in_a_users_loop(name, env_id, **settings):
     while not ended:
         observation, _, ended, _, info = env.step(agent.act(observation, info))
     return info["metrics"]["cost_per_order"]
-
-
-@pytest.mark.parametrize(
-    ("figure", "settings"),
-    [
-        ("default trajectory", {}),
-        ("other trajectory", {"scenario": "scenario.toml", "days": 2, "reward": "cost", "routing": "optimal"}),
-    ],
-)
-def test_fixed_actions_see_and_earn_the_same(expected, figure, settings):
-    envs = gymnasium.make_vec(MENU, 4, **settings)
-    _, info = envs.reset(seed=11)
-    random = np.random.default_rng(0)
-    weights = random.random(796)
-    total = 0.0
-    for _ in range(1200):
-        observations, rewards, _, _, info = envs.step((random.random((4, 24)) * info["action_mask"]).argmax(1))
-        total += float((observations @ weights).sum() + rewards.sum())
-    assert total == expected[figure]
-
-
-@pytest.mark.parametrize(
-    ("name", "env_id"),
-    [(name, MENU) for name in ("learned", "rule", "random", "constant")]
-    + [(name, DIRECT) for name in ("a1", "a1-tuned", "a2-savings", "rollout")],
-)
-def test_an_agent_still_plays_its_released_environment(name, env_id):
-    namesake = f"{name}-v0" if name in ("learned", "rule", "rollout") else name
-    expected = obenv.evaluate(namesake, seed=5, orders=60)["cost_per_order"]
-    assert cost_in_a_users_loop(name, env_id, orders=60) == expected
 
 
 def test_a2_and_tours_are_unchanged(expected):
@@ -98,24 +65,6 @@ def test_a_study_folder_grows_and_loses_no_row(cli, played):
 
 
 @pytest.mark.usefixtures("expected")
-def test_a_training_folder_resumes(cli):
+def test_a_training_folder_is_refused_with_the_command_that_trains_anew(cli):
     pytest.importorskip("torch")
-
-    def steps():
-        with open("trained/curve.csv", newline="") as file:
-            return [int(float(row["steps"])) for row in csv.DictReader(file)]
-
-    before = steps()
-    cli("train", "--out", "trained", "--steps", before[-1] + 1, "--resume")
-    assert steps()[: len(before)] == before
-    assert steps()[-1] > before[-1]
-
-
-def test_the_names_that_the_manual_imported():
-    pytest.importorskip("sb3_contrib")
-    from obenv.agents.training.network import RowScorerPolicy  # noqa: F401
-    from obenv.agents.training.vec_env import WarehouseVecEnv
-    from obenv.envs.menu.layout import BATCH_FEATURES, TRIP_FEATURES, split
-
-    rows = split(WarehouseVecEnv(2, docks=5).reset()[0])[1]
-    assert rows.shape == (24, len(BATCH_FEATURES)) == (24, len(TRIP_FEATURES))
+    assert "obenv train" in cli("train", "--out", "trained", "--resume", status=2).err

@@ -1,4 +1,4 @@
-"""`obenv/Warehouse-v1`, the raw face and their reference rule stay as they were released.
+"""`obenv/Warehouse-v1` and its reference rule stay as they were released.
 
 A change that moves one of these figures needs a new environment id, unless it corrects a wrong result.
 """
@@ -12,7 +12,6 @@ import pytest
 import obenv
 
 MENU = "obenv/Warehouse-v1"
-RAW = "obenv/WarehouseRaw-v0"
 STORED_POLICY = str(Path(__file__).parent / "a7f60c0" / "policy")
 
 
@@ -40,8 +39,6 @@ def seen_and_earned(env_id, settings):
         (MENU, {}, (9763.07476, -1586.76369)),
         (MENU, {"scenario": "city", "control": "trips", "reward": "relative"}, (1519.55822, -3.16775526)),
         (MENU, {"scenario": "slow-picks", "control": "picking", "reward": "cost"}, (7411.5955, -91957.0146)),
-        (RAW, {"orders": 200}, (133292.458, -11214.1729)),
-        (RAW, {"scenario": "tiny", "control": "trips", "reward": "relative"}, (18275.9114, -4.18086355)),
     ],
 )
 def test_fixed_actions_see_and_earn_the_same(env_id, settings, figures):

@@ -12,15 +12,12 @@ from tests.evaluation.studies import episodes
 
 RELEASE = "a7f60c0"
 MENU = "obenv/Warehouse-v1"
-RAW = "obenv/WarehouseRaw-v0"
 
 
 @pytest.mark.parametrize(
     ("figure", "env_id", "steps", "settings"),
     [
         ("menu trajectory", MENU, 1500, {"scenario": ["working-week", "city"]}),
-        ("raw trajectory", RAW, 3000, {"scenario": "working-week"}),
-        ("raw trips trajectory", RAW, 300, {"scenario": "tiny", "control": "trips", "reward": "relative"}),
     ],
 )
 def test_fixed_actions_see_and_earn_the_same_in_a_vector(expected, figure, env_id, steps, settings):

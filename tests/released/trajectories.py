@@ -14,9 +14,7 @@ FILE = Path(__file__).with_name("trajectories.json")
 SEED = 11
 DIRECT = "obenv/WarehouseDirect-v0"
 CONTROLS = {
-    "obenv/Warehouse-v0": [None],
     "obenv/Warehouse-v1": ["both", "trips", "picking"],
-    "obenv/WarehouseRaw-v0": ["both", "trips", "picking"],
     DIRECT: [None],
 }
 CASES = (

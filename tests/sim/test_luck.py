@@ -147,7 +147,7 @@ def test_a_truck_that_is_back_late_loads_late():
 def test_the_margin_in_minutes_binds_every_agent():
     scenario = obenv.make_scenario(orders=200, **{"delivery.margin_minutes": 25})
     travel = scenario.travel()
-    for agent in ("a1", "a2", "rule", "rule-v0", "random", "neural"):
+    for agent in ("a1", "a2", "rule", "random", "neural"):
         for trip in checked_run(agent, scenario)["trips"]:
             minutes = sum(travel[leg] + 10 for leg in pairwise([0, *np.add(trip["route"], 1)]))
             assert trip["departure"] + minutes <= scenario.calendar.start(trip["interval"]) - 25 + 1e-6

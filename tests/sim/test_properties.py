@@ -24,11 +24,10 @@ def make(env_id, source, **options):
     ).unwrapped
 
 
-@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.MENU_V1_ENV])
 @settings(max_examples=250)
 @given(any_sources(), st.integers(0, 1000))
-def test_random_rows(env_id, source, seed):
-    env, total = make(env_id, source), 0.0
+def test_random_rows(source, seed):
+    env, total = make(obenv.MENU_ENV, source), 0.0
     for observation, reward, _ in random_steps(env, seed):
         assert observation in env.observation_space
         total += reward
@@ -56,9 +55,7 @@ def test_random_direct_actions(source, seed):
     check_record(env.run_record())
 
 
-@pytest.mark.parametrize(
-    "agent", ["a1", "a2", "a2-savings", "a1-fcfs", "rule", "learned", "rollout", "learned-v0", "rollout-v0"]
-)
+@pytest.mark.parametrize("agent", ["a1", "a2", "a2-savings", "a1-fcfs", "rule", "learned", "rollout"])
 @settings(max_examples=25)
 @given(any_sources())
 def test_built_in_agents(agent, source):
@@ -82,7 +79,7 @@ from tests.support import checked_run
 @given(instances() | instances(rough=True))
 def play(day):
     checked_run("random", day)
-    checked_run("random-v1", day)
+    checked_run("random", day, env_id=obenv.RAW_ENV)
 
 play()
 print(json.dumps(checked_run("rule", obenv.make_scenario(orders=80), 3)["metrics"]["total_cost"]))

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.retired.menu.layout import TripRow
 from obenv.files.instances import instance_json, parse_instance
 from obenv.sim.build import build_state
 from obenv.sim.picking import earliest_batch_start, shift_end, working_minutes
@@ -119,24 +118,14 @@ def test_standing_costs_are_reported_for_working_days_and_change_no_other_figure
 
 
 @pytest.mark.parametrize("price", [{"cost_per_trip": 4000}, {"cost_per_km": 50}])
-def test_the_menu_offers_the_truck_with_the_lowest_whole_price_first(price):
-    env = gymnasium.make(obenv.MENU_ENV, instances=instance([ready()], trucks=[{"cost_per_minute": 50, **price}, {}]))
-    for row, cost in ((TripRow.DIRECT, 6000), (TripRow.OTHER_TRUCK, 3000 + price.get("cost_per_trip", 50 * 78))):
-        env.reset(seed=0)
-        rewards = [env.step(int(row))[1]]
-        ended = False
-        while not ended:
-            _, reward, ended, _, _ = env.step(0)
-            rewards.append(reward)
-        assert sum(rewards) == pytest.approx(-cost)
+def test_the_menu_takes_the_truck_with_the_lowest_whole_price(price):
+    day = instance([ready()], trucks=[{"cost_per_minute": 50, **price}, {}], delay_cost=10**5)
+    assert checked_run("constant", day)["metrics"]["total_cost"] == 6000
 
 
-def test_the_menu_offers_rentals_only_up_to_the_limit():
-    day = instance([ready()] * 5, trucks=0, rental={"capacity": 1, "most": 2})
-    env = gymnasium.make(obenv.MENU_ENV, instances=day)
-    masks = [env.reset(seed=0)[1]["action_mask"]]
-    masks += [env.step(int(row))[4]["action_mask"] for row in (TripRow.RENTAL, TripRow.RENTAL, TripRow.CLOSE)]
-    assert [bool(mask[TripRow.RENTAL]) for mask in masks] == [True, True, False, True]
+def test_the_menu_rents_only_up_to_the_limit():
+    day = instance([ready()] * 5, trucks=0, rental={"capacity": 1, "most": 2}, delay_cost=10**6)
+    assert [trip["interval"] for trip in checked_run("constant", day)["trips"]] == [0, 0, 1, 1, 2]
 
 
 def test_rendering_names_the_weekday_the_break_and_the_settling():

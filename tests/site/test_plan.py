@@ -204,7 +204,7 @@ def test_a_run_can_be_cut_at_any_moment(tmp_path, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("agent", ["a1", "a2", "rule", "random-v1", "learned-v0", "rollout", "rollout-v0"])
+@pytest.mark.parametrize("agent", ["a1", "a2", "rule", "random", "rollout"])
 def test_any_agent_can_plan(tmp_path, agent):
     cut_and_plan(obenv.make_scenario(orders=60, docks=2, zones=2, trucks=1), 1, agent, tmp_path)
 

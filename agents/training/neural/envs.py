@@ -10,7 +10,7 @@ from gymnasium import spaces
 from stable_baselines3.common.vec_env import VecEnvWrapper
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
-from obenv import RAW_V1_ENV
+from obenv import RAW_ENV
 from obenv.agents.neural.agent import UNREAD_TABLES
 from obenv.agents.neural.inputs import network_inputs, own_actions
 from obenv.agents.neural.network import Network, best_actions
@@ -18,9 +18,8 @@ from obenv.agents.neural.stored import Weights
 from obenv.agents.training.neural.yardstick import Yardstick, in_intervals
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.batched.slots import SKIP
-from obenv.envs.raw.layout import COUNT_UNIT
 from obenv.envs.raw.v1.env import WarehouseVectorEnv
-from obenv.envs.raw.v1.layout import COLUMNS
+from obenv.envs.raw.v1.layout import COLUMNS, COUNT_UNIT
 from obenv.envs.raw.v1.reward import undamped
 from obenv.errors import ScenarioWarning
 from obenv.files.sources import Source, scenario_of
@@ -57,7 +56,7 @@ class NetworkEnv(VecEnvWrapper):
 
     def __init__(self, seeds: range, sources: Sequence[Source], control: str, **keywords: Any) -> None:
         with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
-            self._envs = WarehouseVecEnv(len(seeds), RAW_V1_ENV, **_arguments(sources, control), **keywords)
+            self._envs = WarehouseVecEnv(len(seeds), RAW_ENV, **_arguments(sources, control), **keywords)
         self._pool = self._envs.native.pool
         self._episodes = seeds
         self._sources = np.unique(np.array(seeds) % len(sources), return_inverse=True)[1]  # numbered from 0

@@ -1,6 +1,7 @@
 """The description of a face: one way of showing the simulator to an agent that makes discrete choices."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
@@ -8,15 +9,10 @@ import numpy as np
 from gymnasium import spaces
 
 from obenv.envs.batched.slots import Control, FaceState
-from obenv.envs.core.seeding import seed_after
-from obenv.errors import InputError
 from obenv.files.sources import Source
-from obenv.problem.seeds import REPORTING
-from obenv.sim.build import build_state
-from obenv.sim.state import State
 
 
-class Face:
+class Face(ABC):
     """Subclasses set the class attributes, and pass their spaces to the constructor.
 
     Args:
@@ -24,13 +20,12 @@ class Face:
         actions: how many actions there are.
     """
 
-    state: ClassVar[type[State]]  # a subclass of FaceState, unless `build` is replaced
+    state: ClassVar[type[FaceState]]
     # The entry, as a staticmethod: (start, stop, slots, templates, actions, seeds, observations, masks, rewards, ended)
     step_slots: ClassVar[Callable[..., None]]
     keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to `for_sources`
     default_reward: ClassVar[str] = "dense"
     own_rewards: ClassVar[dict[str, int]] = {}  # by name, the modes that only this face's kernel pays
-    has_reference: ClassVar[bool] = True  # a rule, which `control` and the relative reward need
 
     def __init__(self, observation_space: spaces.Box | spaces.Dict, actions: int) -> None:
         self.observation_space = observation_space
@@ -44,31 +39,22 @@ class Face:
             self._tables.append((name, slice(start, start + math.prod(shape)), shape))
             start += math.prod(shape)
 
-    def build(self, source: Source, control: Control, reward_mode: int) -> State:
+    def build(self, source: Source, control: Control, reward_mode: int) -> FaceState:
         """A state of `source` that is ready for BEGIN, under `control`, and pays `reward_mode`."""
         state = self.fresh_state(source)
-        assert isinstance(state, FaceState)
         state.play.control = control
         state.play.reward_mode = reward_mode
         state.play.bytes = len(state.buffer)
         state.play.busy_bytes = state.busy_bytes()
         return state
 
-    def fresh_state(self, source: Source) -> State:
+    @abstractmethod
+    def fresh_state(self, source: Source) -> FaceState:
         """A state at time zero for `source`."""
-        return build_state(self.state, source)
 
-    def entry(self, with_rule: bool) -> Callable[..., None]:
-        """The kernel that steps slots. `with_rule` says whether it will need the reference rule."""
-        return type(self).step_slots
-
+    @abstractmethod
     def advice(self, slots: np.ndarray, observations: np.ndarray) -> np.ndarray:
         """The reference rule's next action in each of `slots`, which show `observations`."""
-        raise InputError("advice needs a reference rule: use obenv/Warehouse-v1 or a raw environment")
-
-    def learners_seed(self, seed: int) -> int:
-        """What `WarehouseVecEnv` plays for `seed`: in place of a reporting seed, a training seed that follows it."""
-        return seed_after(seed) if seed in REPORTING else seed
 
     def shaped(self, flat: np.ndarray) -> Any:
         """What the kernel wrote to `flat`, for one environment or a stack, as the space has it. Nothing is copied."""

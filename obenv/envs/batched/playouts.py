@@ -42,7 +42,6 @@ def play_out(
     """
     present = Present(state, scenario, _checked_horizon(horizon))
     weights = None if policy is None else _checked_weights(policy, state)
-    step_slots = face.entry(True)
 
     def on_future(seed: int) -> list[float]:
         future = present.future(seed)
@@ -61,7 +60,7 @@ def play_out(
                 slots = spare
             action = actions[at:]
             while True:
-                step_slots(0, 1, slots, slots, action, np.full(1, seed), *shown, np.zeros(1), ended)
+                face.step_slots(0, 1, slots, slots, action, np.full(1, seed), *shown, np.zeros(1), ended)
                 if ended[0]:
                     break
                 action = face.advice(slots, shown[0])  # the rule takes over only once a half-built decision is made

@@ -1,6 +1,7 @@
 """Many environments of one face in stacked arrays, stepped by its compiled kernel."""
 
 import copy
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,9 +50,8 @@ class Pool:
     ) -> None:
         self.face = face
         self._supply = supply
-        self._control = _checked_control(control, face)
-        self._payment = Payment(face.default_reward if reward is None else reward, face.has_reference, face.own_rewards)
-        self._with_rule = self._control != Control.BOTH or self._payment.relative
+        self._control = checked_control(control)
+        self._payment = Payment(face.default_reward if reward is None else reward, True, face.own_rewards)
         self.templates = self._stacked(supply.sources)
         self.slots = allocate_bytes(count, self.templates.shape[1])
         self.seeds = np.zeros(count, np.int64)
@@ -152,7 +152,7 @@ class Pool:
         return self.reference.cost(self.source(at), self.seed(at))
 
     def _run(self, actions: np.ndarray, threads: int) -> None:
-        run_in_shares(self.face.entry(self._with_rule), len(actions), threads, self._arrays(self.templates, actions))
+        run_in_shares(self.face.step_slots, len(actions), threads, self._arrays(self.templates, actions))
 
     def _arrays(self, templates: np.ndarray, actions: np.ndarray) -> tuple[np.ndarray, ...]:
         return self.slots, templates, actions, self.seeds, self.observations, self.masks, self.rewards, self.ended
@@ -168,7 +168,7 @@ class Pool:
         if self._supply.generator is not None:
             self._generated[at] = source
         self.seeds[at] = signed(seed)
-        self.face.entry(self._with_rule)(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
+        self.face.step_slots(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
 
     def _stacked(self, sources: Sequence[Source]) -> np.ndarray:
         states = [self.face.build(source, self._control, self._payment.mode) for source in sources]
@@ -218,10 +218,21 @@ class Reference:
         face = self._face
         slots = np.empty_like(template)
         shown = (np.empty((1, face.width), np.float32), np.empty((1, face.actions), bool))
-        face.entry(True)(
+        face.step_slots(
             0, 1, slots, template, np.full(1, BEGIN), np.full(1, signed(seed)), *shown, np.zeros(1), np.zeros(1, bool)
         )
         return face.state(slots[0])
+
+
+def checked_action(action: Any, choices: int) -> int:
+    """`action` as an int, if it is a whole number below `choices`."""
+    try:
+        number = operator.index(action)
+    except TypeError:
+        number = -1
+    if not 0 <= number < choices:
+        raise InputError(f"an action is a whole number from 0 to {choices - 1}, not {action!r}")
+    return number
 
 
 def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:
@@ -241,9 +252,8 @@ def positive(value: Any, name: str) -> int:
     return int(value)
 
 
-def _checked_control(control: str, face: Face) -> Control:
+def checked_control(control: str) -> Control:
+    """What an environment's argument `control` stands for."""
     if control not in CONTROLS:
         raise InputError(f"unknown control {control!r}; {suggest(str(control), CONTROLS)}")
-    if not face.has_reference and control != "both":
-        raise InputError(f"control {control!r} needs a reference rule: use obenv/Warehouse-v1 or WarehouseRaw-v1")
     return Control[control.upper()]

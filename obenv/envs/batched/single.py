@@ -1,6 +1,5 @@
 """One environment of a compiled face."""
 
-import operator
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from obenv.envs.batched.face import Face
 from obenv.envs.batched.playouts import StandIn, future_seeds, play_out
-from obenv.envs.batched.pool import Pool, checked_actions, positive
+from obenv.envs.batched.pool import Pool, checked_action, checked_actions, positive
 from obenv.envs.core.base import WarehouseBase
 from obenv.envs.core.payment import RewardFunction
 from obenv.envs.core.supply import Generator, Supply
@@ -90,8 +89,6 @@ class CompiledEnv(WarehouseBase):
         """
         self._require_running()
         face = self._pool.face
-        if not face.has_reference:
-            raise InputError("playouts need a reference rule: use obenv/Warehouse-v1 or a raw environment")
         tried = checked_actions(actions, max(np.size(actions), 1), face.actions)
         if not self._pool.masks[0, tried].all():
             raise InputError(f"action {tried[self._pool.masks[0, tried].argmin()]} is masked; try only legal actions")
@@ -114,13 +111,7 @@ class CompiledEnv(WarehouseBase):
         """Takes `action`. A masked one gives way to the next legal one, and counts in `illegal_actions`."""
         self._require_running()
         pool = self._pool
-        try:
-            number = operator.index(action)
-        except TypeError:
-            number = -1
-        if not 0 <= number < pool.face.actions:
-            raise InputError(f"an action is a whole number from 0 to {pool.face.actions - 1}, not {action!r}")
-        self._action[0] = number
+        self._action[0] = checked_action(action, pool.face.actions)
         try:
             pool.step(self._action)
         finally:  # a user's reward function may raise

@@ -155,10 +155,6 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         self.pool.begin_following(slots)
         self._steps[slots] = 0
 
-    def learners_seed(self, seed: int) -> int:
-        """What a learner should play when it asks for `seed`."""
-        return self.pool.face.learners_seed(checked_seed(seed))
-
     def running_pool(self) -> Pool:
         """The copies' states and latest results."""
         if not self._started:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
 import gymnasium
+from gymnasium.envs.registration import EnvSpec
 
 from obenv.envs.core.base import WarehouseBase
 from obenv.errors import InputError, ScenarioWarning
@@ -82,10 +83,9 @@ class _Witness(gymnasium.Wrapper[Any, Any, Any, Any]):
         return observation, reward, ended, cut, info
 
 
-def make_quietly(env_id: str, **arguments: Any) -> WarehouseBase:
-    """The bare environment `env_id` with `arguments`, without a word on hopeless input or on a newer version."""
+def make_quietly(env_id: str | EnvSpec, **arguments: Any) -> WarehouseBase:
+    """The bare environment `env_id` with `arguments`, without a word on hopeless input."""
     with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
-        warnings.filterwarnings("ignore", ".* is out of date", DeprecationWarning)
         return cast(WarehouseBase, gymnasium.make(env_id, **arguments).unwrapped)
 
 

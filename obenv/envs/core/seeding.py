@@ -53,7 +53,7 @@ def _called_by_stable_baselines() -> bool:
     frame = inspect.currentframe()
     while frame is not None:
         module = str(frame.f_globals.get("__name__"))
-        if module.startswith(("stable_baselines3.common.vec_env", "obenv.agents.training.vec_env")):
+        if module.startswith("stable_baselines3.common.vec_env"):
             return True
         frame = frame.f_back
     return False

@@ -1,1 +1,1 @@
-"""`obenv/WarehouseRaw-v0`: padded tables of the state, and decisions built from single choices."""
+"""The raw state: padded tables, and decisions built from single choices."""

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from obenv.retired.raw.choices import departure_at
-from obenv.envs.raw.env import WarehouseEnv
-from obenv.envs.raw.layout import FIRST_ORDER, MOST_REFINEMENTS, Command, Stage
-from obenv.envs.raw.tables import Raw
+from obenv.envs.raw.v1.env import WarehouseEnv
+from obenv.envs.raw.v1.layout import FIRST_ORDER, Command, Stage
+from obenv.envs.raw.v1.planning import departure_at
+from obenv.envs.raw.v1.tables import Raw
 from obenv.errors import InputError
 from obenv.files.instances import parse_instance
 from obenv.files.records import load_record
@@ -22,12 +22,13 @@ from obenv.sim.state import RENTAL, TOLERANCE, WAIT_MINUTES
 from obenv.sim.trips import latest_departure, minutes_away
 
 
-def to_raw_actions(run: Mapping[str, Any] | FilePath, *, manifests: bool = True, **sizes: int) -> list[int]:
-    """The actions that play `run` again in `obenv/WarehouseRaw-v0`, from a reset on the same orders and seed.
+def to_raw_actions(run: Mapping[str, Any] | FilePath, **sizes: int) -> list[int]:
+    """The actions that follow `run` in `obenv/WarehouseRaw-v1`, from a reset on the same orders and seed.
+
+    They start its batches and book its trips. The environment orders each trip's stops and chooses its load.
 
     Args:
         run: a run record, or its file.
-        manifests: whether each trip lists its orders. Without, the loading rule fills it, in far fewer steps.
         sizes: the environment's `max_orders` and other sizes. Replay the actions with the same ones.
     """
     record = load_record(run) if isinstance(run, str | os.PathLike) else run
@@ -38,7 +39,7 @@ def to_raw_actions(run: Mapping[str, Any] | FilePath, *, manifests: bool = True,
     env.reset(seed=record.get("seed", 0))
     numbers = np.argsort(arrival_order(instance.orders)).tolist()
     actions = []
-    for action in _Follower(env, record, numbers, manifests).actions():
+    for action in _Follower(env, record, numbers).actions():
         actions.append(int(action))
         if env.step(action)[2]:
             break
@@ -50,19 +51,16 @@ class _Trip:
     truck: int
     route: np.ndarray
     departure: float
-    orders: list[int]
     latest: float = math.inf  # the last departure that leaves the truck's later trips possible
 
 
 class _Follower:
     """Yields a record's actions one by one. Each must be taken in `env` before the next is asked for."""
 
-    def __init__(self, env: WarehouseEnv, record: Mapping[str, Any], numbers: list[int], manifests: bool) -> None:
+    def __init__(self, env: WarehouseEnv, record: Mapping[str, Any], numbers: list[int]) -> None:
         raw = env._state
         assert isinstance(raw, Raw)
         self._raw = raw
-        self._env = env
-        self._manifests = manifests
         self._batches: dict[int, deque[tuple[float, list[int]]]] = defaultdict(deque)  # by picker
         for batch in sorted(record["batches"], key=lambda batch: batch["start"]):
             picker = int(raw.zones[batch["zone"]].first_picker) + batch["picker"]
@@ -70,9 +68,8 @@ class _Follower:
         self._trips: dict[int, list[_Trip]] = defaultdict(list)  # by interval
         for trip in record["trips"]:
             truck = RENTAL if trip["truck"] is None else trip["truck"]
-            orders = [numbers[order] for order in trip["orders"]]
             departure = trip.get("planned_departure", trip["departure"])
-            self._trips[trip["interval"]].append(_Trip(truck, np.array(trip["route"]), departure, orders))
+            self._trips[trip["interval"]].append(_Trip(truck, np.array(trip["route"]), departure))
         self._wakings = {*raw.orders["arrival"].tolist(), *raw.intervals["cutoff"].tolist()}
         self._limit_departures()
 
@@ -80,7 +77,7 @@ class _Follower:
         while True:
             if self._raw.choice.stage == Stage.BATCH:
                 yield from self._add_orders(self._batch_to_start())
-            elif self._raw.choice.stage == Stage.TRUCK:
+            elif self._raw.choice.stage == Stage.STOPS:
                 for trip in self._trips[int(self._raw.clock.interval)]:
                     yield from self._book(trip)
             yield Command.FINISH
@@ -115,7 +112,7 @@ class _Follower:
         wanted = {order for order in orders if order < raw.clock.arrived}
         last_rank = max((raw.orders[order].rank for order in wanted), default=-1)
         while wanted:
-            for row, order in enumerate(self._env.shown_orders().tolist()):
+            for row, order in enumerate(raw.listed["order"][: raw.choice.listed].tolist()):
                 if order in wanted and raw.legal[FIRST_ORDER + row]:
                     yield FIRST_ORDER + row
             if last_rank < raw.choice.next_rank or not raw.legal[Command.MORE]:
@@ -125,30 +122,16 @@ class _Follower:
     def _book(self, trip: _Trip) -> Iterator[int]:
         raw = self._raw
         first = raw.first_actions
-        if not raw.legal[first.trucks + trip.truck + 1]:
-            return
-        yield first.trucks + trip.truck + 1
         for dock in trip.route:
             if raw.legal[first.docks + dock]:
                 yield first.docks + dock
-        if not raw.choice.stops:
-            raise InputError(f"no truck could drive the route {trip.route.tolist()} in time; check the record")
-        yield from self._depart(trip)
-        if self._manifests:
-            yield from self._add_orders(trip.orders)
-        listed_all = raw.choice.held > 0 and (raw.orders["trip"][trip.orders] == raw.clock.trips).all()
-        yield Command.BOOK_MANIFEST if listed_all else Command.BOOK
+        if raw.choice.stops:
+            able = np.flatnonzero(raw.legal[first.trucks : first.docks]) - 1
+            yield first.trucks + 1 + (trip.truck if trip.truck in able else able[0])
+            yield first.departures + self._departure(trip)
 
-    def _depart(self, trip: _Trip) -> Iterator[int]:
-        """Closes in on the trip's departure, and ends just after it where the truck has time, or else just before."""
-        raw = self._raw
-        first = raw.first_actions.departures
-        while raw.legal[first]:
-            times = np.array([departure_at(raw, row) for row in range(len(raw.departure_rows))])
-            before = max(int(np.searchsorted(times, trip.departure + TOLERANCE, side="right")) - 1, 0)
-            if times[before] >= trip.departure - TOLERANCE:
-                yield first + before
-                return
-            last_chance = raw.choice.stage == Stage.MANIFEST and raw.choice.refinements == MOST_REFINEMENTS - 1
-            after = min(before + 1, len(times) - 1)
-            yield first + (after if last_chance and times[after] <= trip.latest else before)
+    def _departure(self, trip: _Trip) -> int:
+        """The row just after the trip's departure, when its load is ready; or just before, if the truck lacks time."""
+        times = np.array([departure_at(self._raw, row) for row in range(len(self._raw.departure_rows))])
+        after = max(np.count_nonzero(times >= trip.departure - TOLERANCE) - 1, 0)  # the rows run backwards in time
+        return after if times[after] <= trip.latest + TOLERANCE else min(after + 1, len(times) - 1)

@@ -1,1 +1,1 @@
-"""What the two menu environments share: the shape of an observation, the row scorer, and playing with it."""
+"""The row scorer, which plays the menu, and whole episodes under it."""

@@ -1,14 +1,13 @@
 """Whole episodes under a row scorer, without leaving compiled code."""
 
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 
 from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
+from obenv.envs.menu_v1 import autoplay
 from obenv.envs.scoring.layout import Layout
 from obenv.files.sources import Source
 from obenv.sim.events import expected_cost
@@ -28,10 +27,8 @@ class Autoplayer:
     """
 
     def __init__(self, layout: Layout, sources: Sequence[Source], threads: int | None = None) -> None:
-        # Imported here, so that one menu never compiles the other.
-        self._menu: Any = import_module(layout.autoplay)
         distinct = {id(source): source for source in sources}
-        built = {key: self._menu.build_template(source) for key, source in distinct.items()}
+        built = {key: autoplay.build_template(source) for key, source in distinct.items()}
         self.layout = layout
         self.templates = [built[id(source)] for source in sources]
         self.threads = usable_cores(threads)
@@ -44,12 +41,12 @@ class Autoplayer:
 
         BEGIN starts the episode of `template` and `seed`. Returns the last observation.
         """
-        observation: np.ndarray = self._menu.play_on(slots, template, action, seed, weights, stop_at.value)
+        observation: np.ndarray = autoplay.play_on(slots, template, action, seed, weights, stop_at.value)
         return observation
 
     def steps_in(self, slots: np.ndarray) -> int:
         """How many rows have been taken in the episode in `slots`."""
-        return int(self._menu.steps_in(slots))
+        return int(autoplay.steps_in(slots))
 
     def costs(self, weights: Sequence[np.ndarray], sources: Sequence[int], seeds: Sequence[int]) -> np.ndarray:
         """The cost per delivered order of each of `weights`, on the source and seed at the same place."""

@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from obenv.retired.menu import layout as first
-from obenv.envs.menu_v1 import layout as second
-from obenv.envs.registration import MENU_ENV, MENU_V1_ENV
-from obenv.errors import InputError
+from obenv.envs.menu_v1 import layout as menu
+from obenv.envs.registration import MENU_ENV
 
 HIDDEN = 32
-AT_CUTOFF = 0  # in both menus, the first global feature says whether the epoch is a cutoff
+AT_CUTOFF = 0  # the first global feature says whether the epoch is a cutoff
 
 
 class Head(IntEnum):
@@ -34,11 +31,6 @@ class Layout:
     batch_features: tuple[str, ...]
     trip_features: tuple[str, ...]
     wait_row: int  # at a picker's epoch
-    autoplay: str  # the name of the module that plays this menu in compiled code
-
-    def __reduce__(self) -> tuple[Any, tuple[str]]:
-        """Layouts are told apart by identity, so a worker process must get its own `V0` or `V1` and no copy."""
-        return layout_of, (self.env_id,)
 
     @property
     def globals(self) -> int:
@@ -91,32 +83,4 @@ class Layout:
         return weights
 
 
-def _layout(env_id: str, module: ModuleType) -> Layout:
-    features = (module.GLOBAL_FEATURES, module.BATCH_FEATURES, module.TRIP_FEATURES)
-    return Layout(env_id, module.ROWS, *features, module.BatchRow.WAIT.value, f"{module.__package__}.autoplay")
-
-
-V0 = _layout(MENU_ENV, first)
-V1 = _layout(MENU_V1_ENV, second)
-LAYOUTS = {layout.env_id: layout for layout in (V0, V1)}
-
-
-def layout_of(env_id: str) -> Layout:
-    """The layout of the menu environment `env_id`."""
-    if env_id not in LAYOUTS:
-        raise InputError(f"env_id must be {' or '.join(LAYOUTS)}, not {env_id!r}")
-    return LAYOUTS[env_id]
-
-
-def layout_of_size(size: int) -> Layout:
-    """The layout whose observations have `size` numbers."""
-    for layout in LAYOUTS.values():
-        if layout.size == size:
-            return layout
-    sizes = " or ".join(f"{layout.size} ({layout.env_id})" for layout in LAYOUTS.values())
-    raise InputError(f"a menu's observation has {sizes} numbers, not {size}")
-
-
-def layout_of_weights(weights: np.ndarray) -> Layout:
-    """The layout that a scorer's `weights`, or one head of them, are for."""
-    return next(layout for layout in LAYOUTS.values() if layout.head_size == weights.shape[-1])
+V1 = Layout(MENU_ENV, menu.ROWS, menu.GLOBAL_FEATURES, menu.BATCH_FEATURES, menu.TRIP_FEATURES, menu.BatchRow.WAIT)

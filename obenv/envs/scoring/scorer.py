@@ -7,14 +7,14 @@ the global features, and adds one hidden layer that sees both. Weights are a mat
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.scoring.layout import AT_CUTOFF, HIDDEN, layout_of_weights
+from obenv.envs.scoring.layout import AT_CUTOFF, HIDDEN, V1
 
 
 class Scorer:
-    """The policy in NumPy, for the menu that `weights` fit."""
+    """The policy in NumPy, with `weights`."""
 
     def __init__(self, weights: np.ndarray) -> None:
-        self.layout = layout_of_weights(weights)
+        self.layout = V1
         self._heads = [self.layout.layers(head) for head in weights]
         self._deep = [bool(head["output"].any()) for head in self._heads]
 

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from obenv.envs.registration import MENU_ENV, MENU_V1_ENV
-
 _A1 = "obenv.baselines.a1:A1"
 _A2 = "obenv.baselines.a2:A2"
 
 # Plays a stored policy, which it is given as `policy`.
 POLICY_PLAYER = "obenv.agents.learned:LearnedAgent"
 NETWORK_PLAYER = "obenv.agents.neural.agent:NeuralAgent"
+RETIRED_PLAYER = "obenv.retired.menu.policy:PolicyAgent"
 
 # Plays a Stable-Baselines3 model, which it is given as `policy`.
 MODEL_PLAYER = "obenv.evaluation.loading.sb3_model:ModelAgent"
@@ -26,26 +25,16 @@ BUILT_IN: dict[str, tuple[str, dict[str, Any]]] = {
     "random": ("obenv.baselines.simple:RandomAgent", {}),
     "constant": ("obenv.baselines.simple:ConstantAgent", {}),
     "rule": ("obenv.baselines.rule:RuleAgent", {}),
-    "rule-v0": ("obenv.baselines.rule:RuleAgent", {"env_id": MENU_ENV}),
-    "random-v1": ("obenv.baselines.simple:RandomAgent", {"env_id": MENU_V1_ENV}),
-    "constant-v1": ("obenv.baselines.simple:ConstantAgent", {"batch_row": 0, "trip_row": 0, "env_id": MENU_V1_ENV}),
     "rollout": ("obenv.agents.rollout:LookaheadAgent", {}),
-    "rollout-v0": ("obenv.baselines.legacy.rollout:RolloutAgent", {}),
-    "learned": ("obenv.agents.learned:ShippedAgent", {}),
+    "learned": (POLICY_PLAYER, {}),
     "neural": (NETWORK_PLAYER, {}),
-    "learned-v0": (POLICY_PLAYER, {}),
 }
 
 # The agents that are given a shipped policy as `policy`, and its folder inside obenv.agents.
-SHIPPED_POLICIES = {
-    "learned": "pretrained",
-    "rollout": "pretrained",
-    "learned-v0": "pretrained-v0",
-    "neural": "pretrained-neural",
-}
+SHIPPED_POLICIES = {"learned": "pretrained", "rollout": "pretrained", "neural": "pretrained-neural"}
 
 
 def is_built_in(agent: object) -> bool:
     """Whether the class of `agent` is one of those above. A user's subclass is not."""
-    targets = {MODEL_PLAYER, POLICY_PLAYER, *(target for target, _ in BUILT_IN.values())}
+    targets = {MODEL_PLAYER, RETIRED_PLAYER, *(target for target, _ in BUILT_IN.values())}
     return f"{type(agent).__module__}:{type(agent).__qualname__}" in targets

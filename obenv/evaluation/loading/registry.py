@@ -13,6 +13,7 @@ import cloudpickle
 import gymnasium
 
 from obenv.envs.core.episode import Agent, Episode, environment_for, play, unrelated_seed
+from obenv.envs.registration import RAW_ENV
 from obenv.errors import InputError, suggest
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.built_in import (
@@ -20,12 +21,14 @@ from obenv.evaluation.loading.built_in import (
     MODEL_PLAYER,
     NETWORK_PLAYER,
     POLICY_PLAYER,
+    RETIRED_PLAYER,
     SHIPPED_POLICIES,
     is_built_in,
 )
 from obenv.evaluation.loading.notation import name_and_options
 from obenv.evaluation.loading.user_code import Code, find_code
 from obenv.files.sources import Source
+from obenv.retired.specs import RETIRED
 
 __all__ = ["BUILT_IN", "Agent", "AgentLike", "AgentSpec", "find_agent", "make_agent", "require_playable", "title_of"]
 
@@ -97,7 +100,7 @@ class AgentSpec:
         except Exception as error:
             raise InputError(f"agent {self.name!r} cannot be built: {type(error).__name__}: {error}") from error
         ids = [env_id for env_id in gymnasium.registry if env_id.startswith("obenv/")]
-        if getattr(agent, "env_id", None) not in ids:
+        if getattr(agent, "env_id", None) not in [*ids, *RETIRED.values()]:
             raise InputError(f"agent {self.name!r} needs env_id, one of {', '.join(ids)}")
         for method in ("reset", "act"):
             if not callable(getattr(agent, method, None)):
@@ -175,18 +178,30 @@ def _own_agent(typed: str, base: str, options: dict[str, Any]) -> AgentSpec:
     spec = AgentSpec(typed, Code(target), dict(usual), sealed=all(map(_is_plain, options.values())))
     if base in SHIPPED_POLICIES or base not in BUILT_IN:
         from obenv import agents
-        from obenv.agents.neural.stored import holds_networks, load_networks
-        from obenv.agents.policy import load_policy
 
-        folder = Path(agents.__file__).parent / SHIPPED_POLICIES[base] if base in BUILT_IN else base
-        is_network = holds_networks(folder)
-        policy = load_networks(folder) if is_network else load_policy(folder)
-        maker = Code(NETWORK_PLAYER if is_network else target)
+        folder = Path(agents.__file__).parent / SHIPPED_POLICIES[base] if base in BUILT_IN else Path(base)
+        policy, player = _stored_policy(folder)
+        maker = Code(target if base in BUILT_IN else player)
         spec = replace(spec, maker=maker, options={"policy": policy, **usual}, weights_digest=policy.digest)
     try:
         return _with_options(spec, options)
     except InputError as error:
         raise InputError(f"agent {typed!r}: {error}") from None
+
+
+def _stored_policy(folder: Path) -> tuple[Any, str]:
+    """The policy in `folder`, and the class that plays it."""
+    from obenv.agents.neural.stored import load_networks
+    from obenv.agents.policy import load_policy, stored_env_id
+
+    env_id = stored_env_id(folder)
+    if env_id == RAW_ENV:
+        return load_networks(folder), NETWORK_PLAYER
+    if env_id in RETIRED:
+        from obenv.retired.menu import policy as retired
+
+        return retired.load_policy(folder), RETIRED_PLAYER
+    return load_policy(folder), POLICY_PLAYER
 
 
 def _is_plain(value: Any) -> bool:

@@ -16,7 +16,7 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from obenv import MENU_ENV, MENU_V1_ENV, RAW_ENV, RAW_V1_ENV
+from obenv import MENU_ENV, RAW_ENV
 from obenv.envs.core.episode import make_quietly
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
@@ -24,6 +24,7 @@ from obenv.evaluation.loading.vec_normalize import Normalizer, files_beside, rea
 from obenv.files.text import naming, read_bytes
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
+from obenv.retired.specs import RETIRED
 
 # All else in the file serves training, and often cannot be unpickled by another version of Python.
 _NEEDED = ("policy_class", "policy_kwargs", "observation_space", "action_space", "_last_obs", "_last_original_obs")
@@ -34,7 +35,7 @@ class SavedModel:
     """A model's file as bytes, so that it can travel to workers, and how to play it."""
 
     archive: bytes
-    env_id: str
+    env_id: Any  # or the spec of a removed environment
     env_kwargs: dict[str, Any]
     normalizer: Normalizer | None
     deterministic: bool
@@ -162,7 +163,8 @@ def _load(archive: bytes) -> tuple[Any, dict[str, Any]]:
     """The policy network and its description. Building only the network serves every algorithm alike."""
     try:
         with zipfile.ZipFile(io.BytesIO(archive)) as files:
-            keys = list(json.loads(files.read("data")))
+            described = json.loads(files.read("data"))
+            keys = list(described)
     except Exception:  # zipfile, zlib and json each have errors of their own
         raise InputError("is not a model that Stable-Baselines3 saved") from None
     try:
@@ -173,7 +175,7 @@ def _load(archive: bytes) -> tuple[Any, dict[str, Any]]:
     if multiprocessing.parent_process() is not None:
         torch.set_num_threads(1)  # the workers already fill the cores
     try:
-        skipped = {key: None for key in keys if key not in _NEEDED}
+        skipped = {key: None for key in keys if key not in _NEEDED} | _retired_class(described)
         data, weights, _ = load_from_zip_file(io.BytesIO(archive), custom_objects=skipped, device="cpu")
         assert data is not None
         arguments = dict(data["policy_kwargs"])
@@ -187,17 +189,30 @@ def _load(archive: bytes) -> tuple[Any, dict[str, Any]]:
     return network, data
 
 
-def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str, Any], wrapper: Any) -> str:
+def _retired_class(described: dict[str, Any]) -> dict[str, Any]:
+    """What stands in for the `policy_class` of a model for a removed id, if that was one of obenv's own."""
+    from obenv.retired.menu.layout import OBSERVATION_SIZE
+    from obenv.retired.menu.network import RowScorerPolicy
+    from obenv.retired.raw.network import SetPolicy
+
+    module = described["policy_class"].get("__module__")
+    if module in ("obenv.agents.training.set_policy", "obenv.agents.training.legacy.set_policy"):
+        return {"policy_class": SetPolicy}
+    is_first_menu = described["observation_space"].get("_shape") == [OBSERVATION_SIZE]
+    return {"policy_class": RowScorerPolicy} if module == "obenv.agents.training.network" and is_first_menu else {}
+
+
+def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str, Any], wrapper: Any) -> Any:
     """The id whose spaces are the model's."""
-    known = (MENU_V1_ENV, MENU_ENV, RAW_V1_ENV, RAW_ENV)
-    if env_id is not None and env_id not in gymnasium.registry:
+    known = (MENU_ENV, RAW_ENV, *RETIRED)
+    if env_id is not None and env_id not in (*gymnasium.registry, *RETIRED):
         raise InputError(f"env_id must be one of {', '.join(known)}, not {env_id!r}")
     wanted = (_shape(data["observation_space"]), _shape(data["action_space"]))
     fitting = []
     reasons = []
     for candidate in known if env_id is None else [env_id]:
         try:
-            env: Any = make_quietly(candidate, **env_kwargs)
+            env: Any = make_quietly(RETIRED.get(candidate, candidate), **env_kwargs)
             env = env if wrapper is None else wrapper(env)
         except Exception as error:  # a wrapper written for one environment may raise anything on another
             reasons.append(f"{candidate}: {error}")
@@ -213,14 +228,14 @@ def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str,
             f"no environment fits the model's observations {wanted[0]} and actions {wanted[1]} ({'; '.join(reasons)}); "
             "give the arguments or the wrapper that it was trained with, as in [wrapper=module:Class]"
         )
-    return fitting[0]
+    return RETIRED.get(fitting[0], fitting[0])
 
 
 def _table_sizes(space: Any) -> dict[str, Any]:
     """The raw environment would otherwise size its tables for each warehouse, and not for the model."""
     if not isinstance(space, gymnasium.spaces.Dict):
         return {}
-    from obenv.envs.raw.layout import Sizes
+    from obenv.envs.raw.v1.layout import Sizes
 
     return Sizes.of(space).keywords if set(Sizes().shapes) <= set(space) else {}
 

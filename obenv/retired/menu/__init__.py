@@ -1,1 +1,1 @@
-"""The menu of `obenv/Warehouse-v0`: its rows, their features, and the compiled step."""
+"""What was `obenv/Warehouse-v0`: a menu of 24 rows, their features, and the policies that score them."""

@@ -6,12 +6,11 @@ import numpy as np
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import kernel, spliced
-from obenv.compiler.prefetch import prefetch
 from obenv.retired.menu.deadline_rows import select_by_deadline
 from obenv.retired.menu.layout import LISTED_DOCKS, BatchRow
 from obenv.retired.menu.outlook import next_uncovered, take_best_dock
 from obenv.retired.menu.tables import SIMILARITY_WINDOW, Menu
-from obenv.sim.backlog import container_in, container_index
+from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.state import TOLERANCE, Urgency
 
@@ -52,17 +51,8 @@ def offer_batches(menu: Menu, zone: int) -> None:
             _select(menu, zone, BatchRow.DOCK.value + listed, menu.at_dock[dock], everything)
 
     for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
-        prefetch_containers(menu, zone, menu.members[row][: menu.rows[row].length])
-    for row in range(1, BatchRow.DOCK.value + LISTED_DOCKS):
         if menu.rows[row].length:
             _offer(menu, zone, row)
-
-
-@kernel
-def prefetch_containers(menu: Menu, zone: int, members: np.ndarray) -> None:
-    """Asks memory for the containers that the orders in `members` have in `zone`."""
-    for member in members:
-        prefetch(menu.containers, container_index(menu.orders[member], zone))
 
 
 @kernel
@@ -101,7 +91,6 @@ def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarra
         word = waiting[at] & docks[at] & kinds[at]
         while word and size < wanted:
             members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
-            prefetch(menu.orders, members[size])
             size += 1
             word &= word - 1
     menu.rows[row].length = size

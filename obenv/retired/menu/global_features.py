@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from obenv.compiler.jit import as_int, kernel
+from obenv.problem.calendar import DAY
 from obenv.retired.menu.outlook import minutes_per_container, next_uncovered, pair_loading_next
 from obenv.retired.menu.prices import price_of
 from obenv.retired.menu.tables import Menu
 from obenv.retired.menu.trip_features import squash
-from obenv.problem.calendar import DAY
 from obenv.sim.state import NONE, RENTAL, Epoch, Urgency
 
 

@@ -1,4 +1,4 @@
-"""The menu's rows and the observation's features. docs/environments.md says what each one means."""
+"""The menu's rows and the observation's features."""
 
 from enum import IntEnum
 from typing import Any

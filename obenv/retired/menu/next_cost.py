@@ -3,11 +3,11 @@
 import math
 
 from obenv.compiler.jit import as_int, kernel
+from obenv.problem.calendar import DAY
 from obenv.retired.menu.outlook import insert_sorted
 from obenv.retired.menu.rest_cost import rest_cost
 from obenv.retired.menu.tables import Menu
 from obenv.retired.menu.trip_rows import row_route
-from obenv.problem.calendar import DAY
 from obenv.sim.state import RENTAL, Urgency
 from obenv.sim.trips import minutes_away
 

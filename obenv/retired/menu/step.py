@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from obenv.compiler.jit import kernel, spliced
-from obenv.envs.core.rewards import running_total
+from obenv.compiler.jit import entry, kernel, spliced
 from obenv.retired.menu.batch_features import describe_batch, describe_docks
-from obenv.retired.menu.batch_rows import offer_batches, prefetch_containers
+from obenv.retired.menu.batch_rows import offer_batches
 from obenv.retired.menu.global_features import describe_warehouse
 from obenv.retired.menu.layout import BATCH, BOUND, GLOBAL, GLOBALS, ROW_WIDTH, ROWS, TRIP, BatchRow
 from obenv.retired.menu.outlook import survey
@@ -20,10 +19,6 @@ from obenv.sim.picking import start_batch, wait
 from obenv.sim.state import Epoch
 from obenv.sim.trips import book_trip
 
-# What a step can do in place of taking a row.
-BEGIN = -1
-OBSERVE = -2
-
 
 @kernel
 def take_row(menu: Menu, number: int) -> bool:
@@ -35,7 +30,6 @@ def take_row(menu: Menu, number: int) -> bool:
     if menu.clock.epoch == Epoch.PICKER and number == 0:
         wait(menu)
     elif menu.clock.epoch == Epoch.PICKER:
-        prefetch_containers(menu, menu.pickers[menu.clock.picker].zone, menu.members[number][: row.length])
         start_batch(menu, menu.members[number][: row.length], row.minutes)
     elif number:
         book_trip(menu, row.truck, row_route(menu, number), row.departure, True)
@@ -48,8 +42,6 @@ def take_row(menu: Menu, number: int) -> bool:
 @spliced
 def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     """Builds the present epoch's menu, and writes its `observation` and `mask`. A masked row's features are zero."""
-    for at in range(len(observation)):
-        observation[at] = 0
     for number in range(ROWS):
         menu.rows[number].legal = number == 0
         menu.rows[number].length = 0
@@ -79,28 +71,12 @@ def _offer_to_picker(menu: Menu, zone: int, rows: Any) -> None:
             rows[number] = rows[menu.rows[number].twin]
 
 
-@spliced
-def step(menu: Menu, action: int, observation: np.ndarray, mask: np.ndarray) -> float:
-    """Takes a row, or does what BEGIN or OBSERVE says, and returns the reward. BEGIN uses `clock.seed`."""
-    if action == BEGIN:
+@entry
+def step(buffer: np.ndarray, action: int, observation: np.ndarray, mask: np.ndarray) -> None:
+    """Takes the row `action`, or with a negative one begins the episode. `observation` must be all zeros."""
+    menu = Menu(buffer)
+    if action < 0:
         begin(menu, menu.clock.seed)
-    if action == BEGIN or (action >= 0 and take_row(menu, action)):
+    if action < 0 or take_row(menu, action):
         advance(menu)
     observe(menu, observation, mask)
-    if action < 0:  # nothing is paid at a reset, so the first step pays for all before it
-        return 0.0
-    before = menu.summary.running_total
-    menu.summary.running_total = running_total(menu, menu.summary.reward_mode)
-    menu.summary.steps += 1
-    return before - menu.summary.running_total
-
-
-@kernel
-def restart(slot: np.ndarray, templates: np.ndarray, seed: int) -> None:
-    """Copies into `slot` the one of `templates` that `seed` selects, ready for BEGIN."""
-    template = templates[seed % len(templates)]
-    source = template.view(np.int64)
-    target = slot.view(np.int64)
-    for at in range(Menu(template).summary.bytes // 8):
-        target[at] = source[at]
-    Menu(slot).clock.seed = seed

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from obenv.retired.menu.layout import ROWS
 from obenv.problem.scenario import Scenario
+from obenv.retired.menu.layout import ROWS
 from obenv.sim.block import Table, record
 from obenv.sim.state import URGENCIES, State
 
@@ -26,7 +26,7 @@ DOCK_OUTLOOK = record(
 SUMMARY = record(
     due_minutes="f8", next_minutes="f8", containers_per_minute="f8", unfilled="i8", due_unpicked="i8",
     trips_needed="i8", free_trucks="i8", first_waiting_word="i8", sketches="i8", trucks_unused="i8",
-    stakes_expire="f8", reward_mode="i8", running_total="f8", steps="i8", bytes="i8",
+    stakes_expire="f8",
 )  # fmt: skip
 # A trip that a cost estimate supposes.
 SKETCH = record(first="i8", last="i8", stops="i8", room="i8", minutes="f8", rate="f8", own="?", longest="f8")
@@ -76,7 +76,6 @@ class Menu(State):
 
     def prepare(self, scenario: Scenario) -> None:
         """Works out the yardsticks of `scenario`."""
-        self.summary.bytes = len(self.buffer)
         travel = self.travel
         scale = self.scale
         trucks = scenario.trucks or (scenario.rental,)

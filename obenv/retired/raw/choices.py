@@ -2,19 +2,36 @@
 
 import math
 
+import numpy as np
+
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.batches import add_to_cart, start_cart
-from obenv.envs.raw.layout import FIRST_ORDER, MOST_REFINEMENTS, Command, Stage
-from obenv.envs.raw.v1.observation import describe_choice, describe_present, describe_route
-from obenv.envs.raw.v1.orders import allow_batch_orders, allow_manifest_orders, show_first_orders, show_more_orders
-from obenv.envs.raw.tables import Raw, note_opening
-from obenv.envs.raw.units import as_time
+from obenv.envs.raw.v1.layout import FIRST_ORDER
+from obenv.envs.raw.v1.observation import describe_present
+from obenv.envs.raw.v1.orders import (
+    allow_batch_orders,
+    asked_zone,
+    orders_that_matter,
+    show_first_orders,
+    show_more_orders,
+)
+from obenv.envs.raw.v1.units import as_count, as_index, as_time
+from obenv.retired.raw.tables import MOST_REFINEMENTS, Command, FirstRaw, Stage
+from obenv.sim.manifests import ALLOWED, manifest_fault
 from obenv.sim.state import RENTAL, TOLERANCE, Epoch, Loading
-from obenv.sim.trips import book_trip, earliest_departure, latest_departure, trips_left
+from obenv.sim.trips import (
+    book_trip,
+    capacity_of,
+    driving_minutes,
+    earliest_departure,
+    latest_departure,
+    trip_cost,
+    trips_left,
+)
 
 
 @kernel
-def open_decision(raw: Raw) -> None:
+def open_decision(raw: FirstRaw) -> None:
     """Shows the present epoch, with nothing chosen yet."""
     choice = raw.choice
     choice.stage = Stage.END.value
@@ -22,18 +39,17 @@ def open_decision(raw: Raw) -> None:
         choice.stage = Stage.BATCH.value
     elif raw.clock.epoch == Epoch.CUTOFF:
         choice.stage = Stage.TRUCK.value
-        note_opening(raw)
     choice.held = 0
     choice.aisles = 0
     choice.item_minutes = 0.0
     choice.stops = 0
     describe_present(raw)
-    describe_route(raw)
-    show_first_orders(raw)
+    _describe_route(raw)
+    show_first_orders(raw, _orders_on_offer(raw))
 
 
 @kernel
-def choose(raw: Raw, action: int) -> bool:
+def choose(raw: FirstRaw, action: int) -> bool:
     """Takes `action`, or if it is masked the next legal one. Says whether the epoch is over."""
     raw.ledger.illegal_actions += not raw.legal[action]
     while not raw.legal[action]:
@@ -45,10 +61,10 @@ def choose(raw: Raw, action: int) -> bool:
             start_cart(raw)
         return choice.stage != Stage.END
     if action == Command.MORE:
-        show_more_orders(raw)
+        show_more_orders(raw, _orders_on_offer(raw))
     elif action < FIRST_ORDER:
         loading = Loading.FLEXIBLE.value if action == Command.BOOK else Loading.MANIFEST.value
-        book_trip(raw, choice.truck, raw.chosen_stops[: choice.stops], choice.departure, loading)
+        book_trip(raw, choice.truck, raw.chosen_stops[: choice.stops], raw.draft_trip.departure, loading)
         open_decision(raw)
     elif action < first.trucks and choice.stage == Stage.BATCH:
         add_to_cart(raw, action - FIRST_ORDER)
@@ -58,19 +74,19 @@ def choose(raw: Raw, action: int) -> bool:
         choice.stage = Stage.STOPS.value
         choice.truck = action - first.trucks - 1
         choice.earliest = earliest_departure(raw, choice.truck)
-        describe_route(raw)
+        _describe_route(raw)
     elif action < first.departures:
         raw.chosen_stops[choice.stops] = action - first.docks
         choice.stops += 1
         choice.latest = latest_departure(raw, raw.chosen_stops[: choice.stops])
-        describe_route(raw)
+        _describe_route(raw)
     else:
         _choose_departure(raw, action - first.departures)
     return False
 
 
 @kernel
-def _add_to_manifest(raw: Raw, row: int) -> None:
+def _add_to_manifest(raw: FirstRaw, row: int) -> None:
     order = raw.orders[raw.listed[row].order]
     raw.order_rows[row].chosen = 1
     raw.order_rows[row].on_manifest = 1
@@ -79,7 +95,7 @@ def _add_to_manifest(raw: Raw, row: int) -> None:
 
 
 @kernel
-def departure_at(raw: Raw, row: int) -> float:
+def _departure_at(raw: FirstRaw, row: int) -> float:
     """The departure that `row` of the table stands for: they are evenly spaced over the present window."""
     choice = raw.choice
     last = len(raw.departure_rows) - 1
@@ -89,22 +105,22 @@ def departure_at(raw: Raw, row: int) -> float:
 
 
 @kernel
-def _choose_departure(raw: Raw, row: int) -> None:
+def _choose_departure(raw: FirstRaw, row: int) -> None:
     """The window then narrows to that from this departure to the next."""
     choice = raw.choice
-    choice.departure = departure_at(raw, row)
-    choice.latest = departure_at(raw, row + 1)
-    choice.earliest = choice.departure
+    raw.draft_trip.departure = _departure_at(raw, row)
+    choice.latest = _departure_at(raw, row + 1)
+    choice.earliest = raw.draft_trip.departure
     if choice.stage == Stage.MANIFEST:
-        choice.refinements += 1
+        raw.draft_trip.refinements += 1
     else:
         choice.stage = Stage.MANIFEST.value
-        choice.refinements = 0
-        show_first_orders(raw)
+        raw.draft_trip.refinements = 0
+        show_first_orders(raw, _orders_on_offer(raw))
 
 
 @kernel
-def offer_choices(raw: Raw) -> None:
+def offer_choices(raw: FirstRaw) -> None:
     """Works out the mask. Whatever it allows can be completed to a legal decision, in a bounded number of steps."""
     choice = raw.choice
     for action in range(len(raw.legal)):
@@ -119,20 +135,21 @@ def offer_choices(raw: Raw) -> None:
         _allow_stops(raw)
         departures = choice.stops > 0
     elif choice.stage == Stage.MANIFEST:
-        allow_manifest_orders(raw)
+        _allow_manifest_orders(raw)
         raw.legal[Command.BOOK.value] = True
         raw.legal[Command.BOOK_MANIFEST.value] = choice.held > 0
-        departures = choice.held == 0 and choice.refinements < MOST_REFINEMENTS and choice.earliest < choice.latest
+        may_refine = choice.held == 0 and raw.draft_trip.refinements < MOST_REFINEMENTS
+        departures = may_refine and choice.earliest < choice.latest
     for row in range(len(raw.departure_rows)):
         raw.legal[raw.first_actions.departures + row] = departures
-        until_loading = departure_at(raw, row) - raw.rules.load_minutes - raw.clock.now if departures else 0.0
+        until_loading = _departure_at(raw, row) - raw.rules.load_minutes - raw.clock.now if departures else 0.0
         raw.departure_rows[row].present = departures
         raw.departure_rows[row].until_loading = as_time(until_loading)
-    describe_choice(raw)
+    _describe_choice(raw)
 
 
 @kernel
-def _allow_trucks(raw: Raw) -> None:
+def _allow_trucks(raw: FirstRaw) -> None:
     """A truck may be chosen if it can reach some dock in time."""
     latest = -math.inf
     for dock in range(len(raw.backlog)):
@@ -144,10 +161,75 @@ def _allow_trucks(raw: Raw) -> None:
 
 
 @kernel
-def _allow_stops(raw: Raw) -> None:
+def _allow_stops(raw: FirstRaw) -> None:
     choice = raw.choice
     for dock in range(len(raw.backlog)):
         if raw.dock_rows[dock].stop == 0:
             raw.chosen_stops[choice.stops] = dock
             latest = latest_departure(raw, raw.chosen_stops[: choice.stops + 1])
             raw.legal[raw.first_actions.docks + dock] = choice.earliest <= latest + TOLERANCE
+
+
+@kernel
+def _allow_manifest_orders(raw: FirstRaw) -> None:
+    """Unmasks each order on show that is on no manifest, fits the truck, and is not being picked until too late."""
+    choice = raw.choice
+    room = capacity_of(raw, choice.truck) - choice.held
+    for row in range(choice.listed):
+        order = raw.orders[raw.listed[row].order]
+        raw.legal[FIRST_ORDER + row] = manifest_fault(raw, order, room, raw.draft_trip.departure) == ALLOWED
+    raw.legal[Command.MORE.value] = room > 0 and choice.left_out > 0
+
+
+@kernel
+def _orders_on_offer(raw: FirstRaw) -> np.ndarray:
+    if raw.choice.stage != Stage.MANIFEST:
+        return orders_that_matter(raw)
+    for at in range(raw.clock.first_word, raw.clock.end_word):
+        raw.at_stops[at] = 0
+        for dock in raw.chosen_stops[: raw.choice.stops]:
+            raw.at_stops[at] |= raw.at_dock[dock, at]
+    return raw.at_stops
+
+
+@kernel
+def _describe_route(raw: FirstRaw) -> None:
+    """Marks the truck and the stops chosen so far, which outside a trip are none."""
+    choice = raw.choice
+    drafting = choice.stage == Stage.STOPS or choice.stage == Stage.MANIFEST
+    for row in range(len(raw.trucks) + 1):
+        raw.truck_rows[row].chosen = drafting and row == choice.truck + 1
+    place = raw.chosen_stops[choice.stops - 1] + 1 if choice.stops else 0
+    for dock in range(len(raw.backlog)):
+        raw.dock_rows[dock].stop = 0
+        raw.dock_rows[dock].from_last_stop = as_time(raw.travel[place, dock + 1])
+    for stop in range(choice.stops):
+        raw.dock_rows[raw.chosen_stops[stop]].stop = as_index(stop + 1)
+    route = raw.chosen_stops[: choice.stops]
+    overall = raw.global_rows[0]
+    overall.draft_cost = trip_cost(raw, choice.truck, route) / raw.site.trip_cost if choice.stops else 0.0
+    choice.minutes = driving_minutes(raw, route) if choice.stops else 0.0
+
+
+@kernel
+def _describe_choice(raw: FirstRaw) -> None:
+    choice = raw.choice
+    overall = raw.global_rows[0]
+    own = raw.own_globals
+    overall.choosing_orders = choice.stage == Stage.BATCH
+    overall.choosing_stops = choice.stage == Stage.STOPS
+    overall.orders_skipped = as_count(choice.skipped)
+    overall.orders_left_out = as_count(choice.left_out)
+    own.choosing_truck = choice.stage == Stage.TRUCK
+    own.loading = choice.stage == Stage.MANIFEST
+    capacity = 0
+    if choice.stage == Stage.BATCH:
+        capacity = raw.zones[asked_zone(raw)].batch_capacity
+    elif choice.stage == Stage.STOPS or choice.stage == Stage.MANIFEST:
+        capacity = capacity_of(raw, choice.truck)
+    own.draft_size = as_count(choice.held)
+    own.draft_room = as_count(capacity - choice.held)
+    own.draft_minutes = as_time(choice.minutes)
+    own.draft_loading = (
+        as_time(raw.draft_trip.departure - raw.rules.load_minutes - raw.clock.now) if own.loading else 0.0
+    )

@@ -1,4 +1,4 @@
-"""A small set network for the raw environment, as a policy for MaskablePPO."""
+"""The set network that `obenv train` saved for it, as a policy of MaskablePPO."""
 
 import math
 from typing import Any
@@ -9,14 +9,15 @@ from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from torch import nn
 
-from obenv.envs.raw.layout import COLUMNS, INDEX_UNIT, Command, Sizes
+from obenv.envs.raw.v1.layout import COLUMNS, INDEX_UNIT, Sizes
+from obenv.retired.raw.tables import GLOBALS, WIDTHS, Command
 
 WIDTH = 32
 CONTEXT_WIDTH = 96
 _POOLED = ("orders", "docks", "trucks", "pickers", "trips")
 _CHOSEN_FROM = ("orders", "trucks", "docks", "departures")
 _ORDER_DOCK = COLUMNS["orders"].index("dock")
-_LOADING = COLUMNS["globals"].index("loading")
+_LOADING = GLOBALS.index("loading")
 _GAIN = 4.0  # one order shows as 0.1, and must stand out
 _NEVER = -1e4  # a logit
 
@@ -46,33 +47,20 @@ class SetNetwork(nn.Module):
     def __init__(self, sizes: Sizes) -> None:
         super().__init__()
         self.latent_dim_pi = sizes.actions["departures"].stop
-        overall = len(COLUMNS["globals"])
-        self.embed = nn.ModuleDict({name: nn.Linear(len(COLUMNS[name]), WIDTH) for name in (*_POOLED, "departures")})
+        overall = len(GLOBALS)
+        self.embed = nn.ModuleDict({name: nn.Linear(WIDTHS[name], WIDTH) for name in (*_POOLED, "departures")})
         self.from_dock = nn.Linear(WIDTH, WIDTH, bias=False)
         self.queries = nn.Linear(overall, len(_POOLED) * WIDTH)
         self.context = _two_layers(overall + 2 * len(_POOLED) * WIDTH)
-        self.critic = _two_layers(overall + 2 * len(_POOLED) * WIDTH)
+        self.critic = _two_layers(overall + 2 * len(_POOLED) * WIDTH)  # only to take its saved weights
         self.shifts = nn.Linear(CONTEXT_WIDTH, len(_CHOSEN_FROM) * WIDTH)
         self.keys = nn.Linear(CONTEXT_WIDTH, len(_CHOSEN_FROM) * WIDTH)
         self.finish = nn.Linear(CONTEXT_WIDTH, 1)
-        for layer in (self.keys, self.finish):  # so that it starts out choosing evenly
-            nn.init.zeros_(layer.weight)
-            nn.init.zeros_(layer.bias)
-
-    def forward(self, tables: Tables) -> tuple[torch.Tensor, torch.Tensor]:
-        """The logit of each action, and the critic's last layer, for a batch of observations `tables`."""
-        rows, summary = self._encode(tables)
-        return self._logits(tables, rows, self.context(summary)), self.critic(summary)
 
     def forward_actor(self, tables: Tables) -> torch.Tensor:
         """The logit of each action, for the observed `tables`."""
         rows, summary = self._encode(tables)
         return self._logits(tables, rows, self.context(summary))
-
-    def forward_critic(self, tables: Tables) -> torch.Tensor:
-        """The critic's last layer, for the observed `tables`."""
-        latent: torch.Tensor = self.critic(self._encode(tables)[1])
-        return latent
 
     def _encode(self, tables: Tables) -> tuple[Tables, torch.Tensor]:
         """Each row's embedding, and a summary of the whole state."""
@@ -108,7 +96,7 @@ class SetNetwork(nn.Module):
 
 
 class SetPolicy(MaskableActorCriticPolicy):
-    """For `MaskablePPO(SetPolicy, env)` on `obenv/WarehouseRaw-v0`. It takes its base class's arguments."""
+    """The class that those models name. It takes its base class's arguments."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{**kwargs, "ortho_init": False, "features_extractor_class": _Unchanged})

@@ -10,7 +10,7 @@ import gymnasium
 
 from obenv.envs.core.base import WarehouseBase
 from obenv.envs.core.episode import Agent
-from obenv.envs.registration import MENU_V1_ENV
+from obenv.envs.registration import MENU_ENV
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 from obenv.sim.state import Epoch
@@ -42,7 +42,7 @@ class FirstDayAgent:
 
     def wrap(self, env: gymnasium.Env[Any, Any]) -> gymnasium.Env[Any, Any]:
         """`env`, with the agent's own wrappers outermost."""
-        env = _SafeTrips(env, self._first_interval) if self.env_id == MENU_V1_ENV else env
+        env = _SafeTrips(env, self._first_interval) if self.env_id == MENU_ENV else env
         return getattr(self._agent, "wrap", lambda same: same)(env)
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:

@@ -1,1 +1,1 @@
-"""`obenv/WarehouseRaw-v1`: the raw state in units that suit any warehouse, with shorter decisions."""
+"""`obenv/WarehouseRaw-v1`: its tables, the choices that build a decision, and the compiled step."""

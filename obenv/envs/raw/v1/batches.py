@@ -2,13 +2,13 @@
 
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.orders import asked_zone
-from obenv.envs.raw.tables import RawBase
+from obenv.envs.raw.v1.tables import Raw
 from obenv.planner.trips.promises import note_picked
 from obenv.sim.picking import batch_minutes, start_batch, wait
 
 
 @kernel
-def add_to_cart(raw: RawBase, row: int) -> None:
+def add_to_cart(raw: Raw, row: int) -> None:
     """Adds the order that is shown in `row`."""
     choice = raw.choice
     listed = raw.listed[row]
@@ -21,7 +21,7 @@ def add_to_cart(raw: RawBase, row: int) -> None:
 
 
 @kernel
-def start_cart(raw: RawBase) -> None:
+def start_cart(raw: Raw) -> None:
     """Starts the batch, or waits if the cart is empty."""
     members = raw.chosen_orders[: raw.choice.held]
     if len(members):

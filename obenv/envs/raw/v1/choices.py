@@ -1,17 +1,20 @@
-"""Building a decision in `-v1`. A trip is its docks in any order, then its truck, and then its departure."""
+"""Building a decision. A trip is its docks in any order, then its truck, and then its departure."""
 
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.v1.batches import add_to_cart, start_cart
-from obenv.envs.raw.layout import FIRST_ORDER, Stage
-from obenv.envs.raw.v1.observation import clear_cells, describe_present
-from obenv.envs.raw.v1.orders import allow_batch_orders, asked_zone, show_first_orders, show_more_orders
-from obenv.envs.raw.tables import note_opening
-from obenv.envs.raw.units import as_count, as_time
 from obenv.envs.raw.v1.facts import describe_day, describe_moment, describe_shown_orders
 from obenv.envs.raw.v1.filling import fill_cart
-from obenv.envs.raw.v1.layout import Command
+from obenv.envs.raw.v1.layout import FIRST_ORDER, Command, Stage
+from obenv.envs.raw.v1.observation import clear_cells, describe_present
+from obenv.envs.raw.v1.orders import (
+    allow_batch_orders,
+    asked_zone,
+    orders_that_matter,
+    show_first_orders,
+    show_more_orders,
+)
 from obenv.envs.raw.v1.planning import (
     departure_at,
     describe_draft,
@@ -22,13 +25,14 @@ from obenv.envs.raw.v1.planning import (
     offer_trucks,
 )
 from obenv.envs.raw.v1.routes import add_stop
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw, note_opening
+from obenv.envs.raw.v1.units import as_count, as_time
 from obenv.sim.state import NONE, Epoch, Loading
 from obenv.sim.trips import book_trip, earliest_departure, latest_departure
 
 
 @kernel
-def open_decision(raw: RawV1) -> None:
+def open_decision(raw: Raw) -> None:
     """Shows the present epoch, with nothing chosen yet."""
     choice = raw.choice
     choice.stage = Stage.END.value
@@ -44,7 +48,7 @@ def open_decision(raw: RawV1) -> None:
     choice.stops = 0
     describe_present(raw)
     describe_moment(raw)
-    show_first_orders(raw)
+    show_first_orders(raw, orders_that_matter(raw))
     describe_shown_orders(raw)
     if raw.clock.interval != raw.draft.described - 1:
         raw.draft.described = raw.clock.interval + 1
@@ -54,7 +58,7 @@ def open_decision(raw: RawV1) -> None:
 
 
 @kernel
-def choose(raw: RawV1, action: int) -> bool:
+def choose(raw: Raw, action: int) -> bool:
     """Takes `action`, or if it is masked the next legal one. Says whether the epoch is over."""
     raw.ledger.illegal_actions += not raw.legal[action]
     while not raw.legal[action]:
@@ -62,14 +66,14 @@ def choose(raw: RawV1, action: int) -> bool:
     if raw.choice.stage == Stage.END:
         return False
     if action == Command.MORE:
-        show_more_orders(raw)
+        show_more_orders(raw, orders_that_matter(raw))
         describe_shown_orders(raw)
         return False
     return _pick(raw, action) if raw.choice.stage == Stage.BATCH else _plan(raw, action)
 
 
 @kernel
-def _pick(raw: RawV1, action: int) -> bool:
+def _pick(raw: Raw, action: int) -> bool:
     first = raw.first_actions
     if FIRST_ORDER <= action < first.trucks:
         add_to_cart(raw, action - FIRST_ORDER)
@@ -84,7 +88,7 @@ def _pick(raw: RawV1, action: int) -> bool:
 
 
 @kernel
-def _plan(raw: RawV1, action: int) -> bool:
+def _plan(raw: Raw, action: int) -> bool:
     choice = raw.choice
     first = raw.first_actions
     route = raw.chosen_stops[: choice.stops]
@@ -109,7 +113,7 @@ def _plan(raw: RawV1, action: int) -> bool:
 
 
 @kernel
-def offer_choices(raw: RawV1) -> None:
+def offer_choices(raw: Raw) -> None:
     """Works out the mask. Whatever it allows can be completed to a legal decision, in a bounded number of steps."""
     choice = raw.choice
     overall = raw.global_rows[0]
@@ -134,7 +138,7 @@ def offer_choices(raw: RawV1) -> None:
 
 
 @kernel
-def _offer_to_picker(raw: RawV1) -> None:
+def _offer_to_picker(raw: Raw) -> None:
     allow_batch_orders(raw)
     capacity = raw.zones[asked_zone(raw)].batch_capacity
     has_room = raw.choice.held < capacity

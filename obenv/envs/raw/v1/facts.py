@@ -1,14 +1,13 @@
-"""The columns of `-v1` about the site and the day."""
+"""The columns about the site and the day."""
 
 import math
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.orders import asked_zone
-from obenv.envs.raw.units import as_count, as_time
 from obenv.envs.raw.v1.strain import measure_work, total_strain
-from obenv.envs.raw.v1.tables import RawV1
-from obenv.envs.raw.v1.units import as_load, as_size, as_stake, as_trips
+from obenv.envs.raw.v1.tables import Raw
+from obenv.envs.raw.v1.units import as_count, as_load, as_size, as_stake, as_time, as_trips
 from obenv.planner.arrivals import dock_share, volume
 from obenv.problem.calendar import DAY
 from obenv.sim.events import total_cost
@@ -19,7 +18,7 @@ _LONGEST = 720.0  # minutes: a longer wait is shown as this
 
 
 @kernel
-def describe_rules(raw: RawV1) -> None:
+def describe_rules(raw: Raw) -> None:
     """Fills in what stays the same for the whole episode."""
     overall = raw.global_rows[0]
     luck = raw.luck
@@ -49,7 +48,7 @@ def _spread(deviation: float) -> float:
 
 
 @kernel
-def describe_moment(raw: RawV1) -> None:
+def describe_moment(raw: Raw) -> None:
     """Fills in what changes when the clock runs or a trip is booked."""
     now = raw.clock.now
     overall = raw.global_rows[0]
@@ -70,7 +69,7 @@ def describe_moment(raw: RawV1) -> None:
 
 
 @kernel
-def _waiting_here(raw: RawV1, dock: int) -> int:
+def _waiting_here(raw: Raw, dock: int) -> int:
     count = 0
     if raw.clock.epoch == Epoch.PICKER:
         waiting = raw.waiting[asked_zone(raw)]
@@ -80,7 +79,7 @@ def _waiting_here(raw: RawV1, dock: int) -> int:
 
 
 @kernel
-def describe_shown_orders(raw: RawV1) -> None:
+def describe_shown_orders(raw: Raw) -> None:
     """Adds their columns to the orders on show."""
     for row in range(raw.choice.listed):
         number = raw.listed[row].order
@@ -90,7 +89,7 @@ def describe_shown_orders(raw: RawV1) -> None:
 
 
 @kernel
-def describe_day(raw: RawV1) -> None:
+def describe_day(raw: Raw) -> None:
     """Fills in what is worked out once at each cutoff."""
     clock = raw.clock
     overall = raw.global_rows[0]
@@ -113,7 +112,7 @@ def describe_day(raw: RawV1) -> None:
 
 
 @kernel
-def _describe_arrivals(raw: RawV1) -> None:
+def _describe_arrivals(raw: Raw) -> None:
     overall = raw.global_rows[0]
     orders = raw.estimates.arrivals
     load = as_load(raw, raw.estimates.order_size)
@@ -139,7 +138,7 @@ def _describe_arrivals(raw: RawV1) -> None:
 
 
 @kernel
-def _describe_luck(raw: RawV1) -> None:
+def _describe_luck(raw: Raw) -> None:
     """How much longer than expected today's finished legs and batches took, and who is missing."""
     overall = raw.global_rows[0]
     if raw.luck.on_roads:

@@ -7,7 +7,7 @@ import numpy as np
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.v1.orders import asked_zone
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.backlog import container_in
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.spoilage import spoilage_of
@@ -17,7 +17,7 @@ _PASS = 1 << 32  # the urgencies of one pass over the orders lie within this of 
 
 
 @kernel
-def fill_cart(raw: RawV1, dock: int, durable: bool) -> tuple[int, float]:
+def fill_cart(raw: Raw, dock: int, durable: bool) -> tuple[int, float]:
     """Leaves in `filled` the cart so far and what fills it, and returns the batch's size and minutes.
 
     The orders of `dock` come first unless it is NONE; then those on manifests, by loading time; then the others, by
@@ -46,7 +46,7 @@ def fill_cart(raw: RawV1, dock: int, durable: bool) -> tuple[int, float]:
 
 
 @kernel
-def _gather(raw: RawV1, among: np.ndarray, count: int, first_urgency: int, durable: bool) -> int:
+def _gather(raw: Raw, among: np.ndarray, count: int, first_urgency: int, durable: bool) -> int:
     """Adds the waiting orders of the set `among` to the `count` candidates, until a cart's equals are all in."""
     zone = asked_zone(raw)
     room = raw.zones[zone].batch_capacity - raw.choice.held
@@ -73,13 +73,13 @@ def _gather(raw: RawV1, among: np.ndarray, count: int, first_urgency: int, durab
 
 
 @kernel
-def _is_too_early(raw: RawV1, due: int) -> bool:
+def _is_too_early(raw: Raw, due: int) -> bool:
     """Whether a perishable order would spoil, and can wait. The next interval's cannot: it would miss its truck."""
     return due > raw.clock.interval + 1 and spoilage_of(raw, due, raw.clock.now) > 0
 
 
 @kernel
-def _is_listed(raw: RawV1, number: int, count: int) -> bool:
+def _is_listed(raw: Raw, number: int, count: int) -> bool:
     listed = False
     for at in range(raw.choice.held):
         listed |= raw.filled[at] == number
@@ -89,7 +89,7 @@ def _is_listed(raw: RawV1, number: int, count: int) -> bool:
 
 
 @kernel
-def _least_walking(raw: RawV1, count: int, visited: int) -> int:
+def _least_walking(raw: Raw, count: int, visited: int) -> int:
     """Of the most urgent of the `count` candidates left, the one that adds fewest aisles to those `visited`."""
     best = NONE
     least = 0
@@ -109,7 +109,7 @@ def _least_walking(raw: RawV1, count: int, visited: int) -> int:
 
 
 @kernel
-def _trimmed(raw: RawV1, zone: int, size: int) -> tuple[int, float]:
+def _trimmed(raw: Raw, zone: int, size: int) -> tuple[int, float]:
     """Leaves out what would make the batch end after the picking stops, or after one of its orders' trucks loads."""
     minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
     until_loading = math.inf

@@ -2,7 +2,7 @@
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.v1.room import list_carriers, share_room
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw
 from obenv.planner.tables import BOOKED, DRAFT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.outcomes import project, set_prices, weigh_docks
@@ -22,7 +22,7 @@ def open_plan(menu: Menu) -> None:
 
 
 @kernel
-def close_plan(raw: RawV1, menu: Menu) -> None:
+def close_plan(raw: Raw, menu: Menu) -> None:
     """Gives the trips of this cutoff their manifests. `menu` is the same state as `raw`, as the rule sees it."""
     menu.drafting.is_fresh = False
     _draft_booked_trips(raw, menu)
@@ -36,7 +36,7 @@ def close_plan(raw: RawV1, menu: Menu) -> None:
 
 
 @kernel
-def _draft_booked_trips(raw: RawV1, menu: Menu) -> None:
+def _draft_booked_trips(raw: Raw, menu: Menu) -> None:
     last_loading = raw.intervals[raw.clock.interval].deadline - raw.rules.load_minutes
     for truck in range(RENTAL, len(raw.trucks)):
         vehicle_of(menu, DRAFT, truck).window = last_loading - raw.clock.now
@@ -66,7 +66,7 @@ def _draft_booked_trips(raw: RawV1, menu: Menu) -> None:
 
 
 @kernel
-def count_uncovered(raw: RawV1) -> None:
+def count_uncovered(raw: Raw) -> None:
     """Notes how many due orders the plan just closed has given no truck."""
     count = 0
     for number in raw.shortlist[: list_unshipped(raw)]:

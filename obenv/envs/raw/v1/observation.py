@@ -3,20 +3,20 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.layout import BOUND, Stage
+from obenv.envs.raw.v1.layout import BOUND, Stage
 from obenv.envs.raw.v1.orders import asked_zone
-from obenv.envs.raw.tables import RawBase
-from obenv.envs.raw.units import as_count, as_index, as_time
+from obenv.envs.raw.v1.tables import Raw
+from obenv.envs.raw.v1.units import as_count, as_index, as_time
 from obenv.problem.calendar import DAY
 from obenv.sim.picking import shift_end
 from obenv.sim.state import RENTAL, Loading, Urgency
-from obenv.sim.trips import capacity_of, driving_minutes, rentals_left, route_of, trip_cost
+from obenv.sim.trips import capacity_of, rentals_left, route_of
 
 _HUNDRED = 100.0  # kilometres and prices are shown by the hundred km or minutes
 
 
 @kernel
-def describe_site(raw: RawBase) -> None:
+def describe_site(raw: Raw) -> None:
     """Fills in what stays the same for the whole episode."""
     rules = raw.rules
     money = raw.site.trip_cost
@@ -51,7 +51,7 @@ def describe_site(raw: RawBase) -> None:
 
 
 @kernel
-def describe_present(raw: RawBase) -> None:
+def describe_present(raw: Raw) -> None:
     """Fills in what changes when the clock runs or a trip is booked."""
     _describe_clock(raw)
     _describe_docks(raw)
@@ -73,7 +73,7 @@ def describe_present(raw: RawBase) -> None:
 
 
 @kernel
-def _describe_clock(raw: RawBase) -> None:
+def _describe_clock(raw: Raw) -> None:
     clock = raw.clock
     overall = raw.global_rows[0]
     intervals_left = len(raw.intervals) - 1 - clock.interval
@@ -91,7 +91,7 @@ def _describe_clock(raw: RawBase) -> None:
 
 
 @kernel
-def _describe_docks(raw: RawBase) -> None:
+def _describe_docks(raw: Raw) -> None:
     for dock in range(len(raw.backlog)):
         row = raw.dock_rows[dock]
         backlog = raw.backlog[dock]
@@ -111,7 +111,7 @@ def _describe_docks(raw: RawBase) -> None:
 
 
 @kernel
-def _describe_trips(raw: RawBase) -> None:
+def _describe_trips(raw: Raw) -> None:
     """Shows the trips that are yet to load, the last booked first."""
     clock = raw.clock
     clear_cells(raw.trip_rows.view(np.float32))
@@ -142,50 +142,7 @@ def _describe_trips(raw: RawBase) -> None:
 
 
 @kernel
-def describe_route(raw: RawBase) -> None:
-    """Marks the truck and the stops chosen so far, which outside a trip are none."""
-    choice = raw.choice
-    drafting = choice.stage == Stage.STOPS or choice.stage == Stage.MANIFEST
-    for row in range(len(raw.trucks) + 1):
-        raw.truck_rows[row].chosen = drafting and row == choice.truck + 1
-    place = raw.chosen_stops[choice.stops - 1] + 1 if choice.stops else 0
-    for dock in range(len(raw.backlog)):
-        raw.dock_rows[dock].stop = 0
-        raw.dock_rows[dock].from_last_stop = as_time(raw.travel[place, dock + 1])
-    for stop in range(choice.stops):
-        raw.dock_rows[raw.chosen_stops[stop]].stop = as_index(stop + 1)
-    route = raw.chosen_stops[: choice.stops]
-    overall = raw.global_rows[0]
-    overall.draft_cost = trip_cost(raw, choice.truck, route) / raw.site.trip_cost if choice.stops else 0.0
-    choice.minutes = driving_minutes(raw, route) if choice.stops else 0.0
-
-
-@kernel
-def describe_choice(raw: RawBase) -> None:
-    """Fills in how far the decision has come."""
-    choice = raw.choice
-    overall = raw.global_rows[0]
-    overall.choosing_orders = choice.stage == Stage.BATCH
-    overall.choosing_truck = choice.stage == Stage.TRUCK
-    overall.choosing_stops = choice.stage == Stage.STOPS
-    overall.loading = choice.stage == Stage.MANIFEST
-    overall.orders_skipped = as_count(choice.skipped)
-    overall.orders_left_out = as_count(choice.left_out)
-    capacity = 0
-    if choice.stage == Stage.BATCH:
-        capacity = raw.zones[asked_zone(raw)].batch_capacity
-    elif choice.stage == Stage.STOPS or choice.stage == Stage.MANIFEST:
-        capacity = capacity_of(raw, choice.truck)
-    overall.draft_size = as_count(choice.held)
-    overall.draft_room = as_count(capacity - choice.held)
-    overall.draft_minutes = as_time(choice.minutes)
-    overall.draft_loading = 0
-    if choice.stage == Stage.MANIFEST:
-        overall.draft_loading = as_time(choice.departure - raw.rules.load_minutes - raw.clock.now)
-
-
-@kernel
-def write_observation(raw: RawBase, observation: np.ndarray) -> None:
+def write_observation(raw: Raw, observation: np.ndarray) -> None:
     """Copies the tables into `observation`, in the order of their names."""
     at = _write(raw.departure_rows.view(np.float32), observation, as_int(0))
     at = _write(raw.dock_rows.view(np.float32), observation, at)

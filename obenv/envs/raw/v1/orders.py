@@ -6,46 +6,50 @@ import numpy as np
 
 from obenv.compiler.bits import bit, count_bits, lowest_bit
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.layout import FIRST_ORDER, Command, Stage
-from obenv.envs.raw.tables import RawBase
-from obenv.envs.raw.units import as_count, as_index, as_time
+from obenv.envs.raw.v1.layout import FIRST_ORDER, Command, Stage
+from obenv.envs.raw.v1.tables import Raw
+from obenv.envs.raw.v1.units import as_count, as_index, as_time
 from obenv.problem.tours import longest_tour, picking_minutes
 from obenv.sim.backlog import container_in
-from obenv.sim.manifests import ALLOWED, manifest_fault
 from obenv.sim.picking import batch_minutes, shift_end
 from obenv.sim.state import NONE, TOLERANCE
-from obenv.sim.trips import capacity_of
 
 
 @kernel
-def asked_zone(raw: RawBase) -> int:
+def asked_zone(raw: Raw) -> int:
     """The zone of the picker who is asked."""
     return raw.pickers[raw.clock.picker].zone
 
 
 @kernel
-def show_first_orders(raw: RawBase) -> None:
-    """Shows the most urgent of the orders that matter at this stage."""
+def orders_that_matter(raw: Raw) -> np.ndarray:
+    """The set of orders to show: those that wait for the picker who is asked, and otherwise all that are unshipped."""
+    return raw.waiting[asked_zone(raw)] if raw.choice.stage == Stage.BATCH else raw.unshipped
+
+
+@kernel
+def show_first_orders(raw: Raw, among: np.ndarray) -> None:
+    """Shows the most urgent orders of the set `among`."""
     raw.choice.first_rank = 0
     raw.choice.skipped = 0
-    _list_orders(raw)
+    _list_orders(raw, among)
 
 
 @kernel
-def show_more_orders(raw: RawBase) -> None:
-    """Shows the orders that follow those on show."""
+def show_more_orders(raw: Raw, among: np.ndarray) -> None:
+    """Shows the orders of the set `among` that follow those on show."""
     raw.choice.first_rank = raw.choice.next_rank
     raw.choice.skipped += raw.choice.listed
-    _list_orders(raw)
+    _list_orders(raw, among)
 
 
 @kernel
-def _list_orders(raw: RawBase) -> None:
+def _list_orders(raw: Raw, among: np.ndarray) -> None:
     choice = raw.choice
     listed = as_int(0)
     left_out = 0
     for at in range(max(raw.clock.first_word, choice.first_rank >> 6), raw.clock.end_word):
-        word = _word_that_matters(raw, at)
+        word = among[at]
         if at == choice.first_rank >> 6:
             word &= -bit(choice.first_rank)
         while word and listed < len(raw.listed):
@@ -65,19 +69,7 @@ def _list_orders(raw: RawBase) -> None:
 
 
 @kernel
-def _word_that_matters(raw: RawBase, at: int) -> int:
-    if raw.choice.stage == Stage.BATCH:
-        return raw.waiting[asked_zone(raw), at]
-    if raw.choice.stage != Stage.MANIFEST:
-        return raw.unshipped[at]
-    word = 0
-    for dock in raw.chosen_stops[: raw.choice.stops]:
-        word |= raw.at_dock[dock, at]
-    return word
-
-
-@kernel
-def _describe_order(raw: RawBase, listed: Any, row: Any) -> None:
+def _describe_order(raw: Raw, listed: Any, row: Any) -> None:
     order = raw.orders[listed.order]
     row.present = 1
     row.due = as_index(order.due - raw.clock.interval)
@@ -100,7 +92,7 @@ def _describe_order(raw: RawBase, listed: Any, row: Any) -> None:
 
 
 @kernel
-def allow_batch_orders(raw: RawBase) -> None:
+def allow_batch_orders(raw: Raw) -> None:
     """Unmasks each order on show that fits the cart, and with which the batch still ends before the picking stops."""
     choice = raw.choice
     rules = raw.rules
@@ -118,14 +110,3 @@ def allow_batch_orders(raw: RawBase) -> None:
             fits = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.held + 1]) <= minutes_left
         raw.legal[FIRST_ORDER + row] = fits
     raw.legal[Command.MORE.value] = room and choice.left_out > 0
-
-
-@kernel
-def allow_manifest_orders(raw: RawBase) -> None:
-    """Unmasks each order on show that is on no manifest, fits the truck, and is not being picked until too late."""
-    choice = raw.choice
-    room = capacity_of(raw, choice.truck) - choice.held
-    for row in range(choice.listed):
-        order = raw.orders[raw.listed[row].order]
-        raw.legal[FIRST_ORDER + row] = manifest_fault(raw, order, room, choice.departure) == ALLOWED
-    raw.legal[Command.MORE.value] = room > 0 and choice.left_out > 0

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.units import as_index, as_time
 from obenv.envs.raw.v1.layout import DOCK_PLAN_COLUMNS
 from obenv.envs.raw.v1.room import has_stop, list_carriers, share_room
 from obenv.envs.raw.v1.routes import route_spread, try_stop
 from obenv.envs.raw.v1.strain import route_strain, total_strain
-from obenv.envs.raw.v1.tables import LOADS, RawV1
-from obenv.envs.raw.v1.units import as_load, as_size, as_spreads, as_stake, as_trips
+from obenv.envs.raw.v1.tables import LOADS, Raw
+from obenv.envs.raw.v1.units import as_index, as_load, as_size, as_spreads, as_stake, as_time, as_trips
 from obenv.planner.tables import LEVELS
 from obenv.sim.picking import working_minutes
 from obenv.sim.state import RENTAL, TOLERANCE
@@ -31,7 +30,7 @@ _FAR = 2.0  # as a time: further ones are shown as this
 
 
 @kernel
-def describe_plan(raw: RawV1) -> None:
+def describe_plan(raw: Raw) -> None:
     """Fills in what the trips booked so far leave: containers without room, and free trucks."""
     carriers = list_carriers(raw)
     for dock in range(len(raw.docks)):
@@ -51,7 +50,7 @@ def describe_plan(raw: RawV1) -> None:
 
 
 @kernel
-def _waiting(raw: RawV1, dock: int, load: int) -> tuple[int, int]:
+def _waiting(raw: Raw, dock: int, load: int) -> tuple[int, int]:
     """The containers and orders of `dock` that no earlier trip takes: due, next or later, as `load` is 0, 1 or 2."""
     containers = 0
     orders = 0
@@ -62,13 +61,13 @@ def _waiting(raw: RawV1, dock: int, load: int) -> tuple[int, int]:
 
 
 @kernel
-def _orders_left(raw: RawV1, dock: int, load: int) -> float:
+def _orders_left(raw: Raw, dock: int, load: int) -> float:
     containers, orders = _waiting(raw, dock, load)
     return orders * raw.left[load, dock] / max(containers, 1)
 
 
 @kernel
-def _describe_leftovers(raw: RawV1) -> None:
+def _describe_leftovers(raw: Raw) -> None:
     overall = raw.global_rows[0]
     docks_left = 0
     due = 0
@@ -95,12 +94,12 @@ def _describe_leftovers(raw: RawV1) -> None:
 
 
 @kernel
-def _window(raw: RawV1, truck: int) -> float:
+def _window(raw: Raw, truck: int) -> float:
     return raw.intervals[raw.clock.interval].deadline - earliest_departure(raw, truck)
 
 
 @kernel
-def _describe_fleet(raw: RawV1) -> None:
+def _describe_fleet(raw: Raw) -> None:
     draft = raw.draft
     draft.own_widest = -math.inf
     draft.own_largest = 0.0
@@ -120,7 +119,7 @@ def _describe_fleet(raw: RawV1) -> None:
 
 
 @kernel
-def forget_plan(raw: RawV1) -> None:
+def forget_plan(raw: Raw) -> None:
     """Blanks the docks' columns that hold only while a plan is made."""
     for dock in range(len(raw.docks)):
         cells = raw.dock_rows[dock : dock + 1].view(np.float32)
@@ -130,7 +129,7 @@ def forget_plan(raw: RawV1) -> None:
 
 
 @kernel
-def route_load(raw: RawV1, route: np.ndarray, load: int) -> int:
+def route_load(raw: Raw, route: np.ndarray, load: int) -> int:
     """The containers without room at the docks of `route` that are due, next or later, as `load` is 0, 1 or 2."""
     containers = 0
     for dock in route:
@@ -139,7 +138,7 @@ def route_load(raw: RawV1, route: np.ndarray, load: int) -> int:
 
 
 @kernel
-def describe_draft(raw: RawV1) -> None:
+def describe_draft(raw: Raw) -> None:
     """Fills in the columns about the route chosen so far."""
     route = raw.chosen_stops[: raw.choice.stops]
     overall = raw.global_rows[0]
@@ -160,7 +159,7 @@ def describe_draft(raw: RawV1) -> None:
 
 
 @kernel
-def _may_open_trip(raw: RawV1, dock: int) -> bool:
+def _may_open_trip(raw: Raw, dock: int) -> bool:
     """A dock may begin one trip, and as many more as its orders could half fill."""
     smallest = raw.rules.rental_capacity
     for truck in raw.trucks:
@@ -175,7 +174,7 @@ def _may_open_trip(raw: RawV1, dock: int) -> bool:
 
 
 @kernel
-def offer_docks(raw: RawV1) -> None:
+def offer_docks(raw: Raw) -> None:
     """Unmasks each dock with which some truck could still be in time."""
     route = raw.chosen_stops[: raw.choice.stops]
     draft = raw.draft
@@ -201,7 +200,7 @@ def offer_docks(raw: RawV1) -> None:
 
 
 @kernel
-def offer_trucks(raw: RawV1) -> None:
+def offer_trucks(raw: Raw) -> None:
     """Unmasks each truck that could drive the route in time."""
     route = raw.chosen_stops[: raw.choice.stops]
     delivering = minutes_to_deliver(raw, route)
@@ -225,7 +224,7 @@ def offer_trucks(raw: RawV1) -> None:
 
 
 @kernel
-def departure_at(raw: RawV1, row: int) -> float:
+def departure_at(raw: Raw, row: int) -> float:
     """The departure of `row`. Row 0 is the latest and the last the earliest.
 
     Where driving times vary, the first half lie half a standard deviation apart. The others are evenly spaced.
@@ -239,7 +238,7 @@ def departure_at(raw: RawV1, row: int) -> float:
 
 
 @kernel
-def offer_departures(raw: RawV1) -> None:
+def offer_departures(raw: Raw) -> None:
     """Unmasks and describes every departure."""
     clock = raw.clock
     route = raw.chosen_stops[: raw.choice.stops]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.events import expected_cost
 from obenv.sim.state import Epoch
 
@@ -14,7 +14,7 @@ _UNIT = 10.0  # mean trips
 
 
 @kernel
-def scaled_reward(raw: RawV1) -> float:
+def scaled_reward(raw: Raw) -> float:
     """The reward of the step just taken."""
     total = _expected_total(raw)
     trips = (total - raw.play.paid) / raw.site.trip_cost
@@ -28,7 +28,7 @@ def undamped(rewards: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _expected_total(raw: RawV1) -> float:
+def _expected_total(raw: Raw) -> float:
     ledger = raw.ledger
     clock = raw.clock
     late = 0

@@ -3,13 +3,13 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.state import NONE
 from obenv.sim.trips import route_of
 
 
 @kernel
-def list_carriers(raw: RawV1) -> int:
+def list_carriers(raw: Raw) -> int:
     """Lists the trips of this cutoff, last booked first and empty, and returns their number."""
     count = raw.clock.trips - raw.opening.trips
     for carrier in range(count):
@@ -21,7 +21,7 @@ def list_carriers(raw: RawV1) -> int:
 
 
 @kernel
-def share_room(raw: RawV1, carriers: int, needs: np.ndarray) -> None:
+def share_room(raw: Raw, carriers: int, needs: np.ndarray) -> None:
     """Gives room on the first so many `carriers` to each dock's `needs`, which keep what finds none.
 
     Small needs go first, so that a full truck leaves part of its largest dock behind, and no small one whole.
@@ -44,7 +44,7 @@ def share_room(raw: RawV1, carriers: int, needs: np.ndarray) -> None:
 
 
 @kernel
-def _place(raw: RawV1, carriers: int, dock: int, most: int) -> int:
+def _place(raw: Raw, carriers: int, dock: int, most: int) -> int:
     """Finds room for up to `most` containers of `dock`, if need be by moving other docks' to other trucks."""
     for hop in raw.hops:
         hop.seen = False
@@ -72,7 +72,7 @@ def _place(raw: RawV1, carriers: int, dock: int, most: int) -> int:
 
 
 @kernel
-def _shift(raw: RawV1, dock: int, reached: int, carrier: int, most: int) -> int:
+def _shift(raw: Raw, dock: int, reached: int, carrier: int, most: int) -> int:
     """Moves containers along the hops from `reached`, whose `carrier` has room, back to `dock`."""
     amount = most
     at = reached

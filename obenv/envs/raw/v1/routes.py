@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.state import TOLERANCE
 from obenv.sim.trips import driving_minutes, minutes_to_deliver
 
@@ -13,7 +13,7 @@ _TIE = 1e-3  # of two routes that are as long, the one that delivers sooner is b
 
 
 @kernel
-def try_stop(raw: RawV1, route: np.ndarray, dock: int) -> bool:
+def try_stop(raw: Raw, route: np.ndarray, dock: int) -> bool:
     """Leaves the best of `route` with `dock` in `best_stops`, and its times in `way`. False if none is in time."""
     stops = len(route) + 1
     trial = raw.trial_stops[:stops]
@@ -35,7 +35,7 @@ def try_stop(raw: RawV1, route: np.ndarray, dock: int) -> bool:
 
 
 @kernel
-def add_stop(raw: RawV1, dock: int) -> None:
+def add_stop(raw: Raw, dock: int) -> None:
     """Puts the legal `dock` in the route, and then gives each stop the chance of a better place."""
     route = raw.chosen_stops
     stops = raw.choice.stops + 1
@@ -51,14 +51,14 @@ def add_stop(raw: RawV1, dock: int) -> None:
 
 
 @kernel
-def _replace_last(raw: RawV1, stops: int) -> None:
+def _replace_last(raw: Raw, stops: int) -> None:
     try_stop(raw, raw.chosen_stops[: stops - 1], as_int(raw.chosen_stops[stops - 1]))
     for at in range(stops):
         raw.chosen_stops[at] = raw.best_stops[at]
 
 
 @kernel
-def route_spread(raw: RawV1, route: np.ndarray) -> float:
+def route_spread(raw: Raw, route: np.ndarray) -> float:
     """The standard deviation of the minutes until the last stop of `route`, by the scenario's uncertainty."""
     if not raw.luck.on_roads:
         return 0.0

@@ -5,13 +5,12 @@ import numpy as np
 from obenv.compiler.jit import entry, kernel
 from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.reference import decide_by_rule
-from obenv.envs.raw.v1.observation import describe_site, write_observation
-from obenv.envs.raw.tables import BUSY_BYTES
 from obenv.envs.raw.v1.choices import choose, offer_choices, open_decision
 from obenv.envs.raw.v1.facts import describe_rules
 from obenv.envs.raw.v1.manifests import close_plan, count_uncovered, open_plan
+from obenv.envs.raw.v1.observation import describe_site, write_observation
 from obenv.envs.raw.v1.reward import SCALED, scaled_reward
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import BUSY_BYTES, Raw
 from obenv.planner.tables import Menu
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
@@ -36,7 +35,7 @@ def step_slots(
         action = next_action(at, slots, templates, actions, seeds, ended)
         if action == SKIP:
             continue
-        raw = RawV1(slots[at])
+        raw = Raw(slots[at])
         _take_action(raw, Menu(slots[at]), action)
         offer_choices(raw)
         write_observation(raw, observations[at])
@@ -50,7 +49,7 @@ def step_slots(
 
 
 @kernel
-def _take_action(raw: RawV1, menu: Menu, action: int) -> None:
+def _take_action(raw: Raw, menu: Menu, action: int) -> None:
     """Takes `action`, which may be BEGIN, and goes on until the agent is asked. `menu` is the same state as `raw`."""
     if action == BEGIN:
         begin(menu, raw.clock.seed)

@@ -5,7 +5,7 @@ import numpy as np
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.room import has_stop
-from obenv.envs.raw.v1.tables import LOADS, RawV1
+from obenv.envs.raw.v1.tables import LOADS, Raw
 from obenv.envs.raw.v1.units import as_strain
 from obenv.sim.backlog import container_in, list_unshipped
 from obenv.sim.picking import batch_minutes, working_minutes
@@ -13,7 +13,7 @@ from obenv.sim.state import NONE
 
 
 @kernel
-def measure_work(raw: RawV1) -> None:
+def measure_work(raw: Raw) -> None:
     """Fills the table `work`."""
     for zone in range(len(raw.zones)):
         raw.container_minutes[zone] = _share_of_a_tour(raw, zone)
@@ -30,7 +30,7 @@ def measure_work(raw: RawV1) -> None:
 
 
 @kernel
-def _share_of_a_tour(raw: RawV1, zone: int) -> float:
+def _share_of_a_tour(raw: Raw, zone: int) -> float:
     """The set-up and walk of the zone's most urgent cartful, for each of its containers."""
     size = 0
     items = 0
@@ -47,7 +47,7 @@ def _share_of_a_tour(raw: RawV1, zone: int) -> float:
 
 
 @kernel
-def _strain(raw: RawV1, zone: int, needed: float, minutes: float) -> float:
+def _strain(raw: Raw, zone: int, needed: float, minutes: float) -> float:
     available = minutes * raw.zones[zone].present
     first = raw.zones[zone].first_picker
     for picker in raw.pickers[first : first + raw.zones[zone].pickers]:
@@ -57,7 +57,7 @@ def _strain(raw: RawV1, zone: int, needed: float, minutes: float) -> float:
 
 
 @kernel
-def total_strain(raw: RawV1, loads: int, until: float) -> float:
+def total_strain(raw: Raw, loads: int, until: float) -> float:
     """In the busiest zone: the first so many of the `loads` due, next and later, against the time until `until`."""
     minutes = working_minutes(raw, raw.clock.now, until)
     worst = 0.0
@@ -70,7 +70,7 @@ def total_strain(raw: RawV1, loads: int, until: float) -> float:
 
 
 @kernel
-def route_strain(raw: RawV1, route: np.ndarray, with_next: bool, loading: float) -> float:
+def route_strain(raw: Raw, route: np.ndarray, with_next: bool, loading: float) -> float:
     """The same for the due orders of `route` and of the trucks that load before `loading`.
 
     If `with_next`, the route's orders of the next interval count too.

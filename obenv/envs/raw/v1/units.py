@@ -1,11 +1,30 @@
-"""The units of the columns that `-v1` adds. They mean the same in a small warehouse as in a large one."""
+"""How numbers are scaled for show. Sizes, loads, trips and stakes mean the same in any warehouse."""
 
 import math
 
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.layout import COUNT_UNIT, INDEX_UNIT, MINUTES_UNIT
+from obenv.envs.raw.v1.tables import Raw
 
 MOST_SPREADS = 6.0
+
+
+@kernel
+def as_time(minutes: float) -> float:
+    """`minutes` in units of four hours."""
+    return minutes * (1 / MINUTES_UNIT)
+
+
+@kernel
+def as_count(count: float) -> float:
+    """A tenth of the square root of `count`, so that one order and a full truck both show."""
+    return math.sqrt(count) * (1 / COUNT_UNIT)
+
+
+@kernel
+def as_index(number: float) -> float:
+    """The `number` of a dock, a zone, a stop or an interval, in twentieths."""
+    return number * (1 / INDEX_UNIT)
 
 
 @kernel
@@ -15,19 +34,19 @@ def as_size(amount: float) -> float:
 
 
 @kernel
-def as_load(raw: RawV1, containers: float) -> float:
+def as_load(raw: Raw, containers: float) -> float:
     """`containers` in loads of the mean own truck."""
     return containers / raw.site.truckload
 
 
 @kernel
-def as_trips(raw: RawV1, money: float) -> float:
+def as_trips(raw: Raw, money: float) -> float:
     """`money` in mean trips to one dock."""
     return money / raw.site.trip_cost
 
 
 @kernel
-def as_stake(raw: RawV1, orders: float) -> float:
+def as_stake(raw: Raw, orders: float) -> float:
     """The price of so many `orders` being one interval late: its size, in tenths of a mean trip."""
     return as_size(10 * as_trips(raw, orders * raw.rules.delay_cost))
 

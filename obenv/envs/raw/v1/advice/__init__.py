@@ -1,1 +1,1 @@
-"""What the reference rule would do next in a raw environment."""
+"""What the reference rule would do next in the raw environment."""

@@ -1,4 +1,4 @@
-"""Advice in `obenv/WarehouseRaw-v1`: the rule's trips dock by dock, always the farthest first."""
+"""The next action towards the rule's decision. Its trips are built dock by dock, always the farthest first."""
 
 import math
 
@@ -12,11 +12,10 @@ from obenv.envs.raw.v1.advice.matching import (
     stops_in_common,
     wanted_departure,
 )
-from obenv.envs.raw.layout import Stage
 from obenv.envs.raw.v1.filling import fill_cart
-from obenv.envs.raw.v1.layout import Command
+from obenv.envs.raw.v1.layout import Command, Stage
 from obenv.envs.raw.v1.planning import departure_at, route_load
-from obenv.envs.raw.v1.tables import RawV1
+from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.state import NONE, RENTAL, TOLERANCE
 from obenv.sim.trips import capacity_of, earliest_departure, trip_cost
 
@@ -25,7 +24,7 @@ from obenv.sim.trips import capacity_of, earliest_departure, trip_cost
 def advised_actions(slots: np.ndarray, actions: np.ndarray) -> None:
     """Writes to `actions` the next step towards the decision that each of `slots` remembers."""
     for at in range(len(slots)):
-        raw = RawV1(slots[at])
+        raw = Raw(slots[at])
         stage = raw.choice.stage
         actions[at] = Command.FINISH.value
         if stage == Stage.BATCH:
@@ -39,7 +38,7 @@ def advised_actions(slots: np.ndarray, actions: np.ndarray) -> None:
 
 
 @kernel
-def _filling_would_do(raw: RawV1) -> bool:
+def _filling_would_do(raw: Raw) -> bool:
     wanted = raw.advised_batch[: raw.advised.batch_size]
     if len(wanted) == 0 or not raw.legal[Command.FILL.value]:
         return False
@@ -52,14 +51,14 @@ def _filling_would_do(raw: RawV1) -> bool:
 
 
 @kernel
-def _farther(raw: RawV1, dock: int, best: int) -> int:
+def _farther(raw: Raw, dock: int, best: int) -> int:
     """`dock` if it may be chosen and lies beyond `best`, which may be NONE; and otherwise `best`."""
     is_farther = best == NONE or raw.docks[dock].nearest > raw.docks[best].nearest
     return dock if raw.legal[raw.first_actions.docks + dock] and is_farther else best
 
 
 @kernel
-def _first_stop(raw: RawV1) -> int:
+def _first_stop(raw: Raw) -> int:
     best = as_int(NONE)
     for planned in range(raw.advised.trips):
         if not raw.advised_trips[planned].taken:
@@ -69,7 +68,7 @@ def _first_stop(raw: RawV1) -> int:
 
 
 @kernel
-def _next_stop_or_truck(raw: RawV1, planned: int) -> int:
+def _next_stop_or_truck(raw: Raw, planned: int) -> int:
     """A route that has left the plan gains a planned stop only if the due orders still fit one truck."""
     route = raw.chosen_stops[: raw.choice.stops]
     if planned == NONE:
@@ -86,7 +85,7 @@ def _next_stop_or_truck(raw: RawV1, planned: int) -> int:
 
 
 @kernel
-def _cheapest_truck(raw: RawV1, planned: int) -> int:
+def _cheapest_truck(raw: Raw, planned: int) -> int:
     """For the due containers that it takes. One that cannot leave with the rule's margin is a last resort."""
     route = raw.chosen_stops[: raw.choice.stops]
     due = max(route_load(raw, route, as_int(0)), 1)
@@ -104,7 +103,7 @@ def _cheapest_truck(raw: RawV1, planned: int) -> int:
 
 
 @kernel
-def _departure(raw: RawV1, wanted: float) -> int:
+def _departure(raw: Raw, wanted: float) -> int:
     """The nearest to `wanted`. A truck that the rule sends early is needed again, so it leaves no later."""
     is_early = wanted < wanted_departure(raw, as_int(NONE)) - 1
     row = as_int(0)

@@ -5,21 +5,21 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.layout import FIRST_ORDER, Command
-from obenv.envs.raw.tables import RawBase
+from obenv.envs.raw.v1.layout import FIRST_ORDER, Command
+from obenv.envs.raw.v1.tables import Raw
 from obenv.problem.margins import with_margin
 from obenv.sim.state import NONE
 from obenv.sim.trips import latest_departure, minutes_to_deliver
 
 
 @kernel
-def planned_route(raw: RawBase, planned: int) -> np.ndarray:
+def planned_route(raw: Raw, planned: int) -> np.ndarray:
     """The docks of the rule's trip with the number `planned`."""
     return raw.advised_stops[planned][: raw.advised_trips[planned].stops]
 
 
 @kernel
-def stops_in_common(raw: RawBase, planned: int, route: np.ndarray) -> int:
+def stops_in_common(raw: Raw, planned: int, route: np.ndarray) -> int:
     """How many docks of `route` the rule's trip `planned` visits."""
     count = 0
     for dock in planned_route(raw, planned):
@@ -29,7 +29,7 @@ def stops_in_common(raw: RawBase, planned: int, route: np.ndarray) -> int:
 
 
 @kernel
-def closest_trip(raw: RawBase, truck: int, has_truck: bool) -> int:
+def closest_trip(raw: Raw, truck: int, has_truck: bool) -> int:
     """The rule's unbooked trip that is most like the route chosen so far, and its `truck` if it `has_truck`.
 
     NONE if there is a route, and no such trip shares a dock with it.
@@ -48,7 +48,7 @@ def closest_trip(raw: RawBase, truck: int, has_truck: bool) -> int:
 
 
 @kernel
-def wanted_departure(raw: RawBase, planned: int) -> float:
+def wanted_departure(raw: Raw, planned: int) -> float:
     """When the rule would send the chosen route: with its margin, and no later than its trip `planned`, if any."""
     route = raw.chosen_stops[: raw.choice.stops]
     unloading = len(route) * raw.rules.unload_minutes
@@ -63,7 +63,7 @@ def wanted_departure(raw: RawBase, planned: int) -> float:
 
 
 @kernel
-def next_for_cart(raw: RawBase) -> int:
+def next_for_cart(raw: Raw) -> int:
     """The action that brings the cart closer to the rule's batch, or starts it."""
     wanted = raw.advised_batch[: raw.advised.batch_size]
     for row in range(raw.choice.listed):

@@ -9,7 +9,7 @@ import numpy as np
 from obenv.compiler.jit import as_int, entry, kernel
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule, observe, reference_row
 from obenv.envs.raw.v1.advice.matching import stops_in_common
-from obenv.envs.raw.tables import RawBase, needs_adoption
+from obenv.envs.raw.v1.tables import Raw
 from obenv.planner.tables import Menu
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE, Epoch
@@ -20,7 +20,7 @@ from obenv.sim.trips import book_trip, capacity_of, route_of
 def consult_rule(slots: np.ndarray, scratch: np.ndarray) -> None:
     """Brings the remembered decision of each of `slots` up to date. `scratch` has room for one state."""
     for at in range(len(slots)):
-        raw = RawBase(slots[at])
+        raw = Raw(slots[at])
         if raw.clock.epoch == Epoch.CUTOFF:
             _update_trips(raw, slots[at], scratch)
         elif raw.clock.epoch == Epoch.PICKER:
@@ -37,7 +37,7 @@ def _copy(buffer: np.ndarray, scratch: np.ndarray) -> Menu:
 
 
 @kernel
-def _update_batch(raw: RawBase, buffer: np.ndarray, scratch: np.ndarray) -> None:
+def _update_batch(raw: Raw, buffer: np.ndarray, scratch: np.ndarray) -> None:
     advised = raw.advised
     clock = raw.clock
     if advised.asked_at == clock.now and advised.picker == clock.picker + 1 and advised.batches == clock.batches:
@@ -46,8 +46,9 @@ def _update_batch(raw: RawBase, buffer: np.ndarray, scratch: np.ndarray) -> None
     advised.picker = clock.picker + 1
     advised.batches = clock.batches
     # Listing the rule's batches changes nothing that lasts, but getting it ready to do so would.
-    menu = _copy(buffer, scratch) if needs_adoption(raw) or clock.interval < 0 else Menu(buffer)
-    if needs_adoption(raw):
+    has_unknown_trips = raw.drafting.surveyed != clock.interval  # as a daily plan may start with
+    menu = _copy(buffer, scratch) if has_unknown_trips or clock.interval < 0 else Menu(buffer)
+    if has_unknown_trips:
         adopt_trips(menu)
     observe(menu, menu.features)
     row = reference_row(menu, menu.features)
@@ -57,7 +58,7 @@ def _update_batch(raw: RawBase, buffer: np.ndarray, scratch: np.ndarray) -> None
 
 
 @kernel
-def _update_trips(raw: RawBase, buffer: np.ndarray, scratch: np.ndarray) -> None:
+def _update_trips(raw: Raw, buffer: np.ndarray, scratch: np.ndarray) -> None:
     advised = raw.advised
     is_stale = advised.interval != raw.clock.interval + 1
     if is_stale:
@@ -73,7 +74,7 @@ def _update_trips(raw: RawBase, buffer: np.ndarray, scratch: np.ndarray) -> None
 
 
 @kernel
-def _tick_off(raw: RawBase, number: int) -> bool:
+def _tick_off(raw: Raw, number: int) -> bool:
     """Marks a planned trip with the docks of the booked trip `number`, and no larger truck. False if there is none."""
     route = route_of(raw, number)
     trip = raw.trips[number]
@@ -93,7 +94,7 @@ def _tick_off(raw: RawBase, number: int) -> bool:
 
 
 @kernel
-def _plan_after(raw: RawBase, menu: Menu, kept: int) -> None:
+def _plan_after(raw: Raw, menu: Menu, kept: int) -> None:
     """Has the rule plan in `menu`, a copy of `raw`, with only the trips before number `kept` booked."""
     _rewind(raw, menu, kept)
     decide_by_rule(menu)
@@ -107,12 +108,10 @@ def _plan_after(raw: RawBase, menu: Menu, kept: int) -> None:
         planned.taken = False
         for stop in range(trip.stops):
             raw.advised_stops[at, stop] = menu.stops[kept + at, stop]
-    for number in menu.shortlist[: list_unshipped(menu)]:
-        raw.advised_loads[number] = max(menu.orders[number].trip - kept, NONE)
 
 
 @kernel
-def _rewind(raw: RawBase, menu: Menu, kept: int) -> None:
+def _rewind(raw: Raw, menu: Menu, kept: int) -> None:
     menu.drafting.is_fresh &= kept == raw.opening.trips
     menu.clock.trips = raw.opening.trips
     menu.clock.interval_rentals = raw.intervals[raw.clock.interval].rentals

@@ -1,1 +1,0 @@
-"""Agents that are kept only for programs written against earlier releases."""
