@@ -36,7 +36,8 @@ def test_a_default_day_converts_at_about_the_same_cost(agent, docks):
 def test_a2s_batches_and_trips_are_repeated_in_any_warehouse(source, rows):
     record = checked_run("a2", source)
     again = replayed(record, max_orders=rows)
-    assert [batch["orders"] for batch in again["batches"]] == [batch["orders"] for batch in record["batches"]]
+    ours, theirs = (sorted((batch["zone"], batch["orders"]) for batch in run["batches"]) for run in (again, record))
+    assert ours == theirs
     ours, theirs = ([(trip["interval"], set(trip["route"])) for trip in run["trips"]] for run in (again, record))
     assert ours == theirs
 
