@@ -2,8 +2,9 @@
 
 from hypothesis import strategies as st
 
+from obenv.errors import InputError
 from obenv.files.instances import parse_instance
-from obenv.problem.calendar import WEEKDAYS
+from obenv.problem.calendar import WEEKDAYS, minute_of_day
 from obenv.problem.overrides import parse_scenario
 from obenv.problem.tours import ROUTINGS
 
@@ -53,7 +54,7 @@ WAREHOUSE = {"lat": -17.0, "lon": 179.9}  # beside the date line
 DOCKS_ON_GLOBE = st.fixed_dictionaries({"lat": of(-17.0, -16.8, -17.4), "lon": of(179.9, 179.5, -179.8, 177)})
 LUCK = st.fixed_dictionaries(
     {
-        **dict.fromkeys(("picking", "picker_pace", "driving", "traffic", "demand"), of(0, 0.2, 1)),
+        **dict.fromkeys(("picking", "picker_pace", "driving", "traffic", "demand"), of(0, 0, 1e-8, 0.2, 0.2, 1, 1)),
         **dict.fromkeys(("absence", "breakdown"), of(0, 0.4)),
     }
 )
@@ -78,8 +79,47 @@ def calendars(draw, days):
 
 
 @st.composite
-def scenarios(draw, most_orders=60, rough=False):
-    """With `rough`, it may have luck, perishables, rosters and a margin."""
+def shifts(draw, calendar):
+    """One to three shifts that may overlap or leave gaps, and be short, empty or for some days only."""
+    opens = minute_of_day(calendar.shift_start)
+    marks = [round(opens + share * calendar.shift_minutes) % 1440 for share in (0, 0.05, 0.3, 0.5, 0.9, 1)]
+    drawn = {}
+    for name in ("late", "early", "extra")[: draw(st.integers(1, 3))]:
+        first, last = sorted(draw(st.sets(st.integers(0, len(marks) - 1), min_size=2, max_size=2)))
+        start, end = (f"{marks[at] // 60:02}:{marks[at] % 60:02}" for at in (first, last))
+        days = draw(st.just(WEEKDAYS) | st.lists(of(*WEEKDAYS), min_size=1, max_size=5))
+        drawn[name] = {"start": start, "end": end, "pickers": draw(of(1, 2, 0) if drawn else of(1, 2)), "days": days}
+        drawn[name]["pickers_today"] = draw(of(None, None, None, 0, 3))
+    return drawn
+
+
+def with_site_keys(draw, data):
+    """The scenario `data` with sizes, packing, shifts and docks' own intervals, each or none."""
+    calendar = parse_scenario(data).calendar
+    data["calendar"]["interval_starts"] = calendar.interval_starts
+    data["picking"] |= {"unit_minutes": draw(of(0, 0.05)), "packing_minutes": draw(of(0, 7, 45))}
+    data["demand"]["item_size"] = draw(of(0, 0.4, 2.5))
+    for zone in data["zones"]:
+        if draw(st.booleans()):
+            zone |= {"shifts": draw(shifts(calendar)), "pickers_by_weekday": {}}
+    own = st.none() | st.lists(of(*calendar.interval_starts), min_size=1, max_size=2)
+    docks = [{**dock, "intervals": draw(own)} for dock in data["docks"]]
+    try:
+        return parse_scenario({**data, "docks": docks})
+    except InputError as error:
+        if "can never be reached" not in str(error):
+            raise
+    # Docks with their own intervals must be in reach, so these get short roads.
+    row = st.lists(of(0, 4, 12), min_size=len(docks) + 1, max_size=len(docks) + 1)
+    data["travel_minutes"] = draw(st.lists(row, min_size=len(docks) + 1, max_size=len(docks) + 1))
+    data["delivery"]["margin_minutes"] = 0
+    data["rental"]["lead_minutes"] = 0
+    return parse_scenario({**data, "docks": docks})
+
+
+@st.composite
+def scenarios(draw, most_orders=60, rough=False, site=False):
+    """With `rough`, it may have luck, perishables, rosters and a margin; with `site`, the keys of a real site."""
     on_globe = draw(of(False, False, True))
     docks = draw(st.lists(DOCKS_ON_GLOBE if on_globe else DOCKS, min_size=1, max_size=7))
     days = draw(of(1, 1, 2))
@@ -118,12 +158,12 @@ def scenarios(draw, most_orders=60, rough=False):
         data |= {"uncertainty": draw(LUCK), "perishable": draw(PERISHABLES)}
         data["delivery"]["margin_minutes"] = draw(of(0, 0, 20))
         data["zones"] = [{**zone, "pickers_by_weekday": draw(st.just({}) | ROSTERS)} for zone in data["zones"]]
-    return parse_scenario(data)
+    return with_site_keys(draw, data) if site else parse_scenario(data)
 
 
 @st.composite
-def instances(draw, most_orders=25, rough=False):
-    scenario = draw(scenarios(rough=rough))
+def instances(draw, most_orders=25, rough=False, site=False):
+    scenario = draw(scenarios(rough=rough, site=site))
     orders = []
     for _ in range(draw(st.integers(0, most_orders))):
         items = []
@@ -132,17 +172,23 @@ def instances(draw, most_orders=25, rough=False):
             items.append(
                 [zone, draw(st.integers(0, layout.aisles - 1)), layout.aisle_length * draw(of(0, 0.2, 0.5, 0.7, 1))]
             )
+            items[-1] += draw(of([], [1, 0.3], [40, 0], [3, 2.5], [200, 8])) if site else []
         arrival = draw(of(-900, -1, 0, 60, 61.5, 240, 500, 659, 700, 1440, 1700))
         due = max(0, int(scenario.calendar.first_interval_from(arrival))) + draw(st.integers(0, 4))
         picked = [zone for zone in {item[0] for item in items} if arrival <= 0 and draw(st.booleans())]
         dock = draw(st.integers(0, len(scenario.docks) - 1))
+        due = int(scenario.dock_interval(dock, due))
         orders.append({"arrival": arrival, "due": due, "dock": dock, "picked_zones": picked, "items": items})
         orders[-1]["perishable"] = rough and draw(st.booleans())
     return parse_instance({"scenario": scenario.to_json(), "orders": orders})
 
 
-def sources(rough=False):
-    return scenarios(rough=rough) | instances(rough=rough)
+def sources(rough=False, site=False):
+    return scenarios(rough=rough, site=site) | instances(rough=rough, site=site)
+
+
+def site_sources():
+    return sources(site=True) | sources(rough=True, site=True)
 
 
 def any_sources():

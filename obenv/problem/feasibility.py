@@ -7,7 +7,7 @@ import numpy as np
 
 from obenv.errors import ScenarioWarning
 from obenv.problem.instance import Instance
-from obenv.problem.scenario import Scenario, quickest_arrivals  # noqa: F401
+from obenv.problem.scenario import Scenario
 from obenv.problem.tours import batch_time, longest_tour, picking_minutes, tour_length
 
 
@@ -38,7 +38,7 @@ def _longest_spells(scenario: Scenario) -> np.ndarray:
     """By zone, the minutes that no batch can exceed."""
     longest = np.zeros(len(scenario.zones))
     for picker in scenario.staff():
-        longest[picker.zone] = max([longest[picker.zone], *(end - start for start, end in picker.spells)])
+        longest[picker.zone] = max(longest[picker.zone], picker.longest_spell)
     return longest
 
 

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, WEEKDAYS, ClockTime, listed
 from obenv.problem.settings import NonNegative, Positive, Settings, Share
-from obenv.problem.staff import Roster, Shift
+from obenv.problem.staff import Roster, Shift, Staff
 
 RoutingName = Literal["s-shape", "return", "midpoint", "largest-gap", "optimal"]
 Coordinate = Annotated[float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
@@ -57,6 +57,7 @@ class Zone(Settings):
         batch_capacity: The most containers on a picker's cart.
         pickers: How many pickers work in it.
         pickers_by_weekday: The weekdays on which that number differs.
+        pickers_today: How many work on day 0, if that differs.
         shifts: Pickers by the time of day, each shift under its name. They replace `pickers`.
         cost_per_picker_day: The standing cost of one picker for one working day. It is no part of the reward.
     """
@@ -70,6 +71,7 @@ class Zone(Settings):
     batch_capacity: int = Field(default=6, ge=1, le=limits.BATCH_CAPACITY)
     pickers: int = Field(default=1, ge=1, le=limits.PICKERS_PER_ZONE)
     pickers_by_weekday: Roster = Roster()
+    pickers_today: Staff | None = None
     shifts: dict[Name, Shift] = Field(default={}, max_length=limits.SHIFTS)
     cost_per_picker_day: NonNegative = 0
 
@@ -80,6 +82,8 @@ class Zone(Settings):
     def _shifts_agree(self) -> Self:
         if self.shifts and self.pickers_by_weekday != Roster():
             raise ValueError("pickers_by_weekday does not go with shifts; give each shift its days instead")
+        if self.shifts and self.pickers_today is not None:
+            raise ValueError("pickers_today does not go with shifts; give it to a shift instead")
         if not 1 <= self.most_pickers <= limits.PICKERS_PER_ZONE:
             raise ValueError(f"shifts need 1 to {limits.PICKERS_PER_ZONE} pickers in all, not {self.most_pickers}")
         return self
@@ -87,7 +91,7 @@ class Zone(Settings):
     def pickers_on(self, weekday: str) -> int:
         """How many pickers are due to work on `weekday`, such as "mon"."""
         if self.shifts:
-            return sum(shift.pickers for shift in self.shifts.values() if weekday in shift.days)
+            return sum(shift.pickers_on(weekday) for shift in self.shifts.values())
         count = getattr(self.pickers_by_weekday, weekday)
         return self.pickers if count is None else int(count)
 
@@ -95,8 +99,8 @@ class Zone(Settings):
     def most_pickers(self) -> int:
         """How many pickers the zone has in all, whatever their days and hours."""
         if self.shifts:
-            return sum(shift.pickers for shift in self.shifts.values())
-        return max(1, *map(self.pickers_on, WEEKDAYS))
+            return sum(shift.most_pickers for shift in self.shifts.values())
+        return max(1, self.pickers_today or 0, *map(self.pickers_on, WEEKDAYS))
 
 
 class Delivery(Settings):

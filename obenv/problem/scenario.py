@@ -280,33 +280,35 @@ class Scenario(Settings):
         pickers = sum(days * zone.cost_per_picker_day for days, zone in zip(picker_days, self.zones, strict=True))
         return float(trucks * working_days + pickers)
 
-    def roster(self) -> np.ndarray:
-        """How many pickers are due to work, by day of the episode and by zone; none on a closed day."""
-        days = np.arange(self.episode_days)
-        week = np.array([[zone.pickers_on(self.calendar.weekday(day)) for zone in self.zones] for day in range(7)])
-        return week[days % 7] * self.calendar.is_open(days)[:, None]
-
     def staff(self) -> list[Picker]:
-        """Every picker, zone by zone. Without shifts, a zone's last pickers stay at home on a day that needs fewer."""
+        """Every picker, zone by zone. On a day that needs fewer, the last of a shift or a zone stay at home."""
         calendar = self.calendar
-        staff = []
+        staff: list[Picker] = []
         for at, zone in enumerate(self.zones):
-            hours = [(name, each.start, each.end, each.days) for name, each in zone.shifts.items()]
-            crew: list[tuple] = [row for row in hours for _ in range(zone.shifts[row[0]].pickers)]
-            for number in range(len(crew), zone.most_pickers):
-                weekdays = tuple(day for day in WEEKDAYS if number < zone.pickers_on(day))
-                crew.append((None, calendar.shift_start, calendar.shift_end, weekdays))
-            for number, (shift, starts, ends, weekdays) in enumerate(crew):
+            first = len(staff)
+            crews: list[tuple[Any, ...]] = [(name, each, each.start, each.end) for name, each in zone.shifts.items()]
+            for shift, crew, starts, ends in crews or [(None, zone, calendar.shift_start, calendar.shift_end)]:
                 start, end = calendar.span(starts, ends)
-                staff.append(Picker(at, number, shift, start, end, calendar.spells_within(start, end), weekdays))
+                spells = calendar.spells_within(start, end)
+                for place in range(crew.most_pickers):
+                    weekdays = tuple(day for day in WEEKDAYS if place < crew.pickers_on(day))
+                    today = None if crew.pickers_today is None else place < crew.pickers_today
+                    staff.append(Picker(at, len(staff) - first, shift, start, end, spells, weekdays, today))
         return staff
 
     def on_duty(self) -> np.ndarray:
         """Whether a picker is due to work, by day of the episode and by picker of the `staff`."""
         days = np.arange(self.episode_days)
         staff = self.staff()
-        week = np.array([[self.calendar.weekday(day) in picker.weekdays for picker in staff] for day in range(7)])
-        return week[days % 7] & self.calendar.is_open(days)[:, None]
+        weekdays = [self.calendar.weekday(day) for day in range(7)]
+        due = np.array([[weekday in picker.weekdays for picker in staff] for weekday in weekdays])[days % 7]
+        due[0] = [usual if picker.today is None else picker.today for usual, picker in zip(due[0], staff, strict=True)]
+        return due & self.calendar.is_open(days)[:, None]
+
+    def roster(self) -> np.ndarray:
+        """How many pickers are due to work, by day of the episode and by zone; none on a closed day."""
+        first_pickers = np.cumsum([0, *(zone.most_pickers for zone in self.zones[:-1])])
+        return np.add.reduceat(self.on_duty(), first_pickers, axis=1, dtype=np.int64)
 
     def own_intervals(self) -> np.ndarray:
         """Whether an interval is one of a dock's own, by dock and by interval of a working day."""

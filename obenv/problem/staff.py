@@ -37,6 +37,7 @@ class Shift(Settings):
         end: When their last batch must be over.
         pickers: How many they are.
         days: The weekdays on which they work. A night belongs to the day on which the calendar's shift starts.
+        pickers_today: How many they are on day 0, if that differs.
     """
 
     written_if_changed = ("days",)
@@ -45,6 +46,16 @@ class Shift(Settings):
     end: ClockTime
     pickers: Staff = 1
     days: Annotated[tuple[Weekday, ...], BeforeValidator(listed)] = Field(default=WEEKDAYS, min_length=1, max_length=7)
+    pickers_today: Staff | None = None
+
+    def pickers_on(self, weekday: str) -> int:
+        """How many are due to work on `weekday`, such as "mon"."""
+        return self.pickers if weekday in self.days else 0
+
+    @property
+    def most_pickers(self) -> int:
+        """How many are on the shift's staff."""
+        return max(self.pickers, self.pickers_today or 0)
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,7 @@ class Picker:
         end: When the picker goes home.
         spells: The start and end of each stretch of picking between those times and the breaks.
         weekdays: The days on which the picker is due to work, unless the site is closed.
+        today: Whether the picker is due to work on day 0, whatever its weekday; None if nothing is said.
     """
 
     zone: int
@@ -68,3 +80,9 @@ class Picker:
     end: int
     spells: tuple[tuple[int, int], ...]
     weekdays: tuple[str, ...]
+    today: bool | None
+
+    @property
+    def longest_spell(self) -> int:
+        """The minutes that none of the picker's batches can exceed."""
+        return max((end - start for start, end in self.spells), default=0)

@@ -15,31 +15,37 @@ def urgency(state: State, order: Any) -> int:
 
 
 @kernel
-def container_index(order: Any, zone: int) -> int:
-    """The number of the container that `order` has in `zone`."""
-    return int(order.first_container) + count_bits(order.zones & (bit(zone) - 1))
+def part_index(order: Any, zone: int) -> int:
+    """The number of the part that `order` has in `zone`."""
+    return int(order.first_part) + count_bits(order.zones & (bit(zone) - 1))
 
 
 @kernel
-def container_in(state: State, order: Any, zone: int) -> Any:
-    """The container that `order` has in `zone`."""
-    return state.containers[container_index(order, zone)]
+def part_in(state: State, order: Any, zone: int) -> Any:
+    """The part that `order` has in `zone`."""
+    return state.parts[part_index(order, zone)]
+
+
+@kernel
+def size_class(state: State, order: Any) -> int:
+    """What `order` is sorted by where smaller ones go first: its containers, up to a limit."""
+    return min(order.containers, state.rules.size_classes)
 
 
 @kernel
 def rank_orders(state: State) -> None:
-    """A counting sort by due interval and containers; ties stay in order of arrival."""
+    """A counting sort by due interval and size; ties stay in order of arrival."""
     starts = state.rank_starts
-    sizes = len(state.zones) + 1
+    sizes = state.rules.size_classes + 1
     for key in range(len(starts)):
         starts[key] = 0
     for number in range(state.clock.orders):
-        starts[state.orders[number].due * sizes + state.orders[number].containers + 1] += 1
+        starts[state.orders[number].due * sizes + size_class(state, state.orders[number]) + 1] += 1
     for key in range(1, len(starts)):
         starts[key] += starts[key - 1]
     for number in range(state.clock.orders):
         order = state.orders[number]
-        key = order.due * sizes + order.containers
+        key = order.due * sizes + size_class(state, order)
         order.rank = starts[key]
         state.by_rank[starts[key]] = number
         starts[key] += 1
@@ -68,20 +74,21 @@ def enter_order(state: State, order: Any) -> None:
         add(state.of_size[order.containers - 1], rank)
     count_order(state, order, 1)
     _mark_progress(state, order)
-    for at in range(order.first_container, order.first_container + count_bits(order.zones)):
-        container = state.containers[at]
-        if container.batch == NONE:
-            add(state.waiting[container.zone], rank)
-            state.zones[container.zone].waiting += 1
-            state.zone_backlog[container.zone, urgency(state, order)] += 1
+    for at in range(order.first_part, order.first_part + order.parts):
+        part = state.parts[at]
+        if part.batch == NONE:
+            add(state.waiting[part.zone], rank)
+            state.zones[part.zone].waiting += 1
+            state.zone_backlog[part.zone, urgency(state, order)] += part.containers
 
 
 @kernel
-def schedule_container(state: State, order: Any, zone: int) -> None:
-    """Notes that the container of `order` in `zone` is in a batch."""
+def schedule_part(state: State, order: Any, part: Any) -> None:
+    """Notes that `part` of `order` is in a batch."""
+    zone = part.zone
     remove(state.waiting[zone], order.rank)
     state.zones[zone].waiting -= 1
-    state.zone_backlog[zone, urgency(state, order)] -= 1
+    state.zone_backlog[zone, urgency(state, order)] -= part.containers
     order.unscheduled -= 1
     backlog = state.backlog[order.dock, urgency(state, order)]
     backlog.picked_orders += order.unscheduled == 0
@@ -93,7 +100,7 @@ def schedule_container(state: State, order: Any, zone: int) -> None:
 def _mark_progress(state: State, order: Any) -> None:
     """Multiplies where it could test, since no processor can foresee these tests."""
     word = order.rank >> 6
-    state.part_picked[word] |= bit(order.rank) * (order.unscheduled < order.containers)
+    state.part_picked[word] |= bit(order.rank) * (order.unscheduled < order.parts)
     for level in range(NEARLY_DONE):
         state.nearly_done[level, word] |= bit(order.rank) * (order.unscheduled <= level + 1)
 
@@ -145,9 +152,10 @@ def plan_next_interval(state: State) -> None:
             order = state.orders[number]
             if order.due == no_longer_later:
                 count_order(state, order, sign)
-                for at in range(order.first_container, order.first_container + count_bits(order.zones)):
-                    container = state.containers[at]
-                    state.zone_backlog[container.zone, urgency(state, order)] += sign * (container.batch == NONE)
+                for at in range(order.first_part, order.first_part + order.parts):
+                    part = state.parts[at]
+                    waiting = part.containers * (part.batch == NONE)
+                    state.zone_backlog[part.zone, urgency(state, order)] += sign * waiting
         if sign < 0:
             state.clock.interval += 1
             state.clock.interval_rentals = state.intervals[state.clock.interval].rentals

@@ -62,13 +62,13 @@ def _call_pickers(state: State, day: int, tomorrow: float) -> None:
         picker = state.pickers[number]
         zone = state.zones[picker.zone]
         name = picker_name(state, number)
-        comes = number - zone.first_picker < state.roster[day, picker.zone]
+        comes = state.roster[day, number]
         if comes and uniform_for(state.clock.seed, (Draw.ABSENCE.value, day, name, 0)) < luck.absence:
             state.absent[day, number] = True
             comes = False
-        if not comes:
-            picker.away_until = max(picker.away_until, tomorrow)
-            picker.free_at = max(picker.free_at, tomorrow)
+        if not comes or state.hours[number].start > 0:
+            picker.away_until = max(picker.away_until, DAY * day + state.hours[number].start if comes else tomorrow)
+            picker.free_at = max(picker.free_at, picker.away_until)
         zone.present += picker.away_until < tomorrow
         if luck.in_picking:
             state.workdays[number].batches = 0

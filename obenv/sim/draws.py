@@ -27,6 +27,7 @@ class Draw(IntEnum):
     BREAKDOWN = 7  # day, truck
     PERISHABLE = 8  # order
     ATTEMPT = 9  # a fork's attempt at work under way
+    SIZE = 10  # pick
 
 
 @kernel

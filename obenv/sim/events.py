@@ -2,7 +2,6 @@
 
 import math
 
-from obenv.compiler.bits import count_bits
 from obenv.compiler.jit import kernel
 from obenv.sim.backlog import enter_order, list_unshipped, plan_next_interval, rank_orders
 from obenv.sim.days import begin_day
@@ -10,8 +9,9 @@ from obenv.sim.delay import charge_delay
 from obenv.sim.generator import generate_episode
 from obenv.sim.loading import load_trip
 from obenv.sim.overruns import update_batches
-from obenv.sim.picking import next_spell_start, shift_end, wake_pickers
+from obenv.sim.picking import wake_pickers
 from obenv.sim.roads import charge_cargo, update_trips
+from obenv.sim.shifts import next_spell_start, spell_end
 from obenv.sim.spoilage import charge_spoilage
 from obenv.sim.state import NONE, Epoch, State
 
@@ -98,11 +98,11 @@ def _arrive(state: State) -> None:
     order = state.orders[state.clock.arrived]
     state.clock.arrived += 1
     enter_order(state, order)
-    if order.unscheduled < order.containers:
+    if order.unscheduled < order.parts:
         charge_spoilage(state, order, 0.0)  # when the opening stock was picked is not known
-    for at in range(order.first_container, order.first_container + count_bits(order.zones)):
-        if state.containers[at].batch == NONE:
-            wake_pickers(state, int(state.containers[at].zone))
+    for at in range(order.first_part, order.first_part + order.parts):
+        if state.parts[at].batch == NONE:
+            wake_pickers(state, int(state.parts[at].zone))
 
 
 @kernel
@@ -118,21 +118,21 @@ def _reach_cutoff(state: State) -> None:
 def _start_interval(state: State) -> None:
     state.clock.intervals_started += 1
     for number in state.shortlist[: list_unshipped(state)]:
-        charge_delay(state, state.orders[number], state.clock.intervals_started - state.orders[number].due)
+        charge_delay(state, state.orders[number], state.clock.intervals_started)
     if state.luck.on_roads:
         charge_cargo(state)
 
 
 @kernel
 def _can_pick(state: State, number: int) -> bool:
-    """If not, the picker rests until an arrival, a cutoff, the next spell or the next day."""
+    """If not, the picker rests until an arrival, a cutoff, the next spell or the next shift."""
     picker = state.pickers[number]
     now = state.clock.now
     if state.zones[picker.zone].waiting == 0 or now >= state.rules.end:
         picker.ask_at = math.inf
     elif now < picker.away_until:
         picker.ask_at = picker.away_until
-    elif now + state.rules.setup_minutes > shift_end(state):
+    elif now + state.rules.setup_minutes > spell_end(state, number):
         picker.ask_at = next_spell_start(state, now)
     return picker.ask_at <= now
 

@@ -10,6 +10,7 @@ from obenv.compiler.jit import as_int, entry, kernel
 from obenv.problem.calendar import DAY
 from obenv.sim.backlog import rank_orders
 from obenv.sim.days import likely_logarithm
+from obenv.sim.docks import dock_interval, own_before, own_interval
 from obenv.sim.draws import STEP, Draw, normal_for, random_word, word_for
 from obenv.sim.generator import below, first_choice, generate_arrivals, uniform, volume_at
 from obenv.sim.overruns import draw_batch
@@ -58,7 +59,7 @@ def move_sets(old_buffer: np.ndarray, new_buffer: np.ndarray, old_sets: np.ndarr
 @kernel
 def _todays_demand(state: State, seed: int) -> float:
     """A factor that agrees with the orders placed so far today, by the gamma update of a Poisson rate."""
-    if state.luck.demand == 0:
+    if state.luck.demand**2 < 1e-300:  # the prior would overflow
         return 1.0
     day = math.floor(state.clock.now / DAY)
     placed = 0
@@ -87,14 +88,19 @@ def _copy_arrivals(state: State, rates: np.ndarray, first_model: int, last_due: 
 
 @kernel
 def _copy_order(state: State, number: int, arrival: float, last_due: int) -> None:
-    """Appends an order like `number`, unpicked, and due as many intervals after its first choice."""
+    """Appends an order like `number`, unpicked, and due as many of its dock's intervals after its first choice."""
     clock = state.clock
     model = state.orders[number]
-    due = min(max(first_choice(state, arrival) + model.due - first_choice(state, model.arrival), 0), last_due)
+    dock = model.dock
+    ahead = own_before(state, dock, model.due) - own_before(state, dock, first_choice(state, model.arrival))
+    choice = min(
+        own_before(state, dock, first_choice(state, arrival)) + ahead, own_before(state, dock, last_due + 1) - 1
+    )
+    due = own_interval(state, dock, max(choice, 0))
     while due < len(state.intervals) and state.intervals[due].start < arrival:
-        due += 1
-    first = state.containers[model.first_container]
-    last = state.containers[model.first_container + model.containers - 1]
+        due = dock_interval(state, dock, due + 1)
+    first = state.parts[model.first_part]
+    last = state.parts[model.first_part + model.parts - 1]
     no_room = clock.picks + last.first_pick + last.picks - first.first_pick > len(state.picks)
     if due > last_due or no_room:
         return
@@ -103,22 +109,25 @@ def _copy_order(state: State, number: int, arrival: float, last_due: int) -> Non
     order.ready_at = arrival
     order.due = due
     order.trip = NONE
-    order.dock = model.dock
+    order.dock = dock
     order.zones = model.zones
     order.containers = model.containers
-    order.unscheduled = model.containers
-    order.first_container = clock.containers
+    order.parts = model.parts
+    order.unscheduled = model.parts
+    order.first_part = clock.parts
     state.perishable[clock.orders] = state.perishable[number]
     clock.orders += 1
-    for at in range(model.first_container, model.first_container + model.containers):
-        state.containers[clock.containers] = state.containers[at]
-        container = state.containers[clock.containers]
-        for pick in range(container.picks):
-            state.picks[clock.picks + pick] = state.picks[container.first_pick + pick]
-        container.first_pick = clock.picks
-        container.batch = NONE
-        clock.picks += container.picks
-        clock.containers += 1
+    for at in range(model.first_part, model.first_part + model.parts):
+        state.parts[clock.parts] = state.parts[at]
+        part = state.parts[clock.parts]
+        for pick in range(part.picks):
+            state.picks[clock.picks + pick] = state.picks[part.first_pick + pick]
+            if state.rules.has_sizes:
+                state.amounts[clock.picks + pick] = state.amounts[part.first_pick + pick]
+        part.first_pick = clock.picks
+        part.batch = NONE
+        clock.picks += part.picks
+        clock.parts += 1
 
 
 @kernel

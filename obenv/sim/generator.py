@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.bits import bit, count_bits, lowest_bit
-from obenv.compiler.jit import kernel
+from obenv.compiler.jit import as_int, kernel
 from obenv.problem.calendar import DAY
+from obenv.problem.tours import containers_for
+from obenv.sim.docks import own_before, own_interval
 from obenv.sim.draws import FIRST_MIX, SECOND_MIX, STEP, Draw, as_uniform, factor_for, random_word, uniform_for
 from obenv.sim.state import BEFORE_EPISODE, NONE, State
 
@@ -98,12 +100,17 @@ def generate_arrivals(state: State, seed: int, after: float, factor: float) -> N
         arrival, volume, factor = next_arrival(state, seed, volume, factor)
         if arrival > state.rules.arrivals_end:
             return
-        due = first_choice(state, arrival) + below(state, demand.interval_choices)
+        first = first_choice(state, arrival)
+        choice = below(state, demand.interval_choices)
+        if first + choice < 0 and not state.rules.has_dock_intervals:
+            continue  # delivered before the episode, whatever its dock
+        dock = _draw(state, state.dock_odds)
+        due = own_interval(state, dock, own_before(state, dock, first) + choice)
         if due >= 0:
             if demand.perishable_share > 0:
                 chance = uniform_for(seed, (Draw.PERISHABLE.value, clock.orders, 0, 0))
                 state.perishable[clock.orders] = chance < demand.perishable_share
-            _add_order(state, arrival, due)
+            _add_order(state, seed, arrival, due, dock)
 
 
 @kernel
@@ -125,7 +132,7 @@ def opening_since(state: State) -> float:
 
 
 @kernel
-def _add_order(state: State, arrival: float, due: int) -> None:
+def _add_order(state: State, seed: int, arrival: float, due: int, dock: int) -> None:
     demand = state.demand
     order = state.orders[state.clock.orders]
     state.clock.orders += 1
@@ -133,30 +140,50 @@ def _add_order(state: State, arrival: float, due: int) -> None:
     order.ready_at = arrival
     order.due = due
     order.trip = NONE
-    order.dock = _draw(state, state.dock_odds)
-    order.first_container = state.clock.containers
+    order.dock = dock
+    order.first_part = state.clock.parts
     zones = 0
     for _ in range(demand.min_items + below(state, demand.max_items - demand.min_items + 1)):
         zone = _draw(state, state.zone_odds)
         state.zones[zone].drawn_items += 1
         zones |= bit(zone)
     order.zones = zones
+    order.parts = count_bits(zones)
     order.containers = count_bits(zones)
     order.unscheduled = count_bits(zones)
     while zones:
-        _add_container(state, lowest_bit(zones))
+        _add_part(state, lowest_bit(zones))
         zones &= zones - 1
+    if demand.item_size > 0:
+        _draw_sizes(state, seed, order)
 
 
 @kernel
-def _add_container(state: State, zone: int) -> None:
+def _draw_sizes(state: State, seed: int, order: Any) -> None:
+    """Sizes are no part of the demand's stream, so `item_size` changes nothing else about the orders."""
+    order.containers = 0
+    for part in state.parts[order.first_part : order.first_part + order.parts]:
+        size = 0.0
+        for at in range(part.first_pick, part.first_pick + part.picks):
+            state.amounts[at].units = 1
+            state.amounts[at].fills = (
+                2 * state.demand.item_size * uniform_for(seed, (Draw.SIZE.value, as_int(at), 0, 0))
+            )
+            size += state.amounts[at].fills
+        part.containers = int(containers_for(size))
+        order.containers += part.containers
+
+
+@kernel
+def _add_part(state: State, zone: int) -> None:
     clock = state.clock
     layout = state.zones[zone]
-    container = state.containers[state.clock.containers]
-    container.zone = zone
-    container.batch = NONE
-    container.first_pick = clock.picks
-    container.picks = layout.drawn_items
+    part = state.parts[state.clock.parts]
+    part.zone = zone
+    part.batch = NONE
+    part.containers = 1
+    part.first_pick = clock.picks
+    part.picks = layout.drawn_items
     aisles = 0
     farthest = 0
     deepest = 0.0
@@ -170,11 +197,11 @@ def _add_container(state: State, zone: int) -> None:
         if aisle > farthest or (aisle == farthest and depth > deepest):
             farthest = aisle
             deepest = depth
-    container.aisles = aisles
-    container.farthest = farthest
-    container.deepest = deepest
+    part.aisles = aisles
+    part.farthest = farthest
+    part.deepest = deepest
     clock.picks += layout.drawn_items
-    clock.containers += 1
+    clock.parts += 1
     layout.drawn_items = 0
 
 
@@ -191,18 +218,18 @@ def _pick_opening_stock(state: State) -> None:
     for due in range(last_due + 1):
         for order in state.orders[:placed]:
             if order.due == due and whole > 0:
-                _pick_beforehand(state, order, int(order.containers))
+                _pick_beforehand(state, order, int(order.parts))
                 whole -= 1
-            elif order.due == due and in_part > 0 and order.containers > 1:
-                _pick_beforehand(state, order, 1 + below(state, order.containers - 1))
+            elif order.due == due and in_part > 0 and order.parts > 1:
+                _pick_beforehand(state, order, 1 + below(state, order.parts - 1))
                 in_part -= 1
 
 
 @kernel
 def _pick_beforehand(state: State, order: Any, count: int) -> None:
-    """Marks `count` of the order's containers, each choice of them being as likely as any other."""
+    """Marks `count` of the order's parts, each choice of them being as likely as any other."""
     order.unscheduled -= count
-    for at in range(order.containers):
-        if below(state, order.containers - at) < count:
-            state.containers[order.first_container + at].batch = BEFORE_EPISODE
+    for at in range(order.parts):
+        if below(state, order.parts - at) < count:
+            state.parts[order.first_part + at].batch = BEFORE_EPISODE
             count -= 1

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.sim.backlog import leave_order, list_word
+from obenv.sim.backlog import leave_order, list_word, size_class
 from obenv.sim.delay import charge_delay
 from obenv.sim.roads import add_cargo, set_out
 from obenv.sim.state import NONE, TOLERANCE, Loading, State, Urgency
@@ -66,13 +66,14 @@ def _load_due(state: State, number: int, candidates: np.ndarray) -> None:
     for dock in route_of(state, number):
         excess[dock] = state.backlog[dock, Urgency.DUE.value].containers - _room_elsewhere(state, trip.interval, dock)
     for only_excess in (True, False):
-        for size in range(1, len(state.zones) + 1):
+        for size in range(1, state.rules.size_classes + 1):
             for candidate in candidates:
                 order = state.orders[candidate]
                 if order.due > trip.interval:
                     break
-                if order.containers == size and _can_add(order, trip) and (excess[order.dock] > 0 or not only_excess):
-                    excess[order.dock] -= size
+                wanted = size_class(state, order) == size and (excess[order.dock] > 0 or not only_excess)
+                if wanted and _can_add(order, trip):
+                    excess[order.dock] -= order.containers
                     _ship(state, order, number)
 
 
@@ -93,12 +94,12 @@ def _load_flexibly(state: State, number: int, candidates: np.ndarray) -> None:
 @kernel
 def _load_smallest_first(state: State, number: int, candidates: np.ndarray, last_due: int) -> None:
     trip = state.trips[number]
-    for size in range(1, len(state.zones) + 1):
+    for size in range(1, state.rules.size_classes + 1):
         for candidate in candidates:
             order = state.orders[candidate]
             if order.due > last_due or trip.load + size > trip.capacity:
                 break
-            if order.containers == size and _can_add(order, trip):
+            if size_class(state, order) == size and _can_add(order, trip):
                 _ship(state, order, number)
 
 
@@ -129,7 +130,7 @@ def _ship(state: State, order: Any, number: int) -> None:
     trip = state.trips[number]
     order.trip = number
     trip.load += order.containers
-    charge_delay(state, order, int(trip.interval) - order.due)
+    charge_delay(state, order, as_int(trip.interval))
     if state.luck.on_roads:
         add_cargo(state, number, order)
     leave_order(state, order)

@@ -7,6 +7,7 @@ import numpy as np
 from obenv.compiler.jit import kernel
 from obenv.sim.days import picker_name
 from obenv.sim.draws import Draw, factor_for
+from obenv.sim.packing import packed_at
 from obenv.sim.spoilage import charge_spoilage
 from obenv.sim.state import MOMENT, NONE, TOLERANCE, State
 
@@ -54,7 +55,7 @@ def _postpone_batch(state: State, number: int, end: float) -> None:
     picker.free_at = max(end, picker.away_until)
     for at in range(workday.orders):
         order = state.orders[state.carts[number, at]]
-        order.ready_at = max(order.ready_at, end)
+        order.ready_at = max(order.ready_at, packed_at(state, end))
 
 
 @kernel
@@ -73,7 +74,7 @@ def _finish_batch(state: State, number: int) -> None:
     for at in range(workday.orders):
         order = state.orders[state.carts[number, at]]
         order.ready_at = order.arrival
-        for index in range(order.first_container, order.first_container + order.containers):
-            if state.containers[index].batch >= 0:
-                order.ready_at = max(order.ready_at, state.batches[state.containers[index].batch].end)
+        for index in range(order.first_part, order.first_part + order.parts):
+            if state.parts[index].batch >= 0:
+                order.ready_at = max(order.ready_at, packed_at(state, state.batches[state.parts[index].batch].end))
         charge_spoilage(state, order, batch.end)

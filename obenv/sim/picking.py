@@ -1,64 +1,31 @@
-"""Batches: when one may run, how long one takes, and starting one."""
+"""Batches: what fits in one, how long one takes, and starting one."""
 
-import math
+from typing import Any
 
 import numpy as np
 
 from obenv.compiler.bits import count_bits
-from obenv.compiler.jit import kernel
+from obenv.compiler.jit import inlined, kernel
 from obenv.problem.calendar import DAY
-from obenv.problem.tours import Routing, picking_minutes, s_shape_metres, tour_metres
-from obenv.sim.backlog import container_in, schedule_container
+from obenv.problem.tours import Routing, batch_time, s_shape_metres, tour_metres
+from obenv.sim.backlog import part_in, schedule_part
 from obenv.sim.overruns import begin_uncertain_batch
+from obenv.sim.packing import packed_at
+from obenv.sim.shifts import next_spell_start
 from obenv.sim.spoilage import charge_spoilage
-from obenv.sim.state import TOLERANCE, WAIT_MINUTES, State
+from obenv.sim.state import WAIT_MINUTES, State
 
 
-@kernel
-def spells_begun(state: State, time: float) -> int:
-    """How many spells start at or before `time`. A spell is a stretch of picking with no break or night in it."""
-    spell = state.days[int(min(max(time, 0.0), state.rules.end) / DAY)].first_spell
-    while spell < len(state.spells) and state.spells[spell].start <= time:
-        spell += 1
-    return spell
+@inlined
+def item_minutes(state: State, part: Any) -> float:
+    """What the picks of `part` and their units add to a batch's time."""
+    return part.picks * state.rules.item_minutes + part.extra_units * state.rules.unit_minutes
 
 
-@kernel
-def shift_end(state: State) -> float:
-    """When the present spell ends. While nobody picks, it is a time that has passed."""
-    begun = spells_begun(state, state.clock.now)
-    return state.spells[begun - 1].end if begun else -float(DAY)
-
-
-@kernel
-def next_spell_start(state: State, time: float) -> float:
-    """When the first spell after `time` starts; infinite if the episode has no more."""
-    begun = spells_begun(state, time)
-    return state.spells[begun].start if begun < len(state.spells) else math.inf
-
-
-@kernel
-def earliest_batch_start(state: State, time: float, minutes: float) -> float:
-    """The first time from `time` on at which a batch of `minutes` fits in a spell; infinite if there is none."""
-    if minutes <= state.rules.longest_spell + TOLERANCE:
-        for spell in range(max(spells_begun(state, time) - 1, 0), len(state.spells)):
-            start = max(time, state.spells[spell].start)
-            if start + minutes <= state.spells[spell].end + TOLERANCE:
-                return start
-    return math.inf
-
-
-@kernel
-def working_minutes(state: State, start: float, end: float) -> float:
-    """The minutes from `start` to `end` that lie in the episode's spells; 0 if `end` is not later."""
-    begun = spells_begun(state, end)
-    if end <= start or begun == 0:
-        return 0.0
-    first = state.spells[max(spells_begun(state, start) - 1, 0)]
-    last = state.spells[begun - 1]
-    since = min(max(start, first.start), first.end)
-    paused = last.start - first.start - (last.minutes_before - first.minutes_before)
-    return min(end, last.end) - paused - since
+@inlined
+def fits_cart(state: State, zone: int, held: int, part: Any) -> bool:
+    """Whether `part` may join a batch of `zone` that has `held` containers. One larger than a cart goes alone."""
+    return held == 0 or held + part.containers <= state.zones[zone].batch_capacity
 
 
 @kernel
@@ -67,22 +34,27 @@ def batch_minutes(state: State, zone: int, members: np.ndarray) -> float:
     rules = state.rules
     layout = state.zones[zone]
     items = 0
+    extra_units = 0
+    containers = 0
     aisles = 0
     reach = 0.0
     per_aisle = 2 * layout.aisle_length
     for number in members:
-        container = container_in(state, state.orders[number], zone)
-        items += int(container.picks)
-        aisles |= container.aisles
-        reach = max(reach, container.farthest * per_aisle + container.deepest)  # one number, so no branches
-    if rules.routing == Routing.S_SHAPE and layout.aisles <= 64:  # the containers' summaries say enough
+        part = part_in(state, state.orders[number], zone)
+        items += int(part.picks)
+        extra_units += int(part.extra_units)
+        containers += int(part.containers)
+        aisles |= part.aisles
+        reach = max(reach, part.farthest * per_aisle + part.deepest)  # one number, so no branches
+    if rules.routing == Routing.S_SHAPE and layout.aisles <= 64:  # the parts' summaries say enough
         farthest = int(reach / per_aisle + 0.25)
         deepest = reach - farthest * per_aisle
         metres = s_shape_metres(count_bits(aisles), farthest, deepest, layout.aisle_length, layout.aisle_spacing)
     else:
         picks = _sorted_picks(state, zone, members)
         metres = tour_metres(picks, rules.routing, layout.aisle_length, layout.aisle_spacing)
-    return picking_minutes(rules, metres, items)
+    cartloads = -(-containers // layout.batch_capacity) if containers > layout.batch_capacity else 1
+    return batch_time(rules, metres, items, extra_units, cartloads)
 
 
 @kernel
@@ -90,8 +62,8 @@ def _sorted_picks(state: State, zone: int, members: np.ndarray) -> np.ndarray:
     tour = state.tour
     count = 0
     for number in members:
-        container = container_in(state, state.orders[number], zone)
-        for at in range(container.first_pick, container.first_pick + container.picks):
+        part = part_in(state, state.orders[number], zone)
+        for at in range(part.first_pick, part.first_pick + part.picks):
             tour[count] = state.picks[at]
             count += 1
     gap = count
@@ -122,9 +94,11 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
     batch.picker = clock.picker
     for number in members:
         order = state.orders[number]
-        container_in(state, order, picker.zone).batch = clock.batches
-        order.ready_at = max(order.ready_at, batch.end)
-        schedule_container(state, order, picker.zone)
+        part = part_in(state, order, picker.zone)
+        part.batch = clock.batches
+        order.ready_at = max(order.ready_at, packed_at(state, batch.end))
+        schedule_part(state, order, part)
+        zone.containers_picked += part.containers
         state.ledger.picked += order.unscheduled == 0
     clock.batches += 1
     picker.free_at = batch.end
@@ -136,7 +110,6 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
             charge_spoilage(state, state.orders[number], batch.end)
     picker.ask_at = picker.done_at
     zone.picking_minutes += minutes
-    zone.containers_picked += len(members)
     state.ledger.picking_minutes += minutes
 
 

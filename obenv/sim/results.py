@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import entry
-from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.sim.build import arrival_order, build_state
@@ -19,9 +18,6 @@ def metrics(state: State) -> dict[str, float]:
     ledger = _plain(state.ledger)
     rules = _plain(state.rules)
     clock = _plain(state.clock)
-    spells = state.spells
-    rostered = state.roster.sum(axis=1)[(spells["start"] // DAY).astype(int)]
-    picker_minutes = ((spells["end"] - spells["start"]) * rostered).sum()
     total = float(total_cost(state))
     return {
         "cost_per_order": total / max(1, ledger.delivered),
@@ -36,7 +32,7 @@ def metrics(state: State) -> dict[str, float]:
         "trips": clock.trips,
         "due_orders": int(np.count_nonzero(state.orders["due"][: clock.arrived] < len(state.intervals))),
         "truck_fill": ledger.containers_shipped / max(1, ledger.capacity_booked),
-        "picker_use": float(ledger.picking_minutes / max(1, picker_minutes)),
+        "picker_use": float(ledger.picking_minutes / max(1, rules.rostered_minutes)),
         "illegal_actions": ledger.illegal_actions,
         "left_behind": ledger.left_behind,
         "unshipped": clock.arrived - ledger.delivered,
@@ -51,10 +47,10 @@ def _plain(record: Any) -> SimpleNamespace:
     return SimpleNamespace(**dict(zip(record.dtype.names, record.item(), strict=True)))
 
 
-def container_owners(state: State) -> np.ndarray:
-    """The number of each container's order."""
+def part_owners(state: State) -> np.ndarray:
+    """The number of each part's order."""
     orders = state.orders[: state.clock.orders]
-    return np.repeat(np.arange(len(orders)), orders["containers"])
+    return np.repeat(np.arange(len(orders)), orders["parts"])
 
 
 def episode_instance(state: State, source: Scenario | Instance) -> Instance:
@@ -63,7 +59,8 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
         return source
     orders = state.orders[: state.clock.orders]
     picks = state.picks[: state.clock.picks]
-    containers = state.containers[: state.clock.containers]
+    amounts = state.amounts[: state.clock.picks]
+    parts = state.parts[: state.clock.parts]
     return Instance(
         source,
         Orders(
@@ -71,12 +68,14 @@ def episode_instance(state: State, source: Scenario | Instance) -> Instance:
             arrival=orders["arrival"].copy(),
             due=orders["due"].astype(np.int64),
             dock=orders["dock"].astype(np.int64),
-            pick_order=np.repeat(container_owners(state), containers["picks"]),
+            pick_order=np.repeat(part_owners(state), parts["picks"]),
             pick_zone=picks["zone"].astype(np.int64),
             pick_aisle=picks["aisle"].astype(np.int64),
             pick_depth=picks["depth"].copy(),
-            pick_done=np.repeat(containers["batch"] == BEFORE_EPISODE, containers["picks"]),
+            pick_done=np.repeat(parts["batch"] == BEFORE_EPISODE, parts["picks"]),
             perishable=state.perishable[: len(orders)].copy(),
+            pick_units=amounts["units"].copy(),
+            pick_size=amounts["fills"].copy(),
         ),
         generated=bool(state.demand.generated),
     )
@@ -117,7 +116,7 @@ def _picker_places(state: State) -> list[dict[str, int]]:
 
 def _batches(state: State, index: np.ndarray) -> list[dict[str, Any]]:
     clock = state.clock
-    batched = _grouped(index[container_owners(state)], state.containers["batch"][: clock.containers], clock.batches)
+    batched = _grouped(index[part_owners(state)], state.parts["batch"][: clock.parts], clock.batches)
     places = _picker_places(state)
     uncertain = bool(state.luck.in_picking)
     batches = []

@@ -7,6 +7,7 @@ from obenv.compiler.jit import as_int, kernel
 from obenv.problem.calendar import DAY
 from obenv.sim.days import likely_logarithm
 from obenv.sim.delay import charge_delay
+from obenv.sim.docks import is_own
 from obenv.sim.draws import Draw, factor_for
 from obenv.sim.state import MOMENT, NONE, RENTAL, TOLERANCE, State
 from obenv.sim.trips import find_next_trip, minutes_away, route_of
@@ -55,6 +56,7 @@ def _expect_lateness(state: State, number: int) -> None:
             variance = math.log1p(squares * math.expm1(luck.driving**2) / minutes**2)
             excess = math.log(available / minutes) + variance / 2 - traffic_mean
             chance = math.erfc(excess / math.sqrt(2 * (variance + traffic_variance) + 1e-18)) / 2
+        chance *= is_own(state, state.stops[number, stop], interval)
         cargo = state.journeys[number].first_cargo
         while cargo != NONE:
             order = state.orders[cargo]
@@ -173,7 +175,8 @@ def charge_cargo(state: State) -> None:
         journey = state.journeys[number]
         route = route_of(state, number)
         for stop in range(len(route)):
-            if stop >= journey.legs_done or state.unloaded[number, stop] > state.clock.now + TOLERANCE:
+            on_board = stop >= journey.legs_done or state.unloaded[number, stop] > state.clock.now + TOLERANCE
+            if on_board and is_own(state, route[stop], state.clock.intervals_started - 1):
                 _charge_stop(state, journey.first_cargo, route[stop])
 
 
@@ -184,5 +187,5 @@ def _charge_stop(state: State, first_cargo: int, dock: int) -> None:
         order = state.orders[number]
         if order.dock == dock:
             state.ledger.late_on_road += order.due < state.clock.intervals_started
-            charge_delay(state, order, state.clock.intervals_started - order.due)
+            charge_delay(state, order, state.clock.intervals_started)
         number = state.next_cargo[number]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from obenv.compiler.jit import kernel
+from obenv.sim.docks import own_before, own_interval
 from obenv.sim.state import State
 
 
@@ -21,6 +22,7 @@ def charge_spoilage(state: State, order: Any, picked_at: float) -> None:
     if state.perishable[number]:
         account = state.spoilage[number]
         account.since = min(account.since, picked_at)
-        cost = spoilage_of(state, order.due + order.intervals_late, account.since)
+        received = own_interval(state, order.dock, own_before(state, order.dock, order.due) + order.intervals_late)
+        cost = spoilage_of(state, received, account.since)
         state.ledger.spoilage_cost += cost - account.paid
         account.paid = cost

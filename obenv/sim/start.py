@@ -5,7 +5,8 @@ import numpy as np
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
 from obenv.problem.start import RunningBatch, Start
-from obenv.sim.backlog import container_in
+from obenv.sim.backlog import part_in
+from obenv.sim.packing import packed_at
 from obenv.sim.state import RENTAL, Loading, State
 from obenv.sim.trips import book_trip
 
@@ -30,6 +31,8 @@ def move_to_start(state: State, scenario: Scenario, start: Start, numbers: np.nd
     state.intervals["cutoff"][coming:] = np.maximum(state.intervals["cutoff"][coming:], now)
     for key in ("free_at", "done_at", "ask_at"):
         state.pickers[key] = now
+    for order, ready_at in start.packing:
+        state.orders[numbers[order]].ready_at = max(ready_at, state.orders[numbers[order]].arrival)
     for batch in start.batches:
         _resume_batch(state, batch, numbers)
     _book_trips(state, start, numbers)
@@ -48,8 +51,8 @@ def _resume_batch(state: State, batch: RunningBatch, numbers: np.ndarray) -> Non
         state.pickers[key][picker] = batch.end
     for number in numbers[list(batch.orders)]:
         order = state.orders[number]
-        container_in(state, order, batch.zone).batch = clock.batches
-        order.ready_at = max(order.ready_at, batch.end)
+        part_in(state, order, batch.zone).batch = clock.batches
+        order.ready_at = max(order.ready_at, packed_at(state, batch.end))
         order.unscheduled -= 1
         state.ledger.picked += order.unscheduled == 0
     state.ledger.picking_minutes += batch.end - clock.now

@@ -1,7 +1,9 @@
 """Everything that an episode is, as tables.
 
-Orders are numbered by arrival. Each also has a rank, by due interval, then containers, then arrival. The sets of
+Orders are numbered by arrival. Each also has a rank, by due interval, then size, then arrival. The sets of
 orders hold ranks, so walking a set meets the most urgent order first. Only arrived orders are ever in a set.
+
+An order has a part in each zone where it has items. A part fills one container or more, which carts and trucks count.
 
 The times of batches, pickers, trips, trucks and orders are expected ones until they have passed, and then actual ones.
 What luck has drawn ahead of time is marked as hidden: no observation, mask or rule may read it.
@@ -17,13 +19,14 @@ from obenv.sim.block import Block, Table, record
 
 NONE = -1
 RENTAL = -1
-BEFORE_EPISODE = -2  # the batch of a container in the opening stock
+BEFORE_EPISODE = -2  # the batch of a part in the opening stock
 TOLERANCE = 1e-7  # minutes
 MOMENT = 1e-6  # minutes: work that has overrun is expected to end this soon
 WAIT_MINUTES = 5.0
 UNLIMITED = 2**31 - 1  # rentals an interval, where no limit is set
-NEARLY_DONE = 3  # orders with up to this many containers left to pick have sets of their own
-SMALL_SIZES = 4  # and so do orders of each size up to this
+NEARLY_DONE = 3  # orders with up to this many parts left to pick have sets of their own
+SMALL_SIZES = 4  # and so do orders of each number of containers up to this
+SIZE_CLASSES = 32  # where items have sizes, orders of this many containers or more are sorted as equals
 
 
 class Epoch(IntEnum):
@@ -57,6 +60,8 @@ RULES = record(
     end="f8", arrivals_end="f8", settled="?", shift_minutes="f8", longest_spell="f8",
     lead_minutes="f8", intervals_per_day="i8",
     metres_per_minute="f8", item_minutes="f8", setup_minutes="f8", routing="i8",
+    unit_minutes="f8", packing_minutes="f8", size_classes="i8", rostered_minutes="f8",
+    has_sizes="?", has_shifts="?", has_dock_intervals="?",
     load_minutes="f8", unload_minutes="f8", delay_cost="f8", standing_cost="f8",
     rental_capacity="i8", rental_rate="f8", rental_per_km="f8", rental_per_trip="f8",
     rental_lead="f8", rental_most="i8", trips_per_interval="i8",
@@ -65,7 +70,7 @@ RULES = record(
 )  # fmt: skip
 DEMAND = record(
     generated="?", daily_arrivals="f8", shift_share="f8", opening_picked="f8", opening_part_picked="f8",
-    min_items="i8", max_items="i8", interval_choices="i8", random="u8", perishable_share="f8",
+    min_items="i8", max_items="i8", interval_choices="i8", random="u8", perishable_share="f8", item_size="f8",
 )  # fmt: skip
 LUCK = record(
     picking="f8", picker_pace="f8", driving="f8", traffic="f8", demand="f8",  # deviations of the factors' logarithms
@@ -77,7 +82,7 @@ LUCK = record(
 )  # fmt: skip
 CLOCK = record(
     now="f8", epoch="i8", picker="i8", interval="i8", intervals_started="i8", seed="i8",
-    orders="i8", arrived="i8", containers="i8", picks="i8", batches="i8", trips="i8",
+    orders="i8", arrived="i8", parts="i8", picks="i8", batches="i8", trips="i8",
     first_pending="i8", next_trip="i8", first_word="i8", end_word="i8", interval_rentals="i8",
 )  # fmt: skip
 LEDGER = record(
@@ -97,6 +102,15 @@ ZONE = record(
     waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8", present="i8",
 )  # fmt: skip
 PICKER = record(zone="i8", free_at="f8", ask_at="f8", done_at="f8", away_until="f8")  # ask_at and done_at are hidden
+HOURS = record(
+    start="f8", end="f8",  # minutes after the day's opening; the whole day where the zone has no shifts
+    longest_spell="f8",
+    as_previous="?",  # the picker before has the same zone, hours and days
+)  # fmt: skip
+DOCK_SLOT = record(
+    own_before="i4", own_per_day="i4",  # how many of the dock's own intervals the day has before this one, and in all
+    nth_own="i4",  # in column n: which of the day's intervals is the dock's own number n
+)  # fmt: skip
 WORKDAY = record(batch="i8", orders="i8", batches="i8")  # a picker's batch under way and its orders; and today's count
 FACTOR = record(value="f8", seen="i8", seen_logs="f8")  # hidden, but for the logs of actual over expected times so far
 TRUCK = record(
@@ -111,10 +125,16 @@ TRUCK = record(
 )
 BACKLOG = record(orders="i4", containers="i4", picked_orders="i4", picked_containers="i4")
 ORDER = record(
-    arrival="f8", ready_at="f8", zones="i8", due="i4", first_container="i4", rank="i4", trip="i4",
-    intervals_late="i4", dock="i2", containers="i1", unscheduled="i1",
+    arrival="f8",
+    ready_at="f8",  # when it is packed, as far as its parts are in batches
+    zones="i8", due="i4", first_part="i4", rank="i4", trip="i4", intervals_late="i4", containers="i4", dock="i2",
+    parts="i1", unscheduled="i1",  # parts that are in no batch
 )  # fmt: skip
-CONTAINER = record(aisles="i8", deepest="f8", first_pick="i4", picks="i4", batch="i4", zone="i2", farthest="i2")
+PART = record(
+    aisles="i8", deepest="f8", first_pick="i4", picks="i4", batch="i4", zone="i2", farthest="i2", containers="i4",
+    extra_units="i4",  # beyond the first of each pick
+)  # fmt: skip
+AMOUNT = record(units="i8", fills="f8")  # the last is a pick's size in containers
 BATCH = record(start="f8", end="f8", picker="i8", planned_end="f8")
 TRIP = record(
     departure="f8", loading="f8", back_at="f8", interval="i4", truck="i4", capacity="i4", load="i4",
@@ -144,9 +164,10 @@ class State(Block):
     offsets = Table("f8")  # when a working day's intervals start, after its shift does
     spells = Table(SPELL)  # the uninterrupted stretches of picking
     days = Table(CALENDAR_DAY)  # reaches past the episode, as far as an order can look ahead
-    roster = Table("i4", axes=2)  # the pickers due to work, by day and zone
-    zones = Table(ZONE)
+    roster = Table("?", axes=2)  # who is due to work, by day and picker
+    zones = Table(ZONE)  # `waiting` counts parts, and `present` the pickers who come today, in any shift
     pickers = Table(PICKER)
+    hours = Table(HOURS)  # by picker
     trucks = Table(TRUCK)
     travel = Table("f8", axes=2)  # minutes; place 0 is the warehouse
     distance = Table("f8", axes=2)  # km
@@ -158,14 +179,14 @@ class State(Block):
 
     unshipped = Table("i8")
     part_picked = Table("i8")
-    nearly_done = Table("i8", axes=2)  # row n: at most n + 1 containers left to pick
+    nearly_done = Table("i8", axes=2)  # row n: at most n + 1 parts left to pick
     of_size = Table("i8", axes=2)  # row n: exactly n + 1 containers
     waiting = Table("i8", axes=2)  # by zone
     at_dock = Table("i8", axes=2)  # unshipped, by dock
     by_rank = Table("i4")
 
     orders = Table(ORDER)
-    containers = Table(CONTAINER)
+    parts = Table(PART)
     picks = Table(PICK)
     batches = Table(BATCH)
     trips = Table(TRIP)
@@ -174,6 +195,8 @@ class State(Block):
     perishable = Table("?")  # by order
 
     # These have rows only where the scenario needs them.
+    amounts = Table(AMOUNT)  # by pick
+    dock_slots = Table(DOCK_SLOT, axes=2)  # by dock and interval of a working day
     spoilage = Table(SPOILAGE)  # by order
     all_starts = Table("f8")  # of the intervals, as far as an order can be due or late
     workdays = Table(WORKDAY)  # by picker

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from obenv.compiler.jit import kernel
+from obenv.compiler.jit import inlined, kernel
+from obenv.sim.docks import may_stop
 from obenv.sim.state import NONE, RENTAL, State
 
 
@@ -93,10 +94,25 @@ def earliest_departure(state: State, truck: int) -> float:
     return max(clock.now, state.trucks[truck].back_at) + rules.load_minutes
 
 
+@inlined
+def last_departure(state: State, interval: int, delivering: float) -> float:
+    """The last time for a trip of `interval` to leave, if its last unloading ends `delivering` minutes later."""
+    return state.intervals[interval].deadline - delivering
+
+
+@inlined
+def last_loading(state: State, interval: int, delivering: float) -> float:
+    """When loading starts for the `last_departure`."""
+    return last_departure(state, interval, delivering) - state.rules.load_minutes
+
+
 @kernel
 def latest_departure(state: State, route: np.ndarray) -> float:
-    """The last time to leave on `route` for the interval being planned."""
-    return state.intervals[state.clock.interval].deadline - minutes_to_deliver(state, route)
+    """The last time to leave on `route` for the interval being planned; minus infinity if a dock of it has closed."""
+    for dock in route:
+        if not may_stop(state, dock, state.clock.interval):
+            return -math.inf
+    return last_departure(state, state.clock.interval, minutes_to_deliver(state, route))
 
 
 @kernel

@@ -12,7 +12,7 @@ import obenv
 from obenv.evaluation.checker.rules import check_record
 from obenv.files.sources import scenario_of
 from obenv.problem.instance import Instance
-from tests.strategies import any_sources
+from tests.strategies import any_sources, site_sources
 from tests.support import ROOT, checked_run, python, random_steps
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
@@ -34,8 +34,8 @@ def test_random_rows(source, seed):
     assert total == pytest.approx(-check_record(env.run_record())["cost_per_order"], abs=1e-6)
 
 
-@settings(max_examples=50)
-@given(any_sources(), st.integers(0, 1000))
+@settings(max_examples=100)
+@given(any_sources() | site_sources(), st.integers(0, 1000))
 def test_random_direct_actions(source, seed):
     env, random = make(obenv.DIRECT_ENV, source, lenient=True), np.random.default_rng(seed)
     (seen, _), ended, scenario = env.reset(seed=seed), False, env.scenario

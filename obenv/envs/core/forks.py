@@ -72,12 +72,12 @@ class Present:
         """A copy whose size owes nothing to the orders that are really to come."""
         state = self._state
         orders = state.orders[: state.clock.arrived]
-        containers = state.containers[: orders["containers"].sum()]
-        picks = int(containers["picks"].sum())
-        largest = int(containers["picks"].max(initial=0))
+        parts = state.parts[: orders["parts"].sum()]
+        picks = int(parts["picks"].sum())
+        largest = int(parts["picks"].max(initial=0))
         expected = self._rates @ _minutes_by_kind(state, state.clock.now, self._until)
         spare = _DEVIATIONS * (math.sqrt(expected) + 2)
-        models = containers[orders["first_container"][self._first_model] :] if len(orders) else containers
+        models = parts[orders["first_part"][self._first_model] :] if len(orders) else parts
         mean_picks = models["picks"].sum() / max(len(orders) - self._first_model, 1)
         shapes = table_shapes(
             type(state),
@@ -86,6 +86,7 @@ class Present:
             picks + math.ceil((expected + spare) * mean_picks + spare * largest),
             max(self._last_due, int(orders["due"].max(initial=0))),
             largest,
+            bool(state.rules.has_sizes),
         )
         copy = state.resized(shapes)
         copy.all_starts[:] = scenario.calendar.start(np.arange(len(copy.all_starts)))
@@ -113,13 +114,14 @@ def _rates(state: State, arrivals: np.ndarray, since: float) -> np.ndarray:
 def _forget_orders_to_come(state: State) -> None:
     clock = state.clock
     clock.orders = clock.arrived
-    clock.containers = state.orders["containers"][: clock.orders].sum()
-    clock.picks = state.containers["picks"][: clock.containers].sum()
+    clock.parts = state.orders["parts"][: clock.orders].sum()
+    clock.picks = state.parts["picks"][: clock.parts].sum()
     for table, known in (
         (state.orders, clock.orders),
         (state.perishable, clock.orders),
-        (state.containers, clock.containers),
+        (state.parts, clock.parts),
         (state.picks, clock.picks),
+        (state.amounts, clock.picks),
     ):
         table[known:].view(np.uint8)[:] = 0
     state.spoilage["since"][clock.orders :] = math.inf

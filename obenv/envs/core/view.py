@@ -97,8 +97,8 @@ class View:
 
     @property
     def picks(self) -> Columns:
-        """Their items that are in no batch."""
-        return _picks(self._state, _unshipped(self._state))
+        """Their items that are in no batch. Where orders have units or sizes, two more columns give those."""
+        return _picks(self._state, _unshipped(self._state)) | amounts(self._state)
 
     @property
     def pickers(self) -> Columns:
@@ -161,15 +161,27 @@ def _orders(state: State, numbers: np.ndarray, perishables: bool) -> Columns:
     return columns
 
 
+def amounts(state: State) -> Columns:
+    """The `units` and `size` of each row of the observation's `picks`; no columns where orders have neither."""
+    if not state.rules.has_sizes:
+        return {}
+    rows = state.amounts[_waiting_picks(state, _unshipped(state))[1]]
+    return {"units": rows["units"], "size": rows["fills"]}
+
+
 def _picks(state: State, numbers: np.ndarray) -> Columns:
-    sizes = state.orders["containers"][numbers].astype(np.int64)
-    containers = _spans(state.orders["first_container"][numbers], sizes)
-    waits = state.containers["batch"][containers] == NONE
-    owners = np.repeat(numbers, sizes)[waits]
-    containers = containers[waits]
-    items = state.containers["picks"][containers]
-    picks = _spans(state.containers["first_pick"][containers], items)
-    return {"order": np.repeat(owners, items), **_columns(state.picks, "zone", "aisle", "depth", rows=picks)}
+    owners, picks = _waiting_picks(state, numbers)
+    return {"order": owners, **_columns(state.picks, "zone", "aisle", "depth", rows=picks)}
+
+
+def _waiting_picks(state: State, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order and the row of each pick of the orders `numbers` that is in no batch."""
+    counts = state.orders["parts"][numbers].astype(np.int64)
+    parts = _spans(state.orders["first_part"][numbers], counts)
+    waits = state.parts["batch"][parts] == NONE
+    parts = parts[waits]
+    items = state.parts["picks"][parts]
+    return np.repeat(np.repeat(numbers, counts)[waits], items), _spans(state.parts["first_pick"][parts], items)
 
 
 def _trips(state: State, pending: np.ndarray) -> Columns:

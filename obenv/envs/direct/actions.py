@@ -9,9 +9,11 @@ import numpy as np
 
 from obenv.envs.direct.kernels import time_batch
 from obenv.errors import IllegalActionError, suggest
-from obenv.sim.backlog import container_in
+from obenv.sim.backlog import part_in
+from obenv.sim.docks import may_stop
 from obenv.sim.manifests import PICKED_TOO_LATE, TAKEN, TOO_LARGE, manifest_fault
-from obenv.sim.picking import shift_end
+from obenv.sim.picking import fits_cart
+from obenv.sim.shifts import shift_end
 from obenv.sim.state import NONE, RENTAL, TOLERANCE, Epoch, Loading, State
 from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, rentals_left, trips_left
 
@@ -81,6 +83,7 @@ class ActionReader:
         self.batch: list[int] = []
         self.minutes = 0.0
         self.bookings: list[Booking] = []
+        self._containers = 0  # of the batch
         self._reserved: set[int] = set()
         self._each([action], self._read)
 
@@ -109,15 +112,18 @@ class ActionReader:
         number, order = self._arrived_order(value)
         zone = int(state.pickers[state.clock.picker].zone)
         _require(order.zones >> zone & 1, "batch-zone", f"order {number} has no items in zone {zone}")
-        unpicked = container_in(state, order, zone).batch == NONE and number not in self.batch
+        part = part_in(state, order, zone)
+        unpicked = part.batch == NONE and number not in self.batch
         _require(unpicked, "picked-once", f"order {number} is already in a batch of zone {zone}")
         capacity = state.zones[zone].batch_capacity
-        _require(len(self.batch) < capacity, "batch-capacity", f"a batch holds at most {capacity} orders")
+        fits = fits_cart(state, zone, self._containers, part)
+        _require(fits, "batch-capacity", f"a batch holds at most {capacity} containers, or one order alone")
         minutes = time_batch(state.buffer, zone, np.array([*self.batch, number], np.int32))
         end = state.clock.now + minutes
         in_time = end <= shift_end(state) + TOLERANCE
         _require(in_time, "within-shift", f"the batch would end at {end:.2f}, after the shift's end or into a break")
         self.batch.append(number)
+        self._containers += int(part.containers)
         self.minutes = minutes
 
     def _add_trip(self, value: Any) -> None:
@@ -150,7 +156,7 @@ class ActionReader:
             _require(order.dock in route, "order-dock", f"the route does not visit order {number}'s dock {order.dock}")
             _require(fault != TOO_LARGE, "truck-capacity", f"order {number} does not fit the truck")
             in_time = fault != PICKED_TOO_LATE
-            _require(in_time, "order-complete", f"order {number} is being picked until after loading starts")
+            _require(in_time, "order-complete", f"order {number} is being picked or packed until after loading starts")
             room -= int(order.containers)
             self._reserved.add(number)
             booking.manifest.append(number)
@@ -173,4 +179,7 @@ class ActionReader:
         docks = len(self.state.backlog)
         good = 0 < len(route) == len(set(route)) and all(0 <= dock < docks for dock in route)
         _require(good, "route", f"a route is one or more distinct docks from 0 to {docks - 1}, not {route}")
+        for dock in route:
+            is_open = may_stop(self.state, dock, self.state.clock.interval)
+            _require(is_open, "dock-closed", f"dock {dock} has had its last interval of the day")
         return np.array(route, np.int16)

@@ -8,7 +8,7 @@ from obenv.envs.core.base import WarehouseBase
 from obenv.envs.core.payment import Payment, RewardFunction
 from obenv.envs.core.seeding import signed
 from obenv.envs.core.supply import Generator, Supply
-from obenv.envs.core.view import Costs, Observation, observe
+from obenv.envs.core.view import Costs, Observation, amounts, observe
 from obenv.envs.direct.actions import ActionReader
 from obenv.envs.direct.kernels import move_on
 from obenv.envs.direct.spaces import action_space, observation_space
@@ -73,7 +73,7 @@ class WarehouseDirectEnv(WarehouseBase):
         self._costs = Costs()
         if self.render_mode == "human":
             self.render()
-        return observe(self._state, self._perishables), {}
+        return observe(self._state, self._perishables), self._info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Takes `action`, a dict with a picker's `batch` or a cutoff's `trips`, and runs to the next epoch."""
@@ -94,5 +94,9 @@ class WarehouseDirectEnv(WarehouseBase):
             reward, self._costs = self._payment.custom(self.view(), self._costs)
         if self.render_mode == "human":
             self.render()
-        info = {} if self._running else {"metrics": metrics(state)}
-        return observe(state, self._perishables), reward, not self._running, False, info
+        return observe(state, self._perishables), reward, not self._running, False, self._info()
+
+    def _info(self) -> dict[str, Any]:
+        # Lists, because Gymnasium's vectors stack the arrays of `info`, and these differ in length.
+        info: dict[str, Any] = {name: column.tolist() for name, column in amounts(self._state).items()}
+        return info if self._running else info | {"metrics": metrics(self._state)}

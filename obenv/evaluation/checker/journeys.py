@@ -7,6 +7,8 @@ from obenv.evaluation.checker.faults import SLACK, require
 from obenv.evaluation.checker.luck import Luck
 from obenv.evaluation.checker.roads import minutes_between
 
+_UNLOADING_GRACE = 1e-7  # minutes that a truck which has reached its dock may still need when an interval starts
+
 
 class Journey:
     """The times of `trip` in a record's `scenario`. `before` is the same truck's previous journey, if it has one.
@@ -46,6 +48,11 @@ class Journey:
         for minutes, arrival in zip(self.legs, arrivals, strict=True):
             time = (arrival if arrival <= now else max(time + minutes, now)) + self._unload
         return float(time - self._unload)
+
+    def served_by(self, dock: int, luck: Luck) -> float:
+        """When the unloading at `dock` counts as over. A time that `luck` drew is exact, and gets hardly any slack."""
+        slack = min(_UNLOADING_GRACE, self._unload) if luck.has("driving", "traffic") else SLACK
+        return float(self.unloaded[self._trip["route"].index(dock)] - slack)
 
     def check(self, name: str, luck: Luck, day: int) -> None:
         """Checks the actual times of the trip called `name` against `luck`, with the traffic of `day`."""

@@ -51,5 +51,5 @@ class Luck:
             return 1.0
         word = self._word(kind, names)
         normal = math.sqrt(-2 * math.log(1 - _fraction(word))) * math.cos(math.tau * _fraction(_scramble(word)))
-        variance = math.log(1 + self._sizes[kind] ** 2)
+        variance = math.log1p(self._sizes[kind] ** 2)
         return math.exp(math.sqrt(variance) * normal - variance / 2)

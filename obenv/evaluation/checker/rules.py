@@ -45,6 +45,13 @@ def check_decisions(record: dict[str, Any]) -> dict[str, float]:
     return audit.metrics()
 
 
+def _containers_by_zone(order: dict[str, Any]) -> dict[int, int]:
+    sizes: dict[int, float] = {}
+    for zone, _, _, *amounts in order["items"]:
+        sizes[zone] = sizes.get(zone, 0) + (amounts[1] if len(amounts) > 1 else 0)
+    return {zone: max(1, math.ceil(size - 1e-9)) for zone, size in sizes.items()}
+
+
 class _Audit:
     def __init__(self, record: dict[str, Any]) -> None:
         self.record = record
@@ -56,11 +63,11 @@ class _Audit:
         self.starts = [start for _, start in self.timetable.intervals]
         self.start = Start(record)
         self.rented: Counter[int] = Counter()
-        self.zones_of = [{zone for zone, _, _ in order["items"]} for order in self.orders]
-        self.unpicked = [zones - set(o["picked_zones"]) for zones, o in zip(self.zones_of, self.orders, strict=True)]
-        self.complete_at = [order["arrival"] for order in self.orders]
+        self.parts = list(map(_containers_by_zone, self.orders))
+        self.unpicked = [set(parts) - set(o["picked_zones"]) for parts, o in zip(self.parts, self.orders, strict=True)]
+        self.complete_at = [self.start.packing.get(at, order["arrival"]) for at, order in enumerate(self.orders)]
         self.first_picked_at = [
-            0.0 if zones != left else math.inf for zones, left in zip(self.zones_of, self.unpicked, strict=True)
+            0.0 if set(parts) != left else math.inf for parts, left in zip(self.parts, self.unpicked, strict=True)
         ]
         self.shipped_in: dict[int, int] = {}  # the interval that each order counts for
         self.last_trip: dict[int, Journey] = {}
@@ -82,36 +89,45 @@ class _Audit:
         require(
             0 <= zone < len(self.scenario["zones"]), "zone-exists", f"{name} is in zone {zone}, which does not exist"
         )
-        layout = self.scenario["zones"][zone]
-        size = len(batch["orders"])
-        pickers = max([layout["pickers"], *layout.get("pickers_by_weekday", {}).values()])
+        pickers = len(self.staff.hours[zone])
         require(0 <= batch["picker"] < pickers, "picker-exists", f"{name}: no picker {batch['picker']} in its zone")
-        require(1 <= size <= layout["batch_capacity"], "batch-capacity", f"{name} holds {size} orders")
+        require(batch["orders"], "batch-capacity", f"{name} holds 0 orders")
         self.start.require_after(name, start)
         resumed = self.start.resumes(batch)
-        picks = []
         for number in batch["orders"]:
             order = self._order(name, number)
-            require(zone in self.zones_of[number], "batch-zone", f"{name}: order {number} has no items in zone {zone}")
+            require(zone in self.parts[number], "batch-zone", f"{name}: order {number} has no items in zone {zone}")
             require(
                 zone in self.unpicked[number], "picked-once", f"{name}: order {number} is already picked in zone {zone}"
             )
             require(order["arrival"] <= start + SLACK, "order-arrived", f"{name} starts before order {number} arrives")
             self.unpicked[number].remove(zone)
-            self.complete_at[number] = max(self.complete_at[number], end)
+            self.complete_at[number] = max(self.complete_at[number], end + picking.get("packing_minutes", 0))
             self.first_picked_at[number] = min(self.first_picked_at[number], 0.0 if resumed else end)
-            picks += [(aisle, depth) for item_zone, aisle, depth in order["items"] if item_zone == zone]
-        metres = walk(picks, layout["aisle_length"], layout["aisle_spacing"], picking["routing"])
-        minutes = (
-            picking["setup_minutes"] + metres / picking["metres_per_minute"] + picking["item_minutes"] * len(picks)
-        )
+        minutes = self._batch_minutes(name, zone, batch["orders"])
         planned = planned_end - start
         agrees = resumed or abs(planned - minutes) <= SLACK
         require(agrees, "batch-time", f"{name} takes {minutes:.4f} minutes, not {planned:.4f}")
         day = self._checked_day(name, start, planned_end)
-        at_work = batch["picker"] < self.staff.roster[day][zone]
-        at_work &= (day, zone, batch["picker"]) not in self.staff.absent
+        workday = (day, zone, batch["picker"])
+        at_work = workday in self.staff.roster and workday not in self.staff.absent
         require(at_work, "picker-present", f"{name}: its picker does not work on day {day}")
+        first, last = (1440 * day + minute for minute in self.staff.hours[zone][batch["picker"]])
+        within = start >= first - SLACK and planned_end <= last + SLACK
+        require(within, "within-shift", f"{name} does not lie within its picker's shift, from {first} to {last}")
+
+    def _batch_minutes(self, name: str, zone: int, numbers: list[int]) -> float:
+        picking = self.scenario["picking"]
+        layout = self.scenario["zones"][zone]
+        containers = sum(self.parts[number][zone] for number in numbers)
+        cartloads = math.ceil(containers / layout["batch_capacity"])
+        require(cartloads == 1 or len(numbers) == 1, "batch-capacity", f"{name} holds {containers} containers")
+        items = [item for number in numbers for item in self.orders[number]["items"] if item[0] == zone]
+        picks = [(item[1], item[2]) for item in items]
+        metres = walk(picks, layout["aisle_length"], layout["aisle_spacing"], picking["routing"])
+        extra_units = sum(item[3] - 1 for item in items if len(item) > 3)
+        walking = cartloads * (picking["setup_minutes"] + metres / picking["metres_per_minute"])
+        return float(walking + picking["item_minutes"] * len(items) + picking.get("unit_minutes", 0) * extra_units)
 
     def _checked_day(self, name: str, start: float, end: float) -> int:
         timetable = self.timetable
@@ -158,6 +174,9 @@ class _Audit:
         )
         distinct = len(set(route)) == len(route) > 0 and all(0 <= dock < len(scenario["docks"]) for dock in route)
         require(distinct, "route", f"{name}: {route} is not one or more distinct docks")
+        for dock in route:
+            is_open = self.timetable.takes_trips(dock, interval)
+            require(is_open, "dock-closed", f"{name} stops at dock {dock} after its last interval of the day")
         vehicle = scenario["rental"] if truck is None else scenario["trucks"][truck]
         cutoff, start = self.timetable.intervals[interval]
         delivery = scenario["delivery"]
@@ -172,7 +191,8 @@ class _Audit:
         require(loading >= available - SLACK, "loading-start", f"{name} loads at {loading:g}, before {available:g}")
         unloaded = journey.planned + sum(journey.legs[:-1]) + delivery["unload_minutes"] * len(route)
         deadline = start - delivery.get("margin_minutes", 0)
-        require(unloaded <= deadline + SLACK, "deadline", f"{name} ends unloading at {unloaded:g}, after {deadline:g}")
+        in_time = unloaded <= deadline + SLACK or booked  # a trip from before a plan's start may be running late
+        require(in_time, "deadline", f"{name} ends unloading at {unloaded:g}, after {deadline:g}")
 
         km = sum(km_between(scenario, *leg) for leg in pairwise([None, *route, None]))
         cost = sum(journey.legs) * vehicle["cost_per_minute"] + vehicle.get("cost_per_trip", 0)
@@ -219,10 +239,18 @@ class _Audit:
             require(dock in trip["route"], "order-dock", f"{name} does not visit order {number}'s dock {dock}")
             complete = not self.unpicked[number] and self.complete_at[number] <= loading + SLACK
             require(complete, "order-complete", f"{name}: order {number} is not complete when loading starts")
-            unloaded = journey.unloaded[trip["route"].index(dock)]
-            self.shipped_in[number] = max(trip["interval"], bisect_left(self.starts, unloaded - SLACK))
-        load = sum(len(self.zones_of[number]) for number in trip["orders"])
+            self.shipped_in[number] = max(
+                trip["interval"], bisect_left(self.starts, journey.served_by(dock, self.luck))
+            )
+        load = sum(sum(self.parts[number].values()) for number in trip["orders"])
         require(load <= capacity, "truck-capacity", f"{name} carries {load} containers, above its {capacity}")
+
+    def _received(self, number: int) -> tuple[int, int]:
+        """The interval in which the customer gets order `number`, and how many of its dock's it has missed by then."""
+        order = self.orders[number]
+        arrives_for = self.shipped_in.get(number, len(self.starts))
+        own = self.timetable.own_intervals(order["dock"], order["due"])
+        return next((interval, missed) for missed, interval in enumerate(own) if interval >= arrives_for)
 
     def _spoilage(self, received: dict[int, int]) -> float:
         """The cost of perishable orders, given the interval in which each order is `received`."""
@@ -240,12 +268,13 @@ class _Audit:
         trips = self.record["trips"]
         intervals = len(timetable.intervals)
         dues = {at: order["due"] for at, order in enumerate(self.orders) if order["arrival"] <= timetable.arrivals_end}
-        late = [max(0, self.shipped_in.get(at, intervals) - due) for at, due in dues.items()]
+        received = {at: self._received(at) for at in dues}
+        late = [missed for _, missed in received.values()]
         transport = self.own_cost + self.rental_cost
         delay = sum(late) * scenario["delivery"]["delay_cost"]
-        spoilage = self._spoilage({at: max(due, self.shipped_in.get(at, intervals)) for at, due in dues.items()})
+        spoilage = self._spoilage({at: interval for at, (interval, _) in received.items()})
         total = transport + delay + spoilage
-        picker_minutes = timetable.working_minutes() * sum(map(sum, self.staff.roster))
+        picker_minutes = self.staff.working_minutes()
         standing = self.staff.standing_cost()
         return {
             "transport_cost": transport,
@@ -260,7 +289,7 @@ class _Audit:
             "rental_cost": self.rental_cost,
             "trips": len(trips),
             "due_orders": sum(due < intervals for due in dues.values()),
-            "truck_fill": sum(len(self.zones_of[number]) for number in self.shipped_in) / max(1, self.capacity),
+            "truck_fill": sum(sum(self.parts[number].values()) for number in self.shipped_in) / max(1, self.capacity),
             "picker_use": sum(batch["end"] - batch["start"] for batch in batches) / max(1, picker_minutes),
             "unshipped": len(dues) - len(self.shipped_in),
             "standing_cost": standing,

@@ -14,6 +14,7 @@ class Start:
         time: Nothing new begins before this.
         trucks_back: When each truck that was out returns.
         gone: How often each pair of an interval and a truck, or None for a rental, had left already.
+        packing: When each order that was being packed can be loaded.
     """
 
     def __init__(self, record: dict[str, Any]) -> None:
@@ -21,6 +22,7 @@ class Start:
         self.time = start.get("time", -math.inf)
         self.trucks_back = dict(start.get("trucks_back", ()))
         self.gone = Counter(map(tuple, start.get("gone", ())))
+        self.packing = dict(start.get("packing", ()))
         self._batches = [
             (each["zone"], each["picker"], self.time, each["end"], sorted(each["orders"]))
             for each in start.get("batches", ())

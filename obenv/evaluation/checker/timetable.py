@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any
 
-_WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
 class Timetable:
@@ -22,11 +22,10 @@ class Timetable:
         self._scenario = record["scenario"]
         self._calendar = self._scenario["calendar"]
         self.shift = self._since_opening(self._calendar["shift_end"]) or 1440
-        self.breaks = [
-            (self._since_opening(start), self._since_opening(end) or 1440)
-            for start, end in self._calendar.get("breaks", ())
-        ]
+        self.breaks = [self.hours(start, end) for start, end in self._calendar.get("breaks", ())]
         self._offsets = [self._since_opening(start) or 1440 for start in self._calendar["interval_starts"]]
+        starts = self._calendar["interval_starts"]
+        self._own = [[start in dock.get("intervals", starts) for start in starts] for dock in self._scenario["docks"]]
         self.days = self._scenario["days"]
         self.arrivals_end = 1440 * (self.days - 1) + max(self.shift, *self._offsets)
         if self._scenario.get("settle"):
@@ -41,9 +40,21 @@ class Timetable:
     def _since_opening(self, clock: str) -> int:
         return (_minutes(clock) - _minutes(self._calendar["shift_start"])) % 1440
 
+    def hours(self, start: str, end: str) -> tuple[int, int]:
+        """The times of day `start` and `end`, in minutes after the shift starts."""
+        return self._since_opening(start), self._since_opening(end) or 1440
+
+    def own_intervals(self, dock: int, first: int) -> Iterator[int]:
+        """The intervals in which orders of `dock` can be due, from `first` on and without end."""
+        return (interval for interval in count(first) if self._own[dock][interval % len(self._offsets)])
+
+    def takes_trips(self, dock: int, interval: int) -> bool:
+        """Whether `dock` has an interval of its own left on the day of `interval`, which counts itself."""
+        return any(self._own[dock][interval % len(self._offsets) :])
+
     def weekday(self, day: int) -> str:
         """The name of `day`."""
-        return _WEEK[(_WEEK.index(self._calendar.get("first_weekday", "mon")) + day) % 7]
+        return WEEK[(WEEK.index(self._calendar.get("first_weekday", "mon")) + day) % 7]
 
     def is_open(self, day: int) -> bool:
         """Whether the site works on `day`."""
@@ -76,11 +87,12 @@ class Timetable:
             for number, (day, start) in enumerate(self._every_interval())
             if start >= earliest and day >= earliest // 1440
         )
-        return first + int(self._scenario["demand"]["interval_choices"]) - 1
+        choices = self._scenario["demand"]["interval_choices"]
+        return max(max(islice(self.own_intervals(dock, first), choices)) for dock in range(len(self._own)))
 
-    def working_minutes(self) -> int:
-        """How long one picker can work on an open day."""
-        return sum(not any(start <= minute < end for start, end in self.breaks) for minute in range(self.shift))
+    def working_minutes(self, first: int, last: int) -> int:
+        """How long a picker can work on an open day, between the minutes `first` and `last`."""
+        return sum(not any(start <= minute < end for start, end in self.breaks) for minute in range(first, last))
 
 
 def _minutes(clock: str) -> int:
