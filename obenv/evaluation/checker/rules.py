@@ -91,7 +91,10 @@ class _Audit:
         )
         pickers = len(self.staff.hours[zone])
         require(0 <= batch["picker"] < pickers, "picker-exists", f"{name}: no picker {batch['picker']} in its zone")
-        require(batch["orders"], "batch-capacity", f"{name} holds 0 orders")
+        size = len(batch["orders"])
+        require(
+            1 <= size <= self.scenario["zones"][zone]["batch_capacity"], "batch-capacity", f"{name} holds {size} orders"
+        )
         self.start.require_after(name, start)
         resumed = self.start.resumes(batch)
         for number in batch["orders"]:
