@@ -70,7 +70,8 @@ class A2(Planner):
 def sequence_batches(fleet: Fleet, plan: list[PlannedTrip], due: list[Order], schedule: Schedule) -> None:
     """Queues the `due` orders on `schedule`, by the sum of a batch's `avtd` plus its picking time.
 
-    An order's `avtd` is the mean departure of the trips in `plan` that visit its dock, as `fleet` times them.
+    An order's `avtd` is the mean departure of the trips in `plan` that visit its dock, as `fleet` times them. Where
+    orders have sizes, full carts hold different numbers of them, so each batch counts as a cart full of its mean order.
     """
     dock_avtd = {
         dock: fmean(fleet.departure(trip.route) for trip in plan if dock in trip.route.docks)
@@ -79,7 +80,11 @@ def sequence_batches(fleet: Fleet, plan: list[PlannedTrip], due: list[Order], sc
     avtd = {order.number: dock_avtd.get(order.dock, fleet.deadline) for order in due}
     for zone, work in enumerate(schedule.work):
         batches = work.batches(schedule.unscheduled(zone, list(avtd)))
-        schedule.enqueue(zone, sorted(batches, key=lambda b: math.fsum(avtd[order] for order in b.orders) + b.minutes))
+        sums = [math.fsum(avtd[order] for order in batch.orders) for batch in batches]
+        if work.has_sizes:
+            sums = [total * work.capacity / len(batch.orders) for total, batch in zip(sums, batches, strict=True)]
+        ranked = sorted(zip(sums, batches, strict=True), key=lambda pair: pair[0] + pair[1].minutes)
+        schedule.enqueue(zone, [batch for _, batch in ranked])
 
 
 def assign(fleet: Fleet, plan: list[PlannedTrip], due: list[Order]) -> list[Order]:

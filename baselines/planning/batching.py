@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable
 from enum import IntEnum
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,7 +12,7 @@ from obenv.compiler.bits import count_bits
 from obenv.compiler.jit import entry, kernel
 from obenv.errors import InputError
 from obenv.problem.scenario import Scenario, Zone
-from obenv.problem.tours import PICK, ROUTINGS, picking_minutes, tour_metres
+from obenv.problem.tours import PICK, ROUTINGS, batch_time, containers_for, tour_metres
 
 
 class Method(IntEnum):
@@ -33,7 +33,8 @@ class BatchingRule(Protocol):
         """Puts each of `orders` in one batch of at most `zone.batch_capacity`, and returns the batches' order numbers.
 
         `orders` maps each order's number to its picks in `zone`, as aisle and depth. The orders come by arrival, except
-        that when an idle picker needs one batch, any that are more urgent than the rest come first.
+        that when an idle picker needs one batch, any that are more urgent than the rest come first. Where orders
+        have sizes, a batch that overfills the cart is split in the order given.
         """
 
 
@@ -51,6 +52,8 @@ class _Work(NamedTuple):
     starts: np.ndarray  # where each order's picks begin
     picks: np.ndarray  # sorted by aisle and depth within an order
     aisles: np.ndarray  # each order's aisles, as a set
+    containers: np.ndarray  # what each order takes of a cart
+    capacity: int
     method: int
     routing: int
     length: float
@@ -58,7 +61,10 @@ class _Work(NamedTuple):
 
 
 class ZoneWork:
-    """The `picks` of a direct observation that wait in `zone` of `scenario`, ready to be batched by `method`."""
+    """The `picks` of a direct observation that wait in `zone` of `scenario`, ready to be batched by `method`.
+
+    `picks` may have the columns `units` and `size`.
+    """
 
     def __init__(self, scenario: Scenario, zone: int, picks: dict[str, np.ndarray], method: Batching) -> None:
         rows = np.flatnonzero(picks["zone"] == zone)
@@ -68,6 +74,12 @@ class ZoneWork:
         self._layout = layout = scenario.zones[zone]
         self._rule = None if isinstance(method, Method) else method
         self.capacity = layout.batch_capacity
+        self.containers = np.ones(len(starts), np.int64)
+        self._extra_units = np.zeros(len(starts), np.int64)
+        self.has_sizes = "size" in picks
+        if self.has_sizes:
+            self.containers[:] = containers_for(np.add.reduceat(picks["size"][rows], starts))
+            self._extra_units[:] = np.add.reduceat(picks["units"][rows] - 1, starts)
         table = np.zeros(len(rows), PICK)
         table["aisle"] = aisle = picks["aisle"][rows]
         table["depth"] = picks["depth"][rows]
@@ -77,6 +89,8 @@ class ZoneWork:
             np.append(starts, len(rows)),
             table,
             aisles,
+            self.containers,
+            self.capacity,
             int(method if isinstance(method, Method) else Method.FCFS),
             int(ROUTINGS[scenario.picking.routing]),
             float(layout.aisle_length),
@@ -89,10 +103,11 @@ class ZoneWork:
             return self._arranged(orders, most, fixed)
         groups = self._ask(self._rule, orders)
         urgent = set(orders[:fixed].tolist())
-        return [self.batch_of(group) for group in sorted(groups, key=urgent.isdisjoint)[:most]]
+        first = sorted(groups, key=urgent.isdisjoint)[:most]
+        return [batch for group in first for batch in self._arranged(np.array(group), None, len(group))][:most]
 
     def batch_of(self, orders: list[int]) -> Batch:
-        """The batch of exactly these `orders`."""
+        """The batch of these `orders`, less any for which the cart has no room left."""
         return self._arranged(np.array(orders), None, len(orders))[0]
 
     def _ask(self, rule: BatchingRule, orders: np.ndarray) -> list[list[int]]:
@@ -116,16 +131,18 @@ class ZoneWork:
 
     def _arranged(self, orders: np.ndarray, most: int | None, fixed: int) -> list[Batch]:
         members = np.searchsorted(self.orders, orders)
-        size = self.capacity
-        count = -(-len(members) // size)
-        metres = np.zeros(count if most is None else min(count, most))
-        _arrange(self._work, members, size, fixed, metres)
-        numbers = self.orders[members].tolist()
-        items = self._items[members].tolist()
-        return [
-            Batch(numbers[at : at + size], picking_minutes(self._picking, walk, sum(items[at : at + size])))
-            for at, walk in zip(range(0, len(members), size), metres.tolist(), strict=False)
-        ]
+        ends = np.zeros(len(members) if most is None else min(len(members), most), np.int64)
+        metres = np.zeros(len(ends))
+        count = _arrange(self._work, members, fixed, ends, metres)
+        numbers, items, extra_units, containers = (
+            column[members].tolist() for column in (self.orders, self._items, self._extra_units, self.containers)
+        )
+        batches = []
+        for (start, end), walk in zip(pairwise([0, *ends[:count].tolist()]), metres.tolist(), strict=False):
+            cartloads = -(-containers[start] // self.capacity)
+            minutes = batch_time(self._picking, walk, sum(items[start:end]), sum(extra_units[start:end]), cartloads)
+            batches.append(Batch(numbers[start:end], minutes))
+        return batches
 
 
 def load_kernels(scenario: Scenario) -> None:
@@ -136,36 +153,63 @@ def load_kernels(scenario: Scenario) -> None:
 
 
 @entry
-def _arrange(work: _Work, members: np.ndarray, capacity: int, fixed: int, metres: np.ndarray) -> None:
-    """Reorders `members` so that each run of `capacity` is a batch, and measures the batches' tours."""
+def _arrange(work: _Work, members: np.ndarray, fixed: int, ends: np.ndarray, metres: np.ndarray) -> int:
+    """Reorders `members` into runs that are batches, and notes each one's end and tour. Returns how many they are."""
     tour = np.empty_like(work.picks)
     trial = np.empty_like(work.picks)
     aisles = np.empty_like(work.aisles)
-    for batch in range(len(metres)):
-        rest = members[batch * capacity :]
-        picks = 0
+    left = 0
+    for member in members:
+        left += work.containers[member]
+    start = 0
+    batch = 0
+    while start < len(members) and batch < len(ends):
+        rest = members[start:]
+        chooses = work.method != Method.FCFS and left > work.capacity
         given = fixed if batch == 0 else 0
+        room = work.capacity
+        picks = 0
         for word in range(aisles.shape[1]):
             aisles[0, word] = 0
-        for at in range(min(capacity, len(rest))):
-            if work.method != Method.FCFS and at >= given and len(rest) > capacity:
-                if at > 0:
-                    _promote(rest, _closest(work, rest, at, aisles[0], tour[:picks], trial)[0], at)
-                elif capacity > 1:
-                    _promote(rest, _seed(work, rest, trial), 0)
+        for at in range(len(rest)):
+            if at == 0:
+                chosen = _seed(work, rest, trial) if chooses and not given else 0
+            elif chooses and at >= given:
+                chosen = _closest(work, rest, at, room, aisles[0], tour[:picks], trial)[0]
+            else:
+                chosen = _first_to_fit(work, rest, at, room)
+            if chosen == len(rest):
+                break
+            _promote(rest, chosen, at)
+            room -= work.containers[rest[at]]
+            left -= work.containers[rest[at]]
+            start += 1
             picks = _merge(tour[:picks], _picks_of(work, rest[at]), tour)
             for word in range(aisles.shape[1]):
                 aisles[0, word] |= work.aisles[rest[at], word]
+        ends[batch] = start
         metres[batch] = _metres(work, tour[:picks])
+        batch += 1
+    return batch
+
+
+@kernel
+def _first_to_fit(work: _Work, rest: np.ndarray, start: int, room: int) -> int:
+    """The first order from `start` on that fits in `room`; `len(rest)` if none does."""
+    for at in range(start, len(rest) if room > 0 else start):
+        if work.containers[rest[at]] <= room:
+            return at
+    return len(rest)
 
 
 @kernel
 def _seed(work: _Work, rest: np.ndarray, trial: Any) -> int:
-    """The earlier order of the best pair."""
+    """The earlier order of the best pair that fits a cart; the first order if there is no such pair."""
     best = 0
     best_score = -np.inf
     for at in range(len(rest) - 1):
-        score = _closest(work, rest, at + 1, work.aisles[rest[at]], _picks_of(work, rest[at]), trial)[1]
+        room = work.capacity - work.containers[rest[at]]
+        score = _closest(work, rest, at + 1, room, work.aisles[rest[at]], _picks_of(work, rest[at]), trial)[1]
         if score > best_score + 1e-9:
             best = at
             best_score = score
@@ -176,13 +220,18 @@ def _seed(work: _Work, rest: np.ndarray, trial: Any) -> int:
 
 @kernel
 def _closest(
-    work: _Work, rest: np.ndarray, start: int, aisles: np.ndarray, picks: Any, trial: Any
+    work: _Work, rest: np.ndarray, start: int, room: int, aisles: np.ndarray, picks: Any, trial: Any
 ) -> tuple[int, float]:
-    """The order from `start` on that goes best with the given picks, and how well."""
-    best = start
+    """The order from `start` on that fits in `room` and goes best with the given picks, and how well.
+
+    It is `len(rest)` if none fits.
+    """
+    best = len(rest)
     best_score = -np.inf
     alone = _metres(work, picks) if work.method == Method.SAVINGS else 0.0
-    for at in range(start, len(rest)):
+    for at in range(_first_to_fit(work, rest, start, room), len(rest)):
+        if work.containers[rest[at]] > room:
+            continue
         if work.method == Method.SAVINGS:
             others = _picks_of(work, rest[at])
             score = alone + _metres(work, others) - _metres(work, trial[: _merge(picks, others, trial)])

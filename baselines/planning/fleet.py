@@ -4,6 +4,9 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from obenv.problem import limits
 from obenv.problem.margins import with_margin
 from obenv.problem.routes import Route, useful_routes
 from obenv.problem.scenario import Scenario, Vehicle
@@ -77,6 +80,7 @@ class Fleet:
     routes: tuple[Route, ...]
     deadline: float
     load_minutes: float
+    zones: int = limits.ZONES  # an order has more containers than this only if its items have sizes
 
     def departure(self, route: Route) -> float:
         """When a truck leaves on `route`."""
@@ -109,7 +113,9 @@ def fleet_at(
     now = max(float(scenario.calendar.cutoff(interval)), time)
     rentals = None if rental.most is None else rental.most - rented
     deadline = float(scenario.deadline(interval))
+    is_open = scenario.may_stop(np.arange(len(scenario.docks)), interval).tolist()
     routes = useful_routes(scenario, deadline - now - load)
+    routes = tuple(route for route in routes if all(is_open[dock] for dock in route.docks))
     if margin:
         reach = deadline - now - load - rental.lead_minutes * (rental.most != 0)
         routes = tuple(_padded(route, scenario.delivery.unload_minutes, margin, reach) for route in routes)
@@ -124,7 +130,7 @@ def fleet_at(
     if rentals != 0:
         kinds.append(replace(kind_of(rental, within_reach(now + rental.lead_minutes)), most=rentals))
     usable = tuple(route for route in routes if any(route in kind.routes for kind in kinds))
-    return Fleet(tuple(kind for kind in kinds if kind.routes), usable, deadline, load)
+    return Fleet(tuple(kind for kind in kinds if kind.routes), usable, deadline, load, len(scenario.zones))
 
 
 def _padded(route: Route, unload_minutes: float, margin: float, reach: float) -> Route:

@@ -64,7 +64,10 @@ class Planner(ABC):
         load_kernels(scenario)
 
     def act(self, observation: Observation, info: dict[str, Any]) -> dict[str, Any]:
-        """The answer to a direct `observation`, as a member of the action space. `info` is not used."""
+        """The answer to a direct `observation`, as a member of the action space. `info` may hold picks' sizes."""
+        if "size" in info:
+            amounts = {"units": np.array(info["units"], np.int64), "size": np.array(info["size"], float)}
+            observation = observation | {"picks": observation["picks"] | amounts}
         if observation["epoch"] == Epoch.PICKER:
             batch = next_batch(self._scenario, observation, self._queues, self._method, self._by_urgency)
             return {"batch": tuple(batch), "trips": ()}

@@ -1,9 +1,10 @@
 """The batches that A1 and A2 have queued, and when they will end."""
 
-import heapq
 import math
 from collections import deque
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from obenv.problem.scenario import Scenario
 Spells = tuple[tuple[float, float], ...]
 
 
-def _spells_today(scenario: Scenario, now: float) -> Spells:
-    """The day's stretches of picking that are not over. No plan needs more: a trip loads on its cutoff's day."""
-    if not scenario.calendar.is_open(int(now // DAY)):
-        return ()
-    opens = now // DAY * DAY
-    return tuple((opens + start, opens + end) for start, end in scenario.calendar.spells if opens + end >= now)
+@lru_cache(maxsize=8)
+def _spells_on(scenario: Scenario, day: int) -> list[list[Spells]]:
+    """By zone and picker, the stretches of picking on `day`. No plan needs more: a trip loads on its cutoff's day."""
+    opens = day * DAY
+    is_open = scenario.calendar.is_open(day)
+    spells: list[list[Spells]] = [[] for _ in scenario.zones]
+    for picker in scenario.staff():
+        spells[picker.zone].append(tuple((opens + start, opens + end) for start, end in picker.spells if is_open))
+    return spells
 
 
 def _earliest_start(spells: Spells, time: float, minutes: float) -> float:
@@ -35,24 +39,32 @@ def _earliest_start(spells: Spells, time: float, minutes: float) -> float:
 class Projection:
     """Where queued batches lead. A zone's next batch goes to its first idle picker, after a break if need be."""
 
-    free_at: list[list[float]]  # by zone, a heap
+    free_at: list[list[float]]  # by zone and picker, like `spells`
     ready_at: dict[int, float]
     unscheduled: dict[int, int]
-    spells: Spells
+    spells: list[list[Spells]]
+    packing_minutes: float
+
+    def next_start(self, zone: int, batch: Batch) -> tuple[float, float, int]:
+        """When `batch` would start as the last in the queue of `zone`, when its picker is free, and who that is."""
+        return min(
+            (_earliest_start(spells, free_at, batch.minutes), free_at, picker)
+            for picker, (spells, free_at) in enumerate(zip(self.spells[zone], self.free_at[zone], strict=True))
+        )
 
     def add(self, zone: int, batch: Batch) -> None:
         """Puts `batch` at the end of the queue of `zone`."""
-        start = _earliest_start(self.spells, self.free_at[zone][0], batch.minutes)
-        if start > self.free_at[zone][0]:  # the batches behind it wait too
+        start, free_at, picker = self.next_start(zone, batch)
+        if start > free_at:  # the batches behind it wait too
             self.free_at[zone] = [max(time, start) for time in self.free_at[zone]]
         end = start + batch.minutes
-        heapq.heapreplace(self.free_at[zone], end)
+        self.free_at[zone][picker] = end
         for order in batch.orders:
-            self.ready_at[order] = max(self.ready_at[order], end)
+            self.ready_at[order] = max(self.ready_at[order], end + self.packing_minutes)
             self.unscheduled[order] -= 1
 
     def complete_at(self, order: int) -> float:
-        """When `order` is picked in all its zones; infinite if the queues do not get it done today."""
+        """When `order` is picked in all its zones and packed; infinite if the queues do not get it done today."""
         return math.inf if self.unscheduled[order] else self.ready_at[order]
 
     def branch(self, orders: list[int]) -> "Projection":
@@ -62,6 +74,7 @@ class Projection:
             {order: self.ready_at[order] for order in orders},
             {order: self.unscheduled[order] for order in orders},
             self.spells,
+            self.packing_minutes,
         )
 
 
@@ -81,14 +94,19 @@ class Schedule:
         now = float(seen["time"])
         self._orders = orders
         self._queues = queues
-        self._interval = int(seen["interval"])
+        interval = int(seen["interval"])
+        # A late order can wait for its dock's next interval at no further cost.
+        next_own = scenario.dock_interval(orders["dock"], interval)
+        due = np.where(next_own > interval, np.maximum(orders["due"], next_own), orders["due"])
+        self._priorities = np.maximum(due - interval + 1, 0)
         self.work = [ZoneWork(scenario, zone, seen["picks"], method) for zone in range(len(queues))]
         numbers = orders["number"].tolist()
         self.projection = Projection(
-            [sorted(np.maximum(pickers["free_at"][pickers["zone"] == z], now).tolist()) for z in range(len(queues))],
+            [np.maximum(pickers["free_at"][pickers["zone"] == zone], now).tolist() for zone in range(len(queues))],
             dict(zip(numbers, orders["ready_at"].tolist(), strict=True)),
             dict(zip(numbers, orders["unscheduled"].tolist(), strict=True)),
-            _spells_today(scenario, now),
+            _spells_on(scenario, int(now // DAY)),
+            scenario.picking.packing_minutes,
         )
         for zone, queue in enumerate(queues):
             for batch in queue:
@@ -104,16 +122,20 @@ class Schedule:
     def enqueue(self, zone: int, batches: list[Batch]) -> None:
         """Adds `batches` to the queue of `zone`."""
         for batch in batches:
+            if self.work[zone].has_sizes and math.isinf(self.projection.next_start(zone, batch)[0]):
+                continue  # one huge order that must wait for tomorrow would hold up all the others
             self._queues[zone].append(batch)
             self.projection.add(zone, batch)
 
     def orders(self) -> list[Order]:
         """The orders that are on no trip yet."""
         table = self._orders
-        columns = (table[key][table["trip"] < 0].tolist() for key in ("number", "dock", "containers", "due"))
+        columns = (table["number"], table["dock"], table["containers"], self._priorities)
         return [
-            Order(number, dock, containers, max(0, due - self._interval + 1), self.projection.complete_at(number))
-            for number, dock, containers, due in zip(*columns, strict=True)
+            Order(number, dock, containers, priority, self.projection.complete_at(number))
+            for number, dock, containers, priority in zip(
+                *(each[table["trip"] < 0].tolist() for each in columns), strict=True
+            )
         ]
 
 
@@ -124,13 +146,22 @@ def next_batch(
 
     The other arguments are those of `Schedule`, with `seen` taken when the picker is asked.
     """
-    zone = int(seen["pickers"]["zone"][seen["picker"]])
+    pickers = seen["pickers"]
+    zone = int(pickers["zone"][seen["picker"]])
+    colleagues = np.flatnonzero(pickers["zone"] == zone)
     now = float(seen["time"])
     queue = queues[zone]
-    spells = _spells_today(scenario, now)
-    at_work = spells and spells[0][0] <= now  # without set-up time, a picker is asked at a spell's very end too
-    minutes_left = (spells[0][1] - now if at_work else 0.0) + 1e-9
-    if queue and queue[0].minutes > minutes_left and _earliest_start(spells, now, queue[0].minutes) == math.inf:
+    day = int(now // DAY)
+    spells = _spells_on(scenario, day)[zone]
+    # Without set-up time, a picker is asked at a spell's very end too.
+    ends = (end for start, end in spells[int(seen["picker"]) - colleagues[0]] if start <= now <= end)
+    minutes_left = next(ends, now) - now + 1e-9
+    in_today = compress(spells, pickers["free_at"][colleagues] < (day + 1) * DAY)
+    if (
+        queue
+        and queue[0].minutes > minutes_left
+        and all(_earliest_start(each, now, queue[0].minutes) == math.inf for each in in_today)
+    ):
         queue.clear()
     # Before a break, a batch may pass those that must wait for its end: that delays none of them.
     for batch in queue:
@@ -147,13 +178,16 @@ def next_batch(
 
 
 def _new_batch(work: ZoneWork, orders: np.ndarray, due: np.ndarray, minutes_left: float) -> list[int]:
-    last_due = np.sort(due)[: work.capacity][-1]
+    by_urgency = np.argsort(due, kind="stable")
+    filled = np.cumsum(work.containers[np.searchsorted(work.orders, orders[by_urgency])])
+    last_due = due[by_urgency[: np.searchsorted(filled, work.capacity) + 1][-1]]
     sooner = orders[due < last_due]
     batch = work.batches(np.concatenate([sooner, orders[due == last_due]]), most=1, fixed=len(sooner))[0]
     if batch.minutes <= minutes_left:
         return batch.orders
     fitting: list[int] = []
-    for order in orders[np.argsort(due, kind="stable")][: 4 * work.capacity].tolist():
-        if len(fitting) < work.capacity and work.batch_of([*fitting, order]).minutes <= minutes_left:
-            fitting.append(order)
+    for order in orders[by_urgency][: 4 * work.capacity].tolist():
+        batch = work.batch_of([*fitting, order])
+        if batch.minutes <= minutes_left:
+            fitting = batch.orders
     return fitting

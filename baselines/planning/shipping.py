@@ -140,6 +140,9 @@ class ShippingModel:
             return 1  # two such trips could swap small orders until one of them skips a dock
         surely_held = max(1, smallest - largest_order + 1)
         trucks = sum(math.inf if kind.count is None else kind.count for kind in kinds)
+        if largest_order > self.fleet.zones:  # bulky orders: two trips that are at most half full could be one
+            surely_held = max(surely_held, (smallest + 1) // 2)
+            trucks = min(trucks, sum(len(self.groups[group]) for group in groups))
         return int(min(trucks, -(-containers // surely_held)))
 
     def _limit_to_complete(self, group: Group) -> None:

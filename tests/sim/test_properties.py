@@ -66,6 +66,15 @@ def test_built_in_agents(agent, source):
     assert metrics["left_behind"] == 0 or by_estimate
 
 
+@pytest.mark.parametrize("agent", ["a1", "a2", "a2-savings", "a1-fcfs"])
+@settings(max_examples=25)
+@given(site_sources())
+def test_the_papers_algorithms_on_a_real_site(agent, source):
+    metrics = checked_run(agent, source, effort=0.02)["metrics"]
+    assert metrics["illegal_actions"] == 0
+    assert metrics["left_behind"] == 0 or scenario_of(source).uncertainty.in_operations
+
+
 @pytest.mark.slow
 def test_without_compilation_the_same_code_gives_the_same_run_and_stays_in_bounds():
     """As plain Python every index is checked, which compiled code does not do."""
