@@ -11,10 +11,9 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from obenv.baselines.exact.arrivals import arrives, intervals_missed
 from obenv.baselines.planning.solver import interruptible
 from obenv.problem import limits
-from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes
-from obenv.problem.scenario import Scenario
+from obenv.problem.scenario import Scenario, quickest_arrivals
 from obenv.problem.tours import picking_minutes
 
 EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one

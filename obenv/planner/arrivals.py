@@ -23,10 +23,10 @@ def note_arrivals(menu: Menu) -> None:
         order = menu.orders[number]
         menu.docks[order.dock].orders_seen += 1
         history.containers += order.containers
-        for at in range(order.first_container, order.first_container + order.containers):
-            pace = menu.pace[menu.containers[at].zone]
+        for at in range(order.first_part, order.first_part + order.parts):
+            pace = menu.pace[menu.parts[at].zone]
             pace.seen += 1
-            pace.item_minutes += menu.containers[at].picks * rules.item_minutes
+            pace.item_minutes += menu.parts[at].picks * rules.item_minutes
         if order.arrival >= history.since:
             choice = order.due - first_choice(menu, order.arrival)
             history.recent += 1

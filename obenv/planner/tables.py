@@ -27,9 +27,8 @@ from obenv.planner.rows import (
     TripRow,
 )
 from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.problem.feasibility import quickest_arrivals
 from obenv.problem.margins import road_spread
-from obenv.problem.scenario import Scenario
+from obenv.problem.scenario import Scenario, quickest_arrivals
 from obenv.sim.block import Table, copy_corner
 from obenv.sim.generator import opening_since
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import obenv
 from obenv.files.instances import instance_json, parse_instance
 from obenv.sim.build import build_state
-from obenv.sim.picking import earliest_batch_start, shift_end, working_minutes
 from obenv.sim.results import seeded_instance
+from obenv.sim.shifts import earliest_batch_start, shift_end, working_minutes
 from obenv.sim.state import State
 from tests.strategies import scenarios
 from tests.support import NIGHTS, checked_run, instance, order, ready

@@ -10,7 +10,7 @@ from obenv.planner.picking.deadlines import hurry
 from obenv.planner.rows import COST_FEATURES, ROWS, BatchRow
 from obenv.planner.tables import AFTER_NEXT, BEYOND_END, COSTS, DUE, NEXT, OUTCOME_SIZE, Menu
 from obenv.planner.trips.survey import level_of
-from obenv.sim.picking import working_minutes
+from obenv.sim.shifts import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
 
 FEW_ORDERS = 5.0  # with so many orders for a dock in an interval, the feature `arrivals` is a half

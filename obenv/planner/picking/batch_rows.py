@@ -10,7 +10,8 @@ from obenv.planner.picking.perishables import hold_perishables
 from obenv.planner.rows import BATCH_ROWS, BatchRow
 from obenv.planner.tables import DUE, NEXT, Menu
 from obenv.planner.trips.promises import note_picked
-from obenv.sim.picking import batch_minutes, shift_end, start_batch, wait
+from obenv.sim.picking import batch_minutes, start_batch, wait
+from obenv.sim.shifts import shift_end
 from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
 
 _SAFE = as_int(BatchRow.SAFE.value)

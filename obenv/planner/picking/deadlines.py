@@ -9,7 +9,7 @@ from obenv.planner.picking.pace import busy_minutes, containers_done, usable_min
 from obenv.planner.rows import BatchRow
 from obenv.planner.tables import Menu
 from obenv.planner.trips.promises import wave_of
-from obenv.sim.backlog import container_in
+from obenv.sim.backlog import part_in
 from obenv.sim.state import NONE, URGENCIES, WAIT_MINUTES, Urgency
 from obenv.sim.trips import route_of
 
@@ -92,7 +92,7 @@ def minutes_for_unplanned(menu: Menu, zone: int, number: int) -> float:
             order = menu.orders[member]
             if following <= order.due < len(menu.intervals):
                 loading = menu.intervals[order.due].deadline - menu.docks[order.dock].quickest - rules.load_minutes
-                alone = rules.setup_minutes + container_in(menu, order, zone).picks * rules.item_minutes
+                alone = rules.setup_minutes + part_in(menu, order, zone).picks * rules.item_minutes
                 if loading - menu.clock.now > alone:
                     most = min(most, loading - menu.clock.now)
     return most
@@ -154,7 +154,7 @@ def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
         if order.trip != NONE and wave_of(menu, order) >= first_wave:
             work = menu.batch_work[wave_of(menu, order)]
             work.containers -= 1
-            work.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
+            work.item_minutes -= part_in(menu, order, zone).picks * menu.rules.item_minutes
             missed += menu.clock.now + row.minutes > menu.trips[order.trip].loading
     return missed
 

@@ -22,8 +22,8 @@ def file_cards(menu: Menu) -> None:
     """Gives each container that has arrived its card."""
     for number in range(menu.tally.filed, menu.clock.arrived):
         order = menu.orders[number]
-        for at in range(order.first_container, order.first_container + order.containers):
-            container = menu.containers[at]
+        for at in range(order.first_part, order.first_part + order.parts):
+            container = menu.parts[at]
             card = menu.cards[container.zone, order.rank]
             card.aisles = (container.aisles | container.aisles >> 32) & 0xFFFFFFFF
             card.order = number
@@ -32,7 +32,7 @@ def file_cards(menu: Menu) -> None:
             menu.tally.most_picks = max(menu.tally.most_picks, container.picks)
         if menu.perishable[number]:
             add(menu.perishables, order.rank)
-        menu.tally.containers_filed = order.first_container + order.containers
+        menu.tally.containers_filed = order.first_part + order.parts
     menu.tally.filed = menu.clock.arrived
 
 
@@ -157,7 +157,7 @@ def name_members(menu: Menu, zone: int, number: int) -> None:
         card = menu.cards[zone, menu.members[number, place]]
         order = as_int(card.order)
         prefetch(menu.orders, order)
-        prefetch(menu.containers, card.container)
+        prefetch(menu.parts, card.container)
         menu.members[number, place] = order
         menu.member_containers[number, place] = card.container
         key += order * (order + 1001) + 1

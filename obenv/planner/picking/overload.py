@@ -9,7 +9,7 @@ from obenv.planner.picking.pace import busy_minutes, set_walk, usable_minutes, w
 from obenv.planner.picking.short_tours import choose_short_tour
 from obenv.planner.rows import BatchRow
 from obenv.planner.tables import DUE, NEXT, Menu
-from obenv.sim.backlog import container_index
+from obenv.sim.backlog import part_index
 from obenv.sim.picking import batch_minutes
 from obenv.sim.state import NONE
 
@@ -44,9 +44,9 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
         batches += 1
         for number in members:
             order = menu.orders[number]
-            index = container_index(order, zone)
+            index = part_index(order, zone)
             add(menu.gathered, order.rank)
-            walk -= menu.containers[index].picks * menu.rules.item_minutes
+            walk -= menu.parts[index].picks * menu.rules.item_minutes
             walks_alone += walk_alone(menu, order, index)
     menu.rows[BatchRow.SAFE.value].length = 0
     for at in range(menu.clock.first_word, menu.clock.end_word):

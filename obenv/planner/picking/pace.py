@@ -6,8 +6,9 @@ from typing import Any
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.planner.tables import Menu
-from obenv.sim.backlog import container_in
-from obenv.sim.picking import batch_minutes, spells_begun, working_minutes
+from obenv.sim.backlog import part_in
+from obenv.sim.picking import batch_minutes
+from obenv.sim.shifts import spells_begun, working_minutes
 
 
 @kernel
@@ -47,7 +48,7 @@ def set_walk(menu: Menu, zone: int, walk: float) -> None:
 @inlined
 def walk_alone(menu: Menu, order: Any, index: int) -> float:
     """The minutes of walking for container `index` of `order`, in a batch of its own."""
-    zone = menu.containers[index].zone
+    zone = menu.parts[index].zone
     if menu.walks[zone, order.rank] == 0:
         _time_walk(menu, order, index)
     return menu.walks[zone, order.rank]
@@ -55,7 +56,7 @@ def walk_alone(menu: Menu, order: Any, index: int) -> float:
 
 @kernel
 def _time_walk(menu: Menu, order: Any, index: int) -> None:
-    container = menu.containers[index]
+    container = menu.parts[index]
     minutes = batch_minutes(menu, as_int(container.zone), menu.by_rank[order.rank : order.rank + 1])
     walk = minutes - menu.rules.setup_minutes - container.picks * menu.rules.item_minutes
     menu.walks[container.zone, order.rank] = max(walk, 1e-6)
@@ -77,7 +78,7 @@ def _sample_walk(menu: Menu, zone: int) -> float:
         word = menu.waiting[zone, at]
         while word and left:
             members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
-            items += container_in(menu, menu.orders[members[size]], zone).picks
+            items += part_in(menu, menu.orders[members[size]], zone).picks
             word &= word - 1
             size += 1
             left -= 1

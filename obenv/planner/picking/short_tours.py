@@ -93,7 +93,7 @@ def _other_minutes(menu: Menu, zone: int, card: Any) -> tuple[float, float]:
 @inlined
 def _describe_rival(menu: Menu, zone: int, rank: int, rival: Any) -> None:
     card = menu.cards[zone, rank]
-    container = menu.containers[card.container]
+    container = menu.parts[card.container]
     elsewhere, walk = _other_minutes(menu, zone, card)
     rival.rank = rank
     rival.price = elsewhere - menu.picking_params.saved_walk * walk

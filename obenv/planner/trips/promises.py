@@ -11,7 +11,7 @@ from obenv.planner.tables import DRAFT, MOST_WAVES, Menu
 from obenv.planner.trips.effort import alone_ready_at
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.plans import visits_of
-from obenv.sim.backlog import container_in, list_unshipped
+from obenv.sim.backlog import list_unshipped, part_in
 from obenv.sim.state import NONE, Loading
 from obenv.sim.trips import book_trip
 
@@ -167,7 +167,7 @@ def note_picked(menu: Menu, zone: int, members: np.ndarray) -> None:
         if order.trip != NONE:
             owed = menu.owed[wave_of(menu, order), zone]
             owed.containers -= 1
-            owed.item_minutes -= container_in(menu, order, zone).picks * menu.rules.item_minutes
+            owed.item_minutes -= part_in(menu, order, zone).picks * menu.rules.item_minutes
 
 
 @kernel
@@ -187,8 +187,8 @@ def line_up(menu: Menu) -> None:
             wave = wave_of(menu, order)
             add(menu.promised[wave], order.rank)
             menu.lineup.end_promised_word = (order.rank >> 6) + 1
-            for at in range(order.first_container, order.first_container + order.containers):
-                container = menu.containers[at]
+            for at in range(order.first_part, order.first_part + order.parts):
+                container = menu.parts[at]
                 if container.batch == NONE:
                     menu.owed[wave, container.zone].containers += 1
                     menu.owed[wave, container.zone].item_minutes += container.picks * menu.rules.item_minutes

@@ -122,8 +122,8 @@ def _has_slack(menu: Menu, order: Any, deadline: int, pending: int) -> bool:
     loading = menu.pending[deadline].loading
     if loading < menu.clock.now or alone_ready_at(menu, order) > loading:
         return False
-    for index in range(order.first_container, order.first_container + order.containers):
-        container = menu.containers[index]
+    for index in range(order.first_part, order.first_part + order.parts):
+        container = menu.parts[index]
         if container.batch == NONE:
             minutes = minutes_for(menu, order, index)
             if deadline < pending:
@@ -145,8 +145,8 @@ def _margin(menu: Menu, zone: int) -> float:
 @kernel
 def _use_slack(menu: Menu, order: Any, deadline: int, pending: int) -> None:
     booked = deadline < pending
-    for index in range(order.first_container, order.first_container + order.containers):
-        container = menu.containers[index]
+    for index in range(order.first_part, order.first_part + order.parts):
+        container = menu.parts[index]
         if container.batch == NONE:
             minutes = minutes_for(menu, order, index)
             menu.pace[container.zone].busy += booked * minutes
@@ -212,8 +212,8 @@ def _admit(menu: Menu, order: Any, pending: int) -> bool:
     seen.demand += order.containers
     seen.smallest = min(seen.smallest, order.containers)
     seen.picked += order.containers * (order.unscheduled == 0)
-    for index in range(order.first_container, order.first_container + order.containers):
-        container = menu.containers[index]
+    for index in range(order.first_part, order.first_part + order.parts):
+        container = menu.parts[index]
         if container.batch == NONE:
             work = menu.due_work[order.dock, container.zone]
             work.containers += 1

@@ -10,8 +10,9 @@ from obenv.retired.menu.deadline_rows import select_by_deadline
 from obenv.retired.menu.layout import LISTED_DOCKS, BatchRow
 from obenv.retired.menu.outlook import next_uncovered, take_best_dock
 from obenv.retired.menu.tables import SIMILARITY_WINDOW, Menu
-from obenv.sim.backlog import container_in
-from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.backlog import part_in
+from obenv.sim.picking import batch_minutes
+from obenv.sim.shifts import shift_end
 from obenv.sim.state import TOLERANCE, Urgency
 
 
@@ -145,7 +146,7 @@ def _keep_similar(menu: Menu, zone: int, members: np.ndarray, capacity: int) -> 
     dues = menu.window_dues
     for at in range(len(members)):
         order = menu.orders[members[at]]
-        aisles[at] = container_in(menu, order, zone).aisles
+        aisles[at] = part_in(menu, order, zone).aisles
         dues[at] = order.due
     visited = aisles[0]
     for size in range(1, capacity):

@@ -10,7 +10,7 @@ from obenv.retired.menu.outlook import next_uncovered, pair_loading_next
 from obenv.retired.menu.rest_cost import delay_of, rest_cost
 from obenv.retired.menu.tables import Menu
 from obenv.retired.menu.trip_rows import row_route
-from obenv.sim.picking import working_minutes
+from obenv.sim.shifts import working_minutes
 from obenv.sim.state import RENTAL, Urgency
 from obenv.sim.trips import capacity_of, earliest_departure, latest_departure, minutes_away, route_of
 

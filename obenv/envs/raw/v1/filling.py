@@ -8,8 +8,9 @@ from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.v1.tables import Raw
-from obenv.sim.backlog import container_in
-from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.backlog import part_in
+from obenv.sim.picking import batch_minutes
+from obenv.sim.shifts import shift_end
 from obenv.sim.spoilage import spoilage_of
 from obenv.sim.state import NONE, TOLERANCE
 
@@ -67,7 +68,7 @@ def _gather(raw: Raw, among: np.ndarray, count: int, first_urgency: int, durable
                 candidate = raw.cart_candidates[count]
                 candidate.order = number
                 candidate.urgency = urgency
-                candidate.aisles = container_in(raw, order, zone).aisles
+                candidate.aisles = part_in(raw, order, zone).aisles
                 count += 1
     return count
 

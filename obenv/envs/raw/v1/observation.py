@@ -8,7 +8,7 @@ from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.v1.tables import Raw
 from obenv.envs.raw.v1.units import as_count, as_index, as_time
 from obenv.problem.calendar import DAY
-from obenv.sim.picking import shift_end
+from obenv.sim.shifts import shift_end
 from obenv.sim.state import RENTAL, Loading, Urgency
 from obenv.sim.trips import capacity_of, rentals_left, route_of
 

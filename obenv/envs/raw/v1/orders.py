@@ -10,8 +10,9 @@ from obenv.envs.raw.v1.layout import FIRST_ORDER, Command, Stage
 from obenv.envs.raw.v1.tables import Raw
 from obenv.envs.raw.v1.units import as_count, as_index, as_time
 from obenv.problem.tours import longest_tour, picking_minutes
-from obenv.sim.backlog import container_in
-from obenv.sim.picking import batch_minutes, shift_end
+from obenv.sim.backlog import part_in
+from obenv.sim.picking import batch_minutes
+from obenv.sim.shifts import shift_end
 from obenv.sim.state import NONE, TOLERANCE
 
 
@@ -82,7 +83,7 @@ def _describe_order(raw: Raw, listed: Any, row: Any) -> None:
     row.on_manifest = order.trip != NONE
     if raw.choice.stage == Stage.BATCH:
         zone = asked_zone(raw)
-        container = container_in(raw, order, zone)
+        container = part_in(raw, order, zone)
         listed.aisles = container.aisles
         listed.picks = container.picks
         row.items = as_count(container.picks)

@@ -12,7 +12,7 @@ from obenv.envs.raw.v1.strain import route_strain, total_strain
 from obenv.envs.raw.v1.tables import LOADS, Raw
 from obenv.envs.raw.v1.units import as_index, as_load, as_size, as_spreads, as_stake, as_time, as_trips
 from obenv.planner.tables import LEVELS
-from obenv.sim.picking import working_minutes
+from obenv.sim.shifts import working_minutes
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (
     capacity_of,

@@ -7,8 +7,9 @@ from obenv.compiler.jit import kernel
 from obenv.envs.raw.v1.room import has_stop
 from obenv.envs.raw.v1.tables import LOADS, Raw
 from obenv.envs.raw.v1.units import as_strain
-from obenv.sim.backlog import container_in, list_unshipped
-from obenv.sim.picking import batch_minutes, working_minutes
+from obenv.sim.backlog import list_unshipped, part_in
+from obenv.sim.picking import batch_minutes
+from obenv.sim.shifts import working_minutes
 from obenv.sim.state import NONE
 
 
@@ -22,8 +23,8 @@ def measure_work(raw: Raw) -> None:
     for number in raw.shortlist[: list_unshipped(raw)]:
         order = raw.orders[number]
         row = order.dock * LOADS + min(max(order.due - raw.clock.interval, 0), LOADS - 1)
-        for at in range(order.first_container, order.first_container + order.containers * (order.unscheduled > 0)):
-            container = raw.containers[at]
+        for at in range(order.first_part, order.first_part + order.parts * (order.unscheduled > 0)):
+            container = raw.parts[at]
             if container.batch == NONE:
                 minutes = raw.container_minutes[container.zone] + container.picks * raw.rules.item_minutes
                 raw.work[row, container.zone] += minutes
@@ -39,7 +40,7 @@ def _share_of_a_tour(raw: Raw, zone: int) -> float:
         word = raw.waiting[zone, at]
         while word and size < raw.zones[zone].batch_capacity:
             raw.filled[size] = raw.by_rank[at * 64 + lowest_bit(word)]
-            items += container_in(raw, raw.orders[raw.filled[size]], zone).picks
+            items += part_in(raw, raw.orders[raw.filled[size]], zone).picks
             size += 1
             word &= word - 1
         at += 1
