@@ -94,6 +94,9 @@ class Schedule:
         now = float(seen["time"])
         self._orders = orders
         self._queues = queues
+        self._open = orders["trip"] < 0
+        if "size" in seen["picks"]:  # no space is set aside for an order that fits no vehicle
+            self._open &= orders["containers"] <= max((vehicle.capacity for vehicle in scenario.vehicles), default=0)
         interval = int(seen["interval"])
         # A late order can wait for its dock's next interval at no further cost.
         next_own = scenario.dock_interval(orders["dock"], interval)
@@ -133,9 +136,7 @@ class Schedule:
         columns = (table["number"], table["dock"], table["containers"], self._priorities)
         return [
             Order(number, dock, containers, priority, self.projection.complete_at(number))
-            for number, dock, containers, priority in zip(
-                *(each[table["trip"] < 0].tolist() for each in columns), strict=True
-            )
+            for number, dock, containers, priority in zip(*(each[self._open].tolist() for each in columns), strict=True)
         ]
 
 

@@ -142,7 +142,6 @@ class ShippingModel:
         trucks = sum(math.inf if kind.count is None else kind.count for kind in kinds)
         if largest_order > self.fleet.zones:  # bulky orders: two trips that are at most half full could be one
             surely_held = max(surely_held, (smallest + 1) // 2)
-            trucks = min(trucks, sum(len(self.groups[group]) for group in groups))
         return int(min(trucks, -(-containers // surely_held)))
 
     def _limit_to_complete(self, group: Group) -> None:
