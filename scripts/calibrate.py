@@ -88,7 +88,7 @@ def typical_seeds(demand: str, count: int) -> list[int]:
 
     A few of them stand for many random days, and trials with the same `demand` (as JSON) share them.
     """
-    scenario = obenv.make_scenario(demand=json.loads(demand))
+    scenario = obenv.make_scenario(settle=False, demand=json.loads(demand))
 
     def first_containers(seed: int) -> int:
         orders = seeded_instance(scenario, seed).orders
@@ -127,7 +127,8 @@ def warehouse_of(values: Values) -> obenv.Scenario:
     """The scenario that a trial's values describe."""
     docks = [{axis: values[f"{axis}{dock}"] for axis in "xy"} for dock in range(5)]
     demand = {key: value for key, value in values.items() if key in type(obenv.Scenario().demand).model_fields}
-    return obenv.make_scenario(docks=docks, demand=demand | {"zone_weights": [values["busy_zone"], 1, 1, 1, 1]})
+    demand["zone_weights"] = [values["busy_zone"], 1, 1, 1, 1]
+    return obenv.make_scenario(docks=docks, settle=False, demand=demand)
 
 
 def warehouse_errors(bench: Bench, values: Values) -> dict[str, float]:

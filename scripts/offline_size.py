@@ -9,7 +9,7 @@ from obenv.sim.results import seeded_instance
 
 for size in (10, 20, 40):
     for seed in range(2):
-        day = seeded_instance(obenv.make_scenario(orders=size, docks=3), seed)
+        day = seeded_instance(obenv.make_scenario(orders=size, docks=3, settle=False), seed)
         start = time.process_time()
         solution = solve_offline(day, effort=USUAL_EFFORT)
         print(

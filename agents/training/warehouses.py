@@ -29,10 +29,11 @@ def training_mix() -> list[Source]:
     """Episodes are drawn uniformly from this list, so repeats are weights."""
     calm = [_varied(number) for number in TRAINING[:RANDOM_WAREHOUSES]]
     rough = [_varied(ROUGH + number) for number in TRAINING[RANDOM_WAREHOUSES:][:ROUGH_WAREHOUSES]]
-    settled = paper_cases(days=3, settle=True)
+    settled = paper_cases(days=3)
     lucky = [roughened(case, np.random.default_rng([TRAINING.start, at])) for at, case in enumerate(settled * 6)]
-    short_of_trucks = [case for case in paper_cases() if len(case.docks) > len(case.trucks)]  # most to learn here
-    return [*paper_cases() * 40, *short_of_trucks * 120, *settled * 12, *lucky, *calm, *rough]
+    cut = paper_cases(settle=False)
+    short_of_trucks = [case for case in cut if len(case.docks) > len(case.trucks)]  # most to learn here
+    return [*cut * 40, *short_of_trucks * 120, *settled * 12, *lucky, *calm, *rough]
 
 
 def _varied(number: int) -> Source:

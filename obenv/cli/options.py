@@ -17,7 +17,7 @@ Days = Annotated[int | None, typer.Option(help="Days in an episode.  [default: 1
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Fixes the demand and the agent's own randomness.")]
 Settle = Annotated[
     bool | None,
-    typer.Option("--settle/--no-settle", help="Run on after the last arrival, so that every order can be shipped."),
+    typer.Option("--settle/--no-settle", help="Run on until every order can be shipped.  [default: settle]"),
 ]
 ScenarioFile = Annotated[
     Path | None, typer.Option("--scenario", metavar="FILE|NAME", help="A TOML file, or a name from `obenv scenarios`.")

@@ -29,9 +29,10 @@ def reproduce(
     from obenv.cli.studies import conduct
     from obenv.evaluation.paper.design import Design
     from obenv.evaluation.paper.reproduction import paper_study, paper_tables
-    from obenv.files.scenarios import make_scenario
+    from obenv.files.scenarios import make_scenario, scenario_table
 
-    design = Design(make_scenario(scenario, **options.settings_of(settings)), quick)
+    cut = {"settle": scenario_table(scenario).get("settle", False)}  # as in the paper, unless the user says otherwise
+    design = Design(make_scenario(scenario, **cut | options.settings_of(settings)), quick)
     conduct(
         paper_study(design, agents, seeds, bound),
         out,

@@ -9,16 +9,16 @@ from pydantic import BeforeValidator, ConfigDict, Field, Strict, TypeAdapter, Va
 from typing_extensions import TypedDict
 
 from obenv.errors import InputError, suggest
+from obenv.files.migrations import VERSION
+from obenv.files.scenarios import read_scenario
 from obenv.files.text import FilePath, naming, read_json, write_json
 from obenv.problem import limits
 from obenv.problem.instance import Filled, Instance, Labels, Orders
-from obenv.problem.overrides import parse_scenario
 from obenv.problem.settings import describe
 from obenv.problem.start import Start
 
 INSTANCE_FORMAT = "obenv-instance"
 RUN_FORMAT = "obenv-run"
-VERSION = 1
 
 Index = Annotated[int, Field(ge=0, lt=2**31)]
 Number = Annotated[float, Strict()]
@@ -78,7 +78,7 @@ def load_instance(path: FilePath) -> Instance:
 def parse_instance(data: dict[str, Any]) -> Instance:
     """The instance in `data`, the content of an instance file or a run record."""
     with naming("scenario"):
-        scenario = parse_scenario(data.get("scenario", {}))
+        scenario = read_scenario(data.get("scenario", {}), data.get("version", VERSION))
     try:
         checked = _ORDER_LIST.validate_python(data)
     except ValidationError as error:

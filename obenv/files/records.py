@@ -6,7 +6,8 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_confi
 from typing_extensions import TypedDict
 
 from obenv.errors import InputError
-from obenv.files.instances import ENTRY, RUN_FORMAT, VERSION, Number, instance_json, parse_instance
+from obenv.files.instances import ENTRY, RUN_FORMAT, Number, instance_json, parse_instance
+from obenv.files.migrations import VERSION
 from obenv.files.text import FilePath, naming, read_json
 from obenv.problem.instance import Instance
 from obenv.problem.settings import describe
@@ -50,6 +51,15 @@ class _Breakdown(TypedDict):
     truck: int
 
 
+@with_config(ENTRY)
+class _Note(TypedDict, total=False):
+    due: _Time
+    reason: str
+    on_time_cost: Number
+    ship: bool
+    slots: dict[str, str]
+
+
 @with_config(ConfigDict(extra="ignore", allow_inf_nan=False))
 class _Run(TypedDict):
     batches: Annotated[list[_Batch], Field(fail_fast=True)]
@@ -58,6 +68,7 @@ class _Run(TypedDict):
     breakdowns: NotRequired[list[_Breakdown]]
     forked: NotRequired[bool]
     settled_until: NotRequired[Annotated[int, Field(ge=0, le=10**6)]]
+    notes: NotRequired[dict[str, _Note]]  # of a daily plan, by order id
     metrics: dict[str, Number]
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from obenv.errors import InputError, suggest
-from obenv.files.text import FilePath, naming, read_toml
+from obenv.files.migrations import VERSION, migrate_scenario
+from obenv.files.prices import with_omitted_prices
+from obenv.files.text import FilePath, naming, read_toml, without_format
 from obenv.problem.overrides import override, parse_scenario
 from obenv.problem.scenario import Scenario
 
@@ -29,14 +31,22 @@ def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario
     if scenario is None:
         scenario = Scenario()
     elif isinstance(scenario, Mapping):
-        scenario = parse_scenario({**scenario, **length})
+        scenario = read_scenario({**scenario, **length})
     elif isinstance(scenario, str | os.PathLike):
         table = scenario_table(scenario)
         with naming(scenario):
-            scenario = parse_scenario(table | length)
+            scenario = read_scenario(table | length)
     elif not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a Scenario, a mapping, a name or a file, not {type(scenario).__name__}")
     return override(scenario, settings)
+
+
+def read_scenario(data: Any, version: int = VERSION) -> Scenario:
+    """The scenario that a file or dict describes in `data`, which is of `version` unless it states another."""
+    if not isinstance(data, Mapping):
+        raise InputError(f"must be a table of keys, not {type(data).__name__}")
+    keys, stated = without_format({"version": version, **data}, "obenv-scenario", VERSION)
+    return with_omitted_prices(parse_scenario(migrate_scenario(keys, stated)))
 
 
 def named_scenarios() -> dict[str, str]:
@@ -70,4 +80,4 @@ def scenario_table(name: FilePath) -> dict[str, Any]:
     """The keys of the TOML file or named scenario `name`, not yet checked."""
     path = scenario_file(name)
     with naming(path):
-        return read_toml(path, "obenv-scenario", _quote_clock_times)
+        return read_toml(path, _quote_clock_times)

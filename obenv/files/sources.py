@@ -20,7 +20,7 @@ Source = Scenario | Instance
 Scenarios = ScenarioLike | Sequence[ScenarioLike]
 InstanceLike = Instance | Mapping[str, Any] | FilePath
 Instances = InstanceLike | Sequence[InstanceLike] | None
-_INSTANCE_KEYS = ("scenario", "orders", "first_date", "generated", "labels", "filled", "start")
+_INSTANCE_KEYS = ("version", "scenario", "orders", "first_date", "generated", "labels", "filled", "start")
 
 
 def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[str, Any]) -> list[Source]:
@@ -98,7 +98,10 @@ def scenario_of(source: Source) -> Scenario:
 
 def source_digest(source: Source) -> str:
     """A fingerprint that changes whenever `source` does."""
-    digest = hashlib.sha256(json.dumps(parse_scenario(scenario_of(source).to_json()).to_json()).encode())
+    keys = parse_scenario(scenario_of(source).to_json()).to_json()
+    if not keys["settle"]:  # stored studies hold digests of version 1, which left this out
+        del keys["settle"]
+    digest = hashlib.sha256(json.dumps(keys).encode())
     if isinstance(source, Instance):
         for column in fields(source.orders):
             values = getattr(source.orders, column.name)

@@ -7,7 +7,7 @@ import stat
 import tomllib
 import unicodedata
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -85,7 +85,7 @@ def _syntax_fault(error: Exception, text: str, advice: str = "") -> str:
 
 
 def read_json(path: FilePath, format_name: str, version: int = 1) -> dict[str, Any]:
-    """The JSON file at `path`, which must be of the format `format_name` and of `version`."""
+    """The JSON file at `path`, which must be of the format `format_name`, in `version` or an earlier one."""
     text = read_text(path)
     try:
         data = json.loads(text, object_pairs_hook=_unique_keys)
@@ -108,20 +108,24 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {_syntax_fault(error, text, advice)}") from None
 
 
-def read_toml(path: FilePath, format_name: str, mend: Callable[[str], str] = str) -> dict[str, Any]:
-    """The keys of the TOML file at `path`, whose text `mend` may rewrite first. It need not state its format."""
-    data = parse_toml(mend(read_text(path, limits.SCENARIO_BYTES)))
-    data = require_format({"format": format_name, "version": 1, **data}, format_name)
-    del data["format"], data["version"]
-    return data
+def read_toml(path: FilePath, mend: Callable[[str], str] = str) -> dict[str, Any]:
+    """The keys of the TOML file at `path`, whose text `mend` may rewrite first."""
+    return parse_toml(mend(read_text(path, limits.SCENARIO_BYTES)))
+
+
+def without_format(data: Mapping[str, Any], format_name: str, version: int = 1) -> tuple[dict[str, Any], int]:
+    """The other keys of `data`, and its version. It need state neither that nor its format, as people write it."""
+    keys = require_format({"format": format_name, "version": version, **data}, format_name, version)
+    del keys["format"]
+    return keys, keys.pop("version")
 
 
 def require_format(data: Any, format_name: str, version: int = 1) -> dict[str, Any]:
-    """`data`, if it is of `version` and of the format `format_name`, which may list several, as in "a or b"."""
+    """`data`, if it is of `format_name`, which may list several as in "a or b", in `version` or an earlier one."""
     found = data.get("format") if isinstance(data, dict) else None
     if found not in format_name.split(" or "):
         raise InputError(f"format is {found!r}, where {format_name} is needed")
-    if (given := data.get("version")) != version:
+    if (given := data.get("version")) not in range(1, version + 1):
         mend = "upgrade obenv" if isinstance(given, int) and given > version else f"write the number {version}"
         raise InputError(f"version is {given!r}, but this obenv reads version {version}; {mend}")
     return dict(data)

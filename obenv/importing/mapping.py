@@ -9,7 +9,7 @@ import tomlkit
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from obenv.errors import InputError, suggest
-from obenv.files.text import FilePath, naming, read_toml, write_whole
+from obenv.files.text import FilePath, naming, read_toml, without_format, write_whole
 from obenv.importing.cells import folded
 from obenv.importing.columns import check_roles
 from obenv.importing.kinds import no_pick_reason
@@ -48,7 +48,7 @@ class _Mapping(BaseModel):
 def with_mapping(options: ImportOptions, path: FilePath) -> ImportOptions:
     """`options`, with all that they leave open taken from the mapping file at `path`."""
     with naming(path):
-        data = read_toml(path, MAPPING_FORMAT)
+        data, _ = without_format(read_toml(path), MAPPING_FORMAT)
         if not data:
             raise InputError("is empty; write a mapping with --save-mapping")
         for key in data:

@@ -95,10 +95,10 @@ class Scenario(Settings):
         perishable: Which orders spoil, and at what cost.
     """
 
-    written_if_changed = ("settle", "uncertainty", "perishable")
+    written_if_changed = ("uncertainty", "perishable")
 
     days: int = Field(default=1, ge=1, le=limits.DAYS)
-    settle: bool = False
+    settle: bool = True
     timezone: str | None = None
     calendar: Calendar = Calendar()
     picking: Picking = Picking()

@@ -54,7 +54,7 @@ def test_a_solver_at_its_limit_still_gives_a_plan_and_is_counted(agent):
 
 @pytest.mark.parametrize("agent", ["a1", "a2", "a2-fcfs", "a1-savings"])
 def test_several_pickers_and_days(agent):
-    record = checked_run(agent, obenv.make_scenario(days=2, zones=2, pickers=3, docks=3, orders=700))
+    record = checked_run(agent, obenv.make_scenario(days=2, settle=False, zones=2, pickers=3, docks=3, orders=700))
     assert {(batch["picker"], batch["start"] // 1440) for batch in record["batches"]} == {
         (p, d) for p in range(3) for d in range(2)
     }

@@ -59,7 +59,7 @@ def test_one_more_truck_is_like_the_last():
         ({"calendar.closed": ["holiday"]}, "not a weekday"),
         ({"calendar.closed": [-1]}, "day number"),
         ({"calendar.closed": ["2024-12-25"]}, "day number"),
-        ({"calendar.closed": ["mon"]}, "every day of the episode"),
+        ({"calendar.closed": ["mon"], "settle": False}, "every day of the episode"),
         ({"calendar.closed": WEEKDAYS, "settle": True}, "every weekday"),
         ({"rental.most": -1}, "rental.most"),
         ({"rental.cost_per_day": 1}, "unknown key"),
@@ -115,7 +115,6 @@ def test_a_suggestion_has_the_units_that_were_meant(key, offered):
 
 def test_keys_at_their_defaults_leave_the_stored_form_alone():
     spelt_out = obenv.make_scenario(
-        settle=False,
         calendar={"breaks": [], "closed": [], "first_weekday": "Monday"},
         zones={"cost_per_picker_day": 0},
         trucks={"cost_per_trip": 0, "cost_per_km": 0, "cost_per_day": 0},

@@ -7,7 +7,7 @@ from obenv.evaluation.studies.design import SAW_FUTURE, Row, Study, player_of
 from obenv.files.sources import scenario_of
 
 MOST_DELIVERY_GAP = 0.02
-SETTLE_ADVICE = "add --settle (settle = true), so that every agent faces the same orders to the end"
+SETTLE_ADVICE = "settle the episodes (--settle, or settle = true), so that every agent faces the same orders to the end"
 NOTHING_DUE = f"nothing is due, so shipping nothing is free and the cost means little; {SETTLE_ADVICE}"
 
 COPIED = (

@@ -2,7 +2,6 @@
 
 import uuid
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -137,10 +136,10 @@ class StudyFolder:
 
 def _read_any_version(file: Path) -> dict[str, Any]:
     """Version 1 listed one fixed study, with a digest beside each agent's name."""
-    with suppress(InputError):
-        saved = read_json(file, FORMAT, 1)
+    saved = read_json(file, FORMAT, VERSION)
+    if saved["version"] == 1:
         return saved | {"agents": [name for name, _ in saved["agents"]], "unfinished": {}}
-    return read_json(file, FORMAT, VERSION)
+    return saved
 
 
 def _tally(rows: list[Row]) -> str:
