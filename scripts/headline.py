@@ -11,13 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import obenv
-from obenv.agents.training.warehouses import DOCKS, SIZES
 from obenv.evaluation.comparison import Comparison
-from obenv.evaluation.studies.design import BOUND_NAME, USUAL_BASELINE
-from obenv.evaluation.studies.statistics import Sample
+from obenv.evaluation.studies.design import BOUND_NAME
 from obenv.evaluation.studies.suite import CORE, SUITES, UNSEEN
 from obenv.evaluation.studies.suite_tables import multiple, span
-from obenv.evaluation.studies.tables import BLANK, Table, change
+from obenv.evaluation.studies.tables import BLANK, Table
 from obenv.files.text import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,8 +24,8 @@ AGENTS = {UNSEEN.name: "learned,neural[control=trips],rule,row-0=constant,a2"}
 LEFT_OUT = ("Cost per order", "Total cost", "Unshipped")
 
 
-def headline(suite: Comparison, against_rule: Comparison, days: Comparison | None = None) -> str:
-    """The scores in `suite` in Markdown, beside those `against_rule`, and any differences from A2 in one-day `days`."""
+def headline(suite: Comparison, against_rule: Comparison) -> str:
+    """The scores in `suite` in Markdown, beside those `against_rule`."""
     scored = suite.tables[-1]
     rows = []
     for name, cells in zip(suite.scores, scored.rows, strict=True):
@@ -35,21 +33,9 @@ def headline(suite: Comparison, against_rule: Comparison, days: Comparison | Non
         row["Agent"] = name if name == BOUND_NAME else f"`{name}`"
         paired = against_rule.scores[name].overall
         row["Against `rule`"] = BLANK if name == "rule" else f"{multiple(paired.value)} ({span(paired)})"
-        rows.append(row if days is None else row | _one_day_cells(days, name))
-    table = Table("", list(rows[0]), [list(row.values()) for row in rows], scored.note if days is None else "")
+        rows.append(row)
+    table = Table("", list(rows[0]), [list(row.values()) for row in rows], scored.note)
     return table.markdown().partition("\n\n")[2]
-
-
-def _one_day_cells(days: Comparison, name: str) -> dict[str, str]:
-    def sample(agent: str, docks: int) -> Sample:
-        return Sample("", agent, [row for row in days if (row["agent"], row["docks"]) == (agent, docks)], "seed")
-
-    return {
-        f"One day, {docks} docks, against A2": change(
-            None if name == USUAL_BASELINE else sample(name, docks).against(sample(USUAL_BASELINE, docks))
-        )
-        for docks in DOCKS
-    }
 
 
 def marks(suite: str) -> tuple[str, str]:
@@ -79,24 +65,21 @@ def main() -> None:
     parser.add_argument("--agents", help="must include a2 and rule")
     parser.add_argument("--results", type=Path, default=ROOT / "results")
     parser.add_argument("--workers", type=int)
-    parser.add_argument("--day-seeds", default="0-19", help="the seeds of the one-day cases beside core")
     given = parser.parse_args()
     page = page_of(given.suite)
     agents = given.agents or AGENTS.get(given.suite, USUAL_AGENTS)
 
-    def play(folder: str, **arguments: Any) -> Comparison:
-        comparison = obenv.benchmark(agents, out=given.results / folder, workers=given.workers, **arguments)
+    def play(**arguments: Any) -> Comparison:
+        folder = given.results / given.suite
+        comparison = obenv.benchmark(agents, suite=given.suite, out=folder, workers=given.workers, **arguments)
         if comparison.failures:
             sys.exit(f"some episodes failed, so {page.name} is left as it is")
         return comparison
 
-    against_rule = play(given.suite, suite=given.suite, baseline="rule")
-    suite = play(given.suite, suite=given.suite)
-    days = None
-    if given.suite == CORE.name:
-        days = play("one-day", docks=list(DOCKS), orders=list(SIZES), seeds=given.day_seeds, bound=False)
+    against_rule = play(baseline="rule")
+    suite = play()
     print(suite)
-    text = with_table(page.read_text(encoding="utf-8"), given.suite, headline(suite, against_rule, days))
+    text = with_table(page.read_text(encoding="utf-8"), given.suite, headline(suite, against_rule))
     write_whole(page, text)
     if f"{given.suite}.png" in text:
         suite.save_chart(ROOT / "docs" / f"{given.suite}.png")

@@ -112,8 +112,8 @@ def bytes_per_environment(env_id: str) -> float:
 
 
 def decision_seconds(agent: str) -> float:
-    """The mean time that `agent` spends deciding a default day."""
-    days = [(obenv.make_scenario(docks=docks), seed) for docks in (3, 5) for seed in range(4)]
+    """The mean time that `agent` spends deciding one day of the default scenario."""
+    days = [(obenv.make_scenario(docks=docks, settle=False), seed) for docks in (3, 5) for seed in range(4)]
     return float(np.mean([play(obenv.make_agent(agent), *day).seconds for day in days]))
 
 

@@ -40,7 +40,8 @@ def ready(containers=1, due=0, dock=0):
 
 
 def instance(orders, **settings):
-    scenario = obenv.make_scenario(**{"zones": 2, "trucks": 1, "docks": TWO_DOCKS, **settings})
+    """An episode that is cut after its days unless it settles, so that it can be worked out by hand."""
+    scenario = obenv.make_scenario(**{"settle": False, "zones": 2, "trucks": 1, "docks": TWO_DOCKS, **settings})
     return parse_instance({"scenario": scenario.to_json(), "orders": orders})
 
 

@@ -133,12 +133,10 @@ def test_an_agent_that_fails_a_case_has_no_score():
 @pytest.mark.usefixtures("played")
 def test_the_readmes_table():
     suite = obenv.benchmark("constant", "core", cases="tiny", seeds="0-1")
-    days = obenv.benchmark("a2,constant", docks=[3, 5], orders=30, seeds=[0], bound=False)
     paired = obenv.benchmark("constant,a2", "core", cases="tiny", seeds="0-1", baseline="rule")
-    table = headline.headline(suite, paired, days)
+    table = headline.headline(suite, paired)
     page = headline.with_table("a\n{}\nold\n{}\nb".format(*headline.marks("core")), "core", table)
     (line,) = (line for line in page.splitlines() if line.startswith("| `constant`"))
     assert f"| {suite.scores['constant'].overall.value:.3f} |" in line
     assert f"| {paired.scores['constant'].overall.value:.3f} (" in line
-    assert line.endswith(f"| {days[3]['cost_per_order'] / days[2]['cost_per_order'] - 1:+.1%} |")
     assert "old" not in page

@@ -11,7 +11,7 @@ from tests.evaluation.studies import episodes
 
 RELEASE = "ce2b346"
 DIRECT = "obenv/WarehouseDirect-v0"
-STUDY = ["benchmark", "--agents", "a2,constant", "--orders", "60", "--no-bound", "--out", "study"]
+STUDY = ["benchmark", "--agents", "a2,constant", "--orders", "60", "--no-settle", "--no-bound", "--out", "study"]
 
 
 def cost_in_a_users_loop(name, env_id, **settings):
@@ -26,7 +26,7 @@ def cost_in_a_users_loop(name, env_id, **settings):
 
 
 def test_a2_and_tours_are_unchanged(expected):
-    assert cost_in_a_users_loop("a2", DIRECT, docks=3, orders=500) == expected["a2"]
+    assert cost_in_a_users_loop("a2", DIRECT, docks=3, orders=500, settle=False) == expected["a2"]
     tour = obenv.tour_length([(0, 3.0), (2, 8.0)], aisle_length=10, aisle_spacing=2, routing="largest-gap")
     assert tour == expected["tour"]
 
@@ -34,10 +34,10 @@ def test_a2_and_tours_are_unchanged(expected):
 @pytest.mark.parametrize(
     ("figure", "options"),
     [
-        ("stored policy", "--agent policy --seed 1"),
-        ("trained policy", "--agent trained --orders 60"),
+        ("stored policy", "--agent policy --seed 1 --no-settle"),
+        ("trained policy", "--agent trained --orders 60 --no-settle"),
         ("stored instance", "--agent a2 --instance day.json"),
-        ("stored scenario", "--agent a2 --scenario scenario.toml"),
+        ("stored scenario", "--agent a2 --scenario scenario.toml --no-settle"),
     ],
 )
 def test_a_stored_file_gives_the_same_cost(cli, expected, figure, options):

@@ -24,7 +24,7 @@ CASES = (
 ROUTINGS = ("return", "midpoint", "largest-gap", "optimal")
 WAREHOUSES = {
     **{name: {"scenario": name} for name in CASES},
-    **{routing: {"orders": 400, "routing": routing, "reward": "cost"} for routing in ROUTINGS},
+    **{routing: {"settle": False, "orders": 400, "routing": routing, "reward": "cost"} for routing in ROUTINGS},
 }
 PINS = {
     f"{env_id} {name} {control or ''}".strip(): (env_id, settings | ({"control": control} if control else {}))
@@ -33,8 +33,11 @@ PINS = {
     for control in controls
 }
 # Sizes at which the planner's sets of trucks and trips span several words, and its heap of orders overflows.
-PINS["obenv/Warehouse-v1 large fleet"] = ("obenv/Warehouse-v1", {"orders": 24_000, "pickers": 24, "trucks": 80})
-PINS["obenv/Warehouse-v1 long backlog"] = ("obenv/Warehouse-v1", {"orders": 3000, "days": 5})
+PINS["obenv/Warehouse-v1 large fleet"] = (
+    "obenv/Warehouse-v1",
+    {"settle": False, "orders": 24_000, "pickers": 24, "trucks": 80},
+)
+PINS["obenv/Warehouse-v1 long backlog"] = ("obenv/Warehouse-v1", {"settle": False, "orders": 3000, "days": 5})
 
 
 def masked_play(env):
