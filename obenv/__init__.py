@@ -1,5 +1,17 @@
 """Joint order picking and truck dispatch as Gymnasium environments."""
 
+import os
+import sys
+
+# `python -m obenv` puts the working folder first on the path, where any file would pass for the library of its name.
+# Libraries are imported below, before `__main__` could take it off. A checkout's own root must stay.
+if (
+    sys.argv[:1] == ["-m"]
+    and sys.orig_argv[-len(sys.argv)] in ("obenv", "-mobenv")
+    and sys.path[0] == os.getcwd() != os.path.dirname(os.path.dirname(__file__))
+):
+    del sys.path[0]
+
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +24,7 @@ if TYPE_CHECKING:
     from obenv.envs.core.episode import Agent
     from obenv.evaluation.api import benchmark, evaluate
     from obenv.evaluation.comparison import Comparison
-    from obenv.evaluation.loading.registry import make_agent
+    from obenv.evaluation.loading.registry import make_agent, make_env
     from obenv.evaluation.studies.cautions import ComparisonWarning
     from obenv.files.instances import load_instance
     from obenv.files.scenarios import make_scenario
@@ -37,6 +49,7 @@ __all__ = [
     "evaluate",
     "load_instance",
     "make_agent",
+    "make_env",
     "make_scenario",
     "plan",
     "random_scenario",
@@ -61,6 +74,7 @@ _HOMES = {
     "evaluate": "obenv.evaluation.api",
     "load_instance": "obenv.files.instances",
     "make_agent": "obenv.evaluation.loading.registry",
+    "make_env": "obenv.evaluation.loading.registry",
     "make_scenario": "obenv.files.scenarios",
     "random_scenario": "obenv.agents.random_warehouses",
     "plan": "obenv.site.daily.planner",

@@ -10,6 +10,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvObs, VecEnvStepReturn
 
 from obenv import MENU_ENV
+from obenv.envs.batched.face import TASK
 from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.core.seeding import checked_seed, seed_after
 from obenv.errors import InputError
@@ -69,12 +70,14 @@ class WarehouseVecEnv(VecEnv):
         self._lengths += 1
         done = terminated | truncated
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        task = getattr(self.action_space, TASK)
         ended = done.nonzero()[0].tolist()
         for at in ended:
             infos[at] = {
                 "terminal_observation": pool.face.shaped(pool.observations[at].copy()),
                 "TimeLimit.truncated": not terminated[at],
-                "episode": {"r": float(self._returns[at]), "l": int(self._lengths[at])},
+                # A model keeps these, and so knows its task even if it was made for another environment.
+                "episode": {"r": float(self._returns[at]), "l": int(self._lengths[at]), TASK: task},
                 "metrics": metrics(pool.state(at)),
             }
             self._returns[at] = 0

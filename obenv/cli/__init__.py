@@ -56,7 +56,8 @@ def main() -> None:
         warnings.showwarning = _show_warning
         try:
             # On Windows, Typer would turn a pattern of runs such as runs/seed-* into several arguments.
-            app(prog_name="obenv", windows_expand_args=False)
+            # Only `import` takes several files in that way.
+            app(prog_name="obenv", windows_expand_args=sys.argv[1:2] == ["import"])
         except (InputError, OSError) as error:
             say(f"error: {error}")
             sys.exit(2)

@@ -29,7 +29,7 @@ class SelectionCallback(BaseCallback):
     Args:
         out: A folder for model.zip, any `VecNormalize` statistics that belong to it, and curve.csv.
         every: The steps from one trial to the next. There is also one at the start, and one at the end.
-        options: The model's options as an agent, such as `{"control": "trips"}` or a `wrapper`.
+        options: The model's options as an agent, such as a `wrapper`.
         suite, cases, scenario, instances, seeds, **settings: What to play, as for `obenv.benchmark` with `selection`.
 
     Attributes:

@@ -162,3 +162,15 @@ def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
     assert pool.local_workers(None) == 128
     monkeypatch.setattr(pool.sys, "platform", "win32")
     assert [pool.local_workers(wanted) for wanted in (None, 100, 8)] == [61, 61, 8]
+
+
+@pytest.mark.parametrize("name", ["a2", "learned[control=trips,margin=0.3]", "neural", "rollout[futures=2]"])
+def test_a_users_own_loop_costs_what_evaluate_does(name):
+    agent = obenv.make_agent(name)
+    env = obenv.make_env(agent, "tiny", orders=30)
+    observation, info = env.reset(seed=1)
+    agent.reset(env.unwrapped.scenario, seed=1)
+    done = False
+    while not done:
+        observation, _, done, _, info = env.step(agent.act(observation, info))
+    assert info["metrics"] == obenv.evaluate(name, "tiny", seed=1, orders=30)

@@ -9,7 +9,9 @@ import numpy as np
 from gymnasium import spaces
 
 from obenv.envs.batched.slots import Control, FaceState
-from obenv.files.sources import Source
+from obenv.files.sources import Source, plain_values
+
+TASK = "obenv_task"  # the attribute that `Face.note_task` gives the spaces
 
 
 class Face(ABC):
@@ -55,6 +57,11 @@ class Face(ABC):
     @abstractmethod
     def advice(self, slots: np.ndarray, observations: np.ndarray) -> np.ndarray:
         """The reference rule's next action in each of `slots`, which show `observations`."""
+
+    def note_task(self, **arguments: Any) -> None:
+        """Notes on both spaces the `arguments` that shape an agent's task. A saved model keeps its spaces."""
+        for space in (self.observation_space, self.action_space):
+            setattr(space, TASK, plain_values(arguments))
 
     def shaped(self, flat: np.ndarray) -> Any:
         """What the kernel wrote to `flat`, for one environment or a stack, as the space has it. Nothing is copied."""

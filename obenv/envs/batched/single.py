@@ -48,6 +48,7 @@ class CompiledEnv(WarehouseBase):
         keywords = self.face.take_keywords(settings)
         super().__init__(Supply(scenario, instances, generator, settings), render_mode)
         face = self.face.for_sources(self._supply.sources, **keywords)
+        face.note_task(control=control, **keywords)
         self.observation_space = face.observation_space
         self.action_space = face.action_space
         self._pool = Pool(face, self._supply, 1, reward, control)

@@ -73,6 +73,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         threads = None if threads is None else positive(threads, "threads")
         supply = Supply(scenario, instances, generator, settings)
         face = self.face.for_sources(supply.sources, **keywords)
+        face.note_task(control=control, **keywords)
         self.pool = Pool(face, supply, self.num_envs, reward, control, threads)
         self._started = False
         self._steps = np.zeros(self.num_envs, np.int64)  # counted only under max_episode_steps

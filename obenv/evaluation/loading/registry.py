@@ -28,9 +28,20 @@ from obenv.evaluation.loading.built_in import (
 from obenv.evaluation.loading.notation import name_and_options
 from obenv.evaluation.loading.user_code import Code, find_code
 from obenv.files.sources import Source
+from obenv.problem.instance import Instance
 from obenv.retired.specs import RETIRED
 
-__all__ = ["BUILT_IN", "Agent", "AgentLike", "AgentSpec", "find_agent", "make_agent", "require_playable", "title_of"]
+__all__ = [
+    "BUILT_IN",
+    "Agent",
+    "AgentLike",
+    "AgentSpec",
+    "find_agent",
+    "make_agent",
+    "make_env",
+    "require_playable",
+    "title_of",
+]
 
 # A name, a path, an agent, a class or function that builds one, or a Stable-Baselines3 model.
 AgentLike = Any
@@ -124,12 +135,27 @@ def make_agent(name: AgentLike, **options: Any) -> Agent:
 
     Args:
         name: A built-in agent such as "a2", a trained policy's folder, a saved Stable-Baselines3 model such as
-            "model.zip", or "module:Class". Options may follow in brackets: "rollout[futures=4]". Loading a
-            Stable-Baselines3 model can run code from its file, so name only files that you trust.
+            "model.zip", or "module:Class". Options may follow in brackets: "rollout[futures=4]".
         **options: Arguments for the agent's constructor. Any agent also takes `control`, to decide only "trips" or
             "picking", and `wrapper`, a Gymnasium wrapper or its "module:Class".
     """
     return find_agent(name, **options).build()
+
+
+def make_env(agent: AgentLike, scenario: Any = None, **arguments: Any) -> gymnasium.Env[Any, Any]:
+    """The environment that an agent plays, with the agent's arguments and wrappers, ready for `reset`.
+
+    Args:
+        agent: An agent, or anything that `make_agent` takes.
+        scenario: A scenario's name, TOML file, dict or object, or an instance object.
+        **arguments: More arguments for the environment, such as `orders=500` or `instances="day.json"`.
+    """
+    built = make_agent(agent)
+    if scenario is not None:
+        arguments["instances" if isinstance(scenario, Instance) else "scenario"] = scenario
+    env = gymnasium.make(built.env_id, **{**(getattr(built, "env_kwargs", None) or {}), **arguments})
+    wrap = getattr(built, "wrap", None)
+    return env if wrap is None else wrap(env)
 
 
 def find_agent(name: AgentLike, **options: Any) -> AgentSpec:

@@ -3,13 +3,9 @@
 import hashlib
 import inspect
 import io
-import json
-import multiprocessing
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +13,19 @@ import gymnasium
 import numpy as np
 
 from obenv import MENU_ENV, RAW_ENV
+from obenv.envs.batched.face import TASK
 from obenv.envs.core.episode import make_quietly
+from obenv.envs.menu_v1.env import MenuFace
+from obenv.envs.raw.v1.env import RawFace
+from obenv.envs.raw.v1.layout import Sizes
 from obenv.errors import InputError
 from obenv.evaluation.fingerprints import digest
-from obenv.evaluation.loading.vec_normalize import Normalizer, files_beside, read_statistics
+from obenv.evaluation.loading.sb3_archive import Archive, read_archive
+from obenv.evaluation.loading.vec_normalize import Normalizer, own_statistics, read_statistics, saw_normalized
 from obenv.files.text import naming, read_bytes
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
 from obenv.retired.specs import RETIRED
-
-# All else in the file serves training, and often cannot be unpickled by another version of Python.
-_NEEDED = ("policy_class", "policy_kwargs", "observation_space", "action_space", "_last_obs", "_last_original_obs")
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,7 @@ class SavedModel:
     env_kwargs: dict[str, Any]
     normalizer: Normalizer | None
     deterministic: bool
+    trust: bool
 
     @property
     def digest(self) -> str:
@@ -71,7 +70,7 @@ class ModelAgent:
         self.env_id = policy.env_id
         self.env_kwargs = dict(policy.env_kwargs)
         self._saved = policy
-        self._network = _load(policy.archive)[0]
+        self._network = read_archive(policy.archive, policy.trust).network
         self._masked = "action_masks" in inspect.signature(self._network.predict).parameters
         self._memory = None
         self._generator: Any = None
@@ -118,96 +117,93 @@ def prepare_model(
     env_id: str | None = None,
     vecnormalize: str | Path | bool | None = None,
     deterministic: bool = True,
+    trust: bool = False,
     **env_kwargs: Any,
 ) -> tuple[SavedModel, str]:
-    """Reads a model, and finds its environment and statistics. Also returns a note that says which statistics.
+    """Reads a model, and finds its environment and statistics. Also returns a note for the user.
 
     Args:
         model: Its file, or the model itself.
         wrapper: The Gymnasium wrapper that it was trained in, if any.
         env_id: The environment that it was trained on. Without it, the one whose spaces are the model's.
-        vecnormalize: The file of its `VecNormalize` statistics, or False for none. Without it, one beside the model.
+        vecnormalize: The file of its `VecNormalize` statistics, or False for none. Without it, the model's own.
         deterministic: Whether to take the likeliest action, or to sample.
-        **env_kwargs: The environment's arguments, such as `control`.
+        trust: Whether its file may run code of its own, such as a policy class.
+        **env_kwargs: The environment's arguments, such as `control`, in place of those that it was trained with.
     """
-    if not isinstance(deterministic, bool):
-        raise InputError(f"deterministic must be true or false, not {deterministic!r}")
+    for name, value in {"deterministic": deterministic, "trust": trust}.items():
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be true or false, not {value!r}")
     if isinstance(model, Path):
         with naming(model):
-            archive = read_bytes(model)
+            content = read_bytes(model)
     else:
         file = io.BytesIO()
         model.save(file)
-        archive = file.getvalue()
-    data = _load(archive)[1]
-    env_kwargs = _table_sizes(data["observation_space"]) | env_kwargs
-    saved = SavedModel(archive, _environment(data, env_id, env_kwargs, wrapper), env_kwargs, None, deterministic)
-    if vecnormalize is False:
-        return saved, ""
-    if vecnormalize is not None and vecnormalize is not True:
-        statistics = Path(str(vecnormalize))
-    elif not isinstance(model, Path) and model.get_vec_normalize_env() is not None:
-        return replace(saved, normalizer=Normalizer.of(model.get_vec_normalize_env())), ""
-    elif found := _find_statistics(model, data, needed=vecnormalize or _saw_normalized(data)):
-        statistics = found
+        content = file.getvalue()
+        trust = True  # its code is already running
+    archive = read_archive(content, trust)
+    task = _task(model, archive)
+    notes = []
+    if not task and "control" not in env_kwargs:
+        notes.append("its file does not say what it was trained to decide, so it plays [control=both]")
+    env_kwargs = _table_sizes(archive.network.observation_space) | task | env_kwargs
+    environment = _environment(archive.network, env_id, env_kwargs, wrapper)
+    normalizer, statistics = _normalizer(model, archive, vecnormalize)
+    if statistics is not None:
+        notes.append(f"uses the VecNormalize statistics in {statistics}")
+    return SavedModel(content, environment, env_kwargs, normalizer, deterministic, trust), "; ".join(notes)
+
+
+def _task(model: Any, archive: Archive) -> dict[str, Any]:
+    """The environment's arguments in the model's latest training, which environments note on their spaces.
+
+    A model that moves on to another environment keeps its first spaces, so what it played since counts first.
+    """
+    env = None if isinstance(model, Path) else model.get_env()
+    spaces = ("action_space", "observation_space")  # a wrapper may replace one
+    notes = [
+        *(getattr(getattr(env, space, None), TASK, None) for space in spaces),
+        archive.last_episode.get(TASK),
+        *(getattr(getattr(archive.network, space), TASK, None) for space in spaces),
+    ]
+    task = next((dict(note) for note in notes if note), {})
+    if foreign := set(task) - {"control", *MenuFace.keywords, *RawFace.keywords}:  # `generator` would run code
+        raise InputError(f"the model was trained with arguments that this version lacks: {sorted(foreign)}")
+    return task
+
+
+def _normalizer(model: Any, archive: Archive, named: str | Path | bool | None) -> tuple[Normalizer | None, Path | None]:
+    """The statistics to play with, and their file. `named` is the option `vecnormalize`."""
+    if named is False:
+        return None, None
+    if named not in (None, True):
+        file: Path | None = Path(str(named))
+    elif isinstance(model, Path):
+        file = own_statistics(model, archive)
+    elif model.get_vec_normalize_env() is not None:
+        return Normalizer.of(model.get_vec_normalize_env()), None
     else:
-        return saved, ""
-    normalizer = read_statistics(statistics)
-    if not normalizer.fits(data["observation_space"]):
-        raise InputError(f"{statistics} holds statistics of other observations than the model's")
-    return replace(saved, normalizer=normalizer), f"uses the VecNormalize statistics in {statistics}"
+        file = None
+    if file is None:
+        if named or saw_normalized(archive):
+            raise InputError(
+                "the model was trained under VecNormalize, but its own statistics do not lie beside it; name the file "
+                "that VecNormalize.save wrote, as in [vecnormalize=stats.pkl], or play without by [vecnormalize=false]"
+            )
+        return None, None
+    normalizer = read_statistics(file)
+    if not normalizer.fits(archive.network.observation_space):
+        raise InputError(f"{file} holds statistics of other observations than the model's")
+    return normalizer, file
 
 
-@lru_cache(8)
-def _load(archive: bytes) -> tuple[Any, dict[str, Any]]:
-    """The policy network and its description. Building only the network serves every algorithm alike."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(archive)) as files:
-            described = json.loads(files.read("data"))
-            keys = list(described)
-    except Exception:  # zipfile, zlib and json each have errors of their own
-        raise InputError("is not a model that Stable-Baselines3 saved") from None
-    try:
-        import torch
-        from stable_baselines3.common.save_util import load_from_zip_file
-    except ImportError:
-        raise InputError('a saved model needs the extra for training, as in: pip install ".[train]"') from None
-    if multiprocessing.parent_process() is not None:
-        torch.set_num_threads(1)  # the workers already fill the cores
-    try:
-        skipped = {key: None for key in keys if key not in _NEEDED} | _retired_class(described)
-        data, weights, _ = load_from_zip_file(io.BytesIO(archive), custom_objects=skipped, device="cpu")
-        assert data is not None
-        arguments = dict(data["policy_kwargs"])
-        if "n_delta" not in data:  # ARS alone has no optimiser
-            arguments["lr_schedule"] = lambda _: 0.0
-        with torch.random.fork_rng(devices=[]):
-            network = data["policy_class"](data["observation_space"], data["action_space"], **arguments)
-        network.load_state_dict(weights["policy"])
-    except Exception as error:
-        raise InputError(f"the model cannot be loaded: {type(error).__name__}: {error}") from error
-    return network, data
-
-
-def _retired_class(described: dict[str, Any]) -> dict[str, Any]:
-    """What stands in for the `policy_class` of a model for a removed id, if that was one of obenv's own."""
-    from obenv.retired.menu.layout import OBSERVATION_SIZE
-    from obenv.retired.menu.network import RowScorerPolicy
-    from obenv.retired.raw.network import SetPolicy
-
-    module = described["policy_class"].get("__module__")
-    if module in ("obenv.agents.training.set_policy", "obenv.agents.training.legacy.set_policy"):
-        return {"policy_class": SetPolicy}
-    is_first_menu = described["observation_space"].get("_shape") == [OBSERVATION_SIZE]
-    return {"policy_class": RowScorerPolicy} if module == "obenv.agents.training.network" and is_first_menu else {}
-
-
-def _environment(data: dict[str, Any], env_id: str | None, env_kwargs: dict[str, Any], wrapper: Any) -> Any:
+def _environment(network: Any, env_id: str | None, env_kwargs: dict[str, Any], wrapper: Any) -> Any:
     """The id whose spaces are the model's."""
     known = (MENU_ENV, RAW_ENV, *RETIRED)
     if env_id is not None and env_id not in (*gymnasium.registry, *RETIRED):
         raise InputError(f"env_id must be one of {', '.join(known)}, not {env_id!r}")
-    wanted = (_shape(data["observation_space"]), _shape(data["action_space"]))
+    wanted = (_shape(network.observation_space), _shape(network.action_space))
     fitting = []
     reasons = []
     for candidate in known if env_id is None else [env_id]:
@@ -235,8 +231,6 @@ def _table_sizes(space: Any) -> dict[str, Any]:
     """The raw environment would otherwise size its tables for each warehouse, and not for the model."""
     if not isinstance(space, gymnasium.spaces.Dict):
         return {}
-    from obenv.envs.raw.v1.layout import Sizes
-
     return Sizes.of(space).keywords if set(Sizes().shapes) <= set(space) else {}
 
 
@@ -244,44 +238,3 @@ def _shape(space: Any) -> Any:
     if isinstance(space, gymnasium.spaces.Dict):
         return {key: _shape(part) for key, part in space.items()}
     return int(space.n) if isinstance(space, gymnasium.spaces.Discrete) else space.shape
-
-
-def _saw_normalized(data: dict[str, Any]) -> bool | None:
-    """Whether the model was trained on normalised observations, or None where its file cannot tell.
-
-    The file keeps the last observation as the model saw it and, under `VecNormalize` or off policy, a plain one.
-    A plain observation holds flags that are exactly 1, and a normalised one does not.
-    """
-    seen = data.get("_last_obs")
-    plain = data.get("_last_original_obs")
-    if seen is None or plain is None:
-        return None if seen is None else False
-    if not isinstance(seen, dict):
-        return not (seen == 1).any() if (plain == 1).any() else None
-    off_policy = "buffer_size" in data
-    return True if not off_policy or not any((part == 1).any() for part in seen.values()) else None
-
-
-def _find_statistics(model: Any, data: dict[str, Any], needed: bool | None) -> Path | None:
-    """The surer it is that the model needs statistics, the less their file's name has to say so."""
-    tiers = files_beside(model) if isinstance(model, Path) else []
-    for files in tiers[: {False: 1, None: 2, True: 3}[needed]]:
-        fitting = [file for file in files if _holds_statistics(file, data["observation_space"])]
-        if len(fitting) > 1:
-            names = " and ".join(map(str, fitting))
-            raise InputError(f"{names} could each be its statistics; say which, as in [vecnormalize={fitting[0]}]")
-        if fitting:
-            return fitting[0]
-    if needed:
-        raise InputError(
-            "the model was trained under VecNormalize, but no statistics lie beside it; name the file that "
-            "VecNormalize.save wrote, as in [vecnormalize=stats.pkl], or play without them by [vecnormalize=false]"
-        )
-    return None
-
-
-def _holds_statistics(file: Path, space: Any) -> bool:
-    try:
-        return read_statistics(file).fits(space)
-    except InputError:
-        return False

@@ -1,7 +1,5 @@
-"""The statistics that Stable-Baselines3's `VecNormalize` saves: finding, reading and applying them."""
+"""The statistics that Stable-Baselines3's `VecNormalize` saves: reading and applying them."""
 
-import io
-import pickle
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,19 +8,23 @@ from typing import Any
 import numpy as np
 
 from obenv.errors import InputError
+from obenv.evaluation.loading.sb3_archive import Archive
+from obenv.files.pickles import stand_in, unpickle
 from obenv.files.text import naming, read_bytes
 
 MOST_BYTES = 200_000_000
-_ARRAY_PARTS = {"ndarray", "dtype", "_reconstruct", "_frombuffer", "scalar"}
-_ARRAY_MODULES = re.compile(r"numpy(\._?core\.(multiarray|numeric))?")
 
 
 @dataclass(frozen=True)
 class Normalizer:
-    """`moments` holds the mean and deviation of each part of a Dict observation, or under None those of an array."""
+    """`moments` holds the mean and deviation of each part of a Dict observation, or under None those of an array.
+
+    Values are clipped at `clip`. `last_plain` is the last observation that the wrapper was given.
+    """
 
     moments: dict[str | None, tuple[np.ndarray, np.ndarray]]
     clip: float
+    last_plain: Any
 
     @classmethod
     def of(cls, wrapper: Any) -> "Normalizer":
@@ -30,7 +32,7 @@ class Normalizer:
         running = wrapper.obs_rms if wrapper.norm_obs else {}
         parts = running if isinstance(running, dict) else {None: running}
         moments = {key: (np.array(part.mean), np.sqrt(part.var + wrapper.epsilon)) for key, part in parts.items()}
-        return cls(moments, float(wrapper.clip_obs))
+        return cls(moments, float(wrapper.clip_obs), getattr(wrapper, "old_obs", None))
 
     def fits(self, space: Any) -> bool:
         """Whether these statistics have the shapes of the observation space `space`."""
@@ -50,46 +52,52 @@ class Normalizer:
         return np.clip((values - mean) / deviation, -self.clip, self.clip).astype(np.float32)
 
 
-class _Inert:
-    """Stands in for any class or function that a pickle names, and keeps only its attributes."""
-
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        pass
-
-    def __setstate__(self, state: Any) -> None:
-        if isinstance(state, dict):
-            vars(self).update(state)
-
-    def __setitem__(self, key: Any, value: Any) -> None:
-        pass
-
-
-class _ArraysOnly(pickle.Unpickler):
-    """The file may be one that the user never named, so it must not run code."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        if _ARRAY_MODULES.fullmatch(module) and name in _ARRAY_PARTS:
-            return super().find_class(module, name)
-        return type("Inert", (_Inert,), {})
-
-
 def read_statistics(file: Path) -> Normalizer:
     """Reads a `file` that `VecNormalize.save` wrote, without running code from it."""
     with naming(file):
         data = read_bytes(file, MOST_BYTES)
         try:
-            return Normalizer.of(_ArraysOnly(io.BytesIO(data)).load())
+            return Normalizer.of(unpickle(data, stand_in))
         except Exception:  # a damaged pickle can raise anything
             raise InputError("is not a file that VecNormalize.save wrote") from None
 
 
-def files_beside(model: Path) -> list[list[Path]]:
-    """Where statistics for the file `model` may lie: named after it, under a usual name, and under any name."""
-    nearby = sorted(file for folder in (model.parent, model.with_suffix("")) for file in folder.glob("*.pkl"))
+def own_statistics(file: Path, model: Archive) -> Path | None:
+    """The statistics that are plainly those of `model`, which was read from `file`.
 
-    def rest(file: Path) -> str:
-        """The name without the word that marks it as statistics: `ppo_vecnormalize_500_steps` is `ppo500steps`."""
-        return re.sub(r"vecnorm(alize)?|stats|zip$", "", re.sub(r"[\W_]", "", file.stem.lower()))
+    They are named after it, or have the usual name and turn their last observation into the model's last.
+    """
+    if model.last_seen is not None and model.last_plain is None:  # it was not trained under VecNormalize
+        return None
+    # The second is how Stable-Baselines3's CheckpointCallback names them, and the third how RL Baselines3 Zoo does.
+    name = re.sub(r"(_\d+_steps)?$", r"_vecnormalize\g<0>.pkl", file.stem, count=1)
+    for own in (f"{file.stem}_vecnormalize.pkl", name, f"{file.stem}/vecnormalize.pkl"):
+        if (file.parent / own).is_file():
+            return file.parent / own
+    for usual in (file.with_name("vecnormalize.pkl"), file.with_name("vec_normalize.pkl")):
+        if usual.is_file() and _saved_together(read_statistics(usual), model):
+            return usual
+    return None
 
-    own = [file for file in nearby if rest(file) == rest(model) or file.parent != model.parent]
-    return [own, [file for file in nearby if not rest(file)], nearby]
+
+def saw_normalized(model: Archive) -> bool:
+    """Whether the file of `model` shows that it was trained on normalised observations.
+
+    A plain observation holds flags that are exactly 1, and a normalised one does not.
+    """
+    if model.last_seen is None or model.last_plain is None:
+        return False
+    pairs = zip(_parts(model.last_seen), _parts(model.last_plain), strict=True)
+    unflagged = [seen.any() and not (seen == 1).any() for seen, plain in pairs if (plain == 1).any()]
+    return any(unflagged) if unflagged else not model.off_policy
+
+
+def _saved_together(normalizer: Normalizer, model: Archive) -> bool:
+    if normalizer.last_plain is None or model.last_seen is None or not normalizer.fits(model.network.observation_space):
+        return False
+    pairs = zip(_parts(normalizer(normalizer.last_plain)), _parts(model.last_seen), strict=True)
+    return all(ours.shape == theirs.shape and np.allclose(ours, theirs, atol=1e-5) for ours, theirs in pairs)
+
+
+def _parts(observation: Any) -> list[np.ndarray]:
+    return [observation[key] for key in sorted(observation)] if isinstance(observation, dict) else [observation]

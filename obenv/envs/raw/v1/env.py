@@ -57,6 +57,10 @@ class RawFace(Face):
             sizes[keyword.removeprefix("max_")] = int(count)
         return cls(Sizes(**sizes), margin)
 
+    def note_task(self, **arguments: Any) -> None:
+        """Notes the `arguments`, and also the sizes that followed from the scenarios."""
+        super().note_task(**arguments | self.sizes.keywords)
+
     def fresh_state(self, source: Source) -> Raw:
         """A state at time zero for `source`."""
         return build_raw(Raw, source, self.sizes, self.margin)
