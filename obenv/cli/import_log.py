@@ -1,7 +1,9 @@
 """`obenv import`."""
 
+import contextlib
 import datetime
 import gc
+import json
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -23,8 +25,8 @@ def import_log(
     date: Annotated[datetime.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Import from this day.")] = None,
     days: Annotated[int | None, typer.Option(min=1, help="Days to import.  [default: all; 1 with --date]")] = None,
     backlog: Annotated[
-        bool, typer.Option("--backlog", help="Carry the open orders from before --date as opening stock.")
-    ] = False,
+        bool, typer.Option("--backlog/--no-backlog", help="Carry the open orders from before --date as opening stock.")
+    ] = True,
     settle: Annotated[
         bool | None,
         typer.Option("--settle/--no-settle", help="Play on until every order is due.  [default: settle]"),
@@ -40,6 +42,7 @@ def import_log(
     from obenv.problem.feasibility import warn_if_hopeless
 
     protect_inputs([out], [*logs, *reading.inputs])
+    _protect_other_files(out)
     if reading.save_mapping and reading.save_mapping.resolve() == out.resolve():
         raise InputError("--out and --save-mapping name the same file; give each its own")
     if settle is None:
@@ -55,6 +58,17 @@ def import_log(
         gc.enable()
     reading.conclude(imported.account)
     _show_account(imported, out, choices.seed)
+
+
+def _protect_other_files(out: Path) -> None:
+    from obenv.files.instances import INSTANCE_FORMAT
+    from obenv.files.text import read_text
+
+    if out.is_file() and out.stat().st_size:
+        with contextlib.suppress(InputError, OSError, ValueError, RecursionError, LookupError, TypeError):
+            if json.loads(read_text(out))["format"] == INSTANCE_FORMAT:
+                return
+        raise InputError(f"{out} exists, and is not an instance; give --out another name, or delete the file")
 
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:

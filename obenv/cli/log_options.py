@@ -30,9 +30,9 @@ Logs = Annotated[
 ]
 _ROLES = (
     "A heading, a position from 1, or several joined by +; nothing ignores the role. Roles: order, time, date, sku, "
-    "product, items, quantity, zone, aisle, depth, bin, dock, due, due_time, status, line_status, ship_status, "
-    "cancelled, cancelled_quantity, ships, kind, no_pick, parent, line, channel, perishable, picked, "
-    "picked_quantity, shipped, shipped_quantity."
+    "product, items, quantity, weight, volume, zone, aisle, depth, bin, stock, dock, due, due_time, status, "
+    "line_status, ship_status, pick_status, payment_status, held, cancelled, cancelled_quantity, ships, kind, no_pick, "
+    "parent, line, channel, perishable, picked, picked_quantity, shipped, shipped_quantity, open_quantity."
 )
 
 
@@ -79,13 +79,15 @@ def _log_reading(
         Path | None, typer.Option(metavar="FILE.toml", help="Write how the log was read, for --mapping.")
     ] = None,
     locations: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of each SKU's bin, or zone, aisle and depth.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of each SKU's place, weight and volume."),
     ] = None,
     bin_pattern: Annotated[
         str | None, typer.Option(metavar="PATTERN", help="Such as {zone:1}{aisle:2}{position:2}*.  [default: B-03-11]")
     ] = None,
     keep_status: Annotated[
-        list[str] | None, typer.Option(metavar="VALUE", help="Keep lines with this status; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="VALUE", help="Pick lines with this status, even if held; repeatable."),
     ] = None,
     drop_status: Annotated[
         list[str] | None, typer.Option(metavar="VALUE", help="Drop lines with this status; may be repeated.")

@@ -56,7 +56,7 @@ class _OrderList(TypedDict):
     first_date: NotRequired[Annotated[datetime.date, BeforeValidator(_date_text)] | None]
     generated: NotRequired[Annotated[bool, Strict()]]
     orders: Annotated[list[_Order], Field(max_length=limits.ORDERS, fail_fast=True)]
-    labels: NotRequired[dict[Literal["sku", "location", "quantity"], dict[str, list[str]]]]
+    labels: NotRequired[dict[Literal["sku", "product", "location", "quantity"], dict[str, list[str]]]]
     filled: NotRequired[Filled]
     start: NotRequired[Start]
 

@@ -11,10 +11,11 @@ _GAP = r"\s*[-./_: ]\s*"
 _ZONE = r"(?P<zone>[^\W_]{1,12})"
 _AISLE = r"(?P<aisle>[^\W\d_]{0,2}[0-9]{1,3}|[^\W\d_]{1,2})"
 _POSITION = r"(?P<position>[0-9]{1,3})[^\W\d_]?"
+_LEVELS = rf"(?:{_GAP}[^\W_]{{1,3}}){{0,3}}"
 _STORE = r"(?:[^\W\d_]\w{1,20}/(?:[^\W\d_][^/]{2,40}/){1,4})?"  # as in WH/Stock/B-03-11
 _USUAL = (
-    re.compile(rf"{_STORE}{_ZONE}{_GAP}{_AISLE}{_GAP}{_POSITION}(?:{_GAP}[^\W_]{{1,3}}){{0,3}}"),
-    re.compile(rf"{_STORE}{_AISLE}{_GAP}{_POSITION}"),
+    re.compile(rf"{_STORE}{_ZONE}{_GAP}{_AISLE}{_GAP}{_POSITION}{_LEVELS}"),
+    re.compile(rf"{_STORE}{_AISLE}{_GAP}{_POSITION}(?:{_GAP}[^\W\d_]{_LEVELS})?"),  # a letter third is a level
 )
 
 
@@ -24,6 +25,11 @@ def usual_pattern(codes: Sequence[str]) -> re.Pattern[str] | None:
         if 2 * sum(bool(pattern.fullmatch(code[:200])) for code in codes) >= len(codes) > 0:
             return pattern
     return None
+
+
+def looks_like_bin(cell: str) -> bool:
+    """Whether `cell` is a bin code under any heading, as B-03-11 is. A date or a part number may fit a pattern too."""
+    return bool(re.fullmatch(r"[A-Z]{1,2}[0-9]{0,2}([-./])[0-9]{1,2}\1(?:[0-9]{1,2}|[A-Z])(?:\1\w{1,2}){0,2}", cell))
 
 
 def compile_pattern(template: str) -> re.Pattern[str]:

@@ -10,8 +10,12 @@ from obenv.importing.headings import ROLES, ranks_by_words, without_unit
 from obenv.importing.systems import System, recognise
 
 # Naming or ignoring the first role's column also stops the search for the others.
-_COMPANIONS = {"status": ("line_status", "ship_status"), "due": ("due_time",), "aisle": ("bin",)}
-_LINE_ROLES = ("sku", "product", "quantity")
+_COMPANIONS = {
+    "status": ("line_status", "ship_status", "pick_status", "payment_status"),
+    "due": ("due_time",),
+    "aisle": ("bin",),
+}
+_LINE_ROLES = ("sku", "product", "quantity", "shipped_quantity", "open_quantity", "weight", "volume")
 _LINE_PREFIX = re.compile(
     r"(?:order.?lines?|operations|auftrags(?:zeilen|positionen)|lignes de (?:la )?commande|lineas del? (?:pedido|"
     r"la orden)|righe ordine|orderregels|linhas do pedido)\s*/(.+)|line.?items?[\W_]+(.+)"

@@ -10,49 +10,77 @@ from obenv.importing.cells import NO_VALUE, number, whole
 from obenv.importing.dates import is_moment
 from obenv.importing.headings import mentions
 from obenv.importing.kinds import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
-from obenv.importing.lines import Column
-from obenv.importing.statuses import is_set, is_status
+from obenv.importing.lines import Column, Lines
+from obenv.importing.meanings import is_status
+from obenv.importing.statuses import is_set
 from obenv.problem import limits
 
 _SAMPLE = 500  # distinct values
 _MOST_LINE_NUMBERS = 10_000
-_BLANK_UNTIL_SET = ("cancelled", "no_pick", "parent", "picked", "shipped")  # a mapping keeps them for the next export
+_FOLLOWS = 0.8  # a column follows the SKU if this share of an SKU's further lines agree
+# A mapping keeps these for the next export.
+_BLANK_UNTIL_SET = ("cancelled", "no_pick", "parent", "held", "picked", "shipped", "shipped_quantity", "ship_status")
 _LINE_STEPS = (1, 10, 100, 1000, 10_000)
 
 
-def objection(role: str, column: Column, order: Column, heading: str) -> str | None:
-    """Why the `column` under `heading` cannot play `role`, or None if it can. `order` is each line's order number."""
+def mostly(column: Column, fits: Callable[[str], object]) -> bool:
+    """Whether `column` has values, and at least half of a sample of them are as `fits` asks."""
+    sample = _sample(column)
+    return 2 * sum(bool(fits(value)) for value in sample) >= len(sample) > 0
+
+
+def _sample(column: Column) -> list[str]:
     values = [value for value in column.values if value.casefold() not in NO_VALUE]
-    sample = values[:: 1 + len(values) // _SAMPLE]
-    if not sample and (not len(column.codes) or role in _BLANK_UNTIL_SET):
-        return None
+    return values[:: 1 + len(values) // _SAMPLE]
+
+
+def follows_the_order(column: Column, lines: Lines) -> bool:
+    """Whether `column`, on the first of these `lines`, is the same within each order and not for each SKU."""
+    head = np.arange(len(column.codes))
+    order = lines["order"].take(head)
+    sku = lines["sku"].otherwise(lines["product"]).take(head)
+    return lines.has("order") and not column.follows(order) < 1 and column.follows(sku) < _FOLLOWS
+
+
+def _is_number(value: str) -> bool:
+    return not math.isnan(number(value))
+
+
+def _is_flag(value: str) -> bool:
+    return is_yes(value) or not is_set(value)
+
+
+def objection(role: str, column: Column, lines: Lines, heading: str) -> str | None:
+    """Why the `column` under `heading` cannot play `role`, or None if it can. The `lines` have the earlier roles."""
+    order = lines["order"]
+    sample = _sample(column)
     if not sample:
-        return "is empty"
-
-    def mostly(fits: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(fits(value)) for value in sample) >= len(sample)
-
+        return "is empty" if len(column.codes) and role not in _BLANK_UNTIL_SET else None
     if role in ("sku", "depth") and _numbers_lines(column, order):
         return "numbers each order's lines"
-    if (role == "depth" or role.endswith("quantity")) and not mostly(lambda value: not math.isnan(number(value))):
+    if (role in ("depth", "stock") or role.endswith("quantity")) and not mostly(column, _is_number):
         return "holds no numbers"
-    if role == "product" and mostly(lambda value: not math.isnan(number(value))):
+    if role in ("weight", "volume") and not mostly(column, lambda value: value.lstrip(".,")[:1].isdigit()):
+        return "holds no numbers"
+    if role == "product" and mostly(column, _is_number):
         return "holds numbers"
-    if role in ("time", "date", "due") and not mostly(is_moment):
+    if role in ("time", "date", "due") and not mostly(column, is_moment):
         return "holds no dates or times"
-    if role == "due_time" and not mostly(lambda value: is_moment(value) or whole(value) is not None):
+    if role == "due_time" and not mostly(column, lambda value: is_moment(value) or whole(value) is not None):
         return "holds no dates or times"
     if role == "bin" and usual_pattern(sample) is None:
         return "holds no codes like B-03-11 (see --bin-pattern)"
-    if role == "zone" and len(values) > limits.ZONES:
-        return f"has more than {limits.ZONES} values"
-    if role == "dock" and len(values) > limits.DOCKS:
-        return f"has more than {limits.DOCKS} values"
-    if role == "status" and not any(map(is_status, sample)) and not mentions(heading, "status"):
+    if role == "zone" and follows_the_order(column, lines):
+        return "follows the order, and not the SKU"
+    if role in ("zone", "dock") and len(column.values) - 1 > (most := limits.ZONES if role == "zone" else limits.DOCKS):
+        return f"has more than {most} values"
+    if role.endswith("status") and not any(map(is_status, sample)) and not mentions(heading, "status"):
         return "holds no known status"
     if role == "cancelled" and len(order.values) > 2 and column.map(is_set, bool).all():
         return "has a date for every order"  # the day by which wholesale orders lapse
-    if role == "ships" and not mostly(lambda value: is_yes(value) or not is_set(value)):
+    if role == "held" and not mentions(heading, "reason|number|delivery|credit") and not mostly(column, _is_flag):
+        return "holds no yes or no"  # a bare "Block" may be a part of the warehouse
+    if role == "ships" and not mostly(column, _is_flag):
         return "holds no yes or no"
     if role == "kind":
         return _no_kinds(column, order)

@@ -11,7 +11,7 @@ import numpy as np
 
 from obenv.errors import InputError
 from obenv.importing.cells import folded, number, tidy
-from obenv.importing.lines import Column, Lines
+from obenv.importing.lines import Column, Finding, Lines
 
 LEFT_OUT = "left out by --where"
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -51,12 +51,15 @@ def apply_conditions(lines: Lines, conditions: Sequence[tuple[Condition, Column]
 
     A line must pass all of them, but of those that keep a value of the same column, only one.
     """
-    passing: dict[str | Condition, np.ndarray] = {}
+    groups: dict[str | Condition, list[tuple[Condition, Column]]] = {}
     for condition, column in conditions:
         group = folded(condition.column) if condition.relation == "=" else condition
-        passing[group] = passing.get(group, False) | _of_whole_orders(lines, column).map(condition.passes, bool)
-    for passed in passing.values():
-        lines["verdict"] = Column(["", LEFT_OUT], (~passed).astype(np.int64)).otherwise(lines["verdict"])
+        groups.setdefault(group, []).append((condition, _of_whole_orders(lines, column)))
+    for alternatives in groups.values():
+        passed = np.any([column.map(condition.passes, bool) for condition, column in alternatives], axis=0)
+        condition, column = alternatives[0]
+        findings = Column.of([str(Finding(LEFT_OUT, condition.column, cell)) for cell in column.values])
+        lines["verdict"] = findings.take(column.codes).only(~passed).otherwise(lines["verdict"])
 
 
 def _of_whole_orders(lines: Lines, column: Column) -> Column:

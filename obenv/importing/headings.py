@@ -79,6 +79,11 @@ def mentions(heading: str, concepts: str) -> bool:
     return all(not present.isdisjoint(group.split("|")) for group in concepts.split())
 
 
+def is_vague(heading: str) -> bool:
+    """Whether `heading`, such as `Code` or `Stellplatz`, has no known word that says what it is about."""
+    return all(not each or not each.isdisjoint(("number", "store", "pick", "bin")) for each in _meanings(heading))
+
+
 def _fits(heading: str, words: str, also: str = "", unknown: int = 0) -> bool:
     allowed = {"filler", *re.split(r"[ |]", words), *also.split()}
     strays = [each for each in _meanings(heading) if allowed.isdisjoint(each)]

@@ -9,27 +9,35 @@ from obenv.errors import InputError
 from obenv.importing.cells import counted, folded, some
 from obenv.importing.filters import LEFT_OUT
 from obenv.importing.lines import Column, Lines, aligned
+from obenv.importing.meanings import Meaning
 from obenv.importing.sheets import ITEM, WHEN
-from obenv.importing.statuses import CANCELLED
+from obenv.importing.statuses import SAYS
 from obenv.importing.tables import Table
 
 ORDER_FIELDS = (*WHEN, "dock", "due", "due_time")
-PROGRESS = ("picked", "shipped", "stage")
+PROGRESS = ("picked", "shipped", "held", *SAYS.values())
 _TOTAL = re.compile(r"((grand|sub) ?)?(total|totals|totale|totaal|sum|summe|gesamt|gesamtsumme)\W*")
 
 
 def continue_orders(lines: Lines) -> None:
     """Gives each of one table's `lines` that has an item, but no order number or date, the order number above it."""
-    unmarked = lines["order"].blank & lines["time"].blank & lines["date"].blank
+    undated = lines["time"].blank & lines["date"].blank
+    unmarked = lines["order"].blank & undated
+    if lines.has("order") and undated.any():  # a sum under the table is no order
+        lines["order"] = lines["order"].only(~undated | lines["order"].map(_is_no_sum, bool))
     if not unmarked.any():
         return
     has_item = np.zeros(len(lines), bool)
     for role in ITEM:
-        has_item |= lines[role].map(lambda value: value and not _TOTAL.fullmatch(folded(value)), bool)
+        has_item |= lines[role].map(_is_no_sum, bool)
     above = np.maximum.accumulate(np.where(unmarked, 0, np.arange(len(lines))))
     lines["order"] = lines["order"].take(np.where(has_item, above, np.arange(len(lines))))
     continued = unmarked & ~lines["order"].blank
     lines.account.note_count(continued, "row", "a row without an order number or date continues the order above it")
+
+
+def _is_no_sum(value: str) -> bool:
+    return bool(value) and not _TOTAL.fullmatch(folded(value))
 
 
 def join(tables: Sequence[Table]) -> Lines:
@@ -42,6 +50,8 @@ def join(tables: Sequence[Table]) -> Lines:
     for table in tables:
         if not table.lines.has(*ITEM) and len(table.lines) and len(lines):
             _require_match(lines, table)
+            own = {heading for each in tables if each.lines.has(*ITEM) for heading in each.headings.values()}
+            lines.account.order_tables |= dict.fromkeys(set(table.headings.values()) - own, table.sheet.name)
     if orders := [table.lines for table in reversed(tables) if not table.lines.has(*ITEM)]:
         _add_order_fields(lines, Lines.chained(orders))
     return lines
@@ -77,15 +87,19 @@ def _add_order_fields(lines: Lines, orders: Lines) -> None:
     """`orders` lists the latest table first, so that its values win."""
     own, key = aligned([lines["order"], orders["order"]])
     lines.account.note(f"{some(orders.names[::-1])} and {some(lines.names)} are joined on the order number")
+    if orders.has(SAYS["status"]):  # beside the order's, the status in a table of lines is the line's
+        lines[SAYS["line_status"]] = lines[SAYS["line_status"]].otherwise(lines[SAYS["status"]])
+        lines.columns.pop(SAYS["status"], None)
     for role in filter(orders.has, (*ORDER_FIELDS, *PROGRESS, "perishable")):
         joined = orders[role].by(key).take(own.codes)
         lines[role] = joined.otherwise(lines[role]) if role in WHEN else lines[role].otherwise(joined)
-    verdict = orders["verdict"].rewritten(lambda reason: reason if reason in (CANCELLED, LEFT_OUT) else "").by(key)
+    verdict = orders["verdict"].only(orders["verdict"].means(Meaning.CANCELLED, LEFT_OUT)).by(key)
     latest = orders["verdict"].otherwise(Column(["", "kept"], np.ones(len(orders), np.int64))).by(key)
     verdict = verdict.otherwise(latest.rewritten(lambda reason: "" if reason == "kept" else reason))
     lines["verdict"] = verdict.take(own.codes).otherwise(lines["verdict"])
     listed = np.bincount(key.codes, minlength=len(key.values)) > 0
     has_lines = np.bincount(own.codes, minlength=len(key.values)) > 0
+    lines.account.lineless = dict.fromkeys(key.only(~has_lines[key.codes]).present(), orders.names[0])
     lines.account.note_count((listed & ~has_lines)[1:], "order", "an order without lines is left out")
     undated = ~own.blank & lines["time"].blank & lines["date"].blank
     lines.drop(undated & ~listed[own.codes], "not in the table of orders")
@@ -102,7 +116,7 @@ def _drop_overlap(lines: Lines) -> None:
     # An order may list one item twice, so lines are compared by order, item and turn.
     key = order.codes * len(item.values) + item.codes
     turn = _turns(lines.table, key)
-    cancelled = lines["verdict"].map(CANCELLED.__eq__, bool)
+    cancelled = lines["verdict"].means(Meaning.CANCELLED)
     best_first = np.lexsort((-lines.table, ~cancelled, turn, key))
     repeated = np.zeros(len(lines), bool)
     repeated[best_first[1:]] = (np.diff(key[best_first]) == 0) & (np.diff(turn[best_first]) == 0)

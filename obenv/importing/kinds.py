@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from obenv.importing.cells import folded, number
-from obenv.importing.lines import Column, Lines, aligned
+from obenv.importing.lines import Lines, aligned
+from obenv.importing.meanings import Meaning
 from obenv.importing.words import VALUES, words_of
 
 SHIPPING = "a shipping charge"
@@ -54,44 +55,35 @@ def is_flagged(value: str) -> bool:
 
 def judge_kinds(lines: Lines, headings: dict[str, str]) -> None:
     """Gives a verdict to those of one table's `lines` that are no picks. `headings` are the table's, by role."""
-    verdict = lines["verdict"]
     if lines.has("no_pick"):
-        verdict = verdict.otherwise(_where(lines["no_pick"].map(is_flagged, bool), f"marked by {headings['no_pick']}"))
+        reason = f"marked by {headings['no_pick']}"
+        lines.reject(lines["no_pick"].findings(headings["no_pick"], lambda cell: reason if is_flagged(cell) else ""))
     if lines.has("product"):  # shops add a discount or a charge as a line that has a name, but no SKU
-        unnumbered = lines["sku"].blank & lines["aisle"].blank & lines["bin"].blank
-        names = Column(lines["product"].values, np.where(unnumbered, lines["product"].codes, 0)).compact()
-        verdict = verdict.otherwise(names.rewritten(lambda name: no_pick_reason(_TITLE_END.split(name)[0])))
+        names = lines["product"].only(lines["sku"].blank & lines["aisle"].blank & lines["bin"].blank).compact()
+        lines.reject(names.findings(headings["product"], lambda name: no_pick_reason(_TITLE_END.split(name)[0])))
     if lines.has("cancelled_quantity"):
-        verdict = verdict.otherwise(_where(_deduct_cancelled(lines), "cancelled"))
-    lines["verdict"] = verdict
+        _deduct_cancelled(lines)
     if lines.has("parent", "kind"):
         _judge_parents(lines)
 
 
-def _where(marked: np.ndarray, reason: str) -> Column:
-    return Column(["", reason], marked.astype(np.int64))
-
-
-def _deduct_cancelled(lines: Lines) -> np.ndarray:
-    """Lowers the quantities, and returns which lines have nothing left."""
+def _deduct_cancelled(lines: Lines) -> None:
     cancelled = np.abs(np.nan_to_num(lines["cancelled_quantity"].map(number)))
     left = np.nan_to_num(lines["quantity"].map(number), nan=1) - cancelled
     partly = (cancelled > 0) & (left > 0)
-    amounts, codes = np.unique(np.where(partly, left, 0), return_inverse=True)
-    lowered = Column.of([f"{amount:.15g}" if amount else "" for amount in amounts.tolist()]).take(codes)
-    lines["quantity"] = lowered.otherwise(lines["quantity"])
+    lines["quantity"] = lines["quantity"].replaced(partly, left)
     lines.account.note_count(partly, "line", "a cancelled quantity is taken off the ordered one")
-    return np.asarray((cancelled > 0) & (left <= 0))
+    lines.reject(lines.findings("cancelled_quantity", Meaning.CANCELLED, (cancelled > 0) & (left <= 0)))
 
 
 def _judge_parents(lines: Lines) -> None:
-    """The children are what is picked. They share their parent's fate."""
+    """The children are what is picked. They share their parent's fate, which alone may count what is shipped."""
     parent_of = _parents(lines)
     child = parent_of >= 0
-    inherited = lines["verdict"].take(parent_of)
-    verdict = lines["verdict"].otherwise(Column(inherited.values, np.where(child, inherited.codes, 0)))
-    is_parent = np.bincount(parent_of[child], minlength=len(lines)) > 0
-    lines["verdict"] = verdict.otherwise(_where(is_parent, "a parent beside its child"))
+    lines.reject(lines["verdict"].take(parent_of).only(child))
+    lines.reject(lines.findings("", "a parent beside its child", np.bincount(parent_of[child], None, len(lines)) > 0))
+    if lines.has("shipped_quantity"):
+        lines["shipped_quantity"] = lines["shipped_quantity"].only(~child | (lines["shipped_quantity"].map(number) > 0))
 
 
 def _parents(lines: Lines) -> np.ndarray:

@@ -3,12 +3,28 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from obenv.errors import InputError
 from obenv.importing.cells import counted, tidy
+
+
+class Finding(NamedTuple):
+    """The `meaning` of a `cell` under a `heading`. A column of findings holds each as text, with tabs between."""
+
+    meaning: str
+    heading: str = ""
+    cell: str = ""
+
+    @classmethod
+    def of(cls, text: str) -> "Finding":
+        """The finding that a column holds as `text`."""
+        return cls(*text.split("\t", 2))
+
+    def __str__(self) -> str:
+        return "\t".join([self.meaning, " ".join(self.heading.split()), self.cell]) if self.meaning else ""
 
 
 @dataclass
@@ -27,6 +43,12 @@ class Column:
         index = {value: at for at, value in enumerate(values)}
         code_of = dict(zip(code_of, map(index.__getitem__, tidied), strict=True))
         return cls(values, np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells)))
+
+    @classmethod
+    def of_numbers(cls, numbers: np.ndarray) -> "Column":
+        """The column of these `numbers`, with a blank for NaN."""
+        distinct, codes = np.unique(numbers, return_inverse=True)
+        return cls.of([f"{each:.12g}".replace("nan", "") for each in distinct.tolist()]).take(codes)
 
     @classmethod
     def empty(cls, length: int) -> "Column":
@@ -57,6 +79,29 @@ class Column:
         new = Column.of(["", *map(function, self.values[1:])])
         return Column(new.values, new.codes[self.codes])
 
+    def findings(self, heading: str, meaning: Callable[[str], str]) -> "Column":
+        """The `Finding` for each value under `heading` to which `meaning` gives one."""
+        return self.rewritten(lambda cell: str(Finding(meaning(cell), heading, cell)))
+
+    def means(self, *meanings: str) -> np.ndarray:
+        """Which lines of this column of findings have one of these `meanings`."""
+        return self.map(lambda text: Finding.of(text).meaning in meanings, bool)
+
+    def only(self, kept: np.ndarray) -> "Column":
+        """The column, with a blank on each line that the mask `kept` does not mark."""
+        return Column(self.values, np.where(kept, self.codes, 0))
+
+    def replaced(self, marked: np.ndarray, numbers: np.ndarray) -> "Column":
+        """The column, with these `numbers` on the `marked` lines."""
+        return Column.of_numbers(np.where(marked, numbers, np.nan)).otherwise(self) if marked.any() else self
+
+    def follows(self, key: "Column") -> float:
+        """Of the lines that repeat a `key`, the share that repeat a value that it has had; NaN if there are none."""
+        both = ~self.blank & ~key.blank
+        repeats = both.sum() - len(np.unique(key.codes[both]))
+        pairs = len(np.unique(key.codes[both] * len(self.values) + self.codes[both]))
+        return float((both.sum() - pairs) / repeats) if repeats else np.nan
+
     def compact(self) -> "Column":
         """The column without the values that no line has."""
         used = np.bincount(self.codes, minlength=1) > 0
@@ -77,6 +122,8 @@ class Column:
         """This column, with `other`'s value on each blank line."""
         if not self.blank.any() or other.blank.all():
             return self
+        if self.blank.all():
+            return other
         first, second = aligned([self, other])
         return Column(first.values, np.where(first.blank, second.codes, first.codes))
 
@@ -121,6 +168,9 @@ class Account:
         unused: The headings of all other columns.
         statuses: By heading and by whether their lines were kept, the status values with their numbers of lines.
         dropped: By reason, how many rows were dropped and where the first is.
+        removed: The dropped lines, in groups with one reason, each with its finding in the column `verdict`.
+        lineless: The orders that only a table of orders has, each with that table's name.
+        order_tables: By heading, the table of orders that has it.
         filled: What the log lacked, and was drawn.
         warnings: What looks wrong, each with the option that mends it.
         tables: For each kind of table, what a mapping file says of its columns, and `location_columns` the same for
@@ -134,6 +184,9 @@ class Account:
     unused: list[str] = field(default_factory=list)
     statuses: dict[tuple[str, bool], dict[str, int]] = field(default_factory=dict)
     dropped: dict[str, tuple[int, str]] = field(default_factory=dict)
+    removed: list["Lines"] = field(default_factory=list)
+    lineless: dict[str, str] = field(default_factory=dict)
+    order_tables: dict[str, str] = field(default_factory=dict)
     filled: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -156,11 +209,6 @@ class Account:
         """Notes `text`, and to how many things called `noun` it applies, if the mask `which` marks any."""
         if which.any():
             self.note(f"{text} ({counted(int(which.sum()), noun)})")
-
-    def fill(self, what: str, count: int, noun: str) -> None:
-        """Records that `what` was drawn for `count` things called `noun`."""
-        if count:
-            self.filled.append(f"{what} of {counted(count, noun)}")
 
     def drop(self, reason: str, count: int, first: str) -> None:
         """Records `count` more rows dropped for `reason`; `first` says where the first of them is."""
@@ -229,13 +277,37 @@ class Lines:
             line = int(bad.argmax())
             raise InputError(f"{self.where(line)}: {role} {self[role].text(line)[:60]!r} {fault}")
 
-    def drop(self, unwanted: np.ndarray, reason: str) -> None:
-        """Removes the lines that the mask `unwanted` marks, for this `reason`. At least one line must stay."""
+    def findings(self, role: str, meaning: str, marked: np.ndarray) -> Column:
+        """For each `marked` line, the finding that its cell for `role` has this `meaning`, be it blank or not."""
+        heading = next(iter(self.account.headings.get(role, ())), "")
+        cells = self[role].only(marked).compact()
+        return Column.of([str(Finding(meaning, heading, cell)) for cell in cells.values]).take(cells.codes).only(marked)
+
+    def reject(self, findings: Column) -> None:
+        """Marks lines to be dropped for these `findings`, unless the column `verdict` has an earlier one."""
+        self["verdict"] = self["verdict"].otherwise(findings)
+
+    def drop(self, unwanted: np.ndarray, reason: str, role: str = "") -> None:
+        """Removes the lines that the mask `unwanted` marks, for this `reason`, which their cell for `role` gives."""
         if unwanted.any():
-            self.account.drop(reason, int(unwanted.sum()), self.where(int(unwanted.argmax())))
-            self.table = self.table[~unwanted]
-            self.row = self.row[~unwanted]
-            self.columns = {role: column.take(~unwanted) for role, column in self.columns.items()}
+            self.drop_found(self.findings(role, reason, unwanted))
+
+    def drop_found(self, findings: Column) -> None:
+        """Removes the lines that have one of these `findings`, whose meaning is the reason."""
+        reasons = findings.compact().rewritten(lambda text: Finding.of(text).meaning)
+        for code, reason in list(enumerate(reasons.values))[1:]:
+            marked = reasons.codes == code
+            gone = Lines(self.account, self.names, self.table[marked], self.row[marked])
+            gone.columns = {"order": self["order"].take(marked), "verdict": findings.take(marked)}
+            self.account.removed.append(gone)
+            self.account.drop(reason, len(gone), gone.where(0))
+        if not (kept := findings.blank).all():
+            self.table = self.table[kept]
+            self.row = self.row[kept]
+            self.columns = {role: column.take(kept) for role, column in self.columns.items()}
+
+    def require_any(self) -> None:
+        """Stops if no line is left, and says what became of them."""
         if not len(self):
             dropped = self.account.dropped.items()
             reasons = "; ".join(f"{count:,} {why}, as at {first}" for why, (count, first) in dropped)

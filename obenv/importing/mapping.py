@@ -14,8 +14,9 @@ from obenv.importing.cells import folded
 from obenv.importing.columns import check_roles
 from obenv.importing.kinds import no_pick_reason
 from obenv.importing.lines import Account
+from obenv.importing.meanings import meaning_of
 from obenv.importing.options import ImportOptions
-from obenv.importing.statuses import reason_to_drop
+from obenv.importing.statuses import NEVER_PICKED
 from obenv.problem.settings import describe
 
 MAPPING_FORMAT = "obenv-mapping"
@@ -29,6 +30,7 @@ class _Mapping(BaseModel):
     where: list[str] = []
     keep_status: list[str] = []
     drop_status: list[str] = []
+    release_status: list[str] = []
     date_order: str | None = None
     timezone: str | None = None
     encoding: str | None = None
@@ -39,7 +41,7 @@ class _Mapping(BaseModel):
     locations: str | None = None
     location_columns: dict[str, str] = {}
 
-    @field_validator("columns", "where", "keep_status", "drop_status", mode="before")
+    @field_validator("columns", "where", "keep_status", "drop_status", "release_status", mode="before")
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return value if isinstance(value, list) else [value]
@@ -71,7 +73,8 @@ def with_mapping(options: ImportOptions, path: FilePath) -> ImportOptions:
         locations=options.locations or (Path(path).parent / saved.locations if saved.locations else None),
         code_page=saved.encoding,
         where=list(dict.fromkeys([*saved.where, *options.where])),
-        keep_status=[*options.keep_status, *(value for value in saved.keep_status if folded(value) not in overruled)],
+        keep_status=[*options.keep_status, *(each for each in saved.release_status if folded(each) not in overruled)],
+        known_status=[each for each in saved.keep_status if folded(each) not in overruled],
         drop_status=[*options.drop_status, *saved.drop_status],
     )
 
@@ -81,8 +84,8 @@ def save_mapping(path: FilePath, options: ImportOptions, account: Account) -> No
     kept = {value for (_, is_kept), values in account.statuses.items() if is_kept for value in values}
     dropped = {value for (_, is_kept), values in account.statuses.items() if not is_kept for value in values}
     unsettled = {folded(value) for value in kept} & {folded(value) for value in dropped}  # it depends on the column
-    unsettled |= {folded(value) for value in kept if reason_to_drop(value) or no_pick_reason(value)}
-    keep = {value for value in kept if folded(value) not in unsettled}.union(options.keep_status)
+    unsettled |= {folded(value) for value in kept if meaning_of(value) in NEVER_PICKED or no_pick_reason(value)}
+    keep = {value for value in kept if folded(value) not in unsettled}.union(options.keep_status, options.known_status)
     drop = {value for value in dropped if folded(value) not in unsettled}.union(options.drop_status)
     values = {key: getattr(options, key) for key in _PLAIN_KEYS} | {
         "date_order": options.date_order or account.date_order,
@@ -97,6 +100,9 @@ def save_mapping(path: FilePath, options: ImportOptions, account: Account) -> No
         'Rows must pass these, as in "Type=Order" or "sku!=SHIP*".': {"where": list(options.where)},
         "A status or kind of row that is in neither list is judged by its words.": (
             {"keep_status": sorted(keep), "drop_status": sorted(drop - set(options.keep_status))}
+        ),
+        "A plan picks orders with these statuses, even if they mean held or unpaid.": (
+            {"release_status": sorted(set(options.keep_status))}
         ),
         """Each role's heading or position. No other column is read, and "" stops the warnings about a role.""": (
             tables | ({"location_columns": account.location_columns} if account.location_columns else {})

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from obenv.files.text import FilePath
+from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 
 
@@ -24,13 +25,14 @@ class ImportOptions:
         pick_units: Whether each unit is a pick, and not each line.
         seed: Fixes what is filled in.
         bin_pattern: How a bin code is made up, such as `{zone}-{aisle}-{position}`.
-        keep_status: Status values whose lines are kept, and `drop_status` those whose lines are dropped.
+        keep_status: Status values whose lines are kept and never held, and `drop_status` those whose lines are dropped.
         settle: Whether the episode runs on until all is due.
         settings: Scenario keys to change.
         timezone: The site's, such as Europe/Berlin. Times that state their offset from UTC are moved to it.
         backlog: Whether the orders from before `date` that are still open are opening stock.
         where: Conditions that rows must pass, such as `Type=Order`.
         tables: From a mapping file, all the columns by role of each kind of table. Nothing is then guessed.
+        known_status: From a mapping file, status values whose lines are kept, though they may be held.
         location_columns: The same for the table of `locations`.
         code_page: From a mapping file, the encoding of text that is not Unicode.
     """
@@ -51,8 +53,13 @@ class ImportOptions:
     settle: bool = True
     settings: dict[str, Any] = field(default_factory=dict)
     timezone: str | None = None
-    backlog: bool = False
+    backlog: bool = True
     where: Sequence[str] = ()
     tables: Sequence[dict[str, str]] = ()
+    known_status: Sequence[str] = ()
     location_columns: dict[str, str] = field(default_factory=dict)
     code_page: str | None = None
+
+    def site(self) -> Scenario:
+        """The scenario before the log shapes it. It settles for now, since its first day may yet prove to be closed."""
+        return override(self.scenario or Scenario(), {**self.settings, "settle": True})

@@ -9,9 +9,10 @@ from obenv.importing.keys import with_keys
 from obenv.importing.lines import Account
 from obenv.importing.options import ImportOptions
 from obenv.importing.sheets import ITEM, NEEDS, ORDER, WHEN, Sheet, named_here
+from obenv.importing.statuses import STATUS_ROLES
 from obenv.importing.tables import Table, read_table
 
-_ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, "status", "ship_status", "cancelled", "channel", "kind", "perishable")
+_ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, *STATUS_ROLES, "cancelled", "channel", "kind", "perishable")
 _MOST_ROWS_AN_ORDER = 1.1  # in a table of orders; one with more has lines, under a heading that is not known
 
 

@@ -1,7 +1,7 @@
 """Where things are: a log's zones, aisles, depths and docks as a scenario's numbers."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from obenv.files.text import naming
 from obenv.importing.aisles import natural, number_aisles, own_numbers
 from obenv.importing.cells import counted, number, tidy, whole
 from obenv.importing.draws import draws, weighted
-from obenv.importing.lines import Column, Lines, aligned
+from obenv.importing.lines import Column, Lines
 from obenv.problem import limits
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
@@ -18,6 +18,15 @@ from obenv.sim.generator import DEPTH_SLOTS
 
 PLACE_ROLES = ("zone", "aisle", "depth", "bin")
 UNKNOWN = -1
+
+
+class Positions(NamedTuple):
+    """Each line's `zone`, `aisle` and `depth`, and its `dock` or UNKNOWN."""
+
+    zone: np.ndarray
+    aisle: np.ndarray
+    depth: np.ndarray
+    dock: np.ndarray
 
 
 def _labels(column: Column) -> list[str]:
@@ -34,30 +43,8 @@ def place_codes(lines: Lines) -> Column:
     return Column.of(["-".join(filter(None, text)) if text[1] else "" for text in texts]).take(codes.ravel())
 
 
-def share_sku_places(lines: Lines, locations: Lines | None) -> None:
-    """A blank place in `lines` takes the SKU's own: from the table of `locations`, or else from its other lines."""
-    if locations is not None:
-        _depths(locations)
-        own, listed = aligned([lines["sku"], locations["sku"]])
-        own_bin = lines["bin"].otherwise(place_codes(lines))
-        for role in filter(locations.has, (*PLACE_ROLES, "position")):
-            place = locations[role].by(listed)
-            second = ~locations[role].blank & (place.codes[listed.codes] != locations[role].codes)
-            locations.refuse(second & (role != "bin"), "sku", f"is listed with a second {role}; keep one")
-            lines[role] = lines[role].otherwise(place.take(own.codes))
-        if locations.has("perishable"):
-            lines["perishable"] = lines["perishable"].otherwise(locations["perishable"].by(listed).take(own.codes))
-        if lines.has("bin"):  # a pick list must not name the listed bin for a line that is picked elsewhere
-            lines["bin"] = own_bin.otherwise(lines["bin"])
-    sku = lines["sku"]
-    for role in filter(lines.has, ("zone", "aisle", "depth", "position")):
-        column = lines[role]
-        highest = np.zeros(len(sku.values), np.int64)  # unlike the first, it does not depend on the rows' order
-        np.maximum.at(highest, sku.codes[~sku.blank], column.codes[~sku.blank])
-        lines[role] = column.otherwise(Column(column.values, highest[sku.codes]))
-
-
-def _depths(lines: Lines) -> np.ndarray:
+def depths(lines: Lines) -> np.ndarray:
+    """The depth of each of the `lines` in metres, or NaN."""
     depth = lines["depth"].map(number)
     lines.refuse(~lines["depth"].blank & ~(depth >= 0), "depth", "is not a number of metres from 0")
     return depth
@@ -77,7 +64,7 @@ class Places:
         if note:
             self._lines.account.note(note)
 
-    def number(self, role: str) -> np.ndarray:
+    def _number(self, role: str) -> np.ndarray:
         """Each line's zone or dock, as `role` says, or UNKNOWN.
 
         Labels match the scenario's names, or are its numbers, or become the names of its unnamed parts.
@@ -142,12 +129,12 @@ class Places:
         self._change(f"{key} in order: {', '.join(table.get('name', '-') for table in tables)}"[:400], **{key: tables})
         return named
 
-    def locate(self, seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each line's zone, aisle and depth. What the log lacks is drawn for each SKU or else order, from `seed`."""
+    def locate(self, seed: int) -> Positions:
+        """Where each line is. What the log lacks is drawn for each SKU or else order, from `seed`."""
         lines = self._lines
         item = lines["order" if lines["sku"].blank.all() and lines["aisle"].blank.all() else "sku"]
         chance = draws(seed, "place", item.values)[item.codes]
-        zone = self.number("zone")
+        zone = self._number("zone")
         if (zone == UNKNOWN).all() and not lines["aisle"].blank.all():
             zone = self._zones_from_aisles()
         zoneless = (zone == UNKNOWN) & ~lines["aisle"].blank
@@ -155,7 +142,7 @@ class Places:
         drawn = weighted(chance[:, 0], self.scenario.demand.zone_weights, len(self.scenario.zones))
         zone = np.where(zone == UNKNOWN, drawn, zone)
         aisle = self._aisles(zone)
-        depth = _depths(lines)
+        depth = depths(lines)
         depth = np.where(np.isnan(depth), self._depths_of_positions(zone), depth)
         self._make_room(zone, aisle + 1, "aisles", "aisle")
         self._make_room(zone, np.nan_to_num(depth), "aisle_length", "depth" if lines.has("depth") else "position")
@@ -163,7 +150,8 @@ class Places:
         length = np.array([each.aisle_length for each in self.scenario.zones])[zone]
         drawn_aisle = (chance[:, 1] * aisles).astype(np.int64)
         drawn_depth = (np.floor(chance[:, 2] * DEPTH_SLOTS) + 0.5) * length / DEPTH_SLOTS
-        return zone, np.where(aisle == UNKNOWN, drawn_aisle, aisle), np.where(np.isnan(depth), drawn_depth, depth)
+        aisle = np.where(aisle == UNKNOWN, drawn_aisle, aisle)
+        return Positions(zone, aisle, np.where(np.isnan(depth), drawn_depth, depth), self._number("dock"))
 
     def _zones_from_aisles(self) -> np.ndarray:
         """Aisles without zones are one block, which a scenario's zones share out from the first aisle on."""

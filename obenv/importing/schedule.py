@@ -11,7 +11,8 @@ from obenv.importing.lines import Lines
 from obenv.importing.timestamps import Timestamps
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, Calendar, minute_of_day
-from obenv.problem.scenario import Scenario
+from obenv.problem.scenario import Scenario, quickest_arrivals
+from obenv.problem.tours import longest_tour, picking_minutes
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,20 @@ def choose_days(lines: Lines, day: np.ndarray, date: datetime.date | None, days:
     return first, days
 
 
-def due_times(times: Timestamps, calendar: Calendar, placed: np.ndarray, first_day: int) -> np.ndarray:
-    """The minute of the episode by which each line is due, or NaN. `placed` has the minute of each line's order."""
+def due_times(
+    lines: Lines, times: Timestamps, scenario: Scenario, arrival: np.ndarray, first_date: datetime.date
+) -> np.ndarray:
+    """The minute of the episode by which each line is due, or NaN.
+
+    Args:
+        lines: The log.
+        times: The reader of its dates.
+        scenario: It has the episode's first weekday.
+        arrival: By order code, in the episode's minutes.
+        first_date: The episode's day 0.
+    """
+    calendar = scenario.calendar
+    placed = arrival[lines["order"].codes]
     day, minute = times.read("due_time", "due")
     # Where nobody works at midnight, 00:00 is how a program wrote a date alone.
     works_at_midnight = past_midnight(calendar) > 0 or not {"00:00", "24:00"}.isdisjoint(calendar.interval_starts)
@@ -80,57 +93,79 @@ def due_times(times: Timestamps, calendar: Calendar, placed: np.ndarray, first_d
     stated = ~np.isnan(day) | ~np.isnan(minute)
     minute = np.where(whole_day, DAY - 1, minute) - minute_of_day(calendar.shift_start)
     next_such_time = np.ceil((placed - minute) / DAY) * DAY + minute
-    time = np.where(np.isnan(day), next_such_time, (day - first_day) * DAY + minute)
-    return np.where(stated, time, np.nan)
+    time = np.where(np.isnan(day), next_such_time, (day - first_date.toordinal()) * DAY + minute)
+    return np.where(stated & (np.abs(time - placed) < (limits.DAYS - 1) * DAY), time, np.nan)
 
 
-def drawn_dues(scenario: Scenario, arrival: np.ndarray, chance: np.ndarray) -> np.ndarray:
-    """The interval that each order's customer chooses, by a `chance` from 0 to 1; negative before day 0."""
+def stated_dues(
+    lines: Lines, times: Timestamps, scenario: Scenario, arrival: np.ndarray, first_date: datetime.date
+) -> tuple[np.ndarray, np.ndarray]:
+    """By order code, the due minute and the due interval that the log gives, or NaN. See `due_times` for the arguments.
+
+    A due time means the last interval that starts by then, and a small whole number an interval itself.
+    """
+    calendar = scenario.calendar
+    account = lines.account
+    index = np.fmin(*(lines[role].map(_interval_number) for role in ("due", "due_time")))
+    for role in ("due", "due_time"):
+        unreadable = times.unreadable(role) & np.isnan(lines[role].map(_interval_number))
+        lines.refuse(unreadable, role, "is not a date, a time or an interval's number from 0")
+    dated = ~np.isnan(times.read("due_time", "due")[0])
+    time = due_times(lines, times, scenario, arrival, first_date)
+    if (far := dated & np.isnan(time)).any():
+        first = int(far.argmax())
+        example = f"{lines['due'].text(first) or lines['due_time'].text(first)} ({lines.where(first)})"
+        account.note_count(far, "line", f"{example} is years from its order, and counts as no due date")
+    index = np.where(dated, np.nan, index)
+    lines.refuse(index > limits.DAYS * len(calendar.offsets), "due", "is too high for an interval")
+
+    time = per_order(lines, np.where(np.isnan(index), time, np.nan))
+    stated = ~np.isnan(time)
+    interval = np.where(stated, calendar.first_interval_from(np.nan_to_num(time) + 1e-6) - 1, np.nan)
+    closed = stated & ~calendar.is_open((np.nan_to_num(time) // DAY).astype(np.int64))
+    account.note_count(closed, "order", "a due time on a closed day means the last interval before it")
+    account.note_count(time < arrival, "order", "an order that is due before it is placed gets the next interval")
+    too_soon = (time >= np.maximum(arrival, 0)) & (interval < np.maximum(calendar.first_interval_from(arrival), 0))
+    account.note_count(too_soon, "order", "an order with no interval left before its due time gets the next one")
+    return time, np.fmin(interval, per_order(lines, index))
+
+
+def drawn_dues(scenario: Scenario, arrival: np.ndarray, dock: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """The interval of its `dock` that each order's customer chooses, by a `chance` from 0 to 1. It may be negative."""
     calendar = scenario.calendar
     # A calendar has no closed days before its day 0, so the intervals are counted on one that starts weeks earlier.
-    days = 7 * int(np.ceil(-np.nanmin(arrival, initial=0) / (7 * DAY)))
+    days = 7 * int(np.ceil(-arrival.min(initial=0) / (7 * DAY)))
     closed = tuple(day + days if isinstance(day, int) else day for day in calendar.closed)
     earlier = calendar.model_copy(update={"closed": closed})
     first_choice = earlier.first_interval_from(arrival + calendar.lead_minutes + days * DAY)
     first_choice -= earlier.working_days_before(days) * len(calendar.offsets)
     of_the_episode = arrival + minute_of_day(calendar.shift_start) >= past_midnight(calendar)
     first_choice = np.where(of_the_episode, np.maximum(first_choice, 0), first_choice)
-    return np.asarray(first_choice + np.floor(chance * scenario.demand.interval_choices))
+    skipped = (chance * scenario.demand.interval_choices).astype(np.int64)
+    return np.asarray(scenario.dock_interval(dock, first_choice, skipped))
 
 
-def stated_dues(lines: Lines, times: Timestamps, scenario: Scenario, arrival: np.ndarray, first_day: int) -> np.ndarray:
-    """By order code, the due interval that the log gives, or NaN.
+def possible_dues(scenario: Scenario, arrival: np.ndarray, dock: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """For each order, the last interval of its `dock` up to the `wanted` one, but none before `arrival` or day 0."""
+    soonest = scenario.dock_interval(dock, np.maximum(scenario.calendar.first_interval_from(arrival), 0))
+    return np.asarray(np.maximum(scenario.dock_interval(dock, wanted + 1, -1), soonest))
 
-    A due time means the last interval that starts by then, and a small whole number an interval itself.
 
-    Args:
-        lines: The log.
-        times: The reader of its dates.
-        scenario: It has the episode's first weekday.
-        arrival: By order code, in the episode's minutes.
-        first_day: The episode's day 0, counted from the year 1.
-    """
+def first_reachable(scenario: Scenario, now: float, dock: np.ndarray, unpicked: np.ndarray) -> np.ndarray:
+    """The first interval of its `dock` that each order can make from `now`, if it has so many `unpicked` lines."""
     calendar = scenario.calendar
-    index = np.fmin(*(lines[role].map(_interval_number) for role in ("due", "due_time")))
-    for role in ("due", "due_time"):
-        unreadable = times.unreadable(role) & np.isnan(lines[role].map(_interval_number))
-        lines.refuse(unreadable, role, "is not a date, a time or an interval's number from 0")
-    placed = arrival[lines["order"].codes]
-    time = due_times(times, calendar, placed, first_day)
-    stated = ~np.isnan(time)
-    far = np.abs(time - placed) >= (limits.DAYS - 1) * DAY
-    if far.any():
-        first = int(far.argmax())
-        example = f"{lines['due'].text(first) or lines['due_time'].text(first)} ({lines.where(first)})"
-        lines.account.note_count(far, "line", f"{example} is years from its order, and counts as no due date")
-    time = np.nan_to_num(time)
-    interval = np.where(stated & ~far, calendar.first_interval_from(time + 1e-6) - 1, np.nan)
-    is_number = ~np.isnan(index) & np.isnan(times.read("due_time", "due")[0])
-    lines.refuse(is_number & (index > limits.DAYS * len(calendar.offsets)), "due", "is too high for an interval")
-    closed = stated & ~far & ~calendar.is_open(np.floor(time / DAY).astype(np.int64))
-    closed_orders = np.bincount(lines["order"].codes[closed]) > 0
-    lines.account.note_count(closed_orders, "order", "a due time on a closed day means the last interval before it")
-    return per_order(lines, np.where(is_number, index, interval))
+    picking = scenario.picking
+    work = picking_minutes(picking, max(map(longest_tour, scenario.zones)), unpicked)
+    begins = max(now, 0)
+    fits_today = calendar.is_open(0) & (begins + work <= calendar.shift_minutes)
+    next_shift = calendar.day_of(calendar.working_days_before(1) * len(calendar.offsets)) * DAY
+    ready = np.where(unpicked > 0, np.where(fits_today, begins, next_shift) + work + picking.packing_minutes, begins)
+    on_the_way = scenario.delivery.load_minutes + quickest_arrivals(scenario)[dock]
+    first = calendar.first_interval_from(ready + on_the_way + scenario.delivery.margin_minutes)
+    # A trip loads no sooner than its cutoff, which may rule out the early intervals of a far dock on every day.
+    choices = scenario.dock_interval(dock, first, np.arange(len(calendar.offsets))[:, None])
+    in_time = calendar.cutoff(choices) + on_the_way <= scenario.deadline(choices) + 1e-7
+    return np.asarray(choices[in_time.argmax(axis=0), np.arange(len(dock))])
 
 
 def _interval_number(text: str) -> float:

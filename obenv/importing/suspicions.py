@@ -4,38 +4,43 @@ import re
 
 import numpy as np
 
+from obenv.errors import InputError
 from obenv.importing.cells import counted, quoted, some
-from obenv.importing.doubts import objection
+from obenv.importing.columns import find_columns
+from obenv.importing.dates import is_moment
+from obenv.importing.doubts import follows_the_order, mostly
 from obenv.importing.headings import mentions
 from obenv.importing.kinds import SHIPPING, no_pick_reason
-from obenv.importing.lines import Column, Lines
+from obenv.importing.lines import Column, Finding, Lines
+from obenv.importing.meanings import Meaning, is_status, meaning_of
 from obenv.importing.packed import seems_packed
-from obenv.importing.statuses import StatusRules, is_status, reason_to_drop
+from obenv.importing.progress import said
+from obenv.importing.statuses import NEVER_PICKED, STATUS_ROLES
 from obenv.importing.tables import Table
 
 _NEARLY_EVERY = 0.8
 _FEW_VALUES = 20
+_CODE = re.compile(r"(?=(?:\D*\d){2}).{3,30}")  # with two digits or more
 
 
-def suspect_columns(table: Table, rules: StatusRules, ignored: set[str], has_due: bool) -> None:
+def suspect_columns(table: Table, ignored: set[str], has_due: bool) -> None:
     """Warns of a `table`'s unknown statuses and packed cells, and of unused columns that seem to matter.
 
     Args:
         table: Its lines have their verdicts.
-        rules: The statuses that the user has decided on.
         ignored: The roles that the user left out.
         has_due: Whether any table of the log gives due dates.
     """
     lines = table.lines
     kept = lines["verdict"].blank
-    for role in filter(lines.has, ("status", "line_status")):
-        values = lines[role].take(kept).present()
-        if unknown := [value for value in values if not is_status(value) and not rules.names(value)]:
-            what = "codes" if all(len(value) < 3 or value.isdigit() for value in unknown) else "words"
-            lines.account.warn(
-                f"the status column {table.headings[role]!r} holds {what} that are not known, and their lines are "
-                f"kept: {some(unknown, 8)}; --drop-status VALUE drops one, and --keep-status VALUE accepts it"
-            )
+    unknown = [Finding.of(text) for text in said(lines, (Meaning.UNKNOWN,)).take(kept).present()]
+    for heading in dict.fromkeys(each.heading for each in unknown):
+        values = [each.cell for each in unknown if each.heading == heading]
+        what = "codes" if all(len(value) < 3 or value.isdigit() for value in values) else "words"
+        lines.account.warn(
+            f"the status column {heading!r} holds {what} that are not known, and their lines are "
+            f"kept: {some(values, 8)}; --drop-status VALUE drops one, and --keep-status VALUE accepts it"
+        )
     item = "sku" if lines.has("sku") else "product"
     if lines.has(item) and "items" not in table.headings:
         _suspect_packing(lines, table.headings[item], lines[item].values[:2000], surely=False)
@@ -54,14 +59,30 @@ def suspect_columns(table: Table, rules: StatusRules, ignored: set[str], has_due
             _suspect_packing(lines, heading, values, surely=True)
 
 
+def refuse_unread_bins(table: Table, ignored: set[str]) -> None:
+    """Stops if a `table` has bin codes that fit no usual pattern, unless the user has `ignored` that role."""
+    lines = table.lines
+    for position, column in table.unused.items() if ignored.isdisjoint(("bin", "aisle")) else ():
+        heading = table.sheet.header[position].strip()
+        has_codes = (len(column.values) > 2 or not lines.has("order")) and mostly(column, _CODE.fullmatch)
+        if has_codes and "bin" in find_columns([heading], {}) and not follows_the_order(column, lines):
+            raise InputError(
+                f"{table.sheet.name}: {heading!r} holds bin codes such as {column.values[1][:40]!r}, which fit no "
+                "usual pattern; describe them as in --bin-pattern {zone:1}{aisle:2}{position:2}*, or ignore them with "
+                "--column bin="
+            )
+
+
 def _seems_due(heading: str, column: Column) -> bool:
-    says_so = mentions(heading, "due|expected|delivery|by|ship") and not mentions(heading, "paid|invoice|shipped")
-    return says_so and not objection("due", column, column, heading) and not re.fullmatch(r"[\d.]*", column.values[-1])
+    says_so = mentions(heading, "due|expected|delivery|by|ship") and not mentions(
+        heading, "paid|invoice|shipped|actual"
+    )
+    return says_so and mostly(column, is_moment) and not re.fullmatch(r"[\d.]*", column.values[-1])
 
 
 def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:
     short = [value for value in values if len(value) <= 30]
-    dropping = [value for value in short if reason_to_drop(value)]
+    dropping = [value for value in short if meaning_of(value) in NEVER_PICKED]
     if not mentions(heading, "status|state|type") and 2 * sum(map(is_status, short)) < len(values):
         dropping = []
     if mentions(heading, "type|category") and not mentions(heading, "ship|delivery"):
@@ -71,7 +92,7 @@ def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:
             f"{heading!r} looks like a status, but is not used, and lines with {some(dropping)} are kept; "
             f"--where {quoted(f'{heading}!={dropping[0]}')} drops them"
         )
-    elif not lines.has("status", "line_status") and _seems_status(heading, values):
+    elif not lines.has(*STATUS_ROLES) and _seems_status(heading, values):
         lines.account.warn(
             f"{heading!r} looks like a status ({some(values)}), but is not used; "
             f"--column {quoted(f'status={heading}')} uses it, and --drop-status VALUE drops a value's lines"

@@ -15,7 +15,7 @@ class System:
         marks: Headings, any one of which gives the system away.
         headings: For each role, the system's own headings, the best first. They are tried before the usual ones.
         misleading: Usual headings that mean something else here.
-        unconfirmed: Status values that mean "not an order yet" here, and something else elsewhere.
+        statuses: The statuses that have a meaning of their own here, each with a usual word for it.
         whole_order: Roles whose value is the order's, on whichever of its lines it stands.
     """
 
@@ -23,13 +23,12 @@ class System:
     marks: str = ""
     headings: dict[str, str] = field(default_factory=dict)
     misleading: str = ""
-    unconfirmed: str = ""
+    statuses: dict[str, str] = field(default_factory=dict)
     whole_order: str = ""
 
 
 SYSTEMS = {name: System(name, **keys) for name, keys in load("systems").items()}
 AMAZON = SYSTEMS["Amazon"]
-ODOO = SYSTEMS["Odoo"]
 SAP = SYSTEMS["SAP"]
 OTHER = System("")
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from obenv.errors import InputError
 from obenv.files.text import naming
+from obenv.importing.bins import looks_like_bin
 from obenv.importing.cells import NO_VALUE, counted, plain, quoted, some
 from obenv.importing.columns import Candidate, find_columns, is_position, locate, name_of, system_of
 from obenv.importing.dates import split
-from obenv.importing.doubts import objection
+from obenv.importing.doubts import mostly, objection
 from obenv.importing.filters import Condition
-from obenv.importing.headings import ROLES
+from obenv.importing.headings import ROLES, is_vague, mentions
 from obenv.importing.kinds import no_pick_reason
 from obenv.importing.lines import Account, Column, Lines
 from obenv.importing.packed import ITEM_ROLES, Packing
@@ -128,6 +129,8 @@ def read_table(
         if any_bins and "bin" in candidates:
             candidates["bin"] = [candidates["bin"][0]._replace(doubtful=False)]
         packing = sheet.packing(candidates, chosen)
+        if not packing:
+            candidates = _with_guesses(candidates, sheet, chosen)
         ragged = Ragged(width, sheet.head)
         rows = _filled_rows(sheet, account, ragged)
         if packing:
@@ -161,6 +164,28 @@ def _assign_items(table: Table, packing: Packing, items: dict[str, Column]) -> N
         table.headings[role] = some([table.sheet.header[at].strip() for at in packing.positions], 1)
     table.lines.columns |= {role: _without_fillers(column) for role, column in items.items()}
     table.loose |= {*ITEM_ROLES, "items"} if packing.loose else set()
+
+
+def _with_guesses(
+    found: dict[str, list[Candidate]], sheet: Sheet, chosen: dict[str, str]
+) -> dict[str, list[Candidate]]:
+    """Adds to the candidates that were `found` by their headings the columns whose first values look the part."""
+
+    def head(at: int) -> Column:
+        return Column.of([row[at] if at < len(row) else "" for row in sheet.head])
+
+    taken = {at for candidates in found.values() for each in candidates for at in each.positions}
+    vague = [at for at, heading in enumerate(sheet.header[:1000]) if at not in taken and is_vague(heading)]
+    guesses = {}
+    if {"aisle", "bin"}.isdisjoint(chosen) and "aisle" not in found:
+        guesses["bin"] = [at for at in vague if mostly(head(at), looks_like_bin)]
+    if "order" in found and "sku" not in chosen and found.keys().isdisjoint(("sku", "product")):
+        order = head(found["order"][0].positions[0])
+        codes = [at for at in vague if mentions(sheet.header[at], "number") and at not in guesses.get("bin", ())]
+        codes = [at for at in codes if head(at).follows(order) < 0.5]
+        guesses["sku"] = codes if len(codes) == 1 else []
+    guessed = {role: [Candidate((at,), True, True) for at in places] for role, places in guesses.items()}
+    return {role: both for role in ROLES if (both := found.get(role, []) + guessed.get(role, []))}
 
 
 def _until_sure(candidates: list[Candidate]) -> list[Candidate]:
@@ -227,7 +252,7 @@ def _assign(
             quiet = loose or ROLES[role].quiet
             if loose and role in ("time", "date") and not _completes_time(role, column, lines):
                 continue
-            if doubtful and (why := objection(role, column, lines["order"], heading)):
+            if doubtful and (why := objection(role, column, lines, heading)):
                 insist = f"--column {role}={quoted(heading)} insists"
                 if not quiet:
                     refused.setdefault(
@@ -255,7 +280,7 @@ def _assign(
 def _without_fillers(column: Column) -> Column:
     """`column`, with a blank for each `--`, `n/a` and the like."""
     filler = column.map(lambda value: value.casefold() in NO_VALUE, bool) & ~column.blank
-    return Column(column.values, np.where(filler, 0, column.codes)).compact() if filler.any() else column
+    return column.only(~filler).compact() if filler.any() else column
 
 
 def _completes_time(role: str, column: Column, lines: Lines) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from obenv.errors import InputError
 from obenv.importing.draws import draws, weighted
-from obenv.importing.schedule import drawn_dues
+from obenv.importing.schedule import drawn_dues, possible_dues
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.slicing import take_orders
@@ -35,13 +35,9 @@ def _with_new_promises(instance: Instance, seed: int) -> Orders:
     time_chance, dock_chance, due_chance = draws(seed, "order", orders.ids).T
     shift_start = orders.arrival // DAY * DAY
     arrival = np.where(time, shift_start + np.floor(time_chance * calendar.shift_minutes), orders.arrival)
-    chosen = drawn_dues(scenario, arrival, due_chance).astype(np.int64)
-    return replace(
-        orders,
-        arrival=arrival,
-        due=np.maximum(np.where(due, chosen, orders.due), calendar.first_interval_from(arrival)),
-        dock=np.where(dock, weighted(dock_chance, scenario.demand.dock_weights, len(scenario.docks)), orders.dock),
-    )
+    dock = np.where(dock, weighted(dock_chance, scenario.demand.dock_weights, len(scenario.docks)), orders.dock)
+    wanted = np.where(due, drawn_dues(scenario, arrival, dock, due_chance), orders.due)
+    return replace(orders, arrival=arrival, due=possible_dues(scenario, arrival, dock, wanted), dock=dock)
 
 
 def _with_new_places(instance: Instance, orders: Orders, seed: int) -> Orders:
@@ -93,5 +89,7 @@ def resampled(instance: Instance, volume: float, seed: int) -> Instance:
         kind: {new: texts[old] for new, old in zip(ids, taken.ids, strict=True) if old in texts}
         for kind, texts in instance.labels.items()
     }
-    taken = replace(taken, ids=ids, arrival=orders.arrival[timing], due=orders.due[timing])
+    arrival = orders.arrival[timing]
+    due = possible_dues(instance.scenario, arrival, taken.dock, orders.due[timing])
+    taken = replace(taken, ids=ids, arrival=arrival, due=due)
     return replace(instance, orders=taken, labels=labels, filled=None)

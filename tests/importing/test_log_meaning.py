@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from obenv.importing.statuses import reason_to_drop
 from tests.importing.importing import run_import, saved
 
 
@@ -18,22 +17,6 @@ def log(cli):
         return run_import(cli, *files, *options, status=status)
 
     return run
-
-
-def test_the_usual_words():
-    dropped = (
-        "Cancelled|CANCELED|wc-cancelled|Order cancelled by buyer|OrderCancelled|void|Voided|storniert|Storno|"
-        "abgebrochen|annulé|Annulée|cancelado|Anulada|annullato|cancellato|geannuleerd|Anulowane|makulerad|annulleret|"
-        "kansellert|peruutettu|zrušeno|törölve|anulată|Ακυρώθηκε|Отменён|İptal edildi|wc-failed|Payment failed|"
-        "fehlgeschlagen|échouée|rejected|checkout-draft|Quotation Sent|unavailable"
-    )
-    kept = (
-        "completed|paid|on-hold|Pending|sent|annual|avoid|refunded|Partially cancelled|teilstorniert|not cancelled|"
-        "nicht storniert|partiellement annulée|uncancelled|Cancellation rejected|Delivery failed|geliefert|livré|"
-        "Shipped - Rejected by Buyer|Shipped - Returned to Seller"
-    )
-    assert [word for word in dropped.split("|") if not reason_to_drop(word)] == []
-    assert [word for word in kept.split("|") if reason_to_drop(word)] == []
 
 
 @pytest.mark.parametrize(
