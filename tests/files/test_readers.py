@@ -117,20 +117,44 @@ ODD_VALUES = st.sampled_from(
 )
 
 
-@settings(max_examples=600)
-@given(st.data())
-def test_fuzzed_records_are_refused_or_played(file, data):
+def share_played(inputs, play, examples):
+    """Of so many `inputs`, the share that `play` takes. It must refuse the others with a message."""
+    outcomes = []
+
+    @settings(max_examples=examples, derandomize=True, database=None)
+    @given(inputs)
+    def attempt(value):
+        outcomes.append(False)
+        with contextlib.suppress(obenv.InputError, BrokenRuleError):
+            play(value)
+            outcomes[-1] = True
+
+    attempt()
+    return sum(outcomes) / len(outcomes)
+
+
+@st.composite
+def odd_records(draw):
     record = parent = copy.deepcopy(RECORD)
-    key = data.draw(st.sampled_from(["scenario", "scenario", "scenario", "orders", "orders", *record]))
-    while isinstance(parent[key], dict | list) and parent[key] and data.draw(st.integers(0, 9)):
+    key = draw(st.sampled_from(["scenario", "scenario", "scenario", "orders", "orders", *record]))
+    while isinstance(parent[key], dict | list) and parent[key] and draw(st.integers(0, 9)):
         parent = parent[key]
-        key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else range(len(parent))))
-    parent[key] = data.draw(ODD_VALUES)
-    file.write_text(json.dumps(record))
-    with contextlib.suppress(obenv.InputError, BrokenRuleError):
+        key = draw(st.sampled_from(list(parent) if isinstance(parent, dict) else range(len(parent))))
+    parent[key] = draw(ODD_VALUES)
+    return json.dumps(record)
+
+
+def test_fuzzed_records_are_refused_or_played(file):
+    def check(content):
+        file.write_text(content)
         assert check_record(load_record(file))["delivered"] == 3
-    with contextlib.suppress(obenv.InputError):
+
+    def play(content):
+        file.write_text(content)
         assert checked_run("random", obenv.load_instance(file))["metrics"]["total_cost"] >= 0
+
+    assert 0.05 < share_played(odd_records(), check, 600) < 0.9
+    assert 0.1 < share_played(odd_records(), play, 600) < 0.9
 
 
 def mangled(content):
@@ -148,21 +172,23 @@ def mangled(content):
     return edits.map(apply)
 
 
-@settings(max_examples=600)
-@given(mangled(text().encode()) | st.binary(max_size=60))
-def test_fuzzed_logs_are_refused_or_played(file, content):
-    file.write_bytes(content)
-    with contextlib.suppress(obenv.InputError):
+def test_fuzzed_logs_are_refused_or_played(file):
+    def play(content):
+        file.write_bytes(content)
         imported = import_logs([file], ImportOptions(days=2))
         assert sum(len(each["items"]) for each in checked_run("rule", imported.instance)["orders"]) == imported.used
 
+    assert 0.1 < share_played(mangled(text().encode()), play, 400) < 0.9
+    assert share_played(st.binary(max_size=60), play, 200) == 0
 
-@settings(max_examples=300)
-@given(mangled("\n".join(line.partition("#")[0].strip() for line in STARTER.splitlines()).encode()))
-def test_fuzzed_scenarios_are_refused_or_played(file, content):
-    file.write_bytes(content)
-    with contextlib.suppress(obenv.InputError):
+
+def test_fuzzed_scenarios_are_refused_or_played(file):
+    def play(content):
+        file.write_bytes(content)
         assert checked_run("rule", obenv.make_scenario(file, orders=20, days=1))["metrics"]["total_cost"] >= 0
+
+    bare = "\n".join(line.partition("#")[0].strip() for line in STARTER.splitlines())
+    assert 0.02 < share_played(mangled(bare.encode()), play, 300) < 0.9
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
