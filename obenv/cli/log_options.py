@@ -32,7 +32,8 @@ _ROLES = (
     "A heading, a position from 1, or several joined by +; nothing ignores the role. Roles: order, time, date, sku, "
     "product, items, quantity, weight, volume, zone, aisle, depth, bin, stock, dock, due, due_time, status, "
     "line_status, ship_status, pick_status, payment_status, held, cancelled, cancelled_quantity, ships, kind, no_pick, "
-    "parent, line, channel, perishable, picked, picked_quantity, shipped, shipped_quantity, open_quantity."
+    "parent, line, channel, perishable, picked, picked_quantity, shipped, shipped_quantity, open_quantity, "
+    "weekday, hour."
 )
 
 
@@ -94,7 +95,7 @@ def _log_reading(
     ] = None,
     date_order: Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates such as 01/02/2024.")] = None,
     timezone: Annotated[
-        str | None, typer.Option(help="Such as Europe/Berlin, for times in UTC.  [default: as written]")
+        str | None, typer.Option(help="The site's clock, such as Europe/Berlin.  [default: the scenario's]")
     ] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.  [default: detected]")] = None,
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.  [default: the one with a log]")] = None,

@@ -38,7 +38,7 @@ class Unpacker:
     def files(self, name: str, data: bytes) -> list[tuple[str, bytes]]:
         """The name and bytes of each table in the file `name`, which holds `data` and need not be an archive."""
         self._unpacked = -len(data)  # its own bytes have a limit of their own
-        with refusing("a workbook or an archive"):
+        with refusing("a .gz file" if data.startswith(GZIP) else "a workbook or .zip file"):
             return list(self._files(name, io.BytesIO(data), 0))
 
     def _files(self, name: str, file: IO[bytes] | gzip.GzipFile, layers: int) -> Iterator[tuple[str, bytes]]:

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,13 +24,20 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro listopad listopada",
     "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia",
 )
-_WEEKDAY_NAMES = (
-    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag "
-    "sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves viernes sabado domingo "
-    "lunedi martedi mercoledi giovedi venerdi sabato domenica segunda terca quarta quinta sexta maandag dinsdag "
-    "woensdag donderdag vrijdag zaterdag zondag"
+_WEEKS = (
+    "monday tuesday wednesday thursday friday saturday sunday",
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miercoles jueves viernes sabado domingo",
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica",
+    "segunda terca quarta quinta sexta sabado domingo",
+    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
 )
-_WEEKDAYS = {name[:length] for name in _WEEKDAY_NAMES.split() for length in range(2, len(name) + 1)}
+_WEEKDAY_WORDS = [
+    {name[:length]: weekday for weekday, name in enumerate(week.split()) for length in range(2, len(name) + 1)}
+    for week in _WEEKS
+]
+_WEEKDAYS = set().union(*_WEEKDAY_WORDS)
 _FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "the", "at", "de", "del", "den", "le", "r", "feira", "um", "a"}
 _FILLERS |= {"las", "as", "om", "alle", "ore", "kl", "klo", "uhr", "年", "月", "日"}
 
@@ -55,7 +63,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _DOTTED_CLOCK = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4},? (?:klo? )?)?(\d\d?)\.(\d\d)(?(1)(?:\.(\d\d))?|(?!))")
-_COMPACT = re.compile(r"(\d{8})(?:[T _-]?(\d\d)(\d\d)(\d\d)|[T _-]?(\d\d)(\d\d))Z?")
+_COMPACT = re.compile(r"(\d{8})(?:[T _-]?(\d\d)(\d\d)(\d\d)|[T _-]?(\d\d)(\d\d))(Z?)")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _REAL_DAYS = range(datetime.date(1902, 1, 1).toordinal(), datetime.date(2099, 1, 1).toordinal())
@@ -76,7 +84,7 @@ def split(text: str) -> Parts:
     if len(text) > 100:
         return Parts("not a date", math.nan)
     if (match := _COMPACT.fullmatch(text)) and text[:2] in ("19", "20", "99", "00"):
-        text = f"{match[1]} {match[2] or match[5]}:{match[3] or match[6]}:{match[4] or '00'}"
+        text = f"{match[1]} {match[2] or match[5]}:{match[3] or match[6]}:{match[4] or '00'}{match[7]}"
     elif match := _DOTTED_CLOCK.fullmatch(text):
         text = f"{match[1]}{match[2]}:{match[3]}:{match[4] or '00'}"
     if (match := _CLOCK.search(text)) is None:
@@ -115,6 +123,37 @@ def day_number(text: str, order: str) -> float:
         return datetime.date(year, int(fields["m"]), int(fields["d"])).toordinal()
     except ValueError:
         return math.nan
+
+
+def nearest_day(text: str, order: str, near: int) -> float:
+    """As `day_number`, for a `text` without a year, which gets the one that puts it closest to the day `near`."""
+    year = datetime.date.fromordinal(near).year
+    days = [day_number(f"{text} {year + step}", "dmy" if order == "dmy" else "mdy") for step in (0, -1, 1)]
+    return min((day for day in days if day > 0), key=lambda day: abs(day - near), default=math.nan)
+
+
+def lacks_year(text: str) -> bool:
+    """Whether `text` is a day and a month, and no more."""
+    leap_year = 2024
+    return not _is_date(text) and _is_date(f"{text} {leap_year}")
+
+
+def _is_date(text: str) -> bool:
+    return any(day_number(text, order) > 0 for order in ("dmy", "mdy", "ymd"))
+
+
+def weekdays_named(names: Sequence[str]) -> dict[str, int] | None:
+    """The weekday of each of the `names`, from 0 for Monday, if all are weekdays in one language."""
+    words = {name: folded(name).removesuffix("-feira").rstrip(".") for name in names}
+    known = next((known for known in _WEEKDAY_WORDS if known.keys() >= set(words.values())), None)
+    return known and {name: known[word] for name, word in words.items()}
+
+
+def utc_offset(zone: str) -> float:
+    """The minutes by which a `zone` such as Z, UTC or +05:30 is ahead of UTC; NaN for none, or a name such as CST."""
+    if match := re.search(r"([+-])(\d\d?):?(\d\d)?$", zone):
+        return (int(match[2]) * 60 + int(match[3] or 0)) * (1 if match[1] == "+" else -1)
+    return 0 if zone.lower() in ("z", "utc", "gmt") else math.nan
 
 
 def _fields(text: str, order: str) -> dict[str, str] | None:
@@ -161,4 +200,5 @@ def is_moment(text: str) -> bool:
     date, minute, _ = split(text)
     if not date:
         return not math.isnan(minute)
-    return stands_for_no_date(date) or any(day_number(date, order) > 0 for order in ("dmy", "mdy", "ymd"))
+    may_be_a_code = math.isnan(minute) and not re.search(r"[^\W\d]", date)  # as 03-11 is
+    return stands_for_no_date(date) or _is_date(date) or (lacks_year(date) and not may_be_a_code)

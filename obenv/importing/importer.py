@@ -3,7 +3,7 @@
 import datetime
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -86,16 +86,16 @@ def open_orders(paths: Sequence[FilePath], options: ImportOptions, now: datetime
     The log is read as by `import_logs`, but `date`, `days`, `settle` and `backlog` in `options` have no effect, and no
     dock or due time is drawn. If no order is open, the instance has none.
     """
-    return _Import(paths, options).at(now)
+    return _Import(paths, replace(options, date=None), for_plan=True).at(now)
 
 
 class _Import:
     """Arrays with a value for each order are indexed by its code, which stays when lines are dropped."""
 
-    def __init__(self, paths: Sequence[FilePath], options: ImportOptions) -> None:
+    def __init__(self, paths: Sequence[FilePath], options: ImportOptions, for_plan: bool = False) -> None:
         self._options = options
         site = options.site()
-        self._lines, self._times = read_log(list(dict.fromkeys(paths)), options)
+        self._lines, self._times = read_log(list(dict.fromkeys(paths)), options, for_plan)
         self._account = self._lines.account
         self._filled: dict[str, tuple[str, ...]] = {}
         # Places are numbered over the whole log, so that all of its days agree on them.
@@ -112,7 +112,8 @@ class _Import:
         lines.require_any()
         day = (self._placed.minute[lines["order"].codes] - past_midnight(self._scenario.calendar)) // DAY
         asked = options.days or (self._scenario.days if "days" in options.settings else None)
-        first, days = schedule.choose_days(lines, day, options.date, asked)
+        date = None if self._account.dated_by_weekday else options.date  # it then dates the log, and chooses no day
+        first, days = schedule.choose_days(lines, day, date, asked)
         self._start_on(first, days, options.settle)
         carried = picked = np.zeros(len(lines), bool)
         if options.backlog and (day < first).any():

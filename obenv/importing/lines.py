@@ -176,7 +176,8 @@ class Account:
         tables: For each kind of table, what a mapping file says of its columns, and `location_columns` the same for
             the table of locations.
         date_order: dmy or mdy, if the dates showed which.
-        code_page: The encoding that was guessed for a file that is not Unicode.
+        code_page: The encoding of a file that is not Unicode.
+        dated_by_weekday: Whether the log has weekdays in place of dates.
     """
 
     systems: list[str] = field(default_factory=list)
@@ -194,6 +195,7 @@ class Account:
     location_columns: dict[str, str] = field(default_factory=dict)
     date_order: str | None = None
     code_page: str | None = None
+    dated_by_weekday: bool = False
 
     def warn(self, text: str) -> None:
         """Adds `text` to the warnings, once."""

@@ -18,7 +18,7 @@ class ImportOptions:
         scenario: The site. None takes the default one, resized to hold the log.
         columns: Headings or positions by role; an empty one leaves the role out.
         locations: A table of each SKU's place.
-        date: The first day to import, and `days` how many.
+        date: The first day to import, and `days` how many. It also dates a log that lacks dates or years.
         date_order: dmy, mdy or ymd.
         encoding: That of text files, where detecting it fails.
         sheet: A workbook's sheet.
@@ -28,7 +28,7 @@ class ImportOptions:
         keep_status: Status values whose lines are kept and never held, and `drop_status` those whose lines are dropped.
         settle: Whether the episode runs on until all is due.
         settings: Scenario keys to change.
-        timezone: The site's, such as Europe/Berlin. Times that state their offset from UTC are moved to it.
+        timezone: The site's, such as Europe/Berlin, in place of the scenario's.
         backlog: Whether the orders from before `date` that are still open are opening stock.
         where: Conditions that rows must pass, such as `Type=Order`.
         tables: From a mapping file, all the columns by role of each kind of table. Nothing is then guessed.
@@ -62,4 +62,5 @@ class ImportOptions:
 
     def site(self) -> Scenario:
         """The scenario before the log shapes it. It settles for now, since its first day may yet prove to be closed."""
-        return override(self.scenario or Scenario(), {**self.settings, "settle": True})
+        clock = {"timezone": self.timezone} if self.timezone else {}
+        return override(self.scenario or Scenario(), {**self.settings, **clock, "settle": True})

@@ -8,11 +8,22 @@ from obenv.importing.joins import ORDER_FIELDS, PROGRESS
 from obenv.importing.keys import with_keys
 from obenv.importing.lines import Account
 from obenv.importing.options import ImportOptions
+from obenv.importing.partial_times import complete_times
 from obenv.importing.sheets import ITEM, NEEDS, ORDER, WHEN, Sheet, named_here
 from obenv.importing.statuses import STATUS_ROLES
 from obenv.importing.tables import Table, read_table
 
-_ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, *STATUS_ROLES, "cancelled", "channel", "kind", "perishable")
+_ORDER_ROLES = (
+    *ORDER_FIELDS,
+    "weekday",
+    "hour",
+    *PROGRESS,
+    *STATUS_ROLES,
+    "cancelled",
+    "channel",
+    "kind",
+    "perishable",
+)
 _MOST_ROWS_AN_ORDER = 1.1  # in a table of orders; one with more has lines, under a heading that is not known
 
 
@@ -41,6 +52,7 @@ def read_tables(
     ]
     _forget_needless_guesses(tables)
     ignored = {role: "" for columns in (*options.tables, chosen) for role, name in columns.items() if not name}
+    complete_times(tables, options.date, dates_ignored=bool(options.tables) or not ignored.keys().isdisjoint(WHEN))
     any_items = any(table.lines.has(*ITEM) for table in tables)
     dated_orders = any(table.lines.has(*WHEN) and not table.lines.has(*ITEM) for table in tables)
     for table, columns in zip(tables, own, strict=True):

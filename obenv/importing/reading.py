@@ -26,13 +26,16 @@ from obenv.importing.statuses import StatusRules, judge
 from obenv.importing.suspicions import refuse_unread_bins, suspect_columns, suspect_skus
 from obenv.importing.systems import SAP
 from obenv.importing.tables import Table
-from obenv.importing.timestamps import Timestamps, spell_clock_digits
+from obenv.importing.timestamps import Timestamps
 
 _CODE_AND_NAME = re.compile(r"^\[([^]]+)\] (.*)", re.DOTALL)
 
 
-def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, Timestamps]:
-    """The lines in the files at `paths` that are to be picked, and the reader of their dates."""
+def read_log(paths: Sequence[FilePath], options: ImportOptions, for_plan: bool) -> tuple[Lines, Timestamps]:
+    """The lines in the files at `paths` that are to be picked, and the reader of their dates.
+
+    `for_plan` says that people will act on the times, so that no doubt about their clock may stay.
+    """
     check_roles(options.columns)
     account = Account()
     conditions = [Condition.parse(text) for text in options.where]
@@ -53,7 +56,9 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions) -> tuple[Lines, 
     _check_options(tables, locations, options, account)
     lines = join(tables)
     dotted_day_first = all(table.system is SAP for table in tables)
-    times = Timestamps(lines, options.date_order, options.timezone, dotted_day_first)
+    # Many programs mark every time in a Parquet file as UTC, whichever clock it came from.
+    doubtful_utc = not for_plan and all(sheet.is_parquet for sheet in sheets)
+    times = Timestamps(lines, options, dotted_day_first, doubtful_utc)
     share_order_fields(lines)
     _drop_unwanted(lines, times)
     split_bins(lines, options.bin_pattern)
@@ -71,7 +76,6 @@ def _prepare(table: Table, rules: StatusRules) -> None:
             lines.account.note(f"{role} {lines[role].values[1]} is read as {lines[role].values[1][:-2]}")
             lines[role] = whole
     continue_orders(lines)
-    spell_clock_digits(lines)
     judge(lines, table.headings, table.system, rules)
     measure_units(lines, table.headings)
     judge_kinds(lines, table.headings)

@@ -24,7 +24,7 @@ Needs = Sequence[Sequence[str]]
 ORDER = ("order",)
 WHEN = ("time", "date")
 ITEM = ("sku", "aisle", "bin", "product")
-NEEDS = (ORDER, WHEN, ITEM)
+NEEDS = (ORDER, (*WHEN, "weekday"), ITEM)
 
 _DOCUMENTS = {
     "an HTML page": r"(?i)(<\?xml[^>]*>\s*)?<(!doctype html|html|table|head|meta|body)\b",
@@ -43,6 +43,7 @@ class Sheet:
         header_row: The header's row number, from 1. It is 0 if the table has none, and positions stand in for it.
         head: The first of the `rows`.
         code_page: The text's encoding, unless that is Unicode.
+        is_parquet: Whether it is of that format, whose columns have types.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Sheet:
     rows: Rows
     notes: list[str] = field(default_factory=list)
     code_page: str | None = None
+    is_parquet: bool = False
     head: list[Sequence[str]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -118,7 +120,7 @@ def open_sheets(path: FilePath, needs: Needs, chosen: dict[str, str], options: I
                 if data.startswith(WORKBOOK):
                     sheets += _workbook_sheets(name, workbook_rows(data, options.sheet), needs, chosen)
                 elif data.startswith(PARQUET):
-                    sheets.append(Sheet(name, 1, *parquet_rows(data)))
+                    sheets.append(Sheet(name, 1, *parquet_rows(data), is_parquet=True))
                 else:
                     sheets.append(_text_sheet(name, data, chosen, options))
             except OtherFormatError as error:

@@ -12,6 +12,7 @@ from obenv.importing.bins import looks_like_bin
 from obenv.importing.cells import NO_VALUE, counted, plain, quoted, some
 from obenv.importing.columns import Candidate, find_columns, is_position, locate, name_of, system_of
 from obenv.importing.dates import split
+from obenv.importing.decimal_marks import spell_out_numbers
 from obenv.importing.doubts import mostly, objection
 from obenv.importing.filters import Condition
 from obenv.importing.headings import ROLES, is_vague, mentions
@@ -65,6 +66,7 @@ class Table:
         if not roles:
             return
         lacks = [f"no {role} column" + (f" named {chosen[role]!r}" if chosen.get(role) else "") for role in roles]
+        undated = ", or import a log without dates with --date" if "time" in roles else ""
         if not self.sheet.header_row:
             cells = some([f"{at}: {cell[:40]!r}" for at, cell in enumerate(self.sheet.head[0], 1)], 60)
             flags = " ".join(f"--column {role}=POSITION" for role in roles)
@@ -74,7 +76,7 @@ class Table:
         doubts = "".join(f" ({self.objections[role]})" for role in roles if role in self.objections)
         raise InputError(
             f"{self.sheet.name}, row {self.sheet.header_row}: the header has {', '.join(lacks)} among {listing}"
-            f"{doubts}; name {'it' if len(roles) == 1 else 'them'} with {flags}"
+            f"{doubts}; name {'it' if len(roles) == 1 else 'them'} with {flags}{undated}"
         )
 
     def forget(self, roles: Iterable[str]) -> None:
@@ -147,6 +149,7 @@ def read_table(
     table.filtered = {name: Column.joined([columns[at] for at in where]) for name, where in filtered.items()}
     used = {*chain.from_iterable(table.positions.values()), *chain.from_iterable(filtered.values())}
     table.unused = {at: Column.of([row[at] for _, row in sample]) for at in range(width) if at not in used}
+    spell_out_numbers(table.lines, table.unused.values(), "." if sheet.is_parquet else "")
     if ragged.count:
         with naming(sheet.name):
             ragged.require_after(max(used, default=0))

@@ -1,26 +1,30 @@
-"""A log's date columns, all read with one order of day and month."""
+"""A log's date columns, all read with one order of day and month, and on the site's clock."""
 
+import datetime
 import math
 import re
+import zoneinfo
 from dataclasses import dataclass
 
 import numpy as np
 
 from obenv.errors import InputError, suggest
-from obenv.importing.dates import day_number, split, stands_for_no_date
+from obenv.importing.dates import day_number, lacks_year, nearest_day, split, stands_for_no_date, utc_offset
 from obenv.importing.lines import Column, Lines
-from obenv.importing.timezones import at_site, site_zone, utc_offset
+from obenv.importing.options import ImportOptions
 from obenv.problem.calendar import DAY
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 TIME_ROLES = ("time", "date", "due", "due_time")
-_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-0[01]|1970-01-01|30.12.1899|12/30/1899)[ T]")
+_CLOCK_STEP = 15  # minutes: clocks change only on a quarter of an hour
+_DAY_ONE = datetime.datetime(1, 1, 1, tzinfo=datetime.UTC)
 
 
 @dataclass
 class _Parsed:
-    """For each distinct cell of a column: its date's text, its minute of the day or NaN, and its time zone."""
+    """The distinct `cells` of a column, each with its date's text, its minute of the day or NaN, and its time zone."""
 
+    cells: list[str]
     dates: Column
     minutes: np.ndarray
     zones: Column
@@ -28,29 +32,11 @@ class _Parsed:
     @classmethod
     def of(cls, column: Column) -> "_Parsed":
         dates, minutes, zones = zip(*map(split, column.values), strict=True)
-        return cls(Column.of(dates), np.array(minutes), Column.of(zones))
+        return cls(column.values, Column.of(dates), np.array(minutes), Column.of(zones))
 
-
-def spell_clock_digits(lines: Lines) -> None:
-    """Beside a date column, reads a time column of 83000, 0830, 0.354 or 1899-12-30 08:30 as clock times."""
-    values = lines["time"].values[1:]
-    if not values or not lines.has("date"):
-        return
-    if all(_DAY_ZERO.match(value) for value in values):
-        lines["time"] = lines["time"].rewritten(lambda value: _DAY_ZERO.sub("", value))
-    elif all(re.fullmatch(r"0([.,][0-9]+)?", value) for value in values):
-        lines["time"] = lines["time"].rewritten(_clock_of_fraction)
-    elif all(re.fullmatch(r"[0-9]{1,6}", value) for value in values) and (width := max(map(len, values))) > 2:
-        width = 6 if width > 4 else 4
-        clocks = lines["time"].rewritten(lambda value: ":".join(re.findall("..", value.zfill(width))))
-        if not any(math.isnan(split(clock).minute) for clock in clocks.values[1:]):
-            lines.account.note(f"the time {values[-1]} is read as {clocks.values[-1]}")
-            lines["time"] = clocks
-
-
-def _clock_of_fraction(text: str) -> str:
-    seconds = min(round(float(text.replace(",", ".")) * DAY * 60), DAY * 60 - 1)
-    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    @property
+    def placeholders(self) -> np.ndarray:
+        return self.dates.map(lambda date: bool(date) and stands_for_no_date(date), bool)
 
 
 class Timestamps:
@@ -58,26 +44,27 @@ class Timestamps:
 
     Args:
         lines: Lines may be dropped later, and cells copied within a column.
-        order: dmy, mdy or ymd; None takes it from the dates themselves, and stops if they do not show it.
-        timezone: Where the site is, or None to take all clock times as written.
+        options: They may give the order of day and month, the site's time zone, and the days near which dates lie.
         dotted_day_first: Whether the system that wrote the log always puts the day first in 01.02.2024.
+        doubtful_utc: Whether times in UTC may be the site's own, so that they need no time zone.
     """
 
-    def __init__(self, lines: Lines, order: str | None, timezone: str | None, dotted_day_first: bool) -> None:
-        if order is not None and order not in DATE_ORDERS:
-            raise InputError(f"unknown --date-order {order!r}; {suggest(order, DATE_ORDERS)}")
+    def __init__(self, lines: Lines, options: ImportOptions, dotted_day_first: bool, doubtful_utc: bool) -> None:
+        if options.date_order is not None and options.date_order not in DATE_ORDERS:
+            raise InputError(f"unknown --date-order {options.date_order!r}; {suggest(options.date_order, DATE_ORDERS)}")
         self._lines = lines
-        self._site = None if timezone is None else site_zone(timezone)
+        self._timezone = options.site().timezone
+        self._doubtful_utc = doubtful_utc
         self._parsed = {role: self._parse(role) for role in TIME_ROLES}
-        self._order = order or self._evident_order(dotted_day_first)
+        self._near = self._day_that_gives_the_year(options)
+        self._order = options.date_order or self._evident_order(dotted_day_first)
         self._moments = {role: self._moments_of(parsed) for role, parsed in self._parsed.items()}
 
     def _parse(self, role: str) -> _Parsed:
         lines = self._lines
         column = lines[role]
         parsed = _Parsed.of(column)
-        self._note_zones(parsed.zones.values[1:])
-        placeholder = parsed.dates.map(lambda date: bool(date) and stands_for_no_date(date), bool)[column.codes]
+        placeholder = parsed.placeholders[column.codes]
         if placeholder.any():
             first = int(placeholder.argmax())
             what = "due date" if role.startswith("due") else "date"
@@ -86,27 +73,36 @@ class Timestamps:
             lines[role] = Column(column.values, np.where(placeholder, 0, column.codes))
         return parsed
 
-    def _note_zones(self, zones: list[str]) -> None:
-        unknown = [zone for zone in zones if math.isnan(utc_offset(zone))]
-        if zones and self._site is None:
-            self._lines.account.note(f"times are taken as written, without their {zones[0]}; --timezone converts them")
-        elif unknown:
-            self._lines.account.note(f"times in {unknown[0]} state no offset from UTC, and are taken as written")
+    def _day_that_gives_the_year(self, options: ImportOptions) -> int | None:
+        """The middle of the days that are asked for, if most of the orders' dates have no year."""
+        dates = [date for role in ("time", "date") for date in self._parsed[role].dates.values[1:]]
+        without = list(filter(lacks_year, dates))
+        if 2 * len(without) <= len(dates):
+            return None
+        if options.date is None:
+            self._refuse(without[0], "has no year; add it, or import with --date, as in --date 2024-03-31")
+            return None
+        self._lines.account.note(f"dates such as {without[0]} get the year that puts them nearest to --date")
+        return options.date.toordinal() + (options.days or 1) // 2
+
+    def _day(self, date: str, order: str) -> float:
+        return nearest_day(date, order, self._near) if self._near and lacks_year(date) else day_number(date, order)
 
     def _evident_order(self, dotted_day_first: bool) -> str:
         dates = sorted({date for parsed in self._parsed.values() for date in parsed.dates.values})
-        readings = {date: (day_number(date, "dmy"), day_number(date, "mdy")) for date in dates}
+        readings = {date: (self._day(date, "dmy"), self._day(date, "mdy")) for date in dates}
         day_first = [date for date, (dmy, mdy) in readings.items() if dmy > 0 and math.isnan(mdy)]
         month_first = [date for date, (dmy, mdy) in readings.items() if mdy > 0 and math.isnan(dmy)]
         either = [date for date, (dmy, mdy) in readings.items() if dmy > 0 and mdy > 0 and dmy != mdy]
+        advice = "give --date-order dmy or --date-order mdy"
         if day_first and month_first:
             # A system's placeholder need not be spelt as its real dates are.
             day_first = [date for date in day_first if not stands_for_no_date(date)]
             month_first = [date for date in month_first if not stands_for_no_date(date)]
         if day_first and month_first:
-            self._refuse(month_first[0], f"has the month first, but {day_first[0]!r} has the day first")
+            self._refuse(month_first[0], f"has the month first, but {day_first[0]!r} has the day first; {advice}")
         if either and not day_first and not month_first and not (dotted_day_first and "." in either[0]):
-            self._refuse(either[0], "could have the day or the month first")
+            self._refuse(either[0], f"could have the day or the month first; {advice}")
         order = "mdy" if month_first else "dmy"
         if day_first or month_first or either:
             self._lines.account.date_order = order
@@ -126,28 +122,47 @@ class Timestamps:
         if both and all_of_them:
             span, span_if_year_first = np.ptp(np.array(list(both.values())), axis=0)
             if span > 10 * span_if_year_first:
-                self._refuse(next(iter(both)), "could have the year first or last", (order, "ymd"))
+                advice = f"give --date-order {order} or --date-order ymd"
+                self._refuse(next(iter(both)), f"could have the year first or last; {advice}")
         return list(both)
 
-    def _refuse(self, date: str, fault: str, orders: tuple[str, str] = ("dmy", "mdy")) -> None:
+    def _refuse(self, date: str, fault: str) -> None:
         for role, parsed in self._parsed.items():
-            holds = parsed.dates.map(date.__eq__, bool)[self._lines[role].codes]
-            self._lines.refuse(holds, role, f"{fault}; give --date-order {orders[0]} or --date-order {orders[1]}")
+            self._lines.refuse(parsed.dates.map(date.__eq__, bool)[self._lines[role].codes], role, fault)
 
     def _moments_of(self, parsed: _Parsed) -> tuple[np.ndarray, np.ndarray]:
-        days = parsed.dates.map(lambda date: day_number(date, self._order))
+        days = parsed.dates.map(lambda date: self._day(date, self._order))
         seconds = np.round(days * DAY * 60)
         minutes = np.where(np.isnan(days) & ~parsed.dates.blank, np.nan, parsed.minutes)
         counted = parsed.dates.map(lambda date: re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,13}([.,]\d+)?", date), bool)
         minutes = np.where(counted & np.isnan(minutes), seconds % (DAY * 60) / 60, minutes)
         days = np.floor(seconds / (DAY * 60))
-        if self._site is not None:
-            is_unix = counted & parsed.dates.map(lambda date: re.match(r"\d{9}", date), bool)
-            offsets = np.where(is_unix, 0, parsed.zones.map(utc_offset))
-            local = at_site(days * DAY + minutes - offsets, self._site)
-            days = np.where(np.isnan(local), days, local // DAY)
-            minutes = np.where(np.isnan(local), minutes, local % DAY)
+        is_unix = counted & parsed.dates.map(lambda date: re.match(r"\d{9}", date), bool)
+        offsets = np.where(is_unix, 0, parsed.zones.map(utc_offset))
+        real = ~np.isnan(days + minutes) & ~parsed.placeholders
+        stated = real & ~np.isnan(offsets) & minutes[real].any()  # midnights alone are dates, in any zone
+        if self._timezone is None and stated.any():
+            self._require_the_sites_clock(parsed, np.flatnonzero(stated), offsets[stated])
+        elif stated.any():
+            utc = (days * DAY + minutes - offsets)[stated]
+            days[stated], minutes[stated] = np.divmod(_on_clock_of(self._timezone, utc), DAY)
+        if self._timezone and (named := parsed.zones.take(real & np.isnan(offsets)).present()):
+            self._lines.account.note(f"times in {named[0]} state no offset from UTC, and are taken as written")
         return days, np.round(minutes * 60, 3) / 60
+
+    def _require_the_sites_clock(self, parsed: _Parsed, cells: np.ndarray, offsets: np.ndarray) -> None:
+        """A shop writes its own clock with that clock's offset, which summer time changes by an hour."""
+        account = self._lines.account
+        example = parsed.cells[cells[np.abs(offsets).argmin()]]
+        advice = 'set the site\'s timezone in the scenario, as in timezone = "Europe/Berlin", or give --timezone'
+        if np.ptp(offsets) > 60:
+            raise InputError(f"{self._lines.names[0]}: times such as {example} lie in several time zones; {advice}")
+        if offsets.all():
+            account.note("times are taken as written, without their offset from UTC; the site's timezone converts them")
+        elif self._doubtful_utc:
+            account.warn(f"times that are marked as UTC are taken as written; if they are UTC, {advice}")
+        else:
+            raise InputError(f"{self._lines.names[0]}: times such as {example} are in UTC; {advice}")
 
     def _read_one(self, role: str) -> tuple[np.ndarray, np.ndarray]:
         codes = self._lines[role].codes
@@ -176,3 +191,12 @@ class Timestamps:
         other_day, other_minute = self._read_one(date_role)
         day = np.where(np.isnan(day) & ~self.unreadable(time_role), other_day, day)
         return day, np.where(np.isnan(minute), other_minute, minute)
+
+
+def _on_clock_of(timezone: str, utc: np.ndarray) -> np.ndarray:
+    """What the clocks of `timezone` show at the times `utc`. Both count minutes as `day * 1440 + minute`."""
+    zone = zoneinfo.ZoneInfo(timezone)
+    steps, step_of = np.unique(utc // _CLOCK_STEP, return_inverse=True)
+    moments = (_DAY_ONE + datetime.timedelta(minutes=step * _CLOCK_STEP - DAY) for step in steps.tolist())
+    offsets = [(moment.astimezone(zone).utcoffset() or datetime.timedelta()).total_seconds() / 60 for moment in moments]
+    return np.asarray(utc + np.array(offsets)[step_of])

@@ -121,7 +121,7 @@ def share_played(inputs, play, examples):
     """Of so many `inputs`, the share that `play` takes. It must refuse the others with a message."""
     outcomes = []
 
-    @settings(max_examples=examples, derandomize=True, database=None)
+    @settings(max_examples=examples)
     @given(inputs)
     def attempt(value):
         outcomes.append(False)

@@ -47,9 +47,9 @@ def spelt(at, pattern):
 def read(tmp_path_factory):
     file = tmp_path_factory.mktemp("dates") / "log.csv"
 
-    def run(text, order=None):
+    def run(text, order=None, timezone=None):
         file.write_text(f'order,time,sku\nA,"{text}",K1\n', encoding="utf-8")
-        day = import_logs([file], ImportOptions(date_order=order)).instance
+        day = import_logs([file], ImportOptions(date_order=order, timezone=timezone)).instance
         start = datetime.datetime.combine(day.first_date, datetime.time(7))
         assert day.scenario.calendar.first_weekday == f"{start:%a}".lower()
         return start + datetime.timedelta(seconds=round(day.orders.arrival[0] * 60))
@@ -64,11 +64,12 @@ def read(tmp_path_factory):
 def test_a_date_reads_back_as_itself_or_the_import_asks(read, at, date, around, clock):
     text = spelt(at, around.format(date) + clock)
     needed = DATES[date]
+    timezone = "UTC" if clock.endswith("UTC") else None
     for order in [needed] if needed else [None, "dmy", "mdy", "ymd"]:
-        assert read(text, order) == at
+        assert read(text, order, timezone) == at
     if needed in ("dmy", "mdy"):
         try:
-            outcome = read(text)
+            outcome = read(text, None, timezone)
         except obenv.InputError as error:
             outcome = str(error)
         assert outcome == at or (at.day <= 12 and "give --date-order" in outcome)
@@ -81,14 +82,14 @@ def test_counted_and_programmers_spellings(read, at):
     serial = (at - datetime.datetime(1899, 12, 30)) / datetime.timedelta(1)
     patterns = ("%a %b %d %H:%M:%S %Y", "%a %b %d %H:%M:%S CET %Y", "%Y%m%dT%H%M%SZ", "%Y%m%d%H%M", "%Y-%m-%d %H.%M")
     for text in (unix, unix * 1000, f"{serial:.7f}", *map(at.strftime, patterns)):
-        assert read(text) == at
+        assert read(text, timezone="UTC") == at
 
 
 @pytest.mark.parametrize(
     "text", ["May 2024", "6 May", "31/02/2024", "2024-05-06 25:00", "week 19 2024", "6 jui 2024", "1 May June 2024"]
 )
 def test_part_of_a_date_is_never_completed(read, text):
-    with pytest.raises(obenv.InputError, match="unreadable date"):
+    with pytest.raises(obenv.InputError, match=r"unreadable date|has no year"):
         read(text)
 
 
@@ -183,8 +184,8 @@ def test_times_in_utc_can_be_moved_to_the_sites_clock(cli):
         "2026-03-29 15:00",
     ]
     log = saved("order,time,sku\n" + "".join(f"{at},{time},x\n" for at, time in enumerate(times)))
-    assert "--timezone converts them" in run_import(cli, log).out
+    assert "several time zones" in run_import(cli, log, status=2).err
     shown = run_import(cli, log, "--timezone", "Europe/Berlin")  # its clocks go forward that night
     assert shown.data["first_date"] == "2026-03-29"
     assert [order["arrival"] / 60 + 7 for order in shown.data["orders"]] == [0.5, 10, 12, 14, 15]
-    assert "unknown --timezone" in run_import(cli, log, "--timezone", "Berlin", status=2).err
+    assert "'Berlin' is not a time zone" in run_import(cli, log, "--timezone", "Berlin", status=2).err

@@ -34,6 +34,11 @@ def story(shown):
     return [(name[-4:], order["arrival"], shown.skus[name]) for name, order in shown.orders.items()]
 
 
+def clock_for(names):
+    """Amazon's times are in UTC."""
+    return ["--timezone", "UTC"] if "amazon" in names else []
+
+
 def rows_of(file):
     name = file.name
     text = file.read_text(encoding="utf-8")
@@ -44,7 +49,7 @@ def rows_of(file):
 
 @pytest.mark.parametrize("names", SYSTEMS)
 def test_an_export_imports_with_no_flags(cli, names):
-    files = [EXPORTS / name for name in names.split()]
+    files = [*(EXPORTS / name for name in names.split()), *clock_for(names)]
     shown = run_import(cli, *files)
     assert f"Read as an export of {SYSTEMS[names]}\n" in shown.out
     assert shown.data["first_date"] == "2026-03-02"
@@ -65,7 +70,7 @@ def test_an_export_may_be_saved_again_in_other_ways(cli, names):
         members[f"{name}.gz"] = gzip.compress(text.getvalue().encode("utf-16"))
     book.save("log.xlsx")
     for file in ("log.xlsx", saved(zipped(members), "log.zip")):
-        assert story(run_import(cli, file, "--pick-units")) == STORY
+        assert story(run_import(cli, file, "--pick-units", *clock_for(names))) == STORY
 
 
 def test_names_stand_in_where_an_export_has_no_skus(cli):
@@ -78,7 +83,9 @@ def test_names_stand_in_where_an_export_has_no_skus(cli):
     "names", ["amazon_unshipped.txt", "sap_vbak.csv sap_vbap.csv", "olist_orders.csv olist_items.csv"]
 )
 def test_the_promised_date_is_the_due_date(cli, names):
-    assert run_import(cli, *(EXPORTS / name for name in names.split())).data["orders"][0]["due"] == 11
+    assert (
+        run_import(cli, *(EXPORTS / name for name in names.split()), *clock_for(names)).data["orders"][0]["due"] == 11
+    )
 
 
 def test_the_summary_lists_what_was_not_used(cli):
@@ -91,8 +98,10 @@ def test_orders_that_amazon_fulfils_can_be_dropped(cli):
     log = (
         (EXPORTS / "amazon_all_orders.txt").read_text(encoding="utf-8").replace("Pending\tMerchant", "Pending\tAmazon")
     )
-    assert "by 'fulfillment-channel': Merchant (4), Amazon (2)" in run_import(cli, saved(log)).out
-    assert story(run_import(cli, "log.csv", "--drop-status", "amazon", "--pick-units")) == STORY[:1]
+    assert "by 'fulfillment-channel': Merchant (4), Amazon (2)" in run_import(cli, saved(log), "--timezone", "UTC").out
+    assert (
+        story(run_import(cli, "log.csv", "--timezone", "UTC", "--drop-status", "amazon", "--pick-units")) == STORY[:1]
+    )
 
 
 def test_other_tables_in_an_archive_are_named_and_passed_over(cli):

@@ -7,6 +7,7 @@ import json
 import pickle
 import random
 import sys
+from decimal import Decimal
 
 import pytest
 
@@ -24,10 +25,10 @@ FLAT = [
 NESTED = [{"order": {"id": 12345678901}, "time": MORNING, "items": [{"sku": "M1", "qty": 2}, {"sku": "Tä"}]}]
 
 
-def parquet(records):
+def parquet(records, **options):
     pyarrow = pytest.importorskip("pyarrow")
     file = pyarrow.BufferOutputStream()
-    pytest.importorskip("pyarrow.parquet").write_table(pyarrow.Table.from_pylist(records), file)
+    pytest.importorskip("pyarrow.parquet").write_table(pyarrow.Table.from_pylist(records), file, **options)
     return file.getvalue().to_pybytes()
 
 
@@ -47,6 +48,34 @@ def test_a_key_that_only_a_late_record_has(cli):
     records = [{"order": at, "time": MORNING, "sku": at} for at in range(300)]
     records[-1]["cancelled_at"] = MORNING
     assert len(run_import(cli, saved(json_lines(records))).orders) == 299
+
+
+@pytest.mark.parametrize(
+    ("fields", "arrival", "picks"),
+    [
+        ({"time": MORNING, "is_cancelled": Decimal("0E-10"), "qty": Decimal("2.000")}, 120, 2),
+        ({"time": MORNING, "qty": Decimal("1.125")}, 120, 2),
+        ({"time": MORNING, "qty": 1.125}, 120, 2),
+        ({"time": MORNING, "qty": Decimal("1E+1")}, 120, 10),
+        ({"date": MORNING.date(), "time": datetime.timedelta(hours=8.5)}, 90, 1),
+        ({"date": MORNING.date(), "time": datetime.time(8, 30)}, 90, 1),
+        ({"time": MORNING.replace(tzinfo=datetime.UTC)}, 180, 1),
+    ],
+)
+def test_parquets_own_types(cli, fields, arrival, picks):
+    file = saved(parquet([{"order": "A", "sku": "x", **fields}]))
+    order = run_import(cli, file, "--pick-units", "--timezone", "Europe/Berlin").orders["A"]
+    assert (order["arrival"], len(order["items"])) == (arrival, picks)
+
+
+def test_parquets_oldest_times_are_in_utc(cli):
+    records = [{"order": "A", "sku": "x", "time": MORNING, "due": datetime.datetime(9999, 12, 31, 12)}]
+    file = saved(parquet(records, use_deprecated_int96_timestamps=True, store_schema=False))
+    shown = run_import(cli, file, "--timezone", "Europe/Berlin")
+    assert shown.orders["A"]["arrival"] == 180
+    assert "is a placeholder" in shown.out
+    assert "Warning: times that are marked as UTC" in run_import(cli, file).out
+    assert "set the site's timezone" in cli("plan", file, "--now", "2026-03-16 12:00", status=2).err
 
 
 def test_parquet_without_its_library_names_the_extra(cli, monkeypatch):

@@ -20,7 +20,7 @@ OPTIONS = "--column order=Nr --column date=Tag --column sku=Ware --column status
 
 @pytest.mark.parametrize("files", SAMPLES, ids=lambda files: files[0].name)
 def test_a_mapping_gives_the_same_instance_and_itself_again(cli, files):
-    first = run_import(cli, *files, "--pick-units", "--save-mapping", "first.toml")
+    first = run_import(cli, *files, "--pick-units", "--timezone", "UTC", "--save-mapping", "first.toml")
     assert run_import(cli, *files, "--mapping", "first.toml", "--save-mapping", "again.toml").data == first.data
     assert Path("again.toml").read_text(encoding="utf-8") == Path("first.toml").read_text(encoding="utf-8")
 

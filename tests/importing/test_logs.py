@@ -153,7 +153,7 @@ def imported(cli):
 
 @pytest.mark.parametrize("way", SAVED)
 def test_every_way_of_saving_gives_the_same_instance(imported, way):
-    data = imported(SAVED[way]).data
+    data = imported(SAVED[way], *["--timezone", "UTC"] * (way.endswith("Z") or way == "unix times")).data
     assert data["orders"] == ORDERS
     assert [part["name"] for part in data["scenario"]["zones"] + data["scenario"]["docks"]] == [
         "Chilled",
