@@ -10,20 +10,20 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from obenv.agents.policy import Policy
+from obenv.agents.training.checkpoint import Arrays
 from obenv.agents.training.evolution import evolve_batch_head
-from obenv.agents.training.network import SHARPNESS, head_scores
-from obenv.agents.training.scorer_learner import ScorerLearner, round_budget
-from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.network import SHARPNESS, head_scores, wake_hidden_layers
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.menu_v1.layout import COST_FEATURES, TRIP_FEATURES, split
-from obenv.envs.scoring.autoplay import cost_per_order
-from obenv.envs.scoring.layout import AT_CUTOFF, Head
+from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
+from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
 from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
 
+ROUND_STEPS = 10_000_000
+LEAST_ROUNDS = 5
 EVOLUTION_SHARE = 0.25
 EVOLUTION_PACE = 0.4  # at full pace, chance carries the batch head far from the rule, and unusual warehouses suffer
 GROUP = 4  # plays of one demand
@@ -48,23 +48,37 @@ class _Choices(NamedTuple):
     steps: int
 
 
-class GradientLearner(ScorerLearner):
-    """Trains a row scorer as `settings` say, on `threads` threads."""
+class GradientLearner:
+    """Trains a row scorer on the episodes of `player`, from the weights `start` or from scratch, and from `seed`.
 
-    def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        super().__init__(settings, threads)
-        self._first_head = torch.tensor(self._start[Head.TRIP])
-        self._refines = settings.refines
+    It `refines` if `start` has been trained on such warehouses already.
+    """
 
-    def policy(self) -> Policy:
+    def __init__(self, player: Autoplayer, start: np.ndarray | None, seed: int, refines: bool = False) -> None:
+        self._player = player
+        self._seed = seed
+        self._refines = refines
+        self._start = V1.linear_weights({}, {}) if start is None else start
+        self._weights = wake_hidden_layers(self._start, np.random.default_rng(seed))
+
+    def weights(self) -> np.ndarray:
         """The weights as they stand or, in a run that refines, half way there: much of such a run's drift is chance."""
-        return Policy.of_scorer((self._start + self._weights) / 2) if self._refines else super().policy()
+        return (self._start + self._weights) / 2 if self._refines else self._weights
+
+    def state(self) -> Arrays:
+        """What a checkpoint keeps. That includes the start, since the rule and the shipped weights may get better."""
+        return {"weights": self._weights, "start": self._start}
+
+    def restore(self, state: Arrays) -> None:
+        """Continues from a checkpoint's `state`."""
+        self._weights[:] = state["weights"]
+        self._start = state.get("start", self._start)
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round, after `done` of `total` steps. Returns its steps, and figures to log."""
         random = np.random.default_rng([self._seed, done])
         pace = 1 - 0.9 * done / total
-        budget = round_budget(done, total)
+        budget = min(ROUND_STEPS, total // LEAST_ROUNDS + 1, total - done)
         steps = evolve_batch_head(self._weights, self._player, random, EVOLUTION_SHARE * budget, EVOLUTION_PACE * pace)
         head = torch.tensor(self._weights[Head.TRIP], requires_grad=True)
         optimizer = torch.optim.Adam([head], LEARNING_RATE * pace, eps=1e-5)
@@ -152,7 +166,7 @@ class GradientLearner(ScorerLearner):
 
         with torch.no_grad():
             before = log_chances(head, slice(None))
-            first = log_chances(self._first_head, slice(None))
+            first = log_chances(torch.tensor(self._start[Head.TRIP]), slice(None))
         for _ in range(EPOCHS):
             for sample in torch.tensor(random.permutation(len(rows))).chunk(max(len(rows) // MINIBATCH, 1)):
                 now = log_chances(head, sample)

@@ -1,6 +1,5 @@
-"""MaskablePPO with the row scorer."""
+"""MaskablePPO with the row scorer, one head at a time."""
 
-import time
 from typing import Any
 
 import numpy as np
@@ -11,25 +10,22 @@ from stable_baselines3.common.vec_env import VecEnvWrapper
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 from torch.nn.utils.parametrize import register_parametrization
 
-from obenv.agents.policy import Policy
+from obenv.agents.training.checkpoint import Arrays, network_state, prefixed, restore_network, under
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
-from obenv.agents.training.settings import TrainingSettings
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.agents.training.whitening import AlongDirections, watch_directions
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.scoring.layout import Head
+from obenv.files.sources import Source
 from obenv.problem.instance import Instance
 from obenv.problem.seeds import training_seeds
 
 LARGEST_REWARD = 10
-LEARNING_RATE = 1e-3
-
-# Learning one part at a time, from the relative reward.
 REWARD_UNITS = {"trips": 0.5, "picking": 0.1}  # these bring the rewards of random play to the order of 1
 LEARNING_RATES = {"trips": 3e-3, "picking": 4e-3}
 LAST_RATE = 0.05  # of the first
 WATCHED_ENVS = 16
-TRIP_SHARE = 0.04  # of the steps
-PART_ROUND_STEPS = 400_000
+STEP_SHARES = {"trips": 0.04, "picking": 0.96}
+ROUND_STEPS = 400_000
 PARTS: dict[str, dict[str, Any]] = {
     "trips": {"envs": 32, "n_steps": 128, "batch_size": 512, "n_epochs": 6, "ent_coef": 0.003},
     "picking": {"envs": 256, "n_steps": 512, "batch_size": 8192, "n_epochs": 1, "ent_coef": 2e-4, "gae_lambda": 1.0},
@@ -51,129 +47,85 @@ class _Scaled(VecEnvWrapper):
         return observations, np.clip(rewards / self._unit, -LARGEST_REWARD, LARGEST_REWARD), ended, infos
 
 
-def _environments(settings: TrainingSettings, threads: int, envs: int, **arguments: Any) -> WarehouseVecEnv:
-    kind = type(settings.sources[0])  # an environment plays scenarios or instances, and a preset has both
-    sources = [source for source in settings.sources if isinstance(source, kind)]
-    arguments["instances" if kind is Instance else "scenario"] = sources
-    return WarehouseVecEnv(envs, V1.env_id, threads=threads, **arguments)
+def _environments(sources: list[Source], envs: int, **arguments: Any) -> WarehouseVecEnv:
+    kind = type(sources[0])  # an environment plays scenarios or instances, and a preset has both
+    arguments["instances" if kind is Instance else "scenario"] = [each for each in sources if isinstance(each, kind)]
+    return WarehouseVecEnv(envs, **arguments)
 
 
-class _Model:
-    """A Stable-Baselines3 model in its own `envs` environments, which take the further `arguments`."""
+class PpoLearner:
+    """Two MaskablePPO models, one for trips and one for picking. The policy has a head from each.
 
-    model: Any
+    Each learns beside the reference rule's other half, from the relative reward.
 
-    def __init__(self, settings: TrainingSettings, threads: int, envs: int, **arguments: Any) -> None:
-        self.env = _environments(settings, threads, envs, **arguments)
-        self._settings = settings
-        self._started = False
-
-    def build(self, unit: float, **options: Any) -> None:
-        """Makes the model, with rewards in `unit`."""
-        settings = self._settings
-        scaled = _Scaled(self.env, unit)
-        self.model = MaskablePPO(RowScorerPolicy, scaled, LEARNING_RATE, seed=settings.seed, device="cpu", **options)
-        if settings.start is not None:
-            weights = wake_hidden_layers(settings.start, np.random.default_rng(settings.seed))
-            self.model.policy.mlp_extractor.weights.data = torch.tensor(weights)
-        self.model.set_logger(Logger(None, []))
-
-    def learn_along(self, directions: np.ndarray) -> None:
-        """From now on, only the batch head's linear weights learn, and by steps in `directions`."""
-        along = AlongDirections(self.weights(), directions)
-        register_parametrization(self.model.policy.mlp_extractor, "weights", along)
-
-    def learn(self, steps: int, done: int) -> tuple[int, dict[str, float]]:
-        """Takes at least `steps` steps, after the run's `done`. Returns how many, and figures to log."""
-        model = self.model
-        start = time.perf_counter()
-        steps_before = model.num_timesteps
-        seconds_before = self.env.seconds
-        if not self._started:  # replaces the seeds that SB3 gave the environments, which a resumed run would repeat
-            self.env.seed(int(training_seeds(np.random.default_rng([self._settings.seed, done]), 1)[0]))
-            self._started = True
-        model.learn(steps, reset_num_timesteps=False)
-        figures = {key: float(value) for key, value in model.logger.name_to_value.items() if key.startswith("train/")}
-        if model.ep_info_buffer:
-            figures["train/return"] = float(np.mean([episode["r"] for episode in model.ep_info_buffer]))
-        figures["time/environment_share"] = (self.env.seconds - seconds_before) / (time.perf_counter() - start)
-        return model.num_timesteps - steps_before, figures
-
-    def weights(self) -> np.ndarray:
-        """The row scorer's weights."""
-        return np.array(self.model.policy.mlp_extractor.weights.detach().numpy())
-
-    def state(self) -> dict[str, np.ndarray]:
-        """The network and its optimiser."""
-        network = self.model.policy
-        state = {f"network/{name}": value.numpy() for name, value in network.state_dict().items()}
-        for at, moments in network.optimizer.state_dict()["state"].items():
-            state |= {f"adam/{at}/{name}": value.numpy() for name, value in moments.items()}
-        return state
-
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        """Continues from `state`."""
-        network = self.model.policy
-        network.load_state_dict({name: torch.tensor(state[f"network/{name}"]) for name in network.state_dict()})
-        optimizer = network.optimizer.state_dict()
-        for key in (key for key in state if key.startswith("adam/")):
-            _, at, name = key.split("/")
-            optimizer["state"].setdefault(int(at), {})[name] = torch.tensor(state[key])
-        network.optimizer.load_state_dict(optimizer)
-
-
-class PpoByParts:
-    """Two MaskablePPO models, one for trips and one for picking, as `settings` say, on `threads` threads.
-
-    Each learns beside the reference rule's other half, from the relative reward. The policy has a head from each.
+    Args:
+        sources: What episodes are drawn from.
+        start: The weights to begin with, or None.
+        seed: The learner's seed.
+        steps: The steps of the whole run. A short one gets fewer environments.
+        threads: How many play the episodes.
     """
 
-    def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._parts = {}
+    def __init__(self, sources: list[Source], start: np.ndarray | None, seed: int, steps: int, threads: int) -> None:
+        self._seed = seed
+        self._is_seeded = False
+        self._models: dict[str, Any] = {}
         for control, options in PARTS.items():
             options = dict(options)
             most = options.pop("envs")
-            envs = int(np.clip(self._share(control) * settings.steps // options["n_steps"] // 4, 2, most))
-            options["batch_size"] = options["batch_size"] // most * envs
-            self._parts[control] = _Model(settings, threads, envs, control=control, reward="relative")
-            self._parts[control].build(REWARD_UNITS[control], gamma=1.0, **options)
+            count = int(np.clip(STEP_SHARES[control] * steps // options["n_steps"] // 4, 2, most))
+            options["batch_size"] = options["batch_size"] // most * count
+            envs = _environments(sources, count, control=control, reward="relative", threads=threads)
+            scaled = _Scaled(envs, REWARD_UNITS[control])
+            self._models[control] = MaskablePPO(RowScorerPolicy, scaled, gamma=1.0, seed=seed, device="cpu", **options)
+            self._models[control].set_logger(Logger(None, []))
+            if start is not None:
+                self._scorer(control).weights.data = torch.tensor(
+                    wake_hidden_layers(start, np.random.default_rng(seed))
+                )
         # One batch moves a day's cost so much less than chance does that more weights would only gather noise.
-        watched = _environments(settings, 1, WATCHED_ENVS, control="picking")
-        random = np.random.default_rng(settings.seed)
+        watched = _environments(sources, WATCHED_ENVS, control="picking", threads=1)
+        random = np.random.default_rng(seed)
         watched.seed(int(training_seeds(random, 1)[0]))
-        self._parts["picking"].learn_along(watch_directions(watched, random))
-
-    @staticmethod
-    def _share(control: str) -> float:
-        return TRIP_SHARE if control == "trips" else 1 - TRIP_SHARE
+        along = AlongDirections(self.weights(), watch_directions(watched, random))
+        register_parametrization(self._scorer("picking"), "weights", along)
 
     def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
         """One round of each part, after `done` of `total` steps. Returns their steps, and figures to log."""
-        budget = min(total - done, PART_ROUND_STEPS)
+        budget = min(total - done, ROUND_STEPS)
         steps = 0
         figures: dict[str, float] = {}
-        for control, part in self._parts.items():
+        for control, model in self._models.items():
+            if not self._is_seeded:  # a resumed run would repeat the seeds that the model gave its environments
+                model.env.seed(int(training_seeds(np.random.default_rng([self._seed, done]), 1)[0]))
             rate = LEARNING_RATES[control] * (1 - (1 - LAST_RATE) * done / total)
-            part.model.lr_schedule = lambda _, rate=rate: rate
-            taken, own = part.learn(max(int(budget * self._share(control)), 1), done)
-            steps += taken
-            figures |= {f"{control}/{name}": value for name, value in own.items()}
+            model.lr_schedule = lambda _, rate=rate: rate
+            before = model.num_timesteps
+            model.learn(max(int(budget * STEP_SHARES[control]), 1), reset_num_timesteps=False)
+            steps += model.num_timesteps - before
+            figures |= {f"{control}/{name}": float(value) for name, value in model.logger.name_to_value.items()}
+            if model.ep_info_buffer:
+                figures[f"{control}/return"] = float(np.mean([episode["r"] for episode in model.ep_info_buffer]))
+        self._is_seeded = True
         return steps, figures
 
-    def policy(self) -> Policy:
-        """The policy as it stands."""
-        weights = self._parts["picking"].weights()
-        weights[Head.TRIP] = self._parts["trips"].weights()[Head.TRIP]
-        return Policy.of_scorer(weights)
+    def weights(self) -> np.ndarray:
+        """The row scorer's weights as they stand."""
+        weights = np.array(self._scorer("picking").weights.detach().numpy())
+        weights[Head.TRIP] = self._scorer("trips").weights[Head.TRIP].detach().numpy()
+        return weights
 
-    def state(self) -> dict[str, np.ndarray]:
+    def state(self) -> Arrays:
         """What a checkpoint keeps."""
-        return {
-            f"{control}:{name}": value for control, part in self._parts.items() for name, value in part.state().items()
-        }
+        state: Arrays = {}
+        for control, model in self._models.items():
+            state |= prefixed(f"{control}:", network_state(model.policy))
+        return state
 
-    def restore(self, state: dict[str, np.ndarray]) -> None:
+    def restore(self, state: Arrays) -> None:
         """Continues from a checkpoint's `state`."""
-        for control, part in self._parts.items():
-            prefix = f"{control}:"
-            part.restore({name.removeprefix(prefix): value for name, value in state.items() if name.startswith(prefix)})
+        for control, model in self._models.items():
+            restore_network(model.policy, under(f"{control}:", state))
+
+    def _scorer(self, control: str) -> Any:
+        return self._models[control].policy.mlp_extractor

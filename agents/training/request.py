@@ -1,122 +1,143 @@
-"""The options of `obenv train` as given, kept in the run's folder so that `--resume` needs no others."""
+"""The options of `obenv train`, kept in the run's folder so that `--resume` needs no others."""
 
-from importlib.util import find_spec
+import hashlib
+import re
+import shlex
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
 from pydantic import Field, ValidationError
 
-from obenv.agents.policy import PRETRAINED, ROW_SCORER, load_policy
-from obenv.agents.training.held_back import Division, divide
-from obenv.agents.training.settings import MASKABLE_PPO, POLICY_GRADIENT, USUAL_STEPS, TrainingSettings
-from obenv.agents.training.warehouses import paper_cases, training_mix
-from obenv.baselines.rule import rule_weights
-from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError, suggest
+from obenv.files.folders import SETTINGS_FILE
+from obenv.files.migrations import VERSION
 from obenv.files.provenance import command_line
-from obenv.files.sources import Source, resolve_sources
-from obenv.files.text import naming, read_json, write_json
+from obenv.files.scenarios import scenario_table
+from obenv.files.sources import Source, resolve_sources, source_digest
+from obenv.files.text import naming, read_json, read_text, write_json
 from obenv.problem.settings import Settings, describe
 
 REQUEST_FILE = "request.json"
 REQUEST_FORMAT = "obenv-training-request"
-PRESET_STEPS = {"quick": 20_000_000, "full": 150_000_000}
-TRIP_SHARPNESS = 4  # scales the rule's trip scores so that they differ by about 1, as the learners expect
+MENU = "menu"
+RAW = "raw-v1"
+MASKABLE_PPO = "maskable-ppo"
+POLICY_GRADIENT = "policy-gradient"
+MOST_SEED = 2**31
+
+# What each environment takes for the options that have a few values.
+_CHOICES = {
+    MENU: {"algo": (MASKABLE_PPO, POLICY_GRADIENT), "preset": ("quick", "full"), "control": ("both",)},
+    RAW: {"algo": (MASKABLE_PPO,), "preset": ("full",), "control": ("both", "trips", "picking")},
+}
+_FIXED = ("env", "algo", "control", "preset", "start", "seed", "seeds", "warehouses")  # once a run has begun
+_FIRST_NETWORK_FORMAT = "obenv-network-request"
 
 
 class Request(Settings):
-    """The options of `obenv train`; None where one was not given."""
+    """A run, with the options of `obenv train` and their defaults.
+
+    Attributes:
+        warehouses: A digest of what `scenario`, `instances` and `changes` gave when the run began.
+        scenario_version: The version whose defaults they take.
+        earlier_steps: What `steps` was each time before a run on the raw state was lengthened.
+    """
 
     command: str = Field(default_factory=command_line)
-    env: str | None = None
-    algo: str | None = None
+    env: str = MENU
+    algo: str
+    control: str = "both"
     steps: int | None = Field(default=None, ge=1)
+    minutes: float | None = Field(default=None, gt=0)
     preset: str | None = None
-    start: str | None = None
-    seed: int | None = Field(default=None, ge=0, le=2**31)
+    start: str
+    seed: int = Field(default=0, ge=0, le=MOST_SEED)
     seeds: list[int] | None = None
     scenario: Path | None = None
     instances: list[Path] | None = None
     changes: dict[str, Any] | None = None
     workers: int | None = Field(default=None, ge=1)
+    warehouses: str | None = None
+    scenario_version: int = Field(default=VERSION, ge=1, le=VERSION)
+    earlier_steps: list[int] = Field(default_factory=list)
 
     @classmethod
-    def for_folder(cls, folder: Path, resume: bool, **given: Any) -> Self:
-        """The options `given`, over those that `folder` holds if it is to `resume`."""
+    def of(cls, options: dict[str, Any]) -> Self:
+        """The request with `options`, checked, and with the defaults that follow from them."""
+        env = options.get("env", MENU)
+        if env not in (MENU, RAW):
+            raise InputError(f"unknown --env {env!r}; {suggest(str(env), _CHOICES)}")
+        adapts = env == MENU and bool(options.get("scenario") or options.get("instances"))
+        algo = options.get("algo", POLICY_GRADIENT if adapts or (env == MENU and "preset" in options) else MASKABLE_PPO)
+        start = "learned" if adapts else "rule" if algo == POLICY_GRADIENT else "scratch"
+        try:
+            request = cls.model_validate({"algo": algo, "start": start} | options)
+        except ValidationError as error:
+            raise InputError(describe(error)) from None
+        for name, choices in _CHOICES[env].items():
+            if (value := getattr(request, name)) not in (None, *choices):
+                raise InputError(f"--env {env} has no --{name} {value!r}; {suggest(value, choices)}")
+        if env == MENU and request.minutes is not None:
+            raise InputError(f"--minutes is for --env {RAW}; leave it out, and give --steps")
+        if request.seeds is not None and (request.seed or max(request.seeds) > MOST_SEED):
+            raise InputError(f"give --seed or --seeds, not both, and none above {MOST_SEED}")
+        return request
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        """The request that `folder` holds, from any release."""
         file = folder / REQUEST_FILE
-        saved = {}
-        if file.exists() and not resume:
-            raise InputError(f"{folder} holds a training run; add --resume to continue it, or choose another --out")
-        if resume and not file.exists():
+        if not file.exists():
+            if (folder / SETTINGS_FILE).is_file() and "obenv-raw-training" in read_text(folder / SETTINGS_FILE):
+                raise _removed_trainer(folder, f"obenv train --env {RAW}")
             raise InputError(f"{folder} holds no training run to resume; leave out --resume to start one")
         with naming(file):
-            if resume:
-                saved = {"env": "menu-v0", **read_json(file, REQUEST_FORMAT)}  # a run that names none is older
-                del saved["format"], saved["version"]
-                if saved["env"] != "menu" or saved.get("algo") not in (None, *USUAL_STEPS):
-                    raise InputError("its trainer has been removed; train anew with: obenv train --out NEW_FOLDER")
-            try:
-                return cls.model_validate(saved | {key: value for key, value in given.items() if value is not None})
-            except ValidationError as error:
-                raise InputError(describe(error)) from None
+            options = read_json(file, f"{REQUEST_FORMAT} or {_FIRST_NETWORK_FORMAT}", VERSION)
+        format_name = options.pop("format")
+        if options.pop("version") == 1:
+            options["scenario_version"] = 1
+            if format_name == _FIRST_NETWORK_FORMAT:
+                options["env"] = RAW
+            elif options.get("env") != MENU or options.get("algo") in ("ppo", "policy-iteration"):
+                options_gone = r" --(env|algo|start|out)[ =]('[^']*'|\S+)"
+                raise _removed_trainer(folder, re.sub(options_gone, "", str(options.get("command", "obenv train"))))
+        with naming(file):
+            return cls.of(options)
 
     def save(self, folder: Path) -> None:
-        """Writes the options into `folder`."""
+        """Writes the request into `folder`."""
         options = self.model_dump(mode="json", exclude_none=True)
-        options["env"] = "menu"
-        write_json(folder / REQUEST_FILE, {"format": REQUEST_FORMAT, "version": 1, **options})
+        write_json(folder / REQUEST_FILE, {"format": REQUEST_FORMAT, "version": VERSION, **options}, indent=1)
 
-    def division(self) -> Division | None:
-        """The user's warehouse, if one is given: what to train on, and what to judge the result on."""
-        if not (self.scenario or self.instances):
+    def changed(self, **options: Any) -> Self:
+        """This request with other `options`."""
+        return self.of(self.model_dump(exclude_none=True) | options)
+
+    def require_same_run(self, earlier: Self) -> None:
+        """Refuses this request if it cannot continue the run that was begun as `earlier`."""
+        different = [name for name in _FIXED if getattr(self, name) != getattr(earlier, name)]
+        if earlier.scenario_version == 1 and earlier.warehouses is None:  # those requests held no digest
+            different = [name for name in different if name != "warehouses"]
+        if different:
+            raise InputError(f"holds a run with different settings ({', '.join(different)}); choose another --out")
+
+    def sources(self) -> list[Source] | None:
+        """The warehouses that the options name, if they name any."""
+        if not (self.scenario or self.instances or self.changes):
             return None
-        return divide(resolve_sources(self.scenario, self.instances, self.changes or {}))
-
-    def settings(self, division: Division | None) -> TrainingSettings:
-        """The run that these options and their defaults describe, on the user's warehouse `division` if any."""
-        require_training_extra()
-        if self.env not in (None, "menu"):
-            raise InputError(f"unknown --env {self.env!r}; {suggest(self.env, ['menu', 'raw-v1'])}")
-        if self.preset is not None and self.preset not in PRESET_STEPS:
-            raise InputError(f"unknown --preset {self.preset!r}; {suggest(self.preset, PRESET_STEPS)}")
-        if self.seeds is not None and (self.seed is not None or max(self.seeds) > 2**31):
-            raise InputError(f"give --seed or --seeds, not both, and none above {2**31}")
-        algo = self.algo or (POLICY_GRADIENT if self.preset or division else MASKABLE_PPO)
-        start = "scratch" if algo == MASKABLE_PPO else "rule"
-        if division:
-            start = "learned"
-        steps = self.steps or (PRESET_STEPS[self.preset] if self.preset else USUAL_STEPS.get(algo, 1))
-        sources = division.training if division else self._usual_sources()
-        weights = _weights_of(self.start or start)
-        refines = self.preset is not None and not division and self.start not in (None, "scratch", "rule")
-        return TrainingSettings(algo, steps, self.seed or 0, sources, weights, self.command, refines)
-
-    def _usual_sources(self) -> list[Source]:
-        if self.changes:
-            return resolve_sources(None, None, self.changes)
-        if self.preset:
-            return training_mix()
-        return [*paper_cases()]
+        scenario: Any = self.scenario
+        if self.scenario_version == 1 and not self.instances and (scenario is None or scenario.is_file()):
+            scenario = {"version": 1, **(scenario_table(scenario) if scenario else {})}
+        return resolve_sources(scenario, self.instances, self.changes or {})
 
 
-def require_training_extra() -> None:
-    """Says how to install what training needs, if it is missing."""
-    for package in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard"):
-        if not find_spec(package):
-            raise InputError(f'training needs {package}; install obenv with the extra: pip install ".[train]"')
+def digest_of(sources: list[Source] | None) -> str | None:
+    """A fingerprint of `sources`, if there are any."""
+    return hashlib.sha256("".join(map(source_digest, sources)).encode()).hexdigest() if sources else None
 
 
-def _weights_of(start: str) -> np.ndarray | None:
-    if start == "scratch":
-        return None
-    if start == "rule":
-        weights = rule_weights()
-        weights[Head.TRIP] *= TRIP_SHARPNESS
-        return weights
-    if start != "learned" and not Path(start).is_dir():
-        raise InputError(f"--start {start!r} is not scratch, rule, learned or a policy's folder")
-    policy = load_policy(PRETRAINED if start == "learned" else start)
-    if policy.architecture != ROW_SCORER:
-        raise InputError(f"--start {start}: a plain PPO policy cannot be a start")
-    return policy.scorer_weights()
+def _removed_trainer(folder: Path, command: str) -> InputError:
+    return InputError(
+        f"{folder} was trained by a method that has been removed. It still plays, but cannot be resumed; "
+        f"train anew with: {command} --out {shlex.quote(f'{folder}-new')}"
+    )

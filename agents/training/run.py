@@ -1,157 +1,98 @@
-"""One training run: rounds of learning, each followed by model selection, logging and a checkpoint."""
+"""One training run: rounds of learning, each followed by logging and a checkpoint."""
 
+import math
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-import numpy as np
-import safetensors.numpy
 import torch
 from torch.utils.tensorboard import SummaryWriter
 
-from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE, Policy, read_tensors, save_policy
-from obenv.agents.training.gradient import GradientLearner
-from obenv.agents.training.ppo import PpoByParts
-from obenv.agents.training.settings import POLICY_GRADIENT, TrainingSettings
-from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1
-from obenv.errors import InputError, ScenarioWarning
-from obenv.files.folders import claim_folder
+from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE
+from obenv.agents.training.checkpoint import CHECKPOINT_FILE, CURVE_FILE, PICKLED_FILE, Arrays, Checkpoint, Point
+from obenv.agents.training.request import Request
+from obenv.errors import ScenarioWarning
 from obenv.files.provenance import versions
-from obenv.files.tables import csv_text
 from obenv.files.text import write_whole
-from obenv.problem.instance import Instance
-from obenv.problem.seeds import SELECTION, require_seeds
 
-CHECKPOINT_FILE = "checkpoint.safetensors"
-CURVE_FILE = "curve.csv"
-CHECKPOINT_VERSION = 1
-OUTPUTS = (CHECKPOINT_FILE, CURVE_FILE, DESCRIPTION_FILE, WEIGHTS_FILE)
-SELECTION_EPISODES = 400
-SELECTION_NOISE = 0.003  # policy gradient takes ever smaller steps, so within this its later policy is the steadier
+OUTPUTS = (CHECKPOINT_FILE, PICKLED_FILE, CURVE_FILE, DESCRIPTION_FILE, WEIGHTS_FILE)
+
+Progress = Callable[[int, int], None]  # is told how many are done, and of how many
 
 
-class Learner(Protocol):
-    """A learning method."""
+class Round(NamedTuple):
+    """What a round of learning gave.
 
-    def learn(self, done: int, total: int) -> tuple[int, dict[str, float]]:
-        """One round, after `done` of `total` steps. Returns its environment steps, and figures to log."""
+    Attributes:
+        steps: The environment steps that it took.
+        cost: The cost on selection seeds after it, or NaN if that was not tried.
+        figures: More to log.
+        state: All that the next round needs.
+        save: If there is a new policy to keep, writes it into a folder, with the keyword `origin`.
+    """
 
-    def policy(self) -> Policy:
-        """The policy as it stands."""
-
-    def state(self) -> dict[str, np.ndarray]:
-        """What a checkpoint keeps."""
-
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        """Continues from a checkpoint's `state`."""
-
-
-class _Selection:
-    """Scores a policy by the geometric mean of its costs, on seeds that neither training nor reporting uses."""
-
-    def __init__(self, settings: TrainingSettings, threads: int) -> None:
-        self._sources = settings.sources
-        self._player = Autoplayer(V1, settings.sources, threads)
-        count = len(self._sources)
-        if not isinstance(self._sources[0], Instance):
-            count = int(np.clip(settings.steps // 20_000, 8, SELECTION_EPISODES))
-        self._seeds = list(SELECTION[:count])
-        self._played = [at * len(self._sources) // count for at in range(count)]
-        require_seeds(self._seeds, SELECTION)
-
-    def cost(self, policy: Policy) -> float:
-        costs = self._player.costs([policy.scorer_weights()] * len(self._seeds), self._played, self._seeds)
-        return float(np.expm1(np.log1p(costs).mean()))
+    steps: int
+    cost: float
+    figures: dict[str, float]
+    state: Arrays
+    save: Callable[..., None] | None
 
 
-def _learner(settings: TrainingSettings, threads: int) -> Learner:
-    if settings.algo == POLICY_GRADIENT:
-        return GradientLearner(settings, threads)
-    return PpoByParts(settings, threads)
+class Trainer(Protocol):
+    """A way to carry out a request. It holds all that it has read, so that it can be sent to another machine."""
+
+    @property
+    def steps(self) -> int:
+        """The environment steps of the whole run."""
+
+    def rounds(self, checkpoint: Checkpoint, seed: int, threads: int) -> Iterator[Round]:
+        """The rounds that are left, for the learner's `seed`, on `threads`. `checkpoint` is brought up to each."""
+
+    def result(self, checkpoint: Checkpoint) -> str:
+        """The selection cost of the policy that was kept by `checkpoint`, in words."""
 
 
 def train(
-    settings: TrainingSettings,
-    folder: Path,
-    threads: int,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-) -> float:
-    """Runs `settings` in `folder` on `threads` threads, from any checkpoint there. `progress` counts the steps.
+    trainer: Trainer, request: Request, folder: Path, threads: int, progress: Progress = lambda done, total: None
+) -> str:
+    """Runs `trainer` for `request` on `threads`, from any checkpoint in `folder`. `progress` counts the steps.
 
-    Leaves the best policy so far in the folder, and returns its selection cost.
+    Leaves the best policy so far in the folder, and returns the trainer's `result`.
     """
     # More would spin while they wait for one another, which all but stops a run on busy cores, and would make the
     # result depend on their number. The `threads` play the episodes.
     torch.set_num_threads(1)
-    with claim_folder(folder, "obenv-training", settings.identity(), OUTPUTS), warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScenarioWarning)
-        learner = _learner(settings, threads)
-        selection = _Selection(settings, threads)
-        curve = _restore(folder, learner)
-        untrained = int(settings.start is None)  # the first row of a run from scratch is no candidate
-        steps = int(curve[-1][0]) if curve else 0
-        start = time.perf_counter() - (curve[-1][1] if curve else 0.0)
-        figures: dict[str, float] = {}
-        with SummaryWriter(str(folder / "tensorboard"), purge_step=steps + 1 if curve else None) as board:
-            while not curve or steps < settings.steps:
-                progress(min(steps, settings.steps), settings.steps)
-                if curve:
-                    taken, figures = learner.learn(steps, settings.steps)
-                    steps += taken
-                cost = selection.cost(learner.policy())
-                if _is_kept(settings, cost, [row[2] for row in curve[untrained:]]):
-                    origin = {"algo": settings.algo, "command": settings.command, "seed": settings.seed, "steps": steps}
-                    origin["versions"] = versions("torch", "stable-baselines3", "sb3-contrib")
-                    save_policy(folder, learner.policy(), origin)
-                curve.append([steps, time.perf_counter() - start, cost])
-                for name, value in {**figures, "selection/cost_per_order": cost}.items():
+    checkpoint = Checkpoint.read(folder)
+    start = time.perf_counter() - (checkpoint.curve[-1].seconds if checkpoint.curve else 0.0)
+    origin = {"algo": request.algo, "command": request.command, "seed": request.seed}
+    origin["versions"] = versions("torch", "stable-baselines3", "sb3-contrib")
+    progress(min(checkpoint.steps, trainer.steps), trainer.steps)
+    with (
+        SummaryWriter(str(folder / "tensorboard"), purge_step=checkpoint.steps + 1) as board,
+        warnings.catch_warnings(action="ignore", category=ScenarioWarning),
+    ):
+        for played in trainer.rounds(checkpoint, request.seed, threads):
+            steps = checkpoint.steps + played.steps
+            if played.save is not None:
+                played.save(folder, origin={**origin, "steps": steps})
+            for name, value in {**played.figures, "selection/cost_per_order": played.cost}.items():
+                if not math.isnan(value):
                     board.add_scalar(name, value, steps)
-                _save(folder, learner, curve)
-    progress(settings.steps, settings.steps)
-    costs = [row[2] for row in curve[untrained:]]
-    return [cost for at, cost in enumerate(costs) if _is_kept(settings, cost, costs[:at])][-1]
+            checkpoint.state = played.state
+            checkpoint.curve.append(Point(steps, time.perf_counter() - start, played.cost))
+            checkpoint.save()
+            progress(min(steps, trainer.steps), trainer.steps)
+    return trainer.result(checkpoint)
 
 
-def _is_kept(settings: TrainingSettings, cost: float, earlier: list[float]) -> bool:
-    """Whether a policy of the selection `cost` replaces the one kept from rounds with the `earlier` costs."""
-    tolerance = SELECTION_NOISE if settings.algo == POLICY_GRADIENT else 0.0
-    return cost <= (1 + tolerance) * min(earlier, default=cost)
-
-
-def _save(folder: Path, learner: Learner, curve: list[list[float]]) -> None:
-    state = {**learner.state(), "curve": np.array(curve), "version": np.array([CHECKPOINT_VERSION])}
-    write_whole(folder / CHECKPOINT_FILE, safetensors.numpy.save(state))
-    rows = [
-        {"steps": int(steps), "seconds": round(seconds, 1), "selection_cost": round(cost, 2)}
-        for steps, seconds, cost in curve
-    ]
-    write_whole(folder / CURVE_FILE, csv_text(rows))
-
-
-def _restore(folder: Path, learner: Learner) -> list[list[float]]:
-    """Returns the curve so far: steps, seconds and selection cost after each round."""
-    file = folder / CHECKPOINT_FILE
-    if not file.exists():
-        return []
-    state = read_tensors(file)
-    try:
-        if state["version"].tolist() != [CHECKPOINT_VERSION]:
-            raise ValueError(f"its version is {state['version']}")
-        learner.restore(state)
-        return list(state["curve"].reshape(-1, 3).tolist())
-    except (KeyError, ValueError, RuntimeError) as error:
-        raise InputError(f"{file} is not a checkpoint of this run ({error}); choose another --out") from None
-
-
-def train_elsewhere(settings: TrainingSettings, files: dict[str, bytes]) -> dict[str, bytes]:
-    """Runs `settings` on a machine that shares no disk: takes the `files` of the run's folder, and returns them."""
+def train_elsewhere(trainer: Trainer, request: Request, files: dict[str, bytes]) -> dict[str, bytes]:
+    """`train` with `trainer` and `request` where no disk is shared: takes and returns the folder's `files`."""
     with tempfile.TemporaryDirectory() as name:
         unpack(Path(name), files)
-        train(settings, Path(name), threads=1)
+        train(trainer, request, Path(name), threads=1)
         return pack(Path(name))
 
 

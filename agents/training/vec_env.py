@@ -1,6 +1,5 @@
 """A Stable-Baselines3 `VecEnv` over a native vector environment."""
 
-import time
 from typing import Any
 
 import gymnasium
@@ -40,7 +39,6 @@ class WarehouseVecEnv(VecEnv):
         self.native: CompiledVectorEnv = create(num_envs, **arguments)
         self.env_id = spec.id
         self.render_mode = self.native.render_mode
-        self.seconds = 0.0  # spent in `step_wait`
         self._returns = np.zeros(num_envs)
         self._lengths = np.zeros(num_envs, int)
         super().__init__(num_envs, self.native.single_observation_space, self.native.single_action_space)
@@ -63,7 +61,6 @@ class WarehouseVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         """Takes the noted actions. A copy that ends has its `metrics` and `terminal_observation` in its info."""
-        start = time.perf_counter()
         pool = self.native.running_pool()
         rewards, terminated, truncated = self.native.advance(self._actions)
         self._returns += rewards
@@ -84,7 +81,6 @@ class WarehouseVecEnv(VecEnv):
             self._lengths[at] = 0
         if ended:
             self.native.restart(ended)
-        self.seconds += time.perf_counter() - start
         return pool.face.shaped(pool.observations), rewards.astype(np.float32), done, infos
 
     def action_masks(self) -> np.ndarray:

@@ -1,5 +1,7 @@
 """`obenv train`."""
 
+import shlex
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +9,7 @@ import typer
 
 from obenv.cli import options
 from obenv.cli.output import progress_bar, say
+from obenv.errors import InputError
 
 
 def train(
@@ -22,7 +25,10 @@ def train(
     steps: Annotated[
         int | None, typer.Option(min=1, help="Environment steps in all.  [default: five to ten minutes' worth]")
     ] = None,
-    minutes: Annotated[float | None, typer.Option(help="With --env raw-v1, how long to train.  [default: 10]")] = None,
+    minutes: Annotated[
+        float | None,
+        typer.Option(help="With --env raw-v1, how long to train; on a finished run, how much longer.  [default: 10]"),
+    ] = None,
     control: Annotated[
         str | None, typer.Option(help="With --env raw-v1, what to learn: trips, picking or both.  [default: both]")
     ] = None,
@@ -54,7 +60,11 @@ def train(
     ray: options.Ray = None,
 ) -> None:
     """Train a policy, or adapt the shipped one to a warehouse."""
+    for package in ("torch", "stable_baselines3", "sb3_contrib", "tensorboard"):
+        if not find_spec(package):
+            raise InputError(f'training needs {package}; install obenv with the extra: pip install ".[train]"')
     from obenv.agents.training import job
+    from obenv.agents.training.request import REQUEST_FILE
 
     try:
         trained = job.train(
@@ -77,16 +87,17 @@ def train(
             ray=ray,
         )
     except KeyboardInterrupt:
-        say(f"interrupted; continue with: obenv train --out {out} --resume")
+        if (out / REQUEST_FILE).exists():
+            say(f"interrupted; continue with: obenv train --out {shlex.quote(str(out))} --resume")
+        else:
+            say("interrupted before training began; the same command starts again")
         raise typer.Exit(130) from None
     for failed, reason in trained.failures.items():
         say(f"failed: training seed {failed}: {reason}")
     if trained.failures:
         raise typer.Exit(1)
-    if trained.cost is not None:
-        say(f"best cost per order on selection seeds: {trained.cost:,.1f}")
-    if trained.ratio is not None:
-        say(f"best cost per order on selection seeds: {trained.ratio:.3f} times that of rule")
+    for note in trained.notes:
+        say(note)
     if trained.verdict is not None:
         print(trained.verdict)
     say(f"next: obenv benchmark --agents a2,{','.join(map(str, trained.agents))}")

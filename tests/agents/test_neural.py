@@ -13,10 +13,14 @@ from hypothesis import given, settings
 import obenv
 from obenv.agents.neural.inputs import network_inputs
 from obenv.agents.neural.network import Network, layer_shapes
-from obenv.agents.neural.stored import SHIPPED, Networks, load_networks
-from obenv.agents.training.neural import run
+from obenv.agents.neural.stored import SHIPPED, load_networks
+from obenv.agents.training import job, run
+from obenv.agents.training.checkpoint import Checkpoint, under
+from obenv.agents.training.neural.envs import Judge
 from obenv.agents.training.neural.plan import UPDATE_STEPS, Stage
 from obenv.agents.training.neural.policy import Layers
+from obenv.agents.training.neural.trainer import NetworkTrainer
+from obenv.agents.training.request import Request
 from obenv.problem.seeds import SELECTION
 from tests.strategies import any_sources
 from tests.support import checked_run, python
@@ -83,70 +87,90 @@ def test_a_folder_that_does_not_fit_is_refused(tmp_path, change, fault):
         obenv.make_agent(folder)
 
 
+TRIPS = (*TINY, "--control", "trips")
+
+
+def interrupt(*arguments):
+    raise KeyboardInterrupt
+
+
+def scores(folder):
+    return [point.cost for point in Checkpoint.read(Path(folder)).curve]
+
+
 def test_a_run_repeats_from_its_seed_and_steps_even_if_interrupted(cli, monkeypatch):
-    options = (*TINY, "--control", "trips", "--steps", 2 * UPDATE_STEPS)
-    cli(*options, "--out", "whole")
-    save = run._Run._save
-
-    def save_and_stop(self):
-        save(self)
-        raise KeyboardInterrupt
-
+    cli(*TRIPS, "--steps", 2 * UPDATE_STEPS, "--out", "whole")
+    save = Checkpoint.save
     with monkeypatch.context() as patched:
-        patched.setattr(run._Run, "_save", save_and_stop)
-        cli(*options, "--out", "broken", status=130)
+        patched.setattr(Checkpoint, "save", lambda self: interrupt(save(self)))
+        assert "--resume" in cli(*TRIPS, "--steps", 2 * UPDATE_STEPS, "--out", "broken", status=130).err
+    assert "let it finish" in cli("train", "--out", "broken", "--resume", "--minutes", 5, status=2).err
+    assert "only lengthen" in cli("train", "--out", "broken", "--resume", "--steps", 5, status=2).err
     cli("train", "--out", "broken", "--resume")
-    whole, broken = (torch.load(Path(name, "checkpoint.pt"))["learner"]["policy"] for name in ("whole", "broken"))
-    assert all(torch.equal(whole[name], broken[name]) for name in whole)
+    np.testing.assert_equal(Checkpoint.read(Path("broken")).state, Checkpoint.read(Path("whole")).state)
+    assert {file.suffix for file in Path("broken").glob("[!.]*.*")} == {".json", ".csv", ".safetensors"}
     assert obenv.make_agent("broken").env_kwargs["control"] == "trips"
     with pytest.raises(obenv.InputError, match="can take control 'trips'"):
         obenv.make_agent("broken", control="both")
 
 
+def test_minutes_survive_an_interrupted_timing_and_lengthen_a_finished_run(cli, monkeypatch):
+    monkeypatch.setattr(job, "steps_in", interrupt)
+    assert "the same command starts again" in cli(*TRIPS, "--minutes", 5, "--out", "run", status=130).err
+    monkeypatch.setattr(job, "steps_in", lambda request, sources: UPDATE_STEPS)
+    cli(*TRIPS, "--minutes", 5, "--out", "run")
+    first = scores("run")
+    assert "nothing was trained" in cli("train", "--out", "run", "--resume").err
+    assert "nothing was trained" not in cli("train", "--out", "run", "--resume", "--minutes", 5).err
+    assert scores("run")[:-1] == first
+    described = json.loads(Path("run/policy.json").read_text())
+    assert (described["steps"], described["selection_scores"]) == (2 * UPDATE_STEPS, {"trips": min(scores("run"))})
+
+
 @pytest.mark.parametrize(("later", "goes_back"), [(1.5, False), (50, True)])
-def test_a_collapsed_network_is_replaced_by_the_best(tmp_path, monkeypatch, later, goes_back):
-    scores = iter([1, later])
-    monkeypatch.setattr(run.Judge, "ratios", lambda self, weights: np.array([next(scores)]))
-    plan = run.Plan((Stage("trips", 2 * UPDATE_STEPS),), 0, [obenv.make_scenario("tiny")], Networks({}))
-    run.train(plan, tmp_path, 1, "", lambda done, total: None)
-    saved = torch.load(tmp_path / "checkpoint.pt")
-    learning = [weight for name, weight in saved["learner"]["policy"].items() if ".actor." in name]
-    pairs = zip(learning, saved["best"]["trips"].values(), strict=True)
-    assert all(torch.equal(*pair) for pair in pairs) == goes_back
+def test_a_collapsed_network_is_replaced_by_the_best(cli, monkeypatch, later, goes_back):
+    ratios = iter([1, later])
+    monkeypatch.setattr(Judge, "ratios", lambda self, weights: np.array([next(ratios)]))
+    cli(*TRIPS, "--steps", 2 * UPDATE_STEPS, "--out", "run")
+    state = Checkpoint.read(Path("run")).state
+    learning = state["network/mlp_extractor.actor.registered.0"]
+    first = next(iter(layer_shapes(64)))
+    assert np.array_equal(learning, under("best/trips/", state)[f"{first}.weight"]) == goes_back
 
 
 @pytest.mark.slow
 def test_it_learns_from_scratch(cli):
     cli(*TINY, "--steps", 14 * UPDATE_STEPS, "--out", "run")
-    scores = [
-        each["score"] for each in json.loads(Path("run/progress.json").read_text())["rounds"] if not each["stage"]
-    ]
-    assert min(scores) < min(1.2, 0.95 * scores[0])
+    of_trips = scores("run")[:12]
+    assert min(of_trips) < min(1.2, 0.95 * of_trips[0])
     assert obenv.evaluate("run", "tiny")["unshipped"] == 0
 
 
 @pytest.mark.slow
 def test_minutes_become_steps_and_a_start_is_kept_unless_beaten(cli):
-    cli(*TINY, "--control", "trips", "--minutes", 0.01, "--start", "neural", "--out", "run")
+    cli(*TRIPS, "--minutes", 0.01, "--start", "neural", "--out", "run")
     assert json.loads(Path("run/request.json").read_text())["steps"] == UPDATE_STEPS
     kept = json.loads(Path("run/policy.json").read_text())["selection_scores"]["trips"]
-    assert kept <= json.loads(Path("run/progress.json").read_text())["rounds"][0]["score"] < 1.1
+    assert kept <= scores("run")[0] < 1.1
 
 
 @pytest.mark.slow
 def test_cloning_learns_the_advice(tmp_path):
-    plan = run.Plan((Stage("trips", 6 * UPDATE_STEPS, cloning=True),), 0, [obenv.make_scenario("quiet")], Networks({}))
-    assert run.train(plan, tmp_path, 1, "", lambda done, total: None) < 1.5
+    request = Request.of({"env": "raw-v1", "steps": 1})
+    trainer = NetworkTrainer(request, [obenv.make_scenario("quiet")])
+    trainer.stages = [Stage("trips", 6 * UPDATE_STEPS, cloning=True)]
+    run.train(trainer, request, tmp_path, 1)
+    assert min(scores(tmp_path)) < 1.5
 
 
 @pytest.mark.parametrize(
     ("options", "fault"),
     [
-        (("--control", "all"), "unknown --control"),
-        (("--algo", "ppo"), "--algo has no effect"),
+        (("--control", "all"), "has no --control"),
+        (("--algo", "ppo"), "has no --algo"),
         (("--steps", 5, "--minutes", 1), "only one of"),
         (("--minutes", 0), "greater than 0"),
-        (("--preset", "quick"), "only --preset"),
+        (("--preset", "quick"), "has no --preset"),
         (("--start", "learned"), "is not scratch, neural"),
     ],
 )

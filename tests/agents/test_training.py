@@ -19,8 +19,7 @@ from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import PRETRAINED, load_policy, read_tensors
 from obenv.agents.training.gradient import GradientLearner
 from obenv.agents.training.held_back import divide
-from obenv.agents.training.ppo import PpoByParts
-from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.menu_v1.layout import split
 from obenv.envs.scoring.autoplay import Autoplayer
@@ -88,6 +87,7 @@ def test_training_resuming_and_playing(cli, algo):
     assert algo.startswith("policy-") or min(later[name] - state[name] for name in counts) > 0
     assert list(Path("run/tensorboard").glob("events.*"))
     assert json.loads(Path("run/policy.json").read_text())["command"].startswith(f"obenv train --out run --algo {algo}")
+    assert "nothing was trained" in cli("train", "--out", "run", "--resume").err
     expected = checked_run(LearnedAgent(load_policy("run")), obenv.make_scenario(orders=60))["metrics"]
     assert json.loads(cli("evaluate", "--agent", "run", "--orders", "60", "--json").out) == expected
 
@@ -108,11 +108,11 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
 def test_a_run_that_refines_offers_half_of_its_way():
     start = load_policy(PRETRAINED).scorer_weights()
     sources = [obenv.make_scenario(orders=100)]
-    learner = GradientLearner(TrainingSettings("policy-gradient", 5000, 0, sources, start, "", refines=True), 1)
+    learner = GradientLearner(Autoplayer(V1, sources, 1), start, 0, refines=True)
     learner.learn(0, 5000)
     way = learner.state()["weights"] - start
     assert np.abs(way).max() > 1e-3
-    assert learner.policy().scorer_weights() - start == pytest.approx(way / 2, abs=1e-5)
+    assert learner.weights() - start == pytest.approx(way / 2, abs=1e-5)
 
 
 def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_is_judged(cli):
@@ -145,6 +145,24 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
     assert "run/ is better than a2" in verdict
 
 
+def test_a_run_resumes_from_its_own_start_but_not_on_other_warehouses(cli, monkeypatch):
+    Path("site.toml").write_text("[demand]\norders = 30\n")
+    cli("train", "--out", "run", "--scenario", "site.toml", "--start", "rule", "--steps", "500", "--workers", "1")
+    start = read_tensors(Path("run/checkpoint.safetensors"))["start"]
+    monkeypatch.setattr("obenv.agents.training.menu.TRIP_SHARPNESS", 1)
+    cli("train", "--out", "run", "--resume", "--steps", curve("run")[-1][0] + 1)
+    assert (read_tensors(Path("run/checkpoint.safetensors"))["start"] == start).all()
+    Path("site.toml").write_text("[demand]\norders = 31\n")
+    assert "different settings (warehouses)" in cli("train", "--out", "run", "--resume", status=2).err
+
+
+@pytest.mark.parametrize("name", ["policy.json", "curve.csv"])
+def test_a_new_run_replaces_no_file(cli, name):
+    Path(name).write_text("mine")
+    assert f"already holds {name}" in cli("train", "--out", ".", status=2).err
+    assert Path(name).read_text() == "mine"
+
+
 @pytest.mark.slow
 def test_the_number_of_workers_does_not_change_what_is_learned(cli):
     for workers in "12":
@@ -156,10 +174,10 @@ def test_the_number_of_workers_does_not_change_what_is_learned(cli):
 def test_resuming_keeps_the_workers_until_others_are_given(cli, monkeypatch):
     threads = []
 
-    def note(settings, folder, count, progress):
+    def note(trainer, request, folder, count, progress):
         threads.append(count)
         progress(1, 1)
-        return 0.0
+        return "0"
 
     monkeypatch.setattr("obenv.agents.training.run.train", note)
     monkeypatch.setattr("os.sched_getaffinity", lambda process: range(8), raising=False)
@@ -198,10 +216,10 @@ def test_worker_processes_train_the_same_learner(cli):
 
 
 def test_ppo_plays_training_seeds_only():
-    learner = PpoByParts(TrainingSettings("maskable-ppo", 256, 0, [obenv.make_scenario()], None, ""), threads=1)
+    learner = PpoLearner([obenv.make_scenario()], None, 0, 256, threads=1)
     learner.learn(0, 256)
-    for part in learner._parts.values():
-        seeds.require_seeds(part.env.native.running_pool().seeds, seeds.TRAINING)
+    for model in learner._models.values():
+        seeds.require_seeds(model.env.native.running_pool().seeds, seeds.TRAINING)
 
 
 def test_the_seed_ranges_are_disjoint_and_enforced():

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import obenv
-from obenv.agents.training.ppo import PpoByParts
-from obenv.agents.training.settings import TrainingSettings
+from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.whitening import even_directions
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.layout import V1, Head
@@ -28,11 +27,11 @@ def test_what_tells_two_like_features_apart_counts_as_much_as_what_they_share():
 
 
 def moved_weights(source):
-    learner = PpoByParts(TrainingSettings("maskable-ppo", 4096, 0, [source], rule_weights(), ""), threads=1)
-    before = learner.policy().scorer_weights()
+    learner = PpoLearner([source], rule_weights(), 0, 4096, threads=1)
+    before = learner.weights()
     assert (V1.layers(before[Head.BATCH])["linear"] == V1.layers(rule_weights()[Head.BATCH])["linear"]).all()
     learner.learn(0, 4096)
-    change = V1.layers((learner.policy().scorer_weights() - before)[Head.BATCH])
+    change = V1.layers((learner.weights() - before)[Head.BATCH])
     return [name for name, layer in change.items() if layer.any()]
 
 

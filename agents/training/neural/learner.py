@@ -10,6 +10,7 @@ from stable_baselines3.common.utils import obs_as_tensor, set_random_seed
 
 from obenv.agents.neural.inputs import COMMANDS
 from obenv.agents.neural.stored import Weights, width_of
+from obenv.agents.training.checkpoint import Arrays, network_state, restore_network
 from obenv.agents.training.neural.buffer import IntervalBuffer
 from obenv.agents.training.neural.envs import NetworkEnv
 from obenv.agents.training.neural.plan import ENVS, HORIZON, UPDATE_STEPS
@@ -59,14 +60,13 @@ class Learner:
         """Makes `weights` the network's. The critic stays as it is."""
         self._policy.actor.adopt(weights)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Arrays:
         """All that `restore` needs to go on from here."""
-        return {"policy": self._policy.state_dict(), "optimizer": self._policy.optimizer.state_dict()}
+        return network_state(self._policy)
 
-    def restore(self, state: dict[str, Any]) -> None:
+    def restore(self, state: Arrays) -> None:
         """Goes back to `state`."""
-        self._policy.load_state_dict(state["policy"])
-        self._policy.optimizer.load_state_dict(state["optimizer"])
+        restore_network(self._policy, state)
 
     def improve(self, env: NetworkEnv, updates: int, rates: Rates, seed: int) -> dict[str, float]:
         """Makes so many of PPO's `updates` on `env`, and returns the last one's figures.

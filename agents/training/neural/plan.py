@@ -1,20 +1,20 @@
-"""What a run on `obenv/WarehouseRaw-v1` is to do."""
+"""The stages of a run on the raw state."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from obenv.agents.neural.stored import Networks
-from obenv.files.sources import Source, source_digest
+from obenv.agents.neural.stored import PARTS
+from obenv.agents.training.request import Request
+from obenv.errors import InputError
 
 ENVS = 128
 HORIZON = 64
 UPDATE_STEPS = ENVS * HORIZON
 LEAST_ROUNDS = 20  # of a stage that is long enough
 MOST_UPDATES = 24  # in a round
+PICKING_SHARE = 0.2  # of the steps, where both parts are trained
 
 
 @dataclass(frozen=True)
@@ -32,27 +32,38 @@ class Stage:
         return [len(share) for share in np.array_split(np.arange(updates), count)]
 
 
-@dataclass(frozen=True)
-class Plan:
-    """All that decides a run's result.
+FULL = (Stage("trips", 800_000, cloning=True), Stage("trips", 17_000_000), Stage("picking", 1_500_000))
 
-    Attributes:
-        stages: What is trained, in turn.
-        seed: The learner's seed.
-        sources: The scenarios, or the instances, to train on. With None, each round draws random warehouses.
-        start: The networks to begin with. One that is missing begins at random.
-    """
 
-    stages: tuple[Stage, ...]
-    seed: int
-    sources: Sequence[Source] | None
-    start: Networks
+def parts_of(request: Request) -> tuple[str, ...]:
+    """The parts that `request` trains a network for."""
+    return PARTS if request.control == "both" else (request.control,)
 
-    def identity(self) -> dict[str, Any]:
-        """The plan as plain values."""
-        return {
-            "stages": [asdict(stage) for stage in self.stages],
-            "seed": self.seed,
-            "sources": self.sources and [source_digest(source) for source in self.sources],
-            "start": self.start.digest,
-        }
+
+def stages_of(request: Request) -> list[Stage]:
+    """What `request` trains, in turn. Each time that it was lengthened adds stages, and changes none before them."""
+    parts = parts_of(request)
+    shares = (1 - PICKING_SHARE, PICKING_SHARE) if len(parts) > 1 else (1,)
+    stages = [stage for stage in FULL if stage.part in parts] if request.preset else []
+    done = sum(stage.steps for stage in stages)
+    for total in [*request.earlier_steps, request.steps or done]:
+        if total > done:
+            stages += [
+                Stage(part, max(round((total - done) * share), 1)) for part, share in zip(parts, shares, strict=True)
+            ]
+            done = total
+    return stages
+
+
+def planned_steps(request: Request) -> int:
+    """The steps that `request` asks for in all."""
+    return request.steps or sum(stage.steps for stage in stages_of(request))
+
+
+def lengthened(request: Request, planned: int, steps: int) -> Request:
+    """`request`, whose run began with a plan for `planned` steps, with `steps` in all."""
+    if steps < planned:
+        raise InputError(f"the run is planned for {planned:,} steps, and --steps can only lengthen it")
+    return (
+        request if steps == planned else request.changed(steps=steps, earlier_steps=[*request.earlier_steps, planned])
+    )
