@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import obenv
 from obenv.envs.raw.v1.layout import COLUMNS
 from obenv.envs.scoring.layout import V1
 from obenv.evaluation.loading.registry import BUILT_IN
@@ -35,6 +36,15 @@ def test_the_tutorial_ends_with_a_table_and_a_figure(cli, played):
         r"^ppo & [\d.]+ & [\d.]+ to [\d.]+ & [\d.]+, [\d.]+, [\d.]+ &", Path("scores.tex").read_text(), re.M
     )
     assert Path("scores.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_readmes_training_script_gives_a_model_that_its_command_scores_on_trips(cli, played):
+    text = PAGES[0].read_text(encoding="utf-8")
+    script, command = re.search(r"^# train.py\n(.*?)^```\s+```bash\nobenv (.*?)\n", text, re.M | re.S).groups()
+    run_briefly(script)
+    assert "model.zip" in cli(*shlex.split(command), "--seeds", "0-1", "--no-bound").out
+    assert played.count(("model.zip", 0)) == 2
+    assert obenv.make_agent("model.zip").env_kwargs == {"control": "trips"}
 
 
 @pytest.mark.parametrize(

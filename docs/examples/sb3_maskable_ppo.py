@@ -1,7 +1,7 @@
 """Stable-Baselines3: MaskablePPO learns the trips, and the reference rule picks. Needs the extra `train`.
 
 python sb3_maskable_ppo.py [STEPS]
-obenv benchmark --agents "rule,model.zip[control=trips]"
+obenv benchmark --agents rule,model.zip
 """
 
 import sys

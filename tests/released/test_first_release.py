@@ -67,4 +67,5 @@ def test_a_study_folder_grows_and_loses_no_row(cli, played):
 @pytest.mark.usefixtures("expected")
 def test_a_training_folder_is_refused_with_the_command_that_trains_anew(cli):
     pytest.importorskip("torch")
-    assert "obenv train" in cli("train", "--out", "trained", "--resume", status=2).err
+    refusal = cli("train", "--out", "trained", "--resume", status=2).err
+    assert "train anew with: obenv train --orders 60 --steps 3000 --out trained-new" in refusal

@@ -79,3 +79,30 @@ def test_a_study_folder_grows_and_keeps_its_costs(cli):
     cli("benchmark", "--agents", "a2,rule", "--scenario", "tiny", "--seeds", "0-2", "--no-bound", "--out", "study")
     after = {(row["agent"], row["seed"]): row["cost_per_order"] for row in episodes("study")}
     assert before.items() < after.items()
+
+
+def test_the_raw_model_plays_but_its_training_is_refused(cli, expected):
+    """The stored file lacks only the optimizer's state, which is large."""
+    pytest.importorskip("sb3_contrib")
+    assert obenv.evaluate("raw/model.zip", "tiny")["cost_per_order"] == expected["saved raw model"]
+    refusal = cli("train", "--out", "raw", "--resume", status=2).err
+    assert "train anew with: obenv train --env raw-v1 --out raw-new" in refusal
+
+
+@pytest.mark.usefixtures("expected")
+def test_a_training_folder_resumes_on_the_cut_episodes_that_it_began_with(cli, monkeypatch):
+    pytest.importorskip("sb3_contrib")
+    from obenv.agents.training import menu
+    from obenv.agents.training.checkpoint import Checkpoint
+
+    cases = []
+    player = menu.Autoplayer
+    monkeypatch.setattr(menu, "Autoplayer", lambda *given: cases.extend(given[-2]) or player(*given))
+    before = Checkpoint.read(Path("trained"))
+    for steps in (4400, 8000):
+        cli("train", "--out", "trained", "--steps", steps, "--resume", "--workers", 1)
+    after = Checkpoint.read(Path("trained"))
+    assert after.curve[:2] == before.curve
+    assert after.steps >= 8000
+    assert after.state["trips:adam/0/step"] > before.state["trips:adam/0/step"]
+    assert [case.settle for case in cases] == [False] * 16
