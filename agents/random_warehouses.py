@@ -1,7 +1,6 @@
 """Warehouses drawn at random from wide ranges, to train on and to test claims about any warehouse.
 
 A warehouse's number follows the ranges of seeds: those below a million are for reporting, and never trained on.
-`ROUGH` more than a number is the same warehouse with luck.
 """
 
 import math
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from obenv.agents.rough_warehouses import roughened
+from obenv.agents.site_warehouses import as_site, clock_after
 from obenv.errors import InputError
 from obenv.problem.calendar import DAY, WEEKDAYS
 from obenv.problem.demand import daily_arrivals
@@ -21,7 +21,7 @@ from obenv.problem.scenario import Scenario
 from obenv.problem.slicing import take_orders
 from obenv.sim.results import seeded_instance
 
-ROUGH = 10**10
+LUCK_STREAM = 10**10  # added to a warehouse's number, it seeds the draws of its luck
 DAYS = 3
 ORDERS_A_DAY = (5, 3000)
 PICKER_LOAD = (0.02, 1.3)
@@ -31,15 +31,15 @@ PEAKED_SHARE = 0.25
 NO_STOCK_SHARE = 0.3
 
 
-def random_warehouse(number: int, seed: int) -> Instance:
-    """The settled episode `seed` of warehouse `number`. Some have a daily peak, and some no opening stock."""
-    return warehouse_episode(random_scenario(number), number, seed)
+def random_warehouse(number: int, seed: int, *, luck: bool = False, site: bool = False) -> Instance:
+    """The episode `seed` of a `random_scenario`. Some warehouses have a daily peak, and some no opening stock."""
+    return warehouse_episode(random_scenario(number, luck=luck, site=site), number, seed)
 
 
 def warehouse_episode(scenario: Scenario, number: int, seed: int) -> Instance:
     """The episode `seed` of `scenario`, with the peak and the opening stock of warehouse `number`."""
     instance = seeded_instance(scenario, seed)
-    random = np.random.default_rng([number % ROUGH, 1])
+    random = np.random.default_rng([number, 1])
     peaked = random.random() < PEAKED_SHARE
     no_stock = random.random() < NO_STOCK_SHARE
     if peaked:
@@ -49,19 +49,24 @@ def warehouse_episode(scenario: Scenario, number: int, seed: int) -> Instance:
     return instance
 
 
-def random_scenario(number: int) -> Scenario:
+def random_scenario(number: int, luck: bool = False, site: bool = False) -> Scenario:
     """A warehouse drawn at random from wide ranges: three settled days, in which every order could be delivered.
 
     Args:
         number: Which one. Train on numbers from 3,000,000, and choose among models on 2,000,000 to 2,999,999.
-            Those below 1,000,000 are for reporting, and 800 to 899 are the suite `unseen`. Add 10**10 for the same
-            warehouse with uncertainty, and sometimes a roster, a margin or perishables.
+            Those below 1,000,000 are for reporting, and 800 to 899 are the suite `unseen`.
+        luck: Whether it has uncertainty, and sometimes a roster, a margin or perishables.
+        site: Whether it may have items' sizes, packing time, two shifts, and docks with their own intervals.
     """
     if isinstance(number, bool) or not isinstance(number, int | np.integer) or number < 0:
         raise InputError(f"a random warehouse's number must be a whole number from 0, not {number!r}")
-    if number >= ROUGH:
-        return roughened(random_scenario(number % ROUGH), np.random.default_rng([number, 2]))
-    random = np.random.default_rng([number, 0])
+    scenario = _plain_scenario(np.random.default_rng([number, 0]))
+    if site:
+        scenario = as_site(scenario, np.random.default_rng([number, 3]))
+    return roughened(scenario, np.random.default_rng([int(number) + LUCK_STREAM, 2])) if luck else scenario
+
+
+def _plain_scenario(random: np.random.Generator) -> Scenario:
     while True:
         try:
             scenario = _draw(random)
@@ -162,13 +167,9 @@ def _weights(random: np.random.Generator, count: int) -> list[float]:
     return [round(weight, 4) + 0.0001 for weight in random.dirichlet([random.choice([1.5, 10, 100])] * count).tolist()]
 
 
-def _clock(minute: int) -> str:
-    return f"{minute % DAY // 60:02}:{minute % 60:02}"
-
-
 def _calendar(random: np.random.Generator) -> tuple[dict[str, Any], int]:
     """The calendar's settings, and the minutes of picking in a day."""
-    start = 60 * int(random.choice([5, 6, 7, 8, 14, 22]))
+    start = f"{random.choice([5, 6, 7, 8, 14, 22]):02}:00"
     shift = 60 * int(random.integers(8, 17))
     per_day = int(random.integers(1, 7))
     first = 30 * int(random.integers(4, 9)) if per_day > 1 else shift - 60
@@ -176,11 +177,11 @@ def _calendar(random: np.random.Generator) -> tuple[dict[str, Any], int]:
     breaks = [(shift * at // 3, shift * at // 3 + int(random.choice([15, 30, 60]))) for at in (1, 2)]
     breaks = breaks[: int(random.choice([0, 0, 1, 2]))]
     calendar: dict[str, Any] = {
-        "shift_start": _clock(start),
-        "shift_end": _clock(start + shift),
-        "interval_starts": [_clock(start + int(offset) // 10 * 10) for offset in np.linspace(first, last, per_day)],
+        "shift_start": start,
+        "shift_end": clock_after(start, shift),
+        "interval_starts": [clock_after(start, int(offset) // 10 * 10) for offset in np.linspace(first, last, per_day)],
         "lead_minutes": int(random.choice([120, 180, 240, 240, 360, 600])),
-        "breaks": [[_clock(start + begins), _clock(start + ends)] for begins, ends in breaks],
+        "breaks": [[clock_after(start, begins), clock_after(start, ends)] for begins, ends in breaks],
     }
     if random.random() < 0.35:
         calendar["first_weekday"] = WEEKDAYS[int(random.integers(2, 5))]
@@ -216,13 +217,15 @@ def _fleet(
 
 def _with_peak(instance: Instance, random: np.random.Generator) -> Instance:
     """Each shift's orders come in a fifth to a half of it. Customers still choose as many intervals ahead."""
-    calendar = instance.scenario.calendar
+    scenario = instance.scenario
+    calendar = scenario.calendar
     orders = instance.orders
     length = random.uniform(0.2, 0.5)
     begins = random.uniform(0, 1 - length) * calendar.shift_minutes
     day, minute = np.divmod(orders.arrival, DAY)
     moves = (orders.arrival >= 0) & (minute < calendar.shift_minutes)
     arrival = np.where(moves, day * DAY + begins + minute * length, orders.arrival)
-    ahead = orders.due - calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
-    due = calendar.first_interval_from(arrival + calendar.lead_minutes) + ahead
+    first_choice = calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
+    ahead = scenario.missed(orders.dock, first_choice, orders.due)
+    due = scenario.dock_interval(orders.dock, calendar.first_interval_from(arrival + calendar.lead_minutes), ahead)
     return replace(instance, orders=replace(orders, arrival=arrival, due=due))

@@ -34,7 +34,7 @@ def roughened(scenario: Scenario, random: np.random.Generator) -> Scenario:
             "fresh_minutes": int(random.choice([180, 300, 480, 720])),
             "cost_per_hour": round(scenario.delivery.delay_cost * random.uniform(0.003, 0.03), 4),
         }
-    if random.random() < ROSTER_SHARE:
+    if random.random() < ROSTER_SHARE and not any(zone.shifts for zone in scenario.zones):
         pickers = max(scenario.zones[0].pickers + int(random.choice([-1, 1])), 1)
         changes["zones.pickers_by_weekday"] = {str(random.choice(WEEKDAYS[:5])): pickers}
     rough = override(scenario, changes)

@@ -45,7 +45,7 @@ def _longest_spells(scenario: Scenario) -> np.ndarray:
 def _oversized_demand(scenario: Scenario) -> list[str]:
     demand = scenario.demand
     parts = min(demand.max_items, len(scenario.zones))
-    containers = max(parts, math.ceil(2 * demand.item_size * demand.max_items))
+    containers = max(parts, math.ceil(2 * demand.item_size * demand.max_items) + parts - 1)
     messages = []
     if containers > _largest_truck(scenario):
         advice = "raise a truck's capacity" + (" or lower demand.item_size" if containers > parts else "")

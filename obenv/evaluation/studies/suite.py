@@ -95,7 +95,10 @@ UNSEEN = Suite(
     make_case=random_case,
     sampled=True,
 )
-SUITES = {suite.name: suite for suite in (CORE, ROUGH, UNSEEN)}
+SITES = Suite(
+    "sites", ("web-shop", "grocer", "wholesaler", "night-depot", "large-site"), tuple(range(10)), shipped=("a2",)
+)
+SUITES = {suite.name: suite for suite in (CORE, ROUGH, UNSEEN, SITES)}
 
 
 def find_suite(name: str) -> Suite:
