@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.agents.random_warehouses import ROUGH, random_scenario, random_warehouse
+from obenv.agents.random_warehouses import random_scenario, random_warehouse
 from obenv.agents.rough_warehouses import roughened
 from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source, with_settings
@@ -28,7 +28,7 @@ def paper_cases(**settings: Any) -> list[Scenario]:
 def training_mix() -> list[Source]:
     """Episodes are drawn uniformly from this list, so repeats are weights."""
     calm = [_varied(number) for number in TRAINING[:RANDOM_WAREHOUSES]]
-    rough = [_varied(ROUGH + number) for number in TRAINING[RANDOM_WAREHOUSES:][:ROUGH_WAREHOUSES]]
+    rough = [_varied(number, luck=True) for number in TRAINING[RANDOM_WAREHOUSES:][:ROUGH_WAREHOUSES]]
     settled = paper_cases(days=3)
     lucky = [roughened(case, np.random.default_rng([TRAINING.start, at])) for at, case in enumerate(settled * 6)]
     cut = paper_cases(settle=False)
@@ -36,11 +36,11 @@ def training_mix() -> list[Source]:
     return [*cut * 40, *short_of_trucks * 120, *settled * 12, *lucky, *calm, *rough]
 
 
-def _varied(number: int) -> Source:
-    scenario = random_scenario(number)
+def _varied(number: int, luck: bool = False) -> Source:
+    scenario = random_scenario(number, luck)
     days = int(np.clip(MOST_ORDERS // daily_arrivals(scenario), 1, scenario.days))
     if number % 5 or days < scenario.days:
         return override(scenario, {"days": days, "settle": number % 5 != 1})
     # Only fixed orders can have a peak or no opening stock, or end days before the episode does, as logs do.
-    instance = random_warehouse(number, number)
+    instance = random_warehouse(number, number, luck=luck)
     return with_settings(instance, {"days": days + 2, "settle": False}) if number % 10 else instance

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.agents.random_warehouses import ROUGH, random_scenario, warehouse_episode
+from obenv.agents.random_warehouses import random_scenario, warehouse_episode
 from obenv.agents.rough_warehouses import roughened
 from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source
@@ -25,7 +25,7 @@ def draw_warehouses(random: np.random.Generator, count: int, numbers: range) -> 
     """`count` episodes drawn by `random`. Their warehouses' numbers and their seeds lie among `numbers`."""
     sources: list[Source] = []
     while len(sources) < count:
-        number = int(random.integers(numbers.start, min(numbers.stop, ROUGH)))
+        number = int(random.integers(numbers.start, min(numbers.stop, 2**62)))
         is_rough = random.random() < ROUGH_SHARE
         scenario = _paper_variation(random) if random.random() < PAPER_SHARE else random_scenario(number)
         scenario = roughened(scenario, random) if is_rough else scenario
