@@ -35,7 +35,7 @@ def show_table(table: "Table") -> None:
 
 def show_lateness(outcomes: "Outcomes") -> None:
     """Shows where the orders among `outcomes` were late, if any was, and warns of those that never left."""
-    from obenv.evaluation.lateness import Lateness, count_lateness, never_shipped_note
+    from obenv.site.lateness import Lateness, count_lateness, never_shipped_note
 
     lateness = Lateness([count_lateness(outcomes)])
     if lateness.causes:

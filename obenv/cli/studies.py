@@ -41,8 +41,7 @@ def conduct(
     protect_inputs([out / name for name in OUTPUTS], inputs)
     try:
         with progress_bar("Playing") as progress:
-            more = sweep.more if sweep else None
-            results = run_study(study, out, records, workers, ray, progress, fresh=fresh, tell=say, more=more)
+            results = run_study(study, out, records, workers, ray, progress, fresh=fresh, tell=say, rounds=sweep)
     except KeyboardInterrupt:
         say("interrupted; finished episodes are saved, and the same command resumes")
         raise typer.Exit(130) from None

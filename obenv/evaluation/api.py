@@ -12,20 +12,17 @@ from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
 from obenv.evaluation.loading.registry import AgentLike, find_agent
 from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE, ComparisonWarning
-from obenv.evaluation.studies.design import Case, Results
+from obenv.evaluation.studies.design import Results
 from obenv.evaluation.studies.planning import CaseNames, Seeds, benchmark_cases, benchmark_study, input_files
 from obenv.evaluation.studies.roster import Agents
-from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
+from obenv.evaluation.studies.study import OUTPUTS, Rounds, Study, run_study
 from obenv.files.sources import resolve_sources
 from obenv.files.tables import printable
 from obenv.files.text import FilePath, protect_inputs, write_json
 
 
-class Search(Protocol):
+class Search(Rounds, Protocol):
     """What adds cases to a study as its results come in, and has the last word on them."""
-
-    def more(self, results: Results) -> list[Case]:
-        """What else to play, given the `results` so far."""
 
     def sum_up(self, results: Results, folder: Path | None, made_by: str) -> Comparison:
         """What the `results` come to. With a `folder`, it is written there, as `made_by` that command or call."""
@@ -147,8 +144,7 @@ def compare(
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place:
         folder = Path(place)
         protect_inputs([folder / name for name in OUTPUTS], inputs)
-        more = search.more if search else None
-        results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell, more=more)
+        results = run_study(study, folder, records, workers, ray, fresh=fresh, tell=_tell, rounds=search)
     call = f"obenv.{study.command}, from Python, with {', '.join(study.runs)}"
     kept_in = None if out is None else folder
     comparison = search.sum_up(results, kept_in, call) if search else sum_up(study, results, kept_in, call)

@@ -87,7 +87,7 @@ def test_a_day_on_which_nothing_is_due(cli):
     ("key", "price"), [("trucks", "trucks.cost_per_day=30000"), ("pickers", "zones.cost_per_picker_day=3000")]
 )
 def test_a_sweep_names_the_cheapest_value_by_all_in_cost(cli, key, price):
-    command = ["sweep", "--key", key, "--values", "1-3", "--agents", "a2", "--docks", "2", "--orders", "40"]
+    command = ["sweep", "--vary", f"{key}=1-3", "--agents", "a2", "--docks", "2", "--orders", "40"]
     shown = cli(*command, "--seeds", "0-1", "--no-bound", "--set", price, "--out", "out").out
     costs = {
         case: fmean(float(row["all_in_cost_per_order"]) for row in episodes("out") if row["case"] == case)

@@ -3,9 +3,9 @@
 import pytest
 
 import obenv
-from obenv.evaluation.lateness import Lateness, count_lateness, never_shipped_note
 from obenv.files.instances import parse_instance
 from obenv.files.outcomes import Cause, Outcomes
+from obenv.site.lateness import Lateness, count_lateness, never_shipped_note
 from tests.support import checked_run, instance, order, ready
 
 

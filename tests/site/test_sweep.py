@@ -1,6 +1,5 @@
 """A sweep names the cheapest choice that meets a target, over luck and over what a log lacked."""
 
-import csv
 import json
 import shutil
 from pathlib import Path
@@ -116,17 +115,11 @@ def test_only_contenders_play_every_seed(cli, monkeypatch, played):
     assert played == []
 
 
-def test_a_second_key_is_varied_too(cli):
-    keys = ["--key", "trucks", "--values", "1,2", "--key", "pickers", "--values", "1,2"]
-    cli("sweep", *keys, "--scenario", "tiny", "--seeds", "0", "--out", "out")
-    assert len(list(csv.DictReader(Path("out/episodes.csv").read_text().splitlines()))) == 4
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ("", "say what to vary"),
-        ("--key trucks --key pickers --values 1,2", "--values for each --key"),
+        ("--vary trucks=1 --minutes 0", "above 0"),
         ("--vary trucks=1 --vary trucks.count=2", "varied twice"),
         ("--vary trucks=1,1", "each once"),
         ("--vary volume=0", "volume is a multiple"),

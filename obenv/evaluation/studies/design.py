@@ -6,16 +6,19 @@ from typing import Any
 
 from obenv.errors import InputError
 from obenv.evaluation.loading.registry import AgentSpec, title_of
+from obenv.files.records import Record
 from obenv.files.sources import Source
+from obenv.problem.instance import Instance
 from obenv.problem.seeds import SELECTION
 
 Row = dict[str, Any]
+Inspector = Callable[[Instance, Record], dict[str, Any]]
 MOST_EPISODES = 1_000_000
 USUAL_BASELINE = "a2"
 BOUNDS = "bounds"  # stands where an agent's name would, for the bounds of a demand
 BOUND_NAME = "hindsight bound"
 SAW_FUTURE = "saw_future"  # a column of the episodes in which the agent copied the environment
-LATENESS = "lateness"  # in a saved episode, where its orders were late; no column
+DETAILS = "details"  # in a saved episode, what a study's `inspect` found that fits no column
 
 
 def player_of(row: Row) -> str:
@@ -52,7 +55,7 @@ class Study:
         bound: Whether to compute the hindsight bound, and the paper's with it.
         suite: The suite that the cases come from, whose shipped results may then be used.
         paper_bound: Whether to compute the paper's lower bound even without the hindsight bound.
-        lateness: Whether to note where and why each episode's orders were late.
+        inspect: Finds further columns, and any DETAILS, in each episode's instance and run record.
         chosen_baseline: The name of the agent to compare the others with, if the user chose one.
     """
 
@@ -62,7 +65,7 @@ class Study:
     bound: bool = True
     suite: str | None = None
     paper_bound: bool = False
-    lateness: bool = False
+    inspect: Inspector | None = None
     chosen_baseline: str | None = None
 
     def __post_init__(self) -> None:
@@ -100,10 +103,10 @@ class Study:
 class Results:
     """A row for each finished episode, a line for each failed one, and notes on what was not played afresh.
 
-    `lateness` is by agent, case and seed, if the study asks for it.
+    `details` are by agent, case and seed, if the study inspects its episodes.
     """
 
     rows: list[Row] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    lateness: dict[tuple[str, str, int], Any] = field(default_factory=dict)
+    details: dict[tuple[str, str, int], Any] = field(default_factory=dict)

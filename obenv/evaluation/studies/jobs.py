@@ -14,11 +14,9 @@ from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.errors import InputError
 from obenv.evaluation.checker.rules import check_record
-from obenv.evaluation.lateness import count_lateness
 from obenv.evaluation.loading.registry import AgentSpec
-from obenv.evaluation.studies.design import LATENESS, SAW_FUTURE, Case
+from obenv.evaluation.studies.design import DETAILS, SAW_FUTURE, Case, Inspector
 from obenv.files.instances import RUN_FORMAT
-from obenv.files.outcomes import Outcomes
 from obenv.files.sources import Source
 from obenv.files.text import read_json, write_json, write_whole
 from obenv.problem.instance import Instance
@@ -48,11 +46,11 @@ def _no_collection() -> Iterator[None]:
 
 
 def play_checked(
-    agent: AgentSpec, source: Source, seed: int, keep_record: bool = False, lateness: bool = False
+    agent: AgentSpec, source: Source, seed: int, keep_record: bool = False, inspect: Inspector | None = None
 ) -> Result:
     """The metrics of `agent` on `source` and `seed`, once the checker has passed them.
 
-    With `keep_record`, also the run; with `lateness`, also where its orders were late.
+    With `keep_record`, also the run; with `inspect`, also what that finds in it.
     """
     episode = agent.play(source, seed)
     with _no_collection():
@@ -62,11 +60,8 @@ def play_checked(
     result["actions"] = episode.actions
     if episode.saw_future:
         result[SAW_FUTURE] = 1
-    if lateness:
-        outcomes = Outcomes(episode.env.instance(), record)
-        result["intervals_late"] = int(outcomes.intervals_late.sum())
-        result["never_shipped"] = len(outcomes.never_shipped)
-        result[LATENESS] = count_lateness(outcomes)
+    if inspect is not None:
+        result |= inspect(episode.env.instance(), record)
     return {**result, "record": json.dumps(record) + "\n"} if keep_record else result
 
 
@@ -84,7 +79,7 @@ def _on_drawn(work: Callable[..., Result], draw: Callable[[int], Source], seed: 
 
 def same_result(first: Result, second: Result) -> bool:
     """Whether `first` and `second` agree in every figure that both have, timings apart."""
-    shared = [key for key in first if key not in ("seconds", LATENESS) and None not in (first[key], second.get(key))]
+    shared = [key for key in first if key not in ("seconds", DETAILS) and None not in (first[key], second.get(key))]
     return bool(shared) and all(math.isclose(first[key], second[key], rel_tol=1e-6, abs_tol=1e-9) for key in shared)
 
 
@@ -93,7 +88,7 @@ def read_result(file: Path, stamp: str) -> Result | None:
     try:
         saved = read_json(file, "obenv-episode")
         result = dict(saved["result"])
-        sound = all(each is None or math.isfinite(each) for key, each in result.items() if key != LATENESS)
+        sound = all(each is None or math.isfinite(each) for key, each in result.items() if key != DETAILS)
         whole = "lower_bound" in result or None not in (result["cost_per_order"], result["delivered"])
     except (OSError, InputError, KeyError, TypeError, ValueError):
         return None
@@ -120,7 +115,7 @@ class Job:
         stamp: Stands for all that decides the result. One saved under another stamp is not used.
         record_file: Where an episode's run record belongs.
         in_full: Whether the costly part is wanted too: an episode's run record, or the hindsight bound.
-        lateness: Whether an episode notes where its orders were late.
+        inspect: The study's, if it has one.
         result: None until it is loaded or made.
     """
 
@@ -131,7 +126,7 @@ class Job:
     stamp: str
     record_file: Path | None
     in_full: bool
-    lateness: bool = False
+    inspect: Inspector | None = None
     result: Result | None = None
 
     @property
@@ -146,7 +141,7 @@ class Job:
         if self.agent is None:
             work = partial(compute_bounds, seed=self.seed, hindsight=self.in_full)
         else:
-            work = partial(play_checked, self.agent, seed=self.seed, keep_record=self.in_full, lateness=self.lateness)
+            work = partial(play_checked, self.agent, seed=self.seed, keep_record=self.in_full, inspect=self.inspect)
         draw = self.case.draw
         return partial(work, source=self.case.source) if draw is None else partial(_on_drawn, work, draw, self.seed)
 

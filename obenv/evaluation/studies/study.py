@@ -1,17 +1,17 @@
 """Running a study, saved episode by episode so that it can resume and grow."""
 
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import AgentSpec, require_playable
-from obenv.evaluation.studies.design import BOUNDS, LATENESS, SAW_FUTURE, Case, Results, Row, Study
+from obenv.evaluation.studies.design import BOUNDS, DETAILS, SAW_FUTURE, Case, Results, Row, Study
 from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import Job, require_room
 from obenv.evaluation.studies.shipped import adopt_shipped
@@ -28,6 +28,16 @@ __all__ = ["OUTPUTS", "Case", "Results", "Row", "Study", "run_study"]
 
 WORTH_WORKERS = 6  # seconds of play; starting a worker takes a few
 WARM_UP = 1  # seconds that a process spends on loading kernels in its first episode
+
+
+class Rounds(Protocol):
+    """What adds cases to a study as its results come in."""
+
+    def more(self, results: Results) -> list[Case]:
+        """Further cases, or further seeds of earlier ones, given the `results` so far."""
+
+    def is_out_of_time(self) -> bool:
+        """Whether to leave the rest of those unplayed."""
 
 
 class _Plan:
@@ -49,7 +59,7 @@ class _Plan:
                     name = f"{safe_file_name(agent.title)}_{safe_file_name(case.name)}_seed-{seed}.json"
                     file = self._file("episode", agent.title, case.name, seed)
                     stamp = folder.stamps[agent.title]
-                    job = Job(case, seed, agent, file, stamp, folder.path / "runs" / name, records, study.lateness)
+                    job = Job(case, seed, agent, file, stamp, folder.path / "runs" / name, records, study.inspect)
                     self._episodes.append((job, demand))
         self._bounds = list(bounds.values())
         jobs = {job.file: job for pair in self._episodes for job in reversed(pair)}.values()
@@ -93,8 +103,8 @@ class _Plan:
                 bounds = demand.result or {}
                 bound = bounds.get("bound") if self._study.bound else None
                 figures = dict(job.result)
-                if LATENESS in figures:
-                    results.lateness[job.agent.title, job.case.name, job.seed] = figures.pop(LATENESS)
+                if DETAILS in figures:
+                    results.details[job.agent.title, job.case.name, job.seed] = figures.pop(DETAILS)
                 marks = {"run": job.agent.run, SAW_FUTURE: figures.pop(SAW_FUTURE, None)}
                 results.rows.append(
                     {"agent": job.agent.name, "docks": len(scenario.docks), "orders": orders, "seed": job.seed}
@@ -115,7 +125,7 @@ def run_study(
     *,
     fresh: bool = False,
     tell: Callable[[str], None] = lambda note: None,
-    more: Callable[[Results], Sequence[Case]] | None = None,
+    rounds: Rounds | None = None,
 ) -> Results:
     """Plays what the folder lacks, and writes `episodes.csv` however the run ends.
 
@@ -128,7 +138,7 @@ def run_study(
         progress: Called with the number of finished jobs and of all jobs.
         fresh: Whether to play everything, reusing no saved or shipped result.
         tell: Called with each note on what is reused, as soon as that is known.
-        more: Called with the results whenever all is played. It gives further cases, or further seeds of earlier ones.
+        rounds: Asked what else to play, whenever all is played.
     """
     results = Results()
 
@@ -152,7 +162,7 @@ def run_study(
             while cases:
                 plan = _Plan(replace(study, cases=cases), saved, records)
                 for text in () if fresh else plan.reuse():
-                    note(text)
+                    note(None if done else text)  # each later round would repeat it
                 waiting = [job for job in plan.jobs if job.result is None]
                 total = done + len(plan.jobs)
                 done = total - len(waiting)
@@ -169,10 +179,12 @@ def run_study(
                                 job.save(result)
                             done += 1
                             progress(done, total)
+                            if rounds and rounds.is_out_of_time():
+                                break
                 finally:
                     plan.report(results)
                     results.failures += [failures[job.file] for job in waiting if job.file in failures]
-                cases = more(results) if more else ()
+                cases = rounds.more(results) if rounds else ()
                 saved.add_cases(cases)
             saved.finish()
         finally:

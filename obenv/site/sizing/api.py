@@ -16,16 +16,17 @@ from obenv.site.sizing.sweep import Sweep
 def sweep(
     key: str | Mapping[str, Iterable[Any]] | None = None,
     values: Iterable[Any] | None = None,
-    agents: Agents | None = None,
+    agents: Agents = "learned",
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
     on_time: float | None = None,
+    minutes: float = 2,
     scenario: Any = None,
     instances: Any = None,
     seeds: Seeds = None,
     out: FilePath | None = None,
     records: bool = False,
-    bound: bool | None = None,
+    bound: bool = False,
     fresh: bool = False,
     workers: int | None = None,
     ray: str | None = None,
@@ -36,14 +37,14 @@ def sweep(
     Args:
         key: One scenario key, such as "trucks" or "rental.cost_per_minute"; or what `vary` takes.
         values: Its values, such as `range(3, 7)`.
-        agents: As for `benchmark`. Without them, "learned"; and "a2" too for one `key` without a target.
+        agents: Who plans, as for `benchmark`.
         vary: Several keys with their values, such as `{"trucks": range(2, 9), "zones.Small.pickers": [1, 2]}`. The
             key "volume" multiplies the orders.
         on_time: A target for the percentage of orders on time, such as 98. The result's `choice` then holds the
             cheapest values that meet it.
+        minutes: How long to play on, at most, until that answer is sure.
         seeds: As for `benchmark`. Without them and with a target, all choices play a few, and the best play more.
-        bound: Whether to compute the hindsight bound. Without it, only for one `key` without a target.
-        scenario, instances, out, records, fresh, workers, ray: As for `benchmark`.
+        scenario, instances, out, records, bound, fresh, workers, ray: As for `benchmark`.
         **settings: Other scenario keys to change, the same for every choice.
     """
     instances = settings.pop("instance", instances)
@@ -51,9 +52,7 @@ def sweep(
         raise InputError("give a key together with its values, or vary={key: values}")
     given = [(key, values)] if isinstance(key, str) else list((key or {}).items())
     varied = [(name, _labelled(name, each)) for name, each in [*given, *(vary or {}).items()]]
-    request = Sweep(
-        Grid(varied, scenario, instances, settings), agents, seeds, on_time, bound, one_key=isinstance(key, str)
-    )
+    request = Sweep(Grid(varied, scenario, instances, settings), agents, seeds, on_time, minutes, bound)
     return compare(request.study, input_files(scenario, instances), out, records, fresh, workers, ray, request)
 
 

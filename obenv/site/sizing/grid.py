@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -19,6 +20,7 @@ from obenv.problem.scenario import Scenario
 
 VOLUME = "volume"
 DELAY_PRICE = "delay_cost"
+SHORTEST_WEEK = 4  # days
 MOST_CHOICES = 10_000
 
 Varied = Sequence[tuple[str, Sequence[tuple[str, Any]]]]  # each key, with the label and value of each of its steps
@@ -65,6 +67,7 @@ class Grid:
     Attributes:
         keys: The varied keys.
         choices: The combinations, with the last key changing fastest.
+        left_out: A line for each that makes no site, such as nobody on any shift.
         of_logs: Whether instances are played.
     """
 
@@ -84,6 +87,24 @@ class Grid:
         if not self.of_logs and len(self._given) > 1:
             raise InputError("a sweep takes one scenario")
         self._sources: dict[str, dict[str, Source]] = {}
+        self.left_out: list[str] = []
+        self._leave_out_impossible()
+
+    def _leave_out_impossible(self) -> None:
+        """A value that works in no combination is bad input."""
+        errors = {}
+        for choice in self.choices:
+            try:
+                self._sources_of(choice)
+            except InputError as error:
+                errors[choice.name] = error
+        possible = [choice for choice in self.choices if choice.name not in errors]
+        working = {step for choice in possible for step in choice.labels.items()}
+        for choice in self.choices:
+            if not working.issuperset(choice.labels.items()):
+                raise errors[choice.name]
+        self.choices = possible
+        self.left_out = [f"{name} is left out: {error}" for name, error in errors.items()]
 
     def _sources_of(self, choice: Choice) -> dict[str, Source]:
         if choice.name not in self._sources:
@@ -123,6 +144,13 @@ class Grid:
             len(each.orders) if isinstance(each, Instance) else each.demand.orders * each.days for each in sources
         )
 
+    @property
+    def period(self) -> str:
+        """What to call a week of a run: "week", or "run" if that is much shorter."""
+        sources = self._sources_of(self.choices[0]).values()
+        return "week" if min(scenario_of(source).days for source in sources) >= SHORTEST_WEEK else "run"
+
+    @cached_property
     def chances(self) -> list[str]:
         """What differs from seed to seed, in words."""
         scenarios = [scenario_of(source) for choice in self.choices for source in self._sources_of(choice).values()]

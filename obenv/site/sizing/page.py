@@ -84,7 +84,7 @@ def _bar(trial: Trial, ranking: Ranking, adviser: Adviser, dearest: float) -> di
     return {
         "name": adviser.name(trial),
         "chosen": trial is ranking.best,
-        "meets": trial.meets(ranking.target),
+        "meets": trial.meets,
         "cost": money(trial.cost),
         "on_time": share(trial.on_time.mean),
         "never_shipped": trial.sample.mean("never_shipped"),
@@ -106,8 +106,8 @@ def _draw(ranking: Ranking, figure: Figure) -> None:
     trials = _in_view(ranking)
     own = [trial for trial in trials if not trial.choice.repriced]
     kinds = [
-        ("misses the target", [trial for trial in own if not trial.meets(ranking.target)], "o", GREY),
-        ("meets it" if ranking.target else "a choice", [each for each in own if each.meets(ranking.target)], "o", OWN),
+        ("misses the target", [trial for trial in own if not trial.meets], "o", GREY),
+        ("meets it" if ranking.target else "a choice", [each for each in own if each.meets], "o", OWN),
         ("with a higher delay price", [trial for trial in trials if trial.choice.repriced], "^", RENTED),
     ]
     for name, members, marker, colour in kinds:

@@ -1,19 +1,22 @@
 """Spending a sweep's episodes where they can change its answer."""
 
 import math
+import time
 from collections.abc import Iterable
 
 from obenv.evaluation.studies.design import Case
 from obenv.evaluation.studies.planning import Seeds, reporting_seeds
+from obenv.evaluation.studies.statistics import ALL_IN
+from obenv.site.sizing.certainty import fewest_runs
 from obenv.site.sizing.grid import Choice, Grid
 from obenv.site.sizing.trials import Ranking, Trial, by_volume
 
 LOG_SEEDS = 8
 SCENARIO_SEEDS = 20
 SCREENING_ORDERS = 20_000  # every choice plays about this many orders, on two seeds or more
-FINALISTS = 3  # the best choice and its runners-up
-NEAR_MISSES = 2  # cheaper choices that play on, because they nearly meet the target
-NEAR_MISS = 1.25  # times the late orders that the target allows
+FEWEST_SEEDS = 64  # for a choice that the answer names, even if it cannot become sure
+MOST_SEEDS = 2048
+RIVALS = 3  # how many choices that might beat the best play on in one round
 REPRICED_CHOICES = 6
 PRICE_FACTORS = (4, 16)
 
@@ -21,27 +24,26 @@ PRICE_FACTORS = (4, 16)
 class Search:
     """Which choices of a `grid` are played on which seeds, on the way to a `target` share on time.
 
-    Given `seeds`, every choice plays them all. Otherwise all play a few, and those that could win play the rest.
+    Given `seeds`, every choice plays just those. Otherwise all play a few, and in each further round those that could
+    change the answer double their seeds, until it is sure or `minutes` have passed.
 
     Attributes:
         choices: The grid's, and then those with a higher delay price.
     """
 
-    def __init__(self, grid: Grid, seeds: Seeds, target: float | None) -> None:
+    def __init__(self, grid: Grid, seeds: Seeds, target: float, minutes: float) -> None:
         self._grid = grid
         self._target = target
-        self._seeds = reporting_seeds(seeds, range(self._usual_seeds()))
-        self._first_seeds = self._seeds
-        if seeds is None and (target is not None or grid.of_logs):
-            self._first_seeds = self._seeds[: max(2, math.ceil(SCREENING_ORDERS / max(1, grid.orders)))]
+        self._deadline = time.monotonic() + 60 * minutes
+        self._adds_seeds = seeds is None and bool(target and grid.chances)
+        usual = SCENARIO_SEEDS if not grid.of_logs else LOG_SEEDS if self._adds_seeds else 1
+        if self._adds_seeds:
+            usual = min(usual, max(2, math.ceil(SCREENING_ORDERS / max(1, grid.orders))))
+        self._first_seeds = reporting_seeds(seeds, range(usual))
         self.choices = list(grid.choices)
-        self._finalists: set[str] = set()
+        self._seed_counts: dict[str, int] = {}
         self._prices_tried = grid.varies_delay_price
-
-    def _usual_seeds(self) -> int:
-        if not self._grid.of_logs:
-            return SCENARIO_SEEDS
-        return LOG_SEEDS if self._grid.chances() and self._target is not None else 1
+        self._may_stop = False
 
     def first_cases(self, choices: Iterable[Choice]) -> list[Case]:
         """What `choices` play before anything is known of them."""
@@ -49,19 +51,55 @@ class Search:
 
     def next_cases(self, trials: list[Trial]) -> list[Case]:
         """What the `trials` so far call for; nothing once the answer is settled."""
-        if self._target is None:
+        if not self._target:
             return []
-        rankings = [Ranking(group, self._target) for group in by_volume(trials).values()]
-        unsettled = {trial.choice.name for ranking in rankings for trial in _contenders(ranking)} - self._finalists
-        if unsettled and (rest := self._seeds[len(self._first_seeds) :]):
-            self._finalists |= unsettled
-            return [case for each in self.choices if each.name in unsettled for case in self._grid.cases(each, rest)]
+        rankings = list(map(Ranking, by_volume(trials).values()))
+        if self._adds_seeds and time.monotonic() < self._deadline:
+            contenders = {trial.choice.name: trial.choice for each in rankings for trial in self._contenders(each)}
+            if contenders:
+                self._may_stop = True
+                return [case for choice in contenders.values() for case in self._doubled(choice)]
         if self._prices_tried:
             return []
         self._prices_tried = True
+        self._may_stop = False
         repriced = {choice.name: choice for ranking in rankings for choice in self._repriced(ranking)}
         self.choices += repriced.values()
         return self.first_cases(repriced.values())
+
+    def is_out_of_time(self) -> bool:
+        """Whether the present round should be cut short. No choice's first seeds are."""
+        return self._may_stop and time.monotonic() >= self._deadline
+
+    def _seeds_of(self, choice: Choice) -> int:
+        return self._seed_counts.get(choice.name, len(self._first_seeds))
+
+    def _doubled(self, choice: Choice) -> list[Case]:
+        played = self._seeds_of(choice)
+        self._seed_counts[choice.name] = min(2 * played, MOST_SEEDS)
+        return self._grid.cases(choice, range(played, self._seeds_of(choice)))
+
+    def _contenders(self, ranking: Ranking) -> list[Trial]:
+        """The trials that need more seeds, the most important first."""
+        hopeful = [trial for trial in ranking.meeting if trial is ranking.best or ranking.would_save(trial)]
+        leaders = list(filter(self._may_become_sure, hopeful))[:1]
+        if ranking.best is not None and not ranking.best.is_sure:
+            # In case the cheapest is too close to call, one with room to spare plays too.
+            room = (ranking.target + max(trial.on_time.mean for trial in ranking.meeting)) / 2
+            roomy = [trial for trial in ranking.meeting if trial.on_time.mean >= room]
+            leaders += list(filter(self._may_become_sure, roomy))[:1]
+        if ranking.repriced is not None and self._may_become_sure(ranking.repriced):
+            leaders.append(ranking.repriced)
+        featured = ranking.featured
+        named = [trial for trial in (featured, *ranking.runners_up) if self._seeds_of(trial.choice) < FEWEST_SEEDS]
+        behind = [trial for trial in ranking.trials if self._seeds_of(trial.choice) < self._seeds_of(featured.choice)]
+        rivals = [trial for trial in behind if not trial.choice.repriced and _might_beat(trial, ranking)]
+        return [*leaders, *named, *sorted(rivals, key=lambda trial: trial.cost)[:RIVALS]]
+
+    def _may_become_sure(self, trial: Trial) -> bool:
+        seeds = self._seeds_of(trial.choice)
+        within_reach = fewest_runs(_at_best(trial), trial.target) <= MOST_SEEDS
+        return not trial.is_sure and (seeds < FEWEST_SEEDS or (seeds < MOST_SEEDS and within_reach))
 
     def _repriced(self, ranking: Ranking) -> list[Choice]:
         """An agent trades lateness for cost, so a cheaper choice may meet the target once lateness is made dearer."""
@@ -73,16 +111,13 @@ class Search:
         return [trial.choice.at_price(float(f"{price * factor:.6g}")) for trial in tried for factor in PRICE_FACTORS]
 
 
-def _contenders(ranking: Ranking) -> list[Trial]:
-    nearly = 1 - NEAR_MISS * (1 - ranking.target)
-    near_misses = [
-        trial
-        for trial in ranking.missing
-        if ranking.would_save(trial) and (trial.meets(nearly) or trial.runs_meeting(ranking.target))
-    ]
-    return [
-        ranking.featured,
-        *ranking.meeting[:FINALISTS],
-        *near_misses[:NEAR_MISSES],
-        *filter(None, [ranking.repriced]),
-    ]
+def _at_best(trial: Trial) -> float:
+    return min(1, *(share.mean + (share.margin or 0) for share in trial.months.values()))
+
+
+def _might_beat(trial: Trial, ranking: Ranking) -> bool:
+    """Whether its intervals leave room for `trial` to meet the target, and to cost less than the best."""
+    if _at_best(trial) < ranking.target:
+        return False
+    excess = ranking.best and trial.sample.against(ranking.best.sample, ALL_IN)
+    return excess is None or excess.absolute.mean < (excess.absolute.margin or 0)

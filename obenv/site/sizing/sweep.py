@@ -15,56 +15,58 @@ from obenv.site.sizing.answers import Adviser, choice_json
 from obenv.site.sizing.grid import Grid
 from obenv.site.sizing.search import Search
 from obenv.site.sizing.tables import sweep_table
-from obenv.site.sizing.trials import Ranking, Trial, by_volume, trials_of
+from obenv.site.sizing.trials import Ranking, Trial, by_volume, inspect_run, trials_of
 
 
 class Sweep:
-    """A `grid` to play. `obenv.sweep` explains `agents`, `seeds`, `on_time` and `bound`.
-
-    A request in the form `one_key` that has no target is a benchmark of that key, so it has A2 and the bounds.
+    """A `grid` to play. `obenv.sweep` explains `agents`, `seeds`, `on_time`, `minutes` and `bound`.
 
     Attributes:
         study: What to play first.
     """
 
     def __init__(
-        self, grid: Grid, agents: Agents | None, seeds: Seeds, on_time: float | None, bound: bool | None, one_key: bool
+        self, grid: Grid, agents: Agents, seeds: Seeds, on_time: float | None, minutes: float, bound: bool
     ) -> None:
+        if isinstance(minutes, bool) or not isinstance(minutes, Real) or not minutes > 0:
+            raise InputError(f"--minutes is a number above 0, not {minutes!r}")
         self._grid = grid
-        self._target = None if on_time is None else _as_share(on_time)
-        self._search = Search(grid, seeds, self._target)
-        benchmarks = one_key and len(grid.keys) == 1 and on_time is None
-        players = agents_of(("a2,learned" if benchmarks else "learned") if agents is None else agents)
-        bound = benchmarks if bound is None else bound
-        cases = self._search.first_cases(grid.choices)
-        self.study = Study("sweep", players, cases, bound, paper_bound=benchmarks or bound, lateness=True)
+        self._target = 0 if on_time is None else _as_share(on_time)
+        self._search = Search(grid, seeds, self._target, minutes)
+        self.study = Study(
+            "sweep", agents_of(agents), self._search.first_cases(grid.choices), bound, inspect=inspect_run
+        )
+        self._adviser = Adviser(grid, several_agents=len(self.study.runs) > 1, own_seeds=seeds is not None)
 
     def more(self, results: Results) -> list[Case]:
         """What else to play, given the `results` so far."""
         return [] if results.failures else self._search.next_cases(self._trials(results))
 
+    def is_out_of_time(self) -> bool:
+        """Whether to leave the rest of that unplayed."""
+        return self._search.is_out_of_time()
+
     def _whole_study(self) -> Study:
         return replace(self.study, cases=self._search.first_cases(self._search.choices))
 
     def _trials(self, results: Results) -> list[Trial]:
-        return trials_of(self._grid, self._search.choices, self._whole_study(), results, self._target is not None)
+        return trials_of(self._grid, self._search.choices, self._whole_study(), results, self._target)
 
     def sum_up(self, results: Results, folder: Path | None, made_by: str) -> Comparison:
         """What the `results` come to. With a `folder`, it is written there, as `made_by` that command or call."""
         trials = self._trials(results)
-        warnings = cautions(self._whole_study(), results.rows)
+        warnings = cautions(self._whole_study(), results.rows) + self._grid.left_out
         comparison = Comparison(results.rows, [], {}, warnings, results.failures, results.notes)
         if not trials:
             return comparison
-        adviser = Adviser(self._grid, several_agents=len(self.study.runs) > 1)
-        rankings = [Ranking(group, self._target or 0) for group in by_volume(trials).values()]
-        answers = [adviser.answer(ranking) for ranking in rankings]
-        tables = [sweep_table(self._grid.keys, trials, with_verdicts=self._target is None)]
+        rankings = list(map(Ranking, by_volume(trials).values()))
+        answers = list(map(self._adviser.answer, rankings))
+        tables = [sweep_table(self._grid.keys, trials, with_verdicts=not self._target)]
         for featured in (ranking.featured for ranking in rankings):
             if featured.lateness.causes:
                 tables.append(featured.lateness.table(f"Where orders are late with {featured.choice.name}"))
         comparison = replace(comparison, tables=tables)
-        if self._target is not None:
+        if self._target:
             comparison = replace(comparison, answer="\n".join(map(str, answers)), choice=choice_json(rankings))
         if folder is not None:
             from obenv.site.sizing.page import write_sweep_page
@@ -72,7 +74,7 @@ class Sweep:
             write_tables(folder, tables, [*comparison.answer.splitlines(), *(f"Warning: {text}" for text in warnings)])
             if comparison.choice is not None:
                 write_json(folder / "choice.json", comparison.choice, indent=2)
-            write_sweep_page(folder, comparison, answers, adviser, made_by)
+            write_sweep_page(folder, comparison, answers, self._adviser, made_by)
         return comparison
 
 

@@ -11,6 +11,7 @@ from obenv.evaluation.studies.tables import (
     interval,
     number,
     outcome_cells,
+    share,
 )
 from obenv.site.sizing.trials import Trial, by_volume
 from obenv.site.sizing.words import money, phrase
@@ -61,6 +62,7 @@ def sweep_table(keys: list[str], trials: list[Trial], with_verdicts: bool) -> Ta
                     interval(sample.estimate(ALL_IN) if standing else None),
                     change(sample.against(before.sample, ALL_IN) if before and len(columns) == 1 else None),
                     *outcome_cells(sample),
+                    share(trial.on_time.mean) if len(trial.months) > 1 else BLANK,
                     number(sample.mean("delayed")),
                     number(sample.mean("rentals")),
                     BLANK if equal_runs else str(trial.runs),
@@ -69,7 +71,7 @@ def sweep_table(keys: list[str], trials: list[Trial], with_verdicts: bool) -> Ta
         if with_verdicts:
             notes += [_verdict(keys, group, standing) for group in by_volume(steps).values() if len(group) > 1]
     headers = ["Agent", *columns, "Cost per order", ALL_IN_HEADER, "Against the row above", *OUTCOME_HEADERS]
-    headers += ["Delayed", "Rentals", "Runs"]
+    headers += ["On time in the worst log", "Delayed", "Rentals", "Runs"]
     notes += free_resources_note(keys, trials) if with_verdicts else []
     return Table(f"The effect of {', '.join(keys)}", headers, rows, "\n".join(notes)).without_blank_columns()
 
@@ -97,6 +99,6 @@ def edge_notes(keys: list[str], trials: list[Trial], best: Trial) -> list[str]:
             chosen = int(best.choice.labels[key])
             if chosen == max(map(int, labels)):
                 ends.setdefault("the most tried, so try more", []).append(phrase(key, str(chosen)))
-            elif chosen == min(map(int, labels)) > (0 if key.startswith("trucks") else 1):
+            elif chosen == min(map(int, labels)) > (0 if key.startswith("trucks") or ".shifts." in key else 1):
                 ends.setdefault("the fewest tried, so try fewer", []).append(phrase(key, str(chosen)))
     return [f"{'That' if len(keys) == 1 else ' and '.join(counts)} is {end}." for end, counts in ends.items()]
