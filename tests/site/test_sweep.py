@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import obenv
+from obenv.files.instances import save_instance
 from obenv.importing.variants import refilled, resampled
 from obenv.problem.overrides import override
 from tests.evaluation.studies import episodes
@@ -52,6 +53,7 @@ def test_nothing_meets_the_target():
     result = obenv.sweep("trucks", [1], "rule", on_time=98, instances=two_orders())
     assert result.choice["values"] is None
     assert "The nearest is 1 truck" in result.answer
+    assert "because there were too few trucks. Next, vary trucks over higher values." in result.answer
     assert "Dock: dock 1" in result.table
 
 
@@ -103,16 +105,50 @@ def test_the_answer_follows_from_the_episodes(cli):
     assert "which differ in luck and in the values that the log lacked" in shown
 
 
-def test_only_contenders_play_every_seed(cli, monkeypatch, played):
-    monkeypatch.setattr("obenv.site.sizing.search.SCREENING_ORDERS", 1)
-    imported(cli)
-    command = ["sweep", "--instance", "week.json", "--vary", "trucks=2-7", "--on-time", "50", "--out", "out"]
-    cli(*command)
-    cases = [row["case"] for row in episodes("out")]
-    assert (cases.count("week, trucks=2"), cases.count("week, trucks=7")) == (8, 2)
+# The order is on time unless the zone's only picker is absent, which makes one run in ten collapse.
+def fragile(**settings):
+    zones = [{"name": "A", "cost_per_picker_day": 10}]
+    return instance([order()], **VANS | {"zones": zones, "uncertainty.absence": 0.1} | settings)
+
+
+def test_finalists_play_until_the_answer_is_sure(played, tmp_path):
+    request = {"vary": {"zones.A.pickers": [1, 2, 3, 4, 5]}, "on_time": 92, "instances": fragile(), "out": tmp_path}
+    result = obenv.sweep(agents="rule", **request)
+    assert (result.choice["values"], result.choice["sure"]) == ({"zones.A.pickers": 2}, True)
+    assert "over 99% sure" in result.answer
+    assert sum(row["case"].endswith("pickers=5") for row in result) == 8
     played.clear()
-    assert "leave them out" not in cli(*command).err
+    assert obenv.sweep(agents="rule", **request).choice == result.choice
     assert played == []
+
+
+@pytest.mark.parametrize(("limit", "remedy"), [({"minutes": 1e-9}, "--minutes"), ({"seeds": "0-7"}, "out --seeds")])
+def test_a_few_good_runs_settle_nothing(limit, remedy):
+    result = obenv.sweep(vary={"pickers": [3]}, on_time=92, agents="rule", instances=fragile(), **limit)
+    assert (result.choice["runs"], result.choice["on_time"], result.choice["sure"]) == (8, 1, False)
+    assert "3 pickers in each zone (not settled)." in result.answer
+    assert remedy in result.answer
+    assert "% sure" not in result.answer
+
+
+def test_the_bad_week_and_what_holds_a_choice_back_are_named():
+    answer = obenv.sweep(vary={"trucks": [1]}, on_time=99.5, agents="rule", instances=fragile(), seeds="0-59").answer
+    cause = "were late because the only picker in zone A was absent."
+    assert f"What holds it back: 100% of its late orders {cause} Next, vary zones.A.pickers." in answer
+    assert (
+        f"one run in 20, 0.0% or fewer are on time, and in the worst 0.0%. Of the late orders then, 100% {cause}"
+        in answer
+    )
+
+
+def test_a_month_that_misses_does_not_hide_in_the_mean(tmp_path):
+    save_instance(instance([ready()] * 8, **VANS | {"truck_capacity": 8}), tmp_path / "march.json")
+    save_instance(two_orders(), tmp_path / "april.json")
+    months = [tmp_path / "march.json", tmp_path / "april.json"]
+    result = obenv.sweep(vary={"trucks": [1, 2]}, on_time=85, agents="rule", instances=months)
+    assert result.choice["values"] == {"trucks": 2}
+    assert "On time in each log: march 100.0%, april 100.0%." in result.answer
+    assert result.tables[0].only("On time", "On time in the worst log").rows[0] == ["90.0%", "50.0%"]
 
 
 @pytest.mark.parametrize(

@@ -54,18 +54,18 @@ class Search:
         if not self._target:
             return []
         rankings = list(map(Ranking, by_volume(trials).values()))
+        contenders = {}
         if self._adds_seeds and time.monotonic() < self._deadline:
             contenders = {trial.choice.name: trial.choice for each in rankings for trial in self._contenders(each)}
-            if contenders:
-                self._may_stop = True
-                return [case for choice in contenders.values() for case in self._doubled(choice)]
-        if self._prices_tried:
-            return []
-        self._prices_tried = True
-        self._may_stop = False
-        repriced = {choice.name: choice for ranking in rankings for choice in self._repriced(ranking)}
-        self.choices += repriced.values()
-        return self.first_cases(repriced.values())
+        taking_shape = all(self._seeds_of(each.featured.choice) >= FEWEST_SEEDS for each in rankings)
+        if not self._prices_tried and (taking_shape or not contenders):
+            self._prices_tried = True
+            if repriced := {choice.name: choice for ranking in rankings for choice in self._repriced(ranking)}:
+                self._may_stop = False
+                self.choices += repriced.values()
+                return self.first_cases(repriced.values())
+        self._may_stop = True
+        return [case for choice in contenders.values() for case in self._doubled(choice)]
 
     def is_out_of_time(self) -> bool:
         """Whether the present round should be cut short. No choice's first seeds are."""
