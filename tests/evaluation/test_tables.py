@@ -21,14 +21,24 @@ def cells(table, at=0):
     return dict(zip(table.headers, table.rows[at], strict=True))
 
 
+class Idle:
+    env_id = obenv.DIRECT_ENV
+
+    def reset(self, scenario, seed=None):
+        pass
+
+    def act(self, observation, info):
+        return {}
+
+
 @pytest.mark.filterwarnings("ignore::obenv.ComparisonWarning")
 def test_a_day_that_can_be_worked_out_by_hand():
-    """Row 0 never books a trip, so both orders stay: one of them overdue, and one not yet due."""
+    """No trip is booked, so both orders stay: one of them overdue, and one not yet due."""
     day = instance([ready(due=3), ready(due=4)], **{"trucks.cost_per_day": 500})
-    results = obenv.benchmark(["a2", "constant[trip_row=0]"], instances=day, bound=False)
+    results = obenv.benchmark(["a2", Idle()], instances=day, bound=False)
     shown = {row[0]: cells(results.tables[0], at) for at, row in enumerate(results.tables[0].rows)}
     headers = ["Total cost", "On time", "Unshipped", "All-in per order"]
-    assert [shown["constant[trip_row=0]"][header] for header in headers] == ["4,000", "0.0%", "2.0", "4,500.0"]
+    assert [shown["Idle"][header] for header in headers] == ["4,000", "0.0%", "2.0", "4,500.0"]
     assert [shown["a2"][header] for header in headers[1:3]] == ["100.0%", "0.0"]
 
 

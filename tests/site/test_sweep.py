@@ -142,8 +142,8 @@ def test_the_bad_week_and_what_holds_a_choice_back_are_named():
 
 
 def test_a_month_that_misses_does_not_hide_in_the_mean(tmp_path):
-    save_instance(instance([ready()] * 8, **VANS | {"truck_capacity": 8}), tmp_path / "march.json")
-    save_instance(two_orders(), tmp_path / "april.json")
+    save_instance(tmp_path / "march.json", instance([ready()] * 8, **VANS | {"truck_capacity": 8}))
+    save_instance(tmp_path / "april.json", two_orders())
     months = [tmp_path / "march.json", tmp_path / "april.json"]
     result = obenv.sweep(vary={"trucks": [1, 2]}, on_time=85, agents="rule", instances=months)
     assert result.choice["values"] == {"trucks": 2}
