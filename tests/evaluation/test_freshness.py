@@ -140,6 +140,11 @@ def test_an_older_folder_keeps_every_row_marked_with_its_release(cli, played, re
     assert added["version"].startswith(f"obenv {obenv.__version__}, world")
 
 
+def test_a_folder_of_cut_episodes_says_how_to_go_on(cli):
+    shutil.copytree(ROOT / "tests/released/ce2b346/study", "out")
+    assert "add --no-settle" in cli("benchmark", "--agents", "a2", "--orders", "60", "--out", "out", status=2).err
+
+
 def test_a_retrained_policy_folder_is_played_again(cli, played):
     shutil.copytree(ROOT / "tests/released/ce2b346/policy", "policy")
     command = ["benchmark", "--agents", "policy", "--seeds", "0", *SMALL]

@@ -77,9 +77,9 @@ def test_delivered_counts_may_differ_by_two_percent(delivered, warned):
 
 def test_settling_ends_the_warning(cli):
     command = ["benchmark", "--agents", "a2,constant", "--orders", "60", "--seeds", "0", "--no-bound"]
-    assert "differ by more than 2%" in cli(*command, "--out", "cut").err
+    assert "differ by more than 2%" in cli(*command, "--no-settle", "--out", "cut").err
     assert all("more than 2%" in Path("cut", name).read_text("utf-8") for name in ("report.html", "tables.md"))
-    assert "warning" not in cli(*command, "--settle", "--out", "settled").err
+    assert "warning" not in cli(*command, "--out", "settled").err
     assert [row["unshipped"] for row in episodes("settled")] == ["0", "0"]
 
 

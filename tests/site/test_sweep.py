@@ -151,6 +151,28 @@ def test_a_month_that_misses_does_not_hide_in_the_mean(tmp_path):
     assert result.tables[0].only("On time", "On time in the worst log").rows[0] == ["90.0%", "50.0%"]
 
 
+def test_shifts_are_sized_paid_and_named(played):
+    """One order needs a picker by mid-morning, and the other comes after the early shift has left."""
+    shifts = {"early": {"start": "07:00", "end": "10:00"}, "late": {"start": "10:00", "end": "15:00"}}
+    zones = [{"name": "A", "shifts": shifts, "cost_per_picker_day": 50}]
+    calendar = {"shift_start": "07:00", "shift_end": "15:00", "interval_starts": ["10:00", "15:00"]}
+    day = instance([order(), order(arrival=200, due=1)], **VANS | {"zones": zones, "calendar": calendar})
+    early, late = (f"zones.A.shifts.{name}.pickers" for name in shifts)
+    with pytest.warns(obenv.ComparisonWarning, match=f"{early}=0, {late}=0 is left out"):
+        result = obenv.sweep(vary={early: [0, 1, 2], late: [0, 1]}, on_time=100, agents="rule", instances=day)
+    assert "on time: one early and one late picker in A." in result.answer
+    assert "Runner-up: two early and one late picker in A" in result.answer
+    standing = {row["case"].split(", ", 1)[1]: row["standing_cost"] for row in result}
+    assert standing[f"{early}=2, {late}=1"] == 100 + 3 * 50
+    answer = obenv.sweep(vary={late: [0]}, on_time=100, agents="rule", instances=day).answer
+    assert f"Next, vary {late} over higher values." in answer
+
+
+def test_cut_episodes_get_a_warning():
+    with pytest.warns(obenv.ComparisonWarning, match="episodes are cut"):
+        obenv.sweep(vary={"trucks": [2]}, agents="rule", instances=two_orders(settle=False))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

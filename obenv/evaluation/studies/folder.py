@@ -13,7 +13,7 @@ from obenv.evaluation.studies.stored_rows import EPISODES, SUPERSEDED, Stamped, 
 from obenv.evaluation.versions import agent_version
 from obenv.files.folders import SETTINGS_FILE, require_unused
 from obenv.files.provenance import versions
-from obenv.files.sources import source_digest
+from obenv.files.sources import source_digest, with_settings
 from obenv.files.text import naming, read_json, write_json
 
 FORMAT = "obenv-study"
@@ -65,10 +65,13 @@ class StudyFolder:
         for case in cases:
             self._asked |= {(case.name, seed) for seed in case.seeds}
             current = self.digests[case.name] = source_digest(case.source)
-            if self._settings["cases"].setdefault(case.name, current) != current:
+            held = self._settings["cases"].setdefault(case.name, current)
+            if held != current:
+                was_cut = held == source_digest(with_settings(case.source, {"settle": False}))
+                cause = "has cut episodes; add --no-settle, or" if was_cut else "is another warehouse or demand;"
                 raise InputError(
-                    f"{self.path}: holds a run with different settings (cases): its {case.name!r} is another "
-                    "warehouse or demand; choose another --out"
+                    f"{self.path}: holds a run with different settings (cases): its {case.name!r} {cause} "
+                    "choose another --out"
                 )
         self._write_settings()
 

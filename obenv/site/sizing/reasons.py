@@ -1,7 +1,7 @@
 """Why a run's orders were late, week by week, and which scenario key bears on each reason."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -92,18 +92,27 @@ class _Run:
     def _unpicked(self, zone: int, first_day: int, last_day: int, minute: float) -> Reason:
         crew = [picker for picker in self._staff if picker.zone == zone]
         absences = [each for each in self._record.get("absences", ()) if each["zone"] == zone]
-        absent = [crew[each["picker"]] for each in absences if first_day <= each["day"] <= last_day]
-        # The shift to blame is the one that was at work when the order had to be ready, or else had last left.
-        picker = min(absent or crew, key=lambda each: (_minutes_gone(each, minute), -each.start))
+        absent = [crew[each["picker"]].shift for each in absences if first_day <= each["day"] <= last_day]
+        shift = self._shift_at(zone, minute, absent or self._scenario.zones[zone].shifts)
         name = self._scenario.zones[zone].name
         place = f"zone {name or zone}"
-        key = f"zones.{name or zone}.{f'shifts.{picker.shift}.' if picker.shift else ''}pickers"
-        role = f"{picker.shift} picker" if picker.shift else "picker"
+        key = f"zones.{name or zone}.{f'shifts.{shift}.' if shift else ''}pickers"
+        role = f"{shift} picker" if shift else "picker"
         if not absent:
-            return Reason(f"the {role}s in {place} fell behind", key)
-        if sum(each.shift == picker.shift for each in crew) == 1:
+            return Reason(f"there were too few {role}s in {place}", key)
+        if sum(each.shift == shift for each in crew) == 1:
             return Reason(f"the only {role} in {place} was absent", key)
         return Reason(f"one of the {role}s in {place} was absent", key)
+
+    def _shift_at(self, zone: int, minute: float, names: Iterable[str | None]) -> str | None:
+        """Of the shifts with these `names`, the one at work at that `minute` of the day, or else the last to leave."""
+        shifts = self._scenario.zones[zone].shifts
+
+        def minutes_gone(name: str) -> tuple[float, float]:
+            start, end = self._scenario.calendar.span(shifts[name].start, shifts[name].end)
+            return 0 if start < minute <= end else (minute - end) % DAY, -start
+
+        return min(filter(None, names), key=minutes_gone, default=None)
 
     @cached_property
     def _staff(self) -> list[Picker]:
@@ -118,7 +127,3 @@ class _Run:
         for batch in self._record["batches"]:
             ends[batch["orders"], batch["zone"]] = batch["end"]
         return list(map(int, ends.argmax(axis=1)))
-
-
-def _minutes_gone(picker: Picker, minute: float) -> float:
-    return 0 if picker.start < minute <= picker.end else (minute - picker.end) % DAY

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, write_tables
-from obenv.evaluation.studies.cautions import cautions
+from obenv.evaluation.studies.cautions import SETTLE_ADVICE, cautions
 from obenv.evaluation.studies.design import Case, Results, Study
 from obenv.evaluation.studies.planning import Seeds
 from obenv.evaluation.studies.roster import Agents, agents_of
+from obenv.files.sources import scenario_of
 from obenv.files.text import write_json
 from obenv.site.sizing.answers import Adviser, choice_json
 from obenv.site.sizing.grid import Grid
@@ -56,6 +57,8 @@ class Sweep:
         """What the `results` come to. With a `folder`, it is written there, as `made_by` that command or call."""
         trials = self._trials(results)
         warnings = cautions(self._whole_study(), results.rows) + self._grid.left_out
+        if not all(scenario_of(case.source).settle for case in self.study.cases):
+            warnings.append(f"episodes are cut, so a choice that ships ahead looks cheaper; {SETTLE_ADVICE}")
         comparison = Comparison(results.rows, [], {}, warnings, results.failures, results.notes)
         if not trials:
             return comparison
