@@ -20,7 +20,7 @@ _STARTER_STEPS = (
 _SHOP_STEPS = (
     'obenv import orders_export.csv --scenario site.toml --locations bins.csv --column dock="Shipping City" '
     "--out week.json",
-    "obenv sweep --instance week.json --vary trucks=1-4 --on-time 97",
+    "obenv sweep --instance week.json --vary trucks=2-4 --vary zones.A.shifts.early.pickers=2-4 --on-time 97",
     'obenv plan open_orders.csv --scenario site.toml --locations bins.csv --now "2026-03-17 13:45"',
 )
 

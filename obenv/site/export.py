@@ -31,7 +31,10 @@ def export_run(
         raise InputError(f"{run}: {error}; only a legal run can be exported") from None
     plan = Plan(record)
     contents = csv_files(plan, separator, verbatim)
-    return plan, write_files(folder, contents, [run], replace)
+    require_writable(folder, contents, [run], replace)
+    for name, content in contents.items():
+        write_whole(folder / name, content)
+    return plan, [folder / name for name in contents]
 
 
 def csv_files(plan: Plan, separator: str, verbatim: bool) -> dict[str, bytes]:
@@ -46,13 +49,8 @@ def csv_files(plan: Plan, separator: str, verbatim: bool) -> dict[str, bytes]:
     return {name: spreadsheet_csv(*table, separator, verbatim) for name, table in tables.items()}
 
 
-def write_files(
-    folder: Path, contents: dict[str, bytes], inputs: Iterable[FilePath | None], replace: bool
-) -> list[Path]:
-    """Writes all of `contents` to `folder` or none, and returns the files.
-
-    None of `inputs` is written over, and another file with other contents only with `replace`.
-    """
+def require_writable(folder: Path, contents: dict[str, bytes], inputs: Iterable[FilePath], replace: bool) -> None:
+    """Refuses to put `contents` in `folder` over any of `inputs`, or without `replace` over other contents."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, where a folder is needed; choose another --out")
     files = {folder / name: content for name, content in contents.items()}
@@ -60,9 +58,6 @@ def write_files(
     for file, content in files.items():
         with naming(file):
             _require_free(file, content, replace)
-    for file, content in files.items():
-        write_whole(file, content)
-    return list(files)
 
 
 def _require_free(file: Path, content: bytes, replace: bool) -> None:

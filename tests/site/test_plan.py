@@ -81,7 +81,7 @@ def test_trucks_that_are_out_and_pickers_who_are_not_in(cli):
 
 def test_orders_that_are_overdue_or_never_leave_are_plain(cli):
     lines = ["5,07:00,M1,A-01-01,North,09:00,open", "6,07:00,M1,A-01-01,East,18:00,open", "6,07:00,M2,B-01-01,,,open"]
-    shown, _ = planned(cli, "--set", "truck_capacity=1", lines=lines)
+    shown, _ = planned(cli, "--set", "docks.East.x=900", lines=lines)
     assert re.search(r"6 +East +18:00 +never shipped.*\n5 +North +09:00 .*already overdue", shown)
     assert "never shipped" in Path("plan/plan.html").read_text("utf-8")
 
@@ -103,19 +103,84 @@ def test_a_tight_trip_is_flagged_and_planned_without_luck(cli):
 def test_a_later_plan_keeps_trips_and_batches(cli):
     _, first = planned(cli)
     rush = "7,11:01,M7,B-01-01,North,15:00,open"
-    shown, second = planned(cli, "--after", "plan", now="2026-03-16 11:02", lines=[*LINES, rush])
+    shown, second = planned(cli, now="2026-03-16 11:02", lines=[*LINES, rush])
     assert all(set(map(str, bookings(first, at))) <= set(map(str, bookings(second, at))) for at in (1, 2))
     assert second["batches"][0]["end"] == first["batches"][0]["end"]
     assert second["metrics"]["delayed"] == 0
-    assert all(text in shown for text in ("booked", "under way"))
+    assert all(text in shown for text in ("booked", "under way", "continues the plan for 11:00"))
 
 
-def test_a_truck_that_has_left_is_out(cli):
-    _, first = planned(cli)
+def with_status(lines, status):
+    return [f"{line.rpartition(',')[0]},{status}" for line in lines]
+
+
+def clock(minutes):
+    return f"2026-03-16 {7 + int(minutes // 60):02}:{int(minutes % 60):02}"
+
+
+NORTH = [f"{number},07:10,M1,A-01-01,North,12:00,picked" for number in "abc"]
+
+
+def test_a_truck_that_has_left_is_out_and_what_it_left_behind_is_planned_again(cli):
+    _, first = planned(cli, lines=NORTH)
     ((truck, departure, _),) = bookings(first, 1)
-    shown, second = planned(cli, "--after", "plan", now="2026-03-16 11:45", out="later")
+    shown, second = planned(cli, now="2026-03-16 11:45", lines=[*with_status(NORTH[:2], "shipped"), NORTH[2]])
     assert second["start"]["trucks_back"] == [[truck, pytest.approx(departure + 70)]]
-    assert "should have left, but" in shown
+    assert "should have left, but 1 of its 3 orders" in shown
+
+
+@pytest.mark.parametrize("status", ["picked", "open"])
+def test_a_late_truck_keeps_its_orders(cli, status):
+    rentals = ("--set", "rental.most=5")
+    _, first = planned(cli, *rentals, lines=NORTH)
+    ((truck, departure, _),) = bookings(first, 1)
+    for late in (3, 3, 20):
+        now = int(departure) + late
+        shown, record = planned(cli, *rentals, now=clock(now), lines=with_status(NORTH, status))
+        assert [(t["truck"], t["departure"], t["orders"]) for t in record["trips"]] == [(truck, now, [0, 1, 2])]
+    assert ("Check that these are picked: a, b, c" in shown) == (status == "open")
+    assert [row["cause"] for row in table("order_outcomes.csv")] == ["the truck was late"] * 3
+    cli("check", "plan/run.json")
+
+
+def test_pickers_hold_for_the_rest_of_the_day_and_no_other(cli):
+    def roster(*options, now):
+        return parse_instance(planned(cli, *options, now=now)[1]).scenario.roster()[:, 0].tolist()
+
+    assert roster("--pickers", "A=1", now=NOW) == roster(now="2026-03-16 13:00") == [1] + [2] * 27
+    assert roster(now="2026-03-17 08:00") == [2] * 28
+
+
+def test_a_cart_under_way_keeps_its_slots(cli):
+    lines = [f"{number},07:10,M{number},B-01-0{number},North,15:00,open" for number in "123"]
+    planned(cli, lines=lines)
+    assert {row["order"]: row["slot"] for row in table("pick_lists.csv")} == {"1": "1", "2": "2", "3": "3"}
+    planned(cli, now="2026-03-16 11:02", lines=[*with_status(lines[:1], "picked"), *lines[1:]])
+    assert {row["order"]: row["slot"] for row in table("pick_lists.csv")} == {"2": "2", "3": "3"}
+
+
+SHIFTS = '{early = {start = "07:00", end = "11:30", pickers = 2}, late = {start = "13:00", end = "18:00"}}'
+
+
+def test_a_site_with_shifts_sizes_packing_and_a_dock_that_closes_early(cli):
+    keys = [f"zones.B.shifts={SHIFTS}", "picking.packing_minutes=30", "picking.container_units=200"]
+    site = [word for key in (*keys, 'docks.East.intervals=["15:00"]') for word in ("--set", key)]
+    write_log()
+    Path("open.csv").write_text(
+        "order,time,sku,quantity,bin,dock,due\n"
+        "big,2026-03-16 08:00,M1,600,B-01-01,North,2026-03-16 18:00\n"
+        "east,2026-03-16 08:00,M2,1,B-01-02,East,2026-03-16 18:00\n"
+    )
+    cli("plan", "open.csv", "--scenario", "site.toml", *site, "--agent", "a2", "--now", NOW, "--pickers", "B.early=0")
+    picks = {row["order"]: row for row in table("pick_lists.csv")}
+    assert {row["picker_name"] for row in picks.values()} == {"B late #1"}
+    assert (picks["big"]["quantity"], picks["big"]["slot"]) in [("600", "1 to 3"), ("600", "2 to 4")]
+    loads = {row["order"]: row for row in table("truck_manifests.csv")}
+    assert (loads["big"]["containers"], loads["east"]["interval"]) == ("3", "2026-03-16 15:00:00")
+    assert loads["east"]["loading"] >= "2026-03-16 13:34"
+    cli("replay", "plan/run.json")
+    cli("export", "plan/run.json", "--out", "again")
+    assert Path("again/order_outcomes.csv").read_bytes() == Path("plan/order_outcomes.csv").read_bytes()
 
 
 def test_a_booked_trip_whose_truck_is_lost_is_cancelled(cli):
@@ -132,10 +197,12 @@ def test_a_booked_trip_whose_truck_is_lost_is_cancelled(cli):
         (["--now", "11:00"], "is not a date and time"),
         (["--truck-back", "3=13:30"], "there is no truck 3"),
         (["--truck-back", "1=soon"], "such as 13:30"),
-        (["--pickers", "C=1"], "there is no zone 'C'"),
+        (["--pickers", "C=1"], "there is no zone or shift 'C'"),
         (["--after", "plan", "--now", "2026-03-16 10:58"], "later than --now"),
         (["--after", "missing"], "missing"),
-        (["--agent", "a2"], "exists with other contents"),
+        (["--after", "plan", "--fresh"], "leave out --after"),
+        (["--ship", "9"], "the log has no order '9'"),
+        (["--now", "2026-03-16T11:00Z"], "the site has no timezone"),
     ],
 )
 def test_a_bad_request_loses_nothing(cli, options, message):

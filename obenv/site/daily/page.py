@@ -2,20 +2,26 @@
 
 from obenv.evaluation.pages.rendering import render_page
 from obenv.files.names import picker_name, truck_name
+from obenv.importing.cells import counted
 from obenv.site.daily.briefing import Briefing
+from obenv.site.daily.tally import Tally
 
 PICKING_MINUTES = 60  # a picker's sheet holds the batches that start within this long of the first
 MOST_LATE = 30
+MOST_PRINTED = 30  # of the orders that are not planned
+MOST_LISTED = 5000  # and on the screen
 
 
-def plan_page(briefing: Briefing, warnings: list[str]) -> str:
-    """The page of `briefing`, with `warnings` at its top, as HTML."""
+def plan_page(briefing: Briefing, tally: Tally, warnings: list[str]) -> str:
+    """The page of `briefing` and `tally`, with `warnings` at its top, as HTML."""
     plan = briefing.plan
+    containers = plan.instance.orders.containers
     trips = [
         {
             "name": truck_name(plan.record["trips"][number]["truck"]),
             "loading": briefing.time(plan.fates.times[number].loading),
             "departure": briefing.time(plan.fates.times[number].departure),
+            "containers": counted(containers[plan.record["trips"][number]["orders"]].sum(), "container"),
             "stops": briefing.stops(number),
         }
         for number in briefing.trips
@@ -23,7 +29,12 @@ def plan_page(briefing: Briefing, warnings: list[str]) -> str:
     ]
     pickers = {
         picker_name(briefing.scenario, *picker): [
-            {"start": briefing.time(batch["start"]), "end": briefing.time(batch["end"]), "picks": plan.walk(batch)}
+            {
+                "start": briefing.time(batch["start"]),
+                "end": briefing.time(batch["end"]),
+                "slots": plan.slots(batch),
+                "picks": plan.walk(batch),
+            }
             for batch in batches
             if batch["start"] < batches[0]["start"] + PICKING_MINUTES
         ]
@@ -35,7 +46,11 @@ def plan_page(briefing: Briefing, warnings: list[str]) -> str:
         "obenv.site",
         title=briefing.headline,
         briefing=briefing,
+        tally=tally.summary,
         warnings=warnings,
+        not_planned=tally.table(MOST_LISTED),
+        most_printed=MOST_PRINTED,
+        named="product" in briefing.instance.labels,
         late=briefing.late_table(MOST_LATE),
         trips=trips,
         pickers=pickers,

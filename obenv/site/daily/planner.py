@@ -1,37 +1,42 @@
 """Making the daily plan, from a log's open orders to the files that a shift works from."""
 
+import datetime
 import json
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, fields
+from itertools import tee
 from pathlib import Path
 from typing import Any
 
-from obenv.envs.core.episode import play
-from obenv.errors import ScenarioWarning
-from obenv.evaluation.checker.rules import check_record
+from obenv.errors import InputError, ScenarioWarning
 from obenv.evaluation.loading.registry import AgentLike, AgentSpec, find_agent
 from obenv.evaluation.studies.tables import Table
+from obenv.files.folders import lock_folder
 from obenv.files.plans import Plan
-from obenv.files.records import Record, load_record
+from obenv.files.records import Record
 from obenv.files.scenarios import make_scenario
+from obenv.files.spreadsheets import spreadsheet_csv
 from obenv.files.tables import printable
-from obenv.files.text import FilePath, naming
+from obenv.files.text import FilePath
+from obenv.importing.fates import OrderFate
 from obenv.importing.importer import open_orders
 from obenv.importing.mapping import with_mapping
 from obenv.importing.options import ImportOptions
-from obenv.problem.instance import Instance
 from obenv.site.daily.briefing import Briefing, LateOrder
+from obenv.site.daily.clock import When, site_time
+from obenv.site.daily.deciding import planned_run
 from obenv.site.daily.earlier import EarlierPlan
-from obenv.site.daily.later_days import FirstDayAgent
-from obenv.site.daily.moment import When, read_time, starting_instance
+from obenv.site.daily.folder import PAGE_FILE, RECORD_FILE, TALLY_FILE, PlanFolder, last_before, read_plan
 from obenv.site.daily.page import plan_page
-from obenv.site.export import csv_files, write_files
+from obenv.site.daily.situation import Situation, Stated
+from obenv.site.daily.tally import HEADINGS, Tally
+from obenv.site.export import csv_files
 
-RECORD_FILE = "run.json"
-PAGE_FILE = "plan.html"
-MOST_LATE_SHOWN = 20
+MOST_SHOWN = 20  # late orders, and orders that are not planned
+PATIENCE_SECONDS = 300  # for another update of the same folder to end
 _FOR_DAYS_ONLY = ("date", "days", "settle", "backlog", "scenario", "settings")
 
 
@@ -40,11 +45,13 @@ class DayPlan:
     """What to do from a moment on. Printing it shows what comes next.
 
     Attributes:
-        briefing: Makes the tables and the page.
-        warnings: What was made up for the log, and what of an earlier plan no longer holds.
+        briefing: Makes the tables of the plan.
+        tally: Accounts for every order of the log.
+        warnings: What is doubtful in the log, and what of an earlier plan no longer holds.
     """
 
     briefing: Briefing
+    tally: Tally
     warnings: list[str]
 
     @property
@@ -58,34 +65,50 @@ class DayPlan:
         return self.briefing.late
 
     @property
+    def counts(self) -> dict[str, int]:
+        """How many of the log's orders are planned, held, already shipped, cancelled, not yet placed or left out."""
+        return self.tally.counts
+
+    @property
+    def not_planned(self) -> dict[str, OrderFate]:
+        """By number, each order that is not planned: its `fate`, and the `heading` and `cell` that decided it."""
+        return self.tally.not_planned
+
+    @property
     def tables(self) -> list[Table]:
-        """Each picker's next batch, the trips, and the first of any late orders."""
-        tables = [self.briefing.batch_table(), self.briefing.trip_table(), self.briefing.late_table(MOST_LATE_SHOWN)]
-        return tables if self.late else tables[:2]
+        """Each picker's next batch, the trips, and the first of any orders that are late or not planned."""
+        lists = [self.briefing.late_table(MOST_SHOWN), self.tally.table(MOST_SHOWN)]
+        return [self.briefing.batch_table(), self.briefing.trip_table(), *(each for each in lists if each.rows)]
 
     def __str__(self) -> str:
-        lines = [f"{self.briefing.headline}. {self.briefing.summary}", *(f"Warning: {text}" for text in self.warnings)]
+        lines = [f"{self.briefing.headline}. {self.tally.summary}", self.briefing.summary]
+        lines += [f"Warning: {text}" for text in self.warnings]
         return "\n\n".join(["\n".join(map(printable, lines)), *map(str, self.tables)])
 
     __repr__ = __str__
 
     def files(self, separator: str = ",", verbatim: bool = False) -> dict[str, bytes]:
         """The record, the tables and the page by file name. `obenv export` explains `separator` and `verbatim`."""
-        page = plan_page(self.briefing, self.warnings).encode(errors="replace")
-        tables = csv_files(self.briefing.plan, separator, verbatim)
-        return {**tables, PAGE_FILE: page, RECORD_FILE: f"{json.dumps(self.record)}\n".encode()}
+        return {
+            **csv_files(self.briefing.plan, separator, verbatim),
+            TALLY_FILE: spreadsheet_csv(HEADINGS, self.tally.rows(), separator, verbatim),
+            PAGE_FILE: plan_page(self.briefing, self.tally, self.warnings).encode(errors="replace"),
+            RECORD_FILE: f"{json.dumps(self.record)}\n".encode(),
+        }
 
 
 def plan(
     logs: FilePath | Sequence[FilePath],
     scenario: Any = None,
     *,
-    now: When,
+    now: When | None = None,
     agent: AgentLike = "learned",
     trucks_back: Mapping[int, When] | None = None,
     pickers: Mapping[str, int] | None = None,
+    ship: str | Sequence[str] = (),
     after: "FilePath | DayPlan | None" = None,
     out: FilePath | None = None,
+    fresh: bool = False,
     replace: bool = False,
     mapping: FilePath | None = None,
     **options: Any,
@@ -95,13 +118,15 @@ def plan(
     Args:
         logs: An order log, or a list of them, as `obenv import` takes.
         scenario: The site: a scenario, its name, its TOML file or a mapping of its keys.
-        now: The moment on the site's clock, such as "2026-03-16 11:00".
+        now: The moment: on the site's clock, such as "2026-03-16 11:00", or with a time zone. By default the present.
         agent: Anything that `make_agent` takes, an agent object, or a Stable-Baselines3 model.
         trucks_back: When each truck that is out returns, by its number from 1, such as `{2: "13:30"}`.
-        pickers: How many are in today, for the zones where that is not as usual, such as `{"Small": 1}`.
-        after: An earlier plan, its folder or its run.json. Its booked trips and running batches are kept.
-        out: A folder for run.json, the tables of `obenv export` and plan.html.
-        replace: Whether to write over other files of those names. The plan given as `after` always may be.
+        pickers: How many are in for the rest of today, where that is not as usual, such as `{"A": 1, "B.late": 0}`.
+        ship: The numbers of orders that go on the first trip that can take them, whatever it costs.
+        after: The plan to continue from, or its folder, if that is not `out`.
+        out: A folder for the plan's files. The plan continues from the one there, which moves to `history/`.
+        fresh: Whether to continue from no plan, and so forget all bookings.
+        replace: Whether files in `out` that are no plan's may be moved to `history/` too.
         mapping: A file that says how to read the log.
         **options: Options of `obenv import`, such as `columns={"dock": "Hub"}` or `locations`, and scenario keys.
     """
@@ -113,42 +138,55 @@ def plan(
         **{key: value for key, value in options.items() if key in own},
     )
     reading = reading if mapping is None else with_mapping(reading, mapping)
-    found = open_orders(paths, reading, read_time(now, "now"))
-    instance, notes = starting_instance(found, trucks_back or {}, pickers or {}, earlier_plan(after))
-    made = play_plan(instance, find_agent(agent), notes)
+    moment = site_time(now, reading.site().timezone, "now")
+    found = open_orders(paths, reading, moment)
     for text in found.account.warnings:
         warnings.warn(text, ScenarioWarning, stacklevel=2)
-    if out is not None:
-        inputs = [
-            each for each in (*paths, scenario, mapping, reading.locations) if isinstance(each, str | os.PathLike)
-        ]
-        write_plan(Path(out), made.files(), inputs, after, replace)
+    stated = Stated(trucks_back or {}, pickers or {}, [ship] if isinstance(ship, str | int) else ship)
+    with continuing(out, after, fresh, moment) as (earlier, cautions):
+        made = make_plan(Situation(found, stated, earlier, cautions), find_agent(agent))
+        if out is not None:
+            inputs = (*paths, scenario, mapping, reading.locations)
+            files = [each for each in inputs if isinstance(each, str | os.PathLike)]
+            PlanFolder(out).write(made.files(), files, replace)
     return made
 
 
-def _record_file(plan: FilePath) -> Path:
-    return Path(plan, RECORD_FILE) if Path(plan).is_dir() else Path(plan)
+@contextmanager
+def continuing(
+    out: FilePath | None, after: FilePath | DayPlan | None, fresh: bool, now: datetime.datetime
+) -> Iterator[tuple[EarlierPlan | None, list[str]]]:
+    """Holds the folder `out`. Yields the plan to continue from, and a warning if that is not the last one written.
+
+    `plan` explains `after`, `fresh` and `now`.
+    """
+    if fresh and after is not None:
+        raise InputError("--fresh continues from no plan, so leave out --after")
+    with nullcontext() if out is None else lock_folder(Path(out), PATIENCE_SECONDS):
+        in_folder = () if fresh or out is None else PlanFolder(out).plans()
+        try:
+            plans, again = tee(
+                (each for each in in_folder if each.instance.start) if after is None else _plans_of(after)
+            )
+            earlier = last_before(plans, now)
+        except InputError as error:
+            raise InputError(f"{error}{'' if after else '. To plan without its bookings, give --fresh'}") from None
+        if after is not None and earlier is None:
+            raise InputError("--after: that plan is later than --now, and so are any before it; correct --now")
+        last = next(again, None)
+        text = "the last plan was for {:%Y-%m-%d %H:%M}, which is taken for a slip, so its bookings are not kept"
+        yield earlier, [] if last is None or last is earlier else [text.format(last.moment)]
 
 
-def earlier_plan(after: FilePath | DayPlan | None) -> EarlierPlan | None:
-    """The plan that `after` is or names."""
-    if after is None or isinstance(after, DayPlan):
-        return None if after is None else EarlierPlan(after.record)
-    record = load_record(_record_file(after))
-    with naming(after):
-        return EarlierPlan(record)
+def _plans_of(after: FilePath | DayPlan) -> Iterator[EarlierPlan]:
+    if isinstance(after, DayPlan):
+        return iter([EarlierPlan(after.record)])
+    path = Path(after)
+    folder = PlanFolder(path.parent if path.name == RECORD_FILE else path)
+    return folder.plans() if folder.records() else iter([read_plan(path / RECORD_FILE if path.is_dir() else path)])
 
 
-def play_plan(instance: Instance, agent: AgentSpec, notes: list[str]) -> DayPlan:
-    """The checked plan of `agent` for `instance`, with `notes` as its warnings."""
-    record = play(FirstDayAgent(agent.build(), instance), instance, 0).record(agent.name)
-    check_record(record)
-    return DayPlan(Briefing(Plan(record)), notes)
-
-
-def write_plan(
-    out: Path, files: dict[str, bytes], inputs: Iterable[FilePath], after: FilePath | DayPlan | None, replace: bool
-) -> list[Path]:
-    """Writes a plan's `files` to `out`, never over `inputs`; and over others with `replace`, or if `after` is there."""
-    updates = isinstance(after, str | os.PathLike) and _record_file(after).resolve() == (out / RECORD_FILE).resolve()
-    return write_files(out, files, inputs, replace or updates)
+def make_plan(situation: Situation, agent: AgentSpec) -> DayPlan:
+    """The checked plan of `agent` for `situation`."""
+    earlier = situation.handover and situation.handover.earlier.moment
+    return DayPlan(Briefing(Plan(planned_run(situation, agent)), earlier), Tally(situation.found), situation.warnings)
