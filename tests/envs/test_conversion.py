@@ -32,7 +32,7 @@ def test_a_default_day_converts_at_about_the_same_cost(agent, docks):
 
 
 @settings(max_examples=30)
-@given(sources(), st.sampled_from([2, 32]))
+@given(sources() | sources(site=True), st.sampled_from([2, 32]))
 def test_a2s_batches_and_trips_are_repeated_in_any_warehouse(source, rows):
     record = checked_run("a2", source)
     again = replayed(record, max_orders=rows)

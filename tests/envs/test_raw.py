@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import obenv
 from obenv.envs.raw.v1.layout import COLUMNS, Command
 from obenv.evaluation.checker.rules import check_record
-from tests.strategies import any_sources
+from tests.strategies import any_sources, site_sources
 from tests.support import instance, order, ready
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
@@ -52,9 +52,15 @@ def finish(env):
     return rewards, info["metrics"]
 
 
-@settings(max_examples=80)
-@given(any_sources(), st.sampled_from(["both", "trips", "picking"]), st.sampled_from([1, 3, 16]), st.integers(0, 99))
-def test_any_unmasked_sequence_is_legal_and_ends(source, control, rows, seed):
+@settings(max_examples=120)
+@given(
+    st.tuples(any_sources(), st.sampled_from(["both", "trips", "picking"]))
+    | st.tuples(site_sources(), st.just("both")),
+    st.sampled_from([1, 3, 16]),
+    st.integers(0, 99),
+)
+def test_any_unmasked_sequence_is_legal_and_ends(task, rows, seed):
+    source, control = task
     env, observation = begin(source, seed, control=control, max_orders=rows, max_trips=rows, max_departures=rows + 1)
     random = np.random.default_rng(seed)
     tastes = random.exponential(size=env.action_space.n) ** 3  # so that some runs favour paging, or never closing
@@ -225,6 +231,76 @@ def test_the_scaled_reward_charges_a_late_truck_by_its_chance():
     assert np.ptp(paid) < 0.01
     assert paid[0] == pytest.approx(np.mean(late), rel=0.3)
     assert set(late) == {0, 30}
+
+
+def sized(containers, aisle=0, **keys):
+    return order([(0, aisle, 5.0, 1, containers)], **keys)
+
+
+def test_a_cart_counts_containers_and_a_part_larger_than_it_goes_alone():
+    env, _ = begin(instance([sized(size, due=1) for size in (2, 3, 9)] + [sized(1, due=2)], batch_capacity=4))
+    rows = env.sizes.actions["orders"][:4]
+    observation = env.step(Command.FINISH)[0]
+    assert count(observation, "orders", "unpicked")[:4] == [2, 3, 9, 1]
+    assert count(observation, "docks", "waiting_here")[0] == 15
+    assert env.action_masks()[rows].all()
+    twin = env.fork(0)
+    observation = env.step(rows[0])[0]
+    assert env.action_masks()[rows].tolist() == [False, False, False, True]
+    assert column(observation, "globals", "cart_room") == 0.5
+    assert column(twin.step(rows[2])[0], "globals", "cart_room") == 0
+    assert np.flatnonzero(twin.action_masks()).tolist() == [Command.FINISH]
+    env.step(Command.FILL)
+    assert env.view().picks["order"].tolist() == [1, 2]
+
+
+def test_a_part_that_would_outlast_the_shift_is_masked_and_holds_up_no_other():
+    shifts = {
+        "early": {"start": "07:00", "end": "07:20", "pickers": 1},
+        "late": {"start": "12:00", "end": "18:00", "pickers": 1},
+    }
+    env, _ = begin(
+        instance([sized(9, due=1), sized(1, due=2)], zones={"count": 1, "batch_capacity": 1, "shifts": shifts})
+    )
+    observation = env.step(Command.FINISH)[0]
+    assert env.action_masks()[env.sizes.actions["orders"][:2]].tolist() == [False, True]
+    assert 240 * column(observation, "globals", "until_pause") == pytest.approx(20)
+    assert column(observation, "pickers", "away")[:2].tolist() == [0, 1]
+    env.step(Command.FILL)
+    assert env.view().picks["order"].tolist() == [0]
+    while env.view().time < 300:
+        observation = env.step(Command.FINISH)[0]
+    assert column(observation, "pickers", "away")[:2].tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"picking": {"packing_minutes": 30}},
+        {"zones": {"count": 2, "shifts": {"late": {"start": "07:30", "end": "18:00", "pickers": 1}}}},
+    ],
+)
+def test_packing_and_a_late_shift_take_as_much_from_the_time_to_pick(change):
+    strains = []
+    for keys, row in (({}, 3), (change, 0)):  # departures lie ten minutes apart
+        env, _ = begin(instance([order()] * 5, **keys), max_departures=8)
+        env.step(env.sizes.actions["docks"][0])
+        strains.append(column(env.step(env.sizes.actions["trucks"][1])[0], "departures", "due_strain")[row])
+    assert strains[0] == pytest.approx(strains[1])
+    assert 0 < strains[0] < 1
+
+
+def test_a_dock_is_masked_once_it_has_closed_and_costs_nothing_outside_its_own_intervals():
+    docks = [{"x": 13, "y": 0, "intervals": ["13:00"]}, {"x": 0, "y": 13}]
+    calendar = {"interval_starts": ["10:00", "13:00", "16:00"]}
+    env, observation = begin(instance([ready(due=1)], docks=docks, calendar=calendar), control="trips")
+    seen = []
+    for _ in range(3):
+        is_open = env.action_masks()[env.sizes.actions["docks"][0]]
+        has_stake = column(observation, "docks", "due_stake")[0] > 0
+        observation, reward, *_ = env.step(Command.FINISH)
+        seen.append((is_open, has_stake, reward < 0))
+    assert seen == [(True, False, False), (True, True, True), (False, False, False)]
 
 
 def test_only_this_environment_pays_it():

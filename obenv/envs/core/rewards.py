@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from obenv.compiler.jit import kernel
 from obenv.errors import InputError, suggest
+from obenv.sim.docks import is_own
 from obenv.sim.events import total_cost
 from obenv.sim.state import Epoch, State, Urgency
 from obenv.sim.trips import route_of
@@ -60,7 +61,7 @@ def _looming_delay(state: State) -> float:
             room = room - share
     for dock in range(len(uncovered)):
         due = state.backlog[dock, Urgency.DUE.value]
-        orders += due.orders * uncovered[dock] / max(1, due.containers)
+        orders += is_own(state, dock, state.clock.interval) * due.orders * uncovered[dock] / max(1, due.containers)
     for zone in range(len(state.zones)):
         orders += UNPICKED_RISK * state.zone_backlog[zone, Urgency.DUE.value]
     return orders * state.rules.delay_cost

@@ -1,11 +1,15 @@
 """`ansi` rendering."""
 
+from typing import Any
+
 import numpy as np
 
 from obenv.files.tables import printable
 from obenv.problem.calendar import DAY, minute_of_day
 from obenv.problem.scenario import Scenario
+from obenv.sim.docks import may_stop
 from obenv.sim.events import total_cost
+from obenv.sim.shifts import at_work
 from obenv.sim.state import RENTAL, Epoch, State
 from obenv.sim.trips import route_of
 
@@ -49,6 +53,18 @@ def _moment(state: State, scenario: Scenario) -> str:
     return f"Day {int(day)}, {time}" + (f" ({', '.join(notes)})" if notes else "")
 
 
+def _staff(state: State, zone: Any) -> str:
+    """Such as "2 of 3 picking, 1 away, 2 off shift"."""
+    now = state.clock.now
+    numbers = range(zone.first_picker, zone.first_picker + zone.pickers)
+    on_shift = [number for number in numbers if state.hours[number].start <= now % DAY < state.hours[number].end]
+    present = [number for number in on_shift if at_work(state, number)]
+    picking = sum(state.pickers[number].free_at > now for number in present)
+    others = {"away": len(on_shift) - len(present), "off shift": len(numbers) - len(on_shift)}
+    notes = "".join(f", {count} {word}" for word, count in others.items() if count)
+    return f"{picking} of {len(present)} picking{notes}"
+
+
 def describe(state: State, scenario: Scenario) -> str:
     """The backlog, pickers and trips of `state`, which plays `scenario`, as lines of text."""
     clock = state.clock
@@ -56,12 +72,10 @@ def describe(state: State, scenario: Scenario) -> str:
     lines.append(f"{'picked/open orders':<20}" + "".join(f"{name:>12}" for name in URGENCY_NAMES))
     for dock, backlog in enumerate(state.backlog):
         counts = "".join(f"{each.picked_orders}/{each.orders}".rjust(12) for each in backlog)
-        lines.append(f"{printable(scenario.dock_name(dock))[:20]:<20}{counts}")
+        closed = "" if may_stop(state, dock, clock.interval) else "  closed for the day"
+        lines.append(f"{printable(scenario.dock_name(dock))[:20]:<20}{counts}{closed}")
     for number, zone in enumerate(state.zones):
-        pickers = state.pickers[(state.pickers["zone"] == number) & (state.pickers["away_until"] <= clock.now)]
-        staff = f"{(pickers['free_at'] > clock.now).sum()} of {len(pickers)} picking"
-        away = f", {zone.pickers - len(pickers)} away" if len(pickers) < zone.pickers else ""
-        lines.append(f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {staff}{away}")
+        lines.append(f"{printable(scenario.zone_name(number))}: {zone.waiting} waiting, {_staff(state, zone)}")
     lines += [f"truck {number} is out today" for number in np.flatnonzero(state.trucks["out_until"] > clock.now)]
     for number, trip in enumerate(state.trips[: clock.trips]):
         if trip.back_at > clock.now:

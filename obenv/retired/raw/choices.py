@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.raw.v1.batches import add_to_cart, start_cart
+from obenv.envs.raw.v1.batches import add_to_cart, empty_cart, start_cart
 from obenv.envs.raw.v1.layout import FIRST_ORDER
 from obenv.envs.raw.v1.observation import describe_present
 from obenv.envs.raw.v1.orders import (
@@ -39,9 +39,7 @@ def open_decision(raw: FirstRaw) -> None:
         choice.stage = Stage.BATCH.value
     elif raw.clock.epoch == Epoch.CUTOFF:
         choice.stage = Stage.TRUCK.value
-    choice.held = 0
-    choice.aisles = 0
-    choice.item_minutes = 0.0
+    empty_cart(raw)
     choice.stops = 0
     describe_present(raw)
     _describe_route(raw)

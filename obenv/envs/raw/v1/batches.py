@@ -8,6 +8,17 @@ from obenv.sim.picking import batch_minutes, start_batch, wait
 
 
 @kernel
+def empty_cart(raw: Raw) -> None:
+    """Begins a batch with nothing in it."""
+    choice = raw.choice
+    choice.held = 0
+    choice.containers = 0
+    choice.minutes = 0.0
+    choice.aisles = 0
+    choice.item_minutes = 0.0
+
+
+@kernel
 def add_to_cart(raw: Raw, row: int) -> None:
     """Adds the order that is shown in `row`."""
     choice = raw.choice
@@ -15,8 +26,9 @@ def add_to_cart(raw: Raw, row: int) -> None:
     raw.order_rows[row].chosen = 1
     raw.chosen_orders[choice.held] = listed.order
     choice.held += 1
+    choice.containers += listed.containers
     choice.aisles |= listed.aisles
-    choice.item_minutes += listed.picks * raw.rules.item_minutes
+    choice.item_minutes += listed.item_minutes
     choice.minutes = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.held])
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
-from obenv.envs.raw.v1.batches import add_to_cart, start_cart
+from obenv.envs.raw.v1.batches import add_to_cart, empty_cart, start_cart
 from obenv.envs.raw.v1.facts import describe_day, describe_moment, describe_shown_orders
 from obenv.envs.raw.v1.filling import fill_cart
 from obenv.envs.raw.v1.layout import FIRST_ORDER, Command, Stage
@@ -41,10 +41,7 @@ def open_decision(raw: Raw) -> None:
     elif raw.clock.epoch == Epoch.CUTOFF:
         choice.stage = Stage.STOPS.value
         note_opening(raw)
-    choice.held = 0
-    choice.minutes = 0.0
-    choice.aisles = 0
-    choice.item_minutes = 0.0
+    empty_cart(raw)
     choice.stops = 0
     describe_present(raw)
     describe_moment(raw)
@@ -141,8 +138,8 @@ def offer_choices(raw: Raw) -> None:
 def _offer_to_picker(raw: Raw) -> None:
     allow_batch_orders(raw)
     capacity = raw.zones[asked_zone(raw)].batch_capacity
-    has_room = raw.choice.held < capacity
-    raw.global_rows[0].cart_room = 1 - raw.choice.held / capacity
+    has_room = raw.choice.containers < capacity
+    raw.global_rows[0].cart_room = max(1 - raw.choice.containers / capacity, 0.0)
     raw.legal[Command.FILL.value] = has_room
     raw.legal[Command.FILL_DURABLE.value] = has_room and raw.rules.spoilage_rate > 0
     for dock in range(len(raw.docks)):

@@ -10,9 +10,11 @@ from obenv.envs.raw.v1.tables import Raw
 from obenv.envs.raw.v1.units import as_count, as_load, as_size, as_stake, as_time, as_trips
 from obenv.planner.arrivals import dock_share, volume
 from obenv.problem.calendar import DAY
+from obenv.sim.backlog import part_in
 from obenv.sim.events import total_cost
+from obenv.sim.shifts import at_work
 from obenv.sim.state import NONE, RENTAL, Epoch
-from obenv.sim.trips import capacity_of, route_of
+from obenv.sim.trips import capacity_of, last_loading, route_of
 
 _LONGEST = 720.0  # minutes: a longer wait is shown as this
 
@@ -57,7 +59,7 @@ def describe_moment(raw: Raw) -> None:
     for truck in range(len(raw.trucks)):
         raw.truck_rows[truck + 1].out = raw.trucks[truck].out_until > now
     for picker in range(len(raw.pickers)):
-        raw.picker_rows[picker].away = raw.pickers[picker].away_until > now
+        raw.picker_rows[picker].away = not at_work(raw, picker)
     for facts in raw.stop_facts:
         facts.last_loading = -math.inf
     for number in range(raw.clock.first_pending, raw.clock.trips):
@@ -70,11 +72,17 @@ def describe_moment(raw: Raw) -> None:
 
 @kernel
 def _waiting_here(raw: Raw, dock: int) -> int:
+    """The containers for `dock` that wait in the asked picker's zone."""
     count = 0
     if raw.clock.epoch == Epoch.PICKER:
         waiting = raw.waiting[asked_zone(raw)]
         for at in range(raw.clock.first_word, raw.clock.end_word):
-            count += count_bits(waiting[at] & raw.at_dock[dock, at])
+            word = waiting[at] & raw.at_dock[dock, at]
+            count += count_bits(word)
+            while word and raw.rules.has_sizes:
+                order = raw.orders[raw.by_rank[at * 64 + lowest_bit(word)]]
+                count += part_in(raw, order, asked_zone(raw)).containers - 1
+                word &= word - 1
     return count
 
 
@@ -94,7 +102,8 @@ def describe_day(raw: Raw) -> None:
     clock = raw.clock
     overall = raw.global_rows[0]
     interval = raw.intervals[clock.interval]
-    following = raw.intervals[min(clock.interval + 1, len(raw.intervals) - 1)]
+    next_interval = min(clock.interval + 1, len(raw.intervals) - 1)
+    following = raw.intervals[next_interval]
     overall.window = as_time(min(interval.deadline - interval.cutoff, _LONGEST))
     overall.next_window = as_time(min(following.deadline - following.cutoff, _LONGEST))
     overall.until_next = as_time(min(following.start - interval.start, _LONGEST))
@@ -105,9 +114,8 @@ def describe_day(raw: Raw) -> None:
     _describe_arrivals(raw)
     _describe_luck(raw)
     measure_work(raw)
-    way = raw.site.nearest + raw.rules.load_minutes
-    overall.due_strain = total_strain(raw, 1, interval.deadline - way)
-    overall.next_strain = total_strain(raw, 2, following.deadline - way)
+    overall.due_strain = total_strain(raw, 1, last_loading(raw, clock.interval, raw.site.nearest))
+    overall.next_strain = total_strain(raw, 2, last_loading(raw, next_interval, raw.site.nearest))
     overall.all_strain = total_strain(raw, 3, clock.now + DAY)
 
 

@@ -1,6 +1,7 @@
 """Filling a cart in one action: the most urgent orders first, and of equal ones those that add least walking."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from obenv.compiler.jit import as_int, kernel
 from obenv.envs.raw.v1.orders import asked_zone
 from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.backlog import part_in
-from obenv.sim.picking import batch_minutes
+from obenv.sim.packing import last_pick
+from obenv.sim.picking import batch_minutes, fits_cart
 from obenv.sim.shifts import shift_end
 from obenv.sim.spoilage import spoilage_of
 from obenv.sim.state import NONE, TOLERANCE
@@ -26,6 +28,7 @@ def fill_cart(raw: Raw, dock: int, durable: bool) -> tuple[int, float]:
     """
     zone = asked_zone(raw)
     size = raw.choice.held
+    containers = raw.choice.containers
     aisles = raw.choice.aisles
     for at in range(size):
         raw.filled[at] = raw.chosen_orders[at]
@@ -33,14 +36,17 @@ def fill_cart(raw: Raw, dock: int, durable: bool) -> tuple[int, float]:
     if dock != NONE:
         count = _gather(raw, raw.at_dock[dock], count, as_int(0), durable)
     for wave in range(raw.lineup.waves):
-        if raw.waves[wave].loading > raw.clock.now + raw.rules.setup_minutes and raw.owed[wave, zone].containers > 0:
+        in_time = last_pick(raw, raw.waves[wave].loading) > raw.clock.now + raw.rules.setup_minutes
+        if in_time and raw.owed[wave, zone].containers > 0:
             count = _gather(raw, raw.promised[wave], count, (wave + 1) * _PASS, durable)
     count = _gather(raw, raw.unshipped, count, (raw.lineup.waves + 1) * _PASS, durable)
-    while size < raw.zones[zone].batch_capacity and count > 0:
+    while containers < raw.zones[zone].batch_capacity and count > 0:
         best = raw.cart_candidates[_least_walking(raw, count, aisles)]
-        raw.filled[size] = best.order
-        aisles |= best.aisles
-        size += 1
+        if fits_cart(raw, zone, containers, best):
+            raw.filled[size] = best.order
+            containers += best.containers
+            aisles |= best.aisles
+            size += 1
         count -= 1
         best.order = NONE
     return _trimmed(raw, zone, size) if size else (size, 0.0)
@@ -50,7 +56,7 @@ def fill_cart(raw: Raw, dock: int, durable: bool) -> tuple[int, float]:
 def _gather(raw: Raw, among: np.ndarray, count: int, first_urgency: int, durable: bool) -> int:
     """Adds the waiting orders of the set `among` to the `count` candidates, until a cart's equals are all in."""
     zone = asked_zone(raw)
-    room = raw.zones[zone].batch_capacity - raw.choice.held
+    room = raw.zones[zone].batch_capacity - raw.choice.containers
     earlier = count
     for at in range(raw.clock.first_word, raw.clock.end_word if count < room else 0):
         word = raw.waiting[zone, at] & among[at]
@@ -64,11 +70,13 @@ def _gather(raw: Raw, among: np.ndarray, count: int, first_urgency: int, durable
             ):
                 return count
             held = durable and raw.perishable[number] and _is_too_early(raw, as_int(order.due))
-            if not held and not _is_listed(raw, as_int(number), earlier):
+            part = part_in(raw, order, zone)
+            if not held and not _is_listed(raw, as_int(number), earlier) and not _is_too_large(raw, number, part):
                 candidate = raw.cart_candidates[count]
                 candidate.order = number
                 candidate.urgency = urgency
-                candidate.aisles = part_in(raw, order, zone).aisles
+                candidate.aisles = part.aisles
+                candidate.containers = part.containers
                 count += 1
     return count
 
@@ -77,6 +85,17 @@ def _gather(raw: Raw, among: np.ndarray, count: int, first_urgency: int, durable
 def _is_too_early(raw: Raw, due: int) -> bool:
     """Whether a perishable order would spoil, and can wait. The next interval's cannot: it would miss its truck."""
     return due > raw.clock.interval + 1 and spoilage_of(raw, due, raw.clock.now) > 0
+
+
+@kernel
+def _is_too_large(raw: Raw, number: int, part: Any) -> bool:
+    """Whether the `part` of order `number` would take up several places in the cart, only to be left out again."""
+    if part.containers == 1:
+        return False
+    alone = raw.filled[raw.choice.held :][:1]
+    alone[0] = number
+    too_long = raw.clock.now + batch_minutes(raw, asked_zone(raw), alone) > shift_end(raw) + TOLERANCE
+    return too_long or not fits_cart(raw, asked_zone(raw), raw.choice.containers, part)
 
 
 @kernel
@@ -111,14 +130,15 @@ def _least_walking(raw: Raw, count: int, visited: int) -> int:
 
 @kernel
 def _trimmed(raw: Raw, zone: int, size: int) -> tuple[int, float]:
-    """Leaves out what would make the batch end after the picking stops, or after one of its orders' trucks loads."""
+    """Leaves out what would make the batch end after the picking stops, or too late for one of its orders' trucks."""
     minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
-    until_loading = math.inf
+    until_needed = math.inf
     for number in raw.filled[:size]:
         if raw.orders[number].trip != NONE:
-            until_loading = min(until_loading, raw.trips[raw.orders[number].trip].loading - raw.clock.now)
+            loading = raw.trips[raw.orders[number].trip].loading
+            until_needed = min(until_needed, last_pick(raw, loading) - raw.clock.now)
     minutes = batch_minutes(raw, zone, raw.filled[:size])
-    if minutes <= min(minutes_left, until_loading):
+    if minutes <= min(minutes_left, until_needed):
         return size, minutes
     kept = raw.choice.held
     minutes = raw.choice.minutes
@@ -129,5 +149,5 @@ def _trimmed(raw: Raw, zone: int, size: int) -> tuple[int, float]:
         if longer <= most:
             kept += 1
             minutes = longer
-            most = min(most, until_loading) if minutes <= until_loading else most
+            most = min(most, until_needed) if minutes <= until_needed else most
     return kept, minutes

@@ -10,8 +10,9 @@ from obenv.planner.trips.plans import clear_plan, open_trip, set_load, visits_of
 from obenv.planner.trips.promises import line_up, number_manifests, write_manifests
 from obenv.planner.trips.survey import survey
 from obenv.sim.backlog import list_unshipped
+from obenv.sim.docks import is_own
 from obenv.sim.state import NONE, RENTAL
-from obenv.sim.trips import driving_km, driving_minutes, route_of, trip_cost
+from obenv.sim.trips import driving_km, driving_minutes, last_loading, route_of, trip_cost
 
 
 @kernel
@@ -37,9 +38,9 @@ def close_plan(raw: Raw, menu: Menu) -> None:
 
 @kernel
 def _draft_booked_trips(raw: Raw, menu: Menu) -> None:
-    last_loading = raw.intervals[raw.clock.interval].deadline - raw.rules.load_minutes
+    latest = last_loading(raw, raw.clock.interval, 0.0)
     for truck in range(RENTAL, len(raw.trucks)):
-        vehicle_of(menu, DRAFT, truck).window = last_loading - raw.clock.now
+        vehicle_of(menu, DRAFT, truck).window = latest - raw.clock.now
     carriers = list_carriers(raw)
     needs = raw.left[0]
     for dock in range(len(needs)):
@@ -56,7 +57,7 @@ def _draft_booked_trips(raw: Raw, menu: Menu) -> None:
         set_load(menu, DRAFT, carrier, trip.capacity - raw.room[carrier])
         draft.driving = driving_minutes(raw, route)
         draft.km = driving_km(raw, route)
-        draft.delivering = last_loading - trip.loading  # so that the draft loads when the trip does
+        draft.delivering = latest - trip.loading  # so that the draft loads when the trip does
         draft.cost = trip_cost(raw, as_int(trip.truck), route)
         menu.plans[DRAFT].cost += draft.cost
         for stop in range(len(route)):
@@ -67,9 +68,10 @@ def _draft_booked_trips(raw: Raw, menu: Menu) -> None:
 
 @kernel
 def count_uncovered(raw: Raw) -> None:
-    """Notes how many due orders the plan just closed has given no truck."""
+    """Notes how many orders will pay for missing this interval, since the plan just closed has given them no truck."""
+    interval = raw.clock.interval
     count = 0
     for number in raw.shortlist[: list_unshipped(raw)]:
         order = raw.orders[number]
-        count += order.due <= raw.clock.interval and order.trip == NONE
-    raw.uncovered[raw.clock.interval] = count
+        count += order.due <= interval and order.trip == NONE and is_own(raw, order.dock, interval)
+    raw.uncovered[interval] = count

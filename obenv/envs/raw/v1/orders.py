@@ -11,7 +11,7 @@ from obenv.envs.raw.v1.tables import Raw
 from obenv.envs.raw.v1.units import as_count, as_index, as_time
 from obenv.problem.tours import longest_tour, picking_minutes
 from obenv.sim.backlog import part_in
-from obenv.sim.picking import batch_minutes
+from obenv.sim.picking import batch_minutes, fits_cart, item_minutes
 from obenv.sim.shifts import shift_end
 from obenv.sim.state import NONE, TOLERANCE
 
@@ -78,18 +78,30 @@ def _describe_order(raw: Raw, listed: Any, row: Any) -> None:
     row.due_after_end = order.due >= len(raw.intervals)
     row.dock = as_index(order.dock)
     row.containers = as_count(order.containers)
-    row.unpicked = as_count(order.unscheduled)
+    row.unpicked = as_count(_unpicked(raw, order))
     row.until_ready = as_time(max(order.ready_at - raw.clock.now, 0.0))
     row.on_manifest = order.trip != NONE
     if raw.choice.stage == Stage.BATCH:
         zone = asked_zone(raw)
-        container = part_in(raw, order, zone)
-        listed.aisles = container.aisles
-        listed.picks = container.picks
-        row.items = as_count(container.picks)
-        row.aisles = as_count(count_bits(container.aisles))
-        row.last_aisle = (container.farthest + 1) / raw.zones[zone].aisles
-        row.depth = container.deepest / max(raw.zones[zone].aisle_length, TOLERANCE)
+        part = part_in(raw, order, zone)
+        listed.aisles = part.aisles
+        listed.item_minutes = item_minutes(raw, part)
+        listed.containers = part.containers
+        row.items = as_count(part.picks)
+        row.aisles = as_count(count_bits(part.aisles))
+        row.last_aisle = (part.farthest + 1) / raw.zones[zone].aisles
+        row.depth = part.deepest / max(raw.zones[zone].aisle_length, TOLERANCE)
+
+
+@kernel
+def _unpicked(raw: Raw, order: Any) -> int:
+    """The containers of `order` that are in no batch."""
+    if order.containers == order.parts:
+        return int(order.unscheduled)
+    containers = 0
+    for part in raw.parts[order.first_part : order.first_part + order.parts]:
+        containers += part.containers * (part.batch == NONE)
+    return containers
 
 
 @kernel
@@ -98,16 +110,15 @@ def allow_batch_orders(raw: Raw) -> None:
     choice = raw.choice
     rules = raw.rules
     zone = raw.zones[asked_zone(raw)]
-    room = choice.held < zone.batch_capacity
     minutes_left = shift_end(raw) + TOLERANCE - raw.clock.now
-    # Far from a pause, no tour needs working out.
+    # Far from a pause, a single cartload's tour needs no working out.
     for_items = minutes_left - picking_minutes(rules, longest_tour(zone), 0.0) - choice.item_minutes
     for row in range(choice.listed):
         listed = raw.listed[row]
         raw.order_rows[row].new_aisles = as_count(count_bits(listed.aisles & ~choice.aisles))
-        fits = room and raw.order_rows[row].chosen == 0
-        if fits and listed.picks * rules.item_minutes > for_items:
+        fits = raw.order_rows[row].chosen == 0 and fits_cart(raw, asked_zone(raw), choice.containers, listed)
+        if fits and (listed.item_minutes > for_items or listed.containers > zone.batch_capacity):
             raw.chosen_orders[choice.held] = listed.order
             fits = batch_minutes(raw, asked_zone(raw), raw.chosen_orders[: choice.held + 1]) <= minutes_left
         raw.legal[FIRST_ORDER + row] = fits
-    raw.legal[Command.MORE.value] = room and choice.left_out > 0
+    raw.legal[Command.MORE.value] = choice.containers < zone.batch_capacity and choice.left_out > 0

@@ -12,11 +12,14 @@ from obenv.envs.raw.v1.strain import route_strain, total_strain
 from obenv.envs.raw.v1.tables import LOADS, Raw
 from obenv.envs.raw.v1.units import as_index, as_load, as_size, as_spreads, as_stake, as_time, as_trips
 from obenv.planner.tables import LEVELS
+from obenv.sim.docks import is_own, may_stop
+from obenv.sim.packing import last_pick
 from obenv.sim.shifts import working_minutes
 from obenv.sim.state import RENTAL, TOLERANCE
 from obenv.sim.trips import (
     capacity_of,
     earliest_departure,
+    last_loading,
     minutes_away,
     minutes_to_deliver,
     route_of,
@@ -67,6 +70,12 @@ def _orders_left(raw: Raw, dock: int, load: int) -> float:
 
 
 @kernel
+def _late_without_room(raw: Raw, dock: int) -> float:
+    """The due orders without room that would pay for missing this interval: none, unless it is the dock's own."""
+    return _orders_left(raw, dock, as_int(0)) if is_own(raw, dock, raw.clock.interval) else 0.0
+
+
+@kernel
 def _describe_leftovers(raw: Raw) -> None:
     overall = raw.global_rows[0]
     docks_left = 0
@@ -80,7 +89,7 @@ def _describe_leftovers(raw: Raw) -> None:
         row.due_orders_left = as_size(_orders_left(raw, dock, as_int(0)))
         row.next_orders_left = as_size(_orders_left(raw, dock, as_int(1)))
         row.later_orders_left = as_size(_orders_left(raw, dock, as_int(2)))
-        row.due_stake = as_stake(raw, _orders_left(raw, dock, as_int(0)))
+        row.due_stake = as_stake(raw, _late_without_room(raw, dock))
         row.next_stake = as_stake(raw, _orders_left(raw, dock, as_int(1)))
         row.visits = as_size(raw.stop_facts[dock].visits)
         row.spare_room = as_load(raw, raw.stop_facts[dock].spare_room)
@@ -148,7 +157,7 @@ def describe_draft(raw: Raw) -> None:
         raw.dock_rows[dock].from_last_stop = as_time(raw.travel[route[-1] + 1 if len(route) else 0, dock + 1])
     for stop in range(len(route)):
         raw.dock_rows[route[stop]].stop = as_index(stop + 1)
-        orders += _orders_left(raw, as_int(route[stop]), as_int(0))
+        orders += _late_without_room(raw, as_int(route[stop]))
     raw.draft.spread = route_spread(raw, route)
     overall.draft_stops = as_size(len(route))
     overall.draft_cost = as_trips(raw, trip_cost(raw, raw.draft.truck, route)) if len(route) else 0.0
@@ -175,14 +184,13 @@ def _may_open_trip(raw: Raw, dock: int) -> bool:
 
 @kernel
 def offer_docks(raw: Raw) -> None:
-    """Unmasks each dock with which some truck could still be in time."""
+    """Unmasks each dock that has not closed, and with which some truck could still be in time."""
     route = raw.chosen_stops[: raw.choice.stops]
     draft = raw.draft
     cost = trip_cost(raw, draft.truck, route) if len(route) else 0.0
-    last_loading = raw.intervals[raw.clock.interval].deadline - raw.rules.load_minutes
     for dock in range(len(raw.docks)):
         allowed = not has_stop(route, dock) if len(route) else _may_open_trip(raw, dock)
-        legal = allowed and try_stop(raw, route, dock)
+        legal = allowed and may_stop(raw, dock, raw.clock.interval) and try_stop(raw, route, dock)
         raw.legal[raw.first_actions.docks + dock] = legal
         longer = raw.best_stops[: len(route) + 1]
         row = raw.dock_rows[dock]
@@ -196,7 +204,8 @@ def offer_docks(raw: Raw) -> None:
         row.new_spreads = as_spreads(slack, route_spread(raw, longer)) if legal else 0.0
         row.new_due_fill = due / draft.own_largest
         row.new_next_fill = (due + route_load(raw, longer, as_int(1))) / draft.own_largest if legal else 0.0
-        row.new_strain = route_strain(raw, longer, False, last_loading - raw.way.delivering) if legal else 0.0
+        loading = last_loading(raw, raw.clock.interval, raw.way.delivering)
+        row.new_strain = route_strain(raw, longer, False, loading) if legal else 0.0
 
 
 @kernel
@@ -245,7 +254,7 @@ def offer_departures(raw: Raw) -> None:
     away = minutes_away(raw, route)
     is_needed = raw.choice.truck != RENTAL and clock.interval + 1 < len(raw.intervals)
     following = raw.intervals[clock.interval + is_needed]
-    last_loading = following.deadline - raw.rules.load_minutes - raw.site.nearest
+    next_loading = last_loading(raw, clock.interval + is_needed, raw.site.nearest)
     for number in range(len(raw.departure_rows)):
         raw.legal[raw.first_actions.departures + number] = True
         departure = departure_at(raw, number)
@@ -255,10 +264,10 @@ def offer_departures(raw: Raw) -> None:
         row.until_loading = as_time(loading - clock.now)
         row.slack = as_time(raw.choice.latest - departure)
         row.spreads = as_spreads(raw.choice.latest - departure, raw.draft.spread)
-        row.picking_time = as_time(working_minutes(raw, clock.now, loading))
+        row.picking_time = as_time(working_minutes(raw, clock.now, last_pick(raw, loading)))
         row.due_strain = route_strain(raw, route, False, loading)
         row.next_strain = route_strain(raw, route, True, loading)
         row.all_strain = total_strain(raw, 1, loading)
         back = max(departure + away, following.cutoff)
         row.back_early = min(as_time(following.cutoff - departure - away), 0.5) if is_needed else 0.5
-        row.next_slack = min(as_time(last_loading - back), _FAR) if is_needed else _FAR
+        row.next_slack = min(as_time(next_loading - back), _FAR) if is_needed else _FAR

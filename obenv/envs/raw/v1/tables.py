@@ -17,12 +17,13 @@ LOADS = 3  # containers are counted as due, next or later
 BUSY_BYTES = 4096  # about the small tables at the front of a state
 
 CHOICE = record(
-    stage="i8", held="i8", minutes="f8", aisles="i8", item_minutes="f8",  # held: the orders in the cart
+    stage="i8",
+    held="i8", containers="i8", minutes="f8", aisles="i8", item_minutes="f8",  # the cart: `held` counts its orders
     truck="i8", stops="i8", earliest="f8", latest="f8",
     listed="i8", skipped="i8", left_out="i8", first_rank="i8", next_rank="i8",
 )  # fmt: skip
 FIRST_ACTIONS = record(trucks="i8", docks="i8", departures="i8")
-LISTED = record(aisles="i8", order="i4", picks="i4")
+LISTED = record(aisles="i8", item_minutes="f8", order="i4", containers="i4")  # but for `order`, of its part here
 # Here and in ADVISED, intervals and pickers count from 1, so that a fresh state's zeros mean none.
 OPENING = record(interval="i8", trips="i8", own_cost="f8", rental_cost="f8")
 ADVISED = record(
@@ -45,7 +46,7 @@ DRAFT = record(
     spread="f8",  # the standard deviation of the route's time, in minutes
 )
 WAY = record(driving="f8", delivering="f8")
-CANDIDATE = record(order="i8", urgency="i8", aisles="i8")
+CANDIDATE = record(order="i8", urgency="i8", aisles="i8", containers="i8")
 HOP = record(dock="i8", trip="i8", seen="?")
 
 
