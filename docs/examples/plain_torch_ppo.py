@@ -15,6 +15,7 @@ HORIZON = 64
 LAMBDA = 0.95  # there is no discount, since the only reward comes at the end
 CLIP = 0.2
 steps = int(sys.argv[1]) if len(sys.argv) > 1 else 200_000
+torch.manual_seed(0)
 
 envs = gymnasium.make_vec(
     "obenv:obenv/Warehouse-v1", COPIES, control="trips", reward="relative", autoreset_mode="SameStep"

@@ -6,6 +6,8 @@ python tianshou_dqn.py [STEPS]
 import sys
 
 import gymnasium
+import numpy as np
+import torch
 from tianshou.algorithm import DQN
 from tianshou.algorithm.modelfree.dqn import DiscreteQLearningPolicy
 from tianshou.algorithm.optim import AdamOptimizerFactory
@@ -16,6 +18,8 @@ from tianshou.utils.net.common import Net
 
 COPIES = 8
 steps = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
+np.random.seed(0)
+torch.manual_seed(0)
 
 
 class WithMask(gymnasium.ObservationWrapper):
@@ -53,5 +57,6 @@ dqn.run_training(
     )
 )
 
-played = Collector(dqn, DummyVectorEnv([make])).collect(n_episode=4, reset_before_collect=True)
-print(f"mean reward: {played.returns.mean():.3f}; the reference rule's is 0")
+envs.seed(0)
+played = Collector(dqn, envs).collect(n_episode=3 * COPIES, reset_before_collect=True)
+print(f"mean reward {played.returns.mean():.3f}; the reference rule's is 0")

@@ -15,6 +15,7 @@ from torchrl.objectives.value import GAE
 
 ROLLOUT = 512
 steps = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
+torch.manual_seed(0)
 
 env = GymEnv("obenv:obenv/Warehouse-v1", categorical_action_encoding=True, control="trips", reward="relative")
 choices = env.action_spec.space.n

@@ -1,29 +1,42 @@
-"""Every program in docs/examples runs. They need other libraries, so only `scripts/test --all` names this file."""
+"""Every program in docs/examples learns. They need other libraries, so only `scripts/test --all` names this file."""
 
-import math
 import os
 import re
 
+import gymnasium
+import numpy as np
 import pytest
 
-from tests.support import ROOT, python
+import obenv
+from tests.support import ROOT, python, random_steps
 
-SHORT_RUNS = {
-    "minari_cloning.py": 2,
-    "plain_torch_ppo.py": 4096,
-    "sb3_maskable_ppo.py": 4096,
-    "tianshou_dqn.py": 512,
-    "torchrl_ppo.py": 1024,
-}
+EXAMPLES = ROOT / "docs" / "examples"
+STEPS = {"plain_torch_ppo.py": 30_000, "sb3_maskable_ppo.py": 12_288, "tianshou_dqn.py": 8000, "torchrl_ppo.py": 8192}
 
 
-@pytest.mark.parametrize("program", sorted((ROOT / "docs" / "examples").glob("*.py")), ids=lambda file: file.name)
-def test_it_runs_and_prints_a_result(program, tmp_path):
-    variables = {**os.environ, "MINARI_DATASETS_PATH": str(tmp_path), "OMP_NUM_THREADS": "1"}
-    done = python(program, SHORT_RUNS[program.name], cwd=tmp_path, env=variables)
+def output_of(program, argument, folder):
+    variables = {**os.environ, "MINARI_DATASETS_PATH": str(folder), "OMP_NUM_THREADS": "1"}
+    done = python(EXAMPLES / program, argument, cwd=folder, env=variables)
     assert done.returncode == 0, done.stderr
-    figure = re.findall(r"(?:mean reward(?: of the last \d+ episodes)?:?|clone) (-?[\d.,]*\d)", done.stdout)[-1]
-    assert math.isfinite(float(figure.replace(",", "")))
+    return done.stdout
+
+
+def test_every_example_is_tested():
+    assert {file.name for file in EXAMPLES.glob("*.py")} == {*STEPS, "minari_cloning.py"}
+
+
+@pytest.mark.parametrize("program", STEPS)
+def test_a_short_training_closes_half_the_gap_from_chance_to_the_rule(program, tmp_path):
+    env = gymnasium.make(obenv.MENU_ENV, control="trips", reward="relative")
+    chance = np.mean([sum(reward for _, reward, _ in random_steps(env, seed)) for seed in range(40)])
+    reward = float(re.findall(r"mean reward (\S*\d)", output_of(program, STEPS[program], tmp_path))[-1])
+    assert chance / 2 < reward < 0.2
+
+
+def test_the_clone_of_a2_is_nearer_to_it_than_to_chance(tmp_path):
+    shown = re.findall(r"(\w+): (\d+) an order", output_of("minari_cloning.py", 10, tmp_path))
+    logs = {name: np.log(int(cost)) for name, cost in shown}
+    assert logs["clone"] - logs["A2"] < logs["chance"] - logs["clone"]
 
 
 def test_torchrl_and_minari_take_every_masked_id_without_options(tmp_path):
