@@ -10,6 +10,8 @@ import numpy as np
 
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import Policy
+from obenv.envs.batched.playouts import MOST_FUTURES
+from obenv.envs.batched.pool import positive
 from obenv.envs.core.view import View
 from obenv.envs.menu_v1.env import WarehouseEnv
 from obenv.envs.menu_v1.layout import TripRow, split
@@ -52,15 +54,12 @@ class LookaheadAgent:
     def __init__(
         self, policy: Policy, candidates: int = 6, futures: int | None = None, margin: float | None = None
     ) -> None:
-        counts = (candidates, FUTURES if futures is None else futures)
-        if not all(isinstance(count, int | np.integer) and count >= 1 for count in counts):
-            raise InputError(f"rollout needs at least one candidate and one future, in whole numbers, not {counts}")
         self._policy = LearnedAgent(policy)
         self.env_kwargs = margin_keywords(margin)
         self._env: WarehouseEnv | None = None
         self._scorer = Scorer(policy.scorer_weights())
-        self._candidates = candidates
-        self._futures = futures
+        self._candidates = positive(candidates, "candidates")
+        self._futures = None if futures is None else positive(futures, "futures", MOST_FUTURES)
 
     def wrap(self, env: gymnasium.Env[Any, Any]) -> gymnasium.Env[Any, Any]:
         """Keeps `env` to look ahead in, and returns it."""

@@ -18,7 +18,7 @@ from obenv.envs.scoring.layout import V1
 from obenv.evaluation.studies.roster import agents_of
 from obenv.evaluation.studies.study import Study, run_study
 from obenv.evaluation.studies.suite import random_case
-from obenv.sim.results import metrics
+from obenv.sim.metrics import metrics
 from obenv.sim.state import Epoch, State
 
 SEEDS = range(3)

@@ -21,7 +21,7 @@ from obenv.planner.rows import BATCH_ROWS
 from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import training_seeds
-from obenv.sim.results import metrics
+from obenv.sim.metrics import metrics
 
 GENERATIONS = 100
 PAIRS = 96

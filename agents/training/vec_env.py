@@ -14,7 +14,7 @@ from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.core.seeding import checked_seed, seed_after
 from obenv.errors import InputError
 from obenv.problem.seeds import REPORTING
-from obenv.sim.results import metrics
+from obenv.sim.metrics import metrics
 
 
 class WarehouseVecEnv(VecEnv):
@@ -34,7 +34,7 @@ class WarehouseVecEnv(VecEnv):
             raise InputError("Stable-Baselines3 always resets in an episode's last step; leave out autoreset_mode")
         spec = gymnasium.spec(env_id.removeprefix("obenv:"))
         if spec.namespace != "obenv" or not isinstance(spec.vector_entry_point, str):
-            raise InputError(f"{env_id} has no native vector form; use a menu or the raw environment")
+            raise InputError(f"{env_id} has no native vector form; use the menu or the raw environment")
         create: Any = load_env_creator(spec.vector_entry_point)
         self.native: CompiledVectorEnv = create(num_envs, **arguments)
         self.env_id = spec.id
@@ -44,12 +44,16 @@ class WarehouseVecEnv(VecEnv):
         super().__init__(num_envs, self.native.single_observation_space, self.native.single_action_space)
 
     def reset(self) -> VecEnvObs:
-        """Begins an episode in every copy, with the seeds that `seed` last set, if any.
+        """Begins an episode in every copy, with what `seed` and `set_options` last set, if anything.
 
         A model hands on its own `seed=0`, so a reporting seed gives way to a training seed.
         """
         seeds = [None if seed is None else _training_seed(seed) for seed in self._seeds]
-        observations, _ = self.native.reset(seed=seeds)
+        options, *others = self._options
+        self._reset_options()
+        if any(other != options for other in others):
+            raise InputError("the copies share one scenario, so give them all the same options")
+        observations, _ = self.native.reset(seed=seeds, options=options)
         self._reset_seeds()
         self._returns[:] = 0
         self._lengths[:] = 0

@@ -53,9 +53,7 @@ def evaluate(
     if as_json:
         show(json.dumps(episode.metrics))
     else:
-        due = episode.metrics["due_orders"]
-        on_time = {"on_time": 1 - episode.metrics["delayed"] / due} if due else {}
-        show_metrics(episode.metrics | on_time | {"solver_limits": episode.solver_limits, "seconds": episode.seconds})
+        show_metrics(episode.metrics | {"solver_limits": episode.solver_limits, "seconds": episode.seconds})
         if episode.metrics["delayed"]:
             show()
             show_lateness(Outcomes(episode.env.instance(), episode.record(agent)))

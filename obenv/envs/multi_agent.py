@@ -23,7 +23,7 @@ class WarehouseAECEnv(AECEnv):
     All agents get every reward, and see the same observation. Only the one whose turn it is has legal actions.
 
     Args:
-        env_id: a menu or the raw environment.
+        env_id: the menu or the raw environment.
         arguments: those of `gymnasium.make` for that id. Under `control`, only the agents that decide take part.
     """
 
@@ -34,7 +34,7 @@ class WarehouseAECEnv(AECEnv):
         self.env = gymnasium.make(env_id, **arguments)
         core = self.env.unwrapped
         if not isinstance(core, CompiledEnv):
-            raise InputError(f"{env_id} has no masked actions; use a menu or the raw environment")
+            raise InputError(f"{env_id} has no masked actions; use the menu or the raw environment")
         self._core = core
         self._control = arguments.get("control", "both")
         self.render_mode = core.render_mode
@@ -54,7 +54,7 @@ class WarehouseAECEnv(AECEnv):
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
         """Begins the episode of `seed`. `options` are ignored, as PettingZoo requires."""
-        self._observation, _ = self.env.reset(seed=seed)
+        self._observation, info = self.env.reset(seed=seed)
         self.agents = self._team(self._core.scenario)
         if len(self.agents) > len(self.possible_agents):
             raise InputError("the generator made more pickers than `scenario` has; give the largest as `scenario`")
@@ -62,9 +62,8 @@ class WarehouseAECEnv(AECEnv):
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self.terminations = dict.fromkeys(self.agents, False)
         self.truncations = dict.fromkeys(self.agents, False)
-        self.infos: dict[str, dict[str, Any]] = {agent: {} for agent in self.agents}
         self._skip_agent_selection = None
-        self._pass_turn()
+        self._pass_turn(info)
 
     def observe(self, agent: str) -> dict[str, Any]:
         """What `agent` sees now."""
@@ -81,10 +80,8 @@ class WarehouseAECEnv(AECEnv):
         self.rewards = dict.fromkeys(self.agents, float(reward))
         self.terminations = dict.fromkeys(self.agents, terminated)
         self.truncations = dict.fromkeys(self.agents, truncated)
-        if terminated:
-            self.infos = {agent: {"metrics": dict(info["metrics"])} for agent in self.agents}
         self._accumulate_rewards()
-        self._pass_turn()
+        self._pass_turn(info)
 
     def render(self) -> Any:
         """The present state, as `render_mode` says."""
@@ -98,6 +95,7 @@ class WarehouseAECEnv(AECEnv):
         pickers = [f"picker_{number}" for number in range(sum(zone.most_pickers for zone in scenario_of(source).zones))]
         return {"both": [DISPATCHER, *pickers], "trips": [DISPATCHER], "picking": pickers}[self._control]
 
-    def _pass_turn(self) -> None:
+    def _pass_turn(self, info: dict[str, Any]) -> None:
+        self.infos = {agent: {"metrics": dict(info["metrics"])} for agent in self.agents}
         picker = self._core.view().picker
         self.agent_selection = self.agents[0] if picker < 0 else f"picker_{picker}"

@@ -13,7 +13,7 @@ from obenv.envs.core.supply import Supply
 from obenv.errors import InputError
 from obenv.files.sources import Instances, Scenarios, Source, scenario_of
 from obenv.problem.instance import Instance
-from obenv.sim.results import metrics
+from obenv.sim.metrics import metrics
 from obenv.sim.state import Epoch, State
 
 BEGIN = -1  # in place of an action

@@ -97,6 +97,7 @@ def _next_picker(state: State) -> int:
 def _arrive(state: State) -> None:
     order = state.orders[state.clock.arrived]
     state.clock.arrived += 1
+    state.ledger.due_orders += order.due < len(state.intervals)
     enter_order(state, order)
     if order.unscheduled < order.parts:
         charge_spoilage(state, order, 0.0)  # when the opening stock was picked is not known

@@ -1,6 +1,5 @@
-"""What happened in an episode: its metrics, its orders and its run record."""
+"""What happened in an episode: its orders and its run record."""
 
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,42 +8,8 @@ from obenv.compiler.jit import entry
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.scenario import Scenario
 from obenv.sim.build import arrival_order, build_state
-from obenv.sim.events import begin, total_cost
+from obenv.sim.events import begin
 from obenv.sim.state import BEFORE_EPISODE, RENTAL, State
-
-
-def metrics(state: State) -> dict[str, float]:
-    """The figures of the episode so far, as docs/formats.md defines them."""
-    ledger = _plain(state.ledger)
-    rules = _plain(state.rules)
-    clock = _plain(state.clock)
-    total = float(total_cost(state))
-    return {
-        "cost_per_order": total / max(1, ledger.delivered),
-        "total_cost": total,
-        "transport_cost": ledger.own_cost + ledger.rental_cost,
-        "delay_cost": ledger.intervals_late * rules.delay_cost,
-        "delivered": ledger.delivered,
-        "delayed": ledger.delayed,
-        "picked": ledger.picked,
-        "rentals": ledger.rentals,
-        "rental_cost": ledger.rental_cost,
-        "trips": clock.trips,
-        "due_orders": int(np.count_nonzero(state.orders["due"][: clock.arrived] < len(state.intervals))),
-        "truck_fill": ledger.containers_shipped / max(1, ledger.capacity_booked),
-        "picker_use": float(ledger.picking_minutes / max(1, rules.rostered_minutes)),
-        "illegal_actions": ledger.illegal_actions,
-        "left_behind": ledger.left_behind,
-        "unshipped": clock.arrived - ledger.delivered,
-        "standing_cost": rules.standing_cost,
-        "all_in_cost_per_order": (total + rules.standing_cost) / max(1, ledger.delivered),
-        "spoilage_cost": ledger.spoilage_cost,
-    }
-
-
-def _plain(record: Any) -> SimpleNamespace:
-    """The fields of `record` as Python's own numbers, which are many times quicker to read."""
-    return SimpleNamespace(**dict(zip(record.dtype.names, record.item(), strict=True)))
 
 
 def part_owners(state: State) -> np.ndarray:

@@ -86,6 +86,7 @@ CLOCK = record(
     first_pending="i8", next_trip="i8", first_word="i8", end_word="i8", interval_rentals="i8",
 )  # fmt: skip
 LEDGER = record(
+    due_orders="i8",  # those that have arrived, and are due within the episode
     own_cost="f8", rental_cost="f8", intervals_late="i8", delivered="i8", delayed="i8", picked="i8", rentals="i8",
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
     spoilage_cost="f8", late_on_road="i8", expected_late_on_road="f8",  # orders; the last as each truck set out

@@ -38,7 +38,7 @@ def test_it_raises_where_it_cannot_look_ahead():
         agent.wrap(gymnasium.make(obenv.DIRECT_ENV))
 
 
-@pytest.mark.parametrize("options", [{"futures": 0}, {"futures": 2.5}, {"futures": "many"}, {"candidates": 0}])
+@pytest.mark.parametrize("options", [*({"futures": count} for count in (0, 2.5, "many", 10**10)), {"candidates": 0}])
 def test_its_counts_are_whole_numbers_from_1(options):
-    with pytest.raises(obenv.InputError, match="at least one candidate and one future"):
+    with pytest.raises(obenv.InputError, match=f"{next(iter(options))} must be a whole number from 1"):
         obenv.make_agent("rollout", **options)

@@ -15,7 +15,7 @@ import obenv
 from obenv.files.instances import instance_json, parse_instance, save_instance
 from obenv.sim.results import seeded_instance
 from tests.envs.episodes import IDS, every_id, masked_ids, trajectory
-from tests.support import ROOT, python, random_steps
+from tests.support import ROOT, instance, python, random_steps
 
 
 def test_the_ids_are_those_that_the_package_names():
@@ -60,9 +60,37 @@ def test_info_has_the_same_keys_and_types_at_every_step_and_a_mask_to_sample_wit
             name: type(value) for name, value in infos[-1]["metrics"].items()
         }
         assert info["action_mask"][env.action_space.sample(mask=info["action_mask"])]
-    assert not any(infos[-2]["metrics"].values())
     assert infos[-1]["metrics"]["total_cost"] > 0
     assert (env.unwrapped.action_masks() == infos[-1]["action_mask"]).all()
+
+
+@masked_ids
+def test_the_metrics_are_true_at_every_step(env_id):
+    env = gymnasium.make(env_id, orders=100, pickers=1, picking={"setup_minutes": 40})
+    actions, _ = trajectory(env, 0)
+    day = env.unwrapped.instance()
+    infos = [env.reset(seed=0)[1]]
+    for action in actions:
+        view, metrics = env.unwrapped.view(), infos[-1]["metrics"]
+        due = np.count_nonzero((day.orders.arrival <= view.time) & (day.orders.due < day.scenario.intervals))
+        assert (metrics["delayed"], metrics["delivered"]) == (view.costs.delayed, view.costs.delivered)
+        assert (metrics["due_orders"], metrics["unshipped"]) == (due, len(view.orders["number"]))
+        assert metrics["total_cost"] == pytest.approx(view.costs.total)
+        assert metrics["on_time"] == 1 - view.costs.delayed / due
+        infos.append(env.step(action)[4])
+    assert infos[0]["metrics"]["on_time"] == 1 > infos[-2]["metrics"]["on_time"]
+
+
+@masked_ids
+def test_a_reset_can_change_the_scenario_for_good(env_id):
+    env = gymnasium.make(env_id, scenario="tiny", orders=40)
+    other = gymnasium.make(env_id, scenario="default-3", orders=40)
+    assert data_equivalence(env.reset(seed=1, options={"scenario": "default-3"}), other.reset(seed=1), exact=True)
+    assert data_equivalence(trajectory(env, 2), trajectory(other, 2), exact=True)
+    for options in ({"scenario": "nowhere"}, {"scenery": "tiny"}):
+        with pytest.raises(obenv.InputError, match=r"nowhere|scenery"):
+            env.reset(options=options)
+    assert data_equivalence(env.reset(seed=3), other.reset(seed=3), exact=True)
 
 
 def episode_digests():
@@ -170,6 +198,22 @@ def test_human_rendering_prints_each_step_where_there_is_no_window(env_id, capsy
     env.reset(seed=0)
     env.step({} if env_id == obenv.DIRECT_ENV else 0)
     assert capsys.readouterr().out.count("Day 0, ") == 2
+
+
+def test_the_text_shows_who_is_off_shift_and_which_dock_has_closed():
+    shifts = {
+        "early": {"start": "07:00", "end": "09:00", "pickers": 2},
+        "late": {"start": "09:00", "end": "18:00", "pickers": 1},
+    }
+    docks = [{"x": 13, "y": 0, "intervals": ["10:00"]}, {"x": 0, "y": 13, "intervals": ["10:00", "16:00"]}]
+    day = instance([], zones={"count": 1, "shifts": shifts}, docks=docks)
+    env = gymnasium.make(obenv.DIRECT_ENV, instances=day, render_mode="ansi")
+    env.reset(seed=0)
+    morning = env.render()
+    env.step({})
+    assert "0 of 2 picking, 1 off shift" in morning
+    assert "0 of 1 picking, 2 off shift" in env.render()
+    assert (morning.count("closed"), env.render().count("closed")) == (0, 1)
 
 
 @pytest.mark.filterwarnings("ignore:.*non-interactive")

@@ -152,6 +152,18 @@ def test_a_seed_is_played_whoever_gives_it_but_stable_baselines_is_warned(env_id
     assert [env.unwrapped._seed for env in singles.envs] == [0, 1, 2]
 
 
+def test_stable_baselines_options_reach_the_next_reset():
+    native = sb3_environments(obenv.MENU_ENV)[0]
+    native.set_options({"scenario": "city"})
+    for _ in range(2):
+        native.reset()
+        assert [view.scenario for view in native.env_method("view")] == [obenv.make_scenario("city", orders=30)] * 3
+    for options, fault in (({"docks": 2}, "options of reset"), ([{"scenario": "tiny"}, {}, {}], "same options")):
+        native.set_options(options)
+        with pytest.raises(obenv.InputError, match=fault):
+            native.reset()
+
+
 def test_the_direct_environment_takes_tensors():
     import torch
 
@@ -180,6 +192,26 @@ def test_pettingzoos_own_tests(env_id, control):
 
     checks.api_test(make(), num_cycles=500)
     checks.seed_test(make, num_cycles=100)
+
+
+@masked_ids
+def test_each_picker_of_each_shift_is_an_agent_who_acts_only_in_its_hours(env_id):
+    pytest.importorskip("pettingzoo")
+    from obenv.envs.multi_agent import WarehouseAECEnv
+
+    hours = {"early": {"start": "07:00", "end": "12:00"}, "late": {"start": "12:00", "end": "18:00"}}
+    shifts = {name: times | {"pickers": 1} for name, times in hours.items()}
+    env = WarehouseAECEnv(env_id, orders=40, zones={"count": 1, "shifts": shifts})
+    env.reset(seed=0)
+    core = env.env.unwrapped
+    turns = set()
+    for agent in env.agent_iter():
+        ended = env.last()[2]
+        if not ended and agent != "dispatcher":
+            turns.add((agent, "early" if core.view().time % 1440 < 300 else "late"))
+        env.step(None if ended else core.advice())
+    assert turns == {("picker_0", "early"), ("picker_1", "late")}
+    check_record(core.run_record())
 
 
 def test_pettingzoos_agents_take_the_turns_of_one_episode():

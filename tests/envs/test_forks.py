@@ -24,6 +24,7 @@ ADVISING = [obenv.MENU_ENV, obenv.RAW_ENV]
 IDS = [*ADVISING, obenv.DIRECT_ENV]
 LUCK = {"picking": 0.3, "picker_pace": 0.2, "driving": 0.3, "traffic": 0.2}
 SEEDS = st.integers(0, 1000)
+ANY_SEED = st.integers(0, 2**64 - 1)
 
 
 class Player:
@@ -96,12 +97,12 @@ def test_episodes_look_the_same_until_their_luck_differs(env_id, source, seed):
 
 @pytest.mark.parametrize("env_id", IDS)
 @settings(max_examples=30)
-@given(any_sources(), SEEDS)
-def test_a_fork_owes_nothing_to_the_future_and_changes_nothing(env_id, source, seed):
+@given(any_sources(), SEEDS, ANY_SEED)
+def test_a_fork_owes_nothing_to_the_future_and_changes_nothing(env_id, source, seed, other):
     player = Player(env_id, source, seed)
     untouched = Player(env_id, source, seed)
     assert player.play(seed % 60) == untouched.play(seed % 60)
-    forks = [player.fork(7), player.fork(1).fork(7), player.fork(2).fork(7)]
+    forks = [player.fork(seed), player.fork(other).fork(seed), player.fork(seed).fork(seed)]
     first, *others = (fork.play() for fork in forks)
     assert others == [first, first]
     check_record(forks[0].env.run_record())
@@ -119,6 +120,26 @@ def test_a_fork_owes_nothing_to_an_instances_later_orders(env_id, day, seed):
     cut = Player(env_id, replace(day, orders=known), seed)
     cut.play(seed % 20)
     assert whole.fork(3).play() == cut.fork(3).play()
+
+
+def fortunes(env):
+    """What no action changes about the days after the first: who is away, which trucks break down, and the orders."""
+    record = env.run_record()
+    mishaps = [[each for each in record[kind] if each["day"] > 0] for kind in ("absences", "breakdowns")]
+    return *mishaps, [each["arrival"] for each in record["orders"] if each["arrival"] > 0]
+
+
+@pytest.mark.parametrize("env_id", IDS)
+@settings(max_examples=15)
+@given(ANY_SEED, ANY_SEED)
+def test_no_pair_of_seeds_gives_a_fork_the_true_future(env_id, seed, other):
+    chances = {"absence": 0.5, "breakdown": 0.5}
+    player = Player(env_id, obenv.make_scenario(orders=6, days=4, trucks=12, pickers=3, uncertainty=chances), seed)
+    twins = [player.fork(each) for each in (seed, other)]
+    for each in (player, *twins):
+        each.play()
+    for twin in twins:
+        assert all(drawn != true for drawn, true in zip(fortunes(twin.env), fortunes(player.env), strict=True))
 
 
 @pytest.mark.parametrize("env_id", IDS)
@@ -239,6 +260,7 @@ def test_bad_requests_name_their_fault():
         ({"actions": []}, "whole numbers from 0 to 11"),
         ({"actions": [int(env.action_masks().argmin())]}, "is masked"),
         ({"actions": [0], "futures": 0}, "futures must be"),
+        ({"actions": [0], "futures": 10**10}, "futures must be"),
         ({"actions": [0], "horizon": -1}, "horizon is"),
         ({"actions": [0], "policy": "learned"}, "policy must be"),
         ({"actions": [0], "seed": -1}, "a seed is"),

@@ -77,6 +77,8 @@ def test_a_map_keeps_its_order_may_be_nested_and_stops_at_an_error():
         ("5:memory:/a\n4:cpu:/unseen", {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 0.5),
         ("4:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, math.inf),
         ("4:cpu,cpuacct:/", {"cpu,cpuacct/cpu.cfs_quota_us": "3", "cpu,cpuacct/cpu.cfs_period_us": "1"}, 3),
+        ("4:cpuacct,cpu:/", {"cpu,cpuacct/cpu.cfs_quota_us": "3", "cpu,cpuacct/cpu.cfs_period_us": "1"}, 3),
+        ("4:cpuacct,cpu:/job", {"cpu/job/cpu.cfs_quota_us": "2", "cpu/job/cpu.cfs_period_us": "1"}, 2),
     ],
 )
 def test_the_quota_is_the_least_of_the_groups_above_a_process(tmp_path, groups, files, quota):

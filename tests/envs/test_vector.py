@@ -51,7 +51,8 @@ def assert_equal_runs(env_id, mode, copies=3, **arguments):
                 native.step(actions)
             ours, theirs = (envs.reset(options={"reset_mask": ended}) for envs in (native, singles))
             assert (ours[1]["action_mask"] == native.unwrapped.action_masks()).all()
-            ours[1]["action_mask"][~ended] = 0
+            for column in (ours[1]["action_mask"], *ours[1]["metrics"].values()):
+                column[~ended] = 0  # Gymnasium says nothing of the copies that it did not reset
             history.append((ours, theirs))
     assert all(data_equivalence(*pair, exact=True) for pair in history)
     return ends.sum(1)
@@ -91,6 +92,18 @@ def test_a_partial_reset_takes_seeds_and_a_spec_goes_through_json():
         envs.reset(options={"reset_mask": [0, 1]})
 
 
+def test_a_reset_changes_the_scenario_as_it_does_in_single_environments():
+    both = [gymnasium.make_vec(obenv.MENU_ENV, 3, mode, orders=20, control="trips") for mode in (None, "sync")]
+    for envs in both:
+        envs.reset(seed=0)
+    history = [[envs.reset(options={"scenario": ["city", "default-3"]}) for envs in both]]
+    history += [[envs.step(np.zeros(3, int)) for envs in both] for _ in range(60)]
+    assert any(ours[2].any() for ours, _ in history[1:])
+    assert all(data_equivalence(*pair, exact=True) for pair in history)
+    with pytest.raises(obenv.InputError, match="leave out reset_mask"):
+        both[0].reset(options={"scenario": "tiny", "reset_mask": np.array([True, False, False])})
+
+
 @pytest.mark.parametrize("actions", [[0, 12], [-1, 0], [0.0, np.nan], [0]])
 def test_bad_actions_are_refused(actions):
     envs = gymnasium.make_vec(obenv.MENU_ENV, 2, orders=20)
@@ -102,6 +115,8 @@ def test_bad_actions_are_refused(actions):
 def test_too_much_memory_is_refused_before_it_is_allocated():
     with pytest.raises(obenv.InputError, match="GB"):
         gymnasium.make_vec(obenv.MENU_ENV, 10**7)
+    with pytest.raises(obenv.InputError, match="GB"):
+        gymnasium.make_vec(obenv.RAW_ENV, 500, max_orders=100_000)
     with pytest.raises(obenv.InputError, match="limit"):
         gymnasium.make(obenv.MENU_ENV, orders=10**6, days=1000)
 

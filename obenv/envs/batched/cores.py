@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from pathlib import Path, PurePosixPath
 
 # The files of a control group that hold its CPU time and the period for which that is given, in each of two versions.
@@ -38,5 +39,7 @@ def _control_groups(root: Path) -> Iterator[Path]:
         controllers, _, name = line.partition(":")[2].partition(":")
         if not controllers or "cpu" in controllers.split(","):
             group = PurePosixPath(name.lstrip("/"))
-            for each in (group, *group.parents):
-                yield root / "sys/fs/cgroup" / controllers / each
+            # The mount's name may list the controllers in another order than the kernel does, or only the one.
+            mounts = {controllers, "cpu", "cpu,cpuacct", "cpuacct,cpu"} if controllers else {""}
+            for mount, each in product(mounts, (group, *group.parents)):
+                yield root / "sys/fs/cgroup" / mount / each

@@ -10,13 +10,15 @@ from obenv.envs.batched.face import Face
 from obenv.envs.batched.slots import Control
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.core.forks import Present
-from obenv.envs.core.seeding import checked_seed
+from obenv.envs.core.seeding import checked_seed, fork_seed
 from obenv.errors import InputError
 from obenv.planner.tables import Menu
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import allocate_bytes
 from obenv.sim.events import cost_per_order
 from obenv.sim.state import State
+
+MOST_FUTURES = 1_000_000
 
 
 class StandIn(Protocol):
@@ -44,7 +46,7 @@ def play_out(
     weights = None if policy is None else _checked_weights(policy, state)
 
     def on_future(seed: int) -> list[float]:
-        future = present.future(seed)
+        future = present.future(fork_seed(seed))
         assert isinstance(future, Menu)
         future.play.control = Control.NEITHER
         if weights is not None:
@@ -71,7 +73,7 @@ def play_out(
 
 
 def future_seeds(seed: int, futures: int) -> np.ndarray:
-    """The signed seeds of so many `futures` under `seed`. More futures begin with the same ones."""
+    """The seeds for which `fork` gives so many `futures` under `seed`. More futures begin with the same ones."""
     return np.random.default_rng(checked_seed(seed)).integers(2**40, 2**62, futures)
 
 

@@ -1,6 +1,7 @@
 """Many environments of one face in stacked arrays, stepped by its compiled kernel."""
 
 import copy
+import math
 import operator
 from collections.abc import Sequence
 from typing import Any
@@ -20,6 +21,7 @@ from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.sim.block import allocate_bytes
 from obenv.sim.events import cost_per_order
+from obenv.sim.metrics import metrics_of
 from obenv.sim.results import episode_instance
 from obenv.sim.state import State
 
@@ -49,20 +51,25 @@ class Pool:
         threads: int | None = 1,
     ) -> None:
         self.face = face
-        self._supply = supply
         self._control = checked_control(control)
         self._payment = Payment(face.default_reward if reward is None else reward, True, face.own_rewards)
-        self.templates = self._stacked(supply.sources)
-        self.slots = allocate_bytes(count, self.templates.shape[1])
+        self.use(supply, count)
         self.seeds = np.zeros(count, np.int64)
         self.observations = np.zeros((count, face.width), np.float32)
         self.masks = np.zeros((count, face.actions), bool)
         self.rewards = np.zeros(count)
         self.ended = np.zeros(count, bool)
         self._threads = max(1, min(usable_cores(threads), count // _LEAST_SHARE))
-        self._generated: dict[int, Source] = {}  # by slot
         self._costs = [Costs()] * count  # as a user's reward function last saw them
-        self.reference = Reference(face, supply)
+
+    def use(self, supply: Supply, count: int) -> None:
+        """Makes `count` empty slots for the episodes of `supply`. If a source does not fit, nothing changes."""
+        templates = self._stacked(supply.sources)
+        self.slots = allocate_bytes(count, templates.shape[1])
+        self.templates = templates
+        self.supply = supply
+        self.reference = Reference(self.face, supply)
+        self._generated: dict[int, Source] = {}  # by slot
 
     def state(self, at: int) -> State:
         """The state in slot `at`."""
@@ -74,11 +81,15 @@ class Pool:
 
     def source(self, at: int) -> Source:
         """The source of slot `at`'s episode."""
-        return self._generated[at] if at in self._generated else self._supply.source(self.seed(at))
+        return self._generated[at] if at in self._generated else self.supply.source(self.seed(at))
 
     def view(self, at: int) -> View:
         """Read-only access to slot `at`."""
         return View(self.state(at), scenario_of(self.source(at)))
+
+    def info(self, at: int) -> dict[str, Any]:
+        """The mask and the metrics of slot `at`, as a single environment gives them."""
+        return {"action_mask": self.masks[at].astype(np.int8), "metrics": metrics_of(self.slots[at : at + 1])}
 
     def begin(self, slots: Sequence[int], seeds: Sequence[int]) -> None:
         """Begins the episodes of `seeds` in `slots`, and writes their rows of the results in place."""
@@ -86,7 +97,7 @@ class Pool:
         for at, seed in zip(slots, seeds, strict=True):
             self._costs[at] = Costs()
             self._generated.pop(at, None)
-            if self._supply.generator is None and seed == signed(seed):
+            if self.supply.generator is None and seed == signed(seed):
                 self.seeds[at] = seed
                 actions[at] = BEGIN
             else:
@@ -105,7 +116,7 @@ class Pool:
         if fresh_arrays:
             self.observations = np.empty_like(self.observations)
             self.masks = np.empty_like(self.masks)
-        if self._supply.generator is None and self._payment.function is None:
+        if self.supply.generator is None and self._payment.function is None:
             self._run(actions, self._threads)
         else:
             self._step_with_python(actions)
@@ -117,7 +128,7 @@ class Pool:
         pool = copy.copy(self)
         pool.slots = allocate_bytes(1, max(len(state.buffer), self.templates.shape[1]))
         pool.slots[0, : len(state.buffer)] = state.buffer
-        pool.seeds = np.array([signed(seed)])
+        pool.seeds = np.array([seed])
         for name in ("observations", "masks", "rewards", "ended", "_costs"):
             setattr(pool, name, getattr(self, name).copy())
         pool._generated = {0: scenario_of(self.source(0))}
@@ -159,13 +170,13 @@ class Pool:
 
     def _begin_alone(self, at: int, seed: int) -> None:
         """For a source that the kernel cannot choose: a generator's, or that of a seed beyond its signed numbers."""
-        source = self._supply.source(seed)
+        source = self.supply.source(seed)
         template = self._stacked([source])
         if template.shape[1] > self.slots.shape[1]:
             wider = allocate_bytes(len(self.slots), template.shape[1] * 5 // 4)
             wider[:, : self.slots.shape[1]] = self.slots
             self.slots = wider
-        if self._supply.generator is not None:
+        if self.supply.generator is not None:
             self._generated[at] = source
         self.seeds[at] = signed(seed)
         self.face.step_slots(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
@@ -245,10 +256,11 @@ def checked_actions(actions: Any, count: int, choices: int) -> np.ndarray:
     raise InputError(f"actions must be {count} whole numbers from 0 to {choices - 1}, not {actions!r}")
 
 
-def positive(value: Any, name: str) -> int:
-    """`value` as an int, if it is a whole number from 1; `name` is for the error."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"{name} must be a whole number from 1, not {value!r}")
+def positive(value: Any, name: str, most: float = math.inf) -> int:
+    """`value` as an int, if it is a whole number from 1 to `most`; `name` is for the error."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 1 <= value <= most:
+        limit = f" to {most:,}" if most < math.inf else ""
+        raise InputError(f"{name} must be a whole number from 1{limit}, not {value!r}")
     return int(value)
 
 

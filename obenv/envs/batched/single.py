@@ -6,14 +6,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.playouts import StandIn, future_seeds, play_out
+from obenv.envs.batched.playouts import MOST_FUTURES, StandIn, future_seeds, play_out
 from obenv.envs.batched.pool import Pool, checked_action, checked_actions, positive
 from obenv.envs.core.base import WarehouseBase
 from obenv.envs.core.payment import RewardFunction
 from obenv.envs.core.supply import Generator, Supply
 from obenv.errors import InputError
 from obenv.files.sources import Instances, Scenarios
-from obenv.sim.results import metrics
 from obenv.sim.state import State
 
 
@@ -53,7 +52,6 @@ class CompiledEnv(WarehouseBase):
         self.action_space = face.action_space
         self._pool = Pool(face, self._supply, 1, reward, control)
         self._action = np.zeros(1, np.int64)
-        self._blank_metrics = blank_metrics(self._pool)
 
     @property
     def _state(self) -> State:
@@ -93,7 +91,7 @@ class CompiledEnv(WarehouseBase):
         tried = checked_actions(actions, max(np.size(actions), 1), face.actions)
         if not self._pool.masks[0, tried].all():
             raise InputError(f"action {tried[self._pool.masks[0, tried].argmin()]} is masked; try only legal actions")
-        seeds = future_seeds(seed, positive(futures, "futures"))
+        seeds = future_seeds(seed, positive(futures, "futures", MOST_FUTURES))
         threads = None if threads is None else positive(threads, "threads")
         return play_out(face, self._state, self.scenario, tried, seeds, horizon, policy, threads)
 
@@ -102,8 +100,16 @@ class CompiledEnv(WarehouseBase):
         return self._pool.masks[0].copy()
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
-        """Begins the episode of `seed`, or without one that of a seed derived from the last. There are no `options`."""
+        """Begins the episode of `seed`, or without one that of a seed derived from the last.
+
+        `options["scenario"]` takes the place of the argument `scenario`, from this episode on.
+        """
+        options = dict(options or {})
+        scenario = options.pop("scenario", None)
         seed = self._choose_seed(seed, options)
+        if scenario is not None:
+            self._pool.use(self._supply.with_scenario(scenario), 1)
+            self._supply = self._pool.supply
         self._pool.begin([0], [seed])
         self._note_start(seed, self._pool.source(0))
         return self._show()
@@ -118,20 +124,10 @@ class CompiledEnv(WarehouseBase):
         finally:  # a user's reward function may raise
             self._running = not pool.ended.item()
         observation, info = self._show()
-        if not self._running:
-            info["metrics"] = metrics(self._state)
         return observation, pool.rewards.item(), not self._running, False, info
 
     def _show(self) -> tuple[Any, dict[str, Any]]:
         pool = self._pool
         if self.render_mode == "human":
             self.render()
-        return pool.face.shaped(pool.observations[0].copy()), self._info()
-
-    def _info(self) -> dict[str, Any]:
-        return {"action_mask": self._pool.masks[0].astype(np.int8), "metrics": self._blank_metrics.copy()}
-
-
-def blank_metrics(pool: Pool) -> dict[str, Any]:
-    """Every metric of `pool`'s episodes as a zero of its own type, to stand in `info` before the last step."""
-    return {name: type(value)() for name, value in metrics(pool.face.state(pool.templates[0])).items()}
+        return pool.face.shaped(pool.observations[0].copy()), pool.info(0)

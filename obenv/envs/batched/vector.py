@@ -10,7 +10,6 @@ from gymnasium.vector.utils import batch_space
 
 from obenv.envs.batched.face import Face
 from obenv.envs.batched.pool import Pool, checked_actions, positive
-from obenv.envs.batched.single import blank_metrics
 from obenv.envs.core.payment import RewardFunction
 from obenv.envs.core.seeding import SEEDS, checked_seed, first_seed, given_seed, seed_after
 from obenv.envs.core.specs import HasSpec
@@ -19,7 +18,11 @@ from obenv.envs.core.view import View
 from obenv.envs.render.renderer import RENDER_FPS, RENDER_MODES, Renderer
 from obenv.errors import InputError
 from obenv.files.sources import Instances, Scenarios, scenario_of
-from obenv.sim.results import metrics
+from obenv.problem import limits
+from obenv.sim.metrics import METRIC_NAMES, stack_metrics
+
+_METRIC_FLAGS = [f"_{name}" for name in METRIC_NAMES]
+_BYTES_A_CELL = 16  # of an observation: the cell itself, and its bounds in the vector's space
 
 
 class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
@@ -74,13 +77,11 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         supply = Supply(scenario, instances, generator, settings)
         face = self.face.for_sources(supply.sources, **keywords)
         face.note_task(control=control, **keywords)
+        if (size := self.num_envs * face.width * _BYTES_A_CELL) > limits.STATE_BYTES:
+            raise InputError(f"the observations need {size / 1e9:,.0f} GB; use fewer environments or smaller tables")
         self.pool = Pool(face, supply, self.num_envs, reward, control, threads)
         self._started = False
         self._steps = np.zeros(self.num_envs, np.int64)  # counted only under max_episode_steps
-        self._blank_metrics = blank_metrics(self.pool)
-        self._whole_metrics = [name for name, zero in self._blank_metrics.items() if isinstance(zero, int)]
-        self._real_metrics = [name for name in self._blank_metrics if name not in self._whole_metrics]
-        self._metric_flags = [f"_{name}" for name in self._blank_metrics]
         self.single_observation_space = face.observation_space
         self.single_action_space = face.action_space
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
@@ -101,15 +102,22 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
-        """One `seed`, `s`, gives the copies `s`, `s + 1`, and so on. `options["reset_mask"]` resets only some."""
+        """One `seed`, `s`, gives the copies `s`, `s + 1`, and so on.
+
+        `options["reset_mask"]` resets only some. `options["scenario"]` takes the place of the argument `scenario` in
+        every copy, from this episode on.
+        """
         pool = self.pool
-        chosen = self._reset_mask(options or {})
+        options = options or {}
+        chosen = self._reset_mask(options)
         if not isinstance(seed, Sequence | np.ndarray):
             seed = [None if seed is None else (checked_seed(seed) + at) % SEEDS for at in range(self.num_envs)]
         if len(seed) != self.num_envs:
             raise InputError(f"give one seed, or one for each of the {self.num_envs} environments")
         slots = np.flatnonzero(chosen).tolist()
         seeds = [self._choose_seed(at, seed[at]) for at in slots]
+        if options.get("scenario") is not None:
+            pool.use(pool.supply.with_scenario(options["scenario"]), self.num_envs)
         pool.observations = pool.observations.copy()
         pool.begin(slots, seeds)
         self._steps[chosen] = 0
@@ -122,13 +130,8 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         """Takes one of `actions` in each copy."""
         pool = self.pool
         rewards, terminated, truncated = self.advance(actions)
-        if self.autoreset_mode is AutoresetMode.SAME_STEP:
-            finals = self._restart_ended(terminated)
-            infos = {**self._infos(np.ones(self.num_envs, bool)), **finals}
-        else:
-            infos = self._infos(np.ones(self.num_envs, bool))
-            for at in terminated.nonzero()[0].tolist():
-                self._add_metrics(infos, at)
+        finals = self._restart_ended() if self.autoreset_mode is AutoresetMode.SAME_STEP else {}
+        infos = self._infos(np.ones(self.num_envs, bool)) | finals
         if self.render_mode == "human":
             self.render()
         return pool.face.shaped(pool.observations), rewards, terminated, truncated, infos
@@ -180,43 +183,32 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         return seed_after(self.pool.seed(at)) if self._started else first_seed(self.np_random)
 
     def _reset_mask(self, options: dict[str, Any]) -> np.ndarray:
-        if set(options) - {"reset_mask"}:
-            raise InputError(f"the only option of reset is 'reset_mask', but it got {list(options)}")
+        if set(options) - {"reset_mask", "scenario"}:
+            raise InputError(f"the options of reset are 'reset_mask' and 'scenario', but it got {list(options)}")
         chosen = np.array(options.get("reset_mask", np.ones(self.num_envs, bool)))
         if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
             raise InputError(f"reset_mask must be {self.num_envs} bools, not {options['reset_mask']!r}")
+        if options.get("scenario") is not None and not chosen.all():
+            raise InputError("the copies share one scenario, so changing it resets them all; leave out reset_mask")
         if not self._started and not chosen.all():
             raise gymnasium.error.ResetNeeded("the first reset must be of every copy; leave out reset_mask")
         return chosen
 
     def _infos(self, present: np.ndarray) -> dict[str, Any]:
-        """Every copy's mask, and blank metrics; the flags say that the copies `present` have them."""
-        blanks = dict.fromkeys(self._metric_flags, present.copy())
-        for names, kind in ((self._whole_metrics, int), (self._real_metrics, float)):
-            blanks.update(zip(names, np.zeros((len(names), self.num_envs), kind), strict=True))
+        """Every copy's mask and metrics; the flags say that the copies `present` have them."""
+        table = stack_metrics(self.pool.slots)
+        metrics = {name: table[name] for name in METRIC_NAMES} | dict.fromkeys(_METRIC_FLAGS, present.copy())
         masks = self.pool.masks.astype(np.int8)
-        return {"action_mask": masks, "_action_mask": present, "metrics": blanks, "_metrics": present.copy()}
+        return {"action_mask": masks, "_action_mask": present, "metrics": metrics, "_metrics": present.copy()}
 
-    def _add_metrics(self, infos: dict[str, Any], at: int) -> None:
-        for name, value in metrics(self.pool.state(at)).items():
-            infos["metrics"][name][at] = value
-
-    def _final_info(self, at: int) -> dict[str, Any]:
-        """The info of copy `at` in its last step, before any metrics are known."""
-        return {"action_mask": self.pool.masks[at].astype(np.int8), "metrics": self._blank_metrics}
-
-    def _restart_ended(self, terminated: np.ndarray) -> dict[str, Any]:
+    def _restart_ended(self) -> dict[str, Any]:
         """Restarts the copies that have ended, and returns the infos that hold their last observations."""
         pool = self.pool
         finals: dict[str, Any] = {}
         ended = pool.ended.nonzero()[0].tolist()
         for at in ended:
-            info = self._final_info(at)
-            if terminated[at]:
-                info["metrics"] = metrics(pool.state(at))
-            self._add_info(
-                finals, {"final_obs": pool.face.shaped(pool.observations[at].copy()), "final_info": info}, at
-            )
+            observation = pool.face.shaped(pool.observations[at].copy())
+            self._add_info(finals, {"final_obs": observation, "final_info": pool.info(at)}, at)
         if ended:
             self.restart(ended)
         return finals

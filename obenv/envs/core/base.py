@@ -8,7 +8,7 @@ import gymnasium
 import numpy as np
 
 from obenv.envs.core.forks import Present
-from obenv.envs.core.seeding import checked_seed, first_seed, given_seed, seed_after, signed
+from obenv.envs.core.seeding import checked_seed, first_seed, fork_seed, given_seed, seed_after
 from obenv.envs.core.specs import HasSpec
 from obenv.envs.core.supply import Supply
 from obenv.envs.core.view import View
@@ -19,6 +19,7 @@ from obenv.files.sources import Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
 from obenv.sim import results
+from obenv.sim.metrics import metrics
 from obenv.sim.state import State
 
 
@@ -58,12 +59,12 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
     def fork(self, seed: int) -> Self:
         """An environment at the same step of the same episode, with orders and luck of its own still to come.
 
-        What it draws follows from `seed` and from what has happened so far. Fixed orders give way to copies of those
-        seen, at the rate seen. This environment is not changed.
+        What it draws follows from `seed` and from what has happened so far, and is never the episode's own future.
+        Fixed orders give way to copies of those seen, at the rate seen. This environment is not changed.
         """
         self._require_reset()
-        seed = checked_seed(seed)
-        state = Present(self._state, self.scenario).future(signed(seed))
+        seed = fork_seed(seed)
+        state = Present(self._state, self.scenario).future(seed)
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
         twin._hold(state, seed)
@@ -88,7 +89,7 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
     def run_record(self, agent: str = "unknown") -> Record:
         """The run record of the episode that has just ended, ready for `json.dump`, with `agent` as its player."""
         instance = self.instance()
-        run = {**results.decisions(self._state, instance), "metrics": results.metrics(self._state)}
+        run = {**results.decisions(self._state, instance), "metrics": metrics(self._state)}
         if self._state.luck.forked and self.scenario.settle:  # its length does not follow from its own orders
             run["settled_until"] = self.scenario.last_due
         return make_record(instance, agent, self._seed or 0, run)
@@ -105,7 +106,7 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
     def _choose_seed(self, seed: int | None, options: dict[str, Any] | None) -> int:
         """The seed of the episode that a reset with these arguments begins."""
         if options:
-            raise InputError(f"reset takes no options, but got {list(options)}")
+            raise InputError(f"reset does not take the option {next(iter(options))!r}")
         if seed is None:
             return first_seed(self.np_random) if self._seed is None else seed_after(self._seed)
         super().reset(seed=checked_seed(seed))

@@ -71,6 +71,8 @@ class _Witness(gymnasium.Wrapper[Any, Any, Any, Any]):
         self.actions = 0
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        if options and options.get("scenario") is not None:
+            raise InputError("the agent's wrapper may not choose the scenario: every agent must play the same one")
         self.seeds.append(seed)
         self.metrics = None
         return self.env.reset(seed=seed, options=options)

@@ -1,5 +1,6 @@
 """Which seed an episode plays."""
 
+import hashlib
 import inspect
 import warnings
 from typing import Any
@@ -29,6 +30,12 @@ def seed_after(last: int) -> int:
     """The seed that a reset without one uses after `last`."""
     with np.errstate(over="ignore"):
         return following_seed(last)
+
+
+def fork_seed(seed: Any) -> int:
+    """What a fork under `seed` draws from. Unmixed, a `seed` that is the episode's own would give the true future."""
+    mixed = hashlib.blake2b(checked_seed(seed).to_bytes(8), digest_size=8, person=b"obenv fork").digest()
+    return int.from_bytes(mixed) >> 1  # so that it is its own signed form
 
 
 def first_seed(random: np.random.Generator) -> int:

@@ -49,6 +49,10 @@ class Supply:
         except InputError as error:
             raise InputError(f"what the generator made for seed {seed}: {error}") from None
 
+    def with_scenario(self, scenario: Scenarios) -> "Supply":
+        """The same generator and scenario keys, with `scenario` in place of the scenarios or instances."""
+        return Supply(scenario, None, self.generator, self._settings)
+
     def _checked(self, made: Any, scenario: Scenario) -> Source:
         if isinstance(made, list | tuple):
             made = {"orders": made}

@@ -15,7 +15,8 @@ from obenv.envs.direct.spaces import action_space, observation_space
 from obenv.files.sources import Instances, Scenarios, scenario_of
 from obenv.problem.instance import Instance
 from obenv.sim.build import build_state
-from obenv.sim.results import begin_episode, metrics
+from obenv.sim.metrics import metrics
+from obenv.sim.results import begin_episode
 from obenv.sim.state import Epoch, State
 from obenv.sim.trips import book_trip
 

@@ -279,6 +279,8 @@ class _Audit:
         total = transport + delay + spoilage
         picker_minutes = self.staff.working_minutes()
         standing = self.staff.standing_cost()
+        delayed = sum(missed > 0 for missed in late)
+        due_orders = sum(due < intervals for due in dues.values())
         return {
             "transport_cost": transport,
             "delay_cost": delay,
@@ -286,12 +288,13 @@ class _Audit:
             "total_cost": total,
             "delivered": len(self.shipped_in),
             "cost_per_order": total / max(1, len(self.shipped_in)),
-            "delayed": sum(missed > 0 for missed in late),
+            "delayed": delayed,
             "picked": sum(not self.unpicked[number] for number in {at for batch in batches for at in batch["orders"]}),
             "rentals": sum(trip["truck"] is None for trip in trips),
             "rental_cost": self.rental_cost,
             "trips": len(trips),
-            "due_orders": sum(due < intervals for due in dues.values()),
+            "due_orders": due_orders,
+            "on_time": 1 - delayed / max(1, due_orders),
             "truck_fill": sum(sum(self.parts[number].values()) for number in self.shipped_in) / max(1, self.capacity),
             "picker_use": sum(batch["end"] - batch["start"] for batch in batches) / max(1, picker_minutes),
             "unshipped": len(dues) - len(self.shipped_in),
