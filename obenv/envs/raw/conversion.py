@@ -122,9 +122,8 @@ class _Follower:
     def _book(self, trip: _Trip) -> Iterator[int]:
         raw = self._raw
         first = raw.first_actions
-        for dock in trip.route:
-            if raw.legal[first.docks + dock]:
-                yield first.docks + dock
+        while legal := [action for action in first.docks + trip.route if raw.legal[action]]:
+            yield legal[0]  # a dock that cannot begin the trip may still join it
         if raw.choice.stops:
             able = np.flatnonzero(raw.legal[first.trucks : first.docks]) - 1
             yield first.trucks + 1 + (trip.truck if trip.truck in able else able[0])
