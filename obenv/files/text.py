@@ -12,8 +12,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import chardet
-
 from obenv.errors import InputError
 from obenv.problem import limits
 
@@ -54,6 +52,8 @@ def read_bytes(path: FilePath, limit: int = limits.FILE_BYTES) -> bytes:
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text in `data` and its encoding, which is detected unless `encoding` names it."""
+    import chardet  # an environment that reads no file starts sooner without it
+
     if encoding is None:
         found = chardet.detect(
             data, include_encodings=UNICODE + _CODE_PAGES, max_bytes=len(data) + 1, compat_names=False
@@ -126,8 +126,8 @@ def require_format(data: Any, format_name: str, version: int = 1) -> dict[str, A
     if found not in format_name.split(" or "):
         raise InputError(f"format is {found!r}, where {format_name} is needed")
     if (given := data.get("version")) not in range(1, version + 1):
-        mend = "upgrade obenv" if isinstance(given, int) and given > version else f"write the number {version}"
-        raise InputError(f"version is {given!r}, but this obenv reads version {version}; {mend}")
+        mend = "upgrade obenv" if isinstance(given, int) and given > version else "write it as a whole number from 1"
+        raise InputError(f"version is {given!r}, but this obenv reads up to version {version}; {mend}")
     return dict(data)
 
 

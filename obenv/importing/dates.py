@@ -8,44 +8,21 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from obenv.importing.cells import NO_VALUE, folded
+from obenv.importing.words import load
 
-# English, German, French, Spanish, Italian, Portuguese, Dutch, Polish and the Scandinavian languages.
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari styczen stycznia",
-    "february februar fevrier febrero febbraio fevereiro februari luty lutego",
-    "march marz maerz mrz mars marzo marco maart mrt marzec marca marts",
-    "april avril abril aprile kwiecien kwietnia",
-    "may mai mayo maggio maio mei maj maja",
-    "june juni juin junio giugno junho czerwiec czerwca",
-    "july juli juillet julio luglio julho lipiec lipca",
-    "august aout agosto augustus augusti sierpien sierpnia",
-    "september septembre septiembre settembre setembro wrzesien wrzesnia",
-    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika",
-    "november novembre noviembre novembro listopad listopada",
-    "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia",
-)
-_WEEKS = (
-    "monday tuesday wednesday thursday friday saturday sunday",
-    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
-    "lundi mardi mercredi jeudi vendredi samedi dimanche",
-    "lunes martes miercoles jueves viernes sabado domingo",
-    "lunedi martedi mercoledi giovedi venerdi sabato domenica",
-    "segunda terca quarta quinta sexta sabado domingo",
-    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
-)
+_WORDS = load("dates")
 _WEEKDAY_WORDS = [
     {name[:length]: weekday for weekday, name in enumerate(week.split()) for length in range(2, len(name) + 1)}
-    for week in _WEEKS
+    for week in _WORDS["weeks"]
 ]
 _WEEKDAYS = set().union(*_WEEKDAY_WORDS)
-_FILLERS = {"st", "nd", "rd", "th", "er", "o", "of", "the", "at", "de", "del", "den", "le", "r", "feira", "um", "a"}
-_FILLERS |= {"las", "as", "om", "alle", "ore", "kl", "klo", "uhr", "年", "月", "日"}
+_FILLERS = set(_WORDS["fillers"].split())
 
 
 def _month_words() -> dict[str, int]:
     """Each name, and each start of one that has three letters and fits only its month."""
     months: dict[str, set[int]] = {}
-    for month, names in enumerate(_MONTH_NAMES, 1):
+    for month, names in enumerate(_WORDS["months"], 1):
         for name in names.split():
             for length in range(3, len(name) + 1):
                 months.setdefault(name[:length], set()).add(month)

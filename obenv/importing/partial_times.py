@@ -25,9 +25,9 @@ def complete_times(tables: Sequence[Table], first: datetime.date | None, dates_i
         first: The date on which a log without dates begins, if the user gave one.
         dates_ignored: Whether the user left the dates out, so that an unused column of them is no oversight.
     """
-    columns = [table.lines[role] for table in tables for role in ("time", "date")]
+    undated = all(_lacks_dates(table.lines, role) for table in tables for role in ("time", "date"))
     unused = [] if dates_ignored else [column for table in tables for column in table.unused.values()]
-    if all(map(_lacks_dates, columns)) and not any(mostly(column, _is_written_date) for column in unused):
+    if undated and not any(mostly(column, _is_written_date) for column in unused):
         _supply_dates(tables, first)
     else:
         for table in tables:
@@ -38,9 +38,11 @@ def complete_times(tables: Sequence[Table], first: datetime.date | None, dates_i
         _add_zones(table)
 
 
-def _lacks_dates(column: Column) -> bool:
-    parts = [split(cell).date for cell in column.values[:100]]
-    return weekdays_named([part for part in parts if not re.fullmatch(r"\d{0,4}", part)]) is not None
+def _lacks_dates(lines: Lines, role: str) -> bool:
+    """Whether the column of `role` holds no more than clock times and weekdays, either perhaps as numbers."""
+    digits = r"\d{0,4}" if role == "time" else r"0?[0-7]?"
+    parts = (split(cell).date for cell in lines[role].values[:100])
+    return weekdays_named([part for part in parts if not re.fullmatch(digits, part)]) is not None
 
 
 def _is_written_date(cell: str) -> bool:
@@ -74,7 +76,7 @@ def _put_on_week(lines: Lines, role: str, first: datetime.date) -> bool:
         later = {day: (weekday - first.weekday()) % 7 for day, weekday in named.items()}
     elif role != "time" and all(whole(day) in range(8) for day in days):
         # Weeks begin on different days and count from 0 or 1, so only the numbers' differences say something.
-        later = {day: int(day[0]) - int(days[0][0]) for day in days}
+        later = {day: int(number(day) - min(map(number, days))) for day in days}
     else:
         return False
     dates = {day: str(first + datetime.timedelta(count)) for day, count in later.items()} | {"": ""}
@@ -133,7 +135,8 @@ def _add_zones(table: Table) -> None:
             suffix = f" {zone[1]}"
             lines[role] = lines[role].rewritten(lambda cell, suffix=suffix: cell + suffix * _lacks_zone(cell))
     for time, date in (("time", "date"), ("due_time", "due")):
-        if any(parts.zone and not parts.date for parts in map(split, lines[time].values[:100])):
+        clocks = list(map(split, lines[time].values[:100]))
+        if any(clock.zone for clock in clocks) and not any(clock.date for clock in clocks):
             dates = lines[date].rewritten(lambda cell: split(cell).date)
             lines[time] = Column.joined([dates, lines[time]])
 

@@ -22,21 +22,20 @@ _DAY_ONE = datetime.datetime(1, 1, 1, tzinfo=datetime.UTC)
 
 @dataclass
 class _Parsed:
-    """The distinct `cells` of a column, each with its date's text, its minute of the day or NaN, and its time zone."""
+    """The distinct `cells` of a column, with the `Parts` of each, and which of them are `placeholders` for no date."""
 
     cells: list[str]
     dates: Column
     minutes: np.ndarray
     zones: Column
+    placeholders: np.ndarray
 
     @classmethod
     def of(cls, column: Column) -> "_Parsed":
-        dates, minutes, zones = zip(*map(split, column.values), strict=True)
-        return cls(column.values, Column.of(dates), np.array(minutes), Column.of(zones))
-
-    @property
-    def placeholders(self) -> np.ndarray:
-        return self.dates.map(lambda date: bool(date) and stands_for_no_date(date), bool)
+        texts, minutes, zones = zip(*map(split, column.values), strict=True)
+        dates = Column.of(texts)
+        placeholders = dates.map(stands_for_no_date, bool) & ~dates.blank
+        return cls(column.values, dates, np.array(minutes), Column.of(zones), placeholders)
 
 
 class Timestamps:
@@ -75,7 +74,7 @@ class Timestamps:
 
     def _day_that_gives_the_year(self, options: ImportOptions) -> int | None:
         """The middle of the days that are asked for, if most of the orders' dates have no year."""
-        dates = [date for role in ("time", "date") for date in self._parsed[role].dates.values[1:]]
+        dates = [date for role in ("time", "date") for date in self._parsed[role].dates.values[1:400]]
         without = list(filter(lacks_year, dates))
         if 2 * len(without) <= len(dates):
             return None

@@ -49,7 +49,7 @@ def test_a_column_of_dates_under_an_unknown_heading_is_not_passed_over(log):
         (["order,sku,Day of week,Time // 1,a,Wed,9:30 // 2,b,Sunday,10:00"], ["03-18 09:30", "03-22 10:00"]),
         (["order,sku,Wochentag,Stunde // 1,a,Di,9 // 2,b,Do,10"], ["03-17 09:00", "03-19 10:00"]),
         (["order,sku,time // 1,a,Mon 09:15 // 2,b,Tue 10:00"], ["03-16 09:15", "03-17 10:00"]),
-        (["order,weekday,hour // 1,0,09 // 2,6,10", "order,sku // 1,a // 2,b"], ["03-16 09:00", "03-22 10:00"]),
+        (["order,weekday,hour // 1,00,09 // 2,06,10", "order,sku // 1,a // 2,b"], ["03-16 09:00", "03-22 10:00"]),
         (["order,sku,order_time // 1,a,03-16 08:10:00 // 2,b,03-16 09:45:00"], ["03-16 08:10", "03-16 09:45"]),
         (["order,sku,Sale Date,Time // 1,a,16 Mar,8:10 // 2,b,16. März,9:00"], ["03-16 08:10", "03-16 09:00"]),
     ],
@@ -67,6 +67,10 @@ def test_dates_without_a_year_cross_into_the_next_and_may_be_ambiguous(log):
     assert shown.orders["1"]["due"] == 11
     assert "has no year" in log(table, status=2).err
     assert "--date-order" in log("order,sku,time // 1,a,03/04 08:00", options=MONDAY, status=2).err
+
+
+def test_digits_in_a_date_column_are_no_clock_time(log):
+    assert "unreadable date" in log("order,sku,date // 1,a,0316 // 2,b,0317", options=MONDAY, status=2).err
 
 
 def test_a_weekday_and_an_hour_add_only_what_is_missing(log):
