@@ -45,7 +45,7 @@ def evaluate(
         instance: An instance or its file, to play in place of generated orders.
         seed: Fixes the demand and the agent's own randomness.
         record: A file to write the run record to.
-        **settings: Scenario keys to change, such as `docks=3` or `settle=True`.
+        **settings: Scenario keys to change, such as `docks=3` or `settle=False`.
     """
     instance = settings.pop("instances", instance)
     protect_inputs([record], input_files(scenario, instance, agent))
@@ -108,7 +108,7 @@ def benchmark(
         workers: How many local processes to use; without it, one a core. An agent object is played in this
             process, unless this is above 1 and the object can be pickled. Each episode then gets its own copy.
         ray: The address of a running Ray cluster, to use in place of local processes.
-        **settings: Scenario keys to change, such as `days=3` or `settle=True`. `docks` and `orders` may be lists of
+        **settings: Scenario keys to change, such as `days=3` or `settle=False`. `docks` and `orders` may be lists of
             counts, to play each combination.
 
     Returns:
