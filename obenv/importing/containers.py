@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,27 +16,32 @@ from obenv.problem import limits
 from obenv.problem.scenario import Scenario
 from obenv.problem.tours import containers_for
 
-MEASURES = ("weight", "volume")
+MEASURES = {"weight": "container_kg", "volume": "container_litres"}  # each role, with the key that makes it count
 _AMOUNT = re.compile(r"(.*?\d)\s*([^\W\d]\w*)?\.?")
 
 
-def measure_units(lines: Lines, headings: dict[str, str]) -> None:
-    """Turns the weights and volumes of one table's `lines` into the kilograms and litres of one unit."""
-    for role in filter(lines.has, MEASURES):
+def measure_units(lines: Lines, headings: dict[str, str], scenario: Scenario) -> None:
+    """Turns one table's weights and volumes into the kilograms and litres of one unit, if the `scenario` counts them."""
+    for role, key in MEASURES.items():
+        if not lines.has(role) or not getattr(scenario.picking, key):
+            continue
+        refuse_unclear(lines, role)
         factors = VALUES["measures"][role]
         unit = next((word for word in words_of(headings[role]) if word in factors), next(iter(factors)))
-        amount = lines[role].map(lambda cell, unit=unit, factors=factors: _amount(cell, unit, factors))
-        owner = "unit"
-        if lines.has("order"):
-            units = np.maximum(np.nan_to_num(lines["quantity"].map(number), nan=1), 1e-9)
-            owner = _owner(lines, amount, units, headings[role])
-            order = lines["order"].codes
-            if owner == "order":
-                amount = Column.of_numbers(amount).shared(lines["order"]).map(number) / np.bincount(order, units)[order]
-            elif owner == "line":
-                amount = amount / units
+        amount = lines[role].map(partial(_amount, unit=unit, factors=factors))
+        units = np.maximum(np.nan_to_num(lines["quantity"].map(number), nan=1), 1e-9)
+        owner = _owner(lines, amount, units, headings[role]) if lines.has("order") else "unit"
+        if owner == "order":
+            order = lines["order"]
+            amount = Column.of_numbers(amount).shared(order).map(number) / np.bincount(order.codes, units)[order.codes]
+        lines[role] = Column.of_numbers(amount / units if owner == "line" else amount)
         lines.account.note(f"{headings[role]!r} is read as the {role} of one {owner}, in {unit} unless a cell says")
-        lines[role] = Column.of_numbers(amount)
+
+
+def refuse_unclear(lines: Lines, role: str) -> None:
+    """Stops at a number for `role` such as 1,200, whose table does not show its decimal mark."""
+    unclear = lines[role].map(lambda text: re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text), bool)
+    lines.refuse(unclear, role, "could be thousands or a fraction; write it without the mark, or with a fourth decimal")
 
 
 def _amount(cell: str, unit: str, factors: dict[str, float]) -> float:
@@ -67,7 +73,7 @@ def unit_sizes(lines: Lines, scenario: Scenario) -> np.ndarray:
     """The containers that one unit of each of the `lines` fills: by count, weight or volume, whichever is most."""
     picking = scenario.picking
     size = np.full(len(lines), 1 / (picking.container_units or math.inf))
-    for role, key in zip(MEASURES, ("container_kg", "container_litres"), strict=True):
+    for role, key in MEASURES.items():
         if room := getattr(picking, key):
             size = np.fmax(size, lines[role].map(number) / room)
             if lacking := int(lines[role].blank.sum()):

@@ -20,6 +20,7 @@ _MOST_LINE_NUMBERS = 10_000
 _FOLLOWS = 0.8  # a column follows the SKU if this share of an SKU's further lines agree
 # A mapping keeps these for the next export.
 _BLANK_UNTIL_SET = ("cancelled", "no_pick", "parent", "held", "picked", "shipped", "shipped_quantity", "ship_status")
+_MOST_UNITS = 10_000  # a larger number may be a spreadsheet's date
 _LINE_STEPS = (1, 10, 100, 1000, 10_000)
 
 
@@ -42,6 +43,10 @@ def follows_the_order(column: Column, lines: Lines) -> bool:
     return lines.has("order") and not column.follows(order) < 1 and column.follows(sku) < _FOLLOWS
 
 
+def _skus_move(lines: Lines) -> bool:
+    return lines["aisle"].otherwise(lines["bin"]).follows(lines["sku"]) < _FOLLOWS
+
+
 def _is_number(value: str) -> bool:
     return not math.isnan(number(value))
 
@@ -62,19 +67,23 @@ def objection(role: str, column: Column, lines: Lines, heading: str) -> str | No
         return "holds no numbers"
     if role in ("weight", "volume") and not mostly(column, lambda value: value.lstrip(".,")[:1].isdigit()):
         return "holds no numbers"
-    if role == "product" and mostly(column, _is_number):
+    if role in ("product", "description") and mostly(column, _is_number):
         return "holds numbers"
+    if role in ("picked", "shipped") and all(0 <= number(each) < _MOST_UNITS for each in sample):
+        return "holds quantities" if max(map(number, sample)) > 1 else None
     if role in ("time", "date", "due") and not mostly(column, is_moment):
         return "holds no dates or times"
     if role == "due_time" and not mostly(column, lambda value: is_moment(value) or whole(value) is not None):
         return "holds no dates or times"
     if role == "bin" and usual_pattern(sample) is None:
         return "holds no codes like B-03-11 (see --bin-pattern)"
-    if role == "zone" and follows_the_order(column, lines):
+    if role == "bin" and not mentions(heading, "bin") and follows_the_order(column, lines):
+        return "follows the order, and not the SKU"
+    if role == "zone" and follows_the_order(column, lines) and not _skus_move(lines):
         return "follows the order, and not the SKU"
     if role in ("zone", "dock") and len(column.values) - 1 > (most := limits.ZONES if role == "zone" else limits.DOCKS):
         return f"has more than {most} values"
-    if role.endswith("status") and not any(map(is_status, sample)) and not mentions(heading, "status"):
+    if role.endswith("status") and not mostly(column, is_status) and not mentions(heading, "status"):
         return "holds no known status"
     if role == "cancelled" and len(order.values) > 2 and column.map(is_set, bool).all():
         return "has a date for every order"  # the day by which wholesale orders lapse
@@ -100,10 +109,14 @@ def _no_kinds(column: Column, order: Column) -> str | None:
     return None
 
 
+def _owners(order: Column) -> np.ndarray:
+    """The code of each line's `order`, where a blank continues the one above."""
+    return np.asarray(order.codes[np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))])
+
+
 def _fills_orders(marked: np.ndarray, order: Column) -> bool:
     """Whether some lines are `marked`, and none of their orders has another line."""
-    above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
-    owner = order.codes[above]
+    owner = _owners(order)
     return bool(marked.any()) and not np.isin(owner[marked], owner[~marked]).any()
 
 
@@ -115,8 +128,7 @@ def _numbers_lines(column: Column, order: Column) -> bool:
     numeric = np.isfinite(value) & (value < limits.MAGNITUDE)
     if numeric.sum() < 0.75 * (~column.blank).sum():
         return False
-    above = np.maximum.accumulate(np.where(order.blank, 0, np.arange(len(order.codes))))
-    owner = order.codes[above][numeric]
+    owner = _owners(order)[numeric]
     value = value[numeric]
     sizes = np.bincount(owner)
     lowest = np.full(len(sizes), value.max())

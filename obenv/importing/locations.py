@@ -10,7 +10,7 @@ from obenv.importing.bins import split_bins
 from obenv.importing.cells import counted, number, some
 from obenv.importing.containers import MEASURES, measure_units
 from obenv.importing.headings import ROLES
-from obenv.importing.lines import Account, Column, Lines
+from obenv.importing.lines import Account, Column, Lines, aligned
 from obenv.importing.options import ImportOptions
 from obenv.importing.places import PLACE_ROLES, depths, place_codes
 from obenv.importing.sheets import named_here, open_sheets
@@ -18,7 +18,7 @@ from obenv.importing.suspicions import refuse_unread_bins
 from obenv.importing.tables import read_table
 
 _PLACE = ("zone", "aisle", "depth", "position")
-_OF_THE_SKU = ("product", "perishable", *MEASURES)
+_OF_THE_SKU = ("product", "description", "perishable", *MEASURES)
 
 
 def read_locations(options: ImportOptions, account: Account) -> tuple[Lines | None, dict[str, str]]:
@@ -48,7 +48,7 @@ def read_locations(options: ImportOptions, account: Account) -> tuple[Lines | No
     lines["sku"] = lines["sku"].without_decimals()
     split_bins(lines, options.bin_pattern)
     depths(lines)
-    measure_units(lines, table.headings)
+    measure_units(lines, table.headings, options.site())
     account.location_columns = table.mapping()
     account.code_page = lines.account.code_page
     account.note(f"{path} gives " + ", ".join(f"{role}={heading}" for role, heading in table.headings.items()))
@@ -63,6 +63,11 @@ def share_sku_places(lines: Lines, locations: Lines | None) -> None:
     """Fills what `lines` lack from their SKU's best row in `locations`, or else from its other lines."""
     if locations is not None and len(lines):
         row = _best_rows(locations)[_listed_skus(lines, locations)]
+        own, listed = aligned([lines["zone"].only(lines["aisle"].blank), locations["zone"].take(row).only(row >= 0)])
+        both = ~own.blank & ~listed.blank
+        if locations.has("aisle") and 2 * np.sum(both & (own.codes != listed.codes)) > both.sum():
+            lines.account.note(f"the log's zones are not those of {locations.names[0]}, and are ignored")
+            lines["zone"] = lines["zone"].only(own.blank)
         _fill(lines, locations, row, (*_PLACE, "bin", *_OF_THE_SKU))
         places = Column.joined([locations[role] for role in _PLACE])
         several = np.bincount(np.unique([locations["sku"].codes, places.codes], axis=1)[0]) > 1

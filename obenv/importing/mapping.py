@@ -14,9 +14,8 @@ from obenv.importing.cells import folded
 from obenv.importing.columns import check_roles
 from obenv.importing.kinds import no_pick_reason
 from obenv.importing.lines import Account
-from obenv.importing.meanings import meaning_of
+from obenv.importing.meanings import NEVER_PICKED, meaning_of
 from obenv.importing.options import ImportOptions
-from obenv.importing.statuses import NEVER_PICKED
 from obenv.problem.settings import describe
 
 MAPPING_FORMAT = "obenv-mapping"

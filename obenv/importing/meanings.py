@@ -28,6 +28,8 @@ class Meaning(StrEnum):
     UNKNOWN = "unknown"
 
 
+NEVER_PICKED = (Meaning.CANCELLED, Meaning.FAILED, Meaning.DRAFT)
+
 # Patterns over a status's concepts, where ? is an unknown word and a comma ends a clause. The first that fits counts.
 _NOT_YET = "(negated|partly|pending|ready)"
 _TRANSPORT = "(shipping|delivery)"
@@ -43,7 +45,9 @@ _RULES = [
     (rf"(^|, |(paid|picked|picking|finished|usual|and|{_TRANSPORT}) )shipped", Meaning.SHIPPED),
     (rf"^({_TRANSPORT} )+finished$|^finished {_TRANSPORT}$", Meaning.SHIPPED),
     (r"refunded (failed|partly)|(negated|partly) refunded", Meaning.SILENT),
+    (r"shipping failed", Meaning.HELD),
     (r"failed", Meaning.FAILED),
+    (rf"^{_TRANSPORT} draft", Meaning.WAITING),
     (r"draft", Meaning.DRAFT),
     (r"(?<!negated )held|(pending|negated) (clearance|refunded)|(clearance|refunded) pending", Meaning.HELD),
     (r"refunded", Meaning.REFUNDED),
@@ -88,6 +92,8 @@ def meaning_of(status: str, topic: str = "") -> Meaning:
     concepts = _concepts(status)
     if set(concepts) <= {"?", ","}:
         return Meaning.UNKNOWN
+    if topic in ("paperwork", "picking") and meaning_of(status) in NEVER_PICKED:  # the row is an invoice or a task
+        return meaning_of(status)
     phrase = " ".join([topic, *concepts]).strip()
     return next((meaning for rule, meaning in _RULES if re.search(rule, phrase)), Meaning.UNKNOWN)
 

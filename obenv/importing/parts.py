@@ -13,17 +13,8 @@ from obenv.importing.sheets import ITEM, NEEDS, ORDER, WHEN, Sheet, named_here
 from obenv.importing.statuses import STATUS_ROLES
 from obenv.importing.tables import Table, read_table
 
-_ORDER_ROLES = (
-    *ORDER_FIELDS,
-    "weekday",
-    "hour",
-    *PROGRESS,
-    *STATUS_ROLES,
-    "cancelled",
-    "channel",
-    "kind",
-    "perishable",
-)
+_WHY_DROPPED = (*STATUS_ROLES, "cancelled", "channel", "kind")
+_ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, *_WHY_DROPPED, "weekday", "hour", "perishable")
 _MOST_ROWS_AN_ORDER = 1.1  # in a table of orders; one with more has lines, under a heading that is not known
 
 
@@ -67,6 +58,7 @@ def read_tables(
         table.require([*needs, *([role] for role in columns if role in absent)], columns)
         if any_items and not lines.has(*ITEM):
             table.forget(set(ROLES).difference(ORDER, _ORDER_ROLES))
+        table.forget(["stock"])
         table.report()
         mapping = ignored | table.mapping()
         if mapping not in account.tables:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from obenv.importing.cells import number, some
-from obenv.importing.containers import Picks, split_orders, unit_sizes, units_matter
+from obenv.importing.containers import Picks, refuse_unclear, split_orders, unit_sizes, units_matter
 from obenv.importing.kinds import is_perishable
 from obenv.importing.lines import Lines
 from obenv.importing.places import Positions, place_codes
@@ -73,9 +73,8 @@ class OrderBuilder:
         if self._pick_units or units_matter(self._scenario):
             # SAP gives every quantity three decimals, which no column of thousands has throughout.
             decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in quantity.present())
-            unclear = quantity.map(lambda text: re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text), bool)
             if not (decimals and lines.account.systems == ["SAP"]):
-                lines.refuse(unclear, "quantity", "could be thousands or a fraction; write it without the mark")
+                refuse_unclear(lines, "quantity")
             for what, amounts, limit in (
                 ("picks", np.ceil(units) * self._pick_units, limits.PICKS),
                 ("units", np.ceil(units), limits.UNITS),
@@ -122,7 +121,7 @@ class OrderBuilder:
         divided = self._picks.quantity < written.map(number)[self.line]
         columns = {
             "sku": lines["sku"].take(self.line),
-            "product": lines["product"].take(self.line),
+            "product": lines["product"].otherwise(lines["description"]).take(self.line),
             "location": lines["bin"].otherwise(place_codes(lines)).take(self.line),
             "quantity": written.take(self.line).replaced(divided, self._picks.quantity),
         }

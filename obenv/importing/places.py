@@ -9,12 +9,11 @@ from obenv.errors import suggest
 from obenv.files.text import naming
 from obenv.importing.aisles import natural, number_aisles, own_numbers
 from obenv.importing.cells import counted, number, tidy, whole
-from obenv.importing.draws import draws, weighted
+from obenv.importing.draws import draws, spots, weighted
 from obenv.importing.lines import Column, Lines
 from obenv.problem import limits
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
-from obenv.sim.generator import DEPTH_SLOTS
 
 PLACE_ROLES = ("zone", "aisle", "depth", "bin")
 UNKNOWN = -1
@@ -146,10 +145,7 @@ class Places:
         depth = np.where(np.isnan(depth), self._depths_of_positions(zone), depth)
         self._make_room(zone, aisle + 1, "aisles", "aisle")
         self._make_room(zone, np.nan_to_num(depth), "aisle_length", "depth" if lines.has("depth") else "position")
-        aisles = np.array([each.aisles for each in self.scenario.zones])[zone]
-        length = np.array([each.aisle_length for each in self.scenario.zones])[zone]
-        drawn_aisle = (chance[:, 1] * aisles).astype(np.int64)
-        drawn_depth = (np.floor(chance[:, 2] * DEPTH_SLOTS) + 0.5) * length / DEPTH_SLOTS
+        drawn_aisle, drawn_depth = spots(self.scenario, zone, chance)
         aisle = np.where(aisle == UNKNOWN, drawn_aisle, aisle)
         return Positions(zone, aisle, np.where(np.isnan(depth), drawn_depth, depth), self._number("dock"))
 

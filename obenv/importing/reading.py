@@ -27,6 +27,7 @@ from obenv.importing.suspicions import refuse_unread_bins, suspect_columns, susp
 from obenv.importing.systems import SAP
 from obenv.importing.tables import Table
 from obenv.importing.timestamps import Timestamps
+from obenv.problem.scenario import Scenario
 
 _CODE_AND_NAME = re.compile(r"^\[([^]]+)\] (.*)", re.DOTALL)
 
@@ -47,7 +48,7 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions, for_plan: bool) 
     ignored = {role for role, name in (mapped | chosen).items() if not name}
     has_due = any(table.lines.has("due") for table in tables)
     for table in tables:
-        _prepare(table, rules)
+        _prepare(table, rules, options.site())
     _filter(tables, conditions, account.note if options.tables else account.warn)
     for table in tables:
         suspect_columns(table, ignored, has_due)
@@ -68,7 +69,7 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions, for_plan: bool) 
     return lines, times
 
 
-def _prepare(table: Table, rules: StatusRules) -> None:
+def _prepare(table: Table, rules: StatusRules, site: Scenario) -> None:
     """What depends on a table's own order of rows, or on the system that wrote it."""
     lines = table.lines
     for role in filter(lines.has, ("order", "sku")):
@@ -77,7 +78,7 @@ def _prepare(table: Table, rules: StatusRules) -> None:
             lines[role] = whole
     continue_orders(lines)
     judge(lines, table.headings, table.system, rules)
-    measure_units(lines, table.headings)
+    measure_units(lines, table.headings, site)
     judge_kinds(lines, table.headings)
     if table.system.name.startswith("Odoo") and lines.has("sku"):  # it writes "[code] name"
         lines["product"] = lines["product"].otherwise(lines["sku"].rewritten(partial(_CODE_AND_NAME.sub, r"\2")))

@@ -11,13 +11,12 @@ from obenv.importing.cells import NO_VALUE, folded, plain
 from obenv.importing.dates import is_placeholder
 from obenv.importing.kinds import no_pick_reason
 from obenv.importing.lines import Lines
-from obenv.importing.meanings import Meaning, meaning_of, topic_of
+from obenv.importing.meanings import NEVER_PICKED, Meaning, meaning_of, topic_of
 from obenv.importing.systems import System
 from obenv.importing.words import VALUES
 
 STATUS_ROLES = ("status", "ship_status", "line_status", "pick_status", "payment_status")
 SAYS = {role: f"{role} says" for role in STATUS_ROLES}  # the columns of findings that hold what the statuses mean
-NEVER_PICKED = (Meaning.CANCELLED, Meaning.FAILED, Meaning.DRAFT)
 _ROLE_BY_TOPIC = {"payment": "payment_status", "picking": "pick_status", "paperwork": "pick_status"}
 _OF_THE_ORDER = re.compile(r"order(?!line|item)|financial|payment|bestell|auftrag")
 _OF_THE_LINE = re.compile(r"line|item|position|abgru|rejection|absagegrund|lifsp|wbsta|gbsta|kosta")
@@ -108,6 +107,8 @@ def _share_whole_order_cells(lines: Lines, headings: dict[str, str], system: Sys
     always_given = [lines[role] for role in ("time", "date", "dock", "due", *STATUS_ROLES)]
     first_lines_only = any(each.blank[later].all() and not each.blank[~later].any() for each in always_given)
     for role in roles:
+        if (lines[role].by(lines["order"]).codes[lines["order"].codes] == lines[role].codes).all():
+            continue
         heading = plain(headings[role])
         column = lines[role].rewritten(lambda cell: "" if is_placeholder(cell) else cell)
         if role in system.whole_order.split() or _OF_THE_ORDER.match(heading):

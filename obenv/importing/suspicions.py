@@ -12,10 +12,10 @@ from obenv.importing.doubts import follows_the_order, mostly
 from obenv.importing.headings import mentions
 from obenv.importing.kinds import SHIPPING, no_pick_reason
 from obenv.importing.lines import Column, Finding, Lines
-from obenv.importing.meanings import Meaning, is_status, meaning_of
+from obenv.importing.meanings import NEVER_PICKED, Meaning, is_status, meaning_of
 from obenv.importing.packed import seems_packed
 from obenv.importing.progress import said
-from obenv.importing.statuses import NEVER_PICKED, STATUS_ROLES
+from obenv.importing.statuses import STATUS_ROLES
 from obenv.importing.tables import Table
 
 _NEARLY_EVERY = 0.8
@@ -74,10 +74,9 @@ def refuse_unread_bins(table: Table, ignored: set[str]) -> None:
 
 
 def _seems_due(heading: str, column: Column) -> bool:
-    says_so = mentions(heading, "due|expected|delivery|by|ship") and not mentions(
-        heading, "paid|invoice|shipped|actual"
-    )
-    return says_so and mostly(column, is_moment) and not re.fullmatch(r"[\d.]*", column.values[-1])
+    if not mentions(heading, "due|expected|delivery|by|ship") or mentions(heading, "paid|invoice|shipped|actual"):
+        return False
+    return mostly(column, is_moment) and not re.fullmatch(r"[\d.]*", column.values[-1])
 
 
 def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.importing.draws import draws, weighted
+from obenv.importing.draws import draws, spots, weighted
 from obenv.importing.schedule import drawn_dues, possible_dues
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance, Orders
 from obenv.problem.slicing import take_orders
-from obenv.sim.generator import DEPTH_SLOTS
 
 
 def refilled(instance: Instance, offset: int) -> Instance:
@@ -54,13 +53,11 @@ def _with_new_places(instance: Instance, orders: Orders, seed: int) -> Orders:
     )
     zone = weighted(chance[:, 0], instance.scenario.demand.zone_weights, len(zones))
     zone = np.where(new_zone, zone, orders.pick_zone)
-    aisles = np.array([each.aisles for each in zones])[zone]
-    length = np.array([each.aisle_length for each in zones])[zone]
-    aisle = np.where(new_aisle, (chance[:, 1] * aisles).astype(np.int64), orders.pick_aisle)
-    depth = np.where(new_depth, (np.floor(chance[:, 2] * DEPTH_SLOTS) + 0.5) * length / DEPTH_SLOTS, orders.pick_depth)
-    return replace(
-        orders, pick_zone=zone, pick_aisle=np.minimum(aisle, aisles - 1), pick_depth=np.minimum(depth, length)
-    )
+    drawn_aisle, drawn_depth = spots(instance.scenario, zone, chance)
+    last_aisle, length = np.array([(each.aisles - 1, each.aisle_length) for each in zones])[zone].T
+    aisle = np.minimum(np.where(new_aisle, drawn_aisle, orders.pick_aisle), last_aisle).astype(np.int64)
+    depth = np.minimum(np.where(new_depth, drawn_depth, orders.pick_depth), length)
+    return replace(orders, pick_zone=zone, pick_aisle=aisle, pick_depth=depth)
 
 
 def resampled(instance: Instance, volume: float, seed: int) -> Instance:

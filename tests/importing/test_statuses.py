@@ -59,6 +59,8 @@ def test_a_status_is_read_by_its_words(meaning):
         ("Paid", "no", Meaning.UNPAID),
         ("Pick status", "Done", Meaning.PICKED),
         ("Pick status", "Not picked", Meaning.WAITING),
+        ("Invoice status", "Void", Meaning.CANCELLED),
+        ("Shipping status", "Failed", Meaning.HELD),
         ("Label status", "Complete", Meaning.WAITING),
         ("Shipping status", "Complete", Meaning.SHIPPED),
         ("Shipping status", "Pending", Meaning.WAITING),

@@ -43,6 +43,8 @@ def test_a_zone_that_follows_the_order_is_no_picking_zone(log):
     assert "'Zone' follows the order, and not the SKU" in log(CARRIER).out
     for options in ("", "--column zone="):
         assert log(CARRIER, options, "sku,bin // LAMP,A-01-03 // ROPE,B-02-05").zones == ["A", "B"]
+    assert log("order,time,sku,Zone // 1,@,a,8 // 2,@,b,5", "", "sku,bin // a,A-01-03 // b,B-02-05").zones == ["A", "B"]
+    assert log("order,time,sku,Zone,Aisle // 1,@,a,N,1 // 2,@,a,S,2").zones == ["N", "S"]
     assert log("order,time,sku,Zone // 1,@,a,N // 1,@,b,S // 2,@,a,N").zones == ["N", "S"]
 
 
@@ -51,7 +53,19 @@ def test_bin_codes_are_known_by_their_look(log, heading):
     assert log(f"order,time,sku,{heading} // 1,@,a,A-01-03 // 1,@,b,B-02-05").bins == ["A-01-03", "B-02-05"]
 
 
+def test_goods_are_picked_where_they_come_from(log):
+    assert log("order,time,sku,To Location,From Location // 1,@,a,P-01-01,A-01-03").bins == ["A-01-03"]
+
+
+def test_a_description_beside_the_sku_is_the_products_name(log):
+    assert log("order,time,sku,Description // 1,@,a,Mug").data["labels"]["product"] == {"1": ["Mug"]}
+    assert log("order,time,sku // 1,@,a", "", "sku,bin,Product // a,A-01-01,Mug").data["labels"]["product"]["1"] == [
+        "Mug"
+    ]
+
+
 def test_other_codes_are_no_bins(log):
+    assert not log("order,time,sku,Route // 1,@,a,N-01-03 // 1,@,b,N-01-03 // 2,@,a,S-02-01").bins
     assert not log("order,time,sku,Supplier code,Lot,Location // 1,@,a,A-01-03,26-03-01,WH01 // 2,@,a,,,WH02").bins
 
 
@@ -137,6 +151,7 @@ def test_a_line_takes_whichever_fills_most(log):
     sizes = "SKU,Weight (kg),Volume (m3) // a,10,0.001 // b,0.1,0.1 // c,0.1,0.001"
     keys = "--set picking.container_units=5 --set picking.container_kg=20 --set picking.container_litres=50"
     assert log("order,time,sku,qty // 1,@,a,10 // 2,@,b,10 // 3,@,c,10", keys, sizes).containers == [5, 20, 2]
+    assert "weight '1,200' could be thousands" in log(PLAIN, keys, 'SKU,Weight // LAMP,"1,200"', status=2).err
     assert "have no weight" in log(PLAIN, keys).out
 
 
