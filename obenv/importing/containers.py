@@ -21,7 +21,7 @@ _AMOUNT = re.compile(r"(.*?\d)\s*([^\W\d]\w*)?\.?")
 
 
 def measure_units(lines: Lines, headings: dict[str, str], scenario: Scenario) -> None:
-    """Turns one table's weights and volumes into the kilograms and litres of one unit, if the `scenario` counts them."""
+    """Turns the weights and volumes of `lines` into the kilograms and litres of a unit, if `scenario` counts them."""
     for role, key in MEASURES.items():
         if not lines.has(role) or not getattr(scenario.picking, key):
             continue

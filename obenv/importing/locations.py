@@ -94,7 +94,7 @@ def _best_rows(table: Lines) -> np.ndarray:
     """By SKU code, the row of the fullest place that is known, and among equals the first by name; or -1."""
     stock = np.nan_to_num(table["stock"].otherwise(table["quantity"]).map(number)) * (not table.has("order"))
     by_name = [-table[role].codes for role in reversed(_PLACE)]
-    known = sum(~table[role].blank for role in _PLACE)
+    known = np.sum([~table[role].blank for role in _PLACE], axis=0)
     best_last = np.lexsort((*by_name, stock, known))
     rows = np.full(len(table["sku"].values), -1)
     rows[table["sku"].codes[best_last]] = best_last

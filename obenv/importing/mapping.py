@@ -92,7 +92,7 @@ def save_mapping(path: FilePath, options: ImportOptions, account: Account) -> No
         "locations": options.locations and _seen_from(path, options.locations),
     }
     tables = {"columns": account.tables if len(account.tables) > 1 else account.tables[0]}
-    sections = {
+    sections: dict[str, dict[str, Any]] = {
         "How obenv reads this export. Correct what is wrong, and give the file as --mapping.": (
             {"format": MAPPING_FORMAT, "version": 1} | {key: value for key, value in values.items() if value}
         ),
