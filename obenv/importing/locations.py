@@ -11,10 +11,10 @@ from obenv.importing.cells import counted, number, some
 from obenv.importing.containers import MEASURES, measure_units
 from obenv.importing.headings import ROLES
 from obenv.importing.lines import Account, Column, Lines, aligned
+from obenv.importing.log_warnings import refuse_unread_bins
 from obenv.importing.options import ImportOptions
 from obenv.importing.places import PLACE_ROLES, depths, place_codes
 from obenv.importing.sheets import named_here, open_sheets
-from obenv.importing.suspicions import refuse_unread_bins
 from obenv.importing.tables import read_table
 
 _PLACE = ("zone", "aisle", "depth", "position")

@@ -12,9 +12,9 @@ from obenv.errors import InputError, suggest
 from obenv.files.text import FilePath, naming, read_toml, without_format, write_whole
 from obenv.importing.cells import folded
 from obenv.importing.columns import check_roles
-from obenv.importing.kinds import no_pick_reason
 from obenv.importing.lines import Account
 from obenv.importing.meanings import NEVER_PICKED, meaning_of
+from obenv.importing.non_picks import no_pick_reason
 from obenv.importing.options import ImportOptions
 from obenv.problem.settings import describe
 

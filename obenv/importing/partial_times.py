@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from obenv.errors import InputError
 from obenv.importing.cells import number, whole
 from obenv.importing.dates import is_moment, is_placeholder, split, weekdays_named
-from obenv.importing.doubts import mostly
 from obenv.importing.lines import Column, Lines
 from obenv.importing.tables import Table
+from obenv.importing.value_checks import mostly
 from obenv.problem.calendar import DAY
 
 _ZONE_IN_HEADING = re.compile(r"((?:utc|gmt)(?:[+-]\d\d?(?::?\d\d)?)?)\W*$", re.IGNORECASE)

@@ -6,8 +6,8 @@ import numpy as np
 
 from obenv.importing.cells import number, some
 from obenv.importing.containers import Picks, refuse_unclear, split_orders, unit_sizes, units_matter
-from obenv.importing.kinds import is_perishable
 from obenv.importing.lines import Lines
+from obenv.importing.non_picks import is_perishable
 from obenv.importing.places import Positions, place_codes
 from obenv.importing.statuses import is_set
 from obenv.problem import limits

@@ -6,9 +6,9 @@ import numpy as np
 
 from obenv.importing.cells import number
 from obenv.importing.dates import is_placeholder
-from obenv.importing.kinds import is_yes
 from obenv.importing.lines import Column, Lines
 from obenv.importing.meanings import Meaning, meaning_of
+from obenv.importing.non_picks import is_yes
 from obenv.importing.statuses import SAYS, is_set
 from obenv.importing.timestamps import Timestamps
 from obenv.problem.calendar import DAY

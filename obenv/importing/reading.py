@@ -15,15 +15,15 @@ from obenv.importing.containers import measure_units
 from obenv.importing.fates import RETURNED
 from obenv.importing.filters import Condition, apply_conditions
 from obenv.importing.joins import continue_orders, join, share_order_fields
-from obenv.importing.kinds import judge_kinds
 from obenv.importing.lines import Account, Column, Lines
 from obenv.importing.locations import read_locations, share_sku_places
+from obenv.importing.log_tables import read_tables
+from obenv.importing.log_warnings import refuse_unread_bins, suspect_columns, suspect_skus
+from obenv.importing.non_picks import judge_kinds
 from obenv.importing.options import ImportOptions
-from obenv.importing.parts import read_tables
 from obenv.importing.progress import refunded_unshipped
 from obenv.importing.sheets import ITEM, NEEDS, open_sheets
 from obenv.importing.statuses import StatusRules, judge
-from obenv.importing.suspicions import refuse_unread_bins, suspect_columns, suspect_skus
 from obenv.importing.systems import SAP
 from obenv.importing.tables import Table
 from obenv.importing.timestamps import Timestamps

@@ -13,8 +13,8 @@ from obenv.importing.cells import some
 from obenv.importing.columns import Candidate, find_columns, is_position, known_columns, locate
 from obenv.importing.dates import is_moment
 from obenv.importing.headings import mentions
+from obenv.importing.item_lists import Packing, describes_items, find_packing, lists_items, packing_in
 from obenv.importing.options import ImportOptions
-from obenv.importing.packed import Packing, describes_items, find_packing, lists_items, packing_in
 from obenv.importing.records import is_json_lines, json_rows, parquet_rows
 from obenv.importing.rows import Rows, text_rows, workbook_rows
 from obenv.importing.sizes import HEADER_WITHIN

@@ -9,9 +9,9 @@ import numpy as np
 
 from obenv.importing.cells import NO_VALUE, folded, plain
 from obenv.importing.dates import is_placeholder
-from obenv.importing.kinds import no_pick_reason
 from obenv.importing.lines import Lines
 from obenv.importing.meanings import NEVER_PICKED, Meaning, meaning_of, topic_of
+from obenv.importing.non_picks import no_pick_reason
 from obenv.importing.systems import System
 from obenv.importing.words import VALUES
 

@@ -13,16 +13,16 @@ from obenv.importing.cells import NO_VALUE, counted, plain, quoted, some
 from obenv.importing.columns import Candidate, find_columns, is_position, locate, name_of, system_of
 from obenv.importing.dates import split
 from obenv.importing.decimal_marks import spell_out_numbers
-from obenv.importing.doubts import mostly, objection
 from obenv.importing.filters import Condition
 from obenv.importing.headings import ROLES, is_vague, mentions
-from obenv.importing.kinds import no_pick_reason
+from obenv.importing.item_lists import ITEM_ROLES, Packing
 from obenv.importing.lines import Account, Column, Lines
-from obenv.importing.packed import ITEM_ROLES, Packing
+from obenv.importing.non_picks import no_pick_reason
 from obenv.importing.ragged import Ragged
 from obenv.importing.rows import Rows
 from obenv.importing.sheets import Needs, Sheet
 from obenv.importing.systems import System
+from obenv.importing.value_checks import mostly, objection
 from obenv.problem import limits
 
 _SAMPLE_CELLS = 500_000  # of the unused columns

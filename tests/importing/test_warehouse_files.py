@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import obenv
 from obenv.importing.importer import ImportOptions, import_logs
-from obenv.importing.variants import refilled, resampled
+from obenv.importing.resampling import refilled, resampled
 from tests.importing.importing import run_import, saved
 
 PLAIN = "order,time,sku,qty // 1,@,LAMP,1 // 1,@,ROPE,1 // 2,@,VASE,2"

@@ -10,7 +10,7 @@ import pytest
 
 import obenv
 from obenv.files.instances import save_instance
-from obenv.importing.variants import refilled, resampled
+from obenv.importing.resampling import refilled, resampled
 from obenv.problem.overrides import override
 from tests.evaluation.studies import episodes
 from tests.support import ROOT, instance, order, ready

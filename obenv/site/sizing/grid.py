@@ -12,7 +12,7 @@ from obenv.errors import InputError
 from obenv.evaluation.studies.design import Case
 from obenv.evaluation.studies.planning import named_sources
 from obenv.files.sources import Source, resolve_sources, scenario_of
-from obenv.importing.variants import refilled, resampled
+from obenv.importing.resampling import refilled, resampled
 from obenv.problem import limits
 from obenv.problem.instance import Instance
 from obenv.problem.overrides import SHORT_KEYS, override

@@ -9,9 +9,9 @@ from obenv.importing.bins import usual_pattern
 from obenv.importing.cells import NO_VALUE, number, whole
 from obenv.importing.dates import is_moment
 from obenv.importing.headings import mentions
-from obenv.importing.kinds import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
 from obenv.importing.lines import Column, Lines
 from obenv.importing.meanings import is_status
+from obenv.importing.non_picks import SHIPPING, is_flagged, is_yes, names_goods, no_pick_reason
 from obenv.importing.statuses import is_set
 from obenv.problem import limits
 

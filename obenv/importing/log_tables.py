@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from obenv.importing.filters import Condition
 from obenv.importing.headings import ROLES
+from obenv.importing.join_keys import with_keys
 from obenv.importing.joins import ORDER_FIELDS, PROGRESS
-from obenv.importing.keys import with_keys
 from obenv.importing.lines import Account
 from obenv.importing.options import ImportOptions
 from obenv.importing.partial_times import complete_times

@@ -8,15 +8,15 @@ from obenv.errors import InputError
 from obenv.importing.cells import counted, quoted, some
 from obenv.importing.columns import find_columns
 from obenv.importing.dates import is_moment
-from obenv.importing.doubts import follows_the_order, mostly
 from obenv.importing.headings import mentions
-from obenv.importing.kinds import SHIPPING, no_pick_reason
+from obenv.importing.item_lists import seems_packed
 from obenv.importing.lines import Column, Finding, Lines
 from obenv.importing.meanings import NEVER_PICKED, Meaning, is_status, meaning_of
-from obenv.importing.packed import seems_packed
+from obenv.importing.non_picks import SHIPPING, no_pick_reason
 from obenv.importing.progress import said
 from obenv.importing.statuses import STATUS_ROLES
 from obenv.importing.tables import Table
+from obenv.importing.value_checks import follows_the_order, mostly
 
 _NEARLY_EVERY = 0.8
 _FEW_VALUES = 20
