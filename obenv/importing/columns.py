@@ -27,12 +27,12 @@ class Candidate(NamedTuple):
 
     Attributes:
         positions: Its place in the header, or those of the columns that are joined to make it.
-        doubtful: Whether its values must confirm the heading.
+        ambiguous: Whether its values must confirm the heading.
         loose: Whether only the words of its heading fit, and not the whole.
     """
 
     positions: tuple[int, ...]
-    doubtful: bool = False
+    ambiguous: bool = False
     loose: bool = False
 
 

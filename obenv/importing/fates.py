@@ -58,12 +58,12 @@ def fates_of(lines: Lines) -> dict[str, OrderFate]:
     fates = {name: OrderFate(Fate.LEFT_OUT, "no lines", where=table) for name, table in account.lineless.items()}
     open_orders = set(lines["order"].present())
     for gone in account.removed:
-        reason = Finding.of(gone["verdict"].text(0)).meaning
+        reason = Finding.of(gone["rejected"].text(0)).meaning
         fate = _FATE_BY_REASON.get(reason, Fate.LEFT_OUT)
         codes, first, counts = np.unique(gone["order"].codes, return_index=True, return_counts=True)
         for code, line, count in zip(codes.tolist(), first.tolist(), counts.tolist(), strict=True):
             name = gone["order"].values[code]
-            _, heading, cell = Finding.of(gone["verdict"].text(line))
+            _, heading, cell = Finding.of(gone["rejected"].text(line))
             where = account.order_tables.get(heading) or gone.where(line)
             if name in open_orders:
                 if fate == Fate.HELD:

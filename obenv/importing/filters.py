@@ -47,7 +47,7 @@ class Condition:
 
 
 def apply_conditions(lines: Lines, conditions: Sequence[tuple[Condition, Column]]) -> None:
-    """Gives a verdict to those of one table's `lines` that fail the `conditions`, each of which comes with its column.
+    """Rejects those of one table's `lines` that fail the `conditions`, each of which comes with its column.
 
     A line must pass all of them, but of those that keep a value of the same column, only one.
     """
@@ -59,7 +59,7 @@ def apply_conditions(lines: Lines, conditions: Sequence[tuple[Condition, Column]
         passed = np.any([column.map(condition.passes, bool) for condition, column in alternatives], axis=0)
         condition, column = alternatives[0]
         findings = Column.of([str(Finding(LEFT_OUT, condition.column, cell)) for cell in column.values])
-        lines["verdict"] = findings.take(column.codes).only(~passed).otherwise(lines["verdict"])
+        lines["rejected"] = findings.take(column.codes).only(~passed).otherwise(lines["rejected"])
 
 
 def _of_whole_orders(lines: Lines, column: Column) -> Column:

@@ -93,10 +93,10 @@ def _add_order_fields(lines: Lines, orders: Lines) -> None:
     for role in filter(orders.has, (*ORDER_FIELDS, *PROGRESS, "perishable")):
         joined = orders[role].by(key).take(own.codes)
         lines[role] = joined.otherwise(lines[role]) if role in WHEN else lines[role].otherwise(joined)
-    verdict = orders["verdict"].only(orders["verdict"].means(Meaning.CANCELLED, LEFT_OUT)).by(key)
-    latest = orders["verdict"].otherwise(Column(["", "kept"], np.ones(len(orders), np.int64))).by(key)
-    verdict = verdict.otherwise(latest.rewritten(lambda reason: "" if reason == "kept" else reason))
-    lines["verdict"] = verdict.take(own.codes).otherwise(lines["verdict"])
+    rejected = orders["rejected"].only(orders["rejected"].means(Meaning.CANCELLED, LEFT_OUT)).by(key)
+    latest = orders["rejected"].otherwise(Column(["", "kept"], np.ones(len(orders), np.int64))).by(key)
+    rejected = rejected.otherwise(latest.rewritten(lambda reason: "" if reason == "kept" else reason))
+    lines["rejected"] = rejected.take(own.codes).otherwise(lines["rejected"])
     listed = np.bincount(key.codes, minlength=len(key.values)) > 0
     has_lines = np.bincount(own.codes, minlength=len(key.values)) > 0
     lines.account.lineless = dict.fromkeys(key.only(~has_lines[key.codes]).present(), orders.names[0])
@@ -116,7 +116,7 @@ def _drop_overlap(lines: Lines) -> None:
     # An order may list one item twice, so lines are compared by order, item and turn.
     key = order.codes * len(item.values) + item.codes
     turn = _turns(lines.table, key)
-    cancelled = lines["verdict"].means(Meaning.CANCELLED)
+    cancelled = lines["rejected"].means(Meaning.CANCELLED)
     best_first = np.lexsort((-lines.table, ~cancelled, turn, key))
     repeated = np.zeros(len(lines), bool)
     repeated[best_first[1:]] = (np.diff(key[best_first]) == 0) & (np.diff(turn[best_first]) == 0)

@@ -168,7 +168,7 @@ class Account:
         unused: The headings of all other columns.
         statuses: By heading and by whether their lines were kept, the status values with their numbers of lines.
         dropped: By reason, how many rows were dropped and where the first is.
-        removed: The dropped lines, in groups with one reason, each with its finding in the column `verdict`.
+        removed: The dropped lines, in groups with one reason, each with its finding in the column `rejected`.
         lineless: The orders that only a table of orders has, each with that table's name.
         order_tables: By heading, the table of orders that has it.
         filled: What the log lacked, and was drawn.
@@ -286,8 +286,8 @@ class Lines:
         return Column.of([str(Finding(meaning, heading, cell)) for cell in cells.values]).take(cells.codes).only(marked)
 
     def reject(self, findings: Column) -> None:
-        """Marks lines to be dropped for these `findings`, unless the column `verdict` has an earlier one."""
-        self["verdict"] = self["verdict"].otherwise(findings)
+        """Marks lines to be dropped for these `findings`, unless the column `rejected` has an earlier one."""
+        self["rejected"] = self["rejected"].otherwise(findings)
 
     def drop(self, unwanted: np.ndarray, reason: str, role: str = "") -> None:
         """Removes the lines that the mask `unwanted` marks, for this `reason`, which their cell for `role` gives."""
@@ -300,7 +300,7 @@ class Lines:
         for code, reason in list(enumerate(reasons.values))[1:]:
             marked = reasons.codes == code
             gone = Lines(self.account, self.names, self.table[marked], self.row[marked])
-            gone.columns = {"order": self["order"].take(marked), "verdict": findings.take(marked)}
+            gone.columns = {"order": self["order"].take(marked), "rejected": findings.take(marked)}
             self.account.removed.append(gone)
             self.account.drop(reason, len(gone), gone.where(0))
         if not (kept := findings.blank).all():

@@ -23,16 +23,16 @@ _FEW_VALUES = 20
 _CODE = re.compile(r"(?=(?:\D*\d){2}).{3,30}")  # with two digits or more
 
 
-def suspect_columns(table: Table, ignored: set[str], has_due: bool) -> None:
+def warn_of_columns(table: Table, ignored: set[str], has_due: bool) -> None:
     """Warns of a `table`'s unknown statuses and packed cells, and of unused columns that seem to matter.
 
     Args:
-        table: Its lines have their verdicts.
+        table: Those of its lines that are to be dropped are marked.
         ignored: The roles that the user left out.
         has_due: Whether any table of the log gives due dates.
     """
     lines = table.lines
-    kept = lines["verdict"].blank
+    kept = lines["rejected"].blank
     unknown = [Finding.of(text) for text in said(lines, (Meaning.UNKNOWN,)).take(kept).present()]
     for heading in dict.fromkeys(each.heading for each in unknown):
         values = [each.cell for each in unknown if each.heading == heading]
@@ -43,7 +43,7 @@ def suspect_columns(table: Table, ignored: set[str], has_due: bool) -> None:
         )
     item = "sku" if lines.has("sku") else "product"
     if lines.has(item) and "items" not in table.headings:
-        _suspect_packing(lines, table.headings[item], lines[item].values[:2000], surely=False)
+        _warn_of_item_lists(lines, table.headings[item], lines[item].values[:2000], surely=False)
     for position, column in table.unused.items():
         heading = table.sheet.header[position].strip() or str(position + 1)
         values = column.take(kept[: len(column.codes)]).present()
@@ -54,9 +54,9 @@ def suspect_columns(table: Table, ignored: set[str], has_due: bool) -> None:
                 f"{heading!r} looks like a due date, but is not used; --column {quoted(f'due={heading}')} uses it"
             )
         elif len(values) <= _FEW_VALUES and "status" not in ignored:
-            _suspect_status(lines, heading, values)
+            _warn_of_status(lines, heading, values)
         if not lines.has("sku", "product") and "items" not in ignored:
-            _suspect_packing(lines, heading, values, surely=True)
+            _warn_of_item_lists(lines, heading, values, surely=True)
 
 
 def refuse_unread_bins(table: Table, ignored: set[str]) -> None:
@@ -79,7 +79,7 @@ def _seems_due(heading: str, column: Column) -> bool:
     return mostly(column, is_moment) and not re.fullmatch(r"[\d.]*", column.values[-1])
 
 
-def _suspect_status(lines: Lines, heading: str, values: list[str]) -> None:
+def _warn_of_status(lines: Lines, heading: str, values: list[str]) -> None:
     short = [value for value in values if len(value) <= 30]
     dropping = [value for value in short if meaning_of(value) in NEVER_PICKED]
     if not mentions(heading, "status|state|type") and 2 * sum(map(is_status, short)) < len(values):
@@ -102,7 +102,7 @@ def _seems_status(heading: str, values: list[str]) -> bool:
     return mentions(heading, "status") or (len(values) > 1 and all(map(is_status, values)))
 
 
-def _suspect_packing(lines: Lines, heading: str, values: list[str], surely: bool) -> None:
+def _warn_of_item_lists(lines: Lines, heading: str, values: list[str], surely: bool) -> None:
     plural = mentions(heading, "items")
     if example := next((each for each in values if seems_packed(each, surely) or (plural and ", " in each)), None):
         lines.account.warn(
@@ -111,7 +111,7 @@ def _suspect_packing(lines: Lines, heading: str, values: list[str], surely: bool
         )
 
 
-def suspect_skus(lines: Lines) -> None:
+def warn_of_skus(lines: Lines) -> None:
     """Warns of SKUs among the `lines` to be picked that are probably none."""
     sku = lines["sku"]
     names = sku.present()

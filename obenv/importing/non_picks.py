@@ -53,8 +53,8 @@ def is_flagged(value: str) -> bool:
     return any(map(is_yes, value.split()))
 
 
-def judge_kinds(lines: Lines, headings: dict[str, str]) -> None:
-    """Gives a verdict to those of one table's `lines` that are no picks. `headings` are the table's, by role."""
+def reject_non_picks(lines: Lines, headings: dict[str, str]) -> None:
+    """Rejects those of one table's `lines` that are no picks. `headings` are the table's, by role."""
     if lines.has("no_pick"):
         reason = f"marked by {headings['no_pick']}"
         lines.reject(lines["no_pick"].findings(headings["no_pick"], lambda cell: reason if is_flagged(cell) else ""))
@@ -64,7 +64,7 @@ def judge_kinds(lines: Lines, headings: dict[str, str]) -> None:
     if lines.has("cancelled_quantity"):
         _deduct_cancelled(lines)
     if lines.has("parent", "kind"):
-        _judge_parents(lines)
+        _reject_parents(lines)
 
 
 def _deduct_cancelled(lines: Lines) -> None:
@@ -76,11 +76,11 @@ def _deduct_cancelled(lines: Lines) -> None:
     lines.reject(lines.findings("cancelled_quantity", Meaning.CANCELLED, (cancelled > 0) & (left <= 0)))
 
 
-def _judge_parents(lines: Lines) -> None:
+def _reject_parents(lines: Lines) -> None:
     """The children are what is picked. They share their parent's fate, which alone may count what is shipped."""
     parent_of = _parents(lines)
     child = parent_of >= 0
-    lines.reject(lines["verdict"].take(parent_of).only(child))
+    lines.reject(lines["rejected"].take(parent_of).only(child))
     lines.reject(lines.findings("", "a parent beside its child", np.bincount(parent_of[child], None, len(lines)) > 0))
     if lines.has("shipped_quantity"):
         lines["shipped_quantity"] = lines["shipped_quantity"].only(~child | (lines["shipped_quantity"].map(number) > 0))

@@ -18,12 +18,12 @@ from obenv.importing.joins import continue_orders, join, share_order_fields
 from obenv.importing.lines import Account, Column, Lines
 from obenv.importing.locations import read_locations, share_sku_places
 from obenv.importing.log_tables import read_tables
-from obenv.importing.log_warnings import refuse_unread_bins, suspect_columns, suspect_skus
-from obenv.importing.non_picks import judge_kinds
+from obenv.importing.log_warnings import refuse_unread_bins, warn_of_columns, warn_of_skus
+from obenv.importing.non_picks import reject_non_picks
 from obenv.importing.options import ImportOptions
 from obenv.importing.progress import refunded_unshipped
 from obenv.importing.sheets import ITEM, NEEDS, open_sheets
-from obenv.importing.statuses import StatusRules, judge
+from obenv.importing.statuses import StatusRules, read_statuses
 from obenv.importing.systems import SAP
 from obenv.importing.tables import Table
 from obenv.importing.timestamps import Timestamps
@@ -51,7 +51,7 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions, for_plan: bool) 
         _prepare(table, rules, options.site())
     _filter(tables, conditions, account.note if options.tables else account.warn)
     for table in tables:
-        suspect_columns(table, ignored, has_due)
+        warn_of_columns(table, ignored, has_due)
         if not locations and not options.tables and not any(each.lines.has("aisle", "bin") for each in tables):
             refuse_unread_bins(table, ignored)
     _check_options(tables, locations, options, account)
@@ -64,7 +64,7 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions, for_plan: bool) 
     _drop_unwanted(lines, times)
     split_bins(lines, options.bin_pattern)
     _drop_unknown_items(lines, any(table.lines.has(*ITEM) for table in tables))
-    suspect_skus(lines)
+    warn_of_skus(lines)
     share_sku_places(lines, locations)
     return lines, times
 
@@ -77,9 +77,9 @@ def _prepare(table: Table, rules: StatusRules, site: Scenario) -> None:
             lines.account.note(f"{role} {lines[role].values[1]} is read as {lines[role].values[1][:-2]}")
             lines[role] = whole
     continue_orders(lines)
-    judge(lines, table.headings, table.system, rules)
+    read_statuses(lines, table.headings, table.system, rules)
     measure_units(lines, table.headings, site)
-    judge_kinds(lines, table.headings)
+    reject_non_picks(lines, table.headings)
     if table.system.name.startswith("Odoo") and lines.has("sku"):  # it writes "[code] name"
         lines["product"] = lines["product"].otherwise(lines["sku"].rewritten(partial(_CODE_AND_NAME.sub, r"\2")))
         lines["sku"] = lines["sku"].rewritten(partial(_CODE_AND_NAME.sub, r"\1"))
@@ -127,7 +127,7 @@ def _drop_unwanted(lines: Lines, times: Timestamps) -> None:
     when = "time" if lines.has("time") else "date"
     lines.drop(lines["order"].blank, "no order number")
     lines.drop(lines["time"].blank & lines["date"].blank, "no date", when)
-    lines.drop_found(lines["verdict"].otherwise(refunded_unshipped(lines)))
+    lines.drop_found(lines["rejected"].otherwise(refunded_unshipped(lines)))
     for role in () if lines.has("quantity") else ("shipped_quantity", "picked_quantity", "open_quantity"):
         lines["quantity"] = lines["quantity"].otherwise(lines[role].only(np.abs(lines[role].map(number)) > 0))
     lines.drop(lines["quantity"].map(number) < 0, RETURNED, "quantity")

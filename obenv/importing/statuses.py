@@ -55,8 +55,8 @@ def _among(value: str, listed: Sequence[str]) -> bool:
     return any(folded(value) == folded(each) for each in listed)
 
 
-def judge(lines: Lines, headings: dict[str, str], system: System, rules: StatusRules) -> None:
-    """Gives one table's `lines` the findings of `SAYS`, and in `verdict` why each is to be dropped.
+def read_statuses(lines: Lines, headings: dict[str, str], system: System, rules: StatusRules) -> None:
+    """Gives one table's `lines` the findings of `SAYS`, and in `rejected` why each is to be dropped.
 
     Args:
         lines: They must be in the table's own order.

@@ -73,10 +73,10 @@ class Table:
             raise InputError(f"{self.sheet.name}: has no header, and {', '.join(lacks)} among {cells}; give {flags}")
         listing = some([repr(cell[:40]) for cell in self.sheet.header if cell.strip()], 60)
         flags = " ".join(f"--column {role}=HEADING" for role in roles)
-        doubts = "".join(f" ({self.objections[role]})" for role in roles if role in self.objections)
+        reasons = "".join(f" ({self.objections[role]})" for role in roles if role in self.objections)
         raise InputError(
             f"{self.sheet.name}, row {self.sheet.header_row}: the header has {', '.join(lacks)} among {listing}"
-            f"{doubts}; name {'it' if len(roles) == 1 else 'them'} with {flags}{undated}"
+            f"{reasons}; name {'it' if len(roles) == 1 else 'them'} with {flags}{undated}"
         )
 
     def forget(self, roles: Iterable[str]) -> None:
@@ -129,7 +129,7 @@ def read_table(
             raise InputError("is empty; it needs a header row and lines below it")
         candidates = {role: _until_sure(found) for role, found in find_columns(sheet.header, chosen).items()}
         if any_bins and "bin" in candidates:
-            candidates["bin"] = [candidates["bin"][0]._replace(doubtful=False)]
+            candidates["bin"] = [candidates["bin"][0]._replace(ambiguous=False)]
         packing = sheet.packing(candidates, chosen)
         if not packing:
             candidates = _with_guesses(candidates, sheet, chosen)
@@ -192,7 +192,7 @@ def _with_guesses(
 
 
 def _until_sure(candidates: list[Candidate]) -> list[Candidate]:
-    sure = next((at for at, each in enumerate(candidates) if not each.doubtful), len(candidates))
+    sure = next((at for at, each in enumerate(candidates) if not each.ambiguous), len(candidates))
     return candidates[: sure + 1]
 
 
@@ -242,11 +242,11 @@ def _assign(
     names = [plain(cell) for cell in header]
     refused: dict[tuple[int, ...], tuple[str, str]] = {}
     for role, found in candidates.items():
-        if role == "bin" and found[0].doubtful and lines.has("aisle"):
+        if role == "bin" and found[0].ambiguous and lines.has("aisle"):
             continue
         if role == "kind":  # of several columns that give a type, the one that matters
             found = sorted(found, key=lambda each: not any(map(no_pick_reason, columns[each.positions[0]].values)))
-        for positions, doubtful, loose in found:
+        for positions, ambiguous, loose in found:
             heading = "+".join(header[at].strip() for at in positions)
             if role not in chosen and any(positions[0] in taken for taken in table.positions.values()):
                 continue
@@ -255,7 +255,7 @@ def _assign(
             quiet = loose or ROLES[role].quiet
             if loose and role in ("time", "date") and not _completes_time(role, column, lines):
                 continue
-            if doubtful and (why := objection(role, column, lines, heading)):
+            if ambiguous and (why := objection(role, column, lines, heading)):
                 insist = f"--column {role}={quoted(heading)} insists"
                 if not quiet:
                     refused.setdefault(

@@ -1,4 +1,4 @@
-"""Checking a doubtful heading, such as `Item` or `position`, against the values under it."""
+"""Checking an ambiguous heading, such as `Item` or `position`, against the values under it."""
 
 import math
 from collections.abc import Callable
