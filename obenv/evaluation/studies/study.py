@@ -26,7 +26,7 @@ from obenv.workers.tasks import Failure, attempt
 
 __all__ = ["OUTPUTS", "Case", "Results", "Row", "Study", "run_study"]
 
-WORTH_WORKERS = 6  # seconds of play; starting a worker takes a few
+WORTH_WORKERS = 6  # CPU seconds of play; starting a worker takes a few
 WARM_UP = 1  # seconds that a process spends on loading kernels in its first episode
 
 
@@ -201,9 +201,9 @@ def _run_jobs(jobs: list[Job], workers: int | None, ray: str | None) -> Generato
     spread = ray is not None or (workers or 1) > 1
     if jobs and not spread and all(job.agent is None or job.agent.sealed for job in jobs):
         for done, job in enumerate(jobs, 1):
-            start = time.perf_counter()
+            start = time.process_time()
             result = attempt(job.task)
-            seconds = time.perf_counter() - start - (WARM_UP if done == 1 else 0)
+            seconds = time.process_time() - start - (WARM_UP if done == 1 else 0)
             yield job, result
             if several and seconds * (len(jobs) - done) > WORTH_WORKERS:
                 break
