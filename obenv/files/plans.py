@@ -52,7 +52,7 @@ class Plan:
         clock: Tells its times.
         fates: What became of its orders.
         notes: What a daily plan says of some of them, by id.
-        due_times: When each is due: the start of its interval, or its own time if no interval was left for that.
+        due_times: When each is due: the start of its interval, or in a daily plan the log's own time if it is late.
     """
 
     def __init__(self, record: Record) -> None:

@@ -1,6 +1,7 @@
 """No order waits for ever, whatever the prices and whoever plans; and the plan says what it chose."""
 
 import datetime
+import re
 from pathlib import Path
 
 import numpy as np
@@ -89,7 +90,7 @@ def test_a_late_order_keeps_its_reason_and_shows_its_own_due_date(cli):
 
 def test_an_order_that_is_due_before_the_next_interval_is_not_called_overdue(cli):
     shown, _ = planned(cli, now="2026-03-16 12:30", lines=[FAR[0].replace("15:00", "14:30")])
-    assert "no interval is left before 14:30" in shown
+    assert re.search("far +East +14:30 .* no interval is left before 14:30", shown)
     assert "overdue" not in shown
 
 

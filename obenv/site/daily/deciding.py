@@ -89,11 +89,11 @@ def _busy_with(instance: Instance, batches: list[Batch]) -> Instance:
 
 def _notes(situation: Situation, outcomes: Outcomes, on_time_costs: dict[int, float]) -> dict[str, dict[str, Any]]:
     """What the pages and the next plan need to know of orders, by id, and an instance does not hold."""
-    assert situation.instance.start is not None
     handover = situation.handover
+    reasons = _reasons(situation, outcomes) | dict.fromkeys(on_time_costs, str(Cause.TRIP))
     columns: dict[str, dict[int, Any]] = {
-        "due": {at: round(float(situation.due_time[at]), 4) for at in situation.instance.start.overdue},
-        "reason": _reasons(situation, outcomes) | dict.fromkeys(on_time_costs, str(Cause.TRIP)),
+        "due": {at: round(float(situation.due_time[at]), 4) for at in reasons if np.isfinite(situation.due_time[at])},
+        "reason": reasons,
         "on_time_cost": on_time_costs,
         "ship": dict.fromkeys(np.flatnonzero(situation.asked).tolist(), True),
         "slots": handover.slots if handover else {},

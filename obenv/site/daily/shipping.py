@@ -70,13 +70,13 @@ class Shipping:
     def enforce(self, limits: np.ndarray, asked: np.ndarray) -> None:
         """Ships no order after its interval in `limits`, and those `asked` for as soon as can be, where a vehicle can.
 
-        Spare room and idle vehicles are tried first, and only then do orders that can still wait give way. Those get
+        Spare room and idle vehicles are tried first, and only then do orders that can wait longer give way. Those get
         the same care in the next round. Last, an order that can be on time at no cost is made so.
         """
         due = self._orders.due
         largest = max((vehicle.capacity for vehicle in self._scenario.vehicles), default=0)
         settled = self._loading | (self._ready == math.inf) | (self._orders.containers > largest)
-        by_urgency = np.lexsort((limits, ~asked))
+        by_urgency = np.argsort(limits, kind="stable")
         while (pressed := ~settled & (asked | (self.interval > limits))).any():
             settled |= pressed
             for interval in range(self._coming, min(limits[pressed].max() + 1, self._never)):
@@ -84,10 +84,11 @@ class Shipping:
                 self._serve(interval, by_urgency[wanted[by_urgency]], ~settled & (due > interval))
             pressed &= asked | (self.interval > limits)
             for interval in range(self._coming, self.interval[pressed].max(initial=0)):
-                movable = ~settled & (limits > interval)
-                self._serve(interval, np.flatnonzero(pressed & asked), movable)
+                self._serve(interval, np.flatnonzero(pressed & asked), ~settled & (limits > interval))
                 wanted = pressed & (due <= interval) & (self.interval > limits)
-                self._serve(interval, by_urgency[wanted[by_urgency]], movable, may_cancel=True)
+                for limit in np.unique(np.maximum(limits[wanted], interval)):
+                    first = by_urgency[(wanted & (np.maximum(limits, interval) == limit))[by_urgency]]
+                    self._serve(interval, first, ~settled & (limits > limit), may_cancel=True)
         late = self._late()
         for interval in range(self._coming, due[late].max(initial=-1) + 1):
             self._serve(interval, late[due[late] >= interval], np.zeros(len(due), bool), most_cost=0)
