@@ -56,7 +56,9 @@ def import_log(
         save_instance(out, imported.instance)
     finally:
         gc.enable()
-    reading.conclude(imported.account)
+    reading.save(imported.account)
+    for warning in imported.account.warnings:
+        show(f"Warning: {warning}")
     _show_account(imported, out, choices.seed)
 
 

@@ -4,7 +4,7 @@
 @reads_logs
 def plan(logs: Logs, now: Annotated[str, typer.Option()], *, reading: "LogReading") -> None:
     found = open_orders(logs, reading.options, moment)
-    reading.conclude(found.account)
+    reading.save(found.account)
 ```
 """
 
@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from obenv.cli import options
-from obenv.cli.output import show
 
 if TYPE_CHECKING:
     from obenv.importing.lines import Account
@@ -53,14 +52,12 @@ class LogReading:
     inputs: list[Path]
     save_mapping: Path | None = None
 
-    def conclude(self, account: "Account") -> None:
-        """Call this with the log's `account` before showing anything. It saves the mapping, and shows the warnings."""
+    def save(self, account: "Account") -> None:
+        """Saves the mapping by which the log of `account` was read, if `--save-mapping` asks for that."""
         from obenv.importing.mapping import save_mapping
 
         if self.save_mapping is not None:
             save_mapping(self.save_mapping, self.options, account)
-        for warning in account.warnings:
-            show(f"Warning: {warning}")
 
 
 def _log_reading(

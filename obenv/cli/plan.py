@@ -61,7 +61,7 @@ def plan(
     stated = Stated(options.pairs(trucks_back, "--truck-back"), staff, ship or ())
     moment = site_time(now, reading.options.site().timezone, "--now")
     found = open_orders(logs, reading.options, moment)
-    reading.conclude(found.account)
+    reading.save(found.account)
     for note in found.account.notes:
         say(f"note: {note}")
     with continuing(out, after, fresh, moment) as (earlier, cautions):
