@@ -70,7 +70,7 @@ class _Follower:
             truck = RENTAL if trip["truck"] is None else trip["truck"]
             departure = trip.get("planned_departure", trip["departure"])
             self._trips[trip["interval"]].append(_Trip(truck, np.array(trip["route"]), departure))
-        self._wakings = {*raw.orders["arrival"].tolist(), *raw.intervals["cutoff"].tolist()}
+        self._wakings = set(np.concatenate([raw.orders["arrival"], raw.intervals["cutoff"], raw.spells["start"]]))
         self._limit_departures()
 
     def actions(self) -> Iterator[int]:
