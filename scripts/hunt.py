@@ -15,8 +15,9 @@ from obenv.agents.random_warehouses import random_warehouse
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
 from obenv.envs.scoring.layout import V1
+from obenv.evaluation.studies.design import Study
 from obenv.evaluation.studies.roster import agents_of
-from obenv.evaluation.studies.study import Study, run_study
+from obenv.evaluation.studies.study import run_study
 from obenv.evaluation.studies.suite import random_case
 from obenv.sim.metrics import metrics
 from obenv.sim.state import Epoch, State

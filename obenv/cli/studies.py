@@ -7,13 +7,12 @@ import typer
 
 from obenv.cli.output import progress_bar, say, show, show_table
 from obenv.evaluation.comparison import TablesOf, sum_up
-from obenv.evaluation.studies.roster import agents_of
-from obenv.evaluation.studies.study import OUTPUTS, Study, run_study
+from obenv.evaluation.studies.design import Study
+from obenv.evaluation.studies.folder import OUTPUTS
+from obenv.evaluation.studies.study import run_study
 from obenv.files.provenance import command_line
 from obenv.files.text import protect_inputs
 from obenv.site.sizing.sweep import Sweep
-
-__all__ = ["agents_of", "conduct"]
 
 MOST_FAILURES_SHOWN = 20
 

@@ -12,10 +12,11 @@ from obenv.errors import InputError
 from obenv.evaluation.comparison import Comparison, sum_up
 from obenv.evaluation.loading.registry import AgentLike, find_agent
 from obenv.evaluation.studies.cautions import COPIED, NOTHING_DUE, ComparisonWarning
-from obenv.evaluation.studies.design import Results
+from obenv.evaluation.studies.design import Results, Study
+from obenv.evaluation.studies.folder import OUTPUTS
 from obenv.evaluation.studies.planning import CaseNames, Seeds, benchmark_cases, benchmark_study, input_files
 from obenv.evaluation.studies.roster import Agents
-from obenv.evaluation.studies.study import OUTPUTS, Rounds, Study, run_study
+from obenv.evaluation.studies.study import Rounds, run_study
 from obenv.files.sources import resolve_sources
 from obenv.files.tables import printable
 from obenv.files.text import FilePath, protect_inputs, write_json

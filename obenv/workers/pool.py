@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from types import ModuleType
 from typing import Any, cast
@@ -22,23 +22,19 @@ from obenv.workers.tasks import ATTEMPTS, Failure, Finished, Task, TaskQueue, at
 MOST_WORKERS_ON_WINDOWS = 61  # it waits on at most 63 handles; Python's own process pool stops here too
 
 
-def run_tasks(
-    tasks: Sequence[Task], workers: int | None = None, ray: str | None = None, import_main: bool = True
-) -> Finished:
+def run_tasks(tasks: Sequence[Task], workers: int | None = None, ray: str | None = None) -> Finished:
     """Yields each task's index and result as it finishes. A dead worker's task is run again.
 
     Args:
-        tasks: Functions without arguments.
+        tasks: Functions without arguments. What they need of the running script is sent with them.
         workers: How many local processes to use; without it, one a core.
         ray: The address of a running Ray cluster, to use in their place.
-        import_main: Whether local workers import the running script, which then needs a `__main__` guard.
-            Otherwise what the tasks need of it is sent to them.
     """
     if ray is not None:
         if workers is not None:
             raise InputError("give --workers or --ray, not both")
         return run_on_ray(tasks, ray)
-    return _run_locally(tasks, min(local_workers(workers), len(tasks)), import_main)
+    return _run_locally(tasks, min(local_workers(workers), len(tasks)))
 
 
 def local_workers(wanted: int | None) -> int:
@@ -88,10 +84,9 @@ def _safe_path() -> Iterator[None]:
             del os.environ["PYTHONSAFEPATH"]
 
 
-def _run_locally(tasks: Sequence[Task], workers: int, import_main: bool) -> Finished:
+def _run_locally(tasks: Sequence[Task], workers: int) -> Finished:
     """A process and a pipe each, not an executor: there one death fails every task, and none says which caused it."""
     context = multiprocessing.get_context("spawn")
-    dumps = pickle.dumps if import_main else cloudpickle.dumps
     queue = TaskQueue(len(tasks))
     processes: dict[Any, Any] = {}
     running: dict[Any, int] = {}
@@ -100,7 +95,7 @@ def _run_locally(tasks: Sequence[Task], workers: int, import_main: bool) -> Fini
             while queue and len(running) < workers:
                 index = queue.popleft()
                 try:
-                    sent = dumps(tasks[index])
+                    sent = cloudpickle.dumps(tasks[index])
                 except Exception as error:
                     yield index, Failure(f"it cannot be sent to a worker: {error}")
                     continue
@@ -108,7 +103,7 @@ def _run_locally(tasks: Sequence[Task], workers: int, import_main: bool) -> Fini
                 if connection is None:
                     connection, far_end = context.Pipe()
                     process = context.Process(target=_serve, args=(far_end,))
-                    with nullcontext() if import_main else _main_hidden(), _safe_path():
+                    with _main_hidden(), _safe_path():
                         process.start()
                     processes[connection] = process
                     far_end.close()

@@ -9,7 +9,7 @@ import pytest
 import obenv
 from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies.cautions import cautions
-from obenv.evaluation.studies.study import Case, Study
+from obenv.evaluation.studies.design import Case, Study
 from obenv.files.instances import save_instance
 from tests.evaluation.studies import episodes
 from tests.support import instance, ready

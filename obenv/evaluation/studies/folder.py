@@ -40,8 +40,6 @@ class StudyFolder:
             self._settings = self._read_settings()
             self._require_same_command()
         self._rows = StoredRows(path, self._settings.pop("obenv", obenv.__version__))
-        if self._rows.episodes:
-            self._rows.save()  # now, while settings.json still names the release that made any unmarked row
         self._asked: set[tuple[str, int]] = set()
         self.digests: dict[str, str] = {}
         self.known_agents = set(self._settings["agents"])
@@ -133,6 +131,8 @@ class StudyFolder:
             raise InputError(f"holds a run with different settings (command): obenv {held}; choose another --out")
 
     def _write_settings(self) -> None:
+        if self._rows.newly_marked:  # first, since the settings are about to name another release
+            self._rows.save()
         header = {"format": FORMAT, "version": VERSION, "obenv": obenv.__version__}
         write_json(self.path / SETTINGS_FILE, header | self._settings)
 

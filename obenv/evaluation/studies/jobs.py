@@ -17,6 +17,7 @@ from obenv.evaluation.checker.rules import check_record
 from obenv.evaluation.loading.registry import AgentSpec
 from obenv.evaluation.studies.design import DETAILS, SAW_FUTURE, Case, Inspector
 from obenv.files.instances import RUN_FORMAT
+from obenv.files.migrations import VERSION
 from obenv.files.sources import Source
 from obenv.files.text import read_json, write_json, write_whole
 from obenv.problem.instance import Instance
@@ -98,7 +99,7 @@ def read_result(file: Path, stamp: str) -> Result | None:
 def _holds_run(file: Path, result: Result) -> bool:
     """Whether `file` is whole, and the record of the episode that gave `result`."""
     try:
-        return same_result(result, read_json(file, RUN_FORMAT)["metrics"])
+        return same_result(result, read_json(file, RUN_FORMAT, VERSION)["metrics"])
     except (OSError, InputError, KeyError, TypeError, AttributeError):
         return False
 

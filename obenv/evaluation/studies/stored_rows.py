@@ -30,7 +30,7 @@ class StoredRows:
     """The rows in `folder`, each with the stamp that it was made under.
 
     `episodes` has at most one row for each agent, case and seed, and `superseded` those that had to give way. A row
-    that states no version is marked as made by the obenv `release`.
+    that states no version is marked as made by the obenv `release`, and until that is saved it is `newly_marked`.
     """
 
     def __init__(self, folder: Path, release: str) -> None:
@@ -43,6 +43,7 @@ class StoredRows:
         except (OSError, InputError, KeyError, TypeError, ValueError):  # a version 1 folder has only the table
             self.episodes = _table_rows(folder / EPISODES)
             self.superseded = _table_rows(folder / SUPERSEDED)
+        self.newly_marked = any("version" not in row for _, row in self.episodes)
         for _, row in self.episodes:
             row.setdefault("version", f"obenv {release}")
 
@@ -64,6 +65,7 @@ class StoredRows:
 
     def save(self) -> None:
         """Writes the rows, and both tables of them."""
+        self.newly_marked = False
         write_json(self._file, {"format": FORMAT, "version": 1, "rows": self.episodes, "superseded": self.superseded})
         for name, stamped in ((SUPERSEDED, self.superseded), (EPISODES, self.episodes)):
             if stamped:

@@ -11,8 +11,8 @@ import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import AgentSpec, require_playable
-from obenv.evaluation.studies.design import BOUNDS, DETAILS, SAW_FUTURE, Case, Results, Row, Study
-from obenv.evaluation.studies.folder import OUTPUTS, StudyFolder, stamp_of
+from obenv.evaluation.studies.design import BOUNDS, DETAILS, SAW_FUTURE, Case, Results, Study
+from obenv.evaluation.studies.folder import StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import Job, require_room
 from obenv.evaluation.studies.shipped import adopt_shipped
 from obenv.evaluation.studies.suite import find_suite
@@ -23,8 +23,6 @@ from obenv.files.tables import safe_file_name
 from obenv.problem.instance import Instance
 from obenv.workers.pool import local_workers, run_tasks
 from obenv.workers.tasks import Failure, attempt
-
-__all__ = ["OUTPUTS", "Case", "Results", "Row", "Study", "run_study"]
 
 WORTH_WORKERS = 6  # CPU seconds of play; starting a worker takes a few
 WARM_UP = 1  # seconds that a process spends on loading kernels in its first episode
@@ -213,7 +211,7 @@ def _run_jobs(jobs: list[Job], workers: int | None, ray: str | None) -> Generato
     here = [job for job in jobs if job.agent is not None and job.agent.title in staying]
     away = [job for job in jobs if job.agent is None or job.agent.title not in staying]
     if away:
-        with closing(run_tasks([job.task for job in away], workers, ray, import_main=False)) as finished:
+        with closing(run_tasks([job.task for job in away], workers, ray)) as finished:
             for index, result in finished:
                 yield away[index], result
     for job in here:

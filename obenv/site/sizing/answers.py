@@ -12,7 +12,7 @@ from obenv.site.sizing.grid import DELAY_PRICE, VOLUME, Grid
 from obenv.site.sizing.search import MOST_SEEDS
 from obenv.site.sizing.tables import edge_notes, free_resources_note
 from obenv.site.sizing.trials import WEEKS_PER_BAD_WEEK, Ranking, Trial, main_reason
-from obenv.site.sizing.words import in_words, money
+from obenv.site.sizing.words import in_words, mean_count, money
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Adviser:
             details += self._certainty(ranking, best) if ranking.target else []
         details += _months(featured) + self._bad_week(featured)
         if left := featured.sample.mean("never_shipped"):
-            details.append(f"Due orders that are never shipped: {left:,.1f} a run, with {self.name(featured)}.")
+            details.append(f"Due orders that are never shipped: {mean_count(left)} a run, with {self.name(featured)}.")
         details += edge_notes(self._grid.keys, ranking.trials, featured) if best else []
         details += free_resources_note(self._grid.keys, ranking.trials)
         advice = self._price_advice(ranking.repriced, best) if ranking.repriced else ""

@@ -16,7 +16,7 @@ from obenv.files.provenance import versions
 from obenv.files.text import write_whole
 from obenv.site.sizing.answers import Adviser, Answer
 from obenv.site.sizing.trials import Ranking, Trial
-from obenv.site.sizing.words import money
+from obenv.site.sizing.words import mean_count, money
 
 MOST_BARS = 10
 GREY = "#9aa7b1"
@@ -59,6 +59,7 @@ def write_sweep_page(
         sections=sections,
         comparison=comparison,
         share=share,
+        mean_count=mean_count,
         command=made_by,
         versions=versions(),
     )
@@ -87,6 +88,7 @@ def _bar(trial: Trial, ranking: Ranking, adviser: Adviser, dearest: float) -> di
         "meets": trial.meets,
         "cost": money(trial.cost),
         "on_time": share(trial.on_time.mean),
+        "runs": trial.runs,
         "never_shipped": trial.sample.mean("never_shipped"),
         "parts": [(name, money(cost), 100 * cost / dearest) for name, cost in _cost_parts(trial).items() if cost],
     }

@@ -45,6 +45,11 @@ def phrase(key: str, label: str) -> str:
     return f"delay price {label}" if key == SHORT_KEYS[DELAY_PRICE] else f"{key} = {label}"
 
 
+def mean_count(count: float) -> str:
+    """The mean `count` of some orders, which never reads 0 unless it is."""
+    return "under 0.1" if 0 < count < 0.1 else f"{count:,.1f}"
+
+
 def money(cost: float) -> str:
     """`cost` as a price."""
     return format(cost, price_format(cost))
