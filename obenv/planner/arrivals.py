@@ -1,8 +1,10 @@
 """How many more orders to expect, judged only by those that have arrived."""
 
-from obenv.compiler.jit import kernel
+from obenv.compiler.jit import inlined, kernel
 from obenv.planner.tables import Menu
+from obenv.sim.docks import is_own, own_before
 from obenv.sim.generator import first_choice, opening_since, volume_at
+from obenv.sim.picking import item_minutes
 
 
 @kernel
@@ -24,11 +26,14 @@ def note_arrivals(menu: Menu) -> None:
         menu.docks[order.dock].orders_seen += 1
         history.containers += order.containers
         for at in range(order.first_part, order.first_part + order.parts):
-            pace = menu.pace[menu.parts[at].zone]
-            pace.seen += 1
-            pace.item_minutes += menu.parts[at].picks * rules.item_minutes
+            part = menu.parts[at]
+            pace = menu.pace[part.zone]
+            pace.seen += part.containers
+            pace.parts_seen += 1
+            pace.item_minutes += item_minutes(menu, part)
         if order.arrival >= history.since:
-            choice = order.due - first_choice(menu, order.arrival)
+            first = first_choice(menu, order.arrival)
+            choice = own_before(menu, order.dock, order.due) - own_before(menu, order.dock, first)
             history.recent += 1
             history.first_choice += choice <= 0
             history.second_choice += choice == 1
@@ -38,6 +43,9 @@ def note_arrivals(menu: Menu) -> None:
     history.daily = (history.recent + params.prior_orders) / (days_seen + params.prior_days)
     history.next_closes = _closing_volume(menu, menu.clock.interval + 1)
     history.after_next_closes = _closing_volume(menu, menu.clock.interval + 2)
+    history.next_share = 1.0
+    for dock in range(len(menu.docks)):
+        history.next_share -= dock_share(menu, dock) * (not is_own(menu, dock, menu.clock.interval + 1))
     menu.estimates.order_size = (history.containers + 1) / (history.noted + 1)
     menu.estimates.arrivals = 0.0
     if menu.clock.now < rules.arrivals_end:
@@ -59,8 +67,21 @@ def dock_share(menu: Menu, dock: int) -> float:
 
 
 @kernel
-def coming_orders(menu: Menu, after: float) -> tuple[float, float]:
-    """The orders yet to arrive, from the volume `after` on, that will be due in the next interval and the one after."""
+def coming_orders(menu: Menu, dock: int, after: float) -> tuple[float, float]:
+    """The orders for `dock` that arrive from the volume `after` on, due in the next interval and in the one after."""
+    share = dock_share(menu, dock)
+    following, after_next = _coming(menu, after, is_own(menu, dock, menu.clock.interval + 1))
+    return share * following, share * after_next * is_own(menu, dock, menu.clock.interval + 2)
+
+
+@inlined
+def coming_next(menu: Menu) -> float:
+    """The orders yet to arrive, for any dock, that will be due in the next interval."""
+    return menu.history.next_share * _coming(menu, volume(menu, menu.clock.now), True)[0]
+
+
+@kernel
+def _coming(menu: Menu, after: float, can_be_due_next: bool) -> tuple[float, float]:
     history = menu.history
     usual = 1 / menu.demand.interval_choices
     first = (history.first_choice + usual) / (history.recent + 1)
@@ -68,4 +89,6 @@ def coming_orders(menu: Menu, after: float) -> tuple[float, float]:
     after = max(after, history.volume_now)
     before_next = history.daily * max(history.next_closes - after, 0.0)
     before_after_next = history.daily * max(history.after_next_closes - max(after, history.next_closes), 0.0)
+    if not can_be_due_next:
+        return 0.0, first * (before_next + before_after_next)
     return first * before_next, second * before_next + first * before_after_next

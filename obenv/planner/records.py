@@ -9,8 +9,8 @@ SITE = record(
     own_room="f8",  # of all own trucks together
     trip_cost="f8",  # of the mean trip to one dock
     rental_price="f8",  # of a container's room, as a multiple of the own trucks'
-    quickest="f8",  # from loading until unloading ends at the mean dock
-    nearest="f8",  # from departure until then, at expected times
+    quickest="f8",  # from departure until unloading ends at the mean dock, with the margin
+    nearest="f8",  # the same, at expected times
     symmetric="?",  # whether a route is as long backwards
     mixed="?",  # whether the own trucks differ
     margin="f8",  # the share by which plans allow for longer driving
@@ -19,8 +19,8 @@ SITE = record(
 TALLY = record(
     steps="i8",
     filed="i8",  # the orders that have cards
-    containers_filed="i8",
-    most_picks="i8",  # in any container so far
+    parts_filed="i8",
+    most_picks="i8",  # in any part so far
     load_seen="f8",  # of the safe plans, fading
     room_seen="f8",
 )
@@ -58,7 +58,7 @@ TURN = record(
     next_load="f8",  # the picking that the next interval needs, over the time for it
     next_strain="f8",  # the chance, roughly, that time spent on later orders makes one of the next interval's late
     most_candidates="i8",  # for the row being gathered
-    most_items="f8",  # in a container that can be picked before the next break
+    most_items="f8",  # in a part that can be picked before the next break
 )
 HISTORY = record(
     noted="i8",  # orders
@@ -71,6 +71,7 @@ HISTORY = record(
     volume_now="f8",  # in days' worth of arrivals, like the next two
     next_closes="f8",
     after_next_closes="f8",
+    next_share="f8",  # of all orders, the share for docks at which orders can be due in the next interval
 )
 SEARCH = record(
     random="u8",
@@ -146,6 +147,7 @@ DOCK = record(
     # Under the plan last packed, in containers.
     to_pack="i8",  # what the trips so far have set aside and not filled
     unpacked="i8",  # the due orders that found no place
+    largest_unpacked="i8",
     # Under the plan last booked.
     stake="f8",
     # While docks are taken out of a plan.
@@ -154,7 +156,7 @@ DOCK = record(
 )
 # What the booked trucks offer a dock, for the picker who is asked.
 OPENING = record(
-    last_loading="f8",
+    last_pick="f8",  # when picking must end for the last of them
     visits="f8",  # the capacity of the trucks that stop here
     next_room="f8",
     room="f8",
@@ -184,6 +186,9 @@ PACE = record(
     walk="f8",  # in a full batch until the next cutoff
     gain="f8",  # the share of that which choosing similar orders saves
     seen="f8",  # containers
+    parts_seen="f8",
+    part_size="f8",  # the containers in a mean part
+    crew="f8",  # where there are shifts: the mean number of pickers at work until the interval's start
     item_minutes="f8",  # of those
     share="f8",  # of all containers
     per_container="f8",
@@ -195,7 +200,7 @@ PENDING = record(trip="i8", loading="f8", room="i8")
 WAVE = record(
     loading="f8",
     # For the picker who is asked.
-    usable="f8",
+    usable="f8",  # her own minutes for picking
     by_others="f8",
     surely_by_others="f8",
     short_if_safe="f8",  # the containers that miss it after the safe batch, if things go badly
@@ -207,6 +212,7 @@ ROW = record(
     candidates="i2",
     settled="i2",  # so many of the first candidates are taken in any case
     length="i8",
+    containers="i8",  # of the candidates while they are gathered, and then of the batch
     minutes="f8",
     late="f8",
     risk="f8",
@@ -217,11 +223,12 @@ ROW = record(
     value="f8",
     score="f8",
 )
-CARD = record(aisles="u4", order="i4", container="i4", picks="i4")
+CARD = record(aisles="u4", order="i4", part="i4", picks="i4")
 ENTRANT = record(effort="f8", rank="i8")  # an order's minutes, with its share of a tour like its own
 RIVAL = record(
     rank="i8",
     price="f8",  # minutes that count against it, beside the longer tour; infinite once it is taken
+    containers="i8",
     aisles="i8",
     farthest="i8",
     deepest="f8",

@@ -73,7 +73,7 @@ class Menu(FaceState):
     busy: ClassVar[tuple[str, ...]] = (
         "rules", "demand", "clock", "ledger", "play", "site", "tally", "estimates", "drafting", "lineup", "turn",
         "history", "intervals", "spells", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
-        "rank_starts", "docks", "openings", "pace", "rows", "members", "member_containers", "unshipped", "part_picked",
+        "rank_starts", "docks", "openings", "pace", "rows", "members", "member_parts", "unshipped", "part_picked",
         "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
         "workdays", "paces", "carts", "picking_params",
     )  # fmt: skip
@@ -124,7 +124,7 @@ class Menu(FaceState):
     held = Table("i8")  # those of them that are too far from due to pick
     walks = Table("f4", axes=2)  # by zone and rank: the minutes of its own tour, or 0 until they are first needed
     members = Table("i4", axes=2)  # each row's batch
-    member_containers = Table("i4", axes=2)  # its containers as first chosen, to ask for ahead
+    member_parts = Table("i4", axes=2)  # its parts as first chosen, to ask for ahead
 
     # Scratch space.
     search = Table(records.SEARCH, axes=0)
@@ -190,7 +190,7 @@ class Menu(FaceState):
             "held": words,
             "walks": (zones, 64 * words),
             "members": (BATCH_ROWS, cart),
-            "member_containers": (BATCH_ROWS, cart),
+            "member_parts": (BATCH_ROWS, cart),
             "free_trucks": trucks + 1,
             "able": (trucks + 63) // 64,
             "able_trucks": trucks + 1,
@@ -234,7 +234,7 @@ class Menu(FaceState):
         self.docks["quickest"] = self.docks["nearest"]
         site.nearest = self.docks["nearest"].mean()
         site.margin = self.survey_params.margin_spreads * road_spread(scenario)
-        site.quickest = self.docks["quickest"].mean() + scenario.delivery.load_minutes
+        site.quickest = self.docks["quickest"].mean()
         site.trip_cost = self.docks["direct_cost"].mean()
         site.own_room = sum(truck.capacity for truck in scenario.trucks)
         rented = np.mean(scenario.rental.trip_cost(minutes, km)) / scenario.rental.capacity

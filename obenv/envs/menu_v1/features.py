@@ -7,9 +7,12 @@ import numpy as np
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.envs.menu_v1.layout import ROW_WIDTH, TRIP_FEATURES
 from obenv.planner.picking.deadlines import hurry
+from obenv.planner.picking.pace import pickers_until, usual_loading
 from obenv.planner.rows import COST_FEATURES, ROWS, BatchRow
 from obenv.planner.tables import AFTER_NEXT, BEYOND_END, COSTS, DUE, NEXT, OUTCOME_SIZE, Menu
 from obenv.planner.trips.survey import level_of
+from obenv.sim.backlog import part_in
+from obenv.sim.packing import last_pick
 from obenv.sim.shifts import working_minutes
 from obenv.sim.state import NONE, URGENCIES, Epoch, Urgency
 
@@ -42,10 +45,10 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
     features.fleet_use = against(estimates.fleet_use, 1.0)
     features.truck_fill = estimates.truck_fill
     features.arrivals = against(estimates.arrivals / len(menu.docks), FEW_ORDERS)
-    deadline = menu.intervals[max(clock.interval, 0)].deadline  # pickers may be asked before the first cutoff
-    following = menu.intervals[min(clock.interval + 1, len(menu.intervals) - 1)].deadline
-    until_due = working_minutes(menu, clock.now, deadline - menu.site.quickest)
-    until_next = working_minutes(menu, clock.now, following - menu.site.quickest)
+    loading = usual_loading(menu, max(clock.interval, 0))  # pickers may be asked before the first cutoff
+    next_loading = usual_loading(menu, min(clock.interval + 1, len(menu.intervals) - 1))
+    until_due = working_minutes(menu, clock.now, last_pick(menu, loading))
+    until_next = working_minutes(menu, clock.now, last_pick(menu, next_loading))
     features.until_loading = against(until_due, 8 * estimates.batch_minutes)
     first = 0
     end = len(menu.zones)
@@ -54,7 +57,7 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
         end = first + 1
     for zone in range(first, end):
         backlog = menu.zone_backlog[zone]
-        minutes = menu.pace[zone].per_container / max(menu.zones[zone].present, 1)
+        minutes = menu.pace[zone].per_container / max(pickers_until(menu, zone, next_loading), 1.0)
         due = backlog[Urgency.DUE.value] * minutes
         waiting = 0.0
         for level in range(URGENCIES):
@@ -104,11 +107,12 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     """Writes the `features` of the legal row `number` in `zone`. Those about its orders are shares of a full cart."""
     row = menu.rows[number]
     safe = menu.rows[BatchRow.SAFE.value]
-    slot = 1 / menu.zones[zone].batch_capacity
+    cart = menu.zones[zone].batch_capacity
+    place = 1 / cart
     features.safe = number == BatchRow.SAFE
-    features.fill = row.length * slot
+    features.fill = min(row.containers, cart) * place
     if row.length and safe.length:
-        features.pace = against(row.length * safe.minutes / safe.length - row.minutes, row.minutes / 2)
+        features.pace = against(row.containers * safe.minutes / safe.containers - row.minutes, row.minutes / 2)
     late = row.late - safe.late
     features.late_orders = against(late, 2.0)
     risk = row.setback + menu.turn.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
@@ -116,7 +120,9 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     features.late_price = against(expected_late * menu.rules.delay_cost, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:
-        _describe_member(menu, menu.orders[member], end, slot, features)
+        order = menu.orders[member]
+        places = min(part_in(menu, order, zone).containers, cart) if menu.rules.has_sizes else 1
+        _describe_member(menu, order, end, places * place, features)
 
 
 @inlined
@@ -126,9 +132,9 @@ def _describe_member(menu: Menu, order: Any, end: float, slot: float, features: 
     features.progress += slot * share_picked
     features.small += slot / order.containers
     if order.trip != NONE:
-        loading = menu.trips[order.trip].loading
-        features.due += slot * (end <= loading)
-        features.due_hurry += slot * (end <= loading) * hurry(menu, max(loading, end))
+        until = last_pick(menu, menu.trips[order.trip].loading)
+        features.due += slot * (end <= until)
+        features.due_hurry += slot * (end <= until) * hurry(menu, max(until, end))
         return
     opening = menu.openings[order.dock]
     level = level_of(menu, order)
@@ -136,7 +142,7 @@ def _describe_member(menu: Menu, order: Any, end: float, slot: float, features: 
     features.next += slot * (level == NEXT)
     features.after_next += slot * (level == AFTER_NEXT)
     features.beyond_end += slot * (level == BEYOND_END)
-    spare = max((opening.last_loading - end) / menu.estimates.batch_minutes, -1.0)
+    spare = max((opening.last_pick - end) / menu.estimates.batch_minutes, -1.0)
     likely = slot * (spare >= 0) * min((spare + 1) * share_picked, 1.0)  # the other zones must pick it too
     rides = likely * ((level == DUE) | ((level == NEXT) & (opening.next_room > 0)))
     features.next_rides += rides

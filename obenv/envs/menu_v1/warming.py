@@ -8,7 +8,7 @@ from obenv.planner.tables import Menu
 
 # About what a step uses.
 _ARRIVALS = 5
-_CONTAINERS = 16
+_PARTS = 16
 _CANDIDATES = 112
 _COMPETING = 32
 _WAVES = 6
@@ -22,10 +22,10 @@ def warm(menu: Menu, action: int, observation: np.ndarray) -> None:
     prefetch_span(observation, 0, len(observation))
     for place in range(menu.rows[action].length):
         prefetch(menu.orders, menu.members[action, place])
-        prefetch(menu.parts, menu.member_containers[action, place])
+        prefetch(menu.parts, menu.member_parts[action, place])
     prefetch(menu.batches, clock.batches)
     prefetch_span(menu.orders, clock.arrived, clock.arrived + _ARRIVALS)
-    prefetch_span(menu.parts, menu.tally.containers_filed, menu.tally.containers_filed + _CONTAINERS)
+    prefetch_span(menu.parts, menu.tally.parts_filed, menu.tally.parts_filed + _PARTS)
     prefetch_span(menu.trips, clock.first_pending, clock.trips)
     prefetch_span(menu.stops, clock.first_pending * len(menu.docks), clock.trips * len(menu.docks))
     prefetch_span(menu.candidates, 0, _CANDIDATES)

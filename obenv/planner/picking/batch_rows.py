@@ -4,15 +4,22 @@ from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.planner.parameters import MOST_SPARE
 from obenv.planner.picking.deadlines import look_at_deadlines, look_at_trucks, minutes_for_unplanned, project_batch
-from obenv.planner.picking.gathering import choose_members, end_gathering, end_of_ranks, file_cards, gather
+from obenv.planner.picking.gathering import (
+    choose_members,
+    containers_in,
+    end_gathering,
+    end_of_ranks,
+    file_cards,
+    gather,
+)
 from obenv.planner.picking.overload import offer_short_tour
 from obenv.planner.picking.perishables import hold_perishables
 from obenv.planner.rows import BATCH_ROWS, BatchRow
 from obenv.planner.tables import DUE, NEXT, Menu
 from obenv.planner.trips.promises import note_picked
-from obenv.sim.picking import batch_minutes, start_batch, wait
+from obenv.sim.picking import batch_minutes, fits_cart, start_batch, wait
 from obenv.sim.shifts import shift_end
-from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE
+from obenv.sim.state import NEARLY_DONE, NONE, TOLERANCE, URGENCIES
 
 _SAFE = as_int(BatchRow.SAFE.value)
 _WAIT = as_int(BatchRow.WAIT.value)
@@ -32,7 +39,7 @@ def offer_batches(menu: Menu, zone: int) -> None:
         hold_perishables(menu)
     look_at_deadlines(menu, zone)
     look_at_trucks(menu)
-    few = menu.zones[zone].waiting < menu.zones[zone].batch_capacity
+    few = _is_less_than_a_cart(menu, zone)
     rows = 1 if few else BATCH_ROWS
     pressed = not few and offer_short_tour(menu, zone)
     listed = as_int(0)
@@ -53,6 +60,14 @@ def offer_batches(menu: Menu, zone: int) -> None:
         project_batch(menu, zone, _WAIT)
 
 
+@inlined
+def _is_less_than_a_cart(menu: Menu, zone: int) -> bool:
+    containers = 0
+    for level in range(URGENCIES):
+        containers += menu.zone_backlog[zone, level]
+    return containers < menu.zones[zone].batch_capacity
+
+
 @kernel
 def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
     """Lists the candidates of row `number` after the `listed` ones of earlier rows, and returns how many it has."""
@@ -60,6 +75,7 @@ def _gather_row(menu: Menu, zone: int, number: int, listed: int) -> int:
     row = menu.rows[number]
     row.first_candidate = listed
     row.candidates = 0
+    row.containers = 0
     spare = params.many_spare if number == BatchRow.SAFE else params.few_spare
     if number == BatchRow.QUICK:
         spare = min(max(menu.zone_backlog[zone, DUE] // 2, params.many_spare), MOST_SPARE)
@@ -92,10 +108,10 @@ def _gather_promised(menu: Menu, zone: int) -> None:
     for wave in range(turn.first_wave, menu.lineup.waves):
         if menu.owed[wave, zone].containers > 0:
             if row.candidates == 0 and len(menu.zones) > 1:
-                sure = int(menu.owed[wave, zone].containers - turn.shortfall)
+                sure = int((menu.owed[wave, zone].containers - turn.shortfall) / menu.pace[zone].part_size)
                 turn.most_candidates = min(turn.most_candidates, max(sure, menu.zones[zone].batch_capacity))
             gather(menu, zone, row, menu.promised[wave], menu.unshipped, menu.lineup.end_promised_word * 64)
-            if row.candidates < menu.zones[zone].batch_capacity:
+            if row.containers < menu.zones[zone].batch_capacity:
                 turn.most_candidates = menu.zones[zone].batch_capacity + menu.picking_params.many_spare
 
 
@@ -111,7 +127,7 @@ def _gather_nearly_done(menu: Menu, zone: int, number: int) -> None:
         docks = menu.unshipped
     end_rank = menu.clock.end_word * 64
     end_preferred = min(end_of_ranks(menu, as_int(NEXT)), end_rank) if for_next_truck else end_rank
-    first_level = 1 if for_next_truck else 0  # there, one container left is worth no pass of its own
+    first_level = 1 if for_next_truck else 0  # there, one part left is worth no pass of its own
     for level in range(first_level, NEARLY_DONE):
         gather(menu, zone, row, docks, menu.nearly_done[level], end_preferred)
     gather(menu, zone, row, docks, menu.unshipped, end_rank)
@@ -149,7 +165,7 @@ def _measure(menu: Menu, zone: int, number: int) -> None:
     most_minutes = min(menu.turn.minutes_left, minutes_for_unplanned(menu, zone, number))
     if number == BatchRow.NEXT_TRUCK:
         dock = menu.orders[menu.members[number, 0]].dock
-        most_minutes = min(most_minutes, menu.openings[dock].last_loading - menu.clock.now)
+        most_minutes = min(most_minutes, menu.openings[dock].last_pick - menu.clock.now)
     if row.minutes > most_minutes:
         _shorten(menu, zone, number, most_minutes)
     if row.length == 0 and number == BatchRow.SAFE:
@@ -160,6 +176,7 @@ def _measure(menu: Menu, zone: int, number: int) -> None:
         _hurry_safe_batch(menu, zone)
     elif _is_reckless(menu, number):
         row.legal = False
+    row.containers = containers_in(menu, zone, menu.members[number][: row.length])
 
 
 @inlined
@@ -175,7 +192,7 @@ def _is_reckless(menu: Menu, number: int) -> bool:
 def _is_slower(menu: Menu, number: int) -> bool:
     row = menu.rows[number]
     safe = menu.rows[_SAFE]
-    return row.minutes * safe.length > menu.picking_params.most_slower * safe.minutes * row.length
+    return row.minutes * safe.containers > menu.picking_params.most_slower * safe.minutes * row.containers
 
 
 @kernel
@@ -199,16 +216,21 @@ def _take_any_that_fit(menu: Menu, zone: int) -> None:
     """For when none of the most urgent orders fits before the break: they must not hold up the others."""
     row = menu.rows[_SAFE]
     members = menu.members[_SAFE]
+    held = as_int(0)
     for at in range(menu.turn.first_waiting_word, menu.clock.end_word):
         word = menu.waiting[zone, at] & ~menu.held[at]
         while word:
-            members[row.length] = menu.cards[zone, at * 64 + lowest_bit(word)].order
+            card = menu.cards[zone, at * 64 + lowest_bit(word)]
             word &= word - 1
+            if not fits_cart(menu, zone, held, menu.parts[card.part]):
+                continue
+            members[row.length] = card.order
             minutes = batch_minutes(menu, zone, members[: row.length + 1])
             if minutes <= menu.turn.minutes_left:
                 row.length += 1
                 row.minutes = minutes
-            if row.length == menu.zones[zone].batch_capacity:
+                held += menu.parts[card.part].containers
+            if held >= menu.zones[zone].batch_capacity:
                 return
 
 

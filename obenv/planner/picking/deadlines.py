@@ -4,20 +4,29 @@ import math
 from typing import Any
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.planner.arrivals import coming_orders, volume
-from obenv.planner.picking.pace import busy_minutes, containers_done, usable_minutes
+from obenv.planner.arrivals import coming_next
+from obenv.planner.picking.pace import (
+    busy_minutes,
+    containers_done,
+    minutes_of,
+    pickers_until,
+    usable_minutes,
+    usual_loading,
+)
 from obenv.planner.rows import BatchRow
 from obenv.planner.tables import Menu
 from obenv.planner.trips.promises import wave_of
 from obenv.sim.backlog import part_in
+from obenv.sim.packing import last_pick, packed_at
+from obenv.sim.picking import item_minutes
 from obenv.sim.state import NONE, URGENCIES, WAIT_MINUTES, Urgency
-from obenv.sim.trips import route_of
+from obenv.sim.trips import last_loading, route_of
 
 
 @inlined
-def hurry(menu: Menu, loading: float) -> float:
-    """How near `loading` is: 1 now, and towards 0 as it lies more batches ahead."""
-    return 1 / (1 + (loading - menu.clock.now) / (menu.picking_params.hurry_batches * menu.estimates.batch_minutes))
+def hurry(menu: Menu, time: float) -> float:
+    """How near `time` is: 1 now, and towards 0 as it lies more batches ahead."""
+    return 1 / (1 + (time - menu.clock.now) / (menu.picking_params.hurry_batches * menu.estimates.batch_minutes))
 
 
 @kernel
@@ -27,23 +36,22 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
     turn = menu.turn
     pace = menu.pace[zone]
     turn.first_wave = 0
-    soonest = menu.clock.now + menu.rules.setup_minutes + menu.rules.item_minutes
+    soonest = packed_at(menu, menu.clock.now + menu.rules.setup_minutes + menu.rules.item_minutes)
     while turn.first_wave < menu.lineup.waves and menu.waves[turn.first_wave].loading < soonest:
         turn.first_wave += 1
     turn.shortfall = 0.0
     turn.due_picking = 0.0
     turn.spare_minutes = math.inf
     containers = 0.0
-    item_minutes = 0.0
+    items = 0.0
     for number in range(turn.first_wave, menu.lineup.waves):
         owed = menu.owed[number, zone]
         if owed.containers > 0:
             wave = menu.waves[number]
             containers += owed.containers
-            item_minutes += owed.item_minutes
-            wave.usable = usable_minutes(menu, wave.loading)
-            _count_on_others(menu, zone, wave, containers, item_minutes)
-            done, surely_done = containers_done(menu, zone, wave.usable, containers, item_minutes)
+            items += owed.item_minutes
+            _share_among_pickers(menu, zone, wave, containers, items)
+            done, surely_done = containers_done(menu, zone, wave.usable, containers, items)
             spare = surely_done + wave.surely_by_others - containers
             turn.shortfall = max(turn.shortfall, -spare)
             turn.due_picking = max(turn.due_picking, containers / (containers + done + wave.by_others))
@@ -53,14 +61,17 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
 
 
 @inlined
-def _count_on_others(menu: Menu, zone: int, wave: Any, containers: float, item_minutes: float) -> None:
+def _share_among_pickers(menu: Menu, zone: int, wave: Any, containers: float, items: float) -> None:
+    """Sets the asked picker's minutes for `wave`, and what the others pick of so many `containers` by then."""
+    usable = usable_minutes(menu, wave.loading)
+    wave.usable = max(minutes_of(menu, menu.clock.picker, wave.loading, usable), 0.0)
     wave.by_others = 0.0
     wave.surely_by_others = 0.0
     first = menu.zones[zone].first_picker
     for picker in range(first, first + menu.zones[zone].pickers):
-        minutes = wave.usable - max(menu.pickers[picker].free_at - menu.clock.now, 0.0)
+        minutes = minutes_of(menu, picker, wave.loading, usable)
         if picker != menu.clock.picker and minutes > 0:
-            done, surely_done = containers_done(menu, zone, minutes, containers, item_minutes)
+            done, surely_done = containers_done(menu, zone, minutes, containers, items)
             wave.by_others += done
             wave.surely_by_others += surely_done
 
@@ -70,10 +81,10 @@ def _next_load(menu: Menu, zone: int) -> float:
     if menu.clock.interval + 1 == len(menu.intervals):
         return 0.0
     pace = menu.pace[zone]
-    coming = coming_orders(menu, volume(menu, menu.clock.now))[0] * menu.estimates.order_size * pace.share
+    coming = coming_next(menu) * menu.estimates.order_size * pace.share
     containers = menu.zone_backlog[zone, Urgency.DUE.value] + menu.zone_backlog[zone, Urgency.NEXT.value] + coming
-    loading = menu.intervals[menu.clock.interval + 1].deadline - menu.site.quickest
-    minutes = usable_minutes(menu, loading) * menu.zones[zone].present
+    loading = usual_loading(menu, menu.clock.interval + 1)
+    minutes = usable_minutes(menu, loading) * pickers_until(menu, zone, loading)
     return (containers * pace.per_container + busy_minutes(menu, zone)) / (minutes + 1e-9)
 
 
@@ -91,10 +102,10 @@ def minutes_for_unplanned(menu: Menu, zone: int, number: int) -> float:
         for member in menu.members[number][: row.length]:
             order = menu.orders[member]
             if following <= order.due < len(menu.intervals):
-                loading = menu.intervals[order.due].deadline - menu.docks[order.dock].quickest - rules.load_minutes
-                alone = rules.setup_minutes + part_in(menu, order, zone).picks * rules.item_minutes
-                if loading - menu.clock.now > alone:
-                    most = min(most, loading - menu.clock.now)
+                until = last_pick(menu, last_loading(menu, order.due, menu.docks[order.dock].quickest))
+                alone = rules.setup_minutes + item_minutes(menu, part_in(menu, order, zone))
+                if until - menu.clock.now > alone:
+                    most = min(most, until - menu.clock.now)
     return most
 
 
@@ -118,7 +129,7 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
     missed = _deduct_batch(menu, zone, number)
     taken = row.minutes if row.length else WAIT_MINUTES
     containers = 0.0
-    item_minutes = 0.0
+    items = 0.0
     at_worst = 0.0
     setback = -math.inf
     for at in range(turn.first_wave, menu.lineup.waves):
@@ -127,8 +138,8 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
         short = 0.0
         if work.containers > 0:
             containers += work.containers
-            item_minutes += work.item_minutes
-            done, surely_done = containers_done(menu, zone, wave.usable - taken, containers, item_minutes)
+            items += work.item_minutes
+            done, surely_done = containers_done(menu, zone, wave.usable - taken, containers, items)
             row.late = max(row.late, containers - done - wave.by_others)
             short = max(containers - surely_done - wave.surely_by_others, 0.0)
             at_worst += min(short, work.containers)
@@ -136,9 +147,10 @@ def project_batch(menu: Menu, zone: int, number: int) -> None:
             wave.short_if_safe = short
         elif short > 0 or wave.short_if_safe > 0:  # a gain for one truck makes up for no loss at another
             setback = max(setback, short - wave.short_if_safe)
-    row.setback = setback if setback > -math.inf else 0.0
-    row.risk = max(at_worst - row.late, 0.0)
-    row.late += missed
+    part_size = menu.pace[zone].part_size
+    row.setback = setback / part_size if setback > -math.inf else 0.0
+    row.risk = max(at_worst - row.late, 0.0) / part_size
+    row.late = row.late / part_size + missed
 
 
 @inlined
@@ -153,15 +165,16 @@ def _deduct_batch(menu: Menu, zone: int, number: int) -> int:
         order = menu.orders[member]
         if order.trip != NONE and wave_of(menu, order) >= first_wave:
             work = menu.batch_work[wave_of(menu, order)]
-            work.containers -= 1
-            work.item_minutes -= part_in(menu, order, zone).picks * menu.rules.item_minutes
-            missed += menu.clock.now + row.minutes > menu.trips[order.trip].loading
+            part = part_in(menu, order, zone)
+            work.containers -= part.containers
+            work.item_minutes -= item_minutes(menu, part)
+            missed += packed_at(menu, menu.clock.now + row.minutes) > menu.trips[order.trip].loading
     return missed
 
 
 @kernel
 def look_at_trucks(menu: Menu) -> None:
-    """For each dock: when its last truck loads, and its room for the next interval's orders and for any others."""
+    """For each dock: when picking for it must end, and its room for the next interval's orders and for others."""
     params = menu.picking_params
     soonest = menu.clock.now + params.quickest_batch * menu.estimates.batch_minutes
     for opening in menu.openings:
@@ -169,14 +182,14 @@ def look_at_trucks(menu: Menu) -> None:
         opening.room = 0.0
         opening.next_room = 0.0
         opening.hurry = 0.0
-        opening.last_loading = -math.inf
+        opening.last_pick = -math.inf
     for number in range(menu.clock.first_pending, menu.clock.trips):
         if not menu.trips[number].loaded:
             for dock in route_of(menu, number):
                 menu.openings[dock].visits += menu.trips[number].capacity
     for number in range(menu.clock.first_pending, menu.clock.trips):
         trip = menu.trips[number]
-        if trip.loaded or trip.loading < soonest:
+        if trip.loaded or last_pick(menu, trip.loading) < soonest:
             continue
         next_room = float(trip.capacity)
         later = 0.0
@@ -190,15 +203,15 @@ def look_at_trucks(menu: Menu) -> None:
             opening = menu.openings[dock]
             opening.next_room += next_room
             opening.room += next_room - later
-            opening.last_loading = max(opening.last_loading, trip.loading)
+            opening.last_pick = max(opening.last_pick, last_pick(menu, trip.loading))
     for dock in range(len(menu.openings)):
         opening = menu.openings[dock]
         following = menu.backlog[dock, Urgency.NEXT.value]
         unpicked = following.containers - following.picked_containers
         if unpicked == 0:
             opening.next_room = 0.0
-        if opening.last_loading > menu.clock.now:
-            opening.hurry = hurry(menu, opening.last_loading)
+        if opening.last_pick > menu.clock.now:
+            opening.hurry = hurry(menu, opening.last_pick)
         worth = (
             menu.docks[dock].stake
             * menu.site.truckload

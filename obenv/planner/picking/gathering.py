@@ -12,6 +12,8 @@ from obenv.compiler.bits import add, count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.compiler.prefetch import prefetch
 from obenv.planner.tables import LANES, Menu
+from obenv.sim.backlog import part_in
+from obenv.sim.picking import fits_cart
 
 _PLACE_BITS = 9  # enough to number the candidates
 _OUT = 2**30  # the key of a candidate that does not compete
@@ -19,20 +21,20 @@ _OUT = 2**30  # the key of a candidate that does not compete
 
 @kernel
 def file_cards(menu: Menu) -> None:
-    """Gives each container that has arrived its card."""
+    """Gives each part that has arrived its card."""
     for number in range(menu.tally.filed, menu.clock.arrived):
         order = menu.orders[number]
         for at in range(order.first_part, order.first_part + order.parts):
-            container = menu.parts[at]
-            card = menu.cards[container.zone, order.rank]
-            card.aisles = (container.aisles | container.aisles >> 32) & 0xFFFFFFFF
+            part = menu.parts[at]
+            card = menu.cards[part.zone, order.rank]
+            card.aisles = (part.aisles | part.aisles >> 32) & 0xFFFFFFFF
             card.order = number
-            card.container = at
-            card.picks = container.picks
-            menu.tally.most_picks = max(menu.tally.most_picks, container.picks)
+            card.part = at
+            card.picks = part.picks
+            menu.tally.most_picks = max(menu.tally.most_picks, part.picks)
         if menu.perishable[number]:
             add(menu.perishables, order.rank)
-        menu.tally.containers_filed = order.first_part + order.parts
+        menu.tally.parts_filed = order.first_part + order.parts
     menu.tally.filed = menu.clock.arrived
 
 
@@ -44,18 +46,18 @@ def gather(menu: Menu, zone: int, row: Any, docks: np.ndarray, kinds: np.ndarray
     """
     cart = menu.zones[zone].batch_capacity
     earlier = as_int(row.candidates)
-    if earlier >= cart:
+    if row.containers >= cart:
         return
     candidates = menu.candidates[row.first_candidate :]
-    count, first_equal = _list_ranks(menu, zone, candidates, earlier, docks, kinds, end_rank)
+    count, first_equal = _list_ranks(menu, zone, row, candidates, docks, kinds, end_rank)
     row.candidates = count
     row.settled = count
-    if count < cart:
+    if row.containers < cart:
         for rank in candidates[earlier:count]:
             add(menu.gathered, rank)
-    elif count > cart:
+    elif row.containers > cart:
         settled = earlier
-        for rank in candidates[earlier:cart]:
+        for rank in candidates[earlier : min(count, cart)]:
             settled += rank < first_equal
         row.settled = settled
 
@@ -69,7 +71,7 @@ def end_gathering(menu: Menu, zone: int, row: Any) -> None:
 
 @inlined
 def _list_ranks(
-    menu: Menu, zone: int, candidates: np.ndarray, count: int, docks: np.ndarray, kinds: np.ndarray, end_rank: int
+    menu: Menu, zone: int, row: Any, candidates: np.ndarray, docks: np.ndarray, kinds: np.ndarray, end_rank: int
 ) -> tuple[int, int]:
     """Returns how many candidates there then are, and the first rank as urgent as the one that fills the cart."""
     turn = menu.turn
@@ -79,6 +81,7 @@ def _list_ranks(
     most = turn.most_candidates
     waiting = menu.waiting[zone]
     cards = menu.cards[zone]
+    count = as_int(row.candidates)
     first_rank = 0
     at = turn.first_waiting_word
     while at * 64 < end_rank:
@@ -92,7 +95,9 @@ def _list_ranks(
                 prefetch(cards, rank)
                 candidates[count] = rank
                 count += 1
-                if count == cart:
+                had_room = row.containers < cart
+                row.containers += containers_of(menu, cards[rank])
+                if had_room and row.containers >= cart:
                     first_rank, end_equal = _equally_due(menu, rank)
                     end_rank = min(end_rank, end_equal)
         at += 1
@@ -100,9 +105,15 @@ def _list_ranks(
 
 
 @inlined
+def containers_of(menu: Menu, card: Any) -> int:
+    """The places in a cart that the part of `card` takes. Without sizes, neither need be read."""
+    return as_int(menu.parts[card.part].containers) if menu.rules.has_sizes else as_int(1)
+
+
+@inlined
 def end_of_ranks(menu: Menu, level: int) -> int:
     """The first rank that is due more than `level` intervals after the one being planned."""
-    key = (max(menu.clock.interval, 0) + level + 1) * (len(menu.zones) + 1) - 1
+    key = (max(menu.clock.interval, 0) + level + 1) * (menu.rules.size_classes + 1) - 1
     return as_int(menu.rank_starts[min(key, len(menu.rank_starts) - 1)])
 
 
@@ -142,11 +153,39 @@ def choose_members(menu: Menu, zone: int, number: int, keep_first: bool) -> None
         members[place] = candidates[place]
         visited = np.uint32(visited | cards[candidates[place]].aisles)
     for place in range(settled, row.length):
+        if menu.rules.has_sizes and not _rule_out_too_large(menu, zone, members[:place], candidates[:count]):
+            row.length = place
+            break
         best = _most_alike(menu, width, visited)
         members[place] = candidates[best]
         menu.candidate_keys[best] = _OUT
         visited = np.uint32(visited | menu.candidate_aisles[best])
     name_members(menu, zone, number)
+
+
+@kernel
+def _rule_out_too_large(menu: Menu, zone: int, chosen: np.ndarray, candidates: np.ndarray) -> bool:
+    """Lets only the `candidates` compete that fit in a cart beside the `chosen`, and says whether any does."""
+    held = as_int(0)
+    for rank in chosen:
+        held += containers_of(menu, menu.cards[zone, rank])
+    any_fits = False
+    for at in range(len(candidates)):
+        if not fits_cart(menu, zone, held, menu.parts[menu.cards[zone, candidates[at]].part]):
+            menu.candidate_keys[at] = _OUT
+        any_fits |= menu.candidate_keys[at] != _OUT
+    return any_fits
+
+
+@inlined
+def containers_in(menu: Menu, zone: int, members: np.ndarray) -> int:
+    """The places in a cart of `zone` that the orders numbered in `members` take."""
+    if not menu.rules.has_sizes:
+        return len(members)
+    held = as_int(0)
+    for number in members:
+        held += part_in(menu, menu.orders[number], zone).containers
+    return held
 
 
 @inlined
@@ -157,9 +196,9 @@ def name_members(menu: Menu, zone: int, number: int) -> None:
         card = menu.cards[zone, menu.members[number, place]]
         order = as_int(card.order)
         prefetch(menu.orders, order)
-        prefetch(menu.parts, card.container)
+        prefetch(menu.parts, card.part)
         menu.members[number, place] = order
-        menu.member_containers[number, place] = card.container
+        menu.member_parts[number, place] = card.part
         key += order * (order + 1001) + 1
     menu.rows[number].key = key
 

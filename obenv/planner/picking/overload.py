@@ -4,8 +4,17 @@ import math
 
 from obenv.compiler.bits import add
 from obenv.compiler.jit import as_int, kernel
-from obenv.planner.picking.gathering import end_of_ranks, file_cards
-from obenv.planner.picking.pace import busy_minutes, set_walk, usable_minutes, walk_alone
+from obenv.planner.picking.gathering import containers_in, end_of_ranks, file_cards
+from obenv.planner.picking.pace import (
+    busy_minutes,
+    crew,
+    pickers_until,
+    set_walk,
+    usable_minutes,
+    usual_loading,
+    walk_alone,
+    walk_of,
+)
 from obenv.planner.picking.short_tours import choose_short_tour
 from obenv.planner.rows import BatchRow
 from obenv.planner.tables import DUE, NEXT, Menu
@@ -17,11 +26,12 @@ from obenv.sim.state import NONE
 @kernel
 def pace_overloaded_zones(menu: Menu) -> None:
     """At a cutoff, finds the zones that cannot pick all due orders, and times the batches that they will pick."""
-    usable = usable_minutes(menu, menu.intervals[menu.clock.interval].deadline - menu.site.quickest)
+    loading = usual_loading(menu, menu.clock.interval)
+    usable = usable_minutes(menu, loading)
     for zone in range(len(menu.zones)):
         pace = menu.pace[zone]
         due = menu.zone_backlog[zone, DUE]
-        minutes = usable * menu.zones[zone].present - pace.busy
+        minutes = usable * pickers_until(menu, zone, loading) - pace.busy
         pace.overloaded = due > menu.zones[zone].batch_capacity and 0 < minutes < due * pace.per_container
         if pace.overloaded:
             _rehearse(menu, zone, minutes)
@@ -33,21 +43,19 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
     file_cards(menu)
     menu.turn.most_items = math.inf
     pace = menu.pace[zone]
-    members = menu.members[BatchRow.SAFE.value][: menu.zones[zone].batch_capacity]
     walk = 0.0
     walks_alone = 0.0
-    batches = 0
+    batches = 0.0
     while minutes > 0 and choose_short_tour(menu, zone, menu.unshipped, end_of_ranks(menu, as_int(DUE))):
-        taken = batch_minutes(menu, zone, members)
-        minutes -= taken
-        walk += taken - menu.rules.setup_minutes
-        batches += 1
+        members = menu.members[BatchRow.SAFE.value][: menu.rows[BatchRow.SAFE.value].length]
+        cartloads = containers_in(menu, zone, members) / menu.zones[zone].batch_capacity
+        minutes -= batch_minutes(menu, zone, members)
+        walk += walk_of(menu, zone, members, cartloads)
+        batches += cartloads
         for number in members:
             order = menu.orders[number]
-            index = part_index(order, zone)
             add(menu.gathered, order.rank)
-            walk -= menu.parts[index].picks * menu.rules.item_minutes
-            walks_alone += walk_alone(menu, order, index)
+            walks_alone += walk_alone(menu, order, part_index(order, zone))
     menu.rows[BatchRow.SAFE.value].length = 0
     for at in range(menu.clock.first_word, menu.clock.end_word):
         menu.gathered[at] = 0
@@ -65,7 +73,7 @@ def offer_short_tour(menu: Menu, zone: int) -> bool:
     end_rank = as_int(NONE)
     if turn.due_picking > 0:  # promised orders wait
         # Several pickers who expect to finish them all should not leave the longest tours for last.
-        expects_delay = turn.due_picking > 0.5 or menu.zones[zone].present == 1
+        expects_delay = turn.due_picking > 0.5 or crew(menu, zone) == 1
         if overloaded or (turn.shortfall > 0 and expects_delay):
             _join_waves(menu, zone)
             among = menu.eligible
@@ -87,11 +95,13 @@ def _join_waves(menu: Menu, zone: int) -> None:
     for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
         joined[at] = 0
     busy = busy_minutes(menu, zone)
-    containers = float(params.spare_batches * layout.batch_capacity * layout.present)
+    containers = params.spare_batches * layout.batch_capacity * crew(menu, zone)
     for wave in range(menu.turn.first_wave, menu.lineup.waves):
         if menu.owed[wave, zone].containers > 0:
             for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
                 joined[at] |= menu.promised[wave, at]
             containers += params.wave_reserve * menu.owed[wave, zone].containers
-            if containers * menu.pace[zone].per_container > menu.waves[wave].usable * layout.present - busy:
+            loading = menu.waves[wave].loading
+            minutes = usable_minutes(menu, loading) * pickers_until(menu, zone, loading) - busy
+            if containers * menu.pace[zone].per_container > minutes:
                 return

@@ -3,12 +3,16 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.planner.tables import Menu
 from obenv.sim.backlog import part_in
-from obenv.sim.picking import batch_minutes
-from obenv.sim.shifts import spells_begun, working_minutes
+from obenv.sim.packing import last_pick
+from obenv.sim.picking import batch_minutes, fits_cart, item_minutes
+from obenv.sim.shifts import picker_minutes, spells_begun, staffed_minutes, working_minutes
+from obenv.sim.trips import last_loading
 
 
 @kernel
@@ -25,6 +29,8 @@ def measure_pace(menu: Menu) -> None:
             pace.usual_walk = memory * pace.usual_walk + (1 - memory) * walk
         pace.gain = params.similarity_gain * (1 - 1 / cart)
         set_walk(menu, zone, pace.usual_walk)
+        pace.part_size = (pace.seen + 1) / (pace.parts_seen + 1)
+        pace.crew = pickers_until(menu, zone, usual_loading(menu, max(menu.clock.interval, 0)))
         pace.share = (pace.seen + 1) / (menu.history.containers + len(menu.zones))
         menu.estimates.batch_minutes += pace.share * pace.per_container * cart
 
@@ -47,48 +53,61 @@ def set_walk(menu: Menu, zone: int, walk: float) -> None:
 
 @inlined
 def walk_alone(menu: Menu, order: Any, index: int) -> float:
-    """The minutes of walking for container `index` of `order`, in a batch of its own."""
+    """The minutes of walking for part `index` of `order`, in a batch of its own."""
     zone = menu.parts[index].zone
     if menu.walks[zone, order.rank] == 0:
-        _time_walk(menu, order, index)
+        _time_walk(menu, order, as_int(zone))
     return menu.walks[zone, order.rank]
 
 
 @kernel
-def _time_walk(menu: Menu, order: Any, index: int) -> None:
-    container = menu.parts[index]
-    minutes = batch_minutes(menu, as_int(container.zone), menu.by_rank[order.rank : order.rank + 1])
-    walk = minutes - menu.rules.setup_minutes - container.picks * menu.rules.item_minutes
-    menu.walks[container.zone, order.rank] = max(walk, 1e-6)
+def _time_walk(menu: Menu, order: Any, zone: int) -> None:
+    menu.walks[zone, order.rank] = max(walk_of(menu, zone, menu.by_rank[order.rank : order.rank + 1], 1.0), 1e-6)
 
 
 @kernel
 def _sample_walk(menu: Menu, zone: int) -> float:
     """The mean minutes of walking in a full batch; 0 if nothing waits."""
-    params = menu.picking_params
     cart = menu.zones[zone].batch_capacity
     members = menu.members[0]
     carts = max(menu.survey_params.sampled_batches, menu.survey_params.sampled_containers // cart)
     left = min(menu.zones[zone].waiting, carts * cart)
-    size = 0
-    items = 0
+    length = as_int(0)
+    held = as_int(0)
     walk = 0.0
     batches = 0.0
     for at in range(menu.clock.first_word, menu.clock.end_word):
         word = menu.waiting[zone, at]
         while word and left:
-            members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
-            items += part_in(menu, menu.orders[members[size]], zone).picks
+            number = menu.by_rank[at * 64 + lowest_bit(word)]
+            part = part_in(menu, menu.orders[number], zone)
+            if not fits_cart(menu, zone, held, part):
+                walk += walk_of(menu, zone, members[:length], held / cart)
+                batches += held / cart
+                length = as_int(0)
+                held = as_int(0)
+            members[length] = number
             word &= word - 1
-            size += 1
+            length += 1
+            held += part.containers
             left -= 1
-            if size == cart or left == 0:
-                minutes = batch_minutes(menu, zone, members[:size])
-                walk += minutes - menu.rules.setup_minutes - items * menu.rules.item_minutes
-                batches += params.walk_for_one + (1 - params.walk_for_one) * size / cart
-                size = 0
-                items = 0
-    return walk / batches if batches else 0.0
+    if length == 0:
+        return 0.0
+    least = menu.picking_params.walk_for_one * (held < cart)  # the last cart is short of orders, and not of room
+    walk += walk_of(menu, zone, members[:length], max(held / cart, 1.0))
+    return walk / (batches + least + (1 - least) * held / cart)
+
+
+@kernel
+def walk_of(menu: Menu, zone: int, members: np.ndarray, cartloads: float) -> float:
+    """What a batch of `members` takes beyond its items and the set-up of so many `cartloads`.
+
+    The set-up of room that large parts leave empty thus counts as walking, and slows the pace as it should.
+    """
+    minutes = batch_minutes(menu, zone, members) - cartloads * menu.rules.setup_minutes
+    for number in members:
+        minutes -= item_minutes(menu, part_in(menu, menu.orders[number], zone))
+    return minutes
 
 
 @kernel
@@ -102,13 +121,46 @@ def busy_minutes(menu: Menu, zone: int) -> float:
     return minutes
 
 
+@inlined
+def usual_loading(menu: Menu, interval: int) -> float:
+    """When the last truck of `interval` to the mean dock starts loading."""
+    return last_loading(menu, interval, menu.site.quickest)
+
+
 @kernel
-def usable_minutes(menu: Menu, until: float) -> float:
-    """One picker's minutes from now to `until`, less what is lost to a short batch before each break."""
+def usable_minutes(menu: Menu, loading: float) -> float:
+    """The minutes from now in which orders can be picked for `loading`, less a short batch's loss at each break."""
+    until = last_pick(menu, loading)
     minutes = working_minutes(menu, menu.clock.now, until)
     if minutes > 0:
         minutes -= (spells_begun(menu, until) - spells_begun(menu, menu.clock.now)) * menu.rules.setup_minutes
     return max(minutes, 0.0)
+
+
+@inlined
+def pickers_until(menu: Menu, zone: int, loading: float) -> float:
+    """The mean number of pickers at work in `zone`, over the `usable_minutes` for `loading`."""
+    if not menu.rules.has_shifts:
+        return float(menu.zones[zone].present)
+    until = last_pick(menu, loading)
+    return staffed_minutes(menu, zone, menu.clock.now, until) / max(working_minutes(menu, menu.clock.now, until), 1e-9)
+
+
+@inlined
+def crew(menu: Menu, zone: int) -> float:
+    """About how many pickers of `zone` work side by side."""
+    return max(menu.pace[zone].crew, 1.0) if menu.rules.has_shifts else float(menu.zones[zone].present)
+
+
+@inlined
+def minutes_of(menu: Menu, picker: int, loading: float, usable: float) -> float:
+    """Of the `usable` minutes for `loading`, those in which `picker` is at work and has no batch yet."""
+    now = menu.clock.now
+    free_at = max(menu.pickers[picker].free_at, now)
+    if not menu.rules.has_shifts:
+        return usable - (free_at - now)
+    until = last_pick(menu, loading)
+    return usable - (working_minutes(menu, now, until) - picker_minutes(menu, picker, free_at, until))
 
 
 @inlined
@@ -125,7 +177,9 @@ def containers_done(
     items = item_minutes / containers
     gain = pace.gain * containers / (containers + params.half_gain_carts * layout.batch_capacity)
     expected = _picked_in(menu, zone, minutes, pace.walk * (1 - gain), items)
-    lost = params.lost_batch * pace.per_container * min(layout.batch_capacity, containers / max(layout.present, 1) + 1)
+    lost = (
+        params.lost_batch * pace.per_container * min(layout.batch_capacity, containers / max(crew(menu, zone), 1.0) + 1)
+    )
     at_worst = _picked_in(menu, zone, minutes * (1 - params.bad_run) - lost, pace.walk, items)
     return expected, min(at_worst, expected)
 

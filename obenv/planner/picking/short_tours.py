@@ -7,12 +7,13 @@ import numpy as np
 
 from obenv.compiler.bits import count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.picking.gathering import name_members
+from obenv.planner.picking.gathering import containers_of, name_members
 from obenv.planner.picking.pace import walk_alone
 from obenv.planner.rows import BatchRow
 from obenv.planner.tables import MOST_RIVALS, Menu
 from obenv.problem.tours import Routing, s_shape_metres
-from obenv.sim.state import NEARLY_DONE
+from obenv.sim.picking import item_minutes
+from obenv.sim.state import NEARLY_DONE, NONE
 
 _SAFE = as_int(BatchRow.SAFE.value)
 
@@ -21,22 +22,31 @@ _SAFE = as_int(BatchRow.SAFE.value)
 def choose_short_tour(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> bool:
     """Fills the safe row from the waiting orders of `zone` in the set `among` that rank before `end_rank`.
 
-    It begins with the quickest, and adds those that lengthen the tour least. Says whether a full cart was found.
+    It begins with the quickest, and adds those that lengthen the tour least.
+    Says whether there were enough to fill a cart.
     """
     layout = menu.zones[zone]
     count = _list_rivals(menu, zone, among, end_rank)
-    if count < layout.batch_capacity:
+    on_offer = 0
+    for rival in menu.rivals[: min(count, layout.batch_capacity)]:
+        on_offer += rival.containers
+    if on_offer < layout.batch_capacity:
         return False
-    tour = menu.rivals[0]  # from here on, its aisles are the whole batch's
+    tour = menu.rivals[0]  # from here on, its aisles and containers are the whole batch's
     menu.members[_SAFE, 0] = tour.rank
-    for place in range(1, layout.batch_capacity):
+    length = 1
+    while tour.containers < layout.batch_capacity:
         best = _cheapest_addition(menu, layout, tour, count)
+        if best == NONE:
+            break
         rival = menu.rivals[best]
         rival.price = math.inf
-        menu.members[_SAFE, place] = rival.rank
+        menu.members[_SAFE, length] = rival.rank
+        length += 1
+        tour.containers += rival.containers
         tour.aisles |= rival.aisles
         tour.farthest, tour.deepest = _farther(tour, rival)
-    menu.rows[_SAFE].length = layout.batch_capacity
+    menu.rows[_SAFE].length = length
     name_members(menu, zone, _SAFE)
     return True
 
@@ -59,7 +69,7 @@ def _list_rivals(menu: Menu, zone: int, among: np.ndarray, end_rank: int) -> int
                 continue
             if rank < end_rank and card.picks <= menu.turn.most_items:
                 elsewhere, walk = _other_minutes(menu, zone, card)
-                effort = card.picks * menu.rules.item_minutes + elsewhere + walk / cart
+                effort = item_minutes(menu, menu.parts[card.part]) + elsewhere + walk / cart
                 if count < most:
                     _push(entrants, count, effort, rank)
                     count += 1
@@ -84,22 +94,24 @@ def _least_effort(menu: Menu, zone: int, rank: int) -> float:
 
 @inlined
 def _other_minutes(menu: Menu, zone: int, card: Any) -> tuple[float, float]:
-    """What an order's containers in other zones count for, and the walk of its own tour here."""
+    """What an order's further containers count for, here and in other zones; and the walk of its own tour here."""
     order = menu.orders[card.order]
     elsewhere = menu.picking_params.elsewhere * (order.unscheduled - 1) * menu.pace[zone].per_container
-    return elsewhere, walk_alone(menu, order, as_int(card.container))
+    beyond_first = (containers_of(menu, card) - 1) * menu.rules.setup_minutes / menu.zones[zone].batch_capacity
+    return elsewhere + beyond_first, walk_alone(menu, order, as_int(card.part))
 
 
 @inlined
 def _describe_rival(menu: Menu, zone: int, rank: int, rival: Any) -> None:
     card = menu.cards[zone, rank]
-    container = menu.parts[card.container]
+    part = menu.parts[card.part]
     elsewhere, walk = _other_minutes(menu, zone, card)
     rival.rank = rank
     rival.price = elsewhere - menu.picking_params.saved_walk * walk
-    rival.aisles = container.aisles
-    rival.farthest = container.farthest
-    rival.deepest = container.deepest
+    rival.containers = part.containers
+    rival.aisles = part.aisles
+    rival.farthest = part.farthest
+    rival.deepest = part.deepest
 
 
 @inlined
@@ -133,9 +145,13 @@ def _replace_top(heap: np.ndarray, size: int, effort: float, rank: int) -> None:
 
 @kernel
 def _cheapest_addition(menu: Menu, layout: Any, tour: Any, count: int) -> int:
-    """The place of the rival that lengthens `tour` least. Other routings than S-shape are judged by their aisles."""
-    best = 1
+    """The place of the rival that fits and lengthens `tour` least, or NONE.
+
+    Other routings than S-shape are judged by their aisles.
+    """
+    best = NONE
     least = math.inf
+    room = layout.batch_capacity - tour.containers
     for at in range(1, count):
         rival = menu.rivals[at]
         farthest, deepest = _farther(tour, rival)
@@ -145,7 +161,7 @@ def _cheapest_addition(menu: Menu, layout: Any, tour: Any, count: int) -> int:
         else:
             metres = 2.0 * farthest * layout.aisle_spacing + visited * layout.aisle_length
         minutes = rival.price + metres / menu.rules.metres_per_minute
-        if minutes < least:
+        if minutes < least and rival.containers <= room:
             least = minutes
             best = at
     return best

@@ -12,6 +12,7 @@ from obenv.planner.trips.insertion import allow_all, cover, find_option, take_op
 from obenv.planner.trips.plans import copy_plan, improve_trucks, remove_dock, remove_trip, uniform, visits_of
 from obenv.planner.trips.safe_plan import take_out_docks
 from obenv.sim.state import NONE, RENTAL
+from obenv.sim.trips import last_loading
 
 
 @kernel
@@ -99,6 +100,6 @@ def _send_one_early(menu: Menu) -> None:
     if menu.plans[TRIAL].trips:
         draft = menu.drafts[TRIAL, int(uniform(menu) * menu.plans[TRIAL].trips)]
         if draft.truck != RENTAL:
-            last_loading = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
+            latest = last_loading(menu, menu.clock.interval, draft.delivering)
             spare = vehicle_of(menu, DRAFT, draft.truck).window - draft.delivering
-            draft.load_by = last_loading - draft.delivering - spare * uniform(menu) if spare > 0 else math.inf
+            draft.load_by = latest - spare * uniform(menu) if spare > 0 else math.inf

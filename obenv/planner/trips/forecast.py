@@ -2,12 +2,14 @@
 
 import math
 
-from obenv.compiler.jit import inlined, kernel
+from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.planner.arrivals import dock_share
 from obenv.planner.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.insertion import allow_all, find_option, take_option
+from obenv.planner.trips.margins import delivering_window
 from obenv.planner.trips.plans import clear_plan, trip_of
+from obenv.sim.docks import dock_interval, is_own, missed
 from obenv.sim.state import NONE, RENTAL
 
 
@@ -63,15 +65,15 @@ def _plan_next(menu: Menu) -> tuple[float, float, float]:
 @kernel
 def _set_next_windows(menu: Menu, plan: int) -> None:
     rules = menu.rules
-    following = menu.intervals[menu.clock.interval + 1]
-    last_loading = following.deadline - rules.load_minutes
+    following = menu.clock.interval + 1
+    cutoff = menu.intervals[following].cutoff
     for truck in range(len(menu.trucks)):
         back_at = menu.trucks[truck].back_at
         if trip_of(menu, plan, truck) != NONE:
             draft = menu.drafts[plan, trip_of(menu, plan, truck)]
             back_at = draft.loading + rules.load_minutes + draft.driving + draft.stops * rules.unload_minutes
-        vehicle_of(menu, FORECAST, truck).window = last_loading - max(back_at, following.cutoff) + 1e-9
-    vehicle_of(menu, FORECAST, RENTAL).window = last_loading - following.cutoff - rules.rental_lead + 1e-9
+        vehicle_of(menu, FORECAST, truck).window = delivering_window(menu, following, max(back_at, cutoff)) + 1e-9
+    vehicle_of(menu, FORECAST, RENTAL).window = delivering_window(menu, following, cutoff + rules.rental_lead) + 1e-9
 
 
 @kernel
@@ -80,17 +82,20 @@ def _look_ahead(menu: Menu, dock: int) -> None:
     seen = menu.docks[dock]
     estimates = menu.estimates
     prospect = menu.prospects[dock]
-    known = orders_left(menu, dock, DUE) + orders_left(menu, dock, NEXT)
+    due_again = is_own(menu, dock, menu.clock.interval + 1)  # whether late orders pay for the next interval too
+    known = due_again * orders_left(menu, dock, DUE) + orders_left(menu, dock, NEXT)
     prospect.chance = 1.0 if known >= 1 else 1 - (1 - known) * math.exp(-seen.coming)
     orders = (known + seen.coming) / max(prospect.chance, 1e-9)
-    containers = menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left + seen.coming * estimates.order_size
+    containers = due_again * menu.stock[dock, DUE].left + menu.stock[dock, NEXT].left
+    containers += seen.coming * estimates.order_size
     prospect.expected = max(containers / max(prospect.chance, 1e-9), 1.0)
     unsure = estimates.order_size * (seen.coming * estimates.order_size + seen.hoped)
     prospect.deviation = min(math.sqrt(unsure), prospect.expected / 2)
-    last = menu.clock.interval + 2 == len(menu.intervals)  # an order left then is also one less to share the costs
+    # An order that is left in its dock's last interval is also one less to share the costs.
+    last = dock_interval(menu, dock, menu.clock.interval + 2) >= len(menu.intervals)
     prospect.delay = (menu.rules.delay_cost + last * estimates.order_price) * orders / prospect.expected
     prospect.room_price = (not last) * estimates.room_price * seen.direct_cost / menu.site.truckload
-    after_next = orders_left(menu, dock, AFTER_NEXT)
+    after_next = orders_left(menu, dock, AFTER_NEXT) + (not due_again) * orders_left(menu, dock, DUE)
     later = orders_left(menu, dock, LATER)
     riding = max(menu.site.truckload - prospect.expected, 0.0) / estimates.order_size
     prospect.if_nothing_due = _later_visits(menu, dock, after_next, later, seen.coming_after)
@@ -141,12 +146,14 @@ def _later_visits(menu: Menu, dock: int, due: float, later: float, coming: float
 @kernel
 def price_visits(menu: Menu) -> None:
     """For the intervals after the next: what a visit to each dock costs, and what share of that one order is worth."""
-    intervals_left = len(menu.intervals) - menu.clock.interval - 2
+    per_day = menu.rules.intervals_per_day
     for dock in range(len(menu.docks)):
         seen = menu.docks[dock]
+        intervals_left = missed(menu, dock, menu.clock.interval + 2, len(menu.intervals))
+        arrivals = menu.estimates.arrivals * (per_day / missed(menu, dock, as_int(0), per_day))  # for each of its own
         visit = seen.direct_cost * menu.estimates.visit_share
         seen.visit_cost = visit * (intervals_left > 0)
-        seen.quiet = math.exp(-menu.estimates.arrivals * dock_share(menu, dock))
-        wait = min(1 / (1 - seen.quiet + 1e-9), max(intervals_left, 0))
+        seen.quiet = math.exp(-arrivals * dock_share(menu, dock))
+        wait = min(1 / (1 - seen.quiet + 1e-9), intervals_left)
         never_shipped = menu.estimates.order_price if wait == intervals_left else 0.0
         seen.visit_worth = (wait * menu.rules.delay_cost + never_shipped) / visit

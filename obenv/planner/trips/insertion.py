@@ -10,10 +10,11 @@ import numpy as np
 
 from obenv.compiler.bits import lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.planner.tables import DRAFT, Menu
+from obenv.planner.tables import DRAFT, FORECAST, Menu
 from obenv.planner.trips.fleet import list_able_trucks, tightest_idle_truck, vehicle_of
 from obenv.planner.trips.margins import allowed_minutes
 from obenv.planner.trips.plans import cost_of_taking, measure_trip, open_trip, take_truck, trip_of, uniform, visits_of
+from obenv.sim.docks import may_stop
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import cost_of_driving
 
@@ -62,6 +63,8 @@ def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
     option = menu.option
     option.score = math.inf
     option.amount = 0
+    if not may_stop(menu, dock, menu.clock.interval + int(plan == FORECAST)):
+        return
     option.spare_cost = NO_TRUCK * menu.docks[dock].direct_cost
     option.spare_capacity = menu.site.truckload
     if menu.search.new_trips and menu.plans[plan].trips < menu.plans[plan].most_trips:

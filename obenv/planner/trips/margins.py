@@ -5,6 +5,7 @@ import math
 from obenv.compiler.jit import inlined, kernel
 from obenv.planner.tables import FORECAST, Menu
 from obenv.problem.margins import with_margin
+from obenv.sim.trips import last_loading
 
 
 @inlined
@@ -17,12 +18,19 @@ def allowed_minutes(menu: Menu, plan: int, driving: float, stops: int) -> float:
     return with_margin(driving, unloading, menu.site.margin, reach)
 
 
+@inlined
+def delivering_window(menu: Menu, interval: int, loading: float) -> float:
+    """The minutes for delivering that a trip of `interval` has, if its loading starts at `loading`."""
+    return last_loading(menu, interval, 0.0) - loading
+
+
 @kernel
 def _sure_window(menu: Menu, interval: int) -> float:
     """The minutes for delivering that a rental has in `interval`, or without rentals a truck that is at home."""
     rules = menu.rules
-    times = menu.intervals[interval]
-    return times.deadline - times.cutoff - rules.load_minutes - rules.rental_lead * (rules.rental_most > 0)
+    return delivering_window(
+        menu, interval, menu.intervals[interval].cutoff + rules.rental_lead * (rules.rental_most > 0)
+    )
 
 
 @kernel
@@ -36,4 +44,4 @@ def time_docks(menu: Menu) -> None:
     for seen in menu.docks:
         seen.quickest = with_margin(seen.nearest - rules.unload_minutes, rules.unload_minutes, menu.site.margin, reach)
         total += seen.quickest
-    menu.site.quickest = total / len(menu.docks) + rules.load_minutes
+    menu.site.quickest = total / len(menu.docks)

@@ -10,8 +10,10 @@ from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.forecast import forecast, orders_left, price_visits
 from obenv.planner.trips.plans import visits_of
 from obenv.planner.trips.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
+from obenv.sim.docks import dock_interval
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
+from obenv.sim.trips import last_loading
 
 
 @kernel
@@ -93,16 +95,17 @@ def _price_leftovers(menu: Menu, outcome: Any) -> None:
     outcome.stock = 0.0
     outcome.unshipped = 0.0
     intervals_left = len(menu.intervals) - menu.clock.interval
-    last = intervals_left == 1
     for dock in range(len(menu.docks)):
+        last = dock_interval(menu, dock, menu.clock.interval + 1) >= len(menu.intervals)
+        chances = 1 if last else intervals_left
         by_container = menu.estimates.room_price * menu.docks[dock].direct_cost / menu.site.truckload
         for level in range(LEVELS):
             if last or level == BEYOND_END:
-                outcome.unshipped += orders_left(menu, dock, level) * menu.estimates.order_price / intervals_left
+                outcome.unshipped += orders_left(menu, dock, level) * menu.estimates.order_price / chances
             if not last:
                 share = menu.forecast_params.forecast_stock if level <= NEXT else 1.0
                 outcome.stock += menu.stock[dock, level].left * by_container * share
-    if last:
+    if intervals_left == 1:
         outcome.unshipped += _price_of_few_delivered(menu, outcome)
 
 
@@ -122,11 +125,11 @@ def _count_trips(menu: Menu, plan: int, outcome: Any) -> None:
     outcome.stops = 0.0
     outcome.early = 0.0
     outcome.load = 0.0
-    last_loading = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
     for trip in range(header.trips):
         draft = menu.drafts[plan, trip]
         outcome.stops += draft.stops
-        outcome.early += 4 * (last_loading - draft.delivering - draft.loading) / max(header.widest, 1.0)
+        early = last_loading(menu, menu.clock.interval, draft.delivering) - draft.loading
+        outcome.early += 4 * early / max(header.widest, 1.0)
         outcome.load += (vehicle_of(menu, DRAFT, draft.truck).capacity - draft.room) / menu.site.truckload
 
 

@@ -3,11 +3,13 @@
 import math
 
 from obenv.compiler.jit import inlined, kernel
-from obenv.planner.arrivals import coming_orders, dock_share, volume
-from obenv.planner.picking.pace import containers_done, usable_minutes
+from obenv.planner.arrivals import coming_orders, volume
+from obenv.planner.picking.pace import containers_done, pickers_until, usable_minutes
 from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.plans import set_load, visits_of
+from obenv.sim.packing import last_pick
+from obenv.sim.trips import last_loading
 
 
 @kernel
@@ -16,12 +18,12 @@ def schedule_trips(menu: Menu, plan: int) -> None:
 
     A dock's `uncovered` is then the containers that no trip has room for.
     """
-    last_loading = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
+    interval = menu.clock.interval
     trips = menu.plans[plan].trips
     for trip in range(trips):
         draft = menu.drafts[plan, trip]
-        earliest = last_loading - vehicle_of(menu, DRAFT, draft.truck).window
-        draft.loading = min(last_loading - draft.delivering, max(draft.load_by, earliest))
+        earliest = last_loading(menu, interval, vehicle_of(menu, DRAFT, draft.truck).window)
+        draft.loading = min(last_loading(menu, interval, draft.delivering), max(draft.load_by, earliest))
         menu.by_loading[trip] = trip
     _sort_by_loading(menu, plan)
     for seen in menu.docks:
@@ -96,15 +98,16 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
         draft.budget = math.inf
         for zone in range(len(menu.zones)):
             pace = menu.pace[zone]
-            pickers = menu.zones[zone].present
-            minutes = usable * pickers - pace.busy
+            mean_pickers = pickers_until(menu, zone, draft.loading)
+            minutes = usable * mean_pickers - pace.busy
+            pickers = max(mean_pickers, 1.0)
             done = max(minutes, 0.0) / pace.per_container
             ample = pace.containers * pace.per_container + pace.items + pickers * margin
             if pace.containers > 0 and minutes < ample:
-                each, surely_each = containers_done(menu, zone, minutes / max(pickers, 1), pace.containers, pace.items)
+                each, surely_each = containers_done(menu, zone, minutes / pickers, pace.containers, pace.items)
                 done = each * pickers
-                late = max(late, pace.containers - done)
-                at_worst = max(at_worst, pace.containers - surely_each * pickers)
+                late = max(late, (pace.containers - done) / pace.part_size)
+                at_worst = max(at_worst, (pace.containers - surely_each * pickers) / pace.part_size)
             draft.budget = min(draft.budget, params.ahead_share * max(done - pace.containers, 0.0) / pace.share)
     return late + unfinished, at_worst + unfinished
 
@@ -157,17 +160,14 @@ def ship_ahead(menu: Menu, plan: int) -> float:
 
 @kernel
 def _expect_arrivals(menu: Menu) -> None:
-    coming, coming_after = coming_orders(menu, -math.inf)
     for dock in range(len(menu.docks)):
         seen = menu.docks[dock]
-        share = dock_share(menu, dock)
-        seen.coming = share * coming
-        seen.coming_after = share * coming_after
+        seen.coming, seen.coming_after = coming_orders(menu, dock, -math.inf)
         seen.coming_late = seen.coming
         seen.hoped = 0.0
         if seen.last_loading > menu.clock.now:
-            in_time = seen.last_loading - menu.forecast_params.latency * menu.estimates.batch_minutes
-            seen.coming_late = share * coming_orders(menu, volume(menu, in_time))[0]
+            in_time = last_pick(menu, seen.last_loading) - menu.forecast_params.latency * menu.estimates.batch_minutes
+            seen.coming_late = coming_orders(menu, dock, volume(menu, in_time))[0]
         for level in range(LEVELS):
             stock = menu.stock[dock, level]
             stock.left = stock.containers

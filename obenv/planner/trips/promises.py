@@ -11,9 +11,12 @@ from obenv.planner.tables import DRAFT, MOST_WAVES, Menu
 from obenv.planner.trips.effort import alone_ready_at
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.plans import visits_of
-from obenv.sim.backlog import list_unshipped, part_in
+from obenv.sim.backlog import list_unshipped, part_in, size_class
+from obenv.sim.picking import item_minutes
 from obenv.sim.state import NONE, Loading
 from obenv.sim.trips import book_trip
+
+BULKY = 0.2  # an order is bulky if it takes more than this share of a truck's room
 
 
 @kernel
@@ -25,6 +28,7 @@ def pack_orders(menu: Menu, plan: int) -> None:
     for seen in menu.docks:
         seen.to_pack = 0
         seen.unpacked = 0
+        seen.largest_unpacked = 0
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         room = vehicle_of(menu, DRAFT, draft.truck).capacity - draft.load
@@ -38,7 +42,9 @@ def pack_orders(menu: Menu, plan: int) -> None:
     for number in menu.wanted[: menu.drafting.wanted]:
         order = menu.orders[number]
         if order.trip == NONE and not _pack_in_gap(menu, plan, order):
-            menu.docks[order.dock].unpacked += order.containers
+            seen = menu.docks[order.dock]
+            seen.unpacked += order.containers
+            seen.largest_unpacked = max(seen.largest_unpacked, order.containers)
 
 
 @kernel
@@ -60,6 +66,11 @@ def _pack_visit(menu: Menu, seen: Any, trip: int, room: int) -> int:
     wanted = menu.wanted[seen.first : seen.end]
     packed = 0
     sizes = 0
+    for number in wanted[: len(wanted) * menu.rules.has_sizes]:  # bulky orders first, or no gap is left for them
+        order = menu.orders[number]
+        if order.trip == NONE and BULKY * room < order.containers <= room - packed and packed < seen.to_pack:
+            order.trip = trip
+            packed += order.containers
     for number in wanted:
         order = menu.orders[number]
         if packed >= seen.to_pack:
@@ -67,11 +78,12 @@ def _pack_visit(menu: Menu, seen: Any, trip: int, room: int) -> int:
         if order.trip == NONE and packed + order.containers <= room:
             order.trip = trip
             packed += order.containers
-            sizes |= bit(int(order.containers))
+            sizes |= bit(size_class(menu, order))
     for number in wanted:  # closes the last gap by exchanging orders for slightly larger ones
         order = menu.orders[number]
         smallest = max(order.containers - (room - packed), 1)
-        if packed < seen.to_pack and order.trip == NONE and sizes & (bit(int(order.containers)) - bit(smallest)):
+        size = size_class(menu, order)
+        if packed < seen.to_pack and order.trip == NONE and sizes & (bit(size) - bit(min(smallest, size))):
             for other in wanted[::-1]:
                 smaller = menu.orders[other]
                 if smaller.trip == trip and smallest <= smaller.containers < order.containers:
@@ -129,9 +141,9 @@ def _sort_smallest_first(menu: Menu, seen: Any) -> None:
     """For a dock that is short of room: small orders then leave fewest late."""
     wanted = menu.wanted[seen.first : seen.end]
     count = 0
-    for size in range(seen.smallest, len(menu.zones) + 1):
+    for size in range(seen.smallest, menu.rules.size_classes + 1):
         for number in wanted:
-            if menu.orders[number].containers == size:
+            if size_class(menu, menu.orders[number]) == size:
                 menu.by_effort[count] = number
                 count += 1
     for at in range(count):
@@ -161,13 +173,14 @@ def wave_of(menu: Menu, order: Any) -> int:
 
 @inlined
 def note_picked(menu: Menu, zone: int, members: np.ndarray) -> None:
-    """Takes the containers in `zone` of the orders numbered in `members` off what their waves are owed."""
+    """Takes the parts in `zone` of the orders numbered in `members` off what their waves are owed."""
     for member in members:
         order = menu.orders[member]
         if order.trip != NONE:
             owed = menu.owed[wave_of(menu, order), zone]
-            owed.containers -= 1
-            owed.item_minutes -= part_in(menu, order, zone).picks * menu.rules.item_minutes
+            part = part_in(menu, order, zone)
+            owed.containers -= part.containers
+            owed.item_minutes -= item_minutes(menu, part)
 
 
 @kernel
@@ -188,10 +201,10 @@ def line_up(menu: Menu) -> None:
             add(menu.promised[wave], order.rank)
             menu.lineup.end_promised_word = (order.rank >> 6) + 1
             for at in range(order.first_part, order.first_part + order.parts):
-                container = menu.parts[at]
-                if container.batch == NONE:
-                    menu.owed[wave, container.zone].containers += 1
-                    menu.owed[wave, container.zone].item_minutes += container.picks * menu.rules.item_minutes
+                part = menu.parts[at]
+                if part.batch == NONE:
+                    menu.owed[wave, part.zone].containers += part.containers
+                    menu.owed[wave, part.zone].item_minutes += item_minutes(menu, part)
 
 
 @kernel

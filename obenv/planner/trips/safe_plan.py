@@ -15,7 +15,7 @@ from obenv.planner.trips.plans import clear_plan, copy_plan, improve_trucks, is_
 from obenv.planner.trips.projection import project_picking, schedule_trips, uncovered_orders
 from obenv.planner.trips.promises import pack_orders, unpack_orders
 from obenv.sim.state import RENTAL
-from obenv.sim.trips import earliest_departure, rentals_left, trips_left
+from obenv.sim.trips import earliest_departure, last_departure, rentals_left, trips_left
 
 UNCOVERED = 10.0  # mean trips for a due order without room: whether to ship it is not the safe plan's choice
 
@@ -24,9 +24,9 @@ UNCOVERED = 10.0  # mean trips for a due order without room: whether to ship it 
 def find_safe_plan(menu: Menu) -> None:
     """Leaves the plan in DRAFT."""
     params = menu.routing_params
-    deadline = menu.intervals[menu.clock.interval].deadline
+    latest = last_departure(menu, menu.clock.interval, 0.0)
     for truck in range(RENTAL, len(menu.trucks)):
-        vehicle_of(menu, DRAFT, truck).window = deadline - earliest_departure(menu, truck) + 1e-9
+        vehicle_of(menu, DRAFT, truck).window = latest - earliest_departure(menu, truck) + 1e-9
     clear_plan(menu, DRAFT, trips_left(menu), rentals_left(menu))
     menu.search.random = np.uint64(menu.clock.interval)
     served = 0
@@ -132,7 +132,11 @@ def fit_whole_orders(menu: Menu, most_price: float) -> None:
             seen = menu.docks[dock]
             if seen.unpacked and not seen.uncovered:
                 fits = False
+                smallest = seen.smallest
+                if menu.rules.has_sizes:  # room in small trucks is of no use to a large order
+                    seen.smallest = seen.largest_unpacked
                 cover(menu, DRAFT, dock, seen.unpacked)
+                seen.smallest = smallest
                 seen.demand += seen.unpacked
         if fits:
             return

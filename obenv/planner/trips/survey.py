@@ -6,21 +6,22 @@ from typing import Any
 from obenv.compiler.jit import kernel
 from obenv.planner.arrivals import note_arrivals
 from obenv.planner.picking.overload import pace_overloaded_zones
-from obenv.planner.picking.pace import busy_minutes, measure_pace, usable_minutes
+from obenv.planner.picking.pace import busy_minutes, crew, measure_pace, pickers_until, usable_minutes
 from obenv.planner.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
 from obenv.planner.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
 from obenv.planner.trips.margins import time_docks
 from obenv.sim.backlog import list_unshipped
+from obenv.sim.docks import dock_interval
+from obenv.sim.picking import item_minutes
 from obenv.sim.state import NONE
-from obenv.sim.trips import route_of
+from obenv.sim.trips import last_loading, route_of
 
 
 @kernel
 def level_of(menu: Menu, order: Any) -> int:
-    """How soon `order` is due, from DUE to BEYOND_END."""
-    if order.due >= len(menu.intervals):
-        return BEYOND_END
-    return min(max(order.due - menu.clock.interval, DUE), LATER)
+    """How soon `order` is due, from DUE to BEYOND_END. A late one is due again in its dock's next interval."""
+    due = max(order.due, dock_interval(menu, order.dock, menu.clock.interval))
+    return BEYOND_END if due >= len(menu.intervals) else min(due - menu.clock.interval, LATER)
 
 
 @kernel
@@ -45,7 +46,7 @@ def survey(menu: Menu) -> None:
     _group_by_dock(menu, admitted)
     for number in menu.shortlist[:count]:
         order = menu.orders[number]
-        if order.trip == NONE and order.due > menu.clock.interval and not _rides_pending(menu, order, pending):
+        if order.trip == NONE and level_of(menu, order) != DUE and not _rides_pending(menu, order, pending):
             _add_to_stock(menu, order)
 
 
@@ -80,13 +81,13 @@ def _list_pending(menu: Menu) -> int:
             menu.pending[count].loading = trip.loading
             menu.pending[count].room = trip.capacity
             count += 1
-    last_departure = menu.intervals[menu.clock.interval].deadline - menu.rules.load_minutes
     for dock in range(len(menu.docks)):
-        menu.pending[count + dock].loading = last_departure - menu.docks[dock].quickest
+        menu.pending[count + dock].loading = last_loading(menu, menu.clock.interval, menu.docks[dock].quickest)
     for deadline in range(count + len(menu.docks)):
-        usable = usable_minutes(menu, menu.pending[deadline].loading)
+        loading = menu.pending[deadline].loading
+        usable = usable_minutes(menu, loading)
         for zone in range(len(menu.zones)):
-            menu.slack[deadline, zone] = usable * menu.zones[zone].present - menu.pace[zone].busy
+            menu.slack[deadline, zone] = usable * pickers_until(menu, zone, loading) - menu.pace[zone].busy
     return count
 
 
@@ -104,7 +105,7 @@ def _sort_due_by_effort(menu: Menu, count: int, pending: int) -> int:
             for deadline in range(pending):
                 if menu.pending[deadline].trip == order.trip:
                     _reserve_pending(menu, order, deadline, pending)
-        elif order.due <= menu.clock.interval:
+        elif level_of(menu, order) == DUE:
             menu.efforts[at] = effort_of(menu, order, step, idle_weight)
             starts[menu.efforts[at] + 1] += 1
     for effort in range(EFFORTS):
@@ -123,15 +124,16 @@ def _has_slack(menu: Menu, order: Any, deadline: int, pending: int) -> bool:
     if loading < menu.clock.now or alone_ready_at(menu, order) > loading:
         return False
     for index in range(order.first_part, order.first_part + order.parts):
-        container = menu.parts[index]
-        if container.batch == NONE:
+        part = menu.parts[index]
+        if part.batch == NONE:
             minutes = minutes_for(menu, order, index)
-            if deadline < pending:
-                if alone_done_at(menu, order, index) > loading:
-                    return False
-                minutes += _margin(menu, container.zone)
+            booked = deadline < pending
+            if (booked or part.containers > 1) and alone_done_at(menu, order, index) > loading:
+                return False
+            if booked:
+                minutes += _margin(menu, part.zone)
             for other in range(pending + len(menu.docks)):
-                if menu.pending[other].loading >= loading and menu.slack[other, container.zone] < minutes:
+                if menu.pending[other].loading >= loading and menu.slack[other, part.zone] < minutes:
                     return False
     return True
 
@@ -139,20 +141,20 @@ def _has_slack(menu: Menu, order: Any, deadline: int, pending: int) -> bool:
 @kernel
 def _margin(menu: Menu, zone: int) -> float:
     """One more set-up and walk for each of the zone's pickers: a last batch is cut short to be in time."""
-    return menu.zones[zone].present * (menu.rules.setup_minutes + menu.pace[zone].walk)
+    return crew(menu, zone) * (menu.rules.setup_minutes + menu.pace[zone].walk)
 
 
 @kernel
 def _use_slack(menu: Menu, order: Any, deadline: int, pending: int) -> None:
     booked = deadline < pending
     for index in range(order.first_part, order.first_part + order.parts):
-        container = menu.parts[index]
-        if container.batch == NONE:
+        part = menu.parts[index]
+        if part.batch == NONE:
             minutes = minutes_for(menu, order, index)
-            menu.pace[container.zone].busy += booked * minutes
+            menu.pace[part.zone].busy += booked * minutes
             for other in range(pending + len(menu.docks)):
                 if menu.pending[other].loading >= menu.pending[deadline].loading:
-                    menu.slack[other, container.zone] -= minutes * (
+                    menu.slack[other, part.zone] -= minutes * (
                         menu.survey_params.booked_caution if booked and other < pending else 1.0
                     )
 
@@ -213,11 +215,11 @@ def _admit(menu: Menu, order: Any, pending: int) -> bool:
     seen.smallest = min(seen.smallest, order.containers)
     seen.picked += order.containers * (order.unscheduled == 0)
     for index in range(order.first_part, order.first_part + order.parts):
-        container = menu.parts[index]
-        if container.batch == NONE:
-            work = menu.due_work[order.dock, container.zone]
-            work.containers += 1
-            work.item_minutes += container.picks * menu.rules.item_minutes
+        part = menu.parts[index]
+        if part.batch == NONE:
+            work = menu.due_work[order.dock, part.zone]
+            work.containers += part.containers
+            work.item_minutes += item_minutes(menu, part)
     return True
 
 

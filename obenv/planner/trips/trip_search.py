@@ -13,6 +13,7 @@ from obenv.planner.trips.forecast import orders_left
 from obenv.planner.trips.outcomes import evaluate, project
 from obenv.planner.trips.plans import is_on_time, trip_of, uniform
 from obenv.sim.state import NONE, RENTAL
+from obenv.sim.trips import last_loading
 
 _RISK = COST_FEATURES.index("risk")
 _TRIED = as_int(ROWS)  # where a trial's outcome goes
@@ -112,9 +113,7 @@ def _useful_minutes(menu: Menu, trip: int) -> float:
     rules = menu.rules
     if draft.truck == RENTAL or menu.clock.interval + 1 == len(menu.intervals):
         return 0.0
-    earliest = (
-        menu.intervals[menu.clock.interval].deadline - rules.load_minutes - vehicle_of(menu, DRAFT, draft.truck).window
-    )
+    earliest = last_loading(menu, menu.clock.interval, vehicle_of(menu, DRAFT, draft.truck).window)
     back_at = draft.loading + rules.load_minutes + draft.driving + draft.stops * rules.unload_minutes
     minutes = min(draft.loading - earliest, back_at - menu.intervals[menu.clock.interval + 1].cutoff)
     return minutes if minutes > 1 else 0.0
