@@ -192,4 +192,4 @@ def site_sources():
 
 
 def any_sources():
-    return sources() | sources(rough=True)
+    return sources() | sources(rough=True) | site_sources()

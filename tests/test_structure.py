@@ -16,6 +16,7 @@ LAYERS = [
     "compiler",
     "problem",
     "sim",
+    "planner",
     "files",
     "importing",
     "envs",
@@ -40,7 +41,7 @@ IMPORTS = {module_name(file): imported_by(file) for file in FILES if module_name
 
 
 def layer(module):
-    return LAYERS.index(module.split(".")[1].replace("planner", "envs"))
+    return LAYERS.index(module.split(".")[1])
 
 
 def test_the_crawler_finds_the_imports_that_python_does():

@@ -8,6 +8,7 @@ SITE = record(
     largest="i8",
     own_room="f8",  # of all own trucks together
     trip_cost="f8",  # of the mean trip to one dock
+    delay_price="f8",  # what plans take an order to cost for each interval that it is late
     rental_price="f8",  # of a container's room, as a multiple of the own trucks'
     quickest="f8",  # from departure until unloading ends at the mean dock, with the margin
     nearest="f8",  # the same, at expected times

@@ -7,8 +7,6 @@ from typing import ClassVar, Self
 import numpy as np
 
 from obenv.compiler.jit import as_int
-from obenv.envs.batched.slots import FaceState
-from obenv.envs.scoring.layout import HIDDEN, V1, Head
 from obenv.planner import records
 from obenv.planner.parameters import (
     MOST_SPARE,
@@ -19,18 +17,13 @@ from obenv.planner.parameters import (
     RoutingParams,
     SurveyParams,
 )
-from obenv.planner.rows import (
-    BATCH_ROWS,
-    COST_FEATURES,
-    COUNT_FEATURES,
-    ROWS,
-    TripRow,
-)
-from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.planner.rows import BATCH_ROWS, COST_FEATURES, COUNT_FEATURES, ROWS, TripRow
+from obenv.planner.weights import TRIP_WEIGHTS
 from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario, quickest_arrivals
 from obenv.sim.block import Table, copy_corner
 from obenv.sim.generator import opening_since
+from obenv.sim.state import State
 
 # The plans: the one on offer, one being tried, the best of a search, and a guess at the next interval's.
 DRAFT = as_int(0)
@@ -67,18 +60,18 @@ PARAMS_TABLES: dict[type[Params], str] = {
 }
 
 
-class Menu(FaceState):
-    """The state of `obenv/Warehouse-v1`."""
+class Menu(State):
+    """All that the planner knows and works on."""
 
     busy: ClassVar[tuple[str, ...]] = (
-        "rules", "demand", "clock", "ledger", "play", "site", "tally", "estimates", "drafting", "lineup", "turn",
+        "rules", "demand", "clock", "ledger", "site", "tally", "estimates", "drafting", "lineup", "turn",
         "history", "intervals", "spells", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
         "rank_starts", "docks", "openings", "pace", "rows", "members", "member_parts", "unshipped", "part_picked",
         "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
         "workdays", "paces", "carts", "picking_params",
     )  # fmt: skip
 
-    order_sets = (*FaceState.order_sets, "promised", "perishables", "held")
+    order_sets = (*State.order_sets, "promised", "perishables", "held")
 
     survey_params = Table(SurveyParams.as_record(), axes=0)
     routing_params = Table(RoutingParams.as_record(), axes=0)
@@ -94,7 +87,6 @@ class Menu(FaceState):
     turn = Table(records.TURN, axes=0)
     history = Table(records.HISTORY, axes=0)
     prices = Table("f8")  # the reference rule's weights for a plan's costs
-    stand_in = Table("f4", axes=2)  # the row scorer that decides what the agent does not; as a rule, the reference rule
     docks = Table(records.DOCK)
     openings = Table(records.OPENING)  # by dock
     pace = Table(records.PACE)  # by zone
@@ -150,8 +142,6 @@ class Menu(FaceState):
     gathered = Table("i8")  # a set of orders
     eligible = Table("i8")  # a set of orders, for a batch to be chosen from
     batch_work = Table(records.WORK)  # by wave
-    features = Table("f4")  # an observation, for when the reference rule decides
-    scorer_scratch = Table("f4")
 
     @classmethod
     def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
@@ -164,7 +154,6 @@ class Menu(FaceState):
         trips = trucks + 2 * docks + min(full_rentals, MOST_EXTRA_TRIPS)
         return {
             "prices": COSTS,
-            "stand_in": (len(Head), V1.head_size),
             "docks": docks,
             "openings": docks,
             "pace": zones,
@@ -212,8 +201,6 @@ class Menu(FaceState):
             "gathered": words,
             "eligible": words,
             "batch_work": MOST_WAVES,
-            "features": V1.size,
-            "scorer_scratch": V1.width + 2 * HIDDEN,
         }
 
     def prepare(self, scenario: Scenario) -> None:
@@ -221,6 +208,7 @@ class Menu(FaceState):
         self.set_params(*(group() for group in PARAMS_TABLES))
         fleet = scenario.trucks or (scenario.rental,)
         site = self.site
+        self.weigh_delay(1.0)
         site.truckload = np.mean([truck.capacity for truck in fleet])
         site.largest = max(truck.capacity for truck in scenario.vehicles or fleet)
         site.symmetric = np.allclose(self.travel, self.travel.T) and np.allclose(self.distance, self.distance.T)
@@ -242,8 +230,11 @@ class Menu(FaceState):
         self.vehicles["capacity"] = [truck.capacity for truck in (scenario.rental, *scenario.trucks)]
         self.by_window[:] = np.arange(len(scenario.trucks))
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]
-        self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
         self.drafting.surveyed = -1
+
+    def weigh_delay(self, weight: float) -> None:
+        """Plans from now on as if delay cost `weight` times as much. The true price is still the one paid."""
+        self.site.delay_price = weight * self.rules.delay_cost
 
     def set_params(self, *groups: Params) -> None:
         """Plans by the numbers in `groups` from now on."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from obenv.planner.tables import Menu
+from obenv.envs.batched.slots import FaceState
 from obenv.sim.events import expected_cost
 from obenv.sim.state import NONE, State
 from obenv.sim.trips import route_of, trip_cost
@@ -25,7 +25,7 @@ def in_intervals(trips: np.ndarray, scales: np.ndarray | float) -> np.ndarray:
 
 def _interval_costs(finished: State) -> np.ndarray:
     """What each interval of a `finished` episode cost, in mean trips. Late trucks count as the reward counts them."""
-    assert isinstance(finished, Menu)
+    assert isinstance(finished, FaceState)
     count = len(finished.intervals)
     orders = finished.orders[: finished.clock.arrived]
     due = np.minimum(orders["due"], count - 1)

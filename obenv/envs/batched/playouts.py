@@ -7,12 +7,11 @@ import numpy as np
 
 from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.slots import Control
+from obenv.envs.batched.slots import Control, FaceState
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.core.forks import Present
 from obenv.envs.core.seeding import checked_seed, fork_seed
 from obenv.errors import InputError
-from obenv.planner.tables import Menu
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import allocate_bytes
 from obenv.sim.events import cost_per_order
@@ -47,7 +46,7 @@ def play_out(
 
     def on_future(seed: int) -> list[float]:
         future = present.future(fork_seed(seed))
-        assert isinstance(future, Menu)
+        assert isinstance(future, FaceState)
         future.play.control = Control.NEITHER
         if weights is not None:
             future.stand_in[:] = weights
@@ -86,7 +85,7 @@ def _checked_horizon(horizon: Any) -> float:
 
 
 def _checked_weights(policy: Any, state: State) -> np.ndarray:
-    assert isinstance(state, Menu)
+    assert isinstance(state, FaceState)
     weights = policy.scorer_weights() if hasattr(policy, "scorer_weights") else None
     if weights is None or weights.shape != state.stand_in.shape:
         raise InputError('policy must be a stored policy for obenv/Warehouse-v1, such as obenv.make_agent("learned")')

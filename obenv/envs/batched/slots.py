@@ -19,9 +19,13 @@ import numpy as np
 from obenv.compiler.jit import kernel
 from obenv.compiler.prefetch import prefetch_span
 from obenv.envs.core.rewards import running_total
+from obenv.envs.scoring.layout import HIDDEN, V1, Head
+from obenv.planner.tables import Menu
+from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
+from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table, record
 from obenv.sim.generator import following_seed
-from obenv.sim.state import Epoch, State
+from obenv.sim.state import Epoch
 
 # What a slot can do in place of taking an action.
 BEGIN = -1
@@ -40,10 +44,30 @@ class Control(IntEnum):
 PLAY = record(control="i8", reward_mode="i8", paid="f8", steps="i8", bytes="i8", busy_bytes="i8")
 
 
-class FaceState(State):
-    """The base of a face's state."""
+class FaceState(Menu):
+    """The planner's state, with what a face needs to step it and to let the reference rule decide."""
+
+    busy = (*Menu.busy, "play")
 
     play = Table(PLAY, axes=0)
+    stand_in = Table("f4", axes=2)  # the row scorer that decides what the agent does not; at first, the reference rule
+    features = Table("f4")  # the menu's observation, for when that scorer decides
+    scorer_scratch = Table("f4")
+
+    @classmethod
+    def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
+        """The planner's shapes for `scenario` and `words`, and those of the tables above."""
+        own: dict[str, int | tuple[int, int]] = {
+            "stand_in": (len(Head), V1.head_size),
+            "features": V1.size,
+            "scorer_scratch": V1.width + 2 * HIDDEN,
+        }
+        return super().more_shapes(scenario, words) | own
+
+    def prepare(self, scenario: Scenario) -> None:
+        """Fills in what never changes in `scenario`."""
+        super().prepare(scenario)
+        self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
 
 
 @kernel

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from obenv.envs.batched.slots import BEGIN, Control
+from obenv.envs.batched.slots import BEGIN, Control, FaceState
 from obenv.envs.core.rewards import Reward
 from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import step_slots
 from obenv.files.sources import Source
-from obenv.planner.tables import Menu
 from obenv.sim.state import Epoch
 
 _CONTROLS = {Epoch.CUTOFF.value: Control.TRIPS, Epoch.PICKER.value: Control.PICKING, Epoch.END.value: Control.NEITHER}
@@ -21,7 +20,7 @@ def build_template(source: Source) -> np.ndarray:
 
 def steps_in(slots: np.ndarray) -> int:
     """As `Autoplayer.steps_in`."""
-    return int(Menu(slots[0]).tally.steps)
+    return int(FaceState(slots[0]).tally.steps)
 
 
 def play_on(
@@ -30,7 +29,7 @@ def play_on(
     """As `Autoplayer.play_on`."""
     if action == BEGIN:
         slots[:] = template
-    menu = Menu(slots[0])
+    menu = FaceState(slots[0])
     menu.stand_in[:] = weights
     menu.play.control = _CONTROLS[stop_at]
     observations = np.empty((1, OBSERVATION_SIZE), np.float32)

@@ -5,11 +5,11 @@ from gymnasium import spaces
 
 from obenv.envs.batched.face import Face
 from obenv.envs.batched.single import CompiledEnv
+from obenv.envs.batched.slots import FaceState
 from obenv.envs.batched.vector import CompiledVectorEnv
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROWS
 from obenv.envs.menu_v1.step import reference_rows, step_slots
 from obenv.files.sources import Source
-from obenv.planner.tables import Menu
 from obenv.problem.margins import checked_margin
 from obenv.sim.build import build_state
 
@@ -17,7 +17,7 @@ from obenv.sim.build import build_state
 class MenuFace(Face):
     """The agent chooses a row of the menu that docs/menu.md describes."""
 
-    state = Menu
+    state = FaceState
     step_slots = staticmethod(step_slots)
     keywords = ("margin",)
 
@@ -25,9 +25,9 @@ class MenuFace(Face):
         super().__init__(spaces.Box(-1, 1, (OBSERVATION_SIZE,), np.float32), ROWS)
         self._margin = checked_margin(margin)
 
-    def fresh_state(self, source: Source) -> Menu:
+    def fresh_state(self, source: Source) -> FaceState:
         """A state at time zero for `source`."""
-        menu = build_state(Menu, source)
+        menu = build_state(FaceState, source)
         if self._margin is not None:
             menu.site.margin = self._margin
         return menu

@@ -40,8 +40,8 @@ def describe_warehouse(menu: Menu, features: Any) -> None:
     features.ending = 1 / intervals_left
     features.cut_short = 0 if menu.rules.settled else 1 / intervals_left**0.5
     features.last_of_day = (clock.interval + 1) % menu.rules.intervals_per_day == 0
-    features.delay_price = against(menu.rules.delay_cost, menu.site.trip_cost)
-    features.order_price = against(estimates.order_price, menu.rules.delay_cost)
+    features.delay_price = against(menu.site.delay_price, menu.site.trip_cost)
+    features.order_price = against(estimates.order_price, menu.site.delay_price)
     features.fleet_use = against(estimates.fleet_use, 1.0)
     features.truck_fill = estimates.truck_fill
     features.arrivals = against(estimates.arrivals / len(menu.docks), FEW_ORDERS)
@@ -117,7 +117,7 @@ def describe_batch(menu: Menu, zone: int, number: int, features: Any) -> None:
     features.late_orders = against(late, 2.0)
     risk = row.setback + menu.turn.next_strain * (_far_orders(menu, number) - _far_orders(menu, _SAFE))
     expected_late = late + menu.picking_params.risk_weight * risk
-    features.late_price = against(expected_late * menu.rules.delay_cost, menu.site.trip_cost / 4)
+    features.late_price = against(expected_late * menu.site.delay_price, menu.site.trip_cost / 4)
     end = menu.clock.now + row.minutes
     for member in menu.members[number][: row.length]:
         order = menu.orders[member]

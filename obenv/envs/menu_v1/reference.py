@@ -3,6 +3,7 @@
 import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
+from obenv.envs.batched.slots import FaceState
 from obenv.envs.menu_v1.features import describe_batch, describe_changes, describe_warehouse
 from obenv.envs.menu_v1.layout import BATCH, GLOBAL, GLOBALS, ROW_WIDTH, ROWS
 from obenv.envs.scoring.scorer import best_row
@@ -10,7 +11,6 @@ from obenv.planner.arrivals import note_arrivals
 from obenv.planner.picking.batch_rows import offer_batches, take_batch_row
 from obenv.planner.picking.pace import measure_pace
 from obenv.planner.rows import BATCH_ROWS
-from obenv.planner.tables import Menu
 from obenv.planner.trips.promises import line_up
 from obenv.planner.trips.survey import survey
 from obenv.planner.trips.trip_rows import open_cutoff, take_trip_row
@@ -19,7 +19,7 @@ from obenv.sim.state import Epoch
 
 
 @kernel
-def observe(menu: Menu, observation: np.ndarray) -> None:
+def observe(menu: FaceState, observation: np.ndarray) -> None:
     """Builds the menu of the present epoch, and writes its `observation`. A masked row's features are all zero."""
     for at in range(len(observation)):
         observation[at] = 0
@@ -52,7 +52,7 @@ def observe(menu: Menu, observation: np.ndarray) -> None:
 
 
 @kernel
-def take_row(menu: Menu, number: int) -> bool:
+def take_row(menu: FaceState, number: int) -> bool:
     """Takes the legal row `number` of the menu last built, and says whether the epoch is over."""
     menu.tally.steps += 1
     if menu.clock.epoch == Epoch.CUTOFF:
@@ -62,14 +62,14 @@ def take_row(menu: Menu, number: int) -> bool:
 
 
 @kernel
-def reference_row(menu: Menu, observation: np.ndarray) -> int:
+def reference_row(menu: FaceState, observation: np.ndarray) -> int:
     """The row that the reference rule takes from the menu last built, whose `observation` is given."""
     head = menu.stand_in[int(menu.clock.epoch == Epoch.CUTOFF)]
     return best_row(head, observation, as_int(GLOBALS), menu.scorer_scratch)
 
 
 @kernel
-def decide_by_rule(menu: Menu) -> None:
+def decide_by_rule(menu: FaceState) -> None:
     """Makes the whole of the present epoch's decision: books a cutoff's trips, or instructs a picker."""
     while True:
         observe(menu, menu.features)
@@ -78,7 +78,7 @@ def decide_by_rule(menu: Menu) -> None:
 
 
 @kernel
-def adopt_trips(menu: Menu) -> None:
+def adopt_trips(menu: FaceState) -> None:
     """Lets the rule's pickers work for trips that were booked without the menu, with `Loading.FLEXIBLE`."""
     survey(menu)
     line_up(menu)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from obenv.compiler.jit import entry, kernel
-from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
+from obenv.envs.batched.slots import BEGIN, SKIP, FaceState, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.layout import ROWS
 from obenv.envs.menu_v1.reference import observe, reference_row, take_row
 from obenv.envs.menu_v1.warming import warm
-from obenv.planner.tables import Menu
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
 
@@ -28,18 +27,18 @@ def step_slots(
     ended: np.ndarray,
 ) -> None:
     """Steps the slots from `start` to `stop`, as `obenv.envs.batched.slots` describes."""
-    busy_bytes = min(Menu(templates[0]).play.busy_bytes, _MOST_PREFETCHED)
+    busy_bytes = min(FaceState(templates[0]).play.busy_bytes, _MOST_PREFETCHED)
     prefetch_slot(slots, start, stop, busy_bytes)
     prefetch_slot(slots, start + 1, stop, busy_bytes)
     for at in range(start, stop):
         action = next_action(at, slots, templates, actions, seeds, ended)
         if action == SKIP:
             continue
-        menu = Menu(slots[at])
+        menu = FaceState(slots[at])
         prefetch_slot(slots, at + 1, stop, busy_bytes)  # a second time, since a processor drops some of a long run
         _take_action(menu, action, observations[at])
         if at + 1 < stop and actions[at + 1] >= 0:
-            warm(Menu(slots[at + 1]), actions[at + 1], observations[at + 1])
+            warm(FaceState(slots[at + 1]), actions[at + 1], observations[at + 1])
         prefetch_slot(slots, at + 2, stop, busy_bytes)
         for number in range(ROWS):
             masks[at, number] = menu.rows[number].legal
@@ -47,7 +46,7 @@ def step_slots(
 
 
 @kernel
-def _take_action(menu: Menu, action: int, observation: np.ndarray) -> None:
+def _take_action(menu: FaceState, action: int, observation: np.ndarray) -> None:
     """Takes `action`, which may be BEGIN, and goes on until the agent is asked again."""
     row = action
     if action == BEGIN:
@@ -69,4 +68,4 @@ def _take_action(menu: Menu, action: int, observation: np.ndarray) -> None:
 def reference_rows(slots: np.ndarray, observations: np.ndarray, rows: np.ndarray) -> None:
     """Writes to `rows` what the reference rule takes in each of `slots`, which show `observations`."""
     for at in range(len(slots)):
-        rows[at] = reference_row(Menu(slots[at]), observations[at])
+        rows[at] = reference_row(FaceState(slots[at]), observations[at])

@@ -185,7 +185,7 @@ def _is_reckless(menu: Menu, number: int) -> bool:
     params = menu.picking_params
     row = menu.rows[number]
     orders = row.late - menu.rows[_SAFE].late + params.risk_weight * row.setback
-    return orders * menu.rules.delay_cost > params.most_harm * menu.site.trip_cost
+    return orders * menu.site.delay_price > params.most_harm * menu.site.trip_cost
 
 
 @inlined

@@ -83,7 +83,7 @@ def _reroute(menu: Menu, kind: int, seed: int) -> None:
             least = dock
     if kind == TripRow.REROUTE_SKIPPING and uniform(menu) < params.priced_skip_chance:
         least = NONE
-        menu.search.leaving_price = (1 + uniform(menu)) * menu.rules.delay_cost / menu.estimates.order_size
+        menu.search.leaving_price = (1 + uniform(menu)) * menu.site.delay_price / menu.estimates.order_size
     for dock in docks:
         need = menu.docks[dock].freed
         if kind == TripRow.REROUTE_AHEAD and uniform(menu) < params.ahead_chance:

@@ -93,7 +93,7 @@ def _look_ahead(menu: Menu, dock: int) -> None:
     prospect.deviation = min(math.sqrt(unsure), prospect.expected / 2)
     # An order that is left in its dock's last interval is also one less to share the costs.
     last = dock_interval(menu, dock, menu.clock.interval + 2) >= len(menu.intervals)
-    prospect.delay = (menu.rules.delay_cost + last * estimates.order_price) * orders / prospect.expected
+    prospect.delay = (menu.site.delay_price + last * estimates.order_price) * orders / prospect.expected
     prospect.room_price = (not last) * estimates.room_price * seen.direct_cost / menu.site.truckload
     after_next = orders_left(menu, dock, AFTER_NEXT) + (not due_again) * orders_left(menu, dock, DUE)
     later = orders_left(menu, dock, LATER)
@@ -156,4 +156,4 @@ def price_visits(menu: Menu) -> None:
         seen.quiet = math.exp(-arrivals * dock_share(menu, dock))
         wait = min(1 / (1 - seen.quiet + 1e-9), intervals_left)
         never_shipped = menu.estimates.order_price if wait == intervals_left else 0.0
-        seen.visit_worth = (wait * menu.rules.delay_cost + never_shipped) / visit
+        seen.visit_worth = (wait * menu.site.delay_price + never_shipped) / visit

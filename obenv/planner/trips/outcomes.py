@@ -70,8 +70,8 @@ def project(menu: Menu, plan: int, row: int) -> None:
     late *= menu.forecast_params.surely_late
     outcome.late_orders = late + uncovered_orders(menu)
     outcome.transport = menu.plans[plan].cost
-    outcome.delay = outcome.late_orders * menu.rules.delay_cost
-    outcome.risk = (at_worst - late) * menu.rules.delay_cost
+    outcome.delay = outcome.late_orders * menu.site.delay_price
+    outcome.risk = (at_worst - late) * menu.site.delay_price
     outcome.unpicked_load = ship_ahead(menu, plan) / menu.site.truckload
 
 

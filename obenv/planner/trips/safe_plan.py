@@ -47,9 +47,9 @@ def _price(menu: Menu, plan: int, limit: float) -> tuple[float, float]:
         return math.inf, 0.0
     schedule_trips(menu, plan)
     late, at_worst = project_picking(menu, plan)
-    picking = menu.rules.delay_cost * (late + menu.picking_params.risk_weight * (at_worst - late))
+    picking = menu.site.delay_price * (late + menu.picking_params.risk_weight * (at_worst - late))
     price = menu.plans[plan].cost + picking
-    price += uncovered_orders(menu) * (menu.rules.delay_cost + UNCOVERED * menu.site.trip_cost)
+    price += uncovered_orders(menu) * (menu.site.delay_price + UNCOVERED * menu.site.trip_cost)
     for trip in range(menu.plans[plan].trips):
         price += TIE * menu.site.trip_cost * menu.drafts[plan, trip].delivering
     return price, picking

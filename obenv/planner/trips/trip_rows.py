@@ -40,7 +40,7 @@ def take_trip_row(menu: Menu, number: int) -> bool:
         drafting.changes = min(drafting.changes + (params.poor_change if poor else 1), drafting.most_changes)
         return False
     if drafting.changes:
-        fit_whole_orders(menu, menu.rules.delay_cost / menu.estimates.order_size)
+        fit_whole_orders(menu, menu.site.delay_price / menu.estimates.order_size)
     project(menu, DRAFT, BOOKED)
     weigh_docks(menu)
     book_plan(menu, DRAFT)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from obenv.compiler.jit import entry, kernel
-from obenv.envs.batched.slots import BEGIN, SKIP, agent_decides, next_action, prefetch_slot, settle_step
+from obenv.envs.batched.slots import BEGIN, SKIP, FaceState, agent_decides, next_action, prefetch_slot, settle_step
 from obenv.envs.menu_v1.reference import decide_by_rule
 from obenv.envs.raw.v1.choices import choose, offer_choices, open_decision
 from obenv.envs.raw.v1.facts import describe_rules
@@ -11,7 +11,6 @@ from obenv.envs.raw.v1.manifests import close_plan, count_uncovered, open_plan
 from obenv.envs.raw.v1.observation import describe_site, write_observation
 from obenv.envs.raw.v1.reward import SCALED, scaled_reward
 from obenv.envs.raw.v1.tables import BUSY_BYTES, Raw
-from obenv.planner.tables import Menu
 from obenv.sim.events import advance, begin
 from obenv.sim.state import Epoch
 
@@ -36,7 +35,7 @@ def step_slots(
         if action == SKIP:
             continue
         raw = Raw(slots[at])
-        _take_action(raw, Menu(slots[at]), action)
+        _take_action(raw, FaceState(slots[at]), action)
         offer_choices(raw)
         write_observation(raw, observations[at])
         for number in range(masks.shape[1]):
@@ -49,7 +48,7 @@ def step_slots(
 
 
 @kernel
-def _take_action(raw: Raw, menu: Menu, action: int) -> None:
+def _take_action(raw: Raw, menu: FaceState, action: int) -> None:
     """Takes `action`, which may be BEGIN, and goes on until the agent is asked. `menu` is the same state as `raw`."""
     if action == BEGIN:
         begin(menu, raw.clock.seed)

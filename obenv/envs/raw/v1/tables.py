@@ -3,10 +3,10 @@
 from typing import Any, TypeVar
 
 from obenv.compiler.jit import kernel
+from obenv.envs.batched.slots import FaceState
 from obenv.envs.raw.v1.layout import RECORDS, Sizes
 from obenv.errors import InputError
 from obenv.files.sources import Source, scenario_of
-from obenv.planner.tables import Menu
 from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table, record
 from obenv.sim.build import build_state
@@ -50,7 +50,7 @@ CANDIDATE = record(order="i8", urgency="i8", aisles="i8", containers="i8")
 HOP = record(dock="i8", trip="i8", seen="?")
 
 
-class Raw(Menu):
+class Raw(FaceState):
     """The tables on show are kept from step to step, since a choice changes little."""
 
     busy = ()  # the menu's are idle here, as a rule

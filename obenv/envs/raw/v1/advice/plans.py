@@ -7,10 +7,10 @@ start. For as long as the booked trips are among its own, that plan stands; afte
 import numpy as np
 
 from obenv.compiler.jit import as_int, entry, kernel
+from obenv.envs.batched.slots import FaceState
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule, observe, reference_row
 from obenv.envs.raw.v1.advice.matching import stops_in_common
 from obenv.envs.raw.v1.tables import Raw
-from obenv.planner.tables import Menu
 from obenv.sim.backlog import list_unshipped
 from obenv.sim.state import NONE, Epoch
 from obenv.sim.trips import book_trip, capacity_of, route_of
@@ -28,12 +28,12 @@ def consult_rule(slots: np.ndarray, scratch: np.ndarray) -> None:
 
 
 @kernel
-def _copy(buffer: np.ndarray, scratch: np.ndarray) -> Menu:
+def _copy(buffer: np.ndarray, scratch: np.ndarray) -> FaceState:
     source = buffer.view(np.int64)
     target = scratch.view(np.int64)
     for at in range(len(source)):
         target[at] = source[at]
-    return Menu(scratch)
+    return FaceState(scratch)
 
 
 @kernel
@@ -47,7 +47,7 @@ def _update_batch(raw: Raw, buffer: np.ndarray, scratch: np.ndarray) -> None:
     advised.batches = clock.batches
     # Listing the rule's batches changes nothing that lasts, but getting it ready to do so would.
     has_unknown_trips = raw.drafting.surveyed != clock.interval  # as a daily plan may start with
-    menu = _copy(buffer, scratch) if has_unknown_trips or clock.interval < 0 else Menu(buffer)
+    menu = _copy(buffer, scratch) if has_unknown_trips or clock.interval < 0 else FaceState(buffer)
     if has_unknown_trips:
         adopt_trips(menu)
     observe(menu, menu.features)
@@ -94,7 +94,7 @@ def _tick_off(raw: Raw, number: int) -> bool:
 
 
 @kernel
-def _plan_after(raw: Raw, menu: Menu, kept: int) -> None:
+def _plan_after(raw: Raw, menu: FaceState, kept: int) -> None:
     """Has the rule plan in `menu`, a copy of `raw`, with only the trips before number `kept` booked."""
     _rewind(raw, menu, kept)
     decide_by_rule(menu)
@@ -111,7 +111,7 @@ def _plan_after(raw: Raw, menu: Menu, kept: int) -> None:
 
 
 @kernel
-def _rewind(raw: Raw, menu: Menu, kept: int) -> None:
+def _rewind(raw: Raw, menu: FaceState, kept: int) -> None:
     menu.drafting.is_fresh &= kept == raw.opening.trips
     menu.clock.trips = raw.opening.trips
     menu.clock.interval_rentals = raw.intervals[raw.clock.interval].rentals
