@@ -1,10 +1,11 @@
 """`learned`: plays a stored policy in NumPy, so that benchmarking needs no torch."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from obenv.agents.policy import ROW_SCORER, Policy, plain_choice
+from obenv.agents.policy import ROW_SCORER, SHARPNESS, Policy, masked_softmax, plain_choice, plain_logits
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE
 from obenv.envs.registration import MENU_ENV
 from obenv.envs.scoring.scorer import Scorer
@@ -26,14 +27,27 @@ class LearnedAgent:
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Does nothing: the policy has no memory."""
 
-    def scorer_weights(self) -> np.ndarray:
-        """The policy as a row scorer's weights, with which `playouts` can play it."""
-        return self._policy.scorer_weights()
+    def scorer_weights(self) -> np.ndarray | None:
+        """The policy as a row scorer's weights, if it is one. With them `playouts` plays it in compiled code."""
+        return None if self._scorer is None else self._policy.scorer_weights()
 
     def act(self, observation: np.ndarray, info: dict[str, Any]) -> int:
         """The row that the policy takes from `observation`, under the mask in `info`."""
-        if len(observation) != OBSERVATION_SIZE:
-            raise InputError(f"this policy plays {self.env_id}; make the environment by obenv.make_env(agent)")
+        _require_menu(observation)
         if self._scorer is None:
             return plain_choice(self._policy.tensors, observation)
         return self._scorer.choose(observation, info["action_mask"])
+
+    def probabilities(self, observation: np.ndarray, info: dict[str, Any]) -> np.ndarray:
+        """The probability of each row of `observation`, which may be a batch. A row that `info` masks has 0."""
+        _require_menu(observation)
+        if self._scorer is None:
+            logits = np.apply_along_axis(partial(plain_logits, self._policy.tensors), -1, observation)
+        else:
+            logits = SHARPNESS * np.apply_along_axis(self._scorer.scores, -1, observation)
+        return masked_softmax(logits, info["action_mask"])
+
+
+def _require_menu(observation: Any) -> None:
+    if np.shape(observation)[-1:] != (OBSERVATION_SIZE,):
+        raise InputError(f"this policy plays {MENU_ENV}; make the environment by obenv.make_env(agent)")

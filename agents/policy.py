@@ -20,6 +20,7 @@ DESCRIPTION_FILE = "policy.json"
 WEIGHTS_FILE = "weights.safetensors"
 ROW_SCORER = "row-scorer"
 PLAIN_NETWORK = "mlp"
+SHARPNESS = 5.0  # turns a row scorer's scores into logits
 MOST_BYTES = 100_000_000
 _PLAIN_WIDTHS = (64, 64)  # the hidden layers of Stable-Baselines3's default network
 _FEATURES = {"global": list(GLOBAL_FEATURES), "batch": list(BATCH_FEATURES), "trip": list(TRIP_FEATURES)}
@@ -37,10 +38,22 @@ def plain_shapes(inputs: int, outputs: int) -> Shapes:
 
 def plain_choice(tensors: dict[str, np.ndarray], observation: np.ndarray) -> int:
     """What the plain network of `tensors` takes for `observation`. It learned without the mask, and plays without."""
+    return int(plain_logits(tensors, observation).argmax())
+
+
+def plain_logits(tensors: dict[str, np.ndarray], observation: np.ndarray) -> np.ndarray:
+    """The logit of each row of `observation`, under the plain network of `tensors`."""
     values = observation
     for at in range(len(_PLAIN_WIDTHS) + 1):
         values = tensors[f"{at}.weight"] @ (np.tanh(values) if at else values) + tensors[f"{at}.bias"]
-    return int(values.argmax())
+    return values
+
+
+def masked_softmax(logits: np.ndarray, masks: np.ndarray) -> np.ndarray:
+    """The probabilities that `logits` give along their last axis, which are 0 where `masks` is."""
+    legal = np.where(masks, logits.astype(float), -np.inf)
+    odds = np.exp(legal - legal.max(axis=-1, keepdims=True))
+    return np.asarray(odds / odds.sum(axis=-1, keepdims=True))
 
 
 def _named(weights: np.ndarray) -> dict[str, np.ndarray]:

@@ -1,14 +1,15 @@
 """Plays stored networks in NumPy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from obenv import RAW_ENV
-from obenv.agents.neural.inputs import network_inputs, own_actions
+from obenv.agents.neural.inputs import Tables, network_inputs, own_actions
 from obenv.agents.neural.network import Network, best_actions
 from obenv.agents.neural.stored import PARTS, Networks
+from obenv.agents.policy import masked_softmax
 from obenv.envs.raw.v1.layout import COLUMNS
 from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
@@ -35,17 +36,49 @@ class NeuralAgent:
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Does nothing: the networks have no memory."""
 
-    def act(self, observation: Mapping[str, np.ndarray], info: dict[str, Any]) -> int:
+    def act(self, observation: Tables, info: dict[str, Any]) -> int:
         """The action for `observation`, under the mask in `info`."""
-        if not isinstance(observation, Mapping) or np.shape(observation.get("globals", ())) != (
-            len(COLUMNS["globals"]),
-        ):
+        tables, masks = self._as_batch(observation, info)
+        return int(self.act_in_batch(tables, masks)[0])
+
+    def act_in_batch(self, observations: Tables, masks: np.ndarray) -> np.ndarray:
+        """What `act` gives for each of a batch of `observations`, under its row of `masks`."""
+        actions = masks.argmax(axis=1)
+        for rows, network, inputs in self._choices(observations, masks):
+            actions[rows] = own_actions(observations)[best_actions(network, inputs)]
+        return actions
+
+    def probabilities(self, observation: Tables, info: dict[str, Any]) -> np.ndarray:
+        """The probability of each action for `observation`, which may be a batch. One that `info` masks has 0.
+
+        Like trucks share their probability, so `act` takes the likeliest action of the likeliest table.
+        """
+        tables, masks = self._as_batch(observation, info)
+        chances = masks.astype(float)
+        for rows, network, inputs in self._choices(tables, masks):
+            chances[rows] = 0
+            chances[np.ix_(rows, own_actions(tables))] = masked_softmax(network.scores(inputs), inputs["legal"] > 0)
+        return chances.reshape(np.shape(info["action_mask"]))
+
+    def _as_batch(self, observation: Any, info: dict[str, Any]) -> tuple[Tables, np.ndarray]:
+        shape = np.shape(observation.get("globals")) if isinstance(observation, Mapping) else ()
+        if shape[-1:] != (len(COLUMNS["globals"]),):
             raise InputError(f"this policy plays {self.env_id}; make the environment by obenv.make_env(agent)")
-        part = "picking" if observation["globals"][_PICKING] else "trips"
-        if info["action_mask"].sum() == 1:
-            return int(info["action_mask"].argmax())
-        if part not in self._networks:
-            raise InputError(f"this policy has no network for {part}; make the environment by obenv.make_env(agent)")
-        batch = {name: table[None] for name, table in observation.items()}
-        action = best_actions(self._networks[part], network_inputs(batch, info["action_mask"][None]))[0]
-        return int(own_actions(batch)[action])
+        if len(shape) > 1:
+            return observation, info["action_mask"]
+        return {name: table[None] for name, table in observation.items()}, info["action_mask"][None]
+
+    def _choices(self, tables: Tables, masks: np.ndarray) -> Iterator[tuple[np.ndarray, Network, Tables]]:
+        """For each network, the rows of a batch in which it has a choice, and its inputs for them."""
+        has_choice = masks.sum(axis=1) > 1
+        is_picking = tables["globals"][:, _PICKING] > 0
+        for part, is_its in (("trips", ~is_picking), ("picking", is_picking)):
+            rows = np.flatnonzero(has_choice & is_its)
+            if not len(rows):
+                continue
+            if part not in self._networks:
+                raise InputError(
+                    f"this policy has no network for {part}; make the environment by obenv.make_env(agent)"
+                )
+            shown = tables if len(rows) == len(masks) else {name: table[rows] for name, table in tables.items()}
+            yield rows, self._networks[part], network_inputs(shown, masks[rows])

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
+from obenv.agents.policy import SHARPNESS
 from obenv.agents.training.checkpoint import Arrays
 from obenv.agents.training.evolution import evolve_batch_head
-from obenv.agents.training.network import SHARPNESS, head_scores, wake_hidden_layers
+from obenv.agents.training.network import head_scores, wake_hidden_layers
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.menu_v1.layout import COST_FEATURES, TRIP_FEATURES, split

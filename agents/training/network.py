@@ -7,9 +7,9 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
+from obenv.agents.policy import SHARPNESS
 from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
 
-SHARPNESS = 5.0  # scores to logits
 VALUE_WIDTH = 64
 
 

@@ -11,8 +11,8 @@ import safetensors.numpy
 import torch
 
 import obenv
-from obenv.agents.policy import PRETRAINED, load_policy
-from obenv.agents.training.network import SHARPNESS, RowScorerNetwork
+from obenv.agents.policy import PRETRAINED, SHARPNESS, load_policy
+from obenv.agents.training.network import RowScorerNetwork
 from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer

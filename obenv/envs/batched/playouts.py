@@ -1,74 +1,151 @@
-"""Trying actions on sampled futures, with a rule playing on in compiled code."""
+"""Trying actions on sampled futures, with the rule or an agent playing on."""
 
 import math
-from typing import Any, Protocol
+from collections.abc import Callable
+from typing import Any
 
+import gymnasium
 import numpy as np
 
 from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.slots import Control, FaceState
+from obenv.envs.batched.pool import checked_control
+from obenv.envs.batched.slots import SKIP, Control, FaceState
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.core.forks import Present
 from obenv.envs.core.seeding import checked_seed, fork_seed
+from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
+from obenv.problem.seeds import TRAINING
 from obenv.sim.block import allocate_bytes
 from obenv.sim.events import cost_per_order
-from obenv.sim.state import State
+from obenv.sim.state import Epoch, State
 
 MOST_FUTURES = 1_000_000
 
 
-class StandIn(Protocol):
-    """A stored policy for `obenv/Warehouse-v1`, which can play in the reference rule's place."""
+_BATCH = 256  # playouts that an agent is shown at once
+# The heads of a row scorer that decide under each control.
+_HEADS = {
+    Control.BOTH: {Head.BATCH, Head.TRIP},
+    Control.TRIPS: {Head.TRIP},
+    Control.PICKING: {Head.BATCH},
+    Control.NEITHER: set(),
+}
 
-    def scorer_weights(self) -> np.ndarray:
-        """Its weights as a row scorer."""
 
+class Playouts:
+    """Playouts from `state`, an episode of `scenario` in `face`. `horizon` and `policy` are those of `playouts`.
 
-def play_out(
-    face: Face,
-    state: State,
-    scenario: Scenario,
-    actions: np.ndarray,
-    seeds: np.ndarray,
-    horizon: float | None,
-    policy: StandIn | None,
-    threads: int | None,
-) -> np.ndarray:
-    """The final cost per order of each of `actions`, taken in `state` of `face`, on the future of each of `seeds`.
+    Each of the three ways to play them gives the final cost per order, by action and future.
 
-    The other arguments are those of `CompiledEnv.playouts`, and `scenario` is the episode's.
+    Attributes:
+        weights: The policy as a row scorer, if it is one.
     """
-    present = Present(state, scenario, _checked_horizon(horizon))
-    weights = None if policy is None else _checked_weights(policy, state)
 
-    def on_future(seed: int) -> list[float]:
-        future = present.future(fork_seed(seed))
-        assert isinstance(future, FaceState)
-        future.play.control = Control.NEITHER
-        if weights is not None:
-            future.stand_in[:] = weights
-        shown = (np.empty((1, face.width), np.float32), np.empty((1, face.actions), bool))
-        spare = allocate_bytes(int(len(actions) > 1), present.bytes)
+    def __init__(self, face: Face, state: State, scenario: Scenario, horizon: float | None, policy: Any) -> None:
+        assert isinstance(state, FaceState)
+        self._face = face
+        self._scenario = scenario
+        self._present = Present(state, scenario, _checked_horizon(horizon))
+        self._policy = policy
+        self.weights = policy.scorer_weights() if hasattr(policy, "scorer_weights") else None
+        own = checked_control((getattr(policy, "env_kwargs", None) or {}).get("control", "both"))
+        self._heads = _HEADS[own] & _HEADS[Control(state.play.control)]
+
+    def compiled(self, actions: np.ndarray, seeds: np.ndarray, threads: int | None) -> np.ndarray:
+        """Of `actions` on the futures of `seeds`, for the rule or a row scorer, on `threads`."""
+
+        def on_future(seed: int) -> list[float]:
+            future = self._future(seed, set())
+            for head in self._heads if self.weights is not None else ():
+                future.stand_in[head] = self.weights[head]
+            spare = allocate_bytes(int(len(actions) > 1), self._present.bytes)
+            costs = []
+            for at in range(len(actions)):
+                slots = future.buffer[None]
+                if at + 1 < len(actions):  # the last action may use up the future itself
+                    spare[:] = slots
+                    slots = spare
+                costs.append(self._finish(slots, actions[at : at + 1], set()).item())
+            return costs
+
+        return np.array(map_in_threads(on_future, seeds.tolist(), min(usable_cores(threads), len(seeds)))).T
+
+    def in_batches(self, actions: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+        """Of `actions` on the futures of `seeds`, for an agent without memory that has `act_in_batch`."""
         costs = []
-        for at in range(len(actions)):
-            slots = future.buffer[None]
-            ended = np.zeros(1, bool)
-            if at + 1 < len(actions):  # the last action may use up the future itself
-                spare[:] = slots
-                slots = spare
-            action = actions[at:]
-            while True:
-                face.step_slots(0, 1, slots, slots, action, np.full(1, seed), *shown, np.zeros(1), ended)
-                if ended[0]:
-                    break
-                action = face.advice(slots, shown[0])  # the rule takes over only once a half-built decision is made
-            costs.append(cost_per_order(State(slots[0])))
+        step = max(_BATCH // len(actions), 1)
+        for start in range(0, len(seeds), step):
+            futures = [self._future(seed, self._heads).buffer for seed in seeds[start : start + step].tolist()]
+            slots = allocate_bytes(len(futures) * len(actions), self._present.bytes)
+            for at, slot in enumerate(slots):
+                slot[:] = futures[at // len(actions)]
+            costs.append(self._finish(slots, np.tile(actions, len(futures)), self._heads).reshape(len(futures), -1))
+        return np.concatenate(costs).T
+
+    def one_by_one(
+        self, actions: np.ndarray, seeds: np.ndarray, agent: Any, env_in: Callable[[State, int], Any]
+    ) -> np.ndarray:
+        """Of `actions` on the futures of `seeds`, for any `agent`. `env_in` makes an environment of a future."""
+        costs = np.empty((len(actions), len(seeds)))
+        for row, column in np.ndindex(costs.shape):
+            seed = fork_seed(seeds[column])
+            twin = env_in(self._future(seeds[column], self._heads), seed)
+            observation, _, ended, _, info = twin.step(actions[row])
+            while not ended and _head_at(twin._state) not in self._heads:
+                observation, _, ended, _, info = twin.step(twin.advice())
+            if not ended:
+                env = getattr(agent, "wrap", lambda env: env)(_Resumed(twin, (observation, info)))
+                observation, info = env.reset()
+                agent.reset(self._scenario, seed=TRAINING.start + int(column))
+            while not ended:
+                observation, _, ended, _, info = env.step(agent.act(observation, info))
+            costs[row, column] = cost_per_order(twin._state)
         return costs
 
-    return np.array(map_in_threads(on_future, seeds.tolist(), min(usable_cores(threads), len(seeds)))).T
+    def _future(self, seed: int, heads: set[Head]) -> FaceState:
+        """The future of `seed`, in which the kernel stops only for the decisions of `heads`."""
+        future = self._present.future(fork_seed(seed))
+        assert isinstance(future, FaceState)
+        future.play.control = next(control for control, decided in _HEADS.items() if decided == heads)
+        return future
+
+    def _finish(self, slots: np.ndarray, actions: np.ndarray, heads: set[Head]) -> np.ndarray:
+        """Takes `actions` in `slots` and plays to the end, with the policy's `act_in_batch` deciding for `heads`."""
+        face = self._face
+        count = len(slots)
+        seen = np.empty((count, face.width), np.float32)
+        masks = np.empty((count, face.actions), bool)
+        ended = np.zeros(count, bool)
+        # The kernel hands a decision to the rule only once a half-built one is made, so until then it is advised.
+        advised = list(range(count))
+        while True:
+            face.step_slots(0, count, slots, slots, actions, np.zeros(count, int), seen, masks, np.zeros(count), ended)
+            if ended.all():
+                return np.array([cost_per_order(State(slot)) for slot in slots])
+            actions = np.full(count, SKIP)
+            advised = [at for at in advised if not ended[at] and _head_at(State(slots[at])) not in heads]
+            for at in advised:
+                actions[at] = face.advice(slots[at : at + 1], seen[at : at + 1])[0]
+            if (own := ~ended & (actions == SKIP)).any():
+                actions[own] = self._policy.act_in_batch(face.shaped(seen[own]), masks[own])
+
+
+class _Resumed(gymnasium.Wrapper[Any, Any, Any, Any]):
+    """`env`, whose `reset` only gives what it has `shown` last, so that an agent's wrappers can begin there."""
+
+    def __init__(self, env: gymnasium.Env[Any, Any], shown: tuple[Any, dict[str, Any]]) -> None:
+        super().__init__(env)
+        self._shown = shown
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        return self._shown
+
+
+def _head_at(state: State) -> Head:
+    return Head.TRIP if state.clock.epoch == Epoch.CUTOFF else Head.BATCH
 
 
 def future_seeds(seed: int, futures: int) -> np.ndarray:
@@ -82,11 +159,3 @@ def _checked_horizon(horizon: Any) -> float:
     if isinstance(horizon, bool) or not isinstance(horizon, int | float | np.number) or not horizon >= 0:
         raise InputError(f"horizon is a number of minutes from 0, not {horizon!r}")
     return float(horizon)
-
-
-def _checked_weights(policy: Any, state: State) -> np.ndarray:
-    assert isinstance(state, FaceState)
-    weights = policy.scorer_weights() if hasattr(policy, "scorer_weights") else None
-    if weights is None or weights.shape != state.stand_in.shape:
-        raise InputError('policy must be a stored policy for obenv/Warehouse-v1, such as obenv.make_agent("learned")')
-    return np.asarray(weights)

@@ -54,9 +54,12 @@ class Pool:
         self._control = checked_control(control)
         self._payment = Payment(face.default_reward if reward is None else reward, True, face.own_rewards)
         self.use(supply, count)
+        self._allocate_results(count, threads)
+
+    def _allocate_results(self, count: int, threads: int | None) -> None:
         self.seeds = np.zeros(count, np.int64)
-        self.observations = np.zeros((count, face.width), np.float32)
-        self.masks = np.zeros((count, face.actions), bool)
+        self.observations = np.zeros((count, self.face.width), np.float32)
+        self.masks = np.zeros((count, self.face.actions), bool)
         self.rewards = np.zeros(count)
         self.ended = np.zeros(count, bool)
         self._threads = max(1, min(usable_cores(threads), count // _LEAST_SHARE))
@@ -116,7 +119,7 @@ class Pool:
         if fresh_arrays:
             self.observations = np.empty_like(self.observations)
             self.masks = np.empty_like(self.masks)
-        if self.supply.generator is None and self._payment.function is None:
+        if not self._restarts_in_python and self._payment.function is None:
             self._run(actions, self._threads)
         else:
             self._step_with_python(actions)
@@ -137,6 +140,10 @@ class Pool:
     def advice(self) -> np.ndarray:
         """The reference rule's next action in each slot."""
         return self.face.advice(self.slots, self.observations)
+
+    @property
+    def _restarts_in_python(self) -> bool:
+        return self.supply.generator is not None
 
     def _step_with_python(self, actions: np.ndarray) -> None:
         restarting = self.ended & (actions != SKIP)

@@ -1,15 +1,20 @@
 """One environment of a compiled face."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+import gymnasium
 import numpy as np
+from gymnasium.envs.registration import load_env_creator
 
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.playouts import MOST_FUTURES, StandIn, future_seeds, play_out
+from obenv.envs.batched.forks import Forks
+from obenv.envs.batched.playouts import MOST_FUTURES, Playouts, future_seeds
 from obenv.envs.batched.pool import Pool, checked_action, checked_actions, positive
 from obenv.envs.core.base import WarehouseBase
 from obenv.envs.core.payment import RewardFunction
+from obenv.envs.core.seeding import checked_seed
 from obenv.envs.core.supply import Generator, Supply
 from obenv.errors import InputError
 from obenv.files.sources import Instances, Scenarios
@@ -66,6 +71,16 @@ class CompiledEnv(WarehouseBase):
         self._require_running()
         return int(self._pool.advice()[0])
 
+    def forks(self, count: int, seed: int = 0, *, threads: int | None = None) -> Forks:
+        """A native vector environment of `count` forks, whose `reset` shows the present in every copy.
+
+        Copy `i` first plays as `fork(seed + i)` would. One that ends begins at the present again, with a new future.
+        It steps on at most `threads` cores; by default, on all.
+        """
+        self._require_running()
+        threads = None if threads is None else positive(threads, "threads")
+        return Forks(self._pool, positive(count, "count", MOST_FUTURES), checked_seed(seed), self.render_mode, threads)
+
     def playouts(
         self,
         actions: Sequence[int] | np.ndarray,
@@ -73,7 +88,7 @@ class CompiledEnv(WarehouseBase):
         seed: int = 0,
         *,
         horizon: float | None = None,
-        policy: StandIn | None = None,
+        policy: Any = None,
         threads: int | None = None,
     ) -> np.ndarray:
         """The final cost per order, by action and future, of taking an action now and letting the rule play on.
@@ -83,7 +98,8 @@ class CompiledEnv(WarehouseBase):
             futures: how many futures to draw.
             seed: what the futures follow from.
             horizon: the minutes from now after which no more orders arrive, which makes playouts shorter.
-            policy: a stored policy for the menu, or an agent that plays one, to play on in the rule's place.
+            policy: an agent of this environment, to play on in the rule's place as far as `control` lets it.
+                `learned` and other stored policies for the menu also serve on the raw state.
             threads: the most cores to use; by default, all.
         """
         self._require_running()
@@ -93,7 +109,18 @@ class CompiledEnv(WarehouseBase):
             raise InputError(f"action {tried[self._pool.masks[0, tried].argmin()]} is masked; try only legal actions")
         seeds = future_seeds(seed, positive(futures, "futures", MOST_FUTURES))
         threads = None if threads is None else positive(threads, "threads")
-        return play_out(face, self._state, self.scenario, tried, seeds, horizon, policy, threads)
+        playouts = Playouts(face, self._state, self.scenario, horizon, policy)
+        if policy is None or playouts.weights is not None:
+            return playouts.compiled(tried, seeds, threads)
+        spec = gymnasium.registry.get(str(getattr(policy, "env_id", None)))
+        if spec is None or not isinstance(self, load_env_creator(str(spec.entry_point))):  # type: ignore[arg-type]
+            raise InputError('policy must be an agent of this environment, or obenv.make_agent("learned")')
+        if hasattr(policy, "act_in_batch") and not hasattr(policy, "wrap"):
+            return playouts.in_batches(tried, seeds)
+        # The agent may hold this environment, which must not be copied: a copy has the true future.
+        held = (self, self._origin and self._origin())
+        agent = copy.deepcopy(policy, {id(env): env for env in held if env is not None})
+        return playouts.one_by_one(tried, seeds, agent, self._twin)
 
     def action_masks(self) -> np.ndarray:
         """Which actions are legal now, as bools."""

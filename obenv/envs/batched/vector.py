@@ -65,25 +65,36 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
             max_episode_steps: the number of steps after which an episode is truncated; by default, never.
             settings: any scenario key, such as `docks=3`, and the face's own keywords.
         """
-        self.num_envs = positive(num_envs, "num_envs")
+        num_envs = positive(num_envs, "num_envs")
+        keywords = self.face.take_keywords(settings)
+        threads = None if threads is None else positive(threads, "threads")
+        supply = Supply(scenario, instances, generator, settings)
+        face = self.face.for_sources(supply.sources, **keywords)
+        face.note_task(control=control, **keywords)
+        if (size := num_envs * face.width * _BYTES_A_CELL) > limits.STATE_BYTES:
+            raise InputError(f"the observations need {size / 1e9:,.0f} GB; use fewer environments or smaller tables")
+        pool = Pool(face, supply, num_envs, reward, control, threads)
+        self._set_up(pool, render_mode, autoreset_mode, max_episode_steps)
+
+    def _set_up(
+        self,
+        pool: Pool,
+        render_mode: str | None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
+    ) -> None:
+        self.pool = pool
+        self.num_envs = len(pool.slots)
         self.render_mode = render_mode
         self.autoreset_mode = _checked_mode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         unlimited = max_episode_steps in (None, -1)
         self._most_steps = None if unlimited else positive(max_episode_steps, "max_episode_steps")
         self._renderer = Renderer(render_mode)
-        keywords = self.face.take_keywords(settings)
-        threads = None if threads is None else positive(threads, "threads")
-        supply = Supply(scenario, instances, generator, settings)
-        face = self.face.for_sources(supply.sources, **keywords)
-        face.note_task(control=control, **keywords)
-        if (size := self.num_envs * face.width * _BYTES_A_CELL) > limits.STATE_BYTES:
-            raise InputError(f"the observations need {size / 1e9:,.0f} GB; use fewer environments or smaller tables")
-        self.pool = Pool(face, supply, self.num_envs, reward, control, threads)
         self._started = False
         self._steps = np.zeros(self.num_envs, np.int64)  # counted only under max_episode_steps
-        self.single_observation_space = face.observation_space
-        self.single_action_space = face.action_space
+        self.single_observation_space = pool.face.observation_space
+        self.single_action_space = pool.face.action_space
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
 

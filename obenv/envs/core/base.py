@@ -64,7 +64,10 @@ class WarehouseBase(HasSpec, gymnasium.Env[Any, Any], ABC):
         """
         self._require_reset()
         seed = fork_seed(seed)
-        state = Present(self._state, self.scenario).future(seed)
+        return self._twin(Present(self._state, self.scenario).future(seed), seed)
+
+    def _twin(self, state: State, seed: int) -> Self:
+        """An environment like this one in a fork's `state`, whose future is that of the mixed `seed`."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
         twin._hold(state, seed)
