@@ -10,17 +10,17 @@ from obenv.envs.menu_v1.layout import OBSERVATION_SIZE
 from obenv.envs.registration import MENU_ENV
 from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError
-from obenv.problem.margins import margin_keywords
+from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 
 
 class LearnedAgent:
-    """Plays `policy` in the menu, which allows for longer driving by the share `margin`."""
+    """Plays `policy` in a menu that plans with `margin` and `delay_weight`."""
 
     env_id = MENU_ENV
 
-    def __init__(self, policy: Policy, margin: float | None = None) -> None:
-        self.env_kwargs = margin_keywords(margin)
+    def __init__(self, policy: Policy, margin: float | None = None, delay_weight: float = 1) -> None:
+        self.env_kwargs = planner_keywords(margin, delay_weight)
         self._policy = policy
         self._scorer = Scorer(policy.scorer_weights()) if policy.architecture == ROW_SCORER else None
 

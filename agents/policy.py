@@ -11,7 +11,7 @@ import safetensors.numpy
 
 from obenv.envs.menu_v1.layout import BATCH_FEATURES, GLOBAL_FEATURES, OBSERVATION_SIZE, ROWS, TRIP_FEATURES
 from obenv.envs.registration import MENU_ENV
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.scoring.layout import HEAD_SIZE, Head, layers
 from obenv.errors import InputError
 from obenv.files.text import FilePath, naming, read_bytes, read_json, write_json, write_whole
 
@@ -57,7 +57,7 @@ def masked_softmax(logits: np.ndarray, masks: np.ndarray) -> np.ndarray:
 
 
 def _named(weights: np.ndarray) -> dict[str, np.ndarray]:
-    return {f"{head.name.lower()}.{name}": view for head in Head for name, view in V1.layers(weights[head]).items()}
+    return {f"{head.name.lower()}.{name}": view for head in Head for name, view in layers(weights[head]).items()}
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Policy:
 
     def scorer_weights(self) -> np.ndarray:
         """A row scorer's weights as one matrix."""
-        weights = np.zeros((len(Head), V1.head_size), np.float32)
+        weights = np.zeros((len(Head), HEAD_SIZE), np.float32)
         for name, view in _named(weights).items():
             view[:] = self.tensors[name]
         return weights
@@ -142,7 +142,7 @@ def _require_same_features(features: Any) -> None:
 
 def _shapes(architecture: Any) -> Shapes:
     if architecture == ROW_SCORER:
-        return {name: view.shape for name, view in _named(np.zeros((len(Head), V1.head_size))).items()}
+        return {name: view.shape for name, view in _named(np.zeros((len(Head), HEAD_SIZE))).items()}
     if architecture != PLAIN_NETWORK:
         raise InputError(f"architecture is {architecture!r}, not {ROW_SCORER!r} or {PLAIN_NETWORK!r}")
     return plain_shapes(OBSERVATION_SIZE, ROWS)

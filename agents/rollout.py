@@ -20,7 +20,7 @@ from obenv.envs.scoring.layout import AT_CUTOFF
 from obenv.envs.scoring.scorer import Scorer
 from obenv.errors import InputError
 from obenv.problem.calendar import DAY
-from obenv.problem.margins import margin_keywords
+from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random, training_seeds
 
@@ -45,17 +45,23 @@ class LookaheadAgent:
 
     By default those are 24, and 96 where few orders arrive.
 
-    It forks the environment that its `wrap` is given. `margin` is the share by which the menu allows for
-    longer driving.
+    It forks the environment that its `wrap` is given. The menu plans with `margin` and `delay_weight`, and
+    playouts are compared under that weight too.
     """
 
     env_id = MENU_ENV
 
     def __init__(
-        self, policy: Policy, candidates: int = 6, futures: int | None = None, margin: float | None = None
+        self,
+        policy: Policy,
+        candidates: int = 6,
+        futures: int | None = None,
+        margin: float | None = None,
+        delay_weight: float = 1,
     ) -> None:
         self._policy = LearnedAgent(policy)
-        self.env_kwargs = margin_keywords(margin)
+        self.env_kwargs = planner_keywords(margin, delay_weight)
+        self._delay_weight = delay_weight
         self._env: WarehouseEnv | None = None
         self._scorer = Scorer(policy.scorer_weights())
         self._candidates = positive(candidates, "candidates")
@@ -130,7 +136,15 @@ class LookaheadAgent:
             count = min(max(FIRST_FUTURES, futures // FIRST_SHARE), futures - costs.shape[1])
             seed = int(training_seeds(self._random, 1)[0])
             more = [
-                plans[at].env.playouts([TripRow.BOOK], count, seed, horizon=horizon, policy=self._policy, threads=1)
+                plans[at].env.playouts(
+                    [TripRow.BOOK],
+                    count,
+                    seed,
+                    horizon=horizon,
+                    policy=self._policy,
+                    delay_weight=self._delay_weight,
+                    threads=1,
+                )
                 for at in running
             ]
             costs = np.hstack([costs, np.vstack(more)])

@@ -5,25 +5,25 @@ from typing import Any
 import numpy as np
 
 from obenv.envs.registration import MENU_ENV
-from obenv.envs.scoring.layout import V1
+from obenv.envs.scoring.layout import linear_weights
 from obenv.envs.scoring.scorer import Scorer
 from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.problem.margins import margin_keywords
+from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 
 
 def rule_weights() -> np.ndarray:
     """The rule as a row scorer's weights."""
-    return V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
+    return linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
 
 
 class RuleAgent:
-    """Plays the menu, which allows for longer driving by the share `margin`."""
+    """Plays a menu that plans with `margin` and `delay_weight`."""
 
     env_id = MENU_ENV
 
-    def __init__(self, margin: float | None = None) -> None:
-        self.env_kwargs = margin_keywords(margin)
+    def __init__(self, margin: float | None = None, delay_weight: float = 1) -> None:
+        self.env_kwargs = planner_keywords(margin, delay_weight)
         self._scorer = Scorer(rule_weights())
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:

@@ -14,7 +14,7 @@ from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.random_warehouses import random_warehouse
 from obenv.envs.batched.slots import BEGIN
 from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
-from obenv.envs.scoring.layout import V1
+from obenv.envs.scoring.layout import linear_weights
 from obenv.evaluation.studies.design import Study
 from obenv.evaluation.studies.roster import agents_of
 from obenv.evaluation.studies.study import run_study
@@ -28,8 +28,8 @@ SEEDS = range(3)
 def suspicions(warehouse: int, learned: np.ndarray) -> tuple[float, float, float]:
     """How suspect the weights `learned` are in `warehouse`, in each of the three ways."""
     instance = random_warehouse(warehouse, SEEDS[0])
-    player = Autoplayer(V1, [instance], 1)
-    safe = player.costs([V1.linear_weights({"safe": 1}, {"book": 1})], [0], [0])[0]
+    player = Autoplayer([instance], 1)
+    safe = player.costs([linear_weights({"safe": 1}, {"book": 1})], [0], [0])[0]
     slots = np.empty_like(player.templates[0])
     player.play_on(slots, player.templates[0], BEGIN, 0, learned, Epoch.END)
     result = metrics(State(slots[0]))

@@ -18,7 +18,6 @@ import obenv
 from obenv.baselines.rule import rule_weights
 from obenv.envs.core.episode import play
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1
 
 SECONDS = 2.0
 REPEATS = 3
@@ -87,7 +86,7 @@ def playout_share() -> float:
     env.reset(seed=0)
     actions = np.flatnonzero(env.action_masks())[:2]
     count = 200
-    player = Autoplayer(V1, [scenario])
+    player = Autoplayer([scenario])
     start = time.perf_counter()
     player.costs([rule_weights()] * count, [0] * count, range(count))
     middle = time.perf_counter()

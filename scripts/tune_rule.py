@@ -15,8 +15,9 @@ from obenv.envs.batched.pool import Pool
 from obenv.envs.batched.slots import SKIP
 from obenv.envs.core.supply import Supply
 from obenv.envs.menu_v1.env import MenuFace
+from obenv.envs.menu_v1.layout import ROWS
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import AT_CUTOFF, V1
+from obenv.envs.scoring.layout import AT_CUTOFF, linear_weights
 from obenv.planner.rows import BATCH_ROWS
 from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.problem.scenario import Scenario
@@ -39,11 +40,11 @@ def _named(values: np.ndarray) -> tuple[dict[str, float], dict[str, float]]:
 
 def tune_rule(random: np.random.Generator) -> None:
     """Starts from the weights in use, and keeps their signs."""
-    player = Autoplayer(V1, training_mix())
+    player = Autoplayer(training_mix())
     values = np.array([*BATCH_WEIGHTS.values(), *TRIP_WEIGHTS.values()])
     for generation in range(GENERATIONS):
         noise = SPREAD * random.standard_normal((PAIRS, len(values)))
-        weights = [V1.linear_weights(*_named(values * np.exp(each))) for each in (*noise, *-noise)]
+        weights = [linear_weights(*_named(values * np.exp(each))) for each in (*noise, *-noise)]
         cases = random.integers(len(player.templates), size=PAIRS).tolist()
         seeds = training_seeds(random, PAIRS).tolist()
         costs = np.log1p(player.costs(weights, cases * 2, seeds * 2))
@@ -67,7 +68,7 @@ def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[floa
 
 def find_constant(random: np.random.Generator) -> None:
     """Every pair plays 24 episodes, and the best pairs 384 more."""
-    pairs = list(product(range(BATCH_ROWS), range(V1.rows)))
+    pairs = list(product(range(BATCH_ROWS), range(ROWS)))
     finalists = [pairs[at] for at in np.argsort(constant_costs(pairs, training_seeds(random, 24)))[:FINALISTS]]
     cost, (batch_row, trip_row) = min(
         zip(constant_costs(finalists, training_seeds(random, 384)), finalists, strict=True)

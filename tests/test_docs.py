@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import obenv
+from obenv.envs.menu_v1.layout import BATCH_FEATURES, GLOBAL_FEATURES, TRIP_FEATURES
 from obenv.envs.raw.v1.layout import COLUMNS
-from obenv.envs.scoring.layout import V1
 from obenv.evaluation.loading.registry import BUILT_IN
 from tests.support import ROOT
 
@@ -74,7 +74,7 @@ def test_links(page):
 
 
 NAMES = {
-    "menu": V1.global_features + V1.batch_features + V1.trip_features,
+    "menu": GLOBAL_FEATURES + BATCH_FEATURES + TRIP_FEATURES,
     "raw": [column for columns in COLUMNS.values() for column in columns],
     "agents": BUILT_IN,
 }

@@ -12,6 +12,7 @@ from obenv.agents.neural.stored import PARTS, Networks
 from obenv.agents.policy import masked_softmax
 from obenv.envs.raw.v1.layout import COLUMNS
 from obenv.errors import InputError
+from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 
 UNREAD_TABLES = {"max_orders": 1, "max_trips": 1}  # the least that the environment allows
@@ -22,15 +23,16 @@ class NeuralAgent:
     """Plays the networks of `policy` in `obenv/WarehouseRaw-v1`.
 
     `control` is what it decides: "trips", "picking" or "both". By default it is all that `policy` has a network for.
+    It is shown stakes as if delay cost `delay_weight` times as much.
     """
 
     env_id = RAW_ENV
 
-    def __init__(self, policy: Networks, control: str | None = None) -> None:
+    def __init__(self, policy: Networks, control: str | None = None, delay_weight: float = 1) -> None:
         able = ["both", *PARTS] if len(policy.parts) == len(PARTS) else list(policy.parts)
         if control is not None and control not in able:
             raise InputError(f"this policy can take control {' or '.join(map(repr, able))}, not {control!r}")
-        self.env_kwargs = {"control": control or able[0], **UNREAD_TABLES}
+        self.env_kwargs = {"control": control or able[0], **UNREAD_TABLES, **planner_keywords(None, delay_weight)}
         self._networks = {part: Network(weights) for part, weights in policy.parts.items()}
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 
 from obenv.agents.training.whitening import batch_rows, even_directions, whitening
 from obenv.envs.batched.slots import BEGIN
+from obenv.envs.menu_v1.layout import GLOBAL_FEATURES, ROW_WIDTH, BatchRow, split
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.scoring.layout import Head, layers
 from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
@@ -24,7 +25,7 @@ MOST_WATCHED_EPISODES = 24
 MOST_MENUS = 40_000  # the menus of a long log would not fit in memory
 # The global features on which the weights of a batch's features may depend.
 CONTEXTS = [
-    V1.global_features.index(name)
+    GLOBAL_FEATURES.index(name)
     for name in ("cut_short", "until_loading", "next_picking", "all_picking", "delay_price", "truck_fill")
 ]
 
@@ -49,8 +50,8 @@ def evolve_batch_head(
     while player.steps - before < budget:
         noise = np.zeros((pairs, *weights.shape), np.float32)
         for each in noise:
-            head = V1.layers(each[Head.BATCH])
-            drawn = spread * by_context @ random.standard_normal((1 + len(CONTEXTS), V1.width)) @ by_feature
+            head = layers(each[Head.BATCH])
+            drawn = spread * by_context @ random.standard_normal((1 + len(CONTEXTS), ROW_WIDTH)) @ by_feature
             head["linear"][:] = drawn[0]
             head["context"][CONTEXTS] = drawn[1:]
         sources = random.integers(len(player.templates), size=pairs).tolist()
@@ -75,19 +76,19 @@ def _picker_menus(weights: np.ndarray, player: Autoplayer, seed: int) -> Iterato
             return
         if batch_rows(observation)[:, 0].any():
             yield observation
-        action = scorer.choose(observation, V1.split(observation)[1][:, 0] > 0)
+        action = scorer.choose(observation, split(observation)[1][:, 0] > 0)
 
 
 def _rescale(weights: np.ndarray, menus: list[np.ndarray]) -> None:
     """Only the order of the scores matters, so their size would drift, and with it the meaning of a step."""
     scorer = Scorer(weights)
     variances = [
-        np.delete(scorer.scores(menu), V1.wait_row)[batch_rows(menu)[:, 0] > 0].var()
+        np.delete(scorer.scores(menu), BatchRow.WAIT)[batch_rows(menu)[:, 0] > 0].var()
         for menu in menus[:: 1 + len(menus) // 4000]
     ]
     deviation = np.sqrt(np.mean([variance for variance in variances if variance > 0] or [0]))
     if deviation > 1e-3:
-        head = V1.layers(weights[Head.BATCH])
+        head = layers(weights[Head.BATCH])
         for name in ("linear", "context", "output"):
             head[name] /= deviation
 
@@ -97,7 +98,7 @@ def even_noise(observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     The features overlap. Unshaped noise would mostly repeat what they share, and hardly try what tells them apart.
     """
-    overall = V1.split(observations)[0][:, CONTEXTS]
+    overall = split(observations)[0][:, CONTEXTS]
     middle = overall.mean(0)
     by_context = np.eye(1 + len(middle))
     by_context[1:, 1:] = CONTEXT_SPREAD * whitening(overall - middle)

@@ -14,11 +14,11 @@ from obenv.agents.policy import SHARPNESS
 from obenv.agents.training.checkpoint import Arrays
 from obenv.agents.training.evolution import evolve_batch_head
 from obenv.agents.training.network import head_scores, wake_hidden_layers
-from obenv.envs.batched.slots import BEGIN
+from obenv.envs.batched.slots import BEGIN, FaceState
 from obenv.envs.batched.threads import map_in_threads
 from obenv.envs.menu_v1.layout import COST_FEATURES, TRIP_FEATURES, split
 from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
-from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
+from obenv.envs.scoring.layout import AT_CUTOFF, Head, linear_weights
 from obenv.envs.scoring.scorer import Scorer
 from obenv.problem.seeds import training_seeds
 from obenv.sim.state import Epoch, State
@@ -59,7 +59,7 @@ class GradientLearner:
         self._player = player
         self._seed = seed
         self._refines = refines
-        self._start = V1.linear_weights({}, {}) if start is None else start
+        self._start = linear_weights({}, {}) if start is None else start
         self._weights = wake_hidden_layers(self._start, np.random.default_rng(seed))
 
     def weights(self) -> np.ndarray:
@@ -124,7 +124,8 @@ class GradientLearner:
             [observation for play in plays for observation, _ in play],
             [row for play in plays for _, row in play],
             [gain for play, gain in zip(plays, gains.tolist(), strict=True) for _ in play],
-            sum(map(player.steps_in, branches)) - (GROUP - 1) * player.steps_in(slots),
+            sum(int(FaceState(each[0]).tally.steps) for each in branches)
+            - (GROUP - 1) * int(FaceState(slots[0]).tally.steps),
         )
 
     def _explore(

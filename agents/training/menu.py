@@ -16,7 +16,7 @@ from obenv.agents.training.run import Round
 from obenv.agents.training.warehouses import paper_cases, training_mix
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError
 from obenv.files.sources import Source
 from obenv.problem.instance import Instance
@@ -54,7 +54,7 @@ class MenuTrainer:
         """The rounds after `checkpoint`, for the learner's `seed`, on `threads`. The first only scores the start."""
         if checkpoint.steps >= self.steps:
             return
-        player = Autoplayer(V1, self._sources, threads)
+        player = Autoplayer(self._sources, threads)
         learner: GradientLearner | PpoLearner
         if self._algo == POLICY_GRADIENT:
             learner = GradientLearner(player, self._start, seed, self._refines)

@@ -8,15 +8,16 @@ from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import nn
 
 from obenv.agents.policy import SHARPNESS
-from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
+from obenv.envs.menu_v1.layout import GLOBALS, ROW_WIDTH, ROWS, split
+from obenv.envs.scoring.layout import AT_CUTOFF, Head, layers, linear_weights
 
 VALUE_WIDTH = 64
 
 
 def head_scores(head: torch.Tensor, observations: torch.Tensor) -> torch.Tensor:
     """Each row's score in each of `observations`, under the weights of one `head`."""
-    overall, rows = V1.split(observations)
-    weights = V1.layers(head)
+    overall, rows = split(observations)
+    weights = layers(head)
     hidden = rows @ weights["from_row"] + (overall @ weights["from_globals"] + weights["bias"])[:, None]
     linear = weights["linear"] + overall @ weights["context"]
     scores: torch.Tensor = torch.relu(hidden) @ weights["output"] + (rows * linear[:, None]).sum(-1)
@@ -26,7 +27,7 @@ def head_scores(head: torch.Tensor, observations: torch.Tensor) -> torch.Tensor:
 def wake_hidden_layers(weights: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """A copy of `weights` in which an unused hidden layer has `random` inputs, so that it can learn, but no effect."""
     weights = weights.copy()
-    for head in map(V1.layers, weights):
+    for head in map(layers, weights):
         if not head["output"].any():
             head["from_row"][:] = random.normal(0, 0.3, head["from_row"].shape)
             head["from_globals"][:] = random.normal(0, 0.2, head["from_globals"].shape)
@@ -40,11 +41,11 @@ class RowScorerNetwork(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.latent_dim_pi = V1.rows
+        self.latent_dim_pi = ROWS
         random = np.random.default_rng(int(torch.randint(2**31, ())))
-        self.weights = nn.Parameter(torch.tensor(wake_hidden_layers(V1.linear_weights({}, {}), random)))
+        self.weights = nn.Parameter(torch.tensor(wake_hidden_layers(linear_weights({}, {}), random)))
         self.critic = nn.Sequential(
-            nn.Linear(V1.globals + 2 * V1.width, VALUE_WIDTH),
+            nn.Linear(GLOBALS + 2 * ROW_WIDTH, VALUE_WIDTH),
             nn.Tanh(),
             nn.Linear(VALUE_WIDTH, VALUE_WIDTH),
             nn.Tanh(),
@@ -66,7 +67,7 @@ class RowScorerNetwork(nn.Module):
 
     def forward_critic(self, observations: torch.Tensor) -> torch.Tensor:
         """The critic's features of `observations`."""
-        overall, rows = V1.split(observations)
+        overall, rows = split(observations)
         total = rows.sum(1)
         at_cutoff = overall[:, AT_CUTOFF, None]
         mean = total / total[:, :1].clamp(min=1)

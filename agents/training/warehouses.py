@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from obenv.agents.random_warehouses import random_scenario, random_warehouse
-from obenv.agents.rough_warehouses import roughened
 from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source, with_settings
 from obenv.problem.demand import daily_arrivals
+from obenv.problem.drawn.luck import roughened
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import TRAINING

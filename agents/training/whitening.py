@@ -5,7 +5,8 @@ import torch
 from torch import nn
 
 from obenv.agents.training.vec_env import WarehouseVecEnv
-from obenv.envs.scoring.layout import AT_CUTOFF, V1, Head
+from obenv.envs.menu_v1.layout import ROW_WIDTH, BatchRow, split
+from obenv.envs.scoring.layout import AT_CUTOFF, Head, layers
 
 RIDGE = 0.1
 WATCHED_STEPS = 1000
@@ -13,7 +14,7 @@ WATCHED_STEPS = 1000
 
 def batch_rows(observations: np.ndarray) -> np.ndarray:
     """The rows of `observations`, but the one that waits."""
-    return np.delete(V1.split(observations)[1], V1.wait_row, axis=-2)
+    return np.delete(split(observations)[1], BatchRow.WAIT, axis=-2)
 
 
 def whitening(centred: np.ndarray) -> np.ndarray:
@@ -41,7 +42,7 @@ def watch_directions(envs: WarehouseVecEnv, random: np.random.Generator) -> np.n
         shown.append(np.asarray(envs.step((random.random(masks.shape) * masks).argmax(1))[0]))
     menus = np.concatenate(shown)
     menus = menus[menus[:, AT_CUTOFF] == 0]
-    return even_directions(menus) if len(menus) else np.zeros((V1.width, V1.width))
+    return even_directions(menus) if len(menus) else np.zeros((ROW_WIDTH, ROW_WIDTH))
 
 
 class AlongDirections(nn.Module):
@@ -54,7 +55,7 @@ class AlongDirections(nn.Module):
         super().__init__()
         moves = np.zeros((len(directions), *start.shape), np.float32)
         for move, direction in zip(moves, directions, strict=True):
-            V1.layers(move[Head.BATCH])["linear"][:] = direction
+            layers(move[Head.BATCH])["linear"][:] = direction
         self.register_buffer("start", torch.tensor(start))
         self.register_buffer("moves", torch.tensor(moves))
 

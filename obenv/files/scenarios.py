@@ -10,6 +10,7 @@ from obenv.errors import InputError, suggest
 from obenv.files.migrations import VERSION, migrate_scenario
 from obenv.files.prices import with_omitted_prices
 from obenv.files.text import FilePath, naming, read_toml, without_format
+from obenv.problem.drawn.training import RANDOM, training_scenario
 from obenv.problem.overrides import override, parse_scenario
 from obenv.problem.scenario import Scenario
 
@@ -22,8 +23,8 @@ def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario
     """Builds a scenario.
 
     Args:
-        scenario: A `Scenario`, a mapping of its keys, a TOML file, or a name such as "city". A file of that name
-            comes first. Without it, the default scenario.
+        scenario: A `Scenario`, a mapping of its keys, a TOML file, or a name such as "city" or "random-7". A file of
+            that name comes first. Without it, the default scenario.
         **settings: Keys to change, such as `docks=3` or `**{"rental.capacity": 80}`.
     """
     # A site that is closed on day 0 is valid only together with these.
@@ -32,6 +33,8 @@ def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario
         scenario = Scenario()
     elif isinstance(scenario, Mapping):
         scenario = read_scenario({**scenario, **length})
+    elif isinstance(scenario, str | os.PathLike) and (drawn := _drawn(scenario)):
+        scenario = drawn
     elif isinstance(scenario, str | os.PathLike):
         table = scenario_table(scenario)
         with naming(scenario):
@@ -39,6 +42,19 @@ def make_scenario(scenario: ScenarioLike = None, /, **settings: Any) -> Scenario
     elif not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a Scenario, a mapping, a name or a file, not {type(scenario).__name__}")
     return override(scenario, settings)
+
+
+def is_random(scenario: Any) -> bool:
+    """Whether `scenario` is the name of the training distribution, and no file has that name."""
+    return isinstance(scenario, str | os.PathLike) and os.fspath(scenario) == RANDOM and not os.path.isfile(RANDOM)
+
+
+def _drawn(name: FilePath) -> Scenario | None:
+    """The warehouse of the training distribution that `name` stands for, if it stands for one."""
+    if is_random(name):
+        raise InputError(f"{RANDOM} is a new warehouse for each episode of training; name one here, as in {RANDOM}-7")
+    match = re.fullmatch(rf"{RANDOM}-([0-9]{{1,20}})", os.fspath(name))
+    return training_scenario(int(match[1])) if match and not os.path.isfile(name) else None
 
 
 def read_scenario(data: Any, version: int = VERSION) -> Scenario:

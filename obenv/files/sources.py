@@ -30,11 +30,11 @@ def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[st
     """
     sources: list[Source]
     if instances is None:
-        sources = [make_scenario(each, **settings) for each in _listed(scenario)]
+        sources = [make_scenario(each, **settings) for each in listed(scenario)]
     elif scenario is not None:
         raise InputError("give scenario or instances, not both: an instance holds its own scenario")
     else:
-        sources = [with_settings(as_instance(each), settings) for each in _listed(instances)]
+        sources = [with_settings(as_instance(each), settings) for each in listed(instances)]
     if not sources:
         raise InputError("the list of scenarios or instances is empty")
     for source in sources:
@@ -42,7 +42,8 @@ def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[st
     return sources
 
 
-def _listed(value: Any) -> list[Any]:
+def listed(value: Any) -> list[Any]:
+    """The entries of `value` if it is a list or a tuple, and otherwise `value` alone."""
     return list(value) if isinstance(value, list | tuple) else [value]
 
 

@@ -71,6 +71,7 @@ def minute_of_day(clock: str) -> int:
     return int(clock[:2]) * 60 + int(clock[3:])
 
 
+@lru_cache(maxsize=4096)
 def minutes_until(clock: str, since: str) -> int:
     """From 1 to 1440: the minutes from the time of day `since` until the next that shows `clock`."""
     return (minute_of_day(clock) - minute_of_day(since) - 1) % DAY + 1

@@ -1,6 +1,7 @@
 """The arrival rate that gives a scenario its stated number of orders."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ def shift_share(scenario: Scenario) -> float:
     return 1.0 if scenario.calendar.shift_minutes == DAY else scenario.demand.shift_share
 
 
+@lru_cache(maxsize=8)
 def daily_arrivals(scenario: Scenario) -> float:
     """Orders placed a day, such that opening stock plus the first shift's arrivals average `demand.orders`."""
     calendar = scenario.calendar.model_copy(update={"closed": ()})  # closing a day does not change the rate

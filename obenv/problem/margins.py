@@ -1,6 +1,7 @@
-"""The margin: the share by which a planner allows for longer driving than expected."""
+"""How careful a planner is: the margin that it allows for longer driving, and the weight that it gives to delay."""
 
 import math
+from numbers import Real
 from typing import Any
 
 from obenv.compiler.jit import inlined
@@ -8,6 +9,7 @@ from obenv.errors import InputError
 from obenv.problem.scenario import Scenario
 
 MOST_MARGIN = 10.0
+DELAY_WEIGHTS = (0.001, 1000)
 
 
 def road_spread(scenario: Scenario) -> float:
@@ -25,10 +27,22 @@ def checked_margin(margin: Any) -> float | None:
     return float(margin)
 
 
-def margin_keywords(margin: Any) -> dict[str, float]:
-    """The environment's arguments for an agent's option `margin`; none for the default."""
-    checked = checked_margin(margin)
-    return {} if checked is None else {"margin": checked}
+def checked_delay_weight(weight: Any) -> float:
+    """`weight` as a float, if it is a multiple of the price of delay that makes sense."""
+    least, most = DELAY_WEIGHTS
+    if isinstance(weight, bool) or not isinstance(weight, Real) or not least <= float(weight) <= most:
+        raise InputError(f"delay_weight is a number from {least} to {most}, such as 4, not {weight!r}")
+    return float(weight)
+
+
+def planner_keywords(margin: Any, delay_weight: Any = 1) -> dict[str, float]:
+    """The environment's arguments for an agent's options `margin` and `delay_weight`; none for a default."""
+    keywords = {}
+    if (share := checked_margin(margin)) is not None:
+        keywords["margin"] = share
+    if (weight := checked_delay_weight(delay_weight)) != 1:
+        keywords["delay_weight"] = weight
+    return keywords
 
 
 @inlined

@@ -3,7 +3,7 @@
 import math
 import zoneinfo
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -116,6 +116,9 @@ class Scenario(Settings):
     perishable: Perishable = Perishable()
 
     _last_due: int | None = PrivateAttr(default=None)  # of a settled instance's orders
+
+    def __hash__(self) -> int:
+        return hash((self.calendar, self.demand))  # quick, since caches ask for it many times in each reset
 
     @model_validator(mode="before")
     @classmethod
@@ -240,6 +243,7 @@ class Scenario(Settings):
             return self._last_due
         return self.last_choice(self.arrivals_end)
 
+    @lru_cache(maxsize=8)  # noqa: B019
     def last_choice(self, time: float) -> int:
         """The last interval that a generated order of any dock may choose if it is placed at `time`."""
         first = self.calendar.first_interval_from(time + self.calendar.lead_minutes)
@@ -280,7 +284,8 @@ class Scenario(Settings):
         pickers = sum(days * zone.cost_per_picker_day for days, zone in zip(picker_days, self.zones, strict=True))
         return float(trucks * working_days + pickers)
 
-    def staff(self) -> list[Picker]:
+    @lru_cache(maxsize=8)  # noqa: B019
+    def staff(self) -> tuple[Picker, ...]:
         """Every picker, zone by zone. On a day that needs fewer, the last of a shift or a zone stay at home."""
         calendar = self.calendar
         staff: list[Picker] = []
@@ -294,7 +299,7 @@ class Scenario(Settings):
                     weekdays = tuple(day for day in WEEKDAYS if place < crew.pickers_on(day))
                     today = None if crew.pickers_today is None else place < crew.pickers_today
                     staff.append(Picker(at, len(staff) - first, shift, start, end, spells, weekdays, today))
-        return staff
+        return tuple(staff)
 
     def on_duty(self) -> np.ndarray:
         """Whether a picker is due to work, by day of the episode and by picker of the `staff`."""

@@ -1,6 +1,6 @@
 """The base of every settings class, and the wording of its errors."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
@@ -33,6 +33,10 @@ class Settings(BaseModel):
             elif isinstance(value, dict):
                 data[key] = {name: part.to_json() for name, part in value.items()}
         return data
+
+    def replaced(self, **fields: Any) -> Self:
+        """A copy with other `fields`, which is checked. Parts that are settings already are not checked again."""
+        return self.model_validate(dict(self) | fields)
 
     @model_validator(mode="before")
     @classmethod

@@ -10,7 +10,7 @@ from obenv.agents.policy import PRETRAINED, load_policy
 from obenv.agents.random_warehouses import random_scenario, random_warehouse
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1
+from obenv.envs.scoring.layout import linear_weights
 from obenv.problem.demand import daily_arrivals
 from obenv.problem.seeds import SELECTION
 from tests.support import checked_run, instance, order
@@ -37,11 +37,11 @@ def test_the_generator_spans_its_ranges():
 
 def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
     numbers = SELECTION[500:560]
-    player = Autoplayer(V1, [random_warehouse(number, number) for number in numbers])
+    player = Autoplayer([random_warehouse(number, number) for number in numbers])
     safe, rule, learned = (
         player.costs([weights] * len(numbers), range(len(numbers)), numbers)
         for weights in (
-            V1.linear_weights({"safe": 1}, {"book": 1}),
+            linear_weights({"safe": 1}, {"book": 1}),
             rule_weights(),
             load_policy(PRETRAINED).scorer_weights(),
         )

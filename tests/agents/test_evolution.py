@@ -8,7 +8,7 @@ from obenv.agents.training.evolution import even_noise, evolve_batch_head
 from obenv.baselines.rule import rule_weights
 from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROW_WIDTH, split
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.scoring.layout import Head, linear_weights
 from obenv.problem.seeds import SELECTION
 from tests.support import instance, ready
 
@@ -26,9 +26,9 @@ def test_noise_tries_what_tells_overlapping_features_apart():
 
 @pytest.mark.slow
 def test_evolving_improves_the_batch_head_alone():
-    player = Autoplayer(V1, [obenv.make_scenario(docks=3, orders=900)], 1)
+    player = Autoplayer([obenv.make_scenario(docks=3, orders=900)], 1)
     start = rule_weights()
-    start[Head.BATCH] = V1.linear_weights({"fill": 1, "after_next": 1}, {})[Head.BATCH]
+    start[Head.BATCH] = linear_weights({"fill": 1, "after_next": 1}, {})[Head.BATCH]
     weights = start.copy()
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 400_000, pace=1) >= 400_000
     before, after = (player.costs([each] * 10, [0] * 10, SELECTION[:10]).mean() for each in (start, weights))
@@ -38,13 +38,11 @@ def test_evolving_improves_the_batch_head_alone():
 
 def test_only_so_many_menus_are_kept(monkeypatch):
     monkeypatch.setattr("obenv.agents.training.evolution.MOST_MENUS", 50)
-    weights, player = rule_weights(), Autoplayer(V1, [obenv.make_scenario()], 1)
+    weights, player = rule_weights(), Autoplayer([obenv.make_scenario()], 1)
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 0, pace=1) == 50
 
 
 def test_a_day_without_picking_leaves_the_weights_alone():
     weights = rule_weights()
-    assert (
-        evolve_batch_head(weights, Autoplayer(V1, [instance([ready()])], 1), np.random.default_rng(0), 100, pace=1) == 0
-    )
+    assert evolve_batch_head(weights, Autoplayer([instance([ready()])], 1), np.random.default_rng(0), 100, pace=1) == 0
     assert (weights == rule_weights()).all()

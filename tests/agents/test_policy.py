@@ -16,7 +16,6 @@ from obenv.agents.training.network import RowScorerNetwork
 from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1
 from obenv.envs.scoring.scorer import Scorer
 from tests.support import checked_run, random_steps
 
@@ -42,7 +41,7 @@ def test_it_beats_a2_the_constant_choice_and_chance():
 
 
 def test_it_beats_the_rule_that_it_started_from():
-    player, episodes = Autoplayer(V1, paper_cases()), ([at % 8 for at in range(320)], range(320))
+    player, episodes = Autoplayer(paper_cases()), ([at % 8 for at in range(320)], range(320))
     gains = player.costs([rule_weights()] * 320, *episodes) - player.costs([WEIGHTS] * 320, *episodes)
     assert gains.mean() > 2 * gains.std() / np.sqrt(320)
 
@@ -60,7 +59,7 @@ def test_numpy_and_torch_give_the_same_scores(noise):
 def test_numpy_and_the_compiled_player_give_the_same_episodes():
     cases = paper_cases()
     played = [checked_run("learned", case, 0)["metrics"]["cost_per_order"] for case in cases]
-    same = np.isclose(Autoplayer(V1, cases).costs([WEIGHTS] * 8, range(8), [0] * 8), played)
+    same = np.isclose(Autoplayer(cases).costs([WEIGHTS] * 8, range(8), [0] * 8), played)
     assert same.sum() >= 6  # rounding may settle a near tie the other way
 
 

@@ -84,7 +84,7 @@ def test_the_rule_decides_the_part_that_a_policy_does_not(steps):
 
 
 def test_an_agent_that_holds_the_environment_plays_out_without_seeing_its_future():
-    agent, env, observation, info = under_way("rollout[futures=1,candidates=2]", steps=0)
+    agent, env, _, _ = under_way("rollout[futures=1,candidates=2]", steps=0)
     assert env.playouts([0], 1, policy=agent).item() > 0
     assert not env.was_copied
     assert agent._env is env

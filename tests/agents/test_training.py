@@ -22,14 +22,14 @@ from obenv.agents.training.held_back import divide
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.menu_v1.layout import split
+from obenv.envs.registration import MENU_ENV
 from obenv.envs.scoring.autoplay import Autoplayer
-from obenv.envs.scoring.layout import V1
 from obenv.problem import seeds
 from tests.support import checked_run
 
 
 def monitored(orders=30):
-    return Monitor(gymnasium.make(f"obenv:{V1.env_id}", orders=orders))
+    return Monitor(gymnasium.make(f"obenv:{MENU_ENV}", orders=orders))
 
 
 def curve(folder):
@@ -39,7 +39,7 @@ def curve(folder):
 
 @pytest.mark.filterwarnings("error", "ignore:.*is out of date")
 def test_stable_baselines_check():
-    check_env(gymnasium.make(V1.env_id, orders=50).unwrapped)
+    check_env(gymnasium.make(MENU_ENV, orders=50).unwrapped)
 
 
 def test_the_mask_survives_monitor_and_subprocesses():
@@ -55,7 +55,7 @@ def test_the_mask_survives_monitor_and_subprocesses():
 
 
 def test_the_native_vec_env_equals_single_environments():
-    native, singles = WarehouseVecEnv(33, V1.env_id, orders=30, threads=2), DummyVecEnv([monitored] * 33)
+    native, singles = WarehouseVecEnv(33, MENU_ENV, orders=30, threads=2), DummyVecEnv([monitored] * 33)
     assert native.seed(3_000_000) == singles.seed(3_000_000)
     assert (native.reset() == singles.reset()).all()
     random, episodes = np.random.default_rng(0), 0
@@ -108,7 +108,7 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
 def test_a_run_that_refines_offers_half_of_its_way():
     start = load_policy(PRETRAINED).scorer_weights()
     sources = [obenv.make_scenario(orders=100)]
-    learner = GradientLearner(Autoplayer(V1, sources, 1), start, 0, refines=True)
+    learner = GradientLearner(Autoplayer(sources, 1), start, 0, refines=True)
     learner.learn(0, 5000)
     way = learner.state()["weights"] - start
     assert np.abs(way).max() > 1e-3
@@ -124,7 +124,7 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
 
     def cost(folder):
         weights = [load_policy(folder).scorer_weights()] * len(seen)
-        return np.expm1(np.log1p(Autoplayer(V1, seen).costs(weights, range(len(seen)), [0] * len(seen))).mean())
+        return np.expm1(np.log1p(Autoplayer(seen).costs(weights, range(len(seen)), [0] * len(seen))).mean())
 
     assert curve("run")[0][1] == pytest.approx(cost(PRETRAINED), abs=0.01)
     rounds = [each for _, each in curve("run")]

@@ -7,7 +7,8 @@ import obenv
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.whitening import even_directions
 from obenv.baselines.rule import rule_weights
-from obenv.envs.scoring.layout import V1, Head
+from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROW_WIDTH, split
+from obenv.envs.scoring.layout import Head, layers
 from tests.support import instance, ready
 
 pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
@@ -15,13 +16,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::obenv.ScenarioWarning")
 
 def test_what_tells_two_like_features_apart_counts_as_much_as_what_they_share():
     random = np.random.default_rng(0)
-    observations = np.zeros((500, V1.size), np.float32)
-    rows = V1.split(observations)[1]
+    observations = np.zeros((500, OBSERVATION_SIZE), np.float32)
+    rows = split(observations)[1]
     rows[..., 0] = 1
     rows[..., 2] = random.standard_normal(rows.shape[:2])
     rows[..., 3] = rows[..., 2] + 0.4 * random.standard_normal(rows.shape[:2])
     directions = even_directions(observations)
-    scores = rows.reshape(-1, V1.width) @ directions[2:4].T
+    scores = rows.reshape(-1, ROW_WIDTH) @ directions[2:4].T
     assert abs(np.corrcoef(scores.T)[0, 1]) < 0.15
     assert np.flatnonzero(np.abs(directions).sum(0)).tolist() == [2, 3]
 
@@ -29,9 +30,9 @@ def test_what_tells_two_like_features_apart_counts_as_much_as_what_they_share():
 def moved_weights(source):
     learner = PpoLearner([source], rule_weights(), 0, 4096, threads=1)
     before = learner.weights()
-    assert (V1.layers(before[Head.BATCH])["linear"] == V1.layers(rule_weights()[Head.BATCH])["linear"]).all()
+    assert (layers(before[Head.BATCH])["linear"] == layers(rule_weights()[Head.BATCH])["linear"]).all()
     learner.learn(0, 4096)
-    change = V1.layers((learner.weights() - before)[Head.BATCH])
+    change = layers((learner.weights() - before)[Head.BATCH])
     return [name for name, layer in change.items() if layer.any()]
 
 

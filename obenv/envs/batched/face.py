@@ -10,6 +10,7 @@ from gymnasium import spaces
 
 from obenv.envs.batched.slots import Control, FaceState
 from obenv.files.sources import Source, plain_values
+from obenv.problem.margins import checked_delay_weight, checked_margin
 
 TASK = "obenv_task"  # the attribute that `Face.note_task` gives the spaces
 
@@ -20,16 +21,29 @@ class Face(ABC):
     Args:
         observation_space: a float32 Box, or a Dict of them, which the kernel writes one after another in key order.
         actions: how many actions there are.
+        margin: the share by which the planner allows for longer driving, or None for its default.
+        delay_weight: how many times its price the planner takes delay to cost.
     """
 
     state: ClassVar[type[FaceState]]
     # The entry, as a staticmethod: (start, stop, slots, templates, actions, seeds, observations, masks, rewards, ended)
     step_slots: ClassVar[Callable[..., None]]
-    keywords: ClassVar[tuple[str, ...]] = ()  # the environment's arguments that go to `for_sources`
+    keywords: ClassVar[tuple[str, ...]] = (
+        "margin",
+        "delay_weight",
+    )  # the environment's arguments that go to `for_sources`
     default_reward: ClassVar[str] = "dense"
     own_rewards: ClassVar[dict[str, int]] = {}  # by name, the modes that only this face's kernel pays
 
-    def __init__(self, observation_space: spaces.Box | spaces.Dict, actions: int) -> None:
+    def __init__(
+        self,
+        observation_space: spaces.Box | spaces.Dict,
+        actions: int,
+        margin: float | None = None,
+        delay_weight: float = 1,
+    ) -> None:
+        self.margin = checked_margin(margin)
+        self.delay_weight = checked_delay_weight(delay_weight)
         self.observation_space = observation_space
         self.action_space: spaces.Discrete[Any] = spaces.Discrete(actions)
         self.actions = actions
@@ -44,6 +58,9 @@ class Face(ABC):
     def build(self, source: Source, control: Control, reward_mode: int) -> FaceState:
         """A state of `source` that is ready for BEGIN, under `control`, and pays `reward_mode`."""
         state = self.fresh_state(source)
+        if self.margin is not None:
+            state.site.margin = self.margin
+        state.weigh_delay(self.delay_weight)
         state.play.control = control
         state.play.reward_mode = reward_mode
         state.play.bytes = len(state.buffer)
@@ -57,6 +74,19 @@ class Face(ABC):
     @abstractmethod
     def advice(self, slots: np.ndarray, observations: np.ndarray) -> np.ndarray:
         """The reference rule's next action in each of `slots`, which show `observations`."""
+
+    def step(self, slots: np.ndarray, actions: np.ndarray, seed: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Takes `actions` in `slots` that belong to no pool. BEGIN starts the episode of `seed` in a lone fresh state.
+
+        Returns the flat observations, the masks and which slots have ended. A slot that skips leaves its rows unset.
+        """
+        count = len(slots)
+        observations = np.empty((count, self.width), np.float32)
+        masks = np.empty((count, self.actions), bool)
+        ended = np.zeros(count, bool)
+        seeds = np.full(count, seed)
+        self.step_slots(0, count, slots, slots, actions, seeds, observations, masks, np.zeros(count), ended)
+        return observations, masks, ended
 
     def note_task(self, **arguments: Any) -> None:
         """Notes on both spaces the `arguments` that shape an agent's task. A saved model keeps its spaces."""

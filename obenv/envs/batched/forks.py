@@ -32,6 +32,7 @@ class Forks(CompiledVectorEnv):
 class _ForkPool(Pool):
     def __init__(self, origin: Pool, count: int, threads: int | None) -> None:
         vars(self).update(vars(origin))
+        self._forked_number = origin.scenario_numbers().item()
         self._scenario = scenario_of(origin.source(0))
         # A copy, since the episode may go on while its forks still begin here.
         self._present = Present(origin.face.state(origin.slots[0].copy()), self._scenario)

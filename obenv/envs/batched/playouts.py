@@ -16,15 +16,14 @@ from obenv.envs.core.forks import Present
 from obenv.envs.core.seeding import checked_seed, fork_seed
 from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError
+from obenv.problem.margins import checked_delay_weight
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import TRAINING
 from obenv.sim.block import allocate_bytes
-from obenv.sim.events import cost_per_order
+from obenv.sim.events import total_cost
 from obenv.sim.state import Epoch, State
 
 MOST_FUTURES = 1_000_000
-
-
 _BATCH = 256  # playouts that an agent is shown at once
 # The heads of a row scorer that decide under each control.
 _HEADS = {
@@ -36,7 +35,7 @@ _HEADS = {
 
 
 class Playouts:
-    """Playouts from `state`, an episode of `scenario` in `face`. `horizon` and `policy` are those of `playouts`.
+    """Playouts from `state`, an episode of `scenario` in `face`. The other arguments are those of `playouts`.
 
     Each of the three ways to play them gives the final cost per order, by action and future.
 
@@ -44,12 +43,15 @@ class Playouts:
         weights: The policy as a row scorer, if it is one.
     """
 
-    def __init__(self, face: Face, state: State, scenario: Scenario, horizon: float | None, policy: Any) -> None:
+    def __init__(
+        self, face: Face, state: State, scenario: Scenario, horizon: float | None, policy: Any, delay_weight: float
+    ) -> None:
         assert isinstance(state, FaceState)
         self._face = face
         self._scenario = scenario
         self._present = Present(state, scenario, _checked_horizon(horizon))
         self._policy = policy
+        self._delay_weight = checked_delay_weight(delay_weight)
         self.weights = policy.scorer_weights() if hasattr(policy, "scorer_weights") else None
         own = checked_control((getattr(policy, "env_kwargs", None) or {}).get("control", "both"))
         self._heads = _HEADS[own] & _HEADS[Control(state.play.control)]
@@ -102,7 +104,7 @@ class Playouts:
                 agent.reset(self._scenario, seed=TRAINING.start + int(column))
             while not ended:
                 observation, _, ended, _, info = env.step(agent.act(observation, info))
-            costs[row, column] = cost_per_order(twin._state)
+            costs[row, column] = self._cost(twin._state)
         return costs
 
     def _future(self, seed: int, heads: set[Head]) -> FaceState:
@@ -115,22 +117,24 @@ class Playouts:
     def _finish(self, slots: np.ndarray, actions: np.ndarray, heads: set[Head]) -> np.ndarray:
         """Takes `actions` in `slots` and plays to the end, with the policy's `act_in_batch` deciding for `heads`."""
         face = self._face
-        count = len(slots)
-        seen = np.empty((count, face.width), np.float32)
-        masks = np.empty((count, face.actions), bool)
-        ended = np.zeros(count, bool)
+        ended = np.zeros(len(slots), bool)
         # The kernel hands a decision to the rule only once a half-built one is made, so until then it is advised.
-        advised = list(range(count))
+        advised = list(range(len(slots)))
         while True:
-            face.step_slots(0, count, slots, slots, actions, np.zeros(count, int), seen, masks, np.zeros(count), ended)
+            seen, masks, ending = face.step(slots, actions)
+            ended |= ending
             if ended.all():
-                return np.array([cost_per_order(State(slot)) for slot in slots])
-            actions = np.full(count, SKIP)
+                return np.array([self._cost(State(slot)) for slot in slots])
+            actions = np.full(len(slots), SKIP)
             advised = [at for at in advised if not ended[at] and _head_at(State(slots[at])) not in heads]
             for at in advised:
                 actions[at] = face.advice(slots[at : at + 1], seen[at : at + 1])[0]
             if (own := ~ended & (actions == SKIP)).any():
                 actions[own] = self._policy.act_in_batch(face.shaped(seen[own]), masks[own])
+
+    def _cost(self, finished: State) -> float:
+        delay = finished.ledger.intervals_late * finished.rules.delay_cost
+        return float(total_cost(finished) + (self._delay_weight - 1) * delay) / max(1, finished.ledger.delivered)
 
 
 class _Resumed(gymnasium.Wrapper[Any, Any, Any, Any]):

@@ -73,6 +73,7 @@ class Pool:
         self.supply = supply
         self.reference = Reference(self.face, supply)
         self._generated: dict[int, Source] = {}  # by slot
+        self._forked_number: int | None = None  # a fork's seed does not say which scenario it plays
 
     def state(self, at: int) -> State:
         """The state in slot `at`."""
@@ -91,16 +92,27 @@ class Pool:
         return View(self.state(at), scenario_of(self.source(at)))
 
     def info(self, at: int) -> dict[str, Any]:
-        """The mask and the metrics of slot `at`, as a single environment gives them."""
-        return {"action_mask": self.masks[at].astype(np.int8), "metrics": metrics_of(self.slots[at : at + 1])}
+        """The `info` of slot `at`, as a single environment gives it."""
+        return {
+            "action_mask": self.masks[at].astype(np.int8),
+            "metrics": metrics_of(self.slots[at : at + 1]),
+            "scenario": self.supply.number(self.seed(at)) if self._forked_number is None else self._forked_number,
+        }
+
+    def scenario_numbers(self) -> np.ndarray:
+        """Which scenario each slot plays, as `Supply.numbers` tells it."""
+        if self._forked_number is None:
+            return self.supply.numbers(self.seeds)
+        return np.full(len(self.seeds), self._forked_number)
 
     def begin(self, slots: Sequence[int], seeds: Sequence[int]) -> None:
         """Begins the episodes of `seeds` in `slots`, and writes their rows of the results in place."""
         actions = np.full(len(self.slots), SKIP)
+        self._forked_number = None
         for at, seed in zip(slots, seeds, strict=True):
             self._costs[at] = Costs()
             self._generated.pop(at, None)
-            if self.supply.generator is None and seed == signed(seed):
+            if self.supply.is_fixed and seed == signed(seed):
                 self.seeds[at] = seed
                 actions[at] = BEGIN
             else:
@@ -134,6 +146,7 @@ class Pool:
         pool.seeds = np.array([seed])
         for name in ("observations", "masks", "rewards", "ended", "_costs"):
             setattr(pool, name, getattr(self, name).copy())
+        pool._forked_number = self.scenario_numbers().item()
         pool._generated = {0: scenario_of(self.source(0))}
         return pool
 
@@ -143,7 +156,7 @@ class Pool:
 
     @property
     def _restarts_in_python(self) -> bool:
-        return self.supply.generator is not None
+        return not self.supply.is_fixed
 
     def _step_with_python(self, actions: np.ndarray) -> None:
         restarting = self.ended & (actions != SKIP)
@@ -176,14 +189,14 @@ class Pool:
         return self.slots, templates, actions, self.seeds, self.observations, self.masks, self.rewards, self.ended
 
     def _begin_alone(self, at: int, seed: int) -> None:
-        """For a source that the kernel cannot choose: a generator's, or that of a seed beyond its signed numbers."""
+        """For a source that the kernel cannot choose: one made anew, or that of a seed beyond its signed numbers."""
         source = self.supply.source(seed)
-        template = self._stacked([source])
+        template = self.face.build(source, self._control, self._payment.mode).buffer[None]
         if template.shape[1] > self.slots.shape[1]:
             wider = allocate_bytes(len(self.slots), template.shape[1] * 5 // 4)
             wider[:, : self.slots.shape[1]] = self.slots
             self.slots = wider
-        if self.supply.generator is not None:
+        if not self.supply.is_fixed:
             self._generated[at] = source
         self.seeds[at] = signed(seed)
         self.face.step_slots(at, at + 1, *self._arrays(template, np.full(len(self.slots), BEGIN)))
@@ -207,7 +220,7 @@ class Reference:
 
     def cost(self, source: Source, seed: int) -> float:
         """The rule's cost per delivered order on `source`, which is what the supply gave for `seed`."""
-        if self._supply.generator is not None:
+        if not self._supply.is_fixed:
             return self.play(source, seed)
         place = seed % len(self._supply.sources)
         if place in self._costs:
@@ -233,13 +246,9 @@ class Reference:
         return cost_per_order(self._finish(template, seed))
 
     def _finish(self, template: np.ndarray, seed: int) -> State:
-        face = self._face
-        slots = np.empty_like(template)
-        shown = (np.empty((1, face.width), np.float32), np.empty((1, face.actions), bool))
-        face.step_slots(
-            0, 1, slots, template, np.full(1, BEGIN), np.full(1, signed(seed)), *shown, np.zeros(1), np.zeros(1, bool)
-        )
-        return face.state(slots[0])
+        slots = template.copy()
+        self._face.step(slots, np.full(1, BEGIN), signed(seed))
+        return self._face.state(slots[0])
 
 
 def checked_action(action: Any, choices: int) -> int:

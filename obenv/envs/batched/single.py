@@ -41,6 +41,7 @@ class CompiledEnv(WarehouseBase):
 
         Args:
             scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
+                "random" draws a new warehouse for each episode.
             instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
             reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs. By default
                 it is "dense", unless the environment has a reward of its own.
@@ -89,6 +90,7 @@ class CompiledEnv(WarehouseBase):
         *,
         horizon: float | None = None,
         policy: Any = None,
+        delay_weight: float = 1,
         threads: int | None = None,
     ) -> np.ndarray:
         """The final cost per order, by action and future, of taking an action now and letting the rule play on.
@@ -100,6 +102,7 @@ class CompiledEnv(WarehouseBase):
             horizon: the minutes from now after which no more orders arrive, which makes playouts shorter.
             policy: an agent of this environment, to play on in the rule's place as far as `control` lets it.
                 `learned` and other stored policies for the menu also serve on the raw state.
+            delay_weight: how many times the price of delay counts in the result.
             threads: the most cores to use; by default, all.
         """
         self._require_running()
@@ -109,7 +112,7 @@ class CompiledEnv(WarehouseBase):
             raise InputError(f"action {tried[self._pool.masks[0, tried].argmin()]} is masked; try only legal actions")
         seeds = future_seeds(seed, positive(futures, "futures", MOST_FUTURES))
         threads = None if threads is None else positive(threads, "threads")
-        playouts = Playouts(face, self._state, self.scenario, horizon, policy)
+        playouts = Playouts(face, self._state, self.scenario, horizon, policy, delay_weight)
         if policy is None or playouts.weights is not None:
             return playouts.compiled(tried, seeds, threads)
         spec = gymnasium.registry.get(str(getattr(policy, "env_id", None)))

@@ -19,7 +19,8 @@ import numpy as np
 from obenv.compiler.jit import kernel
 from obenv.compiler.prefetch import prefetch_span
 from obenv.envs.core.rewards import running_total
-from obenv.envs.scoring.layout import HIDDEN, V1, Head
+from obenv.envs.menu_v1.layout import OBSERVATION_SIZE, ROW_WIDTH
+from obenv.envs.scoring.layout import HEAD_SIZE, HIDDEN, Head, linear_weights
 from obenv.planner.tables import Menu
 from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
 from obenv.problem.scenario import Scenario
@@ -58,16 +59,16 @@ class FaceState(Menu):
     def more_shapes(cls, scenario: Scenario, words: int) -> dict[str, int | tuple[int, int]]:
         """The planner's shapes for `scenario` and `words`, and those of the tables above."""
         own: dict[str, int | tuple[int, int]] = {
-            "stand_in": (len(Head), V1.head_size),
-            "features": V1.size,
-            "scorer_scratch": V1.width + 2 * HIDDEN,
+            "stand_in": (len(Head), HEAD_SIZE),
+            "features": OBSERVATION_SIZE,
+            "scorer_scratch": ROW_WIDTH + 2 * HIDDEN,
         }
         return super().more_shapes(scenario, words) | own
 
     def prepare(self, scenario: Scenario) -> None:
         """Fills in what never changes in `scenario`."""
         super().prepare(scenario)
-        self.stand_in[:] = V1.linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
+        self.stand_in[:] = linear_weights(BATCH_WEIGHTS, TRIP_WEIGHTS)
 
 
 @kernel

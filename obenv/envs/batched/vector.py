@@ -54,6 +54,7 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         Args:
             num_envs: the number of copies.
             scenario: a scenario's name, TOML file, dict or object, or a list of these. Seed `s` plays entry `s % n`.
+                "random" draws a new warehouse for each episode.
             instances: in place of `scenario`, fixed orders: an instance's file, dict or object, or a list of these.
             reward: "dense", "sparse", "cost", "relative", or a function of the view and the step's costs. By default
                 it is "dense", unless the environment has a reward of its own.
@@ -206,11 +207,12 @@ class CompiledVectorEnv(HasSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         return chosen
 
     def _infos(self, present: np.ndarray) -> dict[str, Any]:
-        """Every copy's mask and metrics; the flags say that the copies `present` have them."""
+        """Every copy's `info`; the flags say that the copies `present` have one."""
         table = stack_metrics(self.pool.slots)
         metrics = {name: table[name] for name in METRIC_NAMES} | dict.fromkeys(_METRIC_FLAGS, present.copy())
         masks = self.pool.masks.astype(np.int8)
-        return {"action_mask": masks, "_action_mask": present, "metrics": metrics, "_metrics": present.copy()}
+        infos = {"action_mask": masks, "metrics": metrics, "scenario": self.pool.scenario_numbers()}
+        return infos | {f"_{key}": present.copy() for key in infos}
 
     def _restart_ended(self) -> dict[str, Any]:
         """Restarts the copies that have ended, and returns the infos that hold their last observations."""

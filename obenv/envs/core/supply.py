@@ -3,11 +3,26 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+import numpy as np
+
 from obenv.envs.core.specs import function_from
 from obenv.errors import InputError
-from obenv.files.sources import InstanceLike, Instances, Scenarios, Source, as_instance, resolve_sources, scenario_of
+from obenv.files.scenarios import is_random
+from obenv.files.sources import (
+    InstanceLike,
+    Instances,
+    Scenarios,
+    Source,
+    as_instance,
+    listed,
+    resolve_sources,
+    scenario_of,
+)
+from obenv.problem.drawn.training import LARGEST, training_scenario
 from obenv.problem.overrides import SHORT_KEYS, override
 from obenv.problem.scenario import Scenario
+
+_NUMBERS = 2**63  # of random warehouses, so that one fits the integers of a vector's `info`
 
 
 class Generator(Protocol):
@@ -22,7 +37,12 @@ class UnknownKeywordError(InputError, TypeError):
 
 
 class Supply:
-    """The arguments `scenario`, `instances` and `generator` of an environment, and its scenario keys `settings`."""
+    """The arguments `scenario`, `instances` and `generator` of an environment, and its scenario keys `settings`.
+
+    Attributes:
+        sources: One for each entry of `scenario` or `instances`. For "random" it is the largest that may be drawn.
+        is_fixed: Whether every episode plays one of those as it is.
+    """
 
     def __init__(
         self,
@@ -36,11 +56,31 @@ class Supply:
         if generator is not None and instances is not None:
             raise InputError("give generator or instances, not both: each decides the orders")
         self.generator = None if generator is None else function_from(generator, "generator")
+        entries = listed(scenario)
+        self._is_drawn = np.array([is_random(entry) for entry in entries])
+        self._draws = bool(self._is_drawn.any())
+        if self._draws:
+            scenario = [LARGEST if is_random(entry) else entry for entry in entries]
         self.sources = resolve_sources(scenario, instances, self._settings)
+        self.is_fixed = generator is None and not self._draws
+
+    def numbers(self, seeds: np.ndarray) -> np.ndarray:
+        """Which scenario each of the signed `seeds` plays: its place in the list, or a random warehouse's number."""
+        places = (seeds.view(np.uint64) % len(self.sources)).view(np.int64)
+        return np.where(self._is_drawn[places], seeds & (_NUMBERS - 1), places) if self._draws else places
+
+    def number(self, seed: int) -> int:
+        """The same for one `seed`."""
+        return seed % (_NUMBERS if self._is_random(seed) else len(self.sources))
+
+    def _is_random(self, seed: int) -> bool:
+        return self._draws and self._is_drawn[seed % len(self.sources)]
 
     def source(self, seed: int) -> Source:
         """What `seed` plays."""
         source = self.sources[seed % len(self.sources)]
+        if self._is_random(seed):
+            source = override(training_scenario(self.number(seed)), self._settings)
         if self.generator is None:
             return source
         made = self.generator(seed)

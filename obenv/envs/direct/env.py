@@ -51,7 +51,7 @@ class WarehouseDirectEnv(WarehouseBase):
         scenarios = [scenario_of(source) for source in self._supply.sources]
         self._perishables = any(each.perishable.applies for each in scenarios)
         self.observation_space = observation_space(self._perishables)
-        self.action_space = action_space(scenarios if generator is None else None)
+        self.action_space = action_space(scenarios if self._supply.is_fixed else None)
 
     @property
     def _state(self) -> State:

@@ -7,20 +7,20 @@ the global features, and adds one hidden layer that sees both. Weights are a mat
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.envs.scoring.layout import AT_CUTOFF, HIDDEN, V1
+from obenv.envs.menu_v1.layout import split
+from obenv.envs.scoring.layout import AT_CUTOFF, HIDDEN, layers
 
 
 class Scorer:
     """The policy in NumPy, with `weights`."""
 
     def __init__(self, weights: np.ndarray) -> None:
-        self.layout = V1
-        self._heads = [self.layout.layers(head) for head in weights]
+        self._heads = [layers(head) for head in weights]
         self._deep = [bool(head["output"].any()) for head in self._heads]
 
     def scores(self, observation: np.ndarray) -> np.ndarray:
         """Each row's score in `observation`, whether it is legal or not."""
-        overall, rows = self.layout.split(observation)
+        overall, rows = split(observation)
         kind = int(overall[AT_CUTOFF])
         head = self._heads[kind]
         scores: np.ndarray = rows.dot(head["linear"] + overall.dot(head["context"]))

@@ -15,7 +15,6 @@ import numpy as np
 from obenv import MENU_ENV, RAW_ENV
 from obenv.envs.batched.face import TASK
 from obenv.envs.core.episode import make_quietly
-from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.raw.v1.env import RawFace
 from obenv.envs.raw.v1.layout import Sizes
 from obenv.errors import InputError
@@ -168,7 +167,7 @@ def _task(model: Any, archive: Archive) -> dict[str, Any]:
         *(getattr(getattr(archive.network, space), TASK, None) for space in spaces),
     ]
     task = next((dict(note) for note in notes if note), {})
-    if foreign := set(task) - {"control", *MenuFace.keywords, *RawFace.keywords}:  # `generator` would run code
+    if foreign := set(task) - {"control", *RawFace.keywords}:  # `generator` would run code
         raise InputError(f"the model was trained with arguments that this version lacks: {sorted(foreign)}")
     return task
 

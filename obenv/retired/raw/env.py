@@ -35,7 +35,9 @@ class RawEnv(RetiredEnv):
         self.action_space = self._face.action_space
 
     def _build(self, source: Source) -> FirstRaw:
-        raw = build_raw(FirstRaw, source, self._face.sizes, self._face.margin)
+        raw = build_raw(FirstRaw, source, self._face.sizes)
+        if self._face.margin is not None:
+            raw.site.margin = self._face.margin
         raw.play.control = self._control
         return raw
 

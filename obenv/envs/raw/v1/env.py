@@ -18,7 +18,6 @@ from obenv.envs.raw.v1.tables import Raw, build_raw, rows_needed
 from obenv.errors import InputError
 from obenv.files.sources import Source
 from obenv.problem import limits
-from obenv.problem.margins import checked_margin
 
 _LEAST_ROWS = {"max_trucks": 0, "max_departures": 2}
 _MOST_ROWS = {"max_docks": limits.DOCKS, "max_trucks": limits.TRUCKS}  # no scenario has more
@@ -30,20 +29,19 @@ class RawFace(Face):
 
     state = Raw
     step_slots = staticmethod(step_slots)
-    keywords = (*Sizes().keywords, "margin")
+    keywords = (*Sizes().keywords, *Face.keywords)
     default_reward = "scaled"
     own_rewards: ClassVar[dict[str, int]] = {"scaled": SCALED}
 
-    def __init__(self, sizes: Sizes, margin: float | None = None) -> None:
+    def __init__(self, sizes: Sizes, margin: float | None = None, delay_weight: float = 1) -> None:
         tables = [(name, spaces.Box(-BOUND, BOUND, shape, np.float32)) for name, shape in sizes.shapes.items()]
-        super().__init__(spaces.Dict(tables), sizes.actions["departures"].stop)
+        super().__init__(spaces.Dict(tables), sizes.actions["departures"].stop, margin, delay_weight)
         self.sizes = sizes
-        self.margin = checked_margin(margin)
 
     @classmethod
     def for_sources(cls, sources: Sequence[Source], **keywords: Any) -> "RawFace":
         """The sizes that `keywords` give. The others are the usual ones, or larger if one of `sources` needs it."""
-        margin = keywords.pop("margin", None)
+        planning = Face.take_keywords(keywords)
         sizes = dict(vars(Sizes()))
         for source in sources:
             sizes.update({name: max(count, sizes[name]) for name, count in rows_needed(source).items()})
@@ -55,7 +53,7 @@ class RawFace(Face):
             if isinstance(count, bool) or not isinstance(count, int | np.integer) or not least <= count <= most:
                 raise InputError(f"{keyword} must be a whole number from {least} to {most:,}, not {count!r}")
             sizes[keyword.removeprefix("max_")] = int(count)
-        return cls(Sizes(**sizes), margin)
+        return cls(Sizes(**sizes), **planning)
 
     def note_task(self, **arguments: Any) -> None:
         """Notes the `arguments`, and also the sizes that followed from the scenarios."""
@@ -63,7 +61,7 @@ class RawFace(Face):
 
     def fresh_state(self, source: Source) -> Raw:
         """A state at time zero for `source`."""
-        return build_raw(Raw, source, self.sizes, self.margin)
+        return build_raw(Raw, source, self.sizes)
 
     def advice(self, slots: np.ndarray, observations: np.ndarray) -> np.ndarray:
         """The next step towards the reference rule's decision in each of `slots`. `observations` are not needed."""
@@ -84,6 +82,7 @@ class WarehouseEnv(CompiledEnv):
         max_trucks: likewise, for own trucks.
         max_pickers: likewise.
         margin: not a size, but the share by which the reference rule allows for longer driving.
+        delay_weight: the rule plans, and the tables show stakes, as if delay cost so many times as much.
     """
 
     face = RawFace

@@ -21,7 +21,7 @@ def describe_site(raw: Raw) -> None:
     rules = raw.rules
     money = raw.site.trip_cost
     overall = raw.global_rows[0]
-    overall.delay_cost = rules.delay_cost / money
+    overall.delay_cost = raw.site.delay_price / money
     overall.load_minutes = as_time(rules.load_minutes)
     overall.unload_minutes = as_time(rules.unload_minutes)
     overall.setup_minutes = as_time(rules.setup_minutes)

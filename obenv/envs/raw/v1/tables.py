@@ -139,8 +139,8 @@ def rows_needed(source: Source) -> dict[str, int]:
     return {"docks": len(scenario.docks), "trucks": len(scenario.trucks), "pickers": pickers}
 
 
-def build_raw(kind: type[Kind], source: Source, sizes: Sizes, margin: float | None) -> Kind:
-    """A state of `kind` at time zero for `source`, with tables of `sizes` and the rule's `margin` if one is given."""
+def build_raw(kind: type[Kind], source: Source, sizes: Sizes) -> Kind:
+    """A state of `kind` at time zero for `source`, with tables of `sizes`."""
     for name, count in rows_needed(source).items():
         if count > getattr(sizes, name):
             raise InputError(f"the scenario has {count} {name}, so max_{name} must be at least {count}")
@@ -160,8 +160,6 @@ def build_raw(kind: type[Kind], source: Source, sizes: Sizes, margin: float | No
     raw = build_state(kind, source, shown)
     for name in ("trucks", "docks", "departures"):
         raw.first_actions[name] = sizes.actions[name].start
-    if margin is not None:
-        raw.site.margin = margin
     return raw
 
 

@@ -48,7 +48,7 @@ def as_trips(raw: Raw, money: float) -> float:
 @kernel
 def as_stake(raw: Raw, orders: float) -> float:
     """The price of so many `orders` being one interval late: its size, in tenths of a mean trip."""
-    return as_size(10 * as_trips(raw, orders * raw.rules.delay_cost))
+    return as_size(10 * as_trips(raw, orders * raw.site.delay_price))
 
 
 @kernel

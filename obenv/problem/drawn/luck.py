@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from obenv.problem.calendar import WEEKDAYS
-from obenv.problem.feasibility import hopeless_parts
-from obenv.problem.overrides import override
+from obenv.problem.drawn.plain import one_of
 from obenv.problem.scenario import Scenario
 
 SPREADS = {
@@ -31,12 +30,16 @@ def roughened(scenario: Scenario, random: np.random.Generator) -> Scenario:
     if random.random() < PERISHABLE_SHARE:
         changes["perishable"] = {
             "share": round(random.uniform(0.1, 0.6), 2),
-            "fresh_minutes": int(random.choice([180, 300, 480, 720])),
+            "fresh_minutes": one_of(random, 180, 300, 480, 720),
             "cost_per_hour": round(scenario.delivery.delay_cost * random.uniform(0.003, 0.03), 4),
         }
     if random.random() < ROSTER_SHARE and not any(zone.shifts for zone in scenario.zones):
-        pickers = max(scenario.zones[0].pickers + int(random.choice([-1, 1])), 1)
-        changes["zones.pickers_by_weekday"] = {str(random.choice(WEEKDAYS[:5])): pickers}
-    rough = override(scenario, changes)
-    with_margin = override(rough, {"delivery.margin_minutes": int(random.choice([5, 10, 15]))})
-    return with_margin if random.random() < MARGIN_SHARE and not hopeless_parts(with_margin) else rough
+        pickers = max(scenario.zones[0].pickers + one_of(random, -1, 1), 1)
+        roster = {one_of(random, *WEEKDAYS[:5]): pickers}
+        changes["zones"] = [zone.replaced(pickers_by_weekday=roster) for zone in scenario.zones]
+    rough = scenario.replaced(**changes)
+    delivery = rough.delivery.replaced(margin_minutes=one_of(random, 5, 10, 15))
+    if random.random() >= MARGIN_SHARE:
+        return rough
+    with_margin = rough.model_copy(update={"delivery": delivery})
+    return rough if with_margin.unreachable_docks() else with_margin

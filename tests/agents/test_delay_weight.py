@@ -1,0 +1,44 @@
+"""`delay_weight` plans as if delay were dearer, and pays the true price."""
+
+import gymnasium
+import pytest
+
+import obenv
+from obenv.problem.seeds import SELECTION
+from tests.support import checked_run
+
+CHEAP_DELAY = obenv.make_scenario("quiet", days=1, orders=80, delay_cost=1000)
+
+
+@pytest.mark.parametrize("name", ["rule", "learned", "rollout[futures=2,candidates=3]", "neural"])
+def test_an_agent_decides_as_at_the_dearer_price_and_pays_the_true_one(name):
+    dear = obenv.make_scenario(CHEAP_DELAY, delay_cost=4000)
+    plain = checked_run(name, CHEAP_DELAY, SELECTION[0])["metrics"]
+    weighed = checked_run(obenv.make_agent(name, delay_weight=4), CHEAP_DELAY, SELECTION[0])["metrics"]
+    really = checked_run(name, dear, SELECTION[0])["metrics"]
+    assert weighed["on_time"] > plain["on_time"]
+    assert weighed["on_time"] == pytest.approx(really["on_time"], abs=0.05)
+    assert weighed["delay_cost"] < 2 * 1000 * weighed["delayed"] + 1
+
+
+@pytest.mark.parametrize("env_id", [obenv.MENU_ENV, obenv.RAW_ENV])
+def test_rewards_and_playouts_keep_the_true_price_unless_asked(env_id):
+    env = gymnasium.make(env_id, scenario=CHEAP_DELAY, delay_weight=0.25, reward="cost").unwrapped
+    env.reset(seed=SELECTION[0])
+    true, doubled, tripled = (env.playouts([env.advice()], 2, delay_weight=weight) for weight in (1, 2, 3))
+    assert (doubled > true).all()
+    assert tripled - doubled == pytest.approx(doubled - true)
+    paid, ended = 0, False
+    while not ended:
+        _, reward, ended, _, info = env.step(env.advice())
+        paid -= reward
+    assert paid == pytest.approx(info["metrics"]["total_cost"])
+    assert info["metrics"]["delay_cost"] >= 1000 * info["metrics"]["delayed"] > 0
+
+
+@pytest.mark.parametrize("weight", [0, -1, float("nan"), float("inf"), True, "4", None])
+def test_a_weight_that_makes_no_sense_is_refused(weight):
+    with pytest.raises(obenv.InputError, match="delay_weight"):
+        obenv.make_agent("rule", delay_weight=weight)
+    with pytest.raises(obenv.InputError, match="delay_weight"):
+        gymnasium.make_vec(obenv.RAW_ENV, 2, delay_weight=weight)
