@@ -8,11 +8,11 @@ from typing import Any
 from obenv.baselines.planning.batching import BatchingRule
 from obenv.baselines.planning.fleet import Fleet, PlannedTrip
 from obenv.baselines.planning.m1 import solve_m1
-from obenv.baselines.planning.planner import Planner, one_of
+from obenv.baselines.planning.planner import Planner
 from obenv.baselines.planning.schedule import Schedule
 from obenv.baselines.planning.shipping import Order, ShippingModel, can_take, fill
 from obenv.baselines.planning.solver import Solver
-from obenv.errors import InputError
+from obenv.errors import InputError, one_of
 
 # What shipping an order of priority P0, P1, P2 and later is worth, in dearest trips. The paper gives neither these nor
 # the minimum fill; scripts/calibrate.py fits both to its figures.

@@ -9,10 +9,11 @@ from obenv.baselines.planning.fleet import Fleet, PlannedTrip
 from obenv.baselines.planning.genetic import pick_ahead
 from obenv.baselines.planning.m1 import solve_m1
 from obenv.baselines.planning.m2 import solve_m2
-from obenv.baselines.planning.planner import Planner, one_of
+from obenv.baselines.planning.planner import Planner
 from obenv.baselines.planning.schedule import Schedule
 from obenv.baselines.planning.shipping import Order, can_take, fill, put_on
 from obenv.baselines.planning.solver import Solver
+from obenv.errors import one_of
 
 
 class A2(Planner):

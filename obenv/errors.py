@@ -1,6 +1,6 @@
 """What obenv raises when the fault is the caller's."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -29,3 +29,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     close = get_close_matches(word.lower(), choices, n=1)
     return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+
+
+def one_of(option: str, value: object, choices: Collection[str]) -> str:
+    """`value`, which was given for `option`, if it is among the `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {option} {value!r}; {suggest(str(value), choices)}")
+    return value

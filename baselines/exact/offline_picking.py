@@ -62,24 +62,24 @@ class ZoneModel:
         self._intervals.append(model.new_optional_interval_var(start, size, end, used, ""))
         model.add(sum(members.values()) <= self._layout.batch_capacity * used)
         model.add(size == self._duration(members)).only_enforce_if(used)
-        self._keep_within_a_spell(start, end)
+        self._keep_within_a_period(start, end)
         for order, member in members.items():
             model.add(start >= ticks_up(self._arrival[order])).only_enforce_if(member)
             model.add(ready_at[order] >= end).only_enforce_if(member)
         return _Batch(members, start, end)
 
-    def _keep_within_a_spell(self, start: Any, end: Any) -> None:
+    def _keep_within_a_period(self, start: Any, end: Any) -> None:
         model = self._model
         calendar = self._scenario.calendar
         working_days = [day for day in range(self._scenario.episode_days) if calendar.is_open(day)]
         opens = model.new_int_var_from_domain(cp_model.Domain.from_values(working_days), "") * DAY
         chosen: list[Any] = [1]
-        if len(calendar.spells) > 1:
-            chosen = [model.new_bool_var("") for _ in calendar.spells]
+        if len(calendar.periods) > 1:
+            chosen = [model.new_bool_var("") for _ in calendar.periods]
             model.add_exactly_one(chosen)
-        spells = list(zip(calendar.spells, chosen, strict=True))
-        model.add(start >= (opens + sum(first * inside for (first, _), inside in spells)) * TICKS)
-        model.add(end <= (opens + sum(last * inside for (_, last), inside in spells)) * TICKS)
+        periods = list(zip(calendar.periods, chosen, strict=True))
+        model.add(start >= (opens + sum(first * inside for (first, _), inside in periods)) * TICKS)
+        model.add(end <= (opens + sum(last * inside for (_, last), inside in periods)) * TICKS)
 
     def _duration(self, members: dict[int, Any]) -> Any:
         model = self._model
@@ -114,7 +114,7 @@ class ZoneModel:
         picking = self._scenario.picking
         layout = self._layout
         free_at = [0.0] * layout.pickers
-        spell_starts = self._scenario.spells()[:, 0].tolist()
+        period_starts = self._scenario.spells()[:, 0].tolist()
         batches = []
         for batch in sorted(self._batches, key=lambda batch: solution.value(batch.start)):
             orders = [order for order, member in batch.members.items() if solution.value(member)]
@@ -122,8 +122,8 @@ class ZoneModel:
                 picks = [pick for order in orders for pick in self._picks[order]]
                 walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing)
                 picker = free_at.index(min(free_at))
-                spell = bisect_right(spell_starts, solution.value(batch.start) // TICKS) - 1
-                start = float(max(free_at[picker], spell_starts[spell], *self._arrival[orders]))
+                period = bisect_right(period_starts, solution.value(batch.start) // TICKS) - 1
+                start = float(max(free_at[picker], period_starts[period], *self._arrival[orders]))
                 free_at[picker] = start + picking_minutes(picking, walk, len(picks))
                 batches.append(
                     {"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders}

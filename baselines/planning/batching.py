@@ -11,7 +11,8 @@ import numpy as np
 from obenv.compiler.bits import count_bits
 from obenv.compiler.jit import entry, kernel
 from obenv.errors import InputError
-from obenv.problem.scenario import Scenario, Zone
+from obenv.problem.parts import Zone
+from obenv.problem.scenario import Scenario
 from obenv.problem.tours import PICK, ROUTINGS, batch_time, containers_for, tour_metres
 
 

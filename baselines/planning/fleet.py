@@ -8,8 +8,9 @@ import numpy as np
 
 from obenv.problem import limits
 from obenv.problem.margins import with_margin
+from obenv.problem.parts import Vehicle
 from obenv.problem.routes import Route, useful_routes
-from obenv.problem.scenario import Scenario, Vehicle
+from obenv.problem.scenario import Scenario
 
 
 @dataclass(frozen=True)

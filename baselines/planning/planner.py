@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,18 +12,11 @@ from obenv.baselines.planning.fleet import Fleet, PlannedTrip, fleet_at
 from obenv.baselines.planning.schedule import Schedule, next_batch
 from obenv.baselines.planning.solver import Solver
 from obenv.envs.core.view import Observation
-from obenv.errors import InputError, suggest
+from obenv.errors import one_of
 from obenv.problem.margins import checked_margin, road_spread
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
 from obenv.sim.state import RENTAL, Epoch
-
-
-def one_of(option: str, value: str, choices: Collection[str]) -> str:
-    """Returns `value` if it is among the `choices` of `option`, and raises `InputError` if not."""
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"unknown {option} {value!r}; {suggest(str(value), choices)}")
-    return value
 
 
 class Planner(ABC):

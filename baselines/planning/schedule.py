@@ -14,22 +14,22 @@ from obenv.envs.core.view import Observation
 from obenv.problem.calendar import DAY
 from obenv.problem.scenario import Scenario
 
-Spells = tuple[tuple[float, float], ...]
+Periods = tuple[tuple[float, float], ...]
 
 
 @lru_cache(maxsize=8)
-def _spells_on(scenario: Scenario, day: int) -> list[list[Spells]]:
+def _periods_on(scenario: Scenario, day: int) -> list[list[Periods]]:
     """By zone and picker, the stretches of picking on `day`. No plan needs more: a trip loads on its cutoff's day."""
     opens = day * DAY
     is_open = scenario.calendar.is_open(day)
-    spells: list[list[Spells]] = [[] for _ in scenario.zones]
+    periods: list[list[Periods]] = [[] for _ in scenario.zones]
     for picker in scenario.staff():
-        spells[picker.zone].append(tuple((opens + start, opens + end) for start, end in picker.spells if is_open))
-    return spells
+        periods[picker.zone].append(tuple((opens + start, opens + end) for start, end in picker.periods if is_open))
+    return periods
 
 
-def _earliest_start(spells: Spells, time: float, minutes: float) -> float:
-    for start, end in spells:
+def _earliest_start(periods: Periods, time: float, minutes: float) -> float:
+    for start, end in periods:
         if max(start, time) + minutes <= end:
             return max(start, time)
     return math.inf
@@ -39,17 +39,17 @@ def _earliest_start(spells: Spells, time: float, minutes: float) -> float:
 class Projection:
     """Where queued batches lead. A zone's next batch goes to its first idle picker, after a break if need be."""
 
-    free_at: list[list[float]]  # by zone and picker, like `spells`
+    free_at: list[list[float]]  # by zone and picker, like `periods`
     ready_at: dict[int, float]
     unscheduled: dict[int, int]
-    spells: list[list[Spells]]
+    periods: list[list[Periods]]
     packing_minutes: float
 
     def next_start(self, zone: int, batch: Batch) -> tuple[float, float, int]:
         """When `batch` would start as the last in the queue of `zone`, when its picker is free, and who that is."""
         return min(
-            (_earliest_start(spells, free_at, batch.minutes), free_at, picker)
-            for picker, (spells, free_at) in enumerate(zip(self.spells[zone], self.free_at[zone], strict=True))
+            (_earliest_start(periods, free_at, batch.minutes), free_at, picker)
+            for picker, (periods, free_at) in enumerate(zip(self.periods[zone], self.free_at[zone], strict=True))
         )
 
     def add(self, zone: int, batch: Batch) -> None:
@@ -73,7 +73,7 @@ class Projection:
             [list(pickers) for pickers in self.free_at],
             {order: self.ready_at[order] for order in orders},
             {order: self.unscheduled[order] for order in orders},
-            self.spells,
+            self.periods,
             self.packing_minutes,
         )
 
@@ -108,7 +108,7 @@ class Schedule:
             [np.maximum(pickers["free_at"][pickers["zone"] == zone], now).tolist() for zone in range(len(queues))],
             dict(zip(numbers, orders["ready_at"].tolist(), strict=True)),
             dict(zip(numbers, orders["unscheduled"].tolist(), strict=True)),
-            _spells_on(scenario, int(now // DAY)),
+            _periods_on(scenario, int(now // DAY)),
             scenario.picking.packing_minutes,
         )
         for zone, queue in enumerate(queues):
@@ -153,11 +153,11 @@ def next_batch(
     now = float(seen["time"])
     queue = queues[zone]
     day = int(now // DAY)
-    spells = _spells_on(scenario, day)[zone]
-    # Without set-up time, a picker is asked at a spell's very end too.
-    ends = (end for start, end in spells[int(seen["picker"]) - colleagues[0]] if start <= now <= end)
+    periods = _periods_on(scenario, day)[zone]
+    # Without set-up time, a picker is asked at a period's very end too.
+    ends = (end for start, end in periods[int(seen["picker"]) - colleagues[0]] if start <= now <= end)
     minutes_left = next(ends, now) - now + 1e-9
-    in_today = compress(spells, pickers["free_at"][colleagues] < (day + 1) * DAY)
+    in_today = compress(periods, pickers["free_at"][colleagues] < (day + 1) * DAY)
     if (
         queue
         and queue[0].minutes > minutes_left

@@ -39,12 +39,6 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_options(function))(function))
 
 
-def spliced(function: Function) -> Function:
-    """A kernel with one caller, compiled as part of it. Numba optimises all that a kernel calls once more for each
-    level of calls, so splicing the top levels shortens the first compilation."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
-
-
 def entry(function: Function) -> Function:
     """A kernel for Python to call: cached on disk where that is possible, and run without the GIL."""
     if numba.config.DISABLE_JIT:

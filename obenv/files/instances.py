@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, Strict, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
-from obenv.errors import InputError, suggest
+from obenv.errors import InputError, one_of
 from obenv.files.migrations import VERSION
 from obenv.files.scenarios import read_scenario
 from obenv.files.text import FilePath, naming, read_json, write_json
@@ -69,10 +69,15 @@ def load_instance(path: FilePath) -> Instance:
     """Reads the instance file at `path`, or the scenario and orders of a run record."""
     with naming(path):
         data = read_json(path, f"{INSTANCE_FORMAT} or {RUN_FORMAT}", VERSION)
-        for key in data if data["format"] == INSTANCE_FORMAT else ():
-            if key not in _KEYS:
-                raise InputError(f"unknown key {key!r}; {suggest(key, _KEYS)}")
+        if data["format"] == INSTANCE_FORMAT:
+            require_instance_keys(data)
         return parse_instance(data)
+
+
+def require_instance_keys(data: dict[str, Any]) -> None:
+    """Refuses `data` if it has a key that no instance has."""
+    for key in data:
+        one_of("key", key, _KEYS)
 
 
 def parse_instance(data: dict[str, Any]) -> Instance:

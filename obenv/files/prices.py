@@ -4,7 +4,8 @@ from statistics import fmean
 from typing import Any
 
 from obenv.problem import limits
-from obenv.problem.scenario import Rental, Scenario, Vehicle
+from obenv.problem.parts import Rental, Vehicle
+from obenv.problem.scenario import Scenario
 
 TRIP_PRICES = {"cost_per_minute", "cost_per_km", "cost_per_trip"}
 

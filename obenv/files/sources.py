@@ -7,20 +7,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from obenv.errors import InputError, suggest
-from obenv.files.instances import load_instance, parse_instance
+from obenv.errors import InputError
+from obenv.files.instances import load_instance, parse_instance, require_instance_keys
 from obenv.files.scenarios import ScenarioLike, make_scenario
 from obenv.files.text import FilePath
 from obenv.problem.feasibility import warn_if_hopeless
 from obenv.problem.instance import OPTIONAL_COLUMNS, Instance
 from obenv.problem.overrides import override, parse_scenario
 from obenv.problem.scenario import Scenario
+from obenv.problem.settings import plain_values
 
 Source = Scenario | Instance
 Scenarios = ScenarioLike | Sequence[ScenarioLike]
 InstanceLike = Instance | Mapping[str, Any] | FilePath
 Instances = InstanceLike | Sequence[InstanceLike] | None
-_INSTANCE_KEYS = ("version", "scenario", "orders", "first_date", "generated", "labels", "filled", "start")
 
 
 def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[str, Any]) -> list[Source]:
@@ -30,11 +30,11 @@ def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[st
     """
     sources: list[Source]
     if instances is None:
-        sources = [make_scenario(each, **settings) for each in listed(scenario)]
+        sources = [make_scenario(each, **settings) for each in as_list(scenario)]
     elif scenario is not None:
         raise InputError("give scenario or instances, not both: an instance holds its own scenario")
     else:
-        sources = [with_settings(as_instance(each), settings) for each in listed(instances)]
+        sources = [with_settings(as_instance(each), settings) for each in as_list(instances)]
     if not sources:
         raise InputError("the list of scenarios or instances is empty")
     for source in sources:
@@ -42,7 +42,7 @@ def resolve_sources(scenario: Scenarios, instances: Instances, settings: dict[st
     return sources
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """The entries of `value` if it is a list or a tuple, and otherwise `value` alone."""
     return list(value) if isinstance(value, list | tuple) else [value]
 
@@ -65,21 +65,8 @@ def _parse_mapping(value: Mapping[str, Any]) -> Instance:
     if isinstance(data.get("scenario"), Scenario | str | os.PathLike):
         data["scenario"] = make_scenario(data["scenario"]).to_json()
     if "format" not in data:  # what a file held, a run record's keys included, is taken as it is
-        for key in data:
-            if key not in _INSTANCE_KEYS:
-                raise InputError(f"unknown key {key!r} in an instance; {suggest(str(key), _INSTANCE_KEYS)}")
+        require_instance_keys(data)
     return parse_instance(plain_values(data))
-
-
-def plain_values(value: Any) -> Any:
-    """`value` with NumPy's and torch's arrays and numbers, at any depth, turned into lists and Python numbers."""
-    if isinstance(value, int | str) or type(value) is float:
-        return value
-    if isinstance(value, Mapping):
-        return {key: plain_values(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain_values(entry) for entry in value]
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def with_settings(source: Source, settings: dict[str, Any]) -> Source:

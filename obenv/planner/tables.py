@@ -65,7 +65,7 @@ class Menu(State):
 
     busy: ClassVar[tuple[str, ...]] = (
         "rules", "demand", "clock", "ledger", "site", "tally", "estimates", "drafting", "lineup", "turn",
-        "history", "intervals", "spells", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
+        "history", "intervals", "periods", "days", "zones", "pickers", "backlog", "zone_backlog", "dock_excess",
         "rank_starts", "docks", "openings", "pace", "rows", "members", "member_parts", "unshipped", "part_picked",
         "nearly_done", "of_size", "waiting", "at_dock", "gathered", "eligible", "dock_list", "luck", "held",
         "workdays", "paces", "carts", "picking_params",

@@ -120,7 +120,7 @@ class Calendar(Settings):
                     f"breaks: {start} to {end} must end after it starts, "
                     f"within the shift from {self.shift_start} to {self.shift_end}"
                 )
-        if not self.spells:
+        if not self.periods:
             raise ValueError("breaks fill the whole shift; leave time to pick")
         if set(WEEKDAYS) <= set(self.closed):
             raise ValueError("closed names every weekday; leave one open")
@@ -146,25 +146,27 @@ class Calendar(Settings):
         return tuple(minutes_until(start, self.shift_start) for start in self.interval_starts)
 
     @property
-    def spells(self) -> tuple[tuple[int, int], ...]:
-        """A working day's stretches of picking between breaks, as minutes after its shift starts."""
+    def periods(self) -> tuple[tuple[int, int], ...]:
+        """A working day's work periods, which lie between its breaks, as minutes after its shift starts."""
         pauses = sorted(self.span(start, end) for start, end in self.breaks)
-        spells = []
+        periods = []
         resumed = 0
         for start, end in [*pauses, (self.shift_minutes, DAY)]:
             if start > resumed:
-                spells.append((resumed, start))
+                periods.append((resumed, start))
             resumed = max(resumed, end)
-        return tuple(spells)
+        return tuple(periods)
 
-    def spells_within(self, start: int, end: int) -> tuple[tuple[int, int], ...]:
-        """What lies of the `spells` between the minutes `start` and `end`."""
-        return tuple((max(first, start), min(last, end)) for first, last in self.spells if first < end and last > start)
+    def periods_within(self, start: int, end: int) -> tuple[tuple[int, int], ...]:
+        """What lies of the `periods` between the minutes `start` and `end`."""
+        return tuple(
+            (max(first, start), min(last, end)) for first, last in self.periods if first < end and last > start
+        )
 
     @property
-    def longest_spell(self) -> int:
+    def longest_period(self) -> int:
         """The minutes that no batch can exceed."""
-        return max(end - start for start, end in self.spells)
+        return max(end - start for start, end in self.periods)
 
     def weekday(self, day: int) -> str:
         """The weekday on which the shift of `day` starts, such as "mon"."""

@@ -34,11 +34,11 @@ def _stretch(scenario: Scenario) -> str:
     return "shift between its breaks" if scenario.calendar.breaks else "shift"
 
 
-def _longest_spells(scenario: Scenario) -> np.ndarray:
+def _longest_periods(scenario: Scenario) -> np.ndarray:
     """By zone, the minutes that no batch can exceed."""
     longest = np.zeros(len(scenario.zones))
     for picker in scenario.staff():
-        longest[picker.zone] = max(longest[picker.zone], picker.longest_spell)
+        longest[picker.zone] = max(longest[picker.zone], picker.longest_period)
     return longest
 
 
@@ -50,7 +50,7 @@ def _oversized_demand(scenario: Scenario) -> list[str]:
     if containers > _largest_truck(scenario):
         advice = "raise a truck's capacity" + (" or lower demand.item_size" if containers > parts else "")
         messages.append(f"orders of {containers} containers fit no truck; {advice}")
-    if picking_minutes(scenario.picking, 0, demand.max_items / parts) > _longest_spells(scenario).min():
+    if picking_minutes(scenario.picking, 0, demand.max_items / parts) > _longest_periods(scenario).min():
         advice = "lower picking.setup_minutes or picking.item_minutes"
         messages.append(f"the largest orders fit no {_stretch(scenario)}; {advice}")
     return messages
@@ -71,17 +71,17 @@ def _overlong_orders(instance: Instance) -> list[str]:
     parts = orders.parts
     scenario = instance.scenario
     picking = scenario.picking
-    spell = _longest_spells(scenario)[parts.zone]
+    period = _longest_periods(scenario)[parts.zone]
     cartloads = -(-parts.containers // np.array([zone.batch_capacity for zone in scenario.zones])[parts.zone])
     metres = np.array([longest_tour(zone) for zone in scenario.zones], float)[parts.zone]
     at_least = batch_time(picking, 0, parts.picks, parts.extra_units, cartloads)
     at_most = batch_time(picking, metres, parts.picks, parts.extra_units, cartloads)
-    for at in np.flatnonzero(~parts.done & (at_least <= spell) & (at_most > spell)):  # only these need their tours
+    for at in np.flatnonzero(~parts.done & (at_least <= period) & (at_most > period)):  # only these need their tours
         rows = np.arange(*np.searchsorted(orders.pick_order, [parts.order[at], parts.order[at] + 1]))
         rows = rows[orders.pick_zone[rows] == parts.zone[at]]
         layout = scenario.zones[parts.zone[at]]
         picks = zip(orders.pick_aisle[rows], orders.pick_depth[rows], strict=True)
         metres[at] = tour_length(picks, layout.aisle_length, layout.aisle_spacing, picking.routing)
-    overlong = ~parts.done & (batch_time(picking, metres, parts.picks, parts.extra_units, cartloads) > spell)
+    overlong = ~parts.done & (batch_time(picking, metres, parts.picks, parts.extra_units, cartloads) > period)
     fault = f"fits no {_stretch(scenario)}: one of its zones takes longer to pick; split the order"
     return _about(instance, np.unique(parts.order[overlong]).tolist(), fault)

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from obenv.problem.scenario import Scenario, Warehouse
+from obenv.problem.parts import Warehouse
+from obenv.problem.scenario import Scenario
 
 
 def map_points(scenario: Scenario) -> np.ndarray:

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from obenv.errors import InputError, suggest
-from obenv.problem.scenario import Dock, Scenario, Zone
-from obenv.problem.settings import describe
+from obenv.problem.parts import Dock, Zone
+from obenv.problem.scenario import Scenario
+from obenv.problem.settings import describe, plain_values
 from obenv.problem.units import suggest_key
 
 SHORT_KEYS = {
@@ -38,7 +39,7 @@ def override(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     if not settings:
         return scenario.for_orders(None)
     data = scenario.to_json()
-    changes = {SHORT_KEYS.get(key, key): _plain(value) for key, value in settings.items()}
+    changes = {SHORT_KEYS.get(key, key): plain_values(value) for key, value in settings.items()}
     if isinstance(changes.get("docks"), list) and "interval_starts" not in scenario.calendar.model_fields_set:
         del data["calendar"]["interval_starts"]  # as in a file, the new docks may name them
     # Counts first, so that fields reach new zones too; and one zone's or weekday's own value last.
@@ -91,16 +92,6 @@ def _shifts_named(zones: list[dict[str, Any]], name: str, path: str) -> list[dic
         advice = suggest(name, dict(shifts)) if shifts else "give the zone its shifts first"
         raise InputError(f"zones.{path}: there is no shift {name!r}; {advice}")
     return chosen
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, BaseModel):
-        return value.model_dump(exclude_none=True)
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, Mapping):
-        return {key: _plain(entry) for key, entry in value.items()}
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _merged(table: str, old: Any, new: Any) -> Any:

@@ -18,7 +18,6 @@ from obenv.problem.parts import (
     Perishable,
     Picking,
     Rental,
-    RoutingName,
     Truck,
     Uncertainty,
     Vehicle,
@@ -27,11 +26,6 @@ from obenv.problem.parts import (
 )
 from obenv.problem.settings import NonNegative, Settings
 from obenv.problem.staff import Picker
-
-__all__ = [
-    "FITTED_DOCKS", "Delivery", "Demand", "Dock", "Picking", "Rental", "RoutingName", "Scenario", "Truck", "Vehicle",
-    "Warehouse", "Zone", "standard_docks",
-]  # fmt: skip
 
 FITTED_DOCKS = ((75, 27), (-55, 46), (-23, -85), (13, 75), (61, -51))
 EARTH_RADIUS_KM = 6371.0088
@@ -270,10 +264,10 @@ class Scenario(Settings):
         return float(day * DAY + max(self.calendar.shift_minutes, self.calendar.offsets[-1]))
 
     def spells(self) -> np.ndarray:
-        """A row of start and end for each of the episode's uninterrupted stretches of picking."""
+        """A row of start and end for each of the episode's work periods, in which picking is not interrupted."""
         days = np.arange(self.episode_days)
         openings = DAY * days[self.calendar.is_open(days)]
-        return (openings[:, None, None] + np.array(self.calendar.spells, float)).reshape(-1, 2)
+        return (openings[:, None, None] + np.array(self.calendar.periods, float)).reshape(-1, 2)
 
     @property
     def standing_cost(self) -> float:
@@ -294,11 +288,11 @@ class Scenario(Settings):
             crews: list[tuple[Any, ...]] = [(name, each, each.start, each.end) for name, each in zone.shifts.items()]
             for shift, crew, starts, ends in crews or [(None, zone, calendar.shift_start, calendar.shift_end)]:
                 start, end = calendar.span(starts, ends)
-                spells = calendar.spells_within(start, end)
+                periods = calendar.periods_within(start, end)
                 for place in range(crew.most_pickers):
                     weekdays = tuple(day for day in WEEKDAYS if place < crew.pickers_on(day))
                     today = None if crew.pickers_today is None else place < crew.pickers_today
-                    staff.append(Picker(at, len(staff) - first, shift, start, end, spells, weekdays, today))
+                    staff.append(Picker(at, len(staff) - first, shift, start, end, periods, weekdays, today))
         return tuple(staff)
 
     def on_duty(self) -> np.ndarray:

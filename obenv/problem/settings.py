@@ -1,5 +1,6 @@
 """The base of every settings class, and the wording of its errors."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
@@ -65,3 +66,16 @@ def describe(error: ValidationError) -> str:
     else:
         what = f"{fault['msg'][0].lower()}{fault['msg'][1:]}, not {repr(fault['input'])[:60]}"
     return f"{where}: {what}" if where else what
+
+
+def plain_values(value: Any) -> Any:
+    """`value` with settings, and NumPy's and torch's arrays and numbers, turned into Python's own at any depth."""
+    if isinstance(value, int | str) or type(value) is float:
+        return value
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_none=True)
+    if isinstance(value, Mapping):
+        return {key: plain_values(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_values(entry) for entry in value]
+    return value.tolist() if hasattr(value, "tolist") else value

@@ -68,7 +68,7 @@ class Picker:
         shift: The name of the picker's shift, if the zone has shifts.
         start: When the picker starts.
         end: When the picker goes home.
-        spells: The start and end of each stretch of picking between those times and the breaks.
+        periods: The start and end of each stretch of picking between those times and the breaks.
         weekdays: The days on which the picker is due to work, unless the site is closed.
         today: Whether the picker is due to work on day 0, whatever its weekday; None if nothing is said.
     """
@@ -78,11 +78,11 @@ class Picker:
     shift: str | None
     start: int
     end: int
-    spells: tuple[tuple[int, int], ...]
+    periods: tuple[tuple[int, int], ...]
     weekdays: tuple[str, ...]
     today: bool | None
 
     @property
-    def longest_spell(self) -> int:
+    def longest_period(self) -> int:
         """The minutes that none of the picker's batches can exceed."""
-        return max((end - start for start, end in self.spells), default=0)
+        return max((end - start for start, end in self.periods), default=0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import as_int, inlined, kernel
-from obenv.errors import InputError, suggest
+from obenv.errors import InputError, one_of
 
 PICK = np.dtype((np.record, [("depth", "f8"), ("aisle", "i2"), ("zone", "i2")]))
 
@@ -37,8 +37,7 @@ def tour_length(
         aisle_spacing: Metres from one aisle to the next.
         routing: "s-shape", "return", "midpoint", "largest-gap" or "optimal".
     """
-    if routing not in ROUTINGS:
-        raise InputError(f"unknown routing {routing!r}; {suggest(str(routing), ROUTINGS)}")
+    rule = ROUTINGS[one_of("routing", routing, ROUTINGS)]
     if not (0 < aisle_length < math.inf and 0 <= aisle_spacing < math.inf):
         raise InputError("aisle_length must be positive and aisle_spacing not negative, and both finite")
     try:
@@ -49,7 +48,7 @@ def tour_length(
         if not (0 <= aisle < 2**15 and aisle == int(aisle) and 0 <= depth <= aisle_length):
             raise InputError(f"pick {(aisle, depth)} needs a whole aisle from 0 and a depth from 0 to {aisle_length}")
     table = np.array([(depth, aisle, 0) for aisle, depth in places], PICK)
-    return float(tour_metres(table, ROUTINGS[routing], aisle_length, aisle_spacing)) if places else 0.0
+    return float(tour_metres(table, rule, aisle_length, aisle_spacing)) if places else 0.0
 
 
 @inlined

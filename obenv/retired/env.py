@@ -7,10 +7,10 @@ import numpy as np
 
 from obenv.envs.batched.pool import checked_action
 from obenv.envs.core.base import WarehouseBase
-from obenv.envs.core.rewards import reward_mode, running_total
+from obenv.envs.core.rewards import Reward, running_total
 from obenv.envs.core.seeding import signed
 from obenv.envs.core.supply import Supply
-from obenv.errors import InputError
+from obenv.errors import InputError, one_of
 from obenv.files.sources import Instances, Scenarios, Source, scenario_of
 from obenv.problem.instance import Instance
 from obenv.sim.metrics import metrics
@@ -28,7 +28,7 @@ class RetiredEnv(WarehouseBase):
         self, scenario: Scenarios = None, instances: Instances = None, reward: str = "dense", **settings: Any
     ) -> None:
         super().__init__(Supply(scenario, instances, None, settings), None)
-        self._reward_mode = reward_mode(reward)
+        self._reward_mode = Reward[one_of("reward", reward, ("dense", "sparse", "cost")).upper()]
         for source in self._supply.sources:
             if keys := _newer_keys(source):
                 raise InputError(f"it was trained on a removed environment, which knows no {keys[0]}; train it again")

@@ -106,7 +106,7 @@ def table_shapes(
     return dict(
         intervals=scenario.intervals,
         offsets=per_day,
-        spells=len(scenario.spells()),
+        periods=len(scenario.spells()),
         days=scenario.episode_days + math.ceil(scenario.calendar.lead_minutes / DAY) + 1,
         zones=zones,
         roster=(scenario.episode_days, pickers),
@@ -181,7 +181,7 @@ def _set_calendar(state: State, scenario: Scenario) -> None:
     rules.end = scenario.end
     rules.arrivals_end = scenario.arrivals_end
     rules.settled = scenario.settle
-    for key in ("shift_minutes", "longest_spell", "lead_minutes"):
+    for key in ("shift_minutes", "longest_period", "lead_minutes"):
         rules[key] = getattr(calendar, key)
     rules.intervals_per_day = len(calendar.offsets)
     state.offsets[:] = calendar.offsets
@@ -193,14 +193,14 @@ def _set_calendar(state: State, scenario: Scenario) -> None:
     state.all_starts[:] = calendar.start(np.arange(len(state.all_starts)))
 
     starts, ends = scenario.spells().T
-    state.spells["start"] = starts
-    state.spells["end"] = ends
-    state.spells["minutes_before"] = np.cumsum(ends - starts) - (ends - starts)
+    state.periods["start"] = starts
+    state.periods["end"] = ends
+    state.periods["minutes_before"] = np.cumsum(ends - starts) - (ends - starts)
 
     days = np.arange(len(state.days))
     state.days["open"] = calendar.is_open(days)
     state.days["first_interval"] = calendar.working_days_before(days) * len(calendar.offsets)
-    state.days["first_spell"] = np.searchsorted(starts, days * DAY)
+    state.days["first_period"] = np.searchsorted(starts, days * DAY)
 
     rules.has_dock_intervals = len(state.dock_slots) > 0
     if rules.has_dock_intervals:
@@ -219,12 +219,12 @@ def _set_staff(state: State, scenario: Scenario) -> None:
     state.zones["first_picker"] = np.cumsum(state.zones["pickers"]) - state.zones["pickers"]
     staff = scenario.staff()
     state.rules.has_shifts = any(zone.shifts for zone in scenario.zones)
-    daily_minutes = [sum(end - start for start, end in picker.spells) for picker in staff]
+    daily_minutes = [sum(end - start for start, end in picker.periods) for picker in staff]
     state.rules.rostered_minutes = (state.roster * daily_minutes).sum()
     state.pickers["zone"] = [picker.zone for picker in staff]
     state.hours["start"] = [picker.start for picker in staff]
     state.hours["end"] = [DAY if picker.shift is None else picker.end for picker in staff]
-    state.hours["longest_spell"] = [picker.longest_spell for picker in staff]
+    state.hours["longest_period"] = [picker.longest_period for picker in staff]
     state.hours["as_previous"][1:] = [replace(one, number=other.number) == other for one, other in pairwise(staff)]
 
 

@@ -11,7 +11,7 @@ from obenv.sim.loading import load_trip
 from obenv.sim.overruns import update_batches
 from obenv.sim.picking import wake_pickers
 from obenv.sim.roads import charge_cargo, update_trips
-from obenv.sim.shifts import next_spell_start, spell_end
+from obenv.sim.shifts import next_period_start, period_end
 from obenv.sim.spoilage import charge_spoilage
 from obenv.sim.state import NONE, Epoch, State
 
@@ -126,15 +126,15 @@ def _start_interval(state: State) -> None:
 
 @kernel
 def _can_pick(state: State, number: int) -> bool:
-    """If not, the picker rests until an arrival, a cutoff, the next spell or the next shift."""
+    """If not, the picker rests until an arrival, a cutoff, the next period or the next shift."""
     picker = state.pickers[number]
     now = state.clock.now
     if state.zones[picker.zone].waiting == 0 or now >= state.rules.end:
         picker.ask_at = math.inf
     elif now < picker.away_until:
         picker.ask_at = picker.away_until
-    elif now + state.rules.setup_minutes > spell_end(state, number):
-        picker.ask_at = next_spell_start(state, now)
+    elif now + state.rules.setup_minutes > period_end(state, number):
+        picker.ask_at = next_period_start(state, now)
     return picker.ask_at <= now
 
 

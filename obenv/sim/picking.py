@@ -11,7 +11,7 @@ from obenv.problem.tours import Routing, batch_time, s_shape_metres, tour_metres
 from obenv.sim.backlog import part_in, schedule_part
 from obenv.sim.overruns import begin_uncertain_batch
 from obenv.sim.packing import packed_at
-from obenv.sim.shifts import next_spell_start
+from obenv.sim.shifts import next_period_start
 from obenv.sim.spoilage import charge_spoilage
 from obenv.sim.state import WAIT_MINUTES, State
 
@@ -117,7 +117,7 @@ def start_batch(state: State, members: np.ndarray, minutes: float) -> None:
 def wait(state: State) -> None:
     """The asked picker does nothing for a few minutes, or until a shorter break is over."""
     ask_at = state.clock.now + WAIT_MINUTES
-    resumes = next_spell_start(state, state.clock.now)
+    resumes = next_period_start(state, state.clock.now)
     if resumes < ask_at and resumes % DAY > 0:
         ask_at = resumes
     state.pickers[state.clock.picker].ask_at = ask_at

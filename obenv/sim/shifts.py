@@ -1,4 +1,4 @@
-"""When pickers work. A spell is a stretch of picking with no break or night in it, and a shift may cut it shorter."""
+"""When pickers work. A work period is a stretch with no break or night in it, and a picker's shift may shorten it."""
 
 import math
 from typing import Any
@@ -9,56 +9,56 @@ from obenv.sim.state import NONE, TOLERANCE, State
 
 
 @kernel
-def spells_begun(state: State, time: float) -> int:
-    """How many spells start at or before `time`."""
-    spell = state.days[int(min(max(time, 0.0), state.rules.end) / DAY)].first_spell
-    while spell < len(state.spells) and state.spells[spell].start <= time:
-        spell += 1
-    return spell
+def periods_begun(state: State, time: float) -> int:
+    """How many periods start at or before `time`."""
+    period = state.days[int(min(max(time, 0.0), state.rules.end) / DAY)].first_period
+    while period < len(state.periods) and state.periods[period].start <= time:
+        period += 1
+    return period
 
 
 @kernel
 def shift_end(state: State) -> float:
-    """When a batch that starts now must be over: the `spell_end` of the picker who is asked, if one is."""
-    return spell_end(state, state.clock.picker)
+    """When a batch that starts now must be over: the `period_end` of the picker who is asked, if one is."""
+    return period_end(state, state.clock.picker)
 
 
 @kernel
-def spell_end(state: State, number: int) -> float:
-    """When the present spell ends, for picker `number` unless that is NONE. Between spells, it has passed."""
-    begun = spells_begun(state, state.clock.now)
+def period_end(state: State, number: int) -> float:
+    """When the present period ends, for picker `number` unless that is NONE. Between periods, it has passed."""
+    begun = periods_begun(state, state.clock.now)
     if not begun:
         return -float(DAY)
-    spell = state.spells[begun - 1]
-    return _end_for(state, number, spell) if state.rules.has_shifts and number != NONE else spell.end
+    period = state.periods[begun - 1]
+    return _end_for(state, number, period) if state.rules.has_shifts and number != NONE else period.end
 
 
 @kernel
-def next_spell_start(state: State, time: float) -> float:
-    """When the first spell after `time` starts; infinite if the episode has no more."""
-    begun = spells_begun(state, time)
-    return state.spells[begun].start if begun < len(state.spells) else math.inf
+def next_period_start(state: State, time: float) -> float:
+    """When the first period after `time` starts; infinite if the episode has no more."""
+    begun = periods_begun(state, time)
+    return state.periods[begun].start if begun < len(state.periods) else math.inf
 
 
 @kernel
 def earliest_batch_start(state: State, time: float, minutes: float) -> float:
-    """The first time from `time` on at which a batch of `minutes` fits in a spell; infinite if there is none."""
-    if minutes <= state.rules.longest_spell + TOLERANCE:
-        for spell in range(max(spells_begun(state, time) - 1, 0), len(state.spells)):
-            start = max(time, state.spells[spell].start)
-            if start + minutes <= state.spells[spell].end + TOLERANCE:
+    """The first time from `time` on at which a batch of `minutes` fits in a period; infinite if there is none."""
+    if minutes <= state.rules.longest_period + TOLERANCE:
+        for period in range(max(periods_begun(state, time) - 1, 0), len(state.periods)):
+            start = max(time, state.periods[period].start)
+            if start + minutes <= state.periods[period].end + TOLERANCE:
                 return start
     return math.inf
 
 
 @kernel
 def working_minutes(state: State, start: float, end: float) -> float:
-    """The minutes from `start` to `end` that lie in the episode's spells; 0 if `end` is not later."""
-    begun = spells_begun(state, end)
+    """The minutes from `start` to `end` that lie in the episode's periods; 0 if `end` is not later."""
+    begun = periods_begun(state, end)
     if end <= start or begun == 0:
         return 0.0
-    first = state.spells[max(spells_begun(state, start) - 1, 0)]
-    last = state.spells[begun - 1]
+    first = state.periods[max(periods_begun(state, start) - 1, 0)]
+    last = state.periods[begun - 1]
     since = min(max(start, first.start), first.end)
     paused = last.start - first.start - (last.minutes_before - first.minutes_before)
     return min(end, last.end) - paused - since
@@ -106,7 +106,7 @@ def earliest_start_in(state: State, zone: int, time: float, minutes: float) -> f
     layout = state.zones[zone]
     earliest = math.inf
     for number in range(layout.first_picker, layout.first_picker + layout.pickers):
-        if not _as_previous(state, number) and minutes <= state.hours[number].longest_spell + TOLERANCE:
+        if not _as_previous(state, number) and minutes <= state.hours[number].longest_period + TOLERANCE:
             earliest = min(earliest, _earliest_start_of(state, number, time, minutes))
     return earliest
 
@@ -114,18 +114,18 @@ def earliest_start_in(state: State, zone: int, time: float, minutes: float) -> f
 @kernel
 def _earliest_start_of(state: State, number: int, time: float, minutes: float) -> float:
     since = max(time, state.pickers[number].away_until)
-    for at in range(max(spells_begun(state, since) - 1, 0), len(state.spells)):
-        spell = state.spells[at]
-        day = int(spell.start / DAY)
-        start = max(since, spell.start, day * DAY + state.hours[number].start)
-        if state.roster[day, number] and start + minutes <= _end_for(state, number, spell) + TOLERANCE:
+    for at in range(max(periods_begun(state, since) - 1, 0), len(state.periods)):
+        period = state.periods[at]
+        day = int(period.start / DAY)
+        start = max(since, period.start, day * DAY + state.hours[number].start)
+        if state.roster[day, number] and start + minutes <= _end_for(state, number, period) + TOLERANCE:
             return start
     return math.inf
 
 
 @inlined
-def _end_for(state: State, number: int, spell: Any) -> float:
-    return min(spell.end, int(spell.start / DAY) * DAY + state.hours[number].end)
+def _end_for(state: State, number: int, period: Any) -> float:
+    return min(period.end, int(period.start / DAY) * DAY + state.hours[number].end)
 
 
 @inlined

@@ -25,7 +25,7 @@ MOMENT = 1e-6  # minutes: work that has overrun is expected to end this soon
 WAIT_MINUTES = 5.0
 UNLIMITED = 2**31 - 1  # rentals an interval, where no limit is set
 NEARLY_DONE = 3  # orders with up to this many parts left to pick have sets of their own
-SMALL_SIZES = 4  # and so do orders of each number of containers up to this
+SMALL_SIZES = 4  # each number of containers up to this has a set of its own orders
 SIZE_CLASSES = 32  # where items have sizes, orders of this many containers or more are sorted as equals
 
 
@@ -57,7 +57,7 @@ class Loading(IntEnum):
 URGENCIES = len(Urgency)
 
 RULES = record(
-    end="f8", arrivals_end="f8", settled="?", shift_minutes="f8", longest_spell="f8",
+    end="f8", arrivals_end="f8", settled="?", shift_minutes="f8", longest_period="f8",
     lead_minutes="f8", intervals_per_day="i8",
     metres_per_minute="f8", item_minutes="f8", setup_minutes="f8", routing="i8",
     unit_minutes="f8", packing_minutes="f8", size_classes="i8", rostered_minutes="f8",
@@ -65,7 +65,7 @@ RULES = record(
     load_minutes="f8", unload_minutes="f8", delay_cost="f8", standing_cost="f8",
     rental_capacity="i8", rental_rate="f8", rental_per_km="f8", rental_per_trip="f8",
     rental_lead="f8", rental_most="i8", trips_per_interval="i8",
-    fresh_minutes="f8", spoilage_rate="f8",  # for an order and a minute
+    fresh_minutes="f8", spoilage_rate="f8",  # `spoilage_rate` is the price of one order's minute
     first_interval="i8",  # above 0 in a plan that starts late in the day
 )  # fmt: skip
 DEMAND = record(
@@ -78,7 +78,7 @@ LUCK = record(
     days_begun="i8", next_day="f8",  # infinite where all days are alike
     next_leg_end="f8",  # hidden
     first_overdue="f8",  # when the first truck on the road is expected at its next place
-    first_unfinished="i8",  # trip
+    first_unfinished="i8",  # the first trip that is not back
 )  # fmt: skip
 CLOCK = record(
     now="f8", epoch="i8", picker="i8", interval="i8", intervals_started="i8", seed="i8",
@@ -86,18 +86,20 @@ CLOCK = record(
     first_pending="i8", next_trip="i8", first_word="i8", end_word="i8", interval_rentals="i8",
 )  # fmt: skip
 LEDGER = record(
-    due_orders="i8",  # those that have arrived, and are due within the episode
+    due_orders="i8",  # the orders that have arrived, and are due within the episode
     own_cost="f8", rental_cost="f8", intervals_late="i8", delivered="i8", delayed="i8", picked="i8", rentals="i8",
     picking_minutes="f8", containers_shipped="i8", capacity_booked="i8", illegal_actions="i8", left_behind="i8",
-    spoilage_cost="f8", late_on_road="i8", expected_late_on_road="f8",  # orders; the last as each truck set out
+    spoilage_cost="f8",
+    late_on_road="i8",  # the orders that missed an interval while they were on a truck
+    expected_late_on_road="f8",  # how many of those were expected as each truck set out
 )  # fmt: skip
 INTERVAL = record(
     cutoff="f8", start="f8",
     deadline="f8",  # for unloading, at expected times
-    rentals="i8",  # those booked before a plan's start
+    rentals="i8",  # how many were booked before a plan's start
 )  # fmt: skip
-SPELL = record(start="f8", end="f8", minutes_before="f8")  # the last is the length of all earlier spells
-CALENDAR_DAY = record(first_interval="i8", first_spell="i8", open="?")  # the first on this day or a later one
+PERIOD = record(start="f8", end="f8", minutes_before="f8")  # `minutes_before` sums the earlier periods
+CALENDAR_DAY = record(first_interval="i8", first_period="i8", open="?")  # each first is on this day, or later
 ZONE = record(
     aisles="i8", aisle_length="f8", aisle_spacing="f8", batch_capacity="i8", first_picker="i8", pickers="i8",
     waiting="i8", picking_minutes="f8", containers_picked="i8", drawn_items="i8", present="i8",
@@ -105,7 +107,7 @@ ZONE = record(
 PICKER = record(zone="i8", free_at="f8", ask_at="f8", done_at="f8", away_until="f8")  # ask_at and done_at are hidden
 HOURS = record(
     start="f8", end="f8",  # minutes after the day's opening; the whole day where the zone has no shifts
-    longest_spell="f8",
+    longest_period="f8",
     as_previous="?",  # the picker before has the same zone, hours and days
 )  # fmt: skip
 DOCK_SLOT = record(
@@ -113,7 +115,8 @@ DOCK_SLOT = record(
     nth_own="i4",  # in column n: which of the day's intervals is the dock's own number n
 )  # fmt: skip
 WORKDAY = record(batch="i8", orders="i8", batches="i8")  # a picker's batch under way and its orders; and today's count
-FACTOR = record(value="f8", seen="i8", seen_logs="f8")  # hidden, but for the logs of actual over expected times so far
+# A day's factor on times. So many times have been `seen` under it; `seen_logs` sums the logs of actual over expected.
+FACTOR = record(value="f8", seen="i8", seen_logs="f8")  # `value` is hidden
 TRUCK = record(
     capacity="i8",
     rate="f8",
@@ -135,16 +138,16 @@ PART = record(
     aisles="i8", deepest="f8", first_pick="i4", picks="i4", batch="i4", zone="i2", farthest="i2", containers="i4",
     extra_units="i4",  # beyond the first of each pick
 )  # fmt: skip
-AMOUNT = record(units="i8", fills="f8")  # the last is a pick's size in containers
+AMOUNT = record(units="i8", fills="f8")  # `fills` is a pick's size in containers
 BATCH = record(start="f8", end="f8", picker="i8", planned_end="f8")
 TRIP = record(
     departure="f8", loading="f8", back_at="f8", interval="i4", truck="i4", capacity="i4", load="i4",
-    stops="i4", top_up="i1", loaded="?", waits="?",  # for its truck to return
+    stops="i4", top_up="i1", loaded="?", waits="?",  # it `waits` while its truck has not returned
     booked_departure="f8", booked_loading="f8",
 )  # fmt: skip
 JOURNEY = record(
     follows="i8",  # the truck's trip before this one
-    legs_done="i8", leg_start="f8", leg_end="f8",  # the last is hidden
+    legs_done="i8", leg_start="f8", leg_end="f8",  # `leg_end` is hidden
     first_cargo="i8",
 )  # fmt: skip
 SPOILAGE = record(since="f8", paid="f8")
@@ -163,7 +166,7 @@ class State(Block):
     ledger = Table(LEDGER, axes=0)
     intervals = Table(INTERVAL)  # closed days have none
     offsets = Table("f8")  # when a working day's intervals start, after its shift does
-    spells = Table(SPELL)  # the uninterrupted stretches of picking
+    periods = Table(PERIOD)  # the uninterrupted stretches of picking
     days = Table(CALENDAR_DAY)  # reaches past the episode, as far as an order can look ahead
     roster = Table("?", axes=2)  # who is due to work, by day and picker
     zones = Table(ZONE)  # `waiting` counts parts, and `present` the pickers who come today, in any shift

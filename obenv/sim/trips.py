@@ -55,12 +55,6 @@ def capacity_of(state: State, truck: int) -> int:
 
 
 @kernel
-def rate_of(state: State, truck: int) -> float:
-    """What `truck`, which may be RENTAL, costs a minute. `trip_cost` has the whole price."""
-    return state.rules.rental_rate if truck == RENTAL else state.trucks[truck].rate
-
-
-@kernel
 def cost_of_driving(state: State, truck: int, minutes: float, km: float) -> float:
     """The price of a trip on which `truck`, which may be RENTAL, drives for `minutes` and covers `km`."""
     rules = state.rules

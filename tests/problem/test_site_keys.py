@@ -41,7 +41,7 @@ def test_a_site_survives_its_json_and_can_be_a_key():
 
 def test_shifts_give_each_picker_hours_days_and_a_price():
     scenario = site()
-    assert [(each.zone, each.number, each.shift, each.spells) for each in scenario.staff()] == [
+    assert [(each.zone, each.number, each.shift, each.periods) for each in scenario.staff()] == [
         (0, 0, "early", ((0, 270),)),
         (0, 1, "early", ((0, 270),)),
         (0, 2, "late", ((240, 270), (330, 660))),

@@ -15,7 +15,7 @@ from scipy.sparse import csc_array
 import obenv
 from obenv.compiler.jit import entry
 from obenv.evaluation.checker.tours import walk
-from obenv.problem.scenario import Zone
+from obenv.problem.parts import Zone
 from obenv.problem.tours import PICK, ROUTINGS, longest_tour, tour_metres
 from tests.support import SHARED, needs_shared
 

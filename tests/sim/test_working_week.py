@@ -42,12 +42,12 @@ def test_a_night_shift_belongs_to_the_day_on_which_it_starts():
 
 @settings(max_examples=40)
 @given(scenarios(most_orders=1), st.integers(0, 3000), st.integers(0, 3000), st.integers(1, 400))
-def test_the_spell_kernels_agree_with_counting_minutes(scenario, start, end, minutes):
+def test_the_period_kernels_agree_with_counting_minutes(scenario, start, end, minutes):
     state = build_state(State, scenario)
-    spells = scenario.spells().astype(int).tolist()
-    open_minutes = {minute for first, last in spells for minute in range(first, last)}
+    periods = scenario.spells().astype(int).tolist()
+    open_minutes = {minute for first, last in periods for minute in range(first, last)}
     assert working_minutes(state, start, end) == len(open_minutes & set(range(start, end)))
-    fitting = [time for first, last in spells for time in range(first, last - minutes + 1) if time >= start]
+    fitting = [time for first, last in periods for time in range(first, last - minutes + 1) if time >= start]
     assert earliest_batch_start(state, start, minutes) == min(fitting, default=math.inf)
     state.clock.now = start
     assert (shift_end(state) > start) == (start in open_minutes)

@@ -9,8 +9,9 @@ import numpy as np
 from gymnasium import spaces
 
 from obenv.envs.batched.slots import Control, FaceState
-from obenv.files.sources import Source, plain_values
+from obenv.files.sources import Source
 from obenv.problem.margins import checked_delay_weight, checked_margin
+from obenv.problem.settings import plain_values
 
 TASK = "obenv_task"  # the attribute that `Face.note_task` gives the spaces
 

@@ -3,7 +3,6 @@
 from enum import IntEnum
 
 from obenv.compiler.jit import kernel
-from obenv.errors import InputError, suggest
 from obenv.sim.docks import is_own
 from obenv.sim.events import total_cost
 from obenv.sim.state import Epoch, State, Urgency
@@ -18,14 +17,6 @@ class Reward(IntEnum):
     DENSE = 0
     SPARSE = 1
     COST = 2
-
-
-def reward_mode(name: str) -> int:
-    """The `Reward` called `name`, as a plain number."""
-    modes = {mode.name.lower(): mode.value for mode in Reward}
-    if name not in modes:
-        raise InputError(f"unknown reward {name!r}; {suggest(str(name), modes)}")
-    return modes[name]
 
 
 @kernel

@@ -8,13 +8,12 @@ from enum import Enum
 from typing import Any
 
 from gymnasium.envs.registration import EnvSpec
-from pydantic import BaseModel
 
 from obenv.errors import InputError
 from obenv.files.instances import instance_json
-from obenv.files.sources import plain_values
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import Scenario
+from obenv.problem.settings import plain_values
 
 
 class _Spec(EnvSpec):
@@ -48,8 +47,6 @@ def _jsonable(value: Any) -> Any:
         return value.to_json()
     if isinstance(value, Instance):
         return instance_json(value)
-    if isinstance(value, BaseModel):
-        return value.model_dump(mode="json", exclude_none=True)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Enum):

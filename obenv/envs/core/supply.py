@@ -14,7 +14,7 @@ from obenv.files.sources import (
     Scenarios,
     Source,
     as_instance,
-    listed,
+    as_list,
     resolve_sources,
     scenario_of,
 )
@@ -56,7 +56,7 @@ class Supply:
         if generator is not None and instances is not None:
             raise InputError("give generator or instances, not both: each decides the orders")
         self.generator = None if generator is None else function_from(generator, "generator")
-        entries = listed(scenario)
+        entries = as_list(scenario)
         self._is_drawn = np.array([is_random(entry) for entry in entries])
         self._draws = bool(self._is_drawn.any())
         if self._draws:

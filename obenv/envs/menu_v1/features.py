@@ -24,9 +24,9 @@ _FIRST_COST = TRIP_FEATURES.index(COST_FEATURES[0])
 
 
 @inlined
-def against(value: float, yardstick: float) -> float:
-    """`value` on a scale from -1 to 1, on which `yardstick` is a half."""
-    return value / (abs(value) + yardstick + 1e-12)
+def against(value: float, unit: float) -> float:
+    """`value` on a scale from -1 to 1, on which the value `unit` is a half."""
+    return value / (abs(value) + unit + 1e-12)
 
 
 @kernel

@@ -70,7 +70,7 @@ class _Follower:
             truck = RENTAL if trip["truck"] is None else trip["truck"]
             departure = trip.get("planned_departure", trip["departure"])
             self._trips[trip["interval"]].append(_Trip(truck, np.array(trip["route"]), departure))
-        self._wakings = set(np.concatenate([raw.orders["arrival"], raw.intervals["cutoff"], raw.spells["start"]]))
+        self._wakings = set(np.concatenate([raw.orders["arrival"], raw.intervals["cutoff"], raw.periods["start"]]))
         self._limit_departures()
 
     def actions(self) -> Iterator[int]:
@@ -132,5 +132,5 @@ class _Follower:
     def _departure(self, trip: _Trip) -> int:
         """The row just after the trip's departure, when its load is ready; or just before, if the truck lacks time."""
         times = np.array([departure_at(self._raw, row) for row in range(len(self._raw.departure_rows))])
-        after = max(np.count_nonzero(times >= trip.departure - TOLERANCE) - 1, 0)  # the rows run backwards in time
+        after = max(int(np.sum(times >= trip.departure - TOLERANCE)) - 1, 0)  # the rows run backwards in time
         return after if times[after] <= trip.latest + TOLERANCE else min(after + 1, len(times) - 1)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from obenv.errors import InputError, suggest
+from obenv.errors import one_of
 from obenv.problem.scenario import Scenario
 from obenv.sim.state import State
 
@@ -14,9 +14,7 @@ class Renderer:
     """Renders states in `mode`, one of RENDER_MODES or None. Matplotlib is imported only for a picture."""
 
     def __init__(self, mode: str | None) -> None:
-        if mode is not None and mode not in RENDER_MODES:
-            raise InputError(f"unknown render_mode {mode!r}; {suggest(str(mode), RENDER_MODES)}")
-        self.mode = mode
+        self.mode = None if mode is None else one_of("render_mode", mode, RENDER_MODES)
         self._image: Any = None
 
     def __reduce__(self) -> tuple[type, tuple[str | None]]:

@@ -46,7 +46,7 @@ def _moment(state: State, scenario: Scenario) -> str:
     notes = []
     if not calendar.is_open(int(day)):
         notes.append("closed")
-    elif minute < calendar.shift_minutes and not any(start <= minute < end for start, end in calendar.spells):
+    elif minute < calendar.shift_minutes and not any(start <= minute < end for start, end in calendar.periods):
         notes.append("break")
     if state.clock.now > state.rules.arrivals_end:
         notes.append("settling")

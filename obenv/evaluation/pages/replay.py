@@ -112,7 +112,7 @@ def _away(scenario: Scenario, record: Record, first_picker: list[int]) -> list[t
 def _timetable(instance: Instance) -> dict[str, Any]:
     scenario = instance.scenario
     calendar = scenario.calendar
-    edges = [0, *chain.from_iterable(calendar.spells), calendar.shift_minutes]
+    edges = [0, *chain.from_iterable(calendar.periods), calendar.shift_minutes]
     named = instance.first_date or calendar.closed or calendar.first_weekday != "mon"
     starts = calendar.start(np.arange(scenario.intervals + INTERVALS_AHEAD)).tolist()
     return {

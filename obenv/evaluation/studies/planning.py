@@ -17,7 +17,7 @@ from obenv.evaluation.studies.design import BOUNDS, USUAL_BASELINE, Case, Study
 from obenv.evaluation.studies.roster import Agents, agents_of, with_baseline
 from obenv.evaluation.studies.suite import Suite, find_suite
 from obenv.files.scenarios import scenario_file
-from obenv.files.sources import Source, resolve_sources
+from obenv.files.sources import Source, as_list, resolve_sources
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import REPORTING, SELECTION, require_seeds
 
@@ -133,7 +133,7 @@ def _docks(count: int) -> str:
 def named_sources(scenario: Any, instances: Any, settings: dict[str, Any]) -> dict[str, Source]:
     """Each of `instances` or of `scenario`, with `settings` applied, by name. A lone scenario file's name is empty."""
     sources = resolve_sources(scenario, instances, settings)
-    given = _as_list(scenario if instances is None else instances)
+    given = as_list(scenario if instances is None else instances)
     is_path = [isinstance(each, str | os.PathLike) for each in given]
     if instances is None and len(given) == 1 and not (is_path[0] and scenario_file(given[0]) != given[0]):
         return {"": sources[0]}
@@ -148,8 +148,4 @@ def named_sources(scenario: Any, instances: Any, settings: dict[str, Any]) -> di
 
 def input_files(*given: Any) -> list[Any]:
     """The paths among `given`, each of which is a scenario, an instance, or a list of them."""
-    return [each for value in given for each in _as_list(value) if isinstance(each, str | os.PathLike)]
-
-
-def _as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
+    return [each for value in given for each in as_list(value) if isinstance(each, str | os.PathLike)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from obenv.agents.random_warehouses import random_scenario, random_warehouse
-from obenv.errors import InputError, suggest
+from obenv.errors import InputError, one_of, suggest
 from obenv.evaluation.studies.design import BOUNDS, Case
 from obenv.files.scenarios import NAMED_FOLDER, make_scenario
 from obenv.problem.seeds import SELECTION
@@ -103,6 +103,4 @@ SUITES = {suite.name: suite for suite in (CORE, ROUGH, UNSEEN, SITES)}
 
 def find_suite(name: str) -> Suite:
     """The suite called `name`."""
-    if name not in SUITES:
-        raise InputError(f"unknown suite {name!r}; {suggest(str(name), SUITES)}")
-    return SUITES[name]
+    return SUITES[one_of("suite", name, SUITES)]

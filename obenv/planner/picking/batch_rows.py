@@ -197,7 +197,7 @@ def _is_slower(menu: Menu, number: int) -> bool:
 
 @kernel
 def _shorten(menu: Menu, zone: int, number: int, most_minutes: float) -> None:
-    """Leaves out the orders with which the batch would take over `most_minutes`. The first need only fit the spell."""
+    """Leaves out the orders with which the batch would take over `most_minutes`. The first need only fit the period."""
     row = menu.rows[number]
     members = menu.members[number]
     chosen = row.length

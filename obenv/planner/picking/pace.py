@@ -11,7 +11,7 @@ from obenv.planner.tables import Menu
 from obenv.sim.backlog import part_in
 from obenv.sim.packing import last_pick
 from obenv.sim.picking import batch_minutes, fits_cart, item_minutes
-from obenv.sim.shifts import picker_minutes, spells_begun, staffed_minutes, working_minutes
+from obenv.sim.shifts import periods_begun, picker_minutes, staffed_minutes, working_minutes
 from obenv.sim.trips import last_loading
 
 
@@ -133,7 +133,7 @@ def usable_minutes(menu: Menu, loading: float) -> float:
     until = last_pick(menu, loading)
     minutes = working_minutes(menu, menu.clock.now, until)
     if minutes > 0:
-        minutes -= (spells_begun(menu, until) - spells_begun(menu, menu.clock.now)) * menu.rules.setup_minutes
+        minutes -= (periods_begun(menu, until) - periods_begun(menu, menu.clock.now)) * menu.rules.setup_minutes
     return max(minutes, 0.0)
 
 

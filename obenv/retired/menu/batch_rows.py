@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obenv.compiler.bits import count_bits, lowest_bit
-from obenv.compiler.jit import kernel, spliced
+from obenv.compiler.jit import kernel
 from obenv.retired.menu.deadline_rows import select_by_deadline
 from obenv.retired.menu.layout import LISTED_DOCKS, BatchRow
 from obenv.retired.menu.outlook import next_uncovered, take_best_dock
@@ -16,12 +16,9 @@ from obenv.sim.shifts import shift_end
 from obenv.sim.state import TOLERANCE, Urgency
 
 
-@spliced
+@kernel
 def offer_batches(menu: Menu, zone: int) -> None:
     """Fills the rows for an idle picker of `zone`."""
-    menu.summary.first_waiting_word = menu.clock.first_word
-    while menu.waiting[zone, menu.summary.first_waiting_word] == 0:
-        menu.summary.first_waiting_word += 1
     everything = menu.unshipped
     chosen = menu.chosen_docks
     finishing = menu.nearly_done[0]
@@ -59,11 +56,8 @@ def offer_batches(menu: Menu, zone: int) -> None:
 @kernel
 def _choose_hungry_docks(menu: Menu) -> None:
     """A dock is hungry if a truck is booked for it that picking could still fill, or fill with more urgent orders."""
-    first = menu.summary.first_waiting_word
-    end = menu.clock.end_word
-    chosen = menu.chosen_docks[first:end]
-    for at in range(len(chosen)):
-        chosen[at] = 0
+    for at in range(len(menu.chosen_docks)):
+        menu.chosen_docks[at] = 0
     for dock in range(len(menu.outlook)):
         outlook = menu.outlook[dock]
         due = menu.backlog[dock, Urgency.DUE.value]
@@ -72,9 +66,8 @@ def _choose_hungry_docks(menu: Menu) -> None:
         wanted = outlook.picked < outlook.space or urgent_picked < min(outlook.space, due.containers + soon.containers)
         wanted = wanted or due.picked_containers < min(outlook.space, due.containers)
         if wanted and outlook.last_loading > menu.clock.now + menu.rules.setup_minutes:
-            orders = menu.at_dock[dock][first:end]
-            for at in range(len(chosen)):
-                chosen[at] |= orders[at]
+            for at in range(len(menu.chosen_docks)):
+                menu.chosen_docks[at] |= menu.at_dock[dock, at]
 
 
 @kernel
@@ -86,9 +79,7 @@ def _select(menu: Menu, zone: int, row: int, docks: np.ndarray, kinds: np.ndarra
     if row == BatchRow.SIMILAR or row == BatchRow.BOOKED_SIMILAR:
         wanted *= SIMILARITY_WINDOW
     size = menu.rows[row].length
-    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
-        if size == wanted:
-            break
+    for at in range(menu.clock.first_word, menu.clock.end_word):
         word = waiting[at] & docks[at] & kinds[at]
         while word and size < wanted:
             members[size] = menu.by_rank[at * 64 + lowest_bit(word)]
@@ -110,33 +101,13 @@ def _offer(menu: Menu, zone: int, number: int) -> None:
     members = menu.members[number]
     capacity = menu.zones[zone].batch_capacity
     if number == BatchRow.RUSH:
-        row.twin = number
         _fit_in(menu, zone, number, min(shift_end(menu), menu.outlook[menu.orders[members[0]].dock].last_loading))
         return
     if row.length > capacity:
         row.length = _keep_similar(menu, zone, members[: row.length], capacity)
     elif row.length < capacity:
         row.length = _fill_up(menu, members, row.length, capacity)
-    row.twin = _earlier_twin(menu, number, row.length)
-    if row.twin == number:
-        _fit_in(menu, zone, number, shift_end(menu))
-    else:
-        row.minutes = menu.rows[row.twin].minutes
-        row.legal = True
-
-
-@kernel
-def _earlier_twin(menu: Menu, row: int, size: int) -> int:
-    """Rules often agree. The first row with the same batch is measured and described for all of them."""
-    members = menu.members
-    for other in range(1, row):
-        if members[other, size - 1] == members[row, size - 1] and menu.rows[other].length == size:
-            at = 0
-            while at < size and members[other, at] == members[row, at]:
-                at += 1
-            if at == size:
-                return other
-    return row
+    _fit_in(menu, zone, number, shift_end(menu))
 
 
 @kernel

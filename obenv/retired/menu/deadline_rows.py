@@ -51,7 +51,7 @@ def _add_riders(menu: Menu, zone: int, number: int, dock: int, level: int) -> No
     room = menu.outlook[dock].space - backlog[level].picked_containers
     for sooner in range(level):
         room -= backlog[sooner].containers
-    for at in range(menu.summary.first_waiting_word, menu.clock.end_word):
+    for at in range(menu.clock.first_word, menu.clock.end_word):
         word = menu.waiting[zone, at] & menu.at_dock[dock, at]
         while word:
             member = menu.by_rank[at * 64 + lowest_bit(word)]

@@ -37,7 +37,7 @@ class TripRow(IntEnum):
 
     CLOSE = 0
     DIRECT = 1  # for each of LISTED_DOCKS: leaving last, then leaving early
-    SEVERAL_STOPS = 11  # likewise for each of LISTED_ROUTES
+    SEVERAL_STOPS = 11  # for each of LISTED_ROUTES: leaving last, then leaving early
     RENTAL = 19  # for each of two docks
     RENTAL_SEVERAL_STOPS = 21
     OTHER_TRUCK = 22

@@ -3,7 +3,7 @@
 from obenv.compiler.jit import kernel
 from obenv.retired.menu.tables import Menu
 from obenv.sim.state import RENTAL
-from obenv.sim.trips import cost_of_driving, rate_of
+from obenv.sim.trips import cost_of_driving
 
 
 @kernel
@@ -15,8 +15,9 @@ def price_of(menu: Menu, truck: int, minutes: float) -> float:
 @kernel
 def minute_price(menu: Menu, truck: int) -> float:
     """About what one more minute of driving costs on `truck`, which may be RENTAL."""
-    per_km = menu.rules.rental_per_km if truck == RENTAL else menu.trucks[truck].per_km
-    return rate_of(menu, truck) + per_km * menu.scale.km_per_minute
+    if truck == RENTAL:
+        return menu.rules.rental_rate + menu.rules.rental_per_km * menu.scale.km_per_minute
+    return menu.trucks[truck].rate + menu.trucks[truck].per_km * menu.scale.km_per_minute
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.compiler.jit import entry, kernel, spliced
+from obenv.compiler.jit import entry, kernel
 from obenv.retired.menu.batch_features import describe_batch, describe_docks
 from obenv.retired.menu.batch_rows import offer_batches
 from obenv.retired.menu.global_features import describe_warehouse
@@ -39,7 +39,7 @@ def take_row(menu: Menu, number: int) -> bool:
     return True
 
 
-@spliced
+@kernel
 def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
     """Builds the present epoch's menu, and writes its `observation` and `mask`. A masked row's features are zero."""
     for number in range(ROWS):
@@ -58,17 +58,15 @@ def observe(menu: Menu, observation: np.ndarray, mask: np.ndarray) -> None:
         mask[number] = observation[GLOBALS + number * ROW_WIDTH] = menu.rows[number].legal
 
 
-@spliced
+@kernel
 def _offer_to_picker(menu: Menu, zone: int, rows: Any) -> None:
     offer_batches(menu, zone)
     weigh_docks(menu)
     describe_docks(menu)
     rows[BatchRow.WAIT.value].wait = 1
     for number in range(1, ROWS):
-        if menu.rows[number].legal and menu.rows[number].twin == number:
+        if menu.rows[number].legal:
             describe_batch(menu, zone, number, rows[number])
-        elif menu.rows[number].legal:
-            rows[number] = rows[menu.rows[number].twin]
 
 
 @entry

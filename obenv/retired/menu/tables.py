@@ -10,12 +10,12 @@ from obenv.sim.state import URGENCIES, State
 SIMILARITY_WINDOW = 3  # a similar batch is chosen among this many batches' worth of urgent orders
 _MOST_FIXED_MINUTES = 1e5  # where driving is free, its length still breaks ties
 
-# Yardsticks that make features comparable between warehouses.
+# Units that make features comparable between warehouses.
 SCALE = record(
     truckload="f8", trip_minutes="f8", trip_cost="f8", pair_minutes="f8", km_per_minute="f8",
     fixed_minutes="f8",  # the driving that costs as much as the fixed price of a trip
 )  # fmt: skip
-ROW = record(length="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", twin="i4", legal="?")
+ROW = record(length="i8", minutes="f8", truck="i8", departure="f8", cost="f8", next_cost="f8", legal="?")
 DOCK_OUTLOOK = record(
     space="i8", uncovered="i8", open="i8", picked="i8",  # containers: booked room, due beyond it, unshipped, picked
     last_loading="f8", pair_minutes="f8", delay_per_container="f8",
@@ -25,7 +25,7 @@ DOCK_OUTLOOK = record(
 )  # fmt: skip
 SUMMARY = record(
     due_minutes="f8", next_minutes="f8", containers_per_minute="f8", unfilled="i8", due_unpicked="i8",
-    trips_needed="i8", free_trucks="i8", first_waiting_word="i8", sketches="i8", trucks_unused="i8",
+    trips_needed="i8", free_trucks="i8", sketches="i8", trucks_unused="i8",
     stakes_expire="f8",
 )  # fmt: skip
 # A trip that a cost estimate supposes.
@@ -75,7 +75,7 @@ class Menu(State):
         }
 
     def prepare(self, scenario: Scenario) -> None:
-        """Works out the yardsticks of `scenario`."""
+        """Works out the units of `scenario`."""
         travel = self.travel
         scale = self.scale
         trucks = scenario.trucks or (scenario.rental,)

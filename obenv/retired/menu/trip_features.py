@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from obenv.compiler.jit import as_int, kernel, spliced
+from obenv.compiler.jit import as_int, kernel
 from obenv.retired.menu.layout import ROWS, TripRow
 from obenv.retired.menu.next_cost import next_cost
 from obenv.retired.menu.outlook import next_uncovered, pair_loading_next
@@ -21,7 +21,7 @@ def squash(value: float) -> float:
     return math.copysign(math.log1p(abs(value)), value)
 
 
-@spliced
+@kernel
 def describe_trips(menu: Menu, rows: Any) -> None:
     """`regret` is a row's estimated cost for the whole interval, less the best row's; `next_regret` adds the next."""
     best = best_of_two = math.inf

@@ -264,8 +264,8 @@ class Handover:
                 continue
             rest = tuple(at for at in self._open(batch["orders"]) if (at, picker.zone) in waiting)
             fits = sum(waiting[at, picker.zone] for at in rest) <= scenario.zones[picker.zone].batch_capacity
-            in_spell = any(first <= self._now and end <= last + _TOLERANCE for first, last in picker.spells)
-            if in_spell and rest and (fits or len(rest) == 1):
+            in_period = any(first <= self._now and end <= last + _TOLERANCE for first, last in picker.periods)
+            if in_period and rest and (fits or len(rest) == 1):
                 batches[picker] = RunningBatch(picker.zone, picker.number, end, rest)
                 slots = self.earlier.slots(batch)
                 for at in rest:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from obenv.evaluation.studies.tables import share
-from obenv.files.sources import plain_values
 from obenv.problem.overrides import SHORT_KEYS
+from obenv.problem.settings import plain_values
 from obenv.site.sizing.certainty import SURE, fewest_runs
 from obenv.site.sizing.grid import DELAY_PRICE, VOLUME, Grid
 from obenv.site.sizing.search import MOST_SEEDS

@@ -29,7 +29,7 @@ from obenv.sim.trips import (
 
 _PLAN_CELLS = len(DOCK_PLAN_COLUMNS)
 _FINE_STEP = 0.5  # standard deviations between the latest departures
-_FAR = 2.0  # as a time: further ones are shown as this
+_FAR = 2.0  # the most slack that is shown, in units of four hours
 
 
 @kernel

@@ -9,7 +9,7 @@ from obenv.envs.raw.v1.tables import Raw
 from obenv.sim.events import expected_cost
 from obenv.sim.state import Epoch
 
-SCALED = 3  # as a reward mode
+SCALED = 3  # this reward's mode, which follows those of `Reward`
 _UNIT = 10.0  # mean trips
 
 

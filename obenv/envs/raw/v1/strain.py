@@ -55,7 +55,7 @@ def _share_of_a_tour(raw: Raw, zone: int) -> float:
 
 @kernel
 def _free_minutes(raw: Raw, zone: int, until: float, working: float) -> float:
-    """The pickers' time in `zone` up to `until`, less the batches under way. `working` minutes lie in spells."""
+    """The pickers' time in `zone` up to `until`, less the batches under way. `working` minutes lie in periods."""
     now = raw.clock.now
     layout = raw.zones[zone]
     minutes = staffed_minutes(raw, zone, now, until) if raw.rules.has_shifts else working * layout.present

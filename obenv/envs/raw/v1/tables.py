@@ -23,24 +23,25 @@ CHOICE = record(
     listed="i8", skipped="i8", left_out="i8", first_rank="i8", next_rank="i8",
 )  # fmt: skip
 FIRST_ACTIONS = record(trucks="i8", docks="i8", departures="i8")
-LISTED = record(aisles="i8", item_minutes="f8", order="i4", containers="i4")  # but for `order`, of its part here
+# An order on show, with the aisles, minutes and containers of its part in the asked picker's zone.
+LISTED = record(aisles="i8", item_minutes="f8", order="i4", containers="i4")
 # Here and in ADVISED, intervals and pickers count from 1, so that a fresh state's zeros mean none.
 OPENING = record(interval="i8", trips="i8", own_cost="f8", rental_cost="f8")
 ADVISED = record(
-    interval="i8", trips="i8", checked="i8",  # the last is how many booked trips the plan has been held against
+    interval="i8", trips="i8", checked="i8",  # `checked` counts the booked trips that were compared with the plan
     asked_at="f8", picker="i8", batches="i8", batch_size="i8",
 )  # fmt: skip
 ADVISED_TRIP = record(truck="i8", stops="i8", departure="f8", taken="?")
 STOP = record(
     opened="i8",  # this interval's trips that began with this dock
-    visits="i8",  # by this interval's trips
+    visits="i8",  # how many of this interval's trips stop here
     last_loading="f8",  # of the booked trucks that stop here
-    spare_room="f8",  # in this interval's, beside all that waits
+    spare_room="f8",  # what this interval's trucks that stop here have left after all waiting orders
 )
 DRAFT = record(
     described="i8",  # one more than the interval whose day is on show
-    widest="f8",  # the most minutes for delivering that any truck has,
-    own_widest="f8",  # and any own truck
+    widest="f8",  # the most minutes for delivering that any truck has
+    own_widest="f8",  # the most that any own truck has
     own_largest="f8",  # the capacity of the largest free own truck, or else the rental's
     truck="i8",  # at whose prices a stop's cost is shown
     spread="f8",  # the standard deviation of the route's time, in minutes
@@ -53,7 +54,7 @@ HOP = record(dock="i8", trip="i8", seen="?")
 class Raw(FaceState):
     """The tables on show are kept from step to step, since a choice changes little."""
 
-    busy = ()  # the menu's are idle here, as a rule
+    busy = ()  # a raw step seldom reads the menu's busy tables
 
     choice = Table(CHOICE, axes=0)
     first_actions = Table(FIRST_ACTIONS, axes=0)
@@ -62,7 +63,7 @@ class Raw(FaceState):
     chosen_orders = Table("i4")  # the batch being built
     chosen_stops = Table("i2")
 
-    opening = Table(OPENING, axes=0)  # as the present cutoff began
+    opening = Table(OPENING, axes=0)  # the bookings as they were when the present cutoff began
     opening_trucks = Table(TRUCK)
     advised = Table(ADVISED, axes=0)  # the reference rule's decision, once advice has been asked for
     advised_trips = Table(ADVISED_TRIP)
@@ -89,9 +90,9 @@ class Raw(FaceState):
     way = Table(WAY, axes=0)
     trial_stops = Table("i2")
     best_stops = Table("i2")
-    carriers = Table("i8")  # the trips among which room is shared,
-    room = Table("i8")  # what is left in each,
-    shares = Table("i4", axes=2)  # and what each takes at each dock
+    carriers = Table("i8")  # the trips among which room is shared
+    room = Table("i8")  # by carrier: the room that is left
+    shares = Table("i4", axes=2)  # by carrier and dock: the containers that it takes
     hops = Table(HOP)  # by dock
     dock_queue = Table("i8")
     needs = Table("i8")  # by dock

@@ -46,7 +46,7 @@ def _update_batch(raw: Raw, buffer: np.ndarray, scratch: np.ndarray) -> None:
     advised.picker = clock.picker + 1
     advised.batches = clock.batches
     # Listing the rule's batches changes nothing that lasts, but getting it ready to do so would.
-    has_unknown_trips = raw.drafting.surveyed != clock.interval  # as a daily plan may start with
+    has_unknown_trips = raw.drafting.surveyed != clock.interval  # a daily plan may start with booked trips
     menu = _copy(buffer, scratch) if has_unknown_trips or clock.interval < 0 else FaceState(buffer)
     if has_unknown_trips:
         adopt_trips(menu)
