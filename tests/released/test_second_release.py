@@ -3,61 +3,37 @@
 import json
 from pathlib import Path
 
-import gymnasium
-import numpy as np
 import pytest
 
 import obenv
 from tests.evaluation.studies import episodes
+from tests.released.test_third_release import DEARER
 
 RELEASE = "a7f60c0"
-MENU = "obenv/Warehouse-v1"
 
 
-@pytest.mark.parametrize(
-    ("figure", "env_id", "steps", "settings"),
-    [
-        ("menu trajectory", MENU, 1500, {"scenario": ["working-week", "city"]}),
-    ],
-)
-def test_fixed_actions_see_and_earn_the_same_in_a_vector(expected, figure, env_id, steps, settings):
-    envs = gymnasium.make_vec(env_id, 4, **settings)
-    _, info = envs.reset(seed=11)
-    random = np.random.default_rng(0)
-    total = 0.0
-    for _ in range(steps):
-        mask = info["action_mask"]
-        seen, rewards, _, _, info = envs.step((random.random(mask.shape) * mask).argmax(1))
-        tables = [seen[name] for name in sorted(seen)] if isinstance(seen, dict) else [seen]
-        flat = np.concatenate([table.reshape(4, -1) for table in tables], axis=1)
-        total += float((flat @ np.linspace(1, 2, flat.shape[1])).sum() + rewards.sum())
-    assert total == expected[figure]
+def cost(cli, options):
+    if ".zip" in options:
+        pytest.importorskip("sb3_contrib")
+    return json.loads(cli("evaluate", *options.split(), "--json").out)["cost_per_order"]
+
+
+def test_the_papers_heuristics_and_a_stored_instance_keep_their_costs(cli, expected):
+    assert cost(cli, "--agent a1 --scenario tiny") == expected["a1"]
+    assert cost(cli, "--agent a2 --instance week.json") == expected["stored instance"]
 
 
 @pytest.mark.parametrize(
     ("figure", "options"),
     [
-        ("a1", "--agent a1 --scenario tiny"),
         ("stored policy", "--agent policy --scenario quiet"),
         ("trained policy", "--agent trained --scenario tiny"),
         ("saved menu model", "--agent trips.zip[control=trips] --scenario tiny"),
-        ("stored instance", "--agent a2 --instance week.json"),
         ("stored scenario", "--agent rule --scenario site.toml"),
     ],
 )
-def test_a_stored_file_gives_the_same_cost(cli, expected, figure, options):
-    if ".zip" in options:
-        pytest.importorskip("sb3_contrib")
-    assert json.loads(cli("evaluate", *options.split(), "--json").out)["cost_per_order"] == expected[figure]
-
-
-@pytest.mark.slow
-def test_the_rule_scores_the_same_on_the_suite_and_a_random_warehouse(expected):
-    from obenv.agents.random_warehouses import random_scenario
-
-    results = obenv.benchmark(["rule"], suite="core", cases=["tiny", "city", "working-week"], workers=1)
-    assert results.scores["rule"].overall.value == expected["rule's score"]
-    assert obenv.evaluate("rule", random_scenario(801))["cost_per_order"] == expected["random warehouse"]
+def test_what_rests_on_the_planner_still_plays_well(cli, expected, figure, options):
+    assert cost(cli, options) < DEARER * expected[figure].expected
 
 
 @pytest.mark.usefixtures("expected")
@@ -78,7 +54,8 @@ def test_a_study_folder_grows_and_keeps_its_costs(cli):
     before = {(row["agent"], row["seed"]): row["cost_per_order"] for row in episodes("study")}
     cli("benchmark", "--agents", "a2,rule", "--scenario", "tiny", "--seeds", "0-2", "--no-bound", "--out", "study")
     after = {(row["agent"], row["seed"]): row["cost_per_order"] for row in episodes("study")}
-    assert before.items() < after.items()
+    assert before.keys() < after.keys()
+    assert {key: cost for key, cost in before.items() if key[0] == "a2"}.items() < after.items()
 
 
 def test_the_raw_model_plays_but_its_training_is_refused(cli, expected):

@@ -1,20 +1,18 @@
-"""Every released environment sees and earns what it did, in each case of `core`, by each routing and `control`.
+"""The world sees and earns what it did: in each case of `core`, by each routing, with luck, and at real sites.
 
-Only the correction of a wrong result may move the world's figures.
+Only the correction of a wrong result may move these figures.
 """
 
 import json
 
 import pytest
 
-import obenv  # noqa: F401
-from tests.released.trajectories import DIRECT, FILE, PINS, figures
+from tests.released.trajectories import FILE, WAREHOUSES, figures
 
-RAISE = "if this is meant, raise {}_VERSION in obenv/evaluation/versions.py and pin the figures again"
+RAISE = "if this is meant, raise WORLD_VERSION in obenv/evaluation/versions.py and pin the figures again"
 PINNED = json.loads(FILE.read_text())
 
 
-@pytest.mark.parametrize("name", PINS)
+@pytest.mark.parametrize("name", WAREHOUSES)
 def test_fixed_actions_see_and_earn_the_same(name):
-    part = "WORLD" if name.startswith(DIRECT) else "PLANNER"
-    assert figures(*PINS[name]) == pytest.approx(PINNED[name], rel=1e-8), RAISE.format(part)
+    assert figures(WAREHOUSES[name]) == pytest.approx(PINNED[name], rel=1e-8), RAISE

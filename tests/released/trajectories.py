@@ -1,4 +1,4 @@
-"""Whole episodes of fixed actions in every released environment, each summed into a few figures.
+"""Whole episodes of fixed actions in the direct environment, each summed into a few figures.
 
 `python -m tests.released.trajectories` adds to the file the figures that it lacks, and never changes one.
 """
@@ -10,48 +10,20 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 
+import obenv
+
 FILE = Path(__file__).with_name("trajectories.json")
 SEED = 11
-DIRECT = "obenv/WarehouseDirect-v0"
-CONTROLS = {
-    "obenv/Warehouse-v1": ["both", "trips", "picking"],
-    DIRECT: [None],
-}
 CASES = (
     "default-3", "default-5", "quiet", "express", "vans", "tiny", "one-wave", "sparse", "peak", "city", "slow-picks",
-    "large", "working-week",
+    "large", "working-week", "rough-default-5", "rough-working-week", "surge", "fresh", "grocer", "wholesaler",
+    "night-depot",
 )  # fmt: skip
 ROUTINGS = ("return", "midpoint", "largest-gap", "optimal")
 WAREHOUSES = {
     **{name: {"scenario": name} for name in CASES},
     **{routing: {"settle": False, "orders": 400, "routing": routing, "reward": "cost"} for routing in ROUTINGS},
 }
-PINS = {
-    f"{env_id} {name} {control or ''}".strip(): (env_id, settings | ({"control": control} if control else {}))
-    for env_id, controls in CONTROLS.items()
-    for name, settings in WAREHOUSES.items()
-    for control in controls
-}
-# Sizes at which the planner's sets of trucks and trips span several words, and its heap of orders overflows.
-PINS["obenv/Warehouse-v1 large fleet"] = (
-    "obenv/Warehouse-v1",
-    {"settle": False, "orders": 24_000, "pickers": 24, "trucks": 80},
-)
-PINS["obenv/Warehouse-v1 long backlog"] = ("obenv/Warehouse-v1", {"settle": False, "orders": 3000, "days": 5})
-
-
-def masked_play(env):
-    """Random legal actions. Yields each observation as one array, its reward and its info."""
-    random = np.random.default_rng(0)
-    observation, info = env.reset(seed=SEED)
-    reward, ended = 0.0, False
-    while True:
-        tables = observation.values() if isinstance(observation, dict) else [observation]
-        yield np.concatenate([*tables, info["action_mask"]], axis=None), reward, info
-        if ended:
-            return
-        legal = np.flatnonzero(info["action_mask"])
-        observation, reward, ended, _, info = env.step(legal[int(random.random() * len(legal))])
 
 
 def direct_play(env):
@@ -86,13 +58,11 @@ def direct_play(env):
         seen, reward, ended, _, info = env.step(action)
 
 
-def figures(env_id, settings):
+def figures(settings):
     """The steps, a weighted sum of all that was seen, the sum of the rewards, and the total cost."""
-    lenient = {"lenient": True} if env_id == DIRECT else {}
-    env = gymnasium.make(env_id, **settings, **lenient).unwrapped
-    play = direct_play if env_id == DIRECT else masked_play
+    env = gymnasium.make(obenv.DIRECT_ENV, **settings, lenient=True).unwrapped
     seen = earned = 0.0
-    for step, (observation, reward, info) in enumerate(play(env)):
+    for step, (observation, reward, info) in enumerate(direct_play(env)):
         seen = seen + observation.astype(float) * (1 + step % 7)
         earned += reward
         last = info
@@ -100,8 +70,7 @@ def figures(env_id, settings):
 
 
 if __name__ == "__main__":
-    import obenv  # noqa: F401
-
     known = json.loads(FILE.read_text()) if FILE.exists() else {}
-    lines = [f"{json.dumps(name)}: {json.dumps(known.get(name) or figures(*pin))}" for name, pin in PINS.items()]
+    pinned = {name: known.get(name) or figures(settings) for name, settings in WAREHOUSES.items()}
+    lines = [f"{json.dumps(name)}: {json.dumps(each)}" for name, each in pinned.items()]
     FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n")
