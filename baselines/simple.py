@@ -6,7 +6,7 @@ import numpy as np
 
 from obenv.envs.registration import MENU_ENV, RAW_ENV
 from obenv.envs.scoring.layout import AT_CUTOFF
-from obenv.errors import InputError
+from obenv.errors import one_of
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random
 
@@ -15,7 +15,7 @@ class RandomAgent:
     """Takes any legal action of `env_id`, which is the menu or the raw environment."""
 
     def __init__(self, env_id: str = MENU_ENV) -> None:
-        self.env_id = _checked(env_id, MENU_ENV, RAW_ENV)
+        self.env_id = one_of("env_id", env_id, (MENU_ENV, RAW_ENV))
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Starts the random stream of `seed`."""
@@ -28,10 +28,11 @@ class RandomAgent:
 
 
 class ConstantAgent:
-    """Always takes `batch_row` and `trip_row` of the menu `env_id`, or the next legal ones. Row 0 is the safe one."""
+    """Always takes `batch_row` and `trip_row` of the menu, or the next legal ones. Row 0 is the safe one."""
 
-    def __init__(self, batch_row: int = 0, trip_row: int = 0, env_id: str = MENU_ENV) -> None:
-        self.env_id = _checked(env_id, MENU_ENV)
+    env_id = MENU_ENV
+
+    def __init__(self, batch_row: int = 0, trip_row: int = 0) -> None:
         self._batch_row = batch_row
         self._trip_row = trip_row
 
@@ -43,9 +44,3 @@ class ConstantAgent:
         row = self._trip_row if observation[AT_CUTOFF] else self._batch_row
         later = np.flatnonzero(info["action_mask"][row:])
         return int(row + later[0]) if len(later) else 0
-
-
-def _checked(env_id: str, *playable: str) -> str:
-    if env_id not in playable:
-        raise InputError(f"env_id must be {' or '.join(playable)}, not {env_id!r}")
-    return env_id

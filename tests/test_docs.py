@@ -9,7 +9,7 @@ import pytest
 import obenv
 from obenv.envs.menu_v1.layout import BATCH_FEATURES, GLOBAL_FEATURES, TRIP_FEATURES
 from obenv.envs.raw.v1.layout import COLUMNS
-from obenv.evaluation.loading.registry import BUILT_IN
+from obenv.evaluation.loading.built_in import BUILT_IN
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -14,7 +14,7 @@ import torch
 from obenv.agents.policy import MOST_BYTES, read_tensors
 from obenv.errors import InputError
 from obenv.files.pickles import read_torch_file
-from obenv.files.tables import csv_text
+from obenv.files.spreadsheets import csv_text
 from obenv.files.text import naming, read_bytes, write_whole
 
 CHECKPOINT_FILE = "checkpoint.safetensors"

@@ -10,7 +10,8 @@ from obenv.cli.output import say, show
 
 def check(run: Annotated[Path, typer.Argument(metavar="RUN.json", help="A run record.")]) -> None:
     """Recompute a run's rules and costs; exit with 1 if one is broken."""
-    from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+    from obenv.evaluation.checker.faults import BrokenRuleError
+    from obenv.evaluation.checker.rules import check_record
     from obenv.files.records import load_record
 
     try:

@@ -74,7 +74,8 @@ def _protect_other_files(out: Path) -> None:
 
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:
-    from obenv.importing.cells import counted, some
+    from obenv.files.wording import counted
+    from obenv.importing.cells import some
 
     instance = imported.instance
     scenario = instance.scenario

@@ -19,9 +19,8 @@ Settle = Annotated[
     bool | None,
     typer.Option("--settle/--no-settle", help="Run on until every order can be shipped.  [default: settle]"),
 ]
-ScenarioFile = Annotated[
-    Path | None, typer.Option("--scenario", metavar="FILE|NAME", help="A TOML file, or a name from `obenv scenarios`.")
-]
+SCENARIO_FILE = typer.Option("--scenario", metavar="FILE|NAME", help="A TOML file, or a name from `obenv scenarios`.")
+ScenarioFile = Annotated[Path | None, SCENARIO_FILE]
 ScenarioFiles = Annotated[
     list[Path] | None,
     typer.Option("--scenario", metavar="FILE|NAME", help="A TOML file, or a named scenario; may be repeated."),
@@ -34,9 +33,6 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="A scenario key, such as trucks=5; may be repeated."),
 ]
-Agents = Annotated[
-    str, typer.Option(help="Names, policy folders, model.zip or module:Class, with commas between; options go in [].")
-]
 Seeds = Annotated[
     str | None, typer.Option(help="Such as 0-19 or 1,5,9.  [default: 0-19; 0 with --instance; a suite's own]")
 ]
@@ -46,13 +42,6 @@ Bound = Annotated[bool, typer.Option(help="Compute the hindsight bound, which ta
 Fresh = Annotated[bool, typer.Option("--fresh", help="Play everything; reuse no saved or shipped result.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Local processes.  [default: all cores]")]
 Ray = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this running Ray cluster.")]
-
-
-def reporting_seeds(text: str | None, instances: list[Path] | None = None) -> list[int]:
-    """The seeds that `text` lists. Without it, one seed for `instances` and otherwise twenty."""
-    from obenv.evaluation.studies import planning
-
-    return planning.reporting_seeds(text, [0] if instances else range(20))
 
 
 def settings_of(entries: list[str] | None, **flags: Any) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from obenv.files.tables import printable
+from obenv.files.wording import printable
 
 if TYPE_CHECKING:
     from obenv.evaluation.studies.tables import Table

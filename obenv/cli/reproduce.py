@@ -12,7 +12,7 @@ def reproduce(
     seeds: Annotated[
         str | None, typer.Option(help="The instances of every case.  [default: 0-19; 0-3 with --quick]")
     ] = None,
-    scenario: options.ScenarioFile = Path("paper"),
+    scenario: Annotated[Path, options.SCENARIO_FILE] = Path("paper"),
     settings: options.Settings = None,
     agents: Annotated[str, typer.Option(help="Who plays, with commas between. A1 and A2 always do.")] = "a1,a2,learned",
     quick: Annotated[

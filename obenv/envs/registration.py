@@ -12,4 +12,4 @@ def register_environments() -> None:
     for env_id, module in ((MENU_ENV, "obenv.envs.menu_v1.env"), (RAW_ENV, "obenv.envs.raw.v1.env")):
         gymnasium.register(env_id, f"{module}:WarehouseEnv", vector_entry_point=f"{module}:WarehouseVectorEnv")
     # The passive checker would take seconds over the direct observation's rows, one by one.
-    gymnasium.register(DIRECT_ENV, "obenv.envs.direct:WarehouseDirectEnv", disable_env_checker=True)
+    gymnasium.register(DIRECT_ENV, "obenv.envs.direct.env:WarehouseDirectEnv", disable_env_checker=True)

@@ -18,8 +18,8 @@ from obenv.evaluation.studies.planning import CaseNames, Seeds, benchmark_cases,
 from obenv.evaluation.studies.roster import Agents
 from obenv.evaluation.studies.study import Rounds, run_study
 from obenv.files.sources import resolve_sources
-from obenv.files.tables import printable
 from obenv.files.text import FilePath, protect_inputs, write_json
+from obenv.files.wording import printable
 
 
 class Search(Rounds, Protocol):

@@ -13,7 +13,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 from obenv.errors import InputError
 from obenv.evaluation.loading.registry import find_agent
 from obenv.evaluation.studies.planning import CaseNames, Seeds, benchmark_cases
-from obenv.files.tables import csv_text
+from obenv.files.spreadsheets import csv_text
 from obenv.files.text import FilePath, write_whole
 
 OUTPUTS = ("model.zip", "model_vecnormalize.pkl", "curve.csv")

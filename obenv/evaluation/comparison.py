@@ -1,6 +1,6 @@
 """A finished study as its user gets it: rows, tables, scores and warnings, and the files that show them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, overload
@@ -13,8 +13,9 @@ from obenv.evaluation.studies.statistics import Samples, samples_of
 from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.suite_tables import case_table, score_table
 from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, Table, markdown_text, ranking
-from obenv.files.tables import csv_text, printable
+from obenv.files.spreadsheets import csv_text
 from obenv.files.text import FilePath, write_whole
+from obenv.files.wording import printable
 
 TablesOf = Callable[[Samples, bool], list[Table]]
 
@@ -75,9 +76,6 @@ class Comparison(Sequence[Row]):
 
     def __len__(self) -> int:
         return len(self.rows)
-
-    def __iter__(self) -> Iterator[Row]:
-        return iter(self.rows)
 
     @overload
     def __getitem__(self, at: int) -> Row: ...

@@ -1,33 +1,15 @@
-"""Output folders that remember their settings, so that a command can resume and never mixes two runs."""
+"""Output folders: one command writes to one at a time, and none replaces what it did not make."""
 
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from obenv.errors import InputError
-from obenv.files.text import naming, read_json, write_json
+from obenv.files.text import naming
 
 SETTINGS_FILE = "settings.json"
-
-
-@contextmanager
-def claim_folder(folder: Path, format_name: str, settings: dict[str, Any], outputs: Iterable[str]) -> Iterator[None]:
-    """Holds a folder for one command. It must be new to obenv, or hold these same settings.
-
-    Args:
-        folder: Made if it is missing.
-        format_name: The format of its settings file.
-        settings: All that decides the command's results.
-        outputs: The names that the command writes, which a folder new to obenv must not hold.
-    """
-    with lock_folder(folder):
-        with naming(folder):
-            _match_settings(folder, format_name, json.loads(json.dumps(settings)), outputs)
-        yield
 
 
 @contextmanager
@@ -53,17 +35,3 @@ def require_unused(folder: Path, outputs: Iterable[str]) -> None:
     for name in outputs:
         if (folder / name).exists():
             raise InputError(f"already holds {name}, which this command would replace; choose another --out")
-
-
-def _match_settings(folder: Path, format_name: str, settings: dict[str, Any], outputs: Iterable[str]) -> None:
-    file = folder / SETTINGS_FILE
-    if not file.exists():
-        require_unused(folder, outputs)
-        write_json(file, {"format": format_name, "version": 1, **settings})
-        return
-    try:
-        saved = read_json(file, format_name)
-    except InputError as error:
-        raise InputError(f"holds different settings ({SETTINGS_FILE}: {error}); choose another --out") from None
-    if different := [key for key, value in settings.items() if saved.get(key) != value]:
-        raise InputError(f"holds a run with different settings ({', '.join(different)}); choose another --out")

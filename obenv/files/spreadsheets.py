@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 from obenv.errors import InputError
 
@@ -83,3 +84,14 @@ def spreadsheet_csv(
 
     text = delimited(headings, (map(written, row) for row in rows), SEPARATORS[separator], "\r\n")
     return text.encode("utf-8" if verbatim else "utf-8-sig", "replace")
+
+
+def csv_text(rows: list[dict[str, Any]]) -> str:
+    """`rows` as CSV for a program, with every digit. Text that a spreadsheet would run gets an apostrophe.
+
+    A column that only some rows have is empty in the others.
+    """
+    columns = dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row)
+    values = (map(row.get, columns) for row in rows)
+    cells = ([without_formulas(each) if isinstance(each, str) else each for each in line] for line in values)
+    return delimited(map(without_formulas, columns), cells, ",", "\n")

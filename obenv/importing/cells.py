@@ -51,11 +51,6 @@ def number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def counted(count: int, noun: str) -> str:
-    """`count` of `noun`, such as `1 order` or `1,200 orders`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def some(names: list[str], most: int = 5) -> str:
     """The first `most` of `names`, and how many more there are."""
     shown = ", ".join(name[:60] for name in names[:most])

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from obenv.importing.cells import counted
+from obenv.files.wording import counted
 from obenv.importing.lines import Finding, Lines
 from obenv.importing.meanings import Meaning
 

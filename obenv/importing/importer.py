@@ -9,8 +9,9 @@ import numpy as np
 
 from obenv.errors import InputError
 from obenv.files.text import FilePath, naming
+from obenv.files.wording import counted
 from obenv.importing import schedule
-from obenv.importing.cells import counted, some
+from obenv.importing.cells import some
 from obenv.importing.draws import draws, weighted
 from obenv.importing.fates import NO_DOCK, PLACED_LATER, Fate, OrderFate, fates_of
 from obenv.importing.lines import Account, Column, Finding

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.importing.cells import counted, folded, some
+from obenv.files.wording import counted
+from obenv.importing.cells import folded, some
 from obenv.importing.filters import LEFT_OUT
 from obenv.importing.lines import Column, Lines, aligned
 from obenv.importing.meanings import Meaning

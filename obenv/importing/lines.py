@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.importing.cells import counted, tidy
+from obenv.files.wording import counted
+from obenv.importing.cells import tidy
 
 
 class Finding(NamedTuple):

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from obenv.errors import InputError
+from obenv.files.wording import counted
 from obenv.importing.bins import split_bins
-from obenv.importing.cells import counted, number, some
+from obenv.importing.cells import number, some
 from obenv.importing.containers import MEASURES, measure_units
 from obenv.importing.headings import ROLES
 from obenv.importing.lines import Account, Column, Lines, aligned

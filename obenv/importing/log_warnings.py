@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.importing.cells import counted, quoted, some
+from obenv.files.wording import counted
+from obenv.importing.cells import quoted, some
 from obenv.importing.columns import find_columns
 from obenv.importing.dates import is_moment
 from obenv.importing.headings import mentions

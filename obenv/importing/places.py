@@ -7,8 +7,9 @@ import numpy as np
 
 from obenv.errors import suggest
 from obenv.files.text import naming
+from obenv.files.wording import counted
 from obenv.importing.aisles import natural, number_aisles, own_numbers
-from obenv.importing.cells import counted, number, tidy, whole
+from obenv.importing.cells import number, tidy, whole
 from obenv.importing.draws import draws, spots, weighted
 from obenv.importing.lines import Column, Lines
 from obenv.problem import limits

@@ -15,7 +15,7 @@ from typing import Any
 import python_calamine
 
 from obenv.errors import InputError, suggest
-from obenv.files.tables import printable
+from obenv.files.wording import printable
 from obenv.importing.columns import known_columns, system_of
 from obenv.importing.sizes import COLUMNS, HEADER_WITHIN, PART_BYTES, SEPARATORS, require_modest
 from obenv.importing.systems import AMAZON

@@ -8,8 +8,9 @@ import numpy as np
 
 from obenv.errors import InputError
 from obenv.files.text import naming
+from obenv.files.wording import counted
 from obenv.importing.bins import looks_like_bin
-from obenv.importing.cells import NO_VALUE, counted, plain, quoted, some
+from obenv.importing.cells import NO_VALUE, plain, quoted, some
 from obenv.importing.columns import Candidate, find_columns, is_position, locate, name_of, system_of
 from obenv.importing.dates import split
 from obenv.importing.decimal_marks import spell_out_numbers

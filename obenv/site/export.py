@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from obenv.errors import InputError
-from obenv.evaluation.checker.rules import BrokenRuleError, check_record
-from obenv.files.plans import DISRUPTION_HEADINGS, MANIFEST_HEADINGS, OUTCOME_HEADINGS, PICK_HEADINGS, Plan, Row
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_record
 from obenv.files.records import load_record
 from obenv.files.spreadsheets import spreadsheet_csv
 from obenv.files.text import FilePath, naming, protect_inputs, write_whole
+from obenv.site.plan_tables import DISRUPTION_HEADINGS, MANIFEST_HEADINGS, OUTCOME_HEADINGS, PICK_HEADINGS, Plan, Row
 
 
 def export_run(

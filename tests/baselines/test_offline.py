@@ -13,7 +13,8 @@ from obenv.baselines.exact import hindsight
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline
 from obenv.baselines.exact.paper_bound import paper_lower_bound
-from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_decisions
 from obenv.evaluation.checker.tours import walk
 from obenv.files.instances import instance_json
 from obenv.sim.results import seeded_instance

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from obenv.files.folders import claim_folder
+from obenv.files.folders import lock_folder
 from tests.evaluation.studies import SMALL, add_user_agents, episodes, started, wait_until
 from tests.support import python
 
@@ -86,7 +86,7 @@ def test_a_folder_with_other_settings_or_other_files_is_refused(cli, tmp_path, p
     (tmp_path / "out" / "settings.json").unlink()
     assert "already holds episodes.csv" in cli("benchmark", "--agents", "rule", *SMALL, "--out", "out", status=2).err
     assert episodes("out") == before
-    with claim_folder(tmp_path / "busy", "obenv-study", {}, ()):
+    with lock_folder(tmp_path / "busy"):
         assert "another obenv command" in cli("benchmark", "--agents", "rule", *SMALL, "--out", "busy", status=2).err
 
 

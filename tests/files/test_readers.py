@@ -12,11 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import obenv
-from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_record
 from obenv.files.instances import instance_json, save_instance
 from obenv.files.records import load_record
-from obenv.files.tables import csv_text, printable, safe_file_name
+from obenv.files.spreadsheets import csv_text
 from obenv.files.text import write_whole
+from obenv.files.wording import printable, safe_file_name
 from obenv.importing.importer import ImportOptions, import_logs
 from tests.evaluation.test_checker import RECORD
 from tests.importing.test_logs import text

@@ -12,7 +12,8 @@ import pytest
 import obenv
 from obenv.baselines.exact.hindsight import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline
-from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_record
 from obenv.files.sources import source_digest
 from obenv.problem.demand import daily_arrivals
 from obenv.sim.results import seeded_instance

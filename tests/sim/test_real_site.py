@@ -8,7 +8,8 @@ import pytest
 
 import obenv
 from obenv.errors import IllegalActionError
-from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions, check_record
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_decisions, check_record
 from obenv.problem.demand import daily_arrivals
 from obenv.sim.build import build_state
 from obenv.sim.results import seeded_instance

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import obenv
-from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_record
 from obenv.files.instances import parse_instance
 from obenv.files.names import SiteClock
 from scripts import replanning

@@ -12,27 +12,15 @@ Observation = dict[str, Any]
 Columns = dict[str, np.ndarray]
 
 
-class _Figures(NamedTuple):
+class Costs(NamedTuple):
+    """Money spent on `own` trucks' trips, `rental`s, `delay` and `spoilage`; and orders `delivered` and `delayed`."""
+
     own: float = 0.0
     rental: float = 0.0
     delay: float = 0.0
     delivered: int = 0
     delayed: int = 0
-
-
-class Costs(_Figures):
-    """Money spent on `own` trucks' trips, `rental`s and `delay`; and counts of orders `delivered` and `delayed`.
-
-    It unpacks to those five. `spoilage`, what perishable orders have cost, is an attribute beside them.
-    """
-
     spoilage: float = 0.0
-
-    def with_spoilage(self, spoilage: float) -> "Costs":
-        """The same figures, with `spoilage`."""
-        costs = Costs(*self)
-        costs.spoilage = spoilage
-        return costs
 
     @property
     def transport(self) -> float:
@@ -46,8 +34,7 @@ class Costs(_Figures):
 
     def since(self, earlier: "Costs") -> "Costs":
         """What has been added to the `earlier` figures."""
-        added = Costs(*(now - then for now, then in zip(self, earlier, strict=True)))  # type: ignore[arg-type]
-        return added.with_spoilage(self.spoilage - earlier.spoilage)
+        return Costs._make(now - then for now, then in zip(self, earlier, strict=True))
 
 
 class View:
@@ -85,10 +72,8 @@ class View:
         """The cost so far, by kind."""
         ledger = self._state.ledger
         delay = float(ledger.intervals_late * self._state.rules.delay_cost)
-        costs = Costs(
-            float(ledger.own_cost), float(ledger.rental_cost), delay, int(ledger.delivered), int(ledger.delayed)
-        )
-        return costs.with_spoilage(float(ledger.spoilage_cost))
+        counts = int(ledger.delivered), int(ledger.delayed)
+        return Costs(float(ledger.own_cost), float(ledger.rental_cost), delay, *counts, float(ledger.spoilage_cost))
 
     @property
     def orders(self) -> Columns:

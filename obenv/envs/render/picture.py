@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from obenv.envs.render.style import FAINT, INK, OWN, RENTED, STYLE, URGENCY_COLOURS
 from obenv.envs.render.text_view import URGENCY_NAMES, clock_text, headline
-from obenv.files.tables import printable
+from obenv.files.wording import printable
 from obenv.problem.geography import map_points, waypoints
 from obenv.problem.scenario import Scenario
 from obenv.sim.state import RENTAL, State

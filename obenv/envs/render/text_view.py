@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.files.tables import printable
+from obenv.files.wording import printable
 from obenv.problem.calendar import DAY, minute_of_day
 from obenv.problem.scenario import Scenario
 from obenv.sim.docks import may_stop

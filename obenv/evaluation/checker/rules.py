@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import pairwise
 from typing import Any
 
-from obenv.evaluation.checker.faults import SLACK, BrokenRuleError, require
+from obenv.evaluation.checker.faults import SLACK, require
 from obenv.evaluation.checker.journeys import Journey
 from obenv.evaluation.checker.luck import Luck
 from obenv.evaluation.checker.roads import km_between
@@ -14,8 +14,6 @@ from obenv.evaluation.checker.staff import Staff, picker_name
 from obenv.evaluation.checker.start import Start
 from obenv.evaluation.checker.timetable import Timetable
 from obenv.evaluation.checker.tours import walk
-
-__all__ = ["BrokenRuleError", "check_decisions", "check_record"]
 
 REQUIRED_METRICS = (
     "cost_per_order", "total_cost", "transport_cost", "delay_cost", "delivered", "delayed", "picked", "rentals",

@@ -31,18 +31,6 @@ from obenv.files.sources import Source
 from obenv.problem.instance import Instance
 from obenv.retired.specs import RETIRED
 
-__all__ = [
-    "BUILT_IN",
-    "Agent",
-    "AgentLike",
-    "AgentSpec",
-    "find_agent",
-    "make_agent",
-    "make_env",
-    "require_playable",
-    "title_of",
-]
-
 # A name, a path, an agent, a class or function that builds one, or a Stable-Baselines3 model.
 AgentLike = Any
 Maker = Code | Callable[..., Any]

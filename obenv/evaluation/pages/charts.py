@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from obenv.envs.render.style import INK, LATE, OWN, RENTED, SPOILED, STYLE
 from obenv.evaluation.studies.statistics import Sample, marked, ranked
-from obenv.files.tables import printable
+from obenv.files.wording import printable
 
 _EMBEDDED_FONTS = {"pdf.fonttype": 42}  # journals refuse the default, Type 3
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.evaluation.checker.rules import BrokenRuleError, check_decisions, check_record
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_decisions, check_record
 from obenv.evaluation.pages.rendering import render_page
 from obenv.files.instances import parse_instance
 from obenv.files.names import picker_name, truck_name

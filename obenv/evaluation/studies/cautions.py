@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from obenv.evaluation.studies.design import SAW_FUTURE, Row, Study, player_of
 from obenv.files.sources import scenario_of
+from obenv.files.wording import counted
 
 MOST_DELIVERY_GAP = 0.02
 SETTLE_ADVICE = "settle the episodes (--settle, or settle = true), so that every agent faces the same orders to the end"
@@ -25,14 +26,14 @@ def cautions(study: Study, rows: list[Row]) -> list[str]:
     found = [f"{agent} {COPIED}" for agent in dict.fromkeys(row["agent"] for row in rows if row.get(SAW_FUTURE))]
     if idle := list(dict.fromkeys(row["case"] for row in rows if not row["due_orders"])):
         cause = NOTHING_DUE if unsettled & set(idle) else "nothing is due, so the cost means little"
-        found.append(f"in an episode of {idle[0]}{_others(len(idle) - 1, 'case')}, {cause}")
+        found.append(f"in an episode of {idle[0]}{_other_cases(len(idle) - 1)}, {cause}")
     gaps = _delivery_gaps(rows)
     if gaps:
         case, text = gaps[0]
         advice = SETTLE_ADVICE if case in unsettled else "compare the total costs and unshipped orders too"
         found.append(
             f"agents' delivered counts differ by more than {MOST_DELIVERY_GAP:.0%} in {case}"
-            f"{_others(len(gaps) - 1, 'case')}: {text}. Cost per order then covers different orders; {advice}"
+            f"{_other_cases(len(gaps) - 1)}: {text}. Cost per order then covers different orders; {advice}"
         )
     return found
 
@@ -58,5 +59,5 @@ def _delivery_gaps(rows: list[Row]) -> list[tuple[str, str]]:
     return [(case, text) for _, case, text in sorted(gaps, reverse=True)]
 
 
-def _others(count: int, noun: str) -> str:
-    return f" (and {count} other {noun}{'s' * (count != 1)})" if count else ""
+def _other_cases(count: int) -> str:
+    return f" (and {counted(count, 'other case')})" if count else ""

@@ -15,6 +15,7 @@ from obenv.files.folders import SETTINGS_FILE, require_unused
 from obenv.files.provenance import versions
 from obenv.files.sources import source_digest, with_settings
 from obenv.files.text import naming, read_json, write_json
+from obenv.files.wording import counted
 
 FORMAT = "obenv-study"
 VERSION = 2
@@ -147,4 +148,4 @@ def _read_any_version(file: Path) -> dict[str, Any]:
 
 def _tally(rows: list[Row]) -> str:
     names = ", ".join(dict.fromkeys(row["agent"] for row in rows))
-    return f"{len(rows)} earlier episode{'s' * (len(rows) != 1)} of {names}"
+    return f"{counted(len(rows), 'earlier episode')} of {names}"

@@ -18,6 +18,7 @@ from obenv.evaluation.studies.roster import Agents, agents_of, with_baseline
 from obenv.evaluation.studies.suite import Suite, find_suite
 from obenv.files.scenarios import scenario_file
 from obenv.files.sources import Source, as_list, resolve_sources
+from obenv.files.wording import counted
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import REPORTING, SELECTION, require_seeds
 
@@ -118,16 +119,12 @@ def _counts(value: Any) -> list[int]:
 
 
 def _case(name: str, source: Source, sizes: dict[str, int], siblings: int, seeds: list[int]) -> Case:
-    docks = f", {_docks(sizes['docks'])}" if "docks" in sizes else ""
+    docks = f", {counted(sizes['docks'], 'dock')}" if "docks" in sizes else ""
     if not isinstance(source, Scenario):
         return Case(name + docks, ("Instances" if siblings > 1 else name) + docks, source, seeds)
-    group = name + docks if name else _docks(len(source.docks))
+    group = name + docks if name else counted(len(source.docks), "dock")
     orders = f", {source.demand.orders} orders" if "orders" in sizes or not name else ""
     return Case(group + orders, group, source, seeds)
-
-
-def _docks(count: int) -> str:
-    return "1 dock" if count == 1 else f"{count} docks"
 
 
 def named_sources(scenario: Any, instances: Any, settings: dict[str, Any]) -> dict[str, Source]:

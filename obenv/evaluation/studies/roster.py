@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from obenv.errors import InputError
+from obenv.evaluation.loading.built_in import BUILT_IN
 from obenv.evaluation.loading.notation import listed, name_and_options
-from obenv.evaluation.loading.registry import BUILT_IN, AgentLike, AgentSpec, find_agent
+from obenv.evaluation.loading.registry import AgentLike, AgentSpec, find_agent
 from obenv.evaluation.studies.design import BOUND_NAME
 
 Agents = str | Iterable[AgentLike] | Mapping[str, AgentLike] | AgentLike

@@ -11,7 +11,7 @@ from typing import Any
 
 from obenv.errors import InputError
 from obenv.evaluation.studies.design import Row, player_of
-from obenv.files.tables import csv_text
+from obenv.files.spreadsheets import csv_text
 from obenv.files.text import read_json, read_text, write_json, write_whole
 
 FORMAT = "obenv-rows"

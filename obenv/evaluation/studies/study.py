@@ -19,7 +19,7 @@ from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.versions import bounds_version
 from obenv.files.folders import lock_folder
 from obenv.files.sources import scenario_of
-from obenv.files.tables import safe_file_name
+from obenv.files.wording import safe_file_name
 from obenv.problem.instance import Instance
 from obenv.workers.pool import local_workers, run_tasks
 from obenv.workers.tasks import Failure, attempt

@@ -19,6 +19,7 @@ from obenv.evaluation.studies.tables import (
     outcome_cells,
     share,
 )
+from obenv.files.wording import counted
 
 PUNCTUAL = 0.99  # the least share of orders on time
 DEARER = 1.0005  # a lower ratio reads 1.000
@@ -66,7 +67,7 @@ def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Tab
     ]
     if suite.sampled:
         notes.append(
-            f"{baseline} is punctual, with {PUNCTUAL:.0%} on time or more, in {_count(len(punctual), 'case')}."
+            f"{baseline} is punctual, with {PUNCTUAL:.0%} on time or more, in {counted(len(punctual), 'case')}."
         )
     else:
         notes.append("Over the cases, costs are averaged geometrically, and all else arithmetically.")
@@ -75,7 +76,7 @@ def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Tab
         notes.append(f"These are not the suite's own {len(suite.cases)} cases and {len(suite.seeds)} seeds.")
     if unscored:
         notes.append(f"No score for {', '.join(unscored)}: it needs every episode, of the agent and of {baseline}.")
-    title = f"Suite {suite.name}: {_count(len(study.cases), 'case')}, {_count(len(seeds), 'seed')} each"
+    title = f"Suite {suite.name}: {counted(len(study.cases), 'case')}, {counted(len(seeds), 'seed')} each"
     headers = list(dict.fromkeys(header for row in rows for header in row))
     unused = [each for each in ("Each run", MASKED_HEADER) if all(row.get(each, BLANK) == BLANK for row in rows)]
     headers = [header for header in headers if header not in unused]
@@ -104,10 +105,6 @@ def _summary(cases: list[Sample], with_costs: bool) -> Cells:
         "Unshipped": number(fmean(sample.estimate("unshipped").mean for sample in cases)),
         MASKED_HEADER: masked(fmean(sample.masked_share for sample in cases)),
     }
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def case_table(samples: Samples, scores: dict[str, Score], baseline: str) -> Table:

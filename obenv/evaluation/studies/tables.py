@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from obenv.errors import InputError, suggest
 from obenv.evaluation.studies.design import USUAL_BASELINE
 from obenv.evaluation.studies.statistics import ALL_IN, Difference, Estimate, Sample, ranked
-from obenv.files.tables import printable
+from obenv.files.wording import printable
 
 BLANK = "-"
 MASKED_HEADER = "Masked actions"

@@ -12,10 +12,11 @@ import numpy as np
 from obenv.evaluation.studies.tables import BLANK, Table
 from obenv.files.names import picker_name, truck_name
 from obenv.files.outcomes import NO_TRIP
-from obenv.files.plans import Plan
-from obenv.importing.cells import counted, quoted, some
+from obenv.files.wording import counted
+from obenv.importing.cells import quoted, some
 from obenv.problem.calendar import DAY
 from obenv.problem.demand import log_spread
+from obenv.site.plan_tables import Plan
 
 RISKY = 0.25  # an order whose truck is late with this chance is listed, though it is on time at expected times
 DRIVES = 2000  # drawn to find that chance

@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from obenv.errors import InputError
-from obenv.evaluation.checker.rules import BrokenRuleError, check_record
+from obenv.evaluation.checker.faults import BrokenRuleError
+from obenv.evaluation.checker.rules import check_record
 from obenv.files.names import SiteClock, picker_name, truck_name
-from obenv.files.plans import Plan
 from obenv.files.records import Record
-from obenv.importing.cells import counted, some
+from obenv.files.wording import counted
+from obenv.importing.cells import some
 from obenv.problem.calendar import DAY
 from obenv.problem.geography import waypoints
 from obenv.problem.instance import Instance
 from obenv.problem.overrides import override
 from obenv.problem.scenario import Scenario
 from obenv.problem.start import BookedTrip, RunningBatch, Start
+from obenv.site.plan_tables import Plan
 
 _TOLERANCE = 1e-6  # minutes
 

@@ -2,7 +2,7 @@
 
 from obenv.evaluation.pages.rendering import render_page
 from obenv.files.names import picker_name, truck_name
-from obenv.importing.cells import counted
+from obenv.files.wording import counted
 from obenv.site.daily.briefing import Briefing
 from obenv.site.daily.tally import Tally
 

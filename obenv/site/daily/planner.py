@@ -15,12 +15,11 @@ from obenv.errors import InputError, ScenarioWarning
 from obenv.evaluation.loading.registry import AgentLike, AgentSpec, find_agent
 from obenv.evaluation.studies.tables import Table
 from obenv.files.folders import lock_folder
-from obenv.files.plans import Plan
 from obenv.files.records import Record
 from obenv.files.scenarios import make_scenario
 from obenv.files.spreadsheets import spreadsheet_csv
-from obenv.files.tables import printable
 from obenv.files.text import FilePath
+from obenv.files.wording import printable
 from obenv.importing.fates import OrderFate
 from obenv.importing.importer import open_orders
 from obenv.importing.mapping import with_mapping
@@ -34,6 +33,7 @@ from obenv.site.daily.page import plan_page
 from obenv.site.daily.situation import Situation, Stated
 from obenv.site.daily.tally import HEADINGS, Tally
 from obenv.site.export import csv_files
+from obenv.site.plan_tables import Plan
 
 MOST_SHOWN = 20  # late orders, and orders that are not planned
 PATIENCE_SECONDS = 300  # for another update of the same folder to end

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from obenv.evaluation.studies.tables import Table
-from obenv.importing.cells import counted
+from obenv.files.wording import counted
 from obenv.importing.fates import Fate, OrderFate
 from obenv.importing.importer import OpenOrders
 

@@ -4,7 +4,7 @@ import calendar
 import re
 
 from obenv.evaluation.studies.tables import price_format
-from obenv.importing.cells import counted
+from obenv.files.wording import counted
 from obenv.problem.calendar import WEEKDAYS
 from obenv.problem.overrides import SHORT_KEYS
 from obenv.site.sizing.grid import DELAY_PRICE, VOLUME, Choice
