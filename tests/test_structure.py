@@ -8,7 +8,7 @@ import re
 import pytest
 
 import obenv
-from obenv.compiler.imports import imported_by, module_file
+from obenv.compiler.imports import files_behind, imported_by, module_file
 from tests.support import ROOT
 
 LAYERS = [
@@ -96,3 +96,10 @@ def test_only_the_loaders_import_what_is_retired():
     users = {module for module, imports in IMPORTS.items() if any(".retired" in each for each in imports)}
     assert "obenv.evaluation.loading.registry" in users
     assert [module for module in users if not module.startswith(("obenv.retired", "obenv.evaluation.loading"))] == []
+
+
+def test_the_retired_menu_does_not_rest_on_the_planner():
+    """Its stored policies must cost what they did, while the planner may get better."""
+    folders = {file.parent.name for file in files_behind(["obenv.retired.menu.step"])}
+    assert "sim" in folders
+    assert "planner" not in folders
