@@ -68,7 +68,7 @@ from tests.support import ROOT, python
         ("import orders.csv --out x.json --date 2020-01-01", "the log runs from 2026-03-02"),
         ("import orders.csv --out x.json --encoding klingon", "--encoding klingon"),
         ("init", "left as it is"),
-        ("train --out x --algo dqn", "unknown --algo"),
+        ("train --out x --algo dqn", "no --algo 'dqn'; choose from maskable-ppo"),
         ("train --out x --resume", "no training run"),
     ],
 )

@@ -267,7 +267,7 @@ def _with_options(spec: AgentSpec, options: dict[str, Any]) -> AgentSpec:
         if key in parameters:
             _require_kind(key, value, parameters[key].default)
         elif not takes_any:
-            raise InputError(f"unknown option {key!r}; {suggest(key, [*parameters, *COMMON_OPTIONS])}")
+            raise InputError(f"unknown option {key!r}; {suggest(key, dict.fromkeys([*parameters, *COMMON_OPTIONS]))}")
     return replace(
         spec, options=spec.options | own, control=common.get("control"), wrapper=_wrapper(common.get("wrapper"))
     )
