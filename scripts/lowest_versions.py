@@ -22,7 +22,7 @@ COMPANIONS = ("pydantic-core==2.27.0",)  # what the lowest pydantic needs
 TESTS = (
     "tests/envs/test_api.py",
     "tests/envs/test_extensions.py",
-    "tests/agents/test_raw_training.py",
+    "tests/evaluation/test_saved_models.py",
     "tests/cli/test_commands.py",
     "tests/importing/test_logs.py",
     "tests/released/test_trajectories.py",
