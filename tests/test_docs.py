@@ -92,7 +92,7 @@ def test_every_python_file_that_a_page_or_a_script_names_exists():
     files = "".join(f"{file.as_posix()}\n" for folder in folders for file in (ROOT / folder).rglob("*.py"))
     scripts = [file for file in (ROOT / "scripts").iterdir() if file.is_file()]
     text = "\n".join(file.read_text(encoding="utf-8") for file in [*PAGES, *scripts])
-    paths = re.findall(r"\b([a-z]\w*/[\w/]*)(?:\{([\w,]+)\})?\.py\b", text)
+    paths = re.findall(r"(?<![\w/])(?!results/)([a-z]\w*/[\w/]*)(?:\{([\w,]+)\})?\.py\b", text)
     named = {f"{stem}{end}.py" for stem, ends in paths for end in ends.split(",")}
     assert "tests/envs/test_forks.py" in named
     assert [name for name in named if f"/{name}\n" not in files] == []

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import obenv
@@ -50,9 +51,15 @@ def test_the_report(cli, tmp_path, open_page):
     page, rows = open_page(tmp_path / "out" / "report.html"), episodes("out")
     assert page.locator("h2").first.inner_text() == name
     assert rows[0]["case"] == f"'{name}"
-    first, second = (row.split("\t") for row in page.locator("table").first.locator("tbody tr").all_inner_texts())
-    assert first[:2] == ["a2", f"{float(rows[1]['cost_per_order']):,.1f} ± 0.0"]
-    assert (second[0], second[2][0], second[3]) == ("random", "+", "0%")
+    lines = [row.split("\t") for row in page.locator("table").first.locator("tbody tr").all_inner_texts()]
+    cells = {agent: rest for agent, *rest in lines}
+    costs = {
+        agent: np.array([float(row["cost_per_order"]) for row in rows if row["agent"] == agent]) for agent in cells
+    }
+    assert list(cells) == sorted(["a2", "random"], key=lambda agent: costs[agent].mean())
+    assert cells["a2"][0] == f"{costs['a2'][0]:,.1f} ± 0.0"
+    assert cells["random"][1].startswith(f"{costs['random'].mean() / costs['a2'].mean() - 1:+.1%} ± ")
+    assert cells["random"][2] == f"{np.mean(costs['random'] < costs['a2']):.0%}"
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True]
     for text in (
         "obenv benchmark --agents random,a2",
@@ -86,9 +93,8 @@ def test_the_replay_follows_a_hand_worked_run(cli, tmp_path, open_page):
 
 
 def test_two_runs_of_several_days_end_on_their_metrics(cli, tmp_path, open_page):
-    scenario = obenv.make_scenario(
-        days=2, orders=200, pickers=2, docks=[{}, {}], travel_minutes=[[0, 30, 40], [30, 0, 20], [40, 20, 0]]
-    )
+    roads = [[0, 30, 40], [30, 0, 20], [40, 20, 0]]
+    scenario = obenv.make_scenario(days=2, settle=False, orders=200, pickers=2, docks=[{}, {}], travel_minutes=roads)
     records = [checked_run(agent, scenario) for agent in ("a2", "random")]
     for at, record in enumerate(records):
         (tmp_path / f"{at}.json").write_text(json.dumps(record))
@@ -134,7 +140,8 @@ def test_a_settled_week_of_nights(cli, tmp_path, open_page):
 def test_the_replay_shows_names_dates_and_luck(cli, tmp_path, open_page):
     luck = {"driving": 0.3, "absence": 0.4, "breakdown": 0.4}
     docks = [{"name": "Fort Worth", "x": -50, "y": 0}, {"name": "Plano", "x": 5, "y": 30}]
-    record = checked_run("rule", obenv.make_scenario(orders=200, docks=docks, uncertainty=luck), margin=0)
+    day = obenv.make_scenario(orders=200, settle=False, docks=docks, uncertainty=luck)
+    record = checked_run("rule", day, margin=0)
     (tmp_path / "run.json").write_text(json.dumps(record | {"first_date": "2026-03-02"}))
     cli("replay", "run.json", "--out", "page.html")
     page = open_page(tmp_path / "page.html")
