@@ -43,7 +43,7 @@ def test_the_scenario_changes_no_published_value():
         "demand": {"min_items", "max_items", "zone_weights", "shift_share", "opening_picked", "opening_part_picked"},
     }
     scenario = obenv.make_scenario("paper")
-    assert scenario.model_dump(exclude=fitted) == obenv.make_scenario().model_dump(exclude=fitted)
+    assert scenario.model_dump(exclude=fitted) == obenv.make_scenario(settle=False).model_dump(exclude=fitted)
     assert len(scenario.docks) == 5
 
 
