@@ -177,9 +177,11 @@ class _Import:
         lines["quantity"] = progress.quantity
         dock, _ = self._docks()
         due_time, stated = self._stated_dues()
-        unpicked = np.bincount(lines["order"].codes, ~progress.picked, len(dock))
-        due = self._dues(stated, schedule.first_reachable(self._scenario, minute, dock, unpicked), dock)
         built = self._builder()
+        soonest = np.zeros_like(dock)
+        as_they_stand = built.orders(self._arrival, soonest, dock, progress.picked)
+        np.maximum.at(soonest, built.code, schedule.first_reachable(self._scenario, minute, as_they_stand))
+        due = self._dues(stated, soonest, dock)
         instance = self._instance(built, due, dock, np.zeros(len(lines), bool))
         return OpenOrders(
             instance=instance,

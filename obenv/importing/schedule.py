@@ -11,8 +11,9 @@ from obenv.importing.lines import Lines
 from obenv.importing.timestamps import Timestamps
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, Calendar, minute_of_day
+from obenv.problem.instance import Orders, Parts
 from obenv.problem.scenario import Scenario, quickest_arrivals
-from obenv.problem.tours import longest_tour, picking_minutes
+from obenv.problem.tours import batch_time, longest_tour
 
 
 @dataclass(frozen=True)
@@ -151,21 +152,33 @@ def possible_dues(scenario: Scenario, arrival: np.ndarray, dock: np.ndarray, wan
     return np.asarray(np.maximum(scenario.dock_interval(dock, wanted + 1, -1), soonest))
 
 
-def first_reachable(scenario: Scenario, now: float, dock: np.ndarray, unpicked: np.ndarray) -> np.ndarray:
-    """The first interval of its `dock` that each order can make from `now`, if it has so many `unpicked` lines."""
+def first_reachable(scenario: Scenario, now: float, orders: Orders) -> np.ndarray:
+    """The first interval of its dock that each of the `orders` can make from `now`, if nothing else comes first."""
     calendar = scenario.calendar
-    picking = scenario.picking
-    work = picking_minutes(picking, max(map(longest_tour, scenario.zones)), unpicked)
-    begins = max(now, 0)
-    fits_today = calendar.is_open(0) & (begins + work <= calendar.shift_minutes)
-    next_shift = calendar.day_of(calendar.working_days_before(1) * len(calendar.offsets)) * DAY
-    ready = np.where(unpicked > 0, np.where(fits_today, begins, next_shift) + work + picking.packing_minutes, begins)
+    dock = orders.dock
+    ready = np.full(len(orders), max(now, 0.0))
+    np.maximum.at(ready, orders.parts.order, _packed_at(scenario, now, orders.parts))
     on_the_way = scenario.delivery.load_minutes + quickest_arrivals(scenario)[dock]
     first = calendar.first_interval_from(ready + on_the_way + scenario.delivery.margin_minutes)
     # A trip loads no sooner than its cutoff, which may rule out the early intervals of a far dock on every day.
     choices = scenario.dock_interval(dock, first, np.arange(len(calendar.offsets))[:, None])
     in_time = calendar.cutoff(choices) + on_the_way <= scenario.deadline(choices) + 1e-7
     return np.asarray(choices[in_time.argmax(axis=0), np.arange(len(dock))])
+
+
+def _packed_at(scenario: Scenario, now: float, parts: Parts) -> np.ndarray:
+    """When the first picker who has the time can have each of the `parts` ready; `now` if it is, or if none can."""
+    calendar = scenario.calendar
+    metres, cart = np.array([(longest_tour(zone), zone.batch_capacity) for zone in scenario.zones])[parts.zone].T
+    work = batch_time(scenario.picking, metres, parts.picks, parts.extra_units, np.ceil(parts.containers / cart))
+    staff = {(picker.zone, picker.spells, picker.weekdays) for picker in scenario.staff()}
+    picked = np.full(len(work), np.inf)
+    for day in np.unique(calendar.day_of(np.arange(8 * len(calendar.offsets)))).tolist():
+        for zone, spells, weekdays in staff:
+            for start, end in spells if calendar.weekday(day) in weekdays else ():
+                ends = max(day * DAY + start, now) + work
+                picked = np.where((parts.zone == zone) & (ends <= day * DAY + end), np.minimum(ends, picked), picked)
+    return np.where(parts.done | np.isinf(picked), now, picked + scenario.picking.packing_minutes)
 
 
 def _interval_number(text: str) -> float:

@@ -220,6 +220,9 @@ def test_without_a_due_time_an_order_is_due_in_the_first_interval_that_it_can_ma
     found = at_eleven("order,time,sku,dock // A,@,a,Near // B,@,a,Far", settings=TWO_DOCKS)
     assert found.instance.orders.due.tolist() == [1, 2]
     assert "no due time for 2 orders" in found.assumptions[0]
+    late_shift = {"zones": [{"shifts": {"late": {"start": "15:00", "end": "18:00", "pickers": 1}}}]}
+    found = at_eleven("order,time,sku,dock,status // A,@,a,Near, // B,@,a,Near,picked", settings=TWO_DOCKS | late_shift)
+    assert found.instance.orders.due.tolist() == [3, 1]
 
 
 STATUSES = {
