@@ -30,9 +30,9 @@ Logs = Annotated[
 _ROLES = (
     "A heading, a position from 1, or several joined by +; nothing ignores the role. Roles: order, time, date, "
     "weekday, hour, sku, product, description, items, quantity, weight, volume, zone, aisle, depth, bin, stock, dock, "
-    "due, due_time, status, line_status, ship_status, pick_status, payment_status, held, cancelled, "
-    "cancelled_quantity, ships, kind, no_pick, parent, line, channel, perishable, picked, picked_quantity, shipped, "
-    "shipped_quantity, open_quantity."
+    "due, due_time, status, line_status, ship_status, pick_status, payment_status, paid, held, held_quantity, "
+    "cancelled, cancelled_quantity, ships, kind, no_pick, parent, line, channel, perishable, picked, picked_quantity, "
+    "shipped, shipped_quantity, open_quantity."
 )
 
 

@@ -1,7 +1,6 @@
 """An order log, turned into an instance and an account of every row."""
 
 import datetime
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,19 +13,16 @@ from obenv.importing import schedule
 from obenv.importing.cells import some
 from obenv.importing.draws import draws, weighted
 from obenv.importing.fates import NO_DOCK, PLACED_LATER, Fate, OrderFate, fates_of
-from obenv.importing.lines import Account, Column, Finding
-from obenv.importing.meanings import Meaning
+from obenv.importing.lines import Account, Column
 from obenv.importing.options import ImportOptions
 from obenv.importing.picks import OrderBuilder
 from obenv.importing.places import UNKNOWN, Places, Positions
-from obenv.importing.progress import Progress, held, said
-from obenv.importing.reading import read_log
+from obenv.importing.progress import Progress
+from obenv.importing.reading import UNREADABLE, read_log
 from obenv.importing.schedule import past_midnight, per_order
 from obenv.problem.calendar import DAY, WEEKDAYS, minute_of_day
 from obenv.problem.instance import Filled, Instance
 from obenv.problem.overrides import override
-
-__all__ = ["ImportOptions", "Imported", "OpenOrders", "import_logs", "open_orders"]
 
 _LAYOUT_KEYS = ("zones", "docks", "warehouse", "travel_minutes")
 
@@ -54,7 +50,6 @@ class OpenOrders:
         picked_at: For each order, the episode's minute of its latest pick that the log gives a time for, or NaN.
         due_time: For each order, the episode's minute by which the log says that it is due, or NaN.
         fates: By number, what became of every order of the log.
-        unknown_statuses: The status words that were taken to mean open, each with its number of orders.
         assumptions: Sentences on what the log does not say, and was assumed.
         account: How the log was read.
     """
@@ -66,14 +61,8 @@ class OpenOrders:
     picked_at: np.ndarray
     due_time: np.ndarray
     fates: dict[str, OrderFate]
-    unknown_statuses: dict[str, int]
     assumptions: list[str]
     account: Account
-
-    @property
-    def shipped(self) -> list[str]:
-        """The numbers of the orders that have left."""
-        return [name for name, each in self.fates.items() if each.fate == Fate.SHIPPED]
 
 
 def import_logs(paths: Sequence[FilePath], options: ImportOptions) -> Imported:
@@ -147,7 +136,7 @@ class _Import:
         falls_due = np.where(np.isnan(stated), drawn >= 0, stated >= scenario.calendar.day_of(0) * DAY)
         # In a log of later days too, a status of "shipped" says nothing about day 0, so the due time decides.
         has_left = ~progress.shipped.blank & ~(progress.undated & log_goes_on)
-        is_held = ~held(lines).blank & progress.shipped.blank
+        is_held = ~progress.held.blank & progress.shipped.blank
         carried = earlier & ~has_left & ~is_held & (progress.shown_open | falls_due[lines["order"].codes])
         lines["quantity"] = progress.quantity.only(carried).otherwise(lines["quantity"])
         text = "open orders from before --date are opening stock, which --no-backlog leaves out"
@@ -167,8 +156,11 @@ class _Import:
         progress = Progress(lines, self._times, moment)
         if len(lines) and not progress.shown_open.any() and progress.shipped.blank.all():
             self._account.note("no column says that an order is shipped, so all are open; --column shipped= names one")
-        self._drop(progress.shipped.otherwise(held(lines)))
+        self._drop(progress.shipped.otherwise(progress.held))
         self._require_docks()
+        for reason, (count, first) in self._account.dropped.items():
+            if reason in UNREADABLE:
+                self._account.warn(f"{counted(count, 'row')} cannot be planned: {reason} (first at {first})")
         fates = fates_of(lines)
         if all(each.fate == Fate.LEFT_OUT for each in fates.values()):
             lines.require_any()
@@ -191,7 +183,6 @@ class _Import:
             picked_at=per_order(lines, progress.picked_at - self._start, np.fmax)[built.code],
             due_time=due_time[built.code],
             fates=fates,
-            unknown_statuses=self._unknown_statuses(),
             assumptions=self._assumptions(stated, built),
             account=self._account,
         )
@@ -213,11 +204,6 @@ class _Import:
         else:
             self._account.warn(f"orders without a dock are held: {some(lines['order'].take(lacking).present())}")
             self._drop(lines.findings("dock", NO_DOCK, lacking))
-
-    def _unknown_statuses(self) -> dict[str, int]:
-        unknown = said(self._lines, (Meaning.UNKNOWN,))
-        pairs = np.unique([unknown.codes, self._lines["order"].codes], axis=1)
-        return dict(Counter(Finding.of(unknown.values[code]).cell for code in pairs[0].tolist() if code))
 
     def _assumptions(self, stated_due: np.ndarray, built: OrderBuilder) -> list[str]:
         sentences = []

@@ -16,7 +16,7 @@ from obenv.importing.statuses import SAYS
 from obenv.importing.tables import Table
 
 ORDER_FIELDS = (*WHEN, "dock", "due", "due_time")
-PROGRESS = ("picked", "shipped", "held", *SAYS.values())
+PROGRESS = ("picked", "shipped", "held", "paid", *SAYS.values())
 _TOTAL = re.compile(r"((grand|sub) ?)?(total|totals|totale|totaal|sum|summe|gesamt|gesamtsumme)\W*")
 
 

@@ -13,7 +13,7 @@ from obenv.importing.sheets import ITEM, NEEDS, ORDER, WHEN, Sheet, named_here
 from obenv.importing.statuses import STATUS_ROLES
 from obenv.importing.tables import Table, read_table
 
-_WHY_DROPPED = (*STATUS_ROLES, "cancelled", "channel", "kind")
+_WHY_DROPPED = (*STATUS_ROLES, "cancelled", "kind")
 _ORDER_ROLES = (*ORDER_FIELDS, *PROGRESS, *_WHY_DROPPED, "weekday", "hour", "perishable")
 _MOST_ROWS_AN_ORDER = 1.1  # in a table of orders; one with more has lines, under a heading that is not known
 

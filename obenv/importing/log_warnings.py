@@ -75,7 +75,7 @@ def refuse_unread_bins(table: Table, ignored: set[str]) -> None:
 
 
 def _seems_due(heading: str, column: Column) -> bool:
-    if not mentions(heading, "due|expected|delivery|by|ship") or mentions(heading, "paid|invoice|shipped|actual"):
+    if not mentions(heading, "due|expected|delivery|by|ship") or mentions(heading, "paid|invoice|shipped|actual|held"):
         return False
     return mostly(column, is_moment) and not re.fullmatch(r"[\d.]*", column.values[-1])
 

@@ -35,7 +35,7 @@ _NOT_YET = "(negated|partly|pending|ready)"
 _TRANSPORT = "(shipping|delivery)"
 _RULES = [
     (r"(negated|partly) (cancelled|failed)|cancelled (failed|partly)", Meaning.SILENT),
-    (r"(paperwork|picking) (cancelled|failed)", Meaning.WAITING),
+    (r"(paperwork|picking) (cancelled|failed|draft)|shipped picked$", Meaning.WAITING),
     (r"cancelled", Meaning.CANCELLED),
     (r"delivery (\S+ )?failed|failed delivery", Meaning.SHIPPED),
     (
@@ -45,13 +45,13 @@ _RULES = [
     (rf"(^|, |(paid|picked|picking|finished|usual|and|{_TRANSPORT}) )shipped", Meaning.SHIPPED),
     (rf"^({_TRANSPORT} )+finished$|^finished {_TRANSPORT}$", Meaning.SHIPPED),
     (r"refunded (failed|partly)|(negated|partly) refunded", Meaning.SILENT),
-    (r"shipping failed", Meaning.HELD),
+    (r"(shipping|clearance|\?) failed", Meaning.HELD),  # a step has failed, and not the order
     (r"failed", Meaning.FAILED),
     (rf"^{_TRANSPORT} draft", Meaning.WAITING),
     (r"draft", Meaning.DRAFT),
     (r"(?<!negated )held|(pending|negated) (clearance|refunded)|(clearance|refunded) pending", Meaning.HELD),
     (r"refunded", Meaning.REFUNDED),
-    (rf"unpaid|(negated|partly) paid|{_NOT_YET} payment(?! (paid|usual|finished))", Meaning.UNPAID),
+    (rf"unpaid|(negated|partly) paid|{_NOT_YET} (\? )*payment(?! (paid|usual|finished))", Meaning.UNPAID),
     (rf"payment (, )?(pending(?! ({_TRANSPORT}|picking))|(negated|partly)( usual| finished|$))", Meaning.UNPAID),
     (r"^finished( , finished)?$", Meaning.COMPLETED),
     (rf"{_NOT_YET} (\w+ and )?(picked|finished)|picked (partly|pending|paperwork)( paperwork| \?|$)", Meaning.WAITING),
@@ -74,7 +74,8 @@ _WORD = re.compile("|".join(f"({_pattern(stem)})" for stem in _STEMS) + rf"|,|[{
 
 def _concepts(text: str) -> list[str]:
     """The concepts of the words in `text`, without fillers and numbers."""
-    clauses = re.split(r"[,;:/(|>]| - ", text[:_LONGEST].replace("&", " and "))
+    text = re.sub(r"\d+ ?(of|/) ?\d+", "partly", text[:_LONGEST].replace("&", " and "))
+    clauses = re.split(r"[,;:(|>]| - |(?<!\b\w)/", text)
     found = _WORD.finditer(" , ".join(filter(None, (" ".join(words_of(clause)) for clause in clauses))))
     concepts = (_CONCEPT_OF[_STEMS[each.lastindex - 1]] if each.lastindex else "?,"[each[0] == ","] for each in found)
     return " ".join(concept for concept in concepts if concept != "filler").strip(", ").split()
@@ -92,8 +93,6 @@ def meaning_of(status: str, topic: str = "") -> Meaning:
     concepts = _concepts(status)
     if set(concepts) <= {"?", ","}:
         return Meaning.UNKNOWN
-    if topic in ("paperwork", "picking") and meaning_of(status) in NEVER_PICKED:  # the row is an invoice or a task
-        return meaning_of(status)
     phrase = " ".join([topic, *concepts]).strip()
     return next((meaning for rule, meaning in _RULES if re.search(rule, phrase)), Meaning.UNKNOWN)
 

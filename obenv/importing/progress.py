@@ -22,10 +22,14 @@ def said(lines: Lines, meanings: tuple[Meaning, ...], roles: tuple[str, ...] = t
     return reduce(Column.otherwise, (lines[SAYS[role]].only(lines[SAYS[role]].means(*meanings)) for role in roles))
 
 
-def held(lines: Lines) -> Column:
+def _held(lines: Lines) -> Column:
     """The findings that keep `lines` from being picked, though they are not cancelled."""
-    flag = lines.findings("held", Meaning.HELD, lines["held"].map(is_set, bool))
-    return said(lines, (Meaning.REFUNDED,)).otherwise(flag).otherwise(said(lines, (Meaning.HELD, Meaning.UNPAID)))
+    return (
+        said(lines, (Meaning.REFUNDED,))
+        .otherwise(lines.findings("held", Meaning.HELD, lines["held"].map(is_set, bool)))
+        .otherwise(lines.findings("paid", Meaning.UNPAID, ~lines["paid"].blank & ~lines["paid"].map(is_set, bool)))
+        .otherwise(said(lines, (Meaning.HELD, Meaning.UNPAID)))
+    )
 
 
 def refunded_unshipped(lines: Lines) -> Column:
@@ -49,7 +53,8 @@ class Progress:
         shipped: The findings of the lines that had left.
         undated: Which of those are not known to have left by then, but only by the time that the log was written.
         shown_open: Which lines the log shows as not shipped. Of the others, it says nothing.
-        quantity: What is left to ship of each line.
+        held: The findings of the lines that were not to be picked for now.
+        quantity: What is left to ship of each line, less any of it that is back-ordered.
         picked: Which lines had been picked, and `picked_at` when, or NaN.
     """
 
@@ -64,17 +69,21 @@ class Progress:
         # Where the status or a quantity says that a line has not left, its ship date was only a plan.
         by_date = (latest <= moment) & ~behind & ~(left > 0)
         by_status = status.means(Meaning.SHIPPED) & ~partly | status.means(Meaning.COMPLETED) & ~(left > 0)
+        only_planned = behind & ("quantity" not in lines.account.headings)  # "Qty Shipped" is then all that was ordered
         counter = "shipped_quantity" if lines.has("shipped_quantity") else "open_quantity"
         self.shipped = (
             lines.findings("shipped", Meaning.SHIPPED, by_date | flagged & ~partly)
             .otherwise(status.only(by_status & ~later))
-            .otherwise(lines.findings(counter, Meaning.SHIPPED, (left <= 0) & ~later))
+            .otherwise(lines.findings(counter, Meaning.SHIPPED, (left <= 0) & ~later & ~only_planned))
         )
         self.undated = ~self.shipped.blank & ~(latest <= moment)
         records_shipping = lines.has("shipped", counter) or not self.shipped.blank.all()
         unknown = ~said(lines, (Meaning.UNKNOWN,), _ON_SHIPPING).blank
         self.shown_open = self.shipped.blank & (records_shipping | behind | unknown)
-        self.quantity = lines["quantity"].replaced(partly, left)
+        left = np.where(partly, left, ordered)
+        in_stock = left - np.abs(np.nan_to_num(lines["held_quantity"].map(number)))
+        self.held = _held(lines).otherwise(lines.findings("held_quantity", Meaning.HELD, in_stock <= 0))
+        self.quantity = lines["quantity"].replaced(partly | (in_stock < left), in_stock)
 
         time, _, flagged = _stated(lines, times, "picked", moment)
         flagged |= (lines["picked_quantity"].map(number) >= ordered) | ~said(lines, (Meaning.PICKED,)).blank

@@ -29,6 +29,8 @@ from obenv.importing.tables import Table
 from obenv.importing.timestamps import Timestamps
 from obenv.problem.scenario import Scenario
 
+# The reasons for dropping a row that may well have been a pick.
+UNREADABLE = ("no order number", "no date", "no SKU", "unreadable quantity", "unreadable date or time")
 _CODE_AND_NAME = re.compile(r"^\[([^]]+)\] (.*)", re.DOTALL)
 
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from obenv.importing.cells import NO_VALUE, folded, plain
 from obenv.importing.dates import is_placeholder
+from obenv.importing.headings import mentions
 from obenv.importing.lines import Lines
 from obenv.importing.meanings import NEVER_PICKED, Meaning, meaning_of, topic_of
 from obenv.importing.non_picks import no_pick_reason
 from obenv.importing.systems import System
 from obenv.importing.words import VALUES
 
-STATUS_ROLES = ("status", "ship_status", "line_status", "pick_status", "payment_status")
+STATUS_ROLES = ("status", "ship_status", "line_status", "pick_status", "payment_status", "channel")
 SAYS = {role: f"{role} says" for role in STATUS_ROLES}  # the columns of findings that hold what the statuses mean
 _ROLE_BY_TOPIC = {"payment": "payment_status", "picking": "pick_status", "paperwork": "pick_status"}
 _OF_THE_ORDER = re.compile(r"order(?!line|item)|financial|payment|bestell|auftrag")
@@ -71,13 +72,16 @@ def read_statuses(lines: Lines, headings: dict[str, str], system: System, rules:
     for role in filter(lines.has, STATUS_ROLES):
         topic = topic_of(headings[role]) or {"payment_status": "payment", "pick_status": "picking"}.get(role, "")
         meaning = partial(rules.meaning, topic=topic, own_words=system.statuses)
+        # In a log of invoices, a void invoice is no order. In a log of orders, it says nothing of the order.
+        of_the_row = partial(meaning, topic="") if topic == topic_of(headings.get("order", "")) else meaning
         says = SAYS[_ROLE_BY_TOPIC.get(topic, role)]
         lines[says] = lines[says].otherwise(lines[role].findings(headings[role], meaning))
-        never = {cell: meaning(cell) for cell in lines[role].values if meaning(cell) in NEVER_PICKED}
+        never = {cell: of_the_row(cell) for cell in lines[role].values if of_the_row(cell) in NEVER_PICKED}
         _reject(lines, role, headings[role], rules, never)
-    for role in filter(lines.has, ("channel", "kind")):
-        kinds = {cell: no_pick_reason(cell) for cell in lines[role].values if role == "kind"}
-        _reject(lines, role, headings[role], rules, kinds)
+    if lines.has("held") and mentions(headings["held"], "status"):  # such as that of the stock or the credit
+        lines["held"] = lines["held"].only(lines["held"].map(lambda cell: rules.meaning(cell) == Meaning.HELD, bool))
+    if lines.has("kind"):
+        _reject(lines, "kind", headings["kind"], rules, {cell: no_pick_reason(cell) for cell in lines["kind"].values})
     if lines.has("ships"):
         lines.reject(
             lines["ships"].findings(headings["ships"], lambda cell: "" if is_set(cell) else "needs no shipping")
@@ -99,7 +103,7 @@ def _reject(lines: Lines, role: str, heading: str, rules: StatusRules, usual: Ma
 
 def _share_whole_order_cells(lines: Lines, headings: dict[str, str], system: System) -> None:
     """Fills the blanks in each column that describes whole orders, but is written on one line of each."""
-    roles = list(filter(lines.has, (*STATUS_ROLES, "cancelled", "held", "picked", "shipped")))
+    roles = list(filter(lines.has, (*STATUS_ROLES, "cancelled", "held", "paid", "picked", "shipped")))
     if not roles:
         return
     later = ~lines.first_of_order()

@@ -87,9 +87,13 @@ def objection(role: str, column: Column, lines: Lines, heading: str) -> str | No
         return "holds no known status"
     if role == "cancelled" and len(order.values) > 2 and column.map(is_set, bool).all():
         return "has a date for every order"  # the day by which wholesale orders lapse
-    if role == "held" and not mentions(heading, "reason|number|delivery|credit") and not mostly(column, _is_flag):
+    if (
+        role == "held"
+        and not mentions(heading, "reason|number|delivery|credit|status")
+        and not mostly(column, _is_flag)
+    ):
         return "holds no yes or no"  # a bare "Block" may be a part of the warehouse
-    if role == "ships" and not mostly(column, _is_flag):
+    if role in ("ships", "paid") and not mostly(column, _is_flag):
         return "holds no yes or no"
     if role == "kind":
         return _no_kinds(column, order)

@@ -89,7 +89,8 @@ def test_statuses_say_what_is_picked_and_what_has_left(at_eleven):
     rows = [f"{status},2026-03-16 07:1{at},a,{status}" for at, status in enumerate(statuses)]
     found = at_eleven("\n".join(["order,time,sku,Status", *rows, "later,2026-03-16 11:01,a,open"]))
     assert picked(found) == {"picked": 1, "open": 0, "Label done": 0, "Ready to ship": 1, "Zzyzx": 0}
-    assert (found.now, found.shipped, found.unknown_statuses) == (240, ["Shipped"], {"Zzyzx": 1})
+    assert (found.now, found.fates["Shipped"].fate) == (240, Fate.SHIPPED)
+    assert "not known, and their lines are kept: Zzyzx" in found.account.warnings[0]
     assert found.fates["On hold"].evidence.startswith("Status is 'On hold' (")
     assert found.fates["On hold"].evidence.endswith("0.csv, row 8)")
     assert (found.fates["later"].fate, found.fates["later"].cell) == (Fate.NOT_PLACED, "2026-03-16 11:01")
@@ -115,6 +116,15 @@ def test_statuses_say_what_is_picked_and_what_has_left(at_eleven):
         ("qty,Delivered // A,@,a,5,1 // B,@,a,2,2", "open, already shipped"),
         ("qty,Shipped // A,@,a,5,1 // B,@,a,2,0", "already shipped, open"),
         ("State // A,@,a,BO // B,@,a,MI // C,@,a,RM", "open, open, open"),
+        ("Is paid // A,@,a,0 // B,@,a,1 // C,@,a,N", "held, open, held"),
+        ("Payment // A,@,a,Pending // B,@,a,Completed", "held, open"),
+        ("Fulfilment // A,@,a,Shipped // B,@,a,Unfulfilled", "already shipped, open"),
+        ("Status,Stock status // A,@,a,open,Backorder // B,@,a,open,In stock", "held, open"),
+        ("Credit status // A,@,a,Hold // B,@,a,Done // C,@,a,Released", "held, open, open"),
+        ("Label status // A,@,a,Failed // B,@,a,Voided", "open, open"),
+        ("Invoice status // A,@,a,Draft // B,@,a,Closed", "open, open"),
+        ("qty,Qty backordered // A,@,a,2,2 // B,@,a,2,1", "held, open"),
+        ("Qty Shipped,Status // A,@,a,5,open // B,@,a,5,", "open, already shipped"),
         ("On hold // A,@,a,yes // B,@,a,no", "held, open"),
         ("Delivered on // A,~,a,2026-03-14 // B,~,a,", "already shipped, open"),
         ("Qty Shipped // A,@,a,2 // B,@,a,0", "already shipped, open"),
@@ -143,7 +153,12 @@ def test_only_clear_evidence_takes_an_order_out_of_the_plan(at_eleven, table, ex
             " // 3,On hold,@,x,a // 4,Completed,@,x,a // 5,Refunded,@,x,a",
             {"1": ["a"]},
         ),
-        ("amazon-order-id,purchase-date,order-status,sku // 1,@,Pending,a // 2,@,Unshipped,a", {"2": ["a"]}),
+        (
+            "amazon-order-id,purchase-date,order-status,sku,fulfillment-channel,is-buyer-requested-cancellation"
+            " // 1,@,Pending,a,MFN,false // 2,@,Unshipped,a,MFN,false // 3,@,Unshipped,a,AFN,false"
+            " // 4,@,Unshipped,a,MFN,true",
+            {"2": ["a"]},
+        ),
         (
             "name,date_order,state,order_line/product_id,order_line/product_uom_qty,order_line/qty_delivered"
             " // 1,@,done,[a] A,2,0 // 2,~,sale,[b] B,2,2 // 3,@,sent,[c] C,2,0",
@@ -159,7 +174,11 @@ def test_only_clear_evidence_takes_an_order_out_of_the_plan(at_eleven, table, ex
             "Order Lines/Delivery Quantity // 1,~,~,[a] A,2,2 // ,,,[b] B,2,0",
             {"1": ["b"]},
         ),
-        ("Reference,Creation Date,Status,Operations/Product // 1,@,Done,[a] A // 2,@,Ready,[b] B", {"2": ["b"]}),
+        (
+            "Reference,Creation Date,Status,Operations/Product // 1,@,Done,[a] A // 2,@,Ready,[b] B"
+            " // 3,@,Waiting,[c] C",
+            {"2": ["b"]},
+        ),
         ("VBELN,ERDAT,MATNR,LIFSK,WBSTA // 1,20260316,a,01,A // 2,20260316,b,,C // 3,20260316,c,,A", {"3": ["c"]}),
     ],
     ids=["Shopify", "WooCommerce", "Amazon", "Odoo", "Odoo status", "Odoo labels", "Odoo transfers", "SAP"],
@@ -174,6 +193,21 @@ def test_a_partly_shipped_line_is_picked_for_what_is_left(at_eleven, heading, ce
     labels = at_eleven(" // ".join([f"order,time,sku,item name,qty,{heading}", *rows])).instance.labels
     assert labels["quantity"] == {"A": ["2"], "B": ["5"]}
     assert labels["product"] == {"A": ["Mug"], "B": ["Mug"]}
+
+
+def test_what_is_back_ordered_of_a_line_is_not_picked(at_eleven):
+    found = at_eleven("order,time,sku,qty,qty shipped,qty on backorder // A,@,a,9,2,3 // B,@,a,9,0,0")
+    assert found.instance.labels["quantity"] == {"A": ["4"], "B": ["9"]}
+
+
+def test_a_void_invoice_is_no_order_in_a_log_of_invoices(at_eleven):
+    assert fates(at_eleven("Invoice no,time,sku,Invoice status // A,@,a,Void // B,@,a,Closed")) == "cancelled, open"
+
+
+def test_a_row_that_cannot_be_read_is_never_dropped_in_silence(at_eleven):
+    first, second = at_eleven("order,time,sku,qty // A,@,a,1 // A,@,b,two // ,@,c,1").account.warnings
+    assert first.startswith("1 row cannot be planned: no order number")
+    assert second.startswith("1 row cannot be planned: unreadable quantity")
 
 
 def test_a_table_of_orders_holds_all_of_their_lines(at_eleven):
@@ -198,7 +232,7 @@ def test_times_overrule_a_later_status(at_eleven):
         " // A,~,a,shipped,2026-03-16 10:00,2026-03-16 14:00,2026-03-13 15:00"
         " // A,~,b,shipped,2026-03-16 12:00,2026-03-16 14:00,2026-03-13 15:00 // B,~,a,shipped,2026-03-13 10:00,@,"
     )
-    assert (picked(found), found.shipped, found.picked_at.tolist()) == ({"A": 1}, ["B"], [180])
+    assert (picked(found), fates(found), found.picked_at.tolist()) == ({"A": 1}, "open, already shipped", [180])
     assert found.due_time.tolist() == [480 - 3 * 1440]
 
 
