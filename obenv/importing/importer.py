@@ -47,6 +47,7 @@ class OpenOrders:
         now: The moment, in the episode's minutes; negative before the shift.
         numbers: For each of the instance's orders, its number in the log, which the parts of a split order share.
         picked: For each pick, whether it has been made. An order may be picked whole, and still wait for its truck.
+        shows_picking: Whether the log has a way to say that. A shop's export has none.
         picked_at: For each order, the episode's minute of its latest pick that the log gives a time for, or NaN.
         due_time: For each order, the episode's minute by which the log says that it is due, or NaN.
         fates: By number, what became of every order of the log.
@@ -58,6 +59,7 @@ class OpenOrders:
     now: float
     numbers: list[str]
     picked: np.ndarray
+    shows_picking: bool
     picked_at: np.ndarray
     due_time: np.ndarray
     fates: dict[str, OrderFate]
@@ -180,6 +182,7 @@ class _Import:
             now=minute,
             numbers=built.numbers,
             picked=progress.picked[built.line],
+            shows_picking=progress.shows_picking,
             picked_at=per_order(lines, progress.picked_at - self._start, np.fmax)[built.code],
             due_time=due_time[built.code],
             fates=fates,

@@ -56,6 +56,7 @@ class Progress:
         held: The findings of the lines that were not to be picked for now.
         quantity: What is left to ship of each line, less any of it that is back-ordered.
         picked: Which lines had been picked, and `picked_at` when, or NaN.
+        shows_picking: Whether the log can say that at all. The statuses of the known systems seldom do.
     """
 
     def __init__(self, lines: Lines, times: Timestamps, moment: float) -> None:
@@ -89,6 +90,8 @@ class Progress:
         flagged |= (lines["picked_quantity"].map(number) >= ordered) | ~said(lines, (Meaning.PICKED,)).blank
         self.picked = np.where(np.isnan(time), flagged, time <= moment)
         self.picked_at = np.where(self.picked, time, np.nan)
+        own_statuses = lines.has("status", "line_status") and not lines.account.systems
+        self.shows_picking = own_statuses or lines.has("picked", "picked_quantity", "pick_status") or flagged.any()
 
 
 def _stated(lines: Lines, times: Timestamps, role: str, moment: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -160,6 +160,19 @@ def test_a_cart_under_way_keeps_its_slots(cli):
     assert {row["order"]: row["slot"] for row in table("pick_lists.csv")} == {"2": "2", "3": "3"}
 
 
+def test_a_log_that_cannot_say_what_is_picked_has_nothing_picked_twice(cli):
+    def picked_at(now, heading):
+        write_log()
+        Path("open.csv").write_text(f"order,time,sku,bin,dock,due,{heading}\n1,{clock(10)},M1,A-01-01,North,15:00,\n")
+        shown = cli("plan", "open.csv", "--scenario", "site.toml", "--now", clock(now)).out
+        assert [row["outcome"] for row in table("order_outcomes.csv")] == ["on time"]
+        return len(table("pick_lists.csv")), "taken as made" in shown
+
+    assert picked_at(240, "shipped at") == (1, False)
+    assert picked_at(360, "shipped at") == picked_at(365, "shipped at") == (0, True)
+    assert picked_at(370, "picked at") == (1, False)
+
+
 SHIFTS = '{early = {start = "07:00", end = "11:30", pickers = 2}, late = {start = "13:00", end = "18:00"}}'
 
 

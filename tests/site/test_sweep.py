@@ -87,7 +87,7 @@ def test_the_answer_follows_from_the_episodes(cli):
         "--vary",
         "trucks=1-2",
         "--vary",
-        "zones.A.pickers_by_weekday.fri=1,2",
+        "zones.A.shifts.late.pickers=1,2",
     ]
     shown = cli(*command, "--vary", "volume=1,2", "--on-time", "80", "--seeds", "0-2", "--out", "out").out
     rows = [row for row in episodes("out") if "delay_cost" not in row["case"]]
@@ -101,7 +101,7 @@ def test_the_answer_follows_from_the_episodes(cli):
     choice = json.loads(Path("out/choice.json").read_text())
     assert min(meeting, key=meeting.get) == "week, " + ", ".join(f"{k}={v}" for k, v in choice["values"].items())
     assert [each["volume"] for each in choice["by_volume"]] == [1, 2]
-    assert "in A on Fridays" in shown
+    assert "late picker" in shown
     assert "which differ in luck and in the values that the log lacked" in shown
 
 
@@ -166,6 +166,13 @@ def test_shifts_are_sized_paid_and_named(played):
     assert standing[f"{early}=2, {late}=1"] == 100 + 3 * 50
     answer = obenv.sweep(vary={late: [0]}, on_time=100, agents="rule", instances=day).answer
     assert f"Next, vary {late} over higher values." in answer
+
+
+def test_one_weekday_is_sized_and_named():
+    answer = obenv.sweep(
+        "zones.A.pickers_by_weekday.mon", [2], "rule", on_time=5, instances=fragile(), seeds=[0]
+    ).answer
+    assert "2 pickers in A on Mondays" in answer
 
 
 def test_cut_episodes_get_a_warning():

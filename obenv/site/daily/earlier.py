@@ -15,6 +15,7 @@ from obenv.files.names import SiteClock, picker_name, truck_name
 from obenv.files.records import Record
 from obenv.files.wording import counted
 from obenv.importing.cells import some
+from obenv.problem import limits
 from obenv.problem.calendar import DAY
 from obenv.problem.geography import waypoints
 from obenv.problem.instance import Instance
@@ -66,6 +67,8 @@ def _pickers_today(scenario: Scenario) -> dict[str, int | None]:
 class Handover:
     """Carries all that still holds of the `earlier` plan into the new one's `instance`.
 
+    Unless the log `shows_picking`, that includes the picks that the plan has had time for.
+
     Attributes:
         instance: That instance, with those things in its start.
         warnings: What no longer holds.
@@ -75,7 +78,7 @@ class Handover:
         slots: By order and then zone's name, its place on a cart that is under way.
     """
 
-    def __init__(self, earlier: EarlierPlan, instance: Instance) -> None:
+    def __init__(self, earlier: EarlierPlan, instance: Instance, shows_picking: bool) -> None:
         assert earlier.instance.first_date is not None
         assert instance.first_date is not None
         assert instance.start is not None
@@ -101,6 +104,8 @@ class Handover:
         known = self._known()
         self.asked = [at for at, note in notes.items() if note.get("ship")]
         self.reasons = {at: note["reason"] for at, note in notes.items() if "reason" in note and known[at]}
+        if not shows_picking:
+            self._take_as_picked(known)
         start = replace(instance.start, trips=self._trips())
         trucks = range(len(scenario.trucks))
         back = {truck: time for truck, time in self._back.items() if truck in trucks} | self._stated
@@ -142,6 +147,26 @@ class Handover:
             same_due = max(due, soonest[orders.dock[at]]) == self._starts[orders.due[at]]
             known[at] = same_due and shape == [orders.dock[at], orders.containers[at]]
         return known
+
+    def _take_as_picked(self, known: np.ndarray) -> None:
+        """The `known` orders of each batch that has ended are not picked a second time."""
+        earlier = self.earlier.instance.orders
+        orders = self.instance.orders
+        done = np.zeros((len(earlier), limits.ZONES), bool)
+        done[earlier.pick_order, earlier.pick_zone] = earlier.pick_done
+        for batch in self.earlier.record["batches"]:
+            done[batch["orders"], batch["zone"]] = self._ours(batch["end"]) <= self._now
+        numbers = {name: at for at, name in enumerate(earlier.ids)}
+        before = np.array([numbers.get(name, -1) for name in orders.ids], int)
+        picks = np.flatnonzero(known[orders.pick_order] & ~orders.pick_done)
+        picks = picks[done[before[orders.pick_order[picks]], orders.pick_zone[picks]]]
+        if len(picks):
+            pick_done = orders.pick_done | np.isin(np.arange(len(orders.pick_done)), picks)
+            self.instance = replace(self.instance, orders=replace(orders, pick_done=pick_done))
+            self.warnings.append(
+                f"the log does not say what is picked, so {counted(len(picks), 'pick')} of earlier plans' batches "
+                "are taken as made; --fresh plans them again"
+            )
 
     def _first_open(self, known: np.ndarray) -> int:
         """An interval that the earlier plan has settled is opened again only if there is news for it.

@@ -67,7 +67,7 @@ class Situation:
         )
         self.instance = replace(instance, start=start)
         self.asked = np.isin(found.numbers, [number for each in stated.ship if (number := self._to_ship(each))])
-        self.handover = earlier and Handover(earlier, self.instance)
+        self.handover = earlier and Handover(earlier, self.instance, found.shows_picking)
         if self.handover:
             self.instance = self.handover.instance
             self.asked[self.handover.asked] = True

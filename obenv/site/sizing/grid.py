@@ -22,6 +22,7 @@ VOLUME = "volume"
 DELAY_PRICE = "delay_cost"
 SHORTEST_WEEK = 4  # days
 MOST_CHOICES = 10_000
+LINES_AN_ORDER = 3
 
 Varied = Sequence[tuple[str, Sequence[tuple[str, Any]]]]  # each key, with the label and value of each of its steps
 
@@ -138,10 +139,12 @@ class Grid:
 
     @property
     def orders(self) -> int:
-        """About how many orders one seed of a choice plays."""
-        sources = self._sources_of(self.choices[0]).values()
+        """About how many orders one seed of a choice plays. One of many lines takes as long as several."""
         return sum(
-            len(each.orders) if isinstance(each, Instance) else each.demand.orders * each.days for each in sources
+            max(len(each.orders), len(each.orders.pick_order) // LINES_AN_ORDER)
+            if isinstance(each, Instance)
+            else each.demand.orders * each.days
+            for each in self._sources_of(self.choices[0]).values()
         )
 
     @property
