@@ -1,9 +1,7 @@
 """`obenv import`."""
 
-import contextlib
 import datetime
 import gc
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -63,14 +61,14 @@ def import_log(
 
 
 def _protect_other_files(out: Path) -> None:
-    from obenv.files.instances import INSTANCE_FORMAT
-    from obenv.files.text import read_text
+    from obenv.files.instances import INSTANCE_FORMAT, VERSION
+    from obenv.files.text import read_json
 
-    if out.is_file() and out.stat().st_size:
-        with contextlib.suppress(InputError, OSError, ValueError, RecursionError, LookupError, TypeError):
-            if json.loads(read_text(out))["format"] == INSTANCE_FORMAT:
-                return
-        raise InputError(f"{out} exists, and is not an instance; give --out another name, or delete the file")
+    try:
+        if out.is_file() and out.stat().st_size:
+            read_json(out, INSTANCE_FORMAT, VERSION)
+    except InputError:
+        raise InputError(f"{out} exists, and is not an instance; give --out another name, or delete the file") from None
 
 
 def _show_account(imported: "Imported", out: Path, seed: int) -> None:

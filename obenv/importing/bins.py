@@ -13,9 +13,10 @@ _AISLE = r"(?P<aisle>[^\W\d_]{0,2}[0-9]{1,3}|[^\W\d_]{1,2})"
 _POSITION = r"(?P<position>[0-9]{1,3})[^\W\d_]?"
 _LEVELS = rf"(?:{_GAP}[^\W_]{{1,3}}){{0,3}}"
 _STORE = r"(?:[^\W\d_]\w{1,20}/(?:[^\W\d_][^/]{2,40}/){1,4})?"  # as in WH/Stock/B-03-11
+_OTHERS = r"(?:[,;|].*)?"  # of several bins in a cell, the first is walked to
 _USUAL = (
-    re.compile(rf"{_STORE}{_ZONE}{_GAP}{_AISLE}{_GAP}{_POSITION}{_LEVELS}"),
-    re.compile(rf"{_STORE}{_AISLE}{_GAP}{_POSITION}(?:{_GAP}[^\W\d_]{_LEVELS})?"),  # a letter third is a level
+    re.compile(rf"{_STORE}{_ZONE}{_GAP}{_AISLE}{_GAP}{_POSITION}{_LEVELS}{_OTHERS}"),
+    re.compile(rf"{_STORE}{_AISLE}{_GAP}{_POSITION}(?:{_GAP}[^\W\d_]{_LEVELS})?{_OTHERS}"),  # a letter is a level
 )
 
 
@@ -29,7 +30,7 @@ def usual_pattern(codes: Sequence[str]) -> re.Pattern[str] | None:
 
 def looks_like_bin(cell: str) -> bool:
     """Whether `cell` is a bin code under any heading, as B-03-11 is. A date or a part number may fit a pattern too."""
-    return bool(re.fullmatch(r"[A-Z]{1,2}[0-9]{0,2}([-./])[0-9]{1,2}\1(?:[0-9]{1,2}|[A-Z])(?:\1\w{1,2}){0,2}", cell))
+    return bool(re.fullmatch(r"(?i)[A-Z]{1,2}\d{0,2}([-./])\d{1,2}\1(?:\d{1,2}|[A-Z])(?:\1\w{1,2}){0,2}", cell))
 
 
 def compile_pattern(template: str) -> re.Pattern[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from obenv.errors import InputError, suggest
 from obenv.importing.cells import folded, plain
 from obenv.importing.headings import ROLES, ranks_by_words, without_unit
-from obenv.importing.systems import System, recognise
+from obenv.importing.systems import system_of
 
 # Naming or ignoring the first role's column also stops the search for the others.
 _COMPANIONS = {
@@ -41,11 +41,6 @@ def check_roles(chosen: dict[str, str], where: str = "--column") -> None:
     for role in chosen:
         if role not in ROLES:
             raise InputError(f"{where}: unknown role {role!r}; {suggest(role, ROLES)}")
-
-
-def system_of(header: Sequence[str]) -> System:
-    """The system that wrote a table with this `header`."""
-    return recognise({plain(cell) for cell in header})
 
 
 def locate(header: Sequence[str], name: str) -> tuple[int, ...]:
@@ -110,6 +105,8 @@ def find_columns(header: Sequence[str], chosen: dict[str, str]) -> dict[str, lis
         candidates = [each for *_, each in sorted(ranked) if taken.isdisjoint(each.positions)]
         if candidates and name not in closed and (not role.beside or role.beside in found):
             found[name] = candidates
+    if closed.isdisjoint(("time", "date")) and (parts := locate(header, "year+month+day")):
+        found.setdefault("date", [Candidate(parts, ambiguous=True)])
     return {role: found[role] for role in ROLES if role in found}
 
 

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from obenv.importing.cells import number
+from obenv.importing.decimal_marks import UNCLEAR
 from obenv.importing.headings import mentions
 from obenv.importing.lines import Column, Lines
 from obenv.importing.words import VALUES, words_of
@@ -29,7 +30,7 @@ def measure_units(lines: Lines, headings: dict[str, str], scenario: Scenario) ->
         factors = VALUES["measures"][role]
         unit = next((word for word in words_of(headings[role]) if word in factors), next(iter(factors)))
         amount = lines[role].map(partial(_amount, unit=unit, factors=factors))
-        units = np.maximum(np.nan_to_num(lines["quantity"].map(number), nan=1), 1e-9)
+        units = np.maximum(lines.units, 1e-9)
         owner = _owner(lines, amount, units, headings[role]) if lines.has("order") else "unit"
         if owner == "order":
             order = lines["order"]
@@ -40,7 +41,7 @@ def measure_units(lines: Lines, headings: dict[str, str], scenario: Scenario) ->
 
 def refuse_unclear(lines: Lines, role: str) -> None:
     """Stops at a number for `role` such as 1,200, whose table does not show its decimal mark."""
-    unclear = lines[role].map(lambda text: re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text), bool)
+    unclear = lines[role].map(UNCLEAR.fullmatch, bool)
     lines.refuse(unclear, role, "could be thousands or a fraction; write it without the mark, or with a fourth decimal")
 
 

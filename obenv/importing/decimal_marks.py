@@ -9,7 +9,7 @@ from obenv.importing.cells import number
 from obenv.importing.lines import Column, Lines
 
 _NUMERIC_ROLES = ("quantity", "weight", "volume", "depth", "stock")  # and the roles that end in these
-_UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CLEAR_FRACTION = re.compile(r"([.,])(?:\d{1,2}|\d{4,})$|^-?0([.,])\d{3}$")
 
 
@@ -21,7 +21,7 @@ def spell_out_numbers(lines: Lines, unused: Iterable[Column], known_mark: str = 
     numeric = {role: column for role, column in lines.columns.items() if role.endswith(_NUMERIC_ROLES)}
     columns = [*numeric.values(), *unused]
     for role, column in numeric.items():
-        if example := next(filter(_UNCLEAR.fullmatch, column.values), None):
+        if example := next(filter(UNCLEAR.fullmatch, column.values), None):
             marks = set(known_mark) or _marks([column]) or _marks(columns)
             if len(marks) == 1:
                 spell = partial(_spelt_out, marks.pop())
@@ -36,7 +36,7 @@ def _marks(columns: Iterable[Column]) -> set[str]:
 
 
 def _spelt_out(mark: str, cell: str) -> str:
-    if not _UNCLEAR.fullmatch(cell):
+    if not UNCLEAR.fullmatch(cell):
         return cell
     if mark not in cell:
         return re.sub("[.,]", "", cell)

@@ -10,6 +10,7 @@ from obenv.importing.cells import folded, plain
 from obenv.importing.words import load, words_of
 
 _LONGEST = 80  # characters; a longer cell is no heading
+_VAGUE = ("number", "store", "pick", "bin", "address", "each")
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def mentions(heading: str, concepts: str) -> bool:
 
 def is_vague(heading: str) -> bool:
     """Whether `heading`, such as `Code` or `Stellplatz`, has no known word that says what it is about."""
-    return all(not each or not each.isdisjoint(("number", "store", "pick", "bin")) for each in _meanings(heading))
+    return all(not each or not each.isdisjoint(_VAGUE) for each in _meanings(heading))
 
 
 def _fits(heading: str, words: str, also: str = "", unknown: int = 0) -> bool:

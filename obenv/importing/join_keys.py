@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from obenv.importing.cells import plain, tidy
+from obenv.importing.cells import plain
 from obenv.importing.columns import find_columns
 from obenv.importing.dates import split
 from obenv.importing.headings import mentions
@@ -54,5 +54,4 @@ def _order_headings(sheet: Sheet, chosen: dict[str, str]) -> list[str]:
 
 
 def _values(sheet: Sheet, heading: str) -> set[str]:
-    at = list(sheet.header).index(heading)
-    return {tidy(row[at]) for row in sheet.head if at < len(row)} - {""}
+    return set(sheet.column(sheet.header.index(heading)).present())

@@ -9,7 +9,7 @@ import numpy as np
 
 from obenv.errors import InputError
 from obenv.files.wording import counted
-from obenv.importing.cells import tidy
+from obenv.importing.cells import number, tidy
 
 
 class Finding(NamedTuple):
@@ -57,13 +57,14 @@ class Column:
         return cls([""], np.zeros(length, np.int64))
 
     @classmethod
-    def joined(cls, columns: Sequence["Column"]) -> "Column":
-        """The values of all `columns` on each line, with a space between them."""
+    def joined(cls, columns: Sequence["Column"], separator: str = " ") -> "Column":
+        """The values of all `columns` on each line, with the `separator` between those that are not blank."""
         whole = columns[0]
         for column in columns[1:]:
-            pairs, codes = np.unique(whole.codes * len(column.values) + column.codes, return_inverse=True)
-            parts = (divmod(pair, len(column.values)) for pair in pairs.tolist())
-            whole = cls.of([f"{whole.values[first]} {column.values[second]}" for first, second in parts]).take(codes)
+            count = len(column.values)
+            pairs, codes = np.unique(whole.codes * count + column.codes, return_inverse=True)
+            texts = ((whole.values[pair // count], column.values[pair % count]) for pair in pairs.tolist())
+            whole = cls.of([separator.join(filter(None, each)) for each in texts]).take(codes)
         return whole
 
     @property
@@ -263,6 +264,11 @@ class Lines:
     def has(self, *roles: str) -> bool:
         """Whether there is a column for any of these `roles`."""
         return any(role in self.columns for role in roles)
+
+    @property
+    def units(self) -> np.ndarray:
+        """The quantity of each line, or 1."""
+        return np.nan_to_num(self["quantity"].map(number), nan=1)
 
     def first_of_order(self) -> np.ndarray:
         """Which lines are the first of their order."""

@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from obenv.errors import InputError, suggest
+from obenv.errors import InputError, one_of
 from obenv.files.text import FilePath, naming, read_toml, without_format, write_whole
 from obenv.importing.cells import folded
 from obenv.importing.columns import check_roles
@@ -53,8 +53,7 @@ def with_mapping(options: ImportOptions, path: FilePath) -> ImportOptions:
         if not data:
             raise InputError("is empty; write a mapping with --save-mapping")
         for key in data:
-            if key not in _Mapping.model_fields:
-                raise InputError(f"unknown key {key!r}; {suggest(key, _Mapping.model_fields)}")
+            one_of("key", key, _Mapping.model_fields)
         try:
             saved = _Mapping.model_validate(data)
         except ValidationError as error:

@@ -69,7 +69,7 @@ def reject_non_picks(lines: Lines, headings: dict[str, str]) -> None:
 
 def _deduct_cancelled(lines: Lines) -> None:
     cancelled = np.abs(np.nan_to_num(lines["cancelled_quantity"].map(number)))
-    left = np.nan_to_num(lines["quantity"].map(number), nan=1) - cancelled
+    left = lines.units - cancelled
     partly = (cancelled > 0) & (left > 0)
     lines["quantity"] = lines["quantity"].replaced(partly, left)
     lines.account.note_count(partly, "line", "a cancelled quantity is taken off the ordered one")

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from obenv.errors import InputError
 from obenv.importing.cells import number, whole
@@ -132,8 +133,7 @@ def _add_zones(table: Table) -> None:
     lines = table.lines
     for role, heading in table.headings.items():
         if zone := _ZONE_IN_HEADING.search(heading):
-            suffix = f" {zone[1]}"
-            lines[role] = lines[role].rewritten(lambda cell, suffix=suffix: cell + suffix * _lacks_zone(cell))
+            lines[role] = lines[role].rewritten(partial(_in_zone, zone[1]))
     for time, date in (("time", "date"), ("due_time", "due")):
         clocks = list(map(split, lines[time].values[:100]))
         if any(clock.zone for clock in clocks) and not any(clock.date for clock in clocks):
@@ -141,6 +141,6 @@ def _add_zones(table: Table) -> None:
             lines[time] = Column.joined([dates, lines[time]])
 
 
-def _lacks_zone(cell: str) -> bool:
+def _in_zone(zone: str, cell: str) -> str:
     parts = split(cell)
-    return parts.minute >= 0 and not parts.zone
+    return f"{cell} {zone}" if parts.minute >= 0 and not parts.zone else cell

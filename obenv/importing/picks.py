@@ -68,11 +68,10 @@ class OrderBuilder:
 
     def _quantities(self) -> np.ndarray:
         lines = self._lines
-        quantity = lines["quantity"]
-        units = np.nan_to_num(quantity.map(number), nan=1)
+        units = lines.units
         if self._pick_units or units_matter(self._scenario):
             # SAP gives every quantity three decimals, which no column of thousands has throughout.
-            decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in quantity.present())
+            decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in lines["quantity"].present())
             if not (decimals and lines.account.systems == ["SAP"]):
                 refuse_unclear(lines, "quantity")
             for what, amounts, limit in (

@@ -34,13 +34,9 @@ def _labels(column: Column) -> list[str]:
 
 
 def place_codes(lines: Lines) -> Column:
-    """The zone, aisle and position of each of the `lines` that has an aisle and no bin, as one code such as B-3-11."""
-    if (lines["aisle"].blank | ~lines["bin"].blank).all():
-        return Column.empty(len(lines))
+    """The zone, aisle and position of each of the `lines` that has an aisle, as one code such as B-3-11."""
     parts = [lines["zone"], lines["aisle"], lines["position"].otherwise(lines["depth"])]
-    places, codes = np.unique([part.codes for part in parts], axis=1, return_inverse=True)
-    texts = [[part.values[code] for part, code in zip(parts, place, strict=True)] for place in places.T.tolist()]
-    return Column.of(["-".join(filter(None, text)) if text[1] else "" for text in texts]).take(codes.ravel())
+    return Column.joined(parts, "-").only(~lines["aisle"].blank)
 
 
 def depths(lines: Lines) -> np.ndarray:

@@ -60,7 +60,7 @@ class Progress:
     """
 
     def __init__(self, lines: Lines, times: Timestamps, moment: float) -> None:
-        ordered = np.nan_to_num(lines["quantity"].map(number), nan=1)
+        ordered = lines.units
         left = np.fmin(lines["open_quantity"].map(number), ordered - lines["shipped_quantity"].map(number))
         earliest, latest, flagged = _stated(lines, times, "shipped", moment)
         later = earliest > moment
@@ -91,7 +91,7 @@ class Progress:
         self.picked = np.where(np.isnan(time), flagged, time <= moment)
         self.picked_at = np.where(self.picked, time, np.nan)
         own_statuses = lines.has("status", "line_status") and not lines.account.systems
-        self.shows_picking = own_statuses or lines.has("picked", "picked_quantity", "pick_status") or flagged.any()
+        self.shows_picking = own_statuses or lines.has("picked", "picked_quantity", "pick_status") or any(flagged)
 
 
 def _stated(lines: Lines, times: Timestamps, role: str, moment: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

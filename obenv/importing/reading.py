@@ -24,7 +24,6 @@ from obenv.importing.options import ImportOptions
 from obenv.importing.progress import refunded_unshipped
 from obenv.importing.sheets import ITEM, NEEDS, open_sheets
 from obenv.importing.statuses import StatusRules, read_statuses
-from obenv.importing.systems import SAP
 from obenv.importing.tables import Table
 from obenv.importing.timestamps import Timestamps
 from obenv.problem.scenario import Scenario
@@ -58,10 +57,9 @@ def read_log(paths: Sequence[FilePath], options: ImportOptions, for_plan: bool) 
             refuse_unread_bins(table, ignored)
     _check_options(tables, locations, options, account)
     lines = join(tables)
-    dotted_day_first = all(table.system is SAP for table in tables)
     # Many programs mark every time in a Parquet file as UTC, whichever clock it came from.
     doubtful_utc = not for_plan and all(sheet.is_parquet for sheet in sheets)
-    times = Timestamps(lines, options, dotted_day_first, doubtful_utc)
+    times = Timestamps(lines, options, doubtful_utc)
     share_order_fields(lines)
     _drop_unwanted(lines, times)
     split_bins(lines, options.bin_pattern)

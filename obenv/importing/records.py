@@ -69,7 +69,7 @@ def parquet_rows(data: bytes) -> tuple[list[str], Rows]:
             column = column.cast(pyarrow.timestamp("s", "UTC" if name in in_utc else kind.tz), safe=False)
         if pyarrow.types.is_duration(kind):
             column = column.cast(pyarrow.duration("s"), safe=False)
-        elif pyarrow.types.is_temporal(kind) or pyarrow.types.is_integer(kind):
+        elif pyarrow.types.is_temporal(kind) or pyarrow.types.is_integer(kind) or pyarrow.types.is_float32(kind):
             column = column.cast(pyarrow.string())
         return list(map(cell_text, column.to_pylist()))
 

@@ -6,6 +6,7 @@ import io
 import json
 import re
 import zipfile
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -16,9 +17,8 @@ import python_calamine
 
 from obenv.errors import InputError, suggest
 from obenv.files.wording import printable
-from obenv.importing.columns import known_columns, system_of
+from obenv.importing.columns import known_columns
 from obenv.importing.sizes import COLUMNS, HEADER_WITHIN, PART_BYTES, SEPARATORS, require_modest
-from obenv.importing.systems import AMAZON
 
 MOST_CELLS = 100_000_000
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -59,12 +59,10 @@ def text_rows(text: str, chosen: dict[str, str]) -> Rows:
         return max(((len(known_columns(row, chosen)), len(row)) for row in rows), default=(0, 0))
 
     separator = max(SEPARATORS, key=recognised)
-    from_amazon = separator == "\t" and any('"' not in line and system_of(line.split("\t")) is AMAZON for line in head)
-    if from_amazon and '"' in text:
+    if separator == "\t" and '"' in text and '"' not in head[0]:
         try:
-            for _ in _quoted_rows(text, separator):
-                pass
-        except InputError:  # Amazon quotes nothing, so a quote at the start of a title is part of it
+            deque(_quoted_rows(text, separator), maxlen=0)
+        except InputError:  # many programs quote nothing between tabs, so a quote at the start of a title is part of it
             return enumerate((line.rstrip("\r\n").split("\t") for line in text_lines(text)), 1)
     return _quoted_rows(text, separator)
 

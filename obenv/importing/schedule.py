@@ -171,11 +171,11 @@ def _packed_at(scenario: Scenario, now: float, parts: Parts) -> np.ndarray:
     calendar = scenario.calendar
     metres, cart = np.array([(longest_tour(zone), zone.batch_capacity) for zone in scenario.zones])[parts.zone].T
     work = batch_time(scenario.picking, metres, parts.picks, parts.extra_units, np.ceil(parts.containers / cart))
-    staff = {(picker.zone, picker.spells, picker.weekdays) for picker in scenario.staff()}
+    staff = {(picker.zone, picker.periods, picker.weekdays) for picker in scenario.staff()}
     picked = np.full(len(work), np.inf)
     for day in np.unique(calendar.day_of(np.arange(8 * len(calendar.offsets)))).tolist():
-        for zone, spells, weekdays in staff:
-            for start, end in spells if calendar.weekday(day) in weekdays else ():
+        for zone, periods, weekdays in staff:
+            for start, end in periods if calendar.weekday(day) in weekdays else ():
                 ends = max(day * DAY + start, now) + work
                 picked = np.where((parts.zone == zone) & (ends <= day * DAY + end), np.minimum(ends, picked), picked)
     return np.where(parts.done | np.isinf(picked), now, picked + scenario.picking.packing_minutes)

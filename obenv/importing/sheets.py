@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
@@ -14,10 +14,12 @@ from obenv.importing.columns import Candidate, find_columns, is_position, known_
 from obenv.importing.dates import is_moment
 from obenv.importing.headings import mentions
 from obenv.importing.item_lists import Packing, describes_items, find_packing, lists_items, packing_in
+from obenv.importing.lines import Column
 from obenv.importing.options import ImportOptions
 from obenv.importing.records import is_json_lines, json_rows, parquet_rows
 from obenv.importing.rows import Rows, text_rows, workbook_rows
 from obenv.importing.sizes import HEADER_WITHIN
+from obenv.importing.value_checks import mostly
 
 Needs = Sequence[Sequence[str]]
 
@@ -82,18 +84,17 @@ class Sheet:
             return None if position is None else packing_in(position)
         if firm := [each for each in columns.get("sku", ()) if not each.loose]:
             position = firm[0].positions[0]
-            return packing_in(position) if self._mostly(position, describes_items) else None
+            return packing_in(position) if mostly(self.column(position, 20), describes_items) else None
         if by_headings or any(not each.loose for role in ("aisle", "product") for each in columns.get(role, ())):
             return by_headings
         for at, heading in enumerate(self.header):
-            listing = mentions(heading, "items") or mentions(heading, "line")
-            if self._mostly(at, lists_items if listing else describes_items):
+            if mostly(self.column(at, 20), lists_items if mentions(heading, "items|line") else describes_items):
                 return packing_in(at, loose=True)
         return None
 
-    def _mostly(self, position: int, fits: Callable[[str], bool]) -> bool:
-        cells = [row[position] for row in self.head[:20] if position < len(row) and row[position].strip()]
-        return 2 * sum(map(fits, cells)) > len(cells)
+    def column(self, position: int, rows: int = HEADER_WITHIN) -> Column:
+        """The first `rows` of the column at `position`."""
+        return Column.of([row[position] if position < len(row) else "" for row in self.head[:rows]])
 
 
 def named_here(header: Sequence[str], chosen: dict[str, str]) -> dict[str, str]:

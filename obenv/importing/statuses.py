@@ -47,9 +47,8 @@ class StatusRules:
 
     def reason(self, value: str, usual: str) -> str:
         """Why a line with this `value` is dropped, given the `usual` reason if there is one; nothing if it is kept."""
-        return (
-            "" if _among(value, self.keep) else usual or ("named by --drop-status" if _among(value, self.drop) else "")
-        )
+        named = "named by --drop-status" if _among(value, self.drop) else ""
+        return "" if _among(value, self.keep) else usual or named
 
 
 def _among(value: str, listed: Sequence[str]) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from obenv.importing.cells import plain
 from obenv.importing.words import load
 
 
@@ -27,14 +28,10 @@ class System:
     whole_order: str = ""
 
 
-SYSTEMS = {name: System(name, **keys) for name, keys in load("systems").items()}
-AMAZON = SYSTEMS["Amazon"]
-SAP = SYSTEMS["SAP"]
-OTHER = System("")
-
-_BY_MARK = [(set(system.marks.split()), system) for system in SYSTEMS.values()]
+_SYSTEMS = [System(name, **keys) for name, keys in load("systems").items()]
 
 
-def recognise(headings: Iterable[str]) -> System:
-    """The system that writes these plain `headings`, or `OTHER`."""
-    return next((system for marks, system in _BY_MARK if not marks.isdisjoint(headings)), OTHER)
+def system_of(header: Iterable[str]) -> System:
+    """The system that wrote a table with this `header`. One that is not known has no name."""
+    headings = set(map(plain, header))
+    return next((system for system in _SYSTEMS if not headings.isdisjoint(system.marks.split())), System(""))

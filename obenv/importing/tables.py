@@ -11,7 +11,7 @@ from obenv.files.text import naming
 from obenv.files.wording import counted
 from obenv.importing.bins import looks_like_bin
 from obenv.importing.cells import NO_VALUE, plain, quoted, some
-from obenv.importing.columns import Candidate, find_columns, is_position, locate, name_of, system_of
+from obenv.importing.columns import Candidate, find_columns, is_position, locate, name_of
 from obenv.importing.dates import split
 from obenv.importing.decimal_marks import spell_out_numbers
 from obenv.importing.filters import Condition
@@ -22,7 +22,7 @@ from obenv.importing.non_picks import no_pick_reason
 from obenv.importing.ragged import Ragged
 from obenv.importing.rows import Rows
 from obenv.importing.sheets import Needs, Sheet
-from obenv.importing.systems import System
+from obenv.importing.systems import System, system_of
 from obenv.importing.value_checks import mostly, objection
 from obenv.problem import limits
 
@@ -174,19 +174,15 @@ def _with_guesses(
     found: dict[str, list[Candidate]], sheet: Sheet, chosen: dict[str, str]
 ) -> dict[str, list[Candidate]]:
     """Adds to the candidates that were `found` by their headings the columns whose first values look the part."""
-
-    def head(at: int) -> Column:
-        return Column.of([row[at] if at < len(row) else "" for row in sheet.head])
-
     taken = {at for candidates in found.values() for each in candidates for at in each.positions}
     vague = [at for at, heading in enumerate(sheet.header[:1000]) if at not in taken and is_vague(heading)]
     guesses = {}
     if {"aisle", "bin"}.isdisjoint(chosen) and "aisle" not in found:
-        guesses["bin"] = [at for at in vague if mostly(head(at), looks_like_bin)]
+        guesses["bin"] = [at for at in vague if mostly(sheet.column(at), looks_like_bin)]
     if "order" in found and "sku" not in chosen and found.keys().isdisjoint(("sku", "product")):
-        order = head(found["order"][0].positions[0])
+        order = sheet.column(found["order"][0].positions[0])
         codes = [at for at in vague if mentions(sheet.header[at], "number") and at not in guesses.get("bin", ())]
-        codes = [at for at in codes if head(at).follows(order) < 0.5]
+        codes = [at for at in codes if sheet.column(at).follows(order) < 0.5]
         guesses["sku"] = codes if len(codes) == 1 else []
     guessed = {role: [Candidate((at,), True, True) for at in places] for role, places in guesses.items()}
     return {role: both for role in ROLES if (both := found.get(role, []) + guessed.get(role, []))}
@@ -256,7 +252,7 @@ def _assign(
             quiet = loose or ROLES[role].quiet
             if loose and role in ("time", "date") and not _completes_time(role, column, lines):
                 continue
-            if ambiguous and (why := objection(role, column, lines, heading)):
+            if ambiguous and (why := objection(role, column, lines, table.headings | {role: heading})):
                 insist = f"--column {role}={quoted(heading)} insists"
                 if not quiet:
                     refused.setdefault(

@@ -44,11 +44,10 @@ class Timestamps:
     Args:
         lines: Lines may be dropped later, and cells copied within a column.
         options: They may give the order of day and month, the site's time zone, and the days near which dates lie.
-        dotted_day_first: Whether the system that wrote the log always puts the day first in 01.02.2024.
         doubtful_utc: Whether times in UTC may be the site's own, so that they need no time zone.
     """
 
-    def __init__(self, lines: Lines, options: ImportOptions, dotted_day_first: bool, doubtful_utc: bool) -> None:
+    def __init__(self, lines: Lines, options: ImportOptions, doubtful_utc: bool) -> None:
         if options.date_order is not None and options.date_order not in DATE_ORDERS:
             raise InputError(f"unknown --date-order {options.date_order!r}; {suggest(options.date_order, DATE_ORDERS)}")
         self._lines = lines
@@ -56,7 +55,7 @@ class Timestamps:
         self._doubtful_utc = doubtful_utc
         self._parsed = {role: self._parse(role) for role in TIME_ROLES}
         self._near = self._day_that_gives_the_year(options)
-        self._order = options.date_order or self._evident_order(dotted_day_first)
+        self._order = options.date_order or self._evident_order()
         self._moments = {role: self._moments_of(parsed) for role, parsed in self._parsed.items()}
 
     def _parse(self, role: str) -> _Parsed:
@@ -87,7 +86,7 @@ class Timestamps:
     def _day(self, date: str, order: str) -> float:
         return nearest_day(date, order, self._near) if self._near and lacks_year(date) else day_number(date, order)
 
-    def _evident_order(self, dotted_day_first: bool) -> str:
+    def _evident_order(self) -> str:
         dates = sorted({date for parsed in self._parsed.values() for date in parsed.dates.values})
         readings = {date: (self._day(date, "dmy"), self._day(date, "mdy")) for date in dates}
         day_first = [date for date, (dmy, mdy) in readings.items() if dmy > 0 and math.isnan(mdy)]
@@ -100,7 +99,8 @@ class Timestamps:
             month_first = [date for date in month_first if not stands_for_no_date(date)]
         if day_first and month_first:
             self._refuse(month_first[0], f"has the month first, but {day_first[0]!r} has the day first; {advice}")
-        if either and not day_first and not month_first and not (dotted_day_first and "." in either[0]):
+        dotted_by_sap = self._lines.account.systems == ["SAP"] and "." in "".join(either)  # it then puts the day first
+        if either and not day_first and not month_first and not dotted_by_sap:
             self._refuse(either[0], f"could have the day or the month first; {advice}")
         order = "mdy" if month_first else "dmy"
         if day_first or month_first or either:
@@ -142,7 +142,7 @@ class Timestamps:
         stated = real & ~np.isnan(offsets) & minutes[real].any()  # midnights alone are dates, in any zone
         if self._timezone is None and stated.any():
             self._require_the_sites_clock(parsed, np.flatnonzero(stated), offsets[stated])
-        elif stated.any():
+        elif self._timezone and stated.any():
             utc = (days * DAY + minutes - offsets)[stated]
             days[stated], minutes[stated] = np.divmod(_on_clock_of(self._timezone, utc), DAY)
         if self._timezone and (named := parsed.zones.take(real & np.isnan(offsets)).present()):

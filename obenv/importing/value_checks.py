@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from obenv.importing.bins import usual_pattern
-from obenv.importing.cells import NO_VALUE, number, whole
+from obenv.importing.cells import NO_VALUE, number, plain, whole
 from obenv.importing.dates import is_moment
 from obenv.importing.headings import mentions
 from obenv.importing.lines import Column, Lines
@@ -55,8 +55,9 @@ def _is_flag(value: str) -> bool:
     return is_yes(value) or not is_set(value)
 
 
-def objection(role: str, column: Column, lines: Lines, heading: str) -> str | None:
-    """Why the `column` under `heading` cannot play `role`, or None if it can. The `lines` have the earlier roles."""
+def objection(role: str, column: Column, lines: Lines, headings: dict[str, str]) -> str | None:
+    """Why `column` cannot play `role`, or None if it can. `lines` have the earlier roles, and `headings` this too."""
+    heading = headings[role]
     order = lines["order"]
     sample = _sample(column)
     if not sample:
@@ -70,7 +71,8 @@ def objection(role: str, column: Column, lines: Lines, heading: str) -> str | No
     if role in ("product", "description") and mostly(column, _is_number):
         return "holds numbers"
     if role in ("picked", "shipped") and all(0 <= number(each) < _MOST_UNITS for each in sample):
-        return "holds quantities" if max(map(number, sample)) > 1 else None
+        beside_ordered = plain(headings.get("quantity", "")) == "ordered"
+        return "holds quantities" if max(map(number, sample)) > 1 or beside_ordered else None
     if role in ("time", "date", "due") and not mostly(column, is_moment):
         return "holds no dates or times"
     if role == "due_time" and not mostly(column, lambda value: is_moment(value) or whole(value) is not None):

@@ -58,13 +58,7 @@ def require_writable(folder: Path, contents: dict[str, bytes], inputs: Iterable[
     protect_inputs(files, inputs)
     for file, content in files.items():
         with naming(file):
-            _require_free(file, content, replace)
-
-
-def _require_free(file: Path, content: bytes, replace: bool) -> None:
-    if not os.path.lexists(file):
-        return
-    if not file.is_file():
-        raise InputError("is not a regular file; choose another --out")
-    if not replace and (file.stat().st_size != len(content) or file.read_bytes() != content):
-        raise InputError("exists with other contents, and is left as it is; choose another --out, or give --replace")
+            if os.path.lexists(file) and not file.is_file():
+                raise InputError("is not a regular file; choose another --out")
+            if file.exists() and not replace and (file.stat().st_size != len(content) or file.read_bytes() != content):
+                raise InputError("exists with other contents, and is left as it is; choose another --out, or --replace")

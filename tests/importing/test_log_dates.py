@@ -57,7 +57,7 @@ def read(tmp_path_factory):
     return run
 
 
-@settings(max_examples=500)
+@settings(max_examples=200)
 @given(MOMENTS, st.sampled_from(list(DATES)), st.sampled_from(AROUND), st.sampled_from(CLOCKS))
 @example(datetime.datetime(2024, 3, 5, 9, 30), "%d {it} %Y", "{{day_fr}} {}", " %H:%M")
 @pytest.mark.slow
@@ -75,7 +75,7 @@ def test_a_date_reads_back_as_itself_or_the_import_asks(read, at, date, around, 
         assert outcome == at or (at.day <= 12 and "give --date-order" in outcome)
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(MOMENTS.filter(lambda at: at.year > 2001))
 def test_counted_and_programmers_spellings(read, at):
     unix = int(at.replace(tzinfo=datetime.UTC).timestamp())

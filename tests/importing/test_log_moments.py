@@ -115,6 +115,7 @@ def test_statuses_say_what_is_picked_and_what_has_left(at_eleven):
         ("Status,Pick status // A,@,a,,Complete // B,@,a,Completed,Complete", "open, already shipped"),
         ("qty,Delivered // A,@,a,5,1 // B,@,a,2,2", "open, already shipped"),
         ("qty,Shipped // A,@,a,5,1 // B,@,a,2,0", "already shipped, open"),
+        ("Ordered,Shipped // A,@,a,5,1 // B,@,a,1,1", "open, already shipped"),
         ("State // A,@,a,BO // B,@,a,MI // C,@,a,RM", "open, open, open"),
         ("Is paid // A,@,a,0 // B,@,a,1 // C,@,a,N", "held, open, held"),
         ("Payment // A,@,a,Pending // B,@,a,Completed", "held, open"),

@@ -48,9 +48,19 @@ def test_a_zone_that_follows_the_order_is_no_picking_zone(log):
     assert log("order,time,sku,Zone // 1,@,a,N // 1,@,b,S // 2,@,a,N").zones == ["N", "S"]
 
 
-@pytest.mark.parametrize("heading", ["From Location", "Stellplatz", "Src", "Code"])
+@pytest.mark.parametrize("heading", ["From Location", "Stellplatz", "Src", "Code", "Slot Address", "Storage Unit"])
 def test_bin_codes_are_known_by_their_look(log, heading):
     assert log(f"order,time,sku,{heading} // 1,@,a,A-01-03 // 1,@,b,B-02-05").bins == ["A-01-03", "B-02-05"]
+
+
+def test_a_lot_is_no_bin_and_of_several_bins_in_a_cell_the_first_counts(log):
+    assert log("order,time,sku,Lot // 1,@,a,A-01-03").bins == []
+    assert log("order,time,sku // 1,@,a", "", 'sku,Bins // a,"A-01-03, B-05-01"').orders["1"]["items"] == [[0, 1, 3]]
+
+
+def test_a_date_in_three_columns(log):
+    shown = log("order,sku,Year,Month,Day,Hour // 1,a,2026,3,4,9 // 2,b,2026,3,5,10")
+    assert (shown.data["first_date"], [each["arrival"] for each in shown.data["orders"]]) == ("2026-03-04", [120, 1620])
 
 
 def test_goods_are_picked_where_they_come_from(log):

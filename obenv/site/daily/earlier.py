@@ -56,7 +56,7 @@ class EarlierPlan(Plan):
 
 
 def _pickers_today(scenario: Scenario) -> dict[str, int | None]:
-    counts = {}
+    counts: dict[str, int | None] = {}
     for number, zone in enumerate(scenario.zones):
         key = f"zones.{zone.name or number}"
         of_shifts = {f"{key}.shifts.{name}.pickers_today": shift.pickers_today for name, shift in zone.shifts.items()}

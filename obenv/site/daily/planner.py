@@ -188,5 +188,5 @@ def _plans_of(after: FilePath | DayPlan) -> Iterator[EarlierPlan]:
 
 def make_plan(situation: Situation, agent: AgentSpec) -> DayPlan:
     """The checked plan of `agent` for `situation`."""
-    earlier = situation.handover and situation.handover.earlier.moment
+    earlier = situation.handover.earlier.moment if situation.handover else None
     return DayPlan(Briefing(Plan(planned_run(situation, agent)), earlier), Tally(situation.found), situation.warnings)

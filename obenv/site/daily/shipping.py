@@ -4,6 +4,7 @@ An agent holds an order back when a trip costs more than the delay, and with eac
 """
 
 import math
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,7 @@ class Shipping:
         self._overdue = np.array(instance.start.overdue, int)
         self._never = self._scenario.intervals
         booked = len(instance.start.trips)
-        self._trips = [
-            Trip(**trip | {"orders": [*trip["orders"]]}, booked=at < booked) for at, trip in enumerate(trips)
-        ]
+        self._trips = [Trip(**deepcopy(trip), booked=at < booked) for at, trip in enumerate(trips)]
         self._fleet = Fleet(instance, self._trips, self._ready)
         self._trip_of = {at: trip for trip in self._trips for at in trip.orders}
         self._lightened: set[Trip] = set()
@@ -141,7 +140,7 @@ class Shipping:
 
     def _drawback(self, interval: int, way: Way, taken: np.ndarray, ousted: np.ndarray) -> tuple[int, float]:
         """The orders that may turn late by it, and then its cost an order."""
-        harmed = np.count_nonzero(self._orders.due[ousted] <= interval)
+        harmed = int(np.sum(self._orders.due[ousted] <= interval))
         return harmed + sum(len(trip.orders) for trip in way.instead), way.cost / len(taken)
 
     def _take(self, interval: int, dock: int, way: Way, taken: np.ndarray, ousted: np.ndarray) -> None:

@@ -67,7 +67,7 @@ class Situation:
         )
         self.instance = replace(instance, start=start)
         self.asked = np.isin(found.numbers, [number for each in stated.ship if (number := self._to_ship(each))])
-        self.handover = earlier and Handover(earlier, self.instance, found.shows_picking)
+        self.handover = Handover(earlier, self.instance, found.shows_picking) if earlier else None
         if self.handover:
             self.instance = self.handover.instance
             self.asked[self.handover.asked] = True
@@ -138,7 +138,7 @@ def _staffing(instance: Instance, pickers: Mapping[str, int]) -> dict[str, int]:
             if calendar.weekday(0) in shift.days and calendar.span(shift.start, shift.end)[1] > instance.start.time:
                 crews[name] += crews[f"{name}.{key}"]
     known = {name.casefold(): keys for name, keys in crews.items()}
-    changes = {}
+    changes: dict[str, int] = {}
     for name in sorted(pickers, key=lambda name: len(str(name))):  # one shift's count overrules its zone's
         if str(name).casefold() not in known:
             raise InputError(f"--pickers: there is no zone or shift {name!r}; choose from {', '.join(crews)}")

@@ -13,7 +13,6 @@ from obenv.files.records import Record
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
 from obenv.problem.scenario import quickest_arrivals
-from obenv.problem.staff import Picker
 
 
 class Reason(NamedTuple):
@@ -90,7 +89,7 @@ class _Run:
         return Reason("a truck broke down" if day in self._breakdown_days else "there were too few trucks", "trucks")
 
     def _unpicked(self, zone: int, first_day: int, last_day: int, minute: float) -> Reason:
-        crew = [picker for picker in self._staff if picker.zone == zone]
+        crew = [picker for picker in self._scenario.staff() if picker.zone == zone]
         absences = [each for each in self._record.get("absences", ()) if each["zone"] == zone]
         absent = [crew[each["picker"]].shift for each in absences if first_day <= each["day"] <= last_day]
         shift = self._shift_at(zone, minute, absent or self._scenario.zones[zone].shifts)
@@ -113,10 +112,6 @@ class _Run:
             return 0 if start < minute <= end else (minute - end) % DAY, -start
 
         return min(filter(None, names), key=minutes_gone, default=None)
-
-    @cached_property
-    def _staff(self) -> list[Picker]:
-        return self._scenario.staff()
 
     @cached_property
     def _last_zone(self) -> list[int]:

@@ -119,5 +119,5 @@ def _might_beat(trial: Trial, ranking: Ranking) -> bool:
     """Whether its intervals leave room for `trial` to meet the target, and to cost less than the best."""
     if _at_best(trial) < ranking.target:
         return False
-    excess = ranking.best and trial.sample.against(ranking.best.sample, ALL_IN)
+    excess = trial.sample.against(ranking.best.sample, ALL_IN) if ranking.best else None
     return excess is None or excess.absolute.mean < (excess.absolute.margin or 0)

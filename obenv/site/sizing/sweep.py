@@ -29,7 +29,7 @@ class Sweep:
     def __init__(
         self, grid: Grid, agents: Agents, seeds: Seeds, on_time: float | None, minutes: float, bound: bool
     ) -> None:
-        if isinstance(minutes, bool) or not isinstance(minutes, Real) or not minutes > 0:
+        if isinstance(minutes, bool) or not isinstance(minutes, int | float) or not minutes > 0:
             raise InputError(f"--minutes is a number above 0, not {minutes!r}")
         self._grid = grid
         self._target = 0 if on_time is None else _as_share(on_time)
