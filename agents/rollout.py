@@ -84,6 +84,8 @@ class LookaheadAgent:
         if self._env is None:
             raise InputError("rollout has no environment to look ahead in; make it by obenv.make_env(agent)")
         if observation[AT_CUTOFF] and not self._rows:
+            if not np.array_equal(self._env.forks(1, threads=1).reset()[0][0], observation):
+                raise InputError("rollout plays only the last environment that obenv.make_env(agent) made for it")
             plans = self._plans(_Plan([], self._env, observation))
             self._rows = [*plans[self._cheapest(plans)].rows, TripRow.BOOK.value]
         if self._rows and observation[AT_CUTOFF] and info["action_mask"][self._rows[0]]:

@@ -38,6 +38,16 @@ def test_it_raises_where_it_cannot_look_ahead():
         agent.wrap(gymnasium.make(obenv.DIRECT_ENV))
 
 
+def test_it_does_not_look_ahead_in_another_environment_than_it_plays():
+    agent = obenv.make_agent("rollout[futures=2,control=trips]")
+    earlier, last = (obenv.make_env(agent, orders=50) for _ in range(2))
+    agent.reset(last.unwrapped.scenario, seed=0)
+    observation, info = last.reset(seed=0)
+    with pytest.raises(obenv.InputError, match="only the last environment"):
+        agent.act(*earlier.reset(seed=1))
+    assert info["action_mask"][agent.act(observation, info)]
+
+
 @pytest.mark.parametrize("options", [*({"futures": count} for count in (0, 2.5, "many", 10**10)), {"candidates": 0}])
 def test_its_counts_are_whole_numbers_from_1(options):
     with pytest.raises(obenv.InputError, match=f"{next(iter(options))} must be a whole number from 1"):
