@@ -9,7 +9,6 @@ from itertools import product
 
 import numpy as np
 
-from obenv.agents.training.warehouses import training_mix
 from obenv.envs.batched.cores import usable_cores
 from obenv.envs.batched.pool import Pool
 from obenv.envs.batched.slots import SKIP
@@ -20,10 +19,11 @@ from obenv.envs.scoring.autoplay import Autoplayer
 from obenv.envs.scoring.layout import AT_CUTOFF, linear_weights
 from obenv.planner.rows import BATCH_ROWS
 from obenv.planner.weights import BATCH_WEIGHTS, TRIP_WEIGHTS
-from obenv.problem.scenario import Scenario
-from obenv.problem.seeds import training_seeds
+from obenv.problem.drawn.training import training_scenario
+from obenv.problem.seeds import TRAINING, training_seeds
 from obenv.sim.metrics import metrics
 
+WAREHOUSES = 600
 GENERATIONS = 100
 PAIRS = 96
 SPREAD = 0.25  # of a weight's logarithm
@@ -40,7 +40,7 @@ def _named(values: np.ndarray) -> tuple[dict[str, float], dict[str, float]]:
 
 def tune_rule(random: np.random.Generator) -> None:
     """Starts from the weights in use, and keeps their signs."""
-    player = Autoplayer(training_mix())
+    player = Autoplayer([training_scenario(number) for number in TRAINING[:WAREHOUSES]])
     values = np.array([*BATCH_WEIGHTS.values(), *TRIP_WEIGHTS.values()])
     for generation in range(GENERATIONS):
         noise = SPREAD * random.standard_normal((PAIRS, len(values)))
@@ -54,9 +54,8 @@ def tune_rule(random: np.random.Generator) -> None:
 
 
 def constant_costs(pairs: list[tuple[int, int]], seeds: np.ndarray) -> list[float]:
-    """The mean log cost of each of the `pairs` of batch and trip row, on the training mix with `seeds`."""
-    scenarios = [source for source in training_mix() if isinstance(source, Scenario)]
-    pool = Pool(MenuFace(), Supply(scenarios[::7]), len(seeds), threads=usable_cores())
+    """The mean log cost of each of the `pairs` of batch and trip row, on the training distribution with `seeds`."""
+    pool = Pool(MenuFace(), Supply("random"), len(seeds), threads=usable_cores())
     costs = []
     for batch_row, trip_row in pairs:
         pool.begin(range(len(seeds)), seeds.tolist())

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from obenv import RAW_ENV
-from obenv.agents.neural.inputs import Tables, network_inputs, own_actions
+from obenv.agents.neural.inputs import Tables, face_actions, network_inputs
 from obenv.agents.neural.network import Network, best_actions
 from obenv.agents.neural.stored import PARTS, Networks
 from obenv.agents.policy import masked_softmax
@@ -15,7 +15,7 @@ from obenv.errors import InputError
 from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 
-UNREAD_TABLES = {"max_orders": 1, "max_trips": 1}  # the least that the environment allows
+TABLE_SIZES = {"max_orders": 16, "max_trips": 1}  # the networks read no trips
 _PICKING = COLUMNS["globals"].index("choosing_orders")
 
 
@@ -32,7 +32,7 @@ class NeuralAgent:
         able = ["both", *PARTS] if len(policy.parts) == len(PARTS) else list(policy.parts)
         if control is not None and control not in able:
             raise InputError(f"this policy can take control {' or '.join(map(repr, able))}, not {control!r}")
-        self.env_kwargs = {"control": control or able[0], **UNREAD_TABLES, **planner_keywords(None, delay_weight)}
+        self.env_kwargs = {"control": control or able[0], **TABLE_SIZES, **planner_keywords(None, delay_weight)}
         self._networks = {part: Network(weights) for part, weights in policy.parts.items()}
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
@@ -46,8 +46,9 @@ class NeuralAgent:
     def act_in_batch(self, observations: Tables, masks: np.ndarray) -> np.ndarray:
         """What `act` gives for each of a batch of `observations`, under its row of `masks`."""
         actions = masks.argmax(axis=1)
+        numbers = face_actions(observations, masks)
         for rows, network, inputs in self._choices(observations, masks):
-            actions[rows] = own_actions(observations)[best_actions(network, inputs)]
+            actions[rows] = numbers[rows, best_actions(network, inputs)]
         return actions
 
     def probabilities(self, observation: Tables, info: dict[str, Any]) -> np.ndarray:
@@ -57,9 +58,10 @@ class NeuralAgent:
         """
         tables, masks = self._as_batch(observation, info)
         chances = masks.astype(float)
+        numbers = face_actions(tables, masks)
         for rows, network, inputs in self._choices(tables, masks):
             chances[rows] = 0
-            chances[np.ix_(rows, own_actions(tables))] = masked_softmax(network.scores(inputs), inputs["legal"] > 0)
+            chances[rows[:, None], numbers[rows]] = masked_softmax(network.scores(inputs), inputs["legal"] > 0)
         return chances.reshape(np.shape(info["action_mask"]))
 
     def _as_batch(self, observation: Any, info: dict[str, Any]) -> tuple[Tables, np.ndarray]:

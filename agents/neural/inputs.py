@@ -1,9 +1,11 @@
 """What the network reads: columns of `obenv/WarehouseRaw-v1`, and a few quantities that follow from them."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
+from obenv.agents.neural.prices import PRICE_COLUMNS, column, price_ratios
 from obenv.envs.raw.v1.layout import (
     COLUMNS,
     DAY_COLUMNS,
@@ -30,15 +32,17 @@ READ = {
     "departures": COLUMNS["departures"][1:],
 }  # fmt: skip
 WIDTHS = {
-    "globals": len(READ["globals"]) + len(READ["pickers"]),
-    "docks": len(READ["docks"]) + 11,
-    "trucks": len(READ["trucks"]) + 2,
+    "globals": len(READ["globals"]) + len(READ["pickers"]) + PRICE_COLUMNS["globals"] + 2,
+    "docks": len(READ["docks"]) + 11 + PRICE_COLUMNS["docks"],
+    "trucks": len(READ["trucks"]) + 2 + PRICE_COLUMNS["trucks"],
     "departures": len(READ["departures"]) + 2,
 }
-COMMANDS = (Command.FINISH, Command.FILL, Command.FILL_DURABLE)  # the network never names single orders
+# The last adds the most urgent due order to the cart. Where goods spoil, a cart must often leave without any others.
+COMMANDS = (Command.FINISH, Command.FILL, Command.FILL_DURABLE, FIRST_ORDER)
 POOLS = 2  # over all docks, and over those of the route
 
 _PLACES = {table: np.array([COLUMNS[table].index(name) for name in names]) for table, names in READ.items()}
+_ADD_ORDER = COMMANDS.index(FIRST_ORDER)
 _GAIN = 3.0  # most columns lie well below 1
 
 
@@ -52,48 +56,69 @@ def action_ranges(observations: Tables) -> dict[str, slice]:
     return ranges
 
 
-def own_actions(observations: Tables) -> np.ndarray:
-    """The environment's number for each of the network's actions: commands, trucks, docks and departures."""
+def face_actions(observations: Tables, masks: np.ndarray) -> np.ndarray:
+    """For a batch of `observations` and their `masks`, the environment's number for each of the network's actions.
+
+    Those are the `COMMANDS`, and then the trucks, docks and departures.
+    """
     ranges = action_ranges(observations)
-    return np.concatenate([COMMANDS, np.arange(ranges["trucks"].start, ranges["departures"].stop)])
+    usual = np.concatenate([COMMANDS, np.arange(ranges["trucks"].start, ranges["departures"].stop)])
+    actions = np.tile(usual, (len(masks), 1))
+    actions[:, _ADD_ORDER] += _due_orders(observations, masks).argmax(axis=1)
+    return actions
+
+
+def _due_orders(observations: Tables, masks: np.ndarray) -> np.ndarray:
+    """Which rows of orders the network may add to the cart: those that are due, and only where goods spoil."""
+    is_due = column(observations, "orders", "due") <= 0
+    spoils = column(observations, "globals", "spoilage_price") > 0
+    return np.asarray(is_due & spoils[:, None] & (masks[:, FIRST_ORDER : FIRST_ORDER + is_due.shape[1]] > 0))
 
 
 def network_inputs(observations: Tables, masks: np.ndarray) -> dict[str, np.ndarray]:
     """The inputs for a batch of `observations` and their `masks`. "legal" is the mask of the network's own actions."""
-
-    def column(table: str, name: str) -> np.ndarray:
-        return observations[table][..., COLUMNS[table].index(name)]
-
+    value = partial(column, observations)
     read = {table: np.arcsinh(_GAIN * observations[table][..., places]) for table, places in _PLACES.items()}
     legal_docks = masks[:, action_ranges(observations)["docks"]] > 0
-    distance = column("docks", "minutes_out")
-    has_due = column("docks", "due_left") > 0
+    distance = value("docks", "minutes_out")
+    has_due = value("docks", "due_left") > 0
     farthest = (distance * (has_due & legal_docks)).max(axis=1, keepdims=True)
-    in_route = column("docks", "stop") > 0
-    more = {
+    in_route = value("docks", "stop") > 0
+    more: dict[str, tuple[np.ndarray, ...]] = {
         "docks": (
             legal_docks,
             in_route,
             has_due,
             distance == farthest,
             distance / (distance + farthest + 1e-6),
-            np.sqrt(column("docks", "due_left")),
-            column("docks", "new_due_fill") > 1,
-            column("docks", "new_next_fill") > 1,
+            np.sqrt(value("docks", "due_left")),
+            value("docks", "new_due_fill") > 1,
+            value("docks", "new_next_fill") > 1,
             *(
-                (column("docks", f"{load}_picked") / (column("docks", f"{load}_containers") + 1e-6)) ** 2
+                (value("docks", f"{load}_picked") / (value("docks", f"{load}_containers") + 1e-6)) ** 2
                 for load in ("due", "next", "after_next")
             ),
         ),
-        "trucks": (column("trucks", "due_fill") > 1, column("trucks", "next_fill") > 1),
-        "departures": (column("departures", "slack") == 0, column("departures", "back_early") >= 0),
+        "trucks": (value("trucks", "due_fill") > 1, value("trucks", "next_fill") > 1),
+        "departures": (value("departures", "slack") == 0, value("departures", "back_early") >= 0),
     }
-    asked = (read["pickers"] * column("pickers", "asked")[..., None]).sum(axis=1)
+    asked = (read["pickers"] * value("pickers", "asked")[..., None]).sum(axis=1)
+    prices = price_ratios(observations, masks[:, action_ranges(observations)["trucks"]] > 0, legal_docks)
+    cart = value("globals", "cart_minutes")
+    # Inputs that are newer than some stored networks come last, where `widened` gives them no weight.
+    added = {
+        "globals": (*prices["globals"], cart > 0, value("globals", "cart_room")),
+        "docks": (*more["docks"], *prices["docks"]),
+        "trucks": (*more["trucks"], *prices["trucks"]),
+        "departures": more["departures"],
+    }
+    read["globals"] = np.concatenate([read["globals"], asked], axis=1)
+    legal = np.take_along_axis(masks, face_actions(observations, masks), axis=1).astype(np.float32)
+    legal[:, _ADD_ORDER] = _due_orders(observations, masks).any(axis=1)
     return {
-        "globals": np.concatenate([read["globals"], asked], axis=1),
-        **{table: np.concatenate([read[table], np.stack(more[table], -1)], -1, dtype=np.float32) for table in more},
-        "mix": _mix(observations["travel"], distance, column("docks", "present"), in_route),
-        "legal": masks[:, own_actions(observations)].astype(np.float32),
+        **{table: np.concatenate([read[table], np.stack(added[table], -1)], -1, dtype=np.float32) for table in added},
+        "mix": _mix(observations["travel"], distance, value("docks", "present"), in_route),
+        "legal": legal,
     }
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from obenv.agents.neural.inputs import COMMANDS, POOLS, WIDTHS
 
 Array = Any  # NumPy's or torch's
+NEVER = -1e4  # the logit of an action that a network does not know
 
 
 class Library(NamedTuple):
@@ -35,29 +36,45 @@ NUMPY = Library(
 )
 
 
-def layer_shapes(width: int) -> dict[str, tuple[int, int]]:
-    """Each layer's outputs and inputs, where a dock is described by `width` numbers."""
+def layer_shapes(
+    width: int, inputs: Mapping[str, int] = WIDTHS, commands: int = len(COMMANDS)
+) -> dict[str, tuple[int, int]]:
+    """Each layer's outputs and inputs, where a dock is described by `width` numbers.
+
+    The network reads so many `inputs` from a row of each table, and has so many `commands`.
+    """
     whole = 2 * width
     narrow = 3 * width // 4
     shapes = {
-        "globals": (whole, WIDTHS["globals"]),
-        "first.row": (width, WIDTHS["docks"]),
+        "globals": (whole, inputs["globals"]),
+        "first.row": (width, inputs["docks"]),
         "first.context": (width, whole),
         "first.hidden": (width, width),
         "summary": (whole, whole + POOLS * width),
         "context": (whole, whole),
-        "commands.score": (len(COMMANDS), whole),
+        "commands.score": (commands, whole),
     }
-    for table, inputs, size in (
-        ("trucks", WIDTHS["trucks"], narrow),
+    for table, columns, size in (
+        ("trucks", inputs["trucks"], narrow),
         ("docks", 2 * width, width),
-        ("departures", WIDTHS["departures"], narrow),
+        ("departures", inputs["departures"], narrow),
     ):
-        shapes[f"{table}.row"] = (size, inputs)
+        shapes[f"{table}.row"] = (size, columns)
         shapes[f"{table}.context"] = (size, whole)
         shapes[f"{table}.hidden"] = (size, size)
         shapes[f"{table}.score"] = (1, size)
     return shapes
+
+
+def widened(weights: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """`weights` from any release in today's shapes, playing as before: newer inputs and commands count for nothing."""
+    wider = {}
+    for layer, (outputs, inputs) in layer_shapes(len(weights["first.hidden.bias"])).items():
+        known_outputs, known_inputs = weights[f"{layer}.weight"].shape
+        more = (0, outputs - known_outputs)
+        wider[f"{layer}.weight"] = np.pad(weights[f"{layer}.weight"], (more, (0, inputs - known_inputs)))
+        wider[f"{layer}.bias"] = np.pad(weights[f"{layer}.bias"], more, constant_values=NEVER)
+    return wider
 
 
 class Network:
@@ -67,21 +84,20 @@ class Network:
         self._weights = weights
         self._library = library
 
-    def layer(self, name: str, values: Array) -> Array:
-        """`values` after the linear layer `name`."""
+    def _layer(self, name: str, values: Array) -> Array:
         return self._library.linear(values, self._weights[f"{name}.weight"], self._weights[f"{name}.bias"])
 
     def _rows(self, name: str, rows: Array, context: Array, owners: Array) -> Array:
         """Two layers on `rows`, each of which sees the `context` of the observation that `owners` gives for it."""
         relu = self._library.relu
-        first = self.layer(f"{name}.row", rows) + self._library.take(self.layer(f"{name}.context", context), owners)
-        return relu(self.layer(f"{name}.hidden", relu(first)))
+        first = self._layer(f"{name}.row", rows) + self._library.take(self._layer(f"{name}.context", context), owners)
+        return relu(self._layer(f"{name}.hidden", relu(first)))
 
-    def summarise(self, inputs: Mapping[str, Array]) -> tuple[Array, Array, Array]:
+    def _summarise(self, inputs: Mapping[str, Array]) -> tuple[Array, Array, Array]:
         """For a batch of `network_inputs`: each one's context, and its docks as read alone and as mixed."""
         library = self._library
         count, docks, columns = inputs["docks"].shape
-        overall = library.relu(self.layer("globals", inputs["globals"]))
+        overall = library.relu(self._layer("globals", inputs["globals"]))
         present = library.nonzero(inputs["mix"][:, 0].reshape(-1) > 0)
         read = self._rows(
             "first", library.take(inputs["docks"].reshape(-1, columns), present), overall, present // docks
@@ -89,14 +105,14 @@ class Network:
         alone = library.zeros((count * docks, read.shape[1]))
         alone[present] = read
         mixed = inputs["mix"] @ alone.reshape(count, docks, -1)
-        summary = library.relu(self.layer("summary", library.join([overall, mixed[:, :POOLS].reshape(count, -1)], 1)))
-        return library.relu(self.layer("context", summary)), alone, mixed
+        summary = library.relu(self._layer("summary", library.join([overall, mixed[:, :POOLS].reshape(count, -1)], 1)))
+        return library.relu(self._layer("context", summary)), alone, mixed
 
     def scores(self, inputs: Mapping[str, Array]) -> Array:
         """The logit of each of the network's actions, for a batch of `network_inputs`. A masked row's is 0."""
         library = self._library
-        context, alone, mixed = self.summarise(inputs)
-        scores = [self.layer("commands.score", context)]
+        context, alone, mixed = self._summarise(inputs)
+        scores = [self._layer("commands.score", context)]
         start = len(COMMANDS)
         for table in ("trucks", "docks", "departures"):
             count, length, columns = inputs[table].shape
@@ -108,7 +124,7 @@ class Network:
             else:
                 rows = library.take(inputs[table].reshape(-1, columns), legal)
             placed = library.zeros((count * length,))
-            placed[legal] = self.layer(f"{table}.score", self._rows(table, rows, context, owners))[:, 0]
+            placed[legal] = self._layer(f"{table}.score", self._rows(table, rows, context, owners))[:, 0]
             scores.append(placed.reshape(count, length))
             start += length
         return library.join(scores, 1)

@@ -10,13 +10,18 @@ import safetensors.numpy
 
 from obenv import RAW_ENV
 from obenv.agents.neural.inputs import READ
-from obenv.agents.neural.network import layer_shapes
+from obenv.agents.neural.network import layer_shapes, widened
 from obenv.agents.policy import DESCRIPTION_FILE, WEIGHTS_FILE, Shapes, read_weights
 from obenv.errors import InputError
 from obenv.files.text import FilePath, naming, read_json, write_json, write_whole
 
 SHIPPED = Path(__file__).parent.parent / "pretrained-neural"
-ARCHITECTURE = "row-network"
+ARCHITECTURE = "row-network-2"
+# The arguments of `layer_shapes` for each architecture that a release has stored.
+_ARCHITECTURES: dict[str, dict[str, Any]] = {
+    ARCHITECTURE: {},
+    "row-network": {"inputs": {"globals": 54, "docks": 36, "trucks": 11, "departures": 11}, "commands": 3},
+}
 PARTS = ("trips", "picking")
 
 Weights = dict[str, np.ndarray]
@@ -39,16 +44,11 @@ class Networks:
         return hashlib.sha256(safetensors.numpy.save(self.tensors)).hexdigest()
 
 
-def width_of(weights: Weights) -> int:
-    """The `width` of `layer_shapes` that `weights` have."""
-    return int(weights["first.hidden.bias"].shape[0])
-
-
 def save_networks(folder: Path, networks: Networks, origin: dict[str, Any]) -> None:
     """Writes `networks` into `folder`. `origin` says how they were trained: command, seed, steps and the like."""
     write_whole(folder / WEIGHTS_FILE, safetensors.numpy.save(networks.tensors))
     identity = {"format": "obenv-policy", "version": 1, "env_id": RAW_ENV, "architecture": ARCHITECTURE}
-    widths = {part: width_of(weights) for part, weights in networks.parts.items()}
+    widths = {part: len(weights["first.hidden.bias"]) for part, weights in networks.parts.items()}
     write_json(folder / DESCRIPTION_FILE, {**identity, "widths": widths, **origin, "features": READ}, indent=1)
 
 
@@ -57,8 +57,9 @@ def load_networks(folder: FilePath) -> Networks:
     file = Path(folder, DESCRIPTION_FILE)
     with naming(file):
         description = read_json(file, "obenv-policy")
-        if (description.get("env_id"), description.get("architecture")) != (RAW_ENV, ARCHITECTURE):
-            raise InputError(f"is not a {ARCHITECTURE} for {RAW_ENV}; train one with --env raw-v1")
+        architecture = str(description.get("architecture"))
+        if description.get("env_id") != RAW_ENV or architecture not in _ARCHITECTURES:
+            raise InputError(f"is not a row-network for {RAW_ENV}; train one with --env raw-v1")
         if description.get("features") != {table: list(names) for table, names in READ.items()}:
             raise InputError("was trained on other columns; train it again")
         widths = description.get("widths")
@@ -69,7 +70,8 @@ def load_networks(folder: FilePath) -> Networks:
     parts: dict[str, Weights] = {}
     for part, width in widths.items():
         shapes: Shapes = {}
-        for layer, shape in layer_shapes(width).items():
+        for layer, shape in layer_shapes(width, **_ARCHITECTURES[architecture]).items():
             shapes |= {f"{part}.{layer}.weight": shape, f"{part}.{layer}.bias": shape[:1]}
-        parts[part] = {name.removeprefix(f"{part}."): array for name, array in read_weights(folder, shapes).items()}
+        stored = read_weights(folder, shapes)
+        parts[part] = widened({name.removeprefix(f"{part}."): array for name, array in stored.items()})
     return Networks(parts)

@@ -21,7 +21,6 @@ CHECKPOINT_FILE = "checkpoint.safetensors"
 CURVE_FILE = "curve.csv"
 PICKLED_FILE = "checkpoint.pt"  # what the release before 0.2.0 kept of a run on the raw state
 VERSION = 1
-_OPTIMIZER = "adam/"  # the format's name for any optimizer
 
 Arrays = dict[str, np.ndarray]
 
@@ -96,35 +95,29 @@ def under(prefix: str, arrays: Arrays) -> Arrays:
 
 def network_state(policy: Any) -> Arrays:
     """The weights of a Stable-Baselines3 `policy`, and the state of its optimizer."""
-    return _flattened(policy.state_dict(), policy.optimizer.state_dict())
+    state = prefixed("network/", policy.state_dict())
+    for at, moments in policy.optimizer.state_dict()["state"].items():
+        state |= prefixed(f"adam/{at}/", moments)
+    return state
 
 
 def restore_network(policy: Any, state: Arrays) -> None:
     """Gives `policy` the `state` that `network_state` gave."""
     policy.load_state_dict({name: torch.tensor(values) for name, values in under("network/", state).items()})
     optimizer = policy.optimizer.state_dict()
-    for key, values in under(_OPTIMIZER, state).items():
+    for key, values in under("adam/", state).items():
         at, name = key.split("/")
-        is_count = values.dtype.kind == "i"
-        optimizer["state"].setdefault(int(at), {})[name] = values.item() if is_count else torch.tensor(values)
+        optimizer["state"].setdefault(int(at), {})[name] = torch.tensor(values)
     policy.optimizer.load_state_dict(optimizer)
 
 
-def _flattened(weights: Mapping[str, Any], optimizer: Mapping[str, Any]) -> Arrays:
-    state = prefixed("network/", weights)
-    for at, moments in optimizer["state"].items():
-        state |= prefixed(f"{_OPTIMIZER}{at}/", moments)
-    return state
-
-
 def _unpickled(file: Path) -> Arrays:
-    """The arrays of today's format, from a `PICKLED_FILE`."""
+    """The arrays of today's format, from a `PICKLED_FILE`. Its run goes on from the best networks so far."""
     with naming(file):
         content = read_bytes(file, MOST_BYTES)
         try:
             saved = read_torch_file(content)
-            state = _flattened(saved["learner"]["policy"], saved["learner"]["optimizer"])
-            state |= prefixed("score/", saved["scores"])
+            state = prefixed("score/", saved["scores"])
             for part, weights in saved["best"].items():
                 state |= prefixed(f"best/{part}/", weights)
             curve = np.array([(each["steps"], each["seconds"], each.get("score", np.nan)) for each in saved["rounds"]])

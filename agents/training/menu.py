@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,14 +14,16 @@ from obenv.agents.training.held_back import divide
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.request import MASKABLE_PPO, POLICY_GRADIENT, Request
 from obenv.agents.training.run import Round
-from obenv.agents.training.warehouses import paper_cases, training_mix
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer
 from obenv.envs.scoring.layout import Head
 from obenv.errors import InputError
+from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source
+from obenv.problem.drawn.training import training_scenario
 from obenv.problem.instance import Instance
-from obenv.problem.seeds import SELECTION, require_seeds
+from obenv.problem.scenario import Scenario
+from obenv.problem.seeds import SELECTION
 
 USUAL_STEPS = {MASKABLE_PPO: 6_000_000, POLICY_GRADIENT: 20_000_000}
 PRESET_STEPS = {"quick": 20_000_000, "full": 150_000_000}
@@ -40,24 +43,24 @@ class MenuTrainer:
     def __init__(self, request: Request, sources: list[Source] | None) -> None:
         self.steps = request.steps or (PRESET_STEPS[request.preset] if request.preset else USUAL_STEPS[request.algo])
         self.division = divide(sources) if sources and (request.scenario or request.instances) else None
+        self._sources: list[Source] | None  # None stands for the training distribution
         if self.division:
             self._sources = self.division.training
-        elif sources:
+        elif sources or request.preset:
             self._sources = sources
         else:
-            self._sources = training_mix() if request.preset else [*paper_cases(settle=request.scenario_version > 1)]
+            self._sources = [*paper_cases(settle=request.scenario_version > 1)]
         self._algo = request.algo
         self._start = _weights_of(request.start)
-        self._refines = bool(request.preset) and not self.division and request.start not in ("scratch", "rule")
 
     def rounds(self, checkpoint: Checkpoint, seed: int, threads: int) -> Iterator[Round]:
         """The rounds after `checkpoint`, for the learner's `seed`, on `threads`. The first only scores the start."""
         if checkpoint.steps >= self.steps:
             return
-        player = Autoplayer(self._sources, threads)
+        player = Autoplayer(self._selection_sources(), threads)
         learner: GradientLearner | PpoLearner
         if self._algo == POLICY_GRADIENT:
-            learner = GradientLearner(player, self._start, seed, self._refines)
+            learner = GradientLearner(self._sources, self._start, seed, threads)
         else:
             learner = PpoLearner(self._sources, self._start, seed, self.steps, threads)
         if checkpoint.curve:
@@ -66,7 +69,7 @@ class MenuTrainer:
         while checkpoint.steps < self.steps:
             steps, figures = learner.learn(checkpoint.steps, self.steps) if checkpoint.curve else (0, {})
             policy = Policy.of_scorer(learner.weights())
-            cost = self._selection_cost(player, policy.scorer_weights())
+            cost = _selection_cost(player, policy.scorer_weights())
             is_kept = self._is_kept(cost, self._candidates(checkpoint))
             save = partial(save_policy, policy=policy) if is_kept else None
             yield Round(steps, cost, figures, learner.state(), save)
@@ -77,15 +80,15 @@ class MenuTrainer:
         kept = [cost for at, cost in enumerate(costs) if self._is_kept(cost, costs[:at])]
         return f"{kept[-1]:,.1f}"
 
-    def _selection_cost(self, player: Autoplayer, weights: np.ndarray) -> float:
-        """The geometric mean of the costs, on seeds that neither training nor reporting uses."""
-        count = len(self._sources)
-        if not isinstance(self._sources[0], Instance):
-            count = int(np.clip(self.steps // 20_000, 8, SELECTION_EPISODES))
-        seeds = list(SELECTION[:count])
-        require_seeds(seeds, SELECTION)
-        played = [at * len(self._sources) // count for at in range(count)]
-        return float(np.expm1(np.log1p(player.costs([weights] * count, played, seeds)).mean()))
+    def _selection_sources(self) -> list[Source]:
+        """What each of the selection seeds plays."""
+        sources = self._sources
+        if sources and isinstance(sources[0], Instance):
+            return sources
+        count = int(np.clip(self.steps // 20_000, 8, SELECTION_EPISODES))
+        if sources:
+            return [sources[at * len(sources) // count] for at in range(count)]
+        return [training_scenario(number) for number in SELECTION[:count]]
 
     def _candidates(self, checkpoint: Checkpoint) -> list[float]:
         """The costs so far, but for the first of a run from scratch."""
@@ -94,6 +97,17 @@ class MenuTrainer:
     def _is_kept(self, cost: float, earlier: list[float]) -> bool:
         tolerance = SELECTION_NOISE if self._algo == POLICY_GRADIENT else 0.0
         return cost <= (1 + tolerance) * min(earlier, default=cost)
+
+
+def paper_cases(**settings: Any) -> list[Scenario]:
+    """The default scenario at the paper's dock counts and sizes, with the scenario keys `settings`."""
+    return [make_scenario(docks=docks, orders=size, **settings) for docks in (3, 5) for size in (800, 900, 1000, 1100)]
+
+
+def _selection_cost(player: Autoplayer, weights: np.ndarray) -> float:
+    """The geometric mean of the costs, on seeds that neither training nor reporting uses."""
+    count = len(player.templates)
+    return float(np.expm1(np.log1p(player.costs([weights] * count, range(count), SELECTION[:count])).mean()))
 
 
 def _weights_of(start: str) -> np.ndarray | None:

@@ -12,11 +12,11 @@ from torch.nn.utils.parametrize import register_parametrization
 
 from obenv.agents.training.checkpoint import Arrays, network_state, prefixed, restore_network, under
 from obenv.agents.training.network import RowScorerPolicy, wake_hidden_layers
+from obenv.agents.training.search import source_arguments
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.agents.training.whitening import AlongDirections, watch_directions
 from obenv.envs.scoring.layout import Head
 from obenv.files.sources import Source
-from obenv.problem.instance import Instance
 from obenv.problem.seeds import training_seeds
 
 LARGEST_REWARD = 10
@@ -47,26 +47,22 @@ class _Scaled(VecEnvWrapper):
         return observations, np.clip(rewards / self._unit, -LARGEST_REWARD, LARGEST_REWARD), ended, infos
 
 
-def _environments(sources: list[Source], envs: int, **arguments: Any) -> WarehouseVecEnv:
-    kind = type(sources[0])  # an environment plays scenarios or instances, and a preset has both
-    arguments["instances" if kind is Instance else "scenario"] = [each for each in sources if isinstance(each, kind)]
-    return WarehouseVecEnv(envs, **arguments)
-
-
 class PpoLearner:
     """Two MaskablePPO models, one for trips and one for picking. The policy has a head from each.
 
     Each learns beside the reference rule's other half, from the relative reward.
 
     Args:
-        sources: What episodes are drawn from.
+        sources: What episodes are drawn from, or None for the training distribution.
         start: The weights to begin with, or None.
         seed: The learner's seed.
         steps: The steps of the whole run. A short one gets fewer environments.
         threads: How many play the episodes.
     """
 
-    def __init__(self, sources: list[Source], start: np.ndarray | None, seed: int, steps: int, threads: int) -> None:
+    def __init__(
+        self, sources: list[Source] | None, start: np.ndarray | None, seed: int, steps: int, threads: int
+    ) -> None:
         self._seed = seed
         self._is_seeded = False
         self._models: dict[str, Any] = {}
@@ -75,7 +71,9 @@ class PpoLearner:
             most = options.pop("envs")
             count = int(np.clip(STEP_SHARES[control] * steps // options["n_steps"] // 4, 2, most))
             options["batch_size"] = options["batch_size"] // most * count
-            envs = _environments(sources, count, control=control, reward="relative", threads=threads)
+            envs = WarehouseVecEnv(
+                count, **source_arguments(sources), control=control, reward="relative", threads=threads
+            )
             scaled = _Scaled(envs, REWARD_UNITS[control])
             self._models[control] = MaskablePPO(RowScorerPolicy, scaled, gamma=1.0, seed=seed, device="cpu", **options)
             self._models[control].set_logger(Logger(None, []))
@@ -84,7 +82,7 @@ class PpoLearner:
                     wake_hidden_layers(start, np.random.default_rng(seed))
                 )
         # One batch moves a day's cost so much less than chance does that more weights would only gather noise.
-        watched = _environments(sources, WATCHED_ENVS, control="picking", threads=1)
+        watched = WarehouseVecEnv(WATCHED_ENVS, **source_arguments(sources), control="picking", threads=1)
         random = np.random.default_rng(seed)
         watched.seed(int(training_seeds(random, 1)[0]))
         along = AlongDirections(self.weights(), watch_directions(watched, random))

@@ -28,7 +28,7 @@ MOST_SEED = 2**31
 # What each environment takes for the options that have a few values.
 _CHOICES = {
     MENU: {"algo": (MASKABLE_PPO, POLICY_GRADIENT), "preset": ("quick", "full"), "control": ("both",)},
-    RAW: {"algo": (MASKABLE_PPO,), "preset": ("full",), "control": ("both", "trips", "picking")},
+    RAW: {"algo": (POLICY_GRADIENT,), "preset": ("full",), "control": ("both", "trips", "picking")},
 }
 _FIXED = ("env", "algo", "control", "preset", "start", "seed", "seeds", "warehouses")  # once a run has begun
 _FIRST_NETWORK_FORMAT = "obenv-network-request"
@@ -68,8 +68,8 @@ class Request(Settings):
         if env not in (MENU, RAW):
             raise InputError(f"unknown --env {env!r}; {suggest(str(env), _CHOICES)}")
         adapts = env == MENU and bool(options.get("scenario") or options.get("instances"))
-        algo = options.get("algo", POLICY_GRADIENT if adapts or (env == MENU and "preset" in options) else MASKABLE_PPO)
-        start = "learned" if adapts else "rule" if algo == POLICY_GRADIENT else "scratch"
+        algo = options.get("algo", POLICY_GRADIENT if adapts or env == RAW or "preset" in options else MASKABLE_PPO)
+        start = "learned" if adapts else "rule" if env == MENU and algo == POLICY_GRADIENT else "scratch"
         try:
             request = cls.model_validate({"algo": algo, "start": start} | options)
         except ValidationError as error:

@@ -7,23 +7,41 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 import pytest
-import torch
 from hypothesis import given, settings
 
 import obenv
 from obenv.agents.neural.inputs import network_inputs
-from obenv.agents.neural.network import Network, layer_shapes
+from obenv.agents.neural.network import NEVER, Network
+from obenv.agents.neural.prices import PRICE_COLUMNS
 from obenv.agents.neural.stored import SHIPPED, load_networks
-from obenv.agents.training import job, run
+from obenv.agents.policy import read_tensors
+from obenv.agents.training import job
 from obenv.agents.training.checkpoint import Checkpoint, under
-from obenv.agents.training.neural.envs import Judge
-from obenv.agents.training.neural.plan import UPDATE_STEPS, Stage
-from obenv.agents.training.neural.policy import Layers
-from obenv.agents.training.neural.trainer import NetworkTrainer
-from obenv.agents.training.request import Request
+from obenv.agents.training.neural.plan import UPDATE_STEPS
+from obenv.agents.training.neural.student import NetworkStudent
+from obenv.agents.training.neural.trainer import Judge
+from obenv.agents.training.search import as_tensors
+from obenv.evaluation.studies.suite import SUITES
 from obenv.problem.seeds import SELECTION
 from tests.strategies import any_sources
-from tests.support import checked_run, python
+from tests.support import ROOT, checked_run, python
+
+
+class Advised:
+    """Follows the raw state's `advice`."""
+
+    env_id = obenv.RAW_ENV
+
+    def wrap(self, env):
+        self.env = env.unwrapped
+        return env
+
+    def reset(self, scenario, seed=None):
+        pass
+
+    def act(self, observation, info):
+        return self.env.advice()
+
 
 TINY = ("train", "--env", "raw-v1", "--scenario", "tiny")
 
@@ -44,6 +62,39 @@ def test_it_costs_about_what_the_rule_does(name):
     assert trips < 1.1 * rule
 
 
+@pytest.mark.parametrize("case", SUITES["sites"].select(), ids=lambda case: case.name)
+@pytest.mark.slow
+def test_it_and_the_advice_play_each_real_site_by_the_rules(case):
+    assert checked_run("neural", case.source, SELECTION[0])["metrics"]["illegal_actions"] == 0
+    advised, rule = (checked_run(agent, case.source, SELECTION[0])["metrics"] for agent in (Advised(), "rule"))
+    assert advised["illegal_actions"] == 0
+    assert advised["cost_per_order"] < 1.15 * rule["cost_per_order"]
+
+
+def test_an_older_network_scores_its_own_inputs_as_before_and_never_names_an_order():
+    tensors = read_tensors(ROOT / "tests/released/afd6b8e/interrupted/weights.safetensors")
+    stored = under("picking.", tensors)
+    weights = load_networks(ROOT / "tests/released/afd6b8e/interrupted").parts["picking"]
+    for name, values in stored.items():
+        corner = tuple(map(slice, values.shape))
+        assert (weights[name][corner] == values).all()
+        assert np.count_nonzero(weights[name]) == np.count_nonzero(values) + (name == "commands.score.bias")
+    assert weights["commands.score.bias"][-1] == NEVER
+
+
+def test_prices_show_as_ratios_however_far_apart():
+    def shown(rate):
+        env = gymnasium.make(obenv.RAW_ENV, scenario="tiny", rental={"cost_per_minute": rate}).unwrapped
+        env.reset(seed=0)
+        observation, *_ = env.step(env.sizes.actions["docks"][0])
+        inputs = network_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
+        return inputs["trucks"][0, :2, -PRICE_COLUMNS["trucks"]]
+
+    for rate in (1, 5, 25, 400):
+        rental, own = shown(rate)
+        assert np.exp(3 * (rental - own)) == pytest.approx(rate / 100, rel=0.05)
+
+
 def test_it_is_small_and_needs_no_torch():
     assert sum(file.stat().st_size for file in SHIPPED.iterdir()) < 5_000_000
     script = "import obenv, sys; obenv.evaluate('neural', 'tiny'); assert 'torch' not in sys.modules"
@@ -59,14 +110,12 @@ def half_built(**sizes):
 
 def test_torch_and_numpy_give_the_same_scores_whatever_the_padding():
     weights = load_networks(SHIPPED).parts["trips"]
-    layers = Layers(layer_shapes(64))
-    layers.adopt(weights)
+    student = NetworkStudent("trips", weights, None)
     inputs = half_built()
     padded = half_built(max_docks=30, max_trucks=11)
     scores = Network(weights).scores(inputs)[inputs["legal"] > 0]
-    tensors = {name: torch.from_numpy(values) for name, values in padded.items()}
     assert np.ptp(scores) > 1
-    assert layers.network.scores(tensors).detach().numpy()[padded["legal"] > 0] == pytest.approx(scores, abs=1e-3)
+    assert student.logits(as_tensors(padded)).detach().numpy()[padded["legal"] > 0] == pytest.approx(scores, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -127,15 +176,12 @@ def test_minutes_survive_an_interrupted_timing_and_lengthen_a_finished_run(cli, 
     assert (described["steps"], described["selection_scores"]) == (2 * UPDATE_STEPS, {"trips": min(scores("run"))})
 
 
-@pytest.mark.parametrize(("later", "goes_back"), [(1.5, False), (50, True)])
-def test_a_collapsed_network_is_replaced_by_the_best(cli, monkeypatch, later, goes_back):
-    ratios = iter([1, later])
-    monkeypatch.setattr(Judge, "ratios", lambda self, weights: np.array([next(ratios)]))
+def test_the_network_that_was_cheapest_on_selection_seeds_is_kept(cli, monkeypatch):
+    judged = []
+    monkeypatch.setattr(Judge, "score", lambda self, weights: judged.append(weights) or len(judged))
     cli(*TRIPS, "--steps", 2 * UPDATE_STEPS, "--out", "run")
-    state = Checkpoint.read(Path("run")).state
-    learning = state["network/mlp_extractor.actor.registered.0"]
-    first = next(iter(layer_shapes(64)))
-    assert np.array_equal(learning, under("best/trips/", state)[f"{first}.weight"]) == goes_back
+    np.testing.assert_equal(load_networks("run").parts["trips"], judged[0])
+    assert any((judged[0][name] != judged[1][name]).any() for name in judged[0])
 
 
 @pytest.mark.slow
@@ -152,15 +198,6 @@ def test_minutes_become_steps_and_a_start_is_kept_unless_beaten(cli):
     assert json.loads(Path("run/request.json").read_text())["steps"] == UPDATE_STEPS
     kept = json.loads(Path("run/policy.json").read_text())["selection_scores"]["trips"]
     assert kept <= scores("run")[0] < 1.1
-
-
-@pytest.mark.slow
-def test_cloning_learns_the_advice(tmp_path):
-    request = Request.of({"env": "raw-v1", "steps": 1})
-    trainer = NetworkTrainer(request, [obenv.make_scenario("quiet")])
-    trainer.stages = [Stage("trips", 6 * UPDATE_STEPS, cloning=True)]
-    run.train(trainer, request, tmp_path, 1)
-    assert min(scores(tmp_path)) < 1.5
 
 
 @pytest.mark.parametrize(

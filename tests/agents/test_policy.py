@@ -12,8 +12,8 @@ import torch
 
 import obenv
 from obenv.agents.policy import PRETRAINED, SHARPNESS, load_policy
+from obenv.agents.training.menu import paper_cases
 from obenv.agents.training.network import RowScorerNetwork
-from obenv.agents.training.warehouses import paper_cases
 from obenv.baselines.rule import rule_weights
 from obenv.envs.scoring.autoplay import Autoplayer
 from obenv.envs.scoring.scorer import Scorer

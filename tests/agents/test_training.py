@@ -17,7 +17,6 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 import obenv
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import PRETRAINED, load_policy, read_tensors
-from obenv.agents.training.gradient import GradientLearner
 from obenv.agents.training.held_back import divide
 from obenv.agents.training.ppo import PpoLearner
 from obenv.agents.training.vec_env import WarehouseVecEnv
@@ -105,16 +104,6 @@ def test_learning_from_scratch_soon_beats_chance(cli, algo, steps):
     assert costs["run"] < 0.8 * costs["random"]
 
 
-def test_a_run_that_refines_offers_half_of_its_way():
-    start = load_policy(PRETRAINED).scorer_weights()
-    sources = [obenv.make_scenario(orders=100)]
-    learner = GradientLearner(Autoplayer(sources, 1), start, 0, refines=True)
-    learner.learn(0, 5000)
-    way = learner.state()["weights"] - start
-    assert np.abs(way).max() > 1e-3
-    assert learner.weights() - start == pytest.approx(way / 2, abs=1e-5)
-
-
 def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_is_judged(cli):
     cli("init")
     cli("import", "orders.csv", "--scenario", "scenario.toml", "--out", "day.json")
@@ -145,13 +134,9 @@ def test_adapting_starts_from_the_shipped_weights_keeps_the_last_near_best_and_i
     assert "run/ is better than a2" in verdict
 
 
-def test_a_run_resumes_from_its_own_start_but_not_on_other_warehouses(cli, monkeypatch):
+def test_a_run_does_not_resume_on_other_warehouses(cli):
     Path("site.toml").write_text("[demand]\norders = 30\n")
     cli("train", "--out", "run", "--scenario", "site.toml", "--start", "rule", "--steps", "500", "--workers", "1")
-    start = read_tensors(Path("run/checkpoint.safetensors"))["start"]
-    monkeypatch.setattr("obenv.agents.training.menu.TRIP_SHARPNESS", 1)
-    cli("train", "--out", "run", "--resume", "--steps", curve("run")[-1][0] + 1)
-    assert (read_tensors(Path("run/checkpoint.safetensors"))["start"] == start).all()
     Path("site.toml").write_text("[demand]\norders = 31\n")
     assert "different settings (warehouses)" in cli("train", "--out", "run", "--resume", status=2).err
 

@@ -62,15 +62,16 @@ def test_a_pickled_checkpoint_resumes_without_torchs_loader(cli, monkeypatch):
     stored = torch.load(folder / "checkpoint.pt")
     monkeypatch.delattr(torch, "load")
     before = Checkpoint.read(folder)
-    weights = {name: tensor.numpy() for name, tensor in stored["learner"]["policy"].items()}
-    np.testing.assert_equal(under("network/", before.state), weights)
+    weights = {name: np.asarray(tensor) for name, tensor in stored["best"]["picking"].items()}
+    np.testing.assert_equal(under("best/picking/", before.state), weights)
     assert obenv.evaluate(folder, "tiny")["unshipped"] == 0
 
     cli("train", "--out", folder, "--resume")
     after = Checkpoint.read(folder)
     assert after.curve[0] == (8192, stored["rounds"][0]["seconds"], stored["scores"]["picking"])
     assert [point.steps for point in after.curve] == [8192, 16384]
-    assert after.state["adam/0/steps"] == 2 * before.state["adam/0/steps"]
+    earlier, later = before.state["best/picking/context.weight"], after.state["student/context.weight"]
+    assert np.corrcoef(earlier.ravel(), later.ravel())[0, 1] > 0.9
     assert not (folder / "checkpoint.pt").exists()
 
 

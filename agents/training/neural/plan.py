@@ -9,9 +9,7 @@ from obenv.agents.neural.stored import PARTS
 from obenv.agents.training.request import Request
 from obenv.errors import InputError
 
-ENVS = 128
-HORIZON = 64
-UPDATE_STEPS = ENVS * HORIZON
+UPDATE_STEPS = 8192
 LEAST_ROUNDS = 20  # of a stage that is long enough
 MOST_UPDATES = 24  # in a round
 PICKING_SHARE = 0.2  # of the steps, where both parts are trained
@@ -19,11 +17,10 @@ PICKING_SHARE = 0.2  # of the steps, where both parts are trained
 
 @dataclass(frozen=True)
 class Stage:
-    """So many `steps` for the network of `part`: by PPO, or if `cloning` by imitating the rule's advice."""
+    """So many `steps` for the network of `part`."""
 
     part: str
     steps: int
-    cloning: bool = False
 
     def rounds(self) -> list[int]:
         """The updates in each of its rounds."""
@@ -32,7 +29,8 @@ class Stage:
         return [len(share) for share in np.array_split(np.arange(updates), count)]
 
 
-FULL = (Stage("trips", 800_000, cloning=True), Stage("trips", 17_000_000), Stage("picking", 1_500_000))
+# Only the first stage for a part learns at the high rate of a new network.
+FULL = (Stage("trips", 1_000_000), Stage("trips", 17_000_000), Stage("picking", 500_000), Stage("picking", 3_000_000))
 
 
 def parts_of(request: Request) -> tuple[str, ...]:

@@ -13,28 +13,62 @@ from typing import Any
 import numpy as np
 import torch
 
+from obenv.agents.neural.agent import TABLE_SIZES, NeuralAgent
+from obenv.agents.neural.network import widened
 from obenv.agents.neural.stored import PARTS, SHIPPED, Networks, Weights, load_networks, save_networks
 from obenv.agents.training.checkpoint import Arrays, Checkpoint, prefixed, under
-from obenv.agents.training.neural.envs import Judge, NetworkEnv
-from obenv.agents.training.neural.learner import Learner
-from obenv.agents.training.neural.plan import ENVS, LEAST_ROUNDS, MOST_UPDATES, UPDATE_STEPS, parts_of, stages_of
-from obenv.agents.training.neural.rates import FROM_SCRATCH, OWN_SHARE, round_rates
-from obenv.agents.training.neural.warehouses import SIZES, draw_warehouses
+from obenv.agents.training.imitation import Imitator
+from obenv.agents.training.neural.plan import UPDATE_STEPS, parts_of, stages_of
+from obenv.agents.training.neural.student import NetworkStudent, new_weights
 from obenv.agents.training.request import Request
 from obenv.agents.training.run import Round
+from obenv.agents.training.search import Search, source_arguments, source_for
+from obenv.baselines.rule import rule_weights
 from obenv.envs.batched.cores import usable_cores
+from obenv.envs.batched.slots import SKIP
+from obenv.envs.raw.v1.env import WarehouseVectorEnv
+from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
 from obenv.errors import InputError
 from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source
-from obenv.problem.seeds import SELECTION, TRAINING, training_seeds
+from obenv.problem.seeds import SELECTION
 
 DEFAULT_MINUTES = 10.0
-JUDGED_EPISODES = {"trips": 96, "picking": 32}
+LEARNING_SHARE = 0.8  # of a run's minutes; the rest go to judging
+RATE_FROM_SCRATCH = 5e-3
+RATE_FROM_WEIGHTS = 1e-3
+JUDGED_EPISODES = 64
+JUDGED_WAREHOUSES = 160  # of the training distribution
 MOST_JUDGED = 20  # rounds of a stage
-JUDGE_NOISE = 0.02  # on random warehouses. Within it the last network is kept, which has settled as the rate fell
-COLLAPSE = 2.0  # times the best score. A network that ships nothing never tries a trip again, so it cannot recover
-_MOST_TIMED_UPDATES = 30
-_LEAST_SHARE = 0.4  # of a run's minutes go to learning, however long its episodes take to judge
+JUDGE_NOISE = 0.01  # within it the last network is kept, which has settled as the rate fell
+
+
+class Judge:
+    """Scores networks for `part` on selection seeds of `sources`, or of the training distribution, on `threads`."""
+
+    def __init__(self, part: str, sources: Sequence[Source] | None, threads: int) -> None:
+        self._part = part
+        self._seeds = SELECTION[: JUDGED_WAREHOUSES if sources is None else JUDGED_EPISODES]
+        played = [source_for(sources, seed) for seed in self._seeds]
+        rule = Autoplayer(played, threads).costs([rule_weights()] * len(played), range(len(played)), self._seeds)
+        self._rule = rule.clip(1e-9)
+        arguments = source_arguments(sources) | TABLE_SIZES
+        self._envs = WarehouseVectorEnv(len(played), control=part, threads=threads, **arguments)
+
+    def score(self, weights: Weights) -> float:
+        """The mean over the episodes of the cost per order under `weights` over the rule's.
+
+        A geometric mean would forgive a collapse in a few warehouses. Late trucks count by their chance.
+        """
+        agent = NeuralAgent(Networks({self._part: weights}))
+        self._envs.reset(seed=self._seeds)
+        pool = self._envs.pool
+        while (playing := ~pool.ended).any():
+            actions = np.full(len(playing), SKIP)
+            actions[playing] = agent.act_in_batch(pool.face.shaped(pool.observations[playing]), pool.masks[playing])
+            pool.step(actions)
+        costs = np.array([cost_per_order(slot[None]) for slot in pool.slots])
+        return float(np.mean(costs.clip(1e-9) / self._rule))
 
 
 @dataclass
@@ -48,7 +82,7 @@ class _Best:
     def of(cls, state: Arrays) -> "_Best":
         weights = {part: under(f"best/{part}/", state) for part in PARTS}
         scores = {part: score.item() for part, score in under("score/", state).items()}
-        return cls({part: arrays for part, arrays in weights.items() if arrays}, scores)
+        return cls({part: widened(arrays) for part, arrays in weights.items() if arrays}, scores)
 
     def state(self) -> Arrays:
         state = prefixed("score/", self.scores)
@@ -57,7 +91,7 @@ class _Best:
         return state
 
     def consider(self, part: str, weights: Weights, judge: Judge, tolerance: float = 0.0) -> float:
-        score = float(np.exp(np.log(judge.ratios(weights)).mean()))
+        score = judge.score(weights)
         if score < (1 + tolerance) * self.scores.get(part, math.inf):
             self.scores[part] = score
             self.weights[part] = weights
@@ -68,7 +102,7 @@ class _Best:
 
 
 class NetworkTrainer:
-    """Carries out `request` on the warehouses `sources`. Without any, a preset draws new ones for each round."""
+    """Carries out `request` on the warehouses `sources`. Without any, a preset plays the training distribution."""
 
     def __init__(self, request: Request, sources: list[Source] | None) -> None:
         self.stages = stages_of(request)
@@ -94,73 +128,49 @@ class NetworkTrainer:
             return f"{_Best.of(checkpoint.state).scores[self.stages[-1].part]:.3f} times that of rule"
 
     def _stage_rounds(self, number: int, done: int, checkpoint: Checkpoint, seed: int, threads: int) -> Iterator[Round]:
-        stage = self.stages[number]
-        part = stage.part
-        rounds = stage.rounds()
-        best = _Best.of(checkpoint.state) if checkpoint.curve else _Best(dict(self._start), {})
-        judged = self._sources or draw_warehouses(np.random.default_rng(0), JUDGED_EPISODES[part], SELECTION)
-        judge = Judge(judged, part, JUDGED_EPISODES[part], threads)
+        part = self.stages[number].part
+        rounds = self.stages[number].rounds()
+        judge = Judge(part, self._sources, threads)
+        with checkpoint.restoring():
+            best = _Best.of(checkpoint.state) if checkpoint.curve else _Best(dict(self._start), {})
+            if part in best.weights:  # a stored score may be of an earlier release's rule
+                best.scores[part] = judge.score(best.weights[part])
+        # A checkpoint from before 0.2.0 has no student, and goes on from its best network.
+        weights = under("student/", checkpoint.state if done else {}) or best.weights.get(part)
+        student = NetworkStudent(part, weights or new_weights(part, np.random.default_rng(seed)), self._sources)
         is_trained = part in self._start or any(each.part == part for each in self.stages[:number])
-        if is_trained and part not in best.scores:
-            best.consider(part, best.weights[part], judge)
-        learner = None
         for at in range(done, len(rounds)):
             random = np.random.default_rng([seed, number, at])
-            env = _environment(part, self._sources, random, threads)
-            if learner is None:
-                with checkpoint.restoring():
-                    learner = Learner(part, env, seed, best.weights[part] if is_trained else None)
-                    if at:
-                        learner.restore(checkpoint.state)
-            rates = round_rates(stage, at, is_trained)
-            round_seed = int(random.integers(2**32))
-            figures = {}
-            if stage.cloning:
-                learner.clone(env, rounds[at], rates, round_seed, own_share=OWN_SHARE * at / len(rounds))
-            else:
-                figures = learner.improve(env, rounds[at], rates, round_seed)
+            search = Search(student, self._sources, random, threads)
+            rate = RATE_FROM_WEIGHTS if is_trained else RATE_FROM_SCRATCH
+            imitator = Imitator(student, rate, 1 - at / len(rounds), random)
+            for _ in range(rounds[at]):
+                figures = imitator.learn(search.lesson(UPDATE_STEPS))
             score = math.nan
             to_come = len(rounds) - 1 - at
             if at == 0 or to_come % math.ceil(len(rounds) / MOST_JUDGED) == 0:
                 tolerance = JUDGE_NOISE if self._sources is None and to_come == 0 else 0.0
-                score = best.consider(part, learner.weights, judge, tolerance)
-                if not stage.cloning and score > COLLAPSE * best.scores[part]:
-                    learner.adopt(best.weights[part])
+                score = best.consider(part, student.weights(), judge, tolerance)
             logged = {f"{part}/{name}": value for name, value in figures.items()}
-            yield Round(rounds[at] * UPDATE_STEPS, score, logged, learner.state() | best.state(), best.save)
+            state = prefixed("student/", student.weights()) | best.state()
+            yield Round(rounds[at] * UPDATE_STEPS, score, logged, state, best.save)
 
 
 def steps_in(request: Request, sources: list[Source] | None) -> int:
     """About how many steps on `sources` take the minutes of `request` on this machine, as busy as it is now."""
-    _networks_of(request)  # so that a faulty option is refused before the timing
-    minutes = request.minutes or DEFAULT_MINUTES
     part = parts_of(request)[0]
-    sources = _sources_for(request, sources)
-    threads = usable_cores(request.workers) if request.seeds is None else 1
-    torch.set_num_threads(1)
     random = np.random.default_rng(0)
-    env = _environment(part, sources, random, threads)
-    learner = Learner(part, env, 0)
-    learner.improve(env, 1, FROM_SCRATCH, 0)  # compiles, and warms up
-    timed = min(math.ceil(minutes / 2) + 1, _MOST_TIMED_UPDATES)
+    weights = _networks_of(request).get(part) or new_weights(part, random)
+    sources = _sources_for(request, sources)
+    torch.set_num_threads(1)
+    student = NetworkStudent(part, weights, sources)
+    search = Search(student, sources, random, usable_cores(request.workers) if request.seeds is None else 1)
+    imitator = Imitator(student, RATE_FROM_SCRATCH, 1, random)
+    imitator.learn(search.lesson(1))  # compiles, and warms up
     start = time.perf_counter()
-    env = _environment(part, sources, random, threads)
-    built = time.perf_counter()
-    learner.improve(env, timed, FROM_SCRATCH, 0)
-    building = built - start
-    updating = (time.perf_counter() - built) / timed
-    # Judging a round takes about as long as building one.
-    seconds = max(60 * minutes - (timed + 1) * updating - MOST_JUDGED * building, 0)
-    updates = min((seconds - LEAST_ROUNDS * building) / updating, seconds / (updating + building / MOST_UPDATES))
-    return max(int(updates), int(_LEAST_SHARE * 60 * minutes / updating), 1) * UPDATE_STEPS
-
-
-def _environment(part: str, sources: Sequence[Source] | None, random: np.random.Generator, threads: int) -> NetworkEnv:
-    first = int(training_seeds(random, 1)[0])
-    seeds = range(first, first + ENVS)
-    if sources is None:
-        return NetworkEnv(seeds, draw_warehouses(random, ENVS, TRAINING), part, threads=threads, **SIZES)
-    return NetworkEnv(seeds, sources, part, threads=threads)
+    imitator.learn(search.lesson(UPDATE_STEPS))
+    updates = LEARNING_SHARE * 60 * (request.minutes or DEFAULT_MINUTES) / (time.perf_counter() - start)
+    return max(int(updates), 1) * UPDATE_STEPS
 
 
 def _sources_for(request: Request, named: list[Source] | None) -> list[Source] | None:

@@ -1,7 +1,7 @@
 """Muon (K. Jordan and others, 2024): each matrix moves equally far along every direction of its gradient.
 
-The networks learn much more from a step by it than by Adam. Torch's own takes only matrices, where a learner of
-Stable-Baselines3 has one optimizer for all weights, and computes in 16 bits, which many processors do slowly.
+The networks learn much more from a step by it than by Adam. Torch's own takes only matrices, and computes in 16 bits,
+which many processors do slowly.
 """
 
 import math
