@@ -65,7 +65,7 @@ class NeuralAgent:
         return chances.reshape(np.shape(info["action_mask"]))
 
     def _as_batch(self, observation: Any, info: dict[str, Any]) -> tuple[Tables, np.ndarray]:
-        shape = np.shape(observation.get("globals")) if isinstance(observation, Mapping) else ()
+        shape = np.shape(observation.get("globals", ())) if isinstance(observation, Mapping) else ()
         if shape[-1:] != (len(COLUMNS["globals"]),):
             raise InputError(f"this policy plays {self.env_id}; make the environment by obenv.make_env(agent)")
         if len(shape) > 1:

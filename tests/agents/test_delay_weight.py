@@ -1,9 +1,13 @@
 """`delay_weight` plans as if delay were dearer, and pays the true price."""
 
+import re
+from base64 import b64decode
+
 import gymnasium
 import pytest
 
 import obenv
+from obenv.evaluation.pages.service_chart import fronts
 from obenv.problem.seeds import SELECTION
 from tests.support import checked_run
 
@@ -42,3 +46,21 @@ def test_a_weight_that_makes_no_sense_is_refused(weight):
         obenv.make_agent("rule", delay_weight=weight)
     with pytest.raises(obenv.InputError, match="delay_weight"):
         gymnasium.make_vec(obenv.RAW_ENV, 2, delay_weight=weight)
+
+
+def test_names_that_differ_only_in_their_weight_make_one_front():
+    names = ["rule", "rule[delay_weight=4]", "a2", "x[a=1, delay_weight=0.5, b=2]", "x[delay_weight=2,a=1, b=2]"]
+    grouped = fronts({name: (0.9 + at / 100, at) for at, name in enumerate(names)})
+    weights = {family: [outcome.weight for outcome in outcomes] for family, outcomes in grouped.items()}
+    assert weights == {"rule": ["", "4"], "a2": [""], "x[a=1, b=2]": ["0.5", "2"]}
+
+
+@pytest.mark.parametrize(
+    ("played", "axis"),
+    [({"scenario": CHEAP_DELAY}, "Cost per delivered order"), ({"suite": "core", "cases": ["tiny"]}, "Cost over A2")],
+)
+def test_a_report_draws_cost_against_the_share_on_time(tmp_path, played, axis):
+    obenv.benchmark(["rule", "rule[delay_weight=4]"], seeds=range(2), bound=False, workers=1, out=tmp_path, **played)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    (picture,) = re.findall(r'base64,([^"]*)" alt="[^"]*share of orders on time', page)
+    assert all(text in b64decode(picture).decode() for text in (axis, "Due orders on time", " 4 -->"))

@@ -60,7 +60,7 @@ def test_the_report(cli, tmp_path, open_page):
     assert cells["a2"][0] == f"{costs['a2'][0]:,.1f} ± 0.0"
     assert cells["random"][1].startswith(f"{costs['random'].mean() / costs['a2'].mean() - 1:+.1%} ± ")
     assert cells["random"][2] == f"{np.mean(costs['random'] < costs['a2']):.0%}"
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True]
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
     for text in (
         "obenv benchmark --agents random,a2",
         "numba",

@@ -22,7 +22,7 @@ def output_of(program, argument, folder):
 
 
 def test_every_example_is_tested():
-    assert {file.name for file in EXAMPLES.glob("*.py")} == {*STEPS, "minari_cloning.py"}
+    assert {file.name for file in EXAMPLES.glob("*.py")} == {*STEPS, "minari_cloning.py", "service_target.py"}
 
 
 @pytest.mark.parametrize("program", STEPS)
@@ -31,6 +31,15 @@ def test_a_short_training_closes_half_the_gap_from_chance_to_the_rule(program, t
     chance = np.mean([sum(reward for _, reward, _ in random_steps(env, seed)) for seed in range(40)])
     reward = float(re.findall(r"mean reward (\S*\d)", output_of(program, STEPS[program], tmp_path))[-1])
     assert chance / 2 < reward < 0.2
+
+
+def test_the_multiplier_reaches_a_target_that_the_rule_misses_and_then_falls(tmp_path):
+    output = output_of("service_target.py", 40_000, tmp_path)
+    on_time = {name: float(share) for name, share in re.findall(r"^(rule|trained): ([\d.]+)%", output, re.MULTILINE)}
+    assert on_time["rule"] < 93
+    assert on_time["trained"] > 96
+    multipliers = list(map(float, re.findall(r"multiplier ([\d.]+)", output)))
+    assert multipliers[0] < multipliers[-1] < max(multipliers)
 
 
 def test_the_clone_of_a2_is_nearer_to_it_than_to_chance(tmp_path):

@@ -52,7 +52,7 @@ class Judge:
         played = [source_for(sources, seed) for seed in self._seeds]
         rule = Autoplayer(played, threads).costs([rule_weights()] * len(played), range(len(played)), self._seeds)
         self._rule = rule.clip(1e-9)
-        arguments = source_arguments(sources) | TABLE_SIZES
+        arguments: dict[str, Any] = source_arguments(sources) | TABLE_SIZES
         self._envs = WarehouseVectorEnv(len(played), control=part, threads=threads, **arguments)
 
     def score(self, weights: Weights) -> float:

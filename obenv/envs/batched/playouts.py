@@ -61,8 +61,9 @@ class Playouts:
 
         def on_future(seed: int) -> list[float]:
             future = self._future(seed, set())
-            for head in self._heads if self.weights is not None else ():
-                future.stand_in[head] = self.weights[head]
+            if self.weights is not None:
+                for head in self._heads:
+                    future.stand_in[head] = self.weights[head]
             spare = allocate_bytes(int(len(actions) > 1), self._present.bytes)
             costs = []
             for at in range(len(actions)):

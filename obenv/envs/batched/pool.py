@@ -235,20 +235,13 @@ class Reference:
         """The same for any `source`, remembering nothing."""
         return self._play(self._template(source), seed)
 
-    def finished(self, source: Source, seed: int) -> State:
-        """The state in which the rule ends the episode of `source` and `seed`."""
-        return self._finish(self._template(source), seed)
-
     def _template(self, source: Source) -> np.ndarray:
         return self._face.build(source, Control.NEITHER, 0).buffer[None]
 
     def _play(self, template: np.ndarray, seed: int) -> float:
-        return cost_per_order(self._finish(template, seed))
-
-    def _finish(self, template: np.ndarray, seed: int) -> State:
         slots = template.copy()
         self._face.step(slots, np.full(1, BEGIN), signed(seed))
-        return self._face.state(slots[0])
+        return cost_per_order(State(slots[0]))
 
 
 def checked_action(action: Any, choices: int) -> int:

@@ -1,13 +1,15 @@
 """`report.html`: one file that needs no network."""
 
 from pathlib import Path
+from statistics import fmean
 
 from obenv.evaluation.pages.charts import cost_chart, embedded
 from obenv.evaluation.pages.rendering import render_page
+from obenv.evaluation.pages.service_chart import service_chart
 from obenv.evaluation.pages.suite_chart import suite_chart
 from obenv.evaluation.studies.design import Results, Study
 from obenv.evaluation.studies.scores import Score
-from obenv.evaluation.studies.statistics import Samples
+from obenv.evaluation.studies.statistics import Sample, Samples
 from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, Table, in_prose, operations, ranking
 from obenv.files.provenance import versions
@@ -46,6 +48,7 @@ def write_report(
             "name": group,
             "description": descriptions.get(group, ""),
             "chart": embedded(cost_chart(agents)),
+            "service": None if suite else _service(_group_points(agents), "Cost per delivered order"),
             "tables": [table, operations(group, agents, study.baseline)],
         }
         for (group, agents), table in zip(shown.items(), rankings, strict=True)
@@ -63,6 +66,7 @@ def write_report(
         chart=None if chart is None else embedded(chart),
         # A suite's table of cases would repeat the sections below.
         tables=tables[-1:] if study.suite else [table for table in tables if table.rows not in repeated],
+        service=_service(_suite_points(samples, scores), f"Cost over {in_prose(study.baseline)}'s"),
         groups=groups,
         warnings=warnings,
         failures=results.failures,
@@ -71,3 +75,21 @@ def write_report(
         versions=versions(),
     )
     write_whole(folder / "report.html", page)
+
+
+def _service(points: dict[str, tuple[float, float]], cost_name: str) -> str | None:
+    return embedded(service_chart(points, cost_name)) if len(points) > 1 else None
+
+
+def _group_points(agents: dict[str, Sample]) -> dict[str, tuple[float, float]]:
+    return {each.label: (each.on_time, each.estimate().mean) for each in agents.values() if each.on_time is not None}
+
+
+def _suite_points(samples: Samples, scores: dict[str, Score]) -> dict[str, tuple[float, float]]:
+    """Each agent's mean share on time over the cases, and its score."""
+    points = {}
+    for agent, score in scores.items():
+        shares = [agents[agent].on_time for agents in samples.values() if agent in agents]
+        if known := [share for share in shares if share is not None]:
+            points[score.label] = (fmean(known), score.overall.value)
+    return points
