@@ -59,10 +59,13 @@ def direct_play(env):
 
 
 def figures(settings):
+    return summed(direct_play(gymnasium.make(obenv.DIRECT_ENV, **settings, lenient=True).unwrapped))
+
+
+def summed(play):
     """The steps, a weighted sum of all that was seen, the sum of the rewards, and the total cost."""
-    env = gymnasium.make(obenv.DIRECT_ENV, **settings, lenient=True).unwrapped
     seen = earned = 0.0
-    for step, (observation, reward, info) in enumerate(direct_play(env)):
+    for step, (observation, reward, info) in enumerate(play):
         seen = seen + observation.astype(float) * (1 + step % 7)
         earned += reward
         last = info

@@ -1,15 +1,30 @@
 """The removed environments show stored policies what they always did, and refuse what they never knew."""
 
 import gymnasium
+import numpy as np
 import pytest
 
 import obenv
 from obenv.evaluation.checker.rules import check_record
 from obenv.retired.specs import MENU, RAW
-from tests.released.trajectories import figures, masked_play
+from tests.released.trajectories import SEED, summed
 from tests.support import ROOT, instance, order
 
 STORED_POLICY = ROOT / "tests" / "released" / "ce2b346" / "policy"
+
+
+def masked_play(env):
+    """Random legal actions. Yields each observation as one array, its reward and its info."""
+    random = np.random.default_rng(0)
+    observation, info = env.reset(seed=SEED)
+    reward, ended = 0.0, False
+    while True:
+        tables = observation.values() if isinstance(observation, dict) else [observation]
+        yield np.concatenate([*tables, info["action_mask"]], axis=None), reward, info
+        if ended:
+            return
+        legal = np.flatnonzero(info["action_mask"])
+        observation, reward, ended, _, info = env.step(legal[int(random.random() * len(legal))])
 
 
 @pytest.mark.parametrize(
@@ -24,7 +39,8 @@ STORED_POLICY = ROOT / "tests" / "released" / "ce2b346" / "policy"
     ],
 )
 def test_fixed_actions_see_and_earn_the_same(spec, scenario, released):
-    assert figures(spec, {"scenario": scenario, "settle": True}) == pytest.approx(released, rel=1e-8)
+    env = gymnasium.make(spec, scenario=scenario).unwrapped
+    assert summed(masked_play(env)) == pytest.approx(released, rel=1e-8)
 
 
 @pytest.mark.slow
