@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from obenv.evaluation.api import benchmark, evaluate
     from obenv.evaluation.comparison import Comparison
     from obenv.evaluation.loading.registry import make_agent, make_env
+    from obenv.evaluation.solving import solve
     from obenv.evaluation.studies.cautions import ComparisonWarning
     from obenv.files.instances import load_instance
     from obenv.files.scenarios import make_scenario
@@ -53,6 +54,7 @@ __all__ = [
     "make_scenario",
     "plan",
     "random_scenario",
+    "solve",
     "sweep",
     "tour_length",
 ]
@@ -78,6 +80,7 @@ _HOMES = {
     "make_scenario": "obenv.files.scenarios",
     "random_scenario": "obenv.agents.random_warehouses",
     "plan": "obenv.site.daily.planner",
+    "solve": "obenv.evaluation.solving",
     "sweep": "obenv.site.sizing.api",
     "tour_length": "obenv.problem.tours",
 }

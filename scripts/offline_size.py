@@ -4,7 +4,7 @@ import time
 
 import obenv
 from obenv.baselines.exact.offline import solve_offline
-from obenv.cli.solve import USUAL_EFFORT
+from obenv.evaluation.solving import USUAL_EFFORT
 from obenv.sim.results import seeded_instance
 
 for size in (10, 20, 40):

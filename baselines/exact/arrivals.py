@@ -12,4 +12,7 @@ def arrives(instance: Instance) -> np.ndarray:
 
 def intervals_missed(instance: Instance) -> np.ndarray:
     """For how many intervals each order of `instance` pays if it is never shipped."""
-    return np.asarray(np.maximum(instance.scenario.intervals - instance.orders.due, 0) * arrives(instance))
+    scenario = instance.scenario
+    return np.asarray(
+        scenario.missed(instance.orders.dock, instance.orders.due, scenario.intervals) * arrives(instance)
+    )

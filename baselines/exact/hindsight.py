@@ -11,13 +11,14 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from obenv.baselines.exact.arrivals import arrives, intervals_missed
 from obenv.baselines.planning.solver import interruptible
 from obenv.problem import limits
+from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes
 from obenv.problem.scenario import Scenario, quickest_arrivals
 from obenv.problem.tours import picking_minutes
 
 EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one
-MODELLED_LATENESS = 2  # intervals; a later shipment needs no truck and no picking
+MODELLED_LATENESS = 2  # of a dock's intervals; a later shipment needs no truck and no picking
 SMALL_MODEL = 500
 MOST_INTEGER_VARIABLES = 8_000
 MOST_VARIABLES = 150_000
@@ -68,24 +69,21 @@ def _latest_loading(scenario: Scenario) -> np.ndarray:
 
 
 def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Each unpicked container's order and zone, the least time its batch takes, and its least share of that."""
+    """Each unpicked part's order and zone, the least time its batch takes, and its least share of that."""
     orders = instance.orders
     picking = instance.scenario.picking
     zones = instance.scenario.zones
-    waits = ~orders.pick_done
-    keys, owner, items = np.unique(
-        (orders.pick_order * limits.ZONES + orders.pick_zone)[waits], return_inverse=True, return_counts=True
-    )
-    across = np.zeros(len(keys))
-    depth = np.zeros(len(keys))
-    np.maximum.at(
-        across, owner, (orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])[waits]
-    )
-    np.maximum.at(depth, owner, orders.pick_depth[waits])
-    order, zone = np.divmod(keys, limits.ZONES)
+    parts = orders.parts
+    part_of = np.unique(orders.pick_order * limits.ZONES + orders.pick_zone, return_inverse=True)[1]
+    across = np.zeros(len(parts.order))
+    depth = np.zeros(len(parts.order))
+    np.maximum.at(across, part_of, orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])
+    np.maximum.at(depth, part_of, orders.pick_depth)
+    carts = parts.containers / np.array([each.batch_capacity for each in zones])[parts.zone]
     shared = picking_minutes(picking, 2 * (across + depth), 0)
-    own = items * picking.item_minutes
-    return order, zone, shared + own, shared / np.array([each.batch_capacity for each in zones])[zone] + own
+    own = parts.picks * picking.item_minutes + parts.extra_units * picking.unit_minutes
+    waits = ~parts.done
+    return parts.order[waits], parts.zone[waits], (np.ceil(carts) * shared + own)[waits], (carts * shared + own)[waits]
 
 
 def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
@@ -94,11 +92,12 @@ def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     loading = _latest_loading(instance.scenario)
     order, _, batch_minutes, _ = _least_work(instance)
     ready_at = orders.arrival.copy()
-    np.maximum.at(ready_at, order, np.maximum(orders.arrival[order], 0) + batch_minutes)
+    packed = np.maximum(orders.arrival[order], 0) + batch_minutes + instance.scenario.picking.packing_minutes
+    np.maximum.at(ready_at, order, packed)
     first = np.zeros(len(orders), np.int64)
     for dock in range(loading.shape[1]):
         first[orders.dock == dock] = np.searchsorted(loading[:, dock], ready_at[orders.dock == dock])
-    last = np.minimum(orders.due + MODELLED_LATENESS, len(loading) - 1)
+    last = np.minimum(instance.scenario.dock_interval(orders.dock, orders.due, MODELLED_LATENESS), len(loading) - 1)
     absent = ~arrives(instance)
     first[absent] = len(loading)
     last[absent] = len(loading) - 1
@@ -167,12 +166,13 @@ class _Relaxation:
         )
         fleets = [(kind, window, scenario.trucks.count(kind)) for kind in dict.fromkeys(scenario.trucks)]
         room: dict[tuple[int, ...], Any] = {}
+        is_open = scenario.may_stop(np.arange(len(scenario.docks)), interval)
         rentals = math.inf if rental.most is None else rental.most
         for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, rentals)]:
             fleet = self._at_most(count)
             for route in _covering_routes(scenario, minutes):
                 trips = solver.Var(0, count, self._whole_trucks, "")
-                docks = tuple(sorted(route.docks))
+                docks = tuple(sorted(dock for dock in route.docks if is_open[dock]))
                 self._terms.append(_Term(trips, kind.trip_cost(route.driving, route.km), 0))
                 fleet.SetCoefficient(trips, 1)
                 if docks not in room:
@@ -190,6 +190,8 @@ class _Relaxation:
         orders = self._instance.orders
         intervals = self._scenario.intervals
         price = self._scenario.delivery.delay_cost
+        docks = np.arange(len(self._scenario.docks))[:, None]
+        before = self._scenario.own_before(docks, np.arange(intervals + 1)).tolist()
         groups = defaultdict(list)
         shipments = list[dict[int, Any]]()
         columns = (orders.due, orders.dock, orders.containers, intervals_missed(self._instance))
@@ -200,7 +202,11 @@ class _Relaxation:
             for interval in range(min(first[order], last[order] + 1), min(last[order] + 2, intervals)):
                 share = self._solver.NumVar(0, 1, "")
                 once.SetCoefficient(share, 1)
-                self._terms.append(_Term(share, price * (max(0, interval - due) - missed), 1))
+                self._terms.append(
+                    _Term(
+                        share, price * (max(0, before[dock][interval] - before[dock][min(due, intervals)]) - missed), 1
+                    )
+                )
                 if interval <= last[order]:
                     self._space[interval, dock].SetCoefficient(share, size)
                     groups[interval, dock, min(due, intervals), first[order]].append((share, 1))
@@ -213,12 +219,16 @@ class _Relaxation:
         """In each zone, the work on all that is shipped up to an interval fits before that interval's last loading."""
         scenario = self._scenario
         work = {}
-        starts, ends = scenario.spells().T
-        available = [(np.clip(time, starts, ends) - starts).sum() for time in _latest_loading(scenario).max(axis=1)]
-        for zone, layout in enumerate(scenario.zones):
+        last_picks = _latest_loading(scenario).max(axis=1) - scenario.picking.packing_minutes
+        openings = np.unique(scenario.spells()[:, 0] // DAY) * DAY
+        available = np.zeros((len(scenario.zones), scenario.intervals))
+        for picker in scenario.staff():
+            for start, end in picker.spells:
+                available[picker.zone] += np.clip(last_picks[:, None] - openings - start, 0, end - start).sum(axis=1)
+        for zone in range(len(scenario.zones)):
             earlier: list[tuple[Any, float]] = []
             for interval in range(scenario.intervals):
-                total = self._solver.NumVar(0, float(available[interval]) * layout.most_pickers, "")
+                total = self._solver.NumVar(0, float(available[zone, interval]), "")
                 work[interval, zone] = self._at_most(0, (total, -1), *earlier)
                 earlier = [(total, 1)]
         orders, zones, _, shares = _least_work(self._instance)

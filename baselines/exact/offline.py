@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from obenv.baselines.exact.arrivals import arrives, intervals_missed
@@ -41,6 +42,11 @@ class Solution:
     trips: list[dict[str, Any]]
 
     @property
+    def decisions(self) -> dict[str, list[dict[str, Any]]]:
+        """The batches and the trips."""
+        return {"batches": self.batches, "trips": self.trips}
+
+    @property
     def gap(self) -> float:
         """The share of the objective that a better plan might still save."""
         return 0.0 if self.status == "optimal" or not self.objective else 1 - self.best_bound / self.objective
@@ -67,11 +73,13 @@ def solve_offline(instance: Instance, unshipped: str = "missed", effort: float =
     """
     if unshipped not in CHARGES:
         raise InputError(f"unknown charge {unshipped!r} for unshipped orders; {suggest(unshipped, CHARGES)}")
-    _require_solvable(instance)
+    if reason := why_unsolvable(instance):
+        raise InputError(reason)
     return _OfflineModel(instance, unshipped).solve(effort)
 
 
-def _require_solvable(instance: Instance) -> None:
+def why_unsolvable(instance: Instance) -> str | None:
+    """What keeps the offline model from `instance`, if anything does."""
     scenario = instance.scenario
     for name, count, most in (
         ("orders", len(instance.orders), MOST_ORDERS),
@@ -80,19 +88,19 @@ def _require_solvable(instance: Instance) -> None:
         ("trucks", len(scenario.trucks), MOST_TRUCKS),
     ):
         if count > most:
-            raise InputError(f"{count} {name} is too large for the offline model, whose limit is {most}; use fewer")
+            return f"{count} {name} is too large for the offline model, whose limit is {most}"
     for key, used in (
         ("start", instance.start is not None),
         ("uncertainty", scenario.uncertainty.in_operations),
         ("zones.pickers_by_weekday", any(zone.pickers_by_weekday.to_json() for zone in scenario.zones)),
+        ("zones.shifts", any(zone.shifts for zone in scenario.zones)),
         ("perishable", scenario.perishable.cost_per_hour > 0 and instance.orders.perishable.any()),
     ):
         if used:
-            raise InputError(f"the offline model leaves out {key}, so its plan would not be the best; remove that key")
+            return f"the offline model leaves out {key}"
     if scenario.picking.routing != "s-shape":
-        raise InputError(
-            f"the offline model times S-shape tours only, not {scenario.picking.routing}; set picking.routing"
-        )
+        return f"the offline model times S-shape tours only, and picking.routing is {scenario.picking.routing}"
+    return None
 
 
 class _OfflineModel:
@@ -147,7 +155,11 @@ class _OfflineModel:
         available = scenario.calendar.cutoff(interval) + (scenario.rental.lead_minutes if truck is None else 0)
         earliest = float(available + delivery.load_minutes)
         deadline = float(scenario.deadline(interval))
-        drives = {route: model.new_bool_var("") for route in useful_routes(scenario, deadline - earliest, None)}
+        is_open = scenario.may_stop(np.arange(len(scenario.docks)), interval)
+        routes = [
+            route for route in useful_routes(scenario, deadline - earliest, None) if is_open[[*route.docks]].all()
+        ]
+        drives = {route: model.new_bool_var("") for route in routes}
         used = model.new_bool_var("")
         model.add(sum(drives.values()) == used)
         departure = model.new_int_var(ticks_up(min(earliest, deadline)), ticks_up(deadline), "")
@@ -163,16 +175,19 @@ class _OfflineModel:
         return _Trip(interval, truck, drives, used, departure, departure + away, carries)
 
     def _ship_or_pay(self, order: int) -> None:
-        due = int(self._instance.orders.due[order])
+        orders = self._instance.orders
+        late = self._scenario.missed(
+            orders.dock[order], orders.due[order], np.arange(self._scenario.intervals)
+        ).tolist()
         price = self._scenario.delivery.delay_cost
-        ways = [(max(0, trip.interval - due), trip.carries[order]) for trip in self._trips if order in trip.carries]
+        ways = [(late[trip.interval], trip.carries[order]) for trip in self._trips if order in trip.carries]
         missed = self._missed[order]
         stays = self._model.new_bool_var("")
         ways.append((PAPER_CHARGE if missed and self._unshipped == "paper" else missed, stays))
         self._model.add_exactly_one(x for _, x in ways)
         self._model.add_hint(stays, True)
         self._idle_cost += ways[-1][0] * price
-        self._terms += [(late * price, x) for late, x in ways]
+        self._terms += [(delays * price, x) for delays, x in ways]
         for zone in self._zones:
             zone.require_picked(order, 1 - stays)
 

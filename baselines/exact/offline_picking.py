@@ -6,11 +6,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
-from obenv.problem.tours import picking_minutes, tour_length
+from obenv.problem.tours import batch_time, tour_length
 
 TICKS = 240_000  # a minute; the paper's walking and picking times are whole ticks
 
@@ -42,6 +43,11 @@ class ZoneModel:
             self._picks[int(orders.pick_order[row])].append(
                 (int(orders.pick_aisle[row]), float(orders.pick_depth[row]))
             )
+        here = orders.parts.zone == zone
+        self._containers = dict(
+            zip(orders.parts.order[here].tolist(), orders.parts.containers[here].tolist(), strict=True)
+        )
+        self._extra_units = np.bincount(orders.parts.order[here], orders.parts.extra_units[here], len(orders))
         self._intervals: list[Any] = []
         self._batches = [self._batch(leader, ready_at) for leader in self._picks]
         model.add_cumulative(self._intervals, [1] * len(self._intervals), self._layout.pickers)
@@ -55,17 +61,21 @@ class ZoneModel:
 
     def _batch(self, leader: int, ready_at: list[Any]) -> _Batch:
         model = self._model
-        members = {order: model.new_bool_var("") for order in self._picks if order >= leader}
+        room = self._layout.batch_capacity - self._containers[leader]
+        others = [order for order in self._picks if order > leader and self._containers[order] <= room]
+        members = {order: model.new_bool_var("") for order in (leader, *others)}
         used = members[leader]
         horizon = ticks_up(self._scenario.episode_days * DAY)
         start, size, end = (model.new_int_var(0, horizon, "") for _ in range(3))
         self._intervals.append(model.new_optional_interval_var(start, size, end, used, ""))
-        model.add(sum(members.values()) <= self._layout.batch_capacity * used)
-        model.add(size == self._duration(members)).only_enforce_if(used)
+        if others:
+            model.add(sum(self._containers[order] * members[order] for order in others) <= room * used)
+        duration = self._duration(members) if others else ticks_up(self._minutes([leader]))
+        model.add(size == duration).only_enforce_if(used)
         self._keep_within_a_period(start, end)
         for order, member in members.items():
             model.add(start >= ticks_up(self._arrival[order])).only_enforce_if(member)
-            model.add(ready_at[order] >= end).only_enforce_if(member)
+            model.add(ready_at[order] >= end + ticks_up(self._scenario.picking.packing_minutes)).only_enforce_if(member)
         return _Batch(members, start, end)
 
     def _keep_within_a_period(self, start: Any, end: Any) -> None:
@@ -105,26 +115,33 @@ class ZoneModel:
                 model.add(last_return >= walking(2 * depth)).only_enforce_if([odd, members[order], *none_beyond])
         model.add_max_equality(farthest, [aisle * seen for aisle, seen in visited.items()])
         model.add(sum(visited.values()) == 2 * pairs + odd)
-        items = sum(ticks_up(picking.item_minutes * len(self._picks[order])) * x for order, x in members.items())
+        items = sum(
+            ticks_up(picking.item_minutes * len(self._picks[order]) + picking.unit_minutes * self._extra_units[order])
+            * x
+            for order, x in members.items()
+        )
         tour = walking(2 * layout.aisle_spacing) * farthest + walking(2 * layout.aisle_length) * pairs + last_return
         return ticks_up(picking.setup_minutes) + tour + items
 
+    def _minutes(self, orders: list[int]) -> float:
+        layout = self._layout
+        picks = [pick for order in orders for pick in self._picks[order]]
+        walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing)
+        cartloads = math.ceil(sum(self._containers[order] for order in orders) / layout.batch_capacity)
+        return float(batch_time(self._scenario.picking, walk, len(picks), self._extra_units[orders].sum(), cartloads))
+
     def batches(self, solution: cp_model.CpSolver) -> list[dict[str, Any]]:
         """The solution's batches in the model's sequence, each started as early as it can be."""
-        picking = self._scenario.picking
-        layout = self._layout
-        free_at = [0.0] * layout.pickers
+        free_at = [0.0] * self._layout.pickers
         period_starts = self._scenario.spells()[:, 0].tolist()
         batches = []
         for batch in sorted(self._batches, key=lambda batch: solution.value(batch.start)):
             orders = [order for order, member in batch.members.items() if solution.value(member)]
             if orders:
-                picks = [pick for order in orders for pick in self._picks[order]]
-                walk = tour_length(picks, layout.aisle_length, layout.aisle_spacing)
                 picker = free_at.index(min(free_at))
                 period = bisect_right(period_starts, solution.value(batch.start) // TICKS) - 1
                 start = float(max(free_at[picker], period_starts[period], *self._arrival[orders]))
-                free_at[picker] = start + picking_minutes(picking, walk, len(picks))
+                free_at[picker] = start + self._minutes(orders)
                 batches.append(
                     {"zone": self._zone, "picker": picker, "start": start, "end": free_at[picker], "orders": orders}
                 )

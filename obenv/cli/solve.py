@@ -23,10 +23,13 @@ def solve(
     scenario: options.ScenarioFile = None,
     settings: options.Settings = None,
     unshipped: Annotated[
-        str, typer.Option(help="What an unshipped order pays: 'missed' intervals, or four as in the 'paper'.")
+        str,
+        typer.Option(
+            help="What an unshipped order pays: 'missed' intervals, or, on a small day, four as in the 'paper'."
+        ),
     ] = "missed",
     effort: Annotated[
-        float, typer.Option(min=0.01, max=1e6, help="CP-SAT's work limit; a unit is a few seconds.")
+        float, typer.Option(min=0.01, max=1e6, help="How long to search; a unit is about six seconds.")
     ] = USUAL_EFFORT,
     record: Annotated[
         Path | None, typer.Option("--record", "--out", metavar="RUN.json", help="Write the run record.")
@@ -35,26 +38,22 @@ def solve(
         bool, typer.Option("--json", help="Print status, objective, bound, gap and metrics as JSON.")
     ] = False,
 ) -> None:
-    """Find a small day's least total cost, with all orders known (up to 60)."""
-    from obenv.baselines.exact.offline import solve_offline
-    from obenv.evaluation.checker.rules import check_decisions
-    from obenv.files.records import make_record
+    """Find the cheapest plan with all orders known and no luck; for a small day, with a proof."""
+    from obenv.evaluation.solving import find_plan
     from obenv.files.text import protect_inputs, write_json
-    from obenv.sim.results import seeded_instance
 
     protect_inputs([record], [scenario, instance])
     orders = SMALL_DAY if orders is None and scenario is None and instance is None else orders
-    day = seeded_instance(
-        options.one_source(scenario, instance, options.settings_of(settings, docks=docks, orders=orders)), seed
-    )
-    solution = solve_offline(day, unshipped, effort)
-    run = make_record(day, "offline", seed, {"batches": solution.batches, "trips": solution.trips})
-    run["metrics"] = check_decisions(run)
+    source = options.one_source(scenario, instance, options.settings_of(settings, docks=docks, orders=orders))
+    solution = find_plan(source, seed, effort, unshipped)
     if record is not None:
-        write_json(record, run)
-    search = {"objective": solution.objective, "best_bound": solution.best_bound}
+        write_json(record, solution.record)
+    metrics = solution.record["metrics"]
+    costs = {"objective": solution.objective, "best_bound": solution.best_bound}
     if as_json:
-        show(json.dumps({"status": solution.status, **search, "gap": solution.gap, "metrics": run["metrics"]}))
+        show(json.dumps({"status": solution.status, **costs, "gap": solution.gap, "metrics": metrics}))
     else:
-        show(f"status: {solution.status}, gap {solution.gap:.2%}")
-        show_metrics(search | run["metrics"])
+        show(f"status: {solution.status}" + ("" if solution.gap is None else f", gap {solution.gap:.2%}"))
+        show_metrics({name: cost for name, cost in costs.items() if cost is not None} | metrics)
+    if solution.status == "interrupted":
+        raise typer.Exit(130)

@@ -45,11 +45,11 @@ def searches(monkeypatch):
     return started
 
 
-def test_solve_stops_with_status_130_and_keeps_the_old_record(cli, tmp_path, searches):
-    (tmp_path / "run.json").write_text("earlier work")
-    shown = cli("solve", "--orders", 40, "--docks", 3, "--effort", 20, "--record", "run.json", status=130)
-    assert ((tmp_path / "run.json").read_text(), shown.out) == ("earlier work", "")
-    assert searches[0].deterministic_time < 19
+def test_solve_stops_the_offline_model_and_keeps_the_plan_that_it_had(cli, searches):
+    shown = cli("solve", "--orders", 40, "--docks", 3, "--effort", 2, "--record", "run.json", status=130)
+    assert shown.out.startswith("status: interrupted")
+    assert searches[0].deterministic_time < 1.9
+    cli("check", "run.json")
 
 
 @pytest.mark.parametrize("agent", ["a1", "a2"])

@@ -11,8 +11,10 @@ from ortools.linear_solver import pywraplp
 import obenv
 from obenv.baselines.exact import hindsight
 from obenv.baselines.exact.hindsight import hindsight_bound
-from obenv.baselines.exact.offline import solve_offline
+from obenv.baselines.exact.offline import solve_offline, why_unsolvable
 from obenv.baselines.exact.paper_bound import paper_lower_bound
+from obenv.baselines.hindsight.parameters import Parameters
+from obenv.baselines.hindsight.search import Search
 from obenv.evaluation.checker.faults import BrokenRuleError
 from obenv.evaluation.checker.rules import check_decisions
 from obenv.evaluation.checker.tours import walk
@@ -188,16 +190,50 @@ def test_the_offline_model_picks_around_breaks_and_closed_days():
     assert solution.objective == pytest.approx(9000 + 6000 + 700 + 780)
 
 
-@settings(max_examples=15)
-@given(instances(most_orders=3))
+@settings(max_examples=30)
+@given(instances(most_orders=3) | instances(most_orders=3, site=True))
 def test_the_optimum_lies_between_the_bound_and_a2_in_any_warehouse(day):
     day = day.with_scenario(obenv.make_scenario(day.scenario, routing="s-shape"))
-    assume(len(day.scenario.docks) <= 4)
+    assume(len(day.scenario.docks) <= 4 and not why_unsolvable(day))
     solution = solve_offline(day, effort=2)
     metrics = metrics_of(day, solution)
     assert metrics["total_cost"] == pytest.approx(solution.objective)
     assert hindsight_bound(day) <= metrics["cost_per_order"]
     assert solution.best_bound <= checked_run("a2", day)["metrics"]["total_cost"] * (1 + 1e-6) + 1e-3
+
+
+@pytest.mark.parametrize(
+    ("keys", "items", "delays"),
+    [
+        ({}, [(0, 0, 6.0)], 0),  # the truck loads at minute 70, and the batch takes 4.42
+        ({"picking": {"packing_minutes": 66}}, [(0, 0, 6.0)], 1),
+        ({"picking": {"unit_minutes": 1}}, [(0, 0, 6.0, 66, 0)], 0),
+        ({"picking": {"unit_minutes": 1}}, [(0, 0, 6.0, 67, 0)], 1),
+        ({}, [(0, 0, 6.0, 1, 96)], 0),  # sixteen cartloads of 4.25 minutes
+        ({}, [(0, 0, 6.0, 1, 96.5)], 1),
+    ],
+)
+def test_both_models_count_packing_units_and_cartloads(keys, items, delays):
+    day = instance([order(items)], delay_cost=1e5, **keys)
+    assert solve_offline(day).objective == pytest.approx(6000 + delays * 1e5)
+    assert hindsight_bound(day) == pytest.approx(6000 + delays * 1e5, rel=1e-4)
+
+
+def test_both_models_charge_only_a_docks_own_intervals_and_keep_away_once_it_has_closed():
+    """The order misses 12:00. The dock is closed for the rest of the day, and its next interval is tomorrow's."""
+    docks = [{"x": 39, "y": 0, "intervals": ["12:00"]}, {"x": 39, "y": 52, "intervals": ["12:00", "15:00", "18:00"]}]
+    day = instance([order(arrival=290)], docks=docks, delay_cost=1e5, settle=True)
+    solution = solve_offline(day)
+    assert [trip["interval"] for trip in solution.trips] == [3]
+    assert solution.objective == metrics_of(day, solution)["total_cost"] == pytest.approx(106_000)
+    assert hindsight_bound(day) == pytest.approx(106_000, rel=1e-4)
+
+
+def test_the_bound_counts_shifts_and_the_offline_model_leaves_them_out_by_name():
+    day = instance([order()], zones=[{"shifts": {"late": {"start": "09:00", "end": "18:00"}}}], delay_cost=1e5)
+    assert hindsight_bound(day) == pytest.approx(106_000, rel=1e-4)
+    with pytest.raises(obenv.InputError, match=r"zones\.shifts"):
+        solve_offline(day)
 
 
 def test_a_linear_relaxation_that_is_only_feasible_is_no_floor(monkeypatch):
@@ -222,6 +258,17 @@ def test_no_agent_goes_below_the_bound_in_any_warehouse(source):
     bound = hindsight_bound(seeded_instance(source, 0))
     for agent in ("rule", "learned", "random"):
         assert bound <= checked_run(agent, source)["metrics"]["cost_per_order"]
+
+
+@settings(max_examples=30)
+@given(sources(site=True))
+def test_no_plan_goes_below_the_bound_with_the_keys_of_a_real_site(source):
+    day = seeded_instance(source, 0)
+    start = checked_run("a2", day)
+    decisions = {key: start[key] for key in ("batches", "trips")}
+    search = Search(day, decisions, lambda plan: check_decisions(start | plan), Parameters())
+    search.run(0.005)
+    assert hindsight_bound(day) <= search.metrics["cost_per_order"]
 
 
 def test_the_bound_is_exact_where_a_rental_cannot_be_avoided():
