@@ -223,7 +223,7 @@ class _Relaxation:
         openings = np.unique(scenario.spells()[:, 0] // DAY) * DAY
         available = np.zeros((len(scenario.zones), scenario.intervals))
         for picker in scenario.staff():
-            for start, end in picker.spells:
+            for start, end in picker.periods:
                 available[picker.zone] += np.clip(last_picks[:, None] - openings - start, 0, end - start).sum(axis=1)
         for zone in range(len(scenario.zones)):
             earlier: list[tuple[Any, float]] = []

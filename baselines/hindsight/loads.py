@@ -6,14 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obenv.baselines.hindsight.batches import Batches, minutes_with, move, swap, time_backwards
-from obenv.baselines.hindsight.tools import (
-    NONE,
-    TOLERANCE,
-    below,
-    columns,
-    first_after,
-    hop,
-)
+from obenv.baselines.hindsight.tools import NONE, TOLERANCE, below, columns, first_after, hop
 from obenv.compiler.jit import inlined, kernel
 
 # An order may take the stops from `first_stop` to `no_stop`, which stands for staying in the warehouse.

@@ -10,15 +10,7 @@ import numpy as np
 
 from obenv.baselines.hindsight.batches import Batches, conclude, minutes_with, move, review, swap
 from obenv.baselines.hindsight.loads import MOST_PARTNERS, OrderSearch, board, partner_at, pick_in_time, rise, suits
-from obenv.baselines.hindsight.tools import (
-    NONE,
-    TOLERANCE,
-    allowed_rise,
-    below,
-    hop,
-    hop_either_way,
-    uniform,
-)
+from obenv.baselines.hindsight.tools import NONE, TOLERANCE, allowed_rise, below, hop, hop_either_way, uniform
 from obenv.compiler.jit import entry, inlined, kernel
 
 RIVALS_TRIED = 8  # orders, to make room on a trip
@@ -36,33 +28,6 @@ def fill_batches(plan: Batches) -> None:
     for at in range(len(plan.batches)):
         review(plan, at)
     conclude(plan, len(plan.batches) >= 0)
-
-
-@entry
-def make_legal(search: OrderSearch) -> None:
-    """Leaves orders in the warehouse until no lane is overfull, and no trip overloaded."""
-    plan = search.plan
-    for lane in plan.lanes:
-        end = lane.opens
-        for at in range(lane.first_batch, lane.end_batch):
-            batch = plan.batches[at]
-            while batch.parts and max(end, batch.arrival) + batch.minutes > batch.picked_by + TOLERANCE:
-                first_due = plan.members[at, 0]
-                for number in plan.members[at, : batch.parts]:
-                    if plan.parts[number].picked_by < plan.parts[first_due].picked_by:
-                        first_due = number
-                move(plan, first_due, NONE, plan.parts[first_due].stop)
-                _leave(search, search.orders[plan.parts[first_due].order])
-            end = max(end, batch.arrival) + batch.minutes
-    for order in search.orders:
-        if search.trips[plan.stops[order.stop].trip].room < 0:
-            _leave(search, order)
-
-
-@kernel
-def _leave(search: OrderSearch, order: Any) -> None:
-    board(search, order, order.no_stop)
-    conclude(search.plan, pick_in_time(search, order, order))
 
 
 @entry

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from obenv.baselines.hindsight.batches import BATCH, MOVE, STOP, TALLY, Batches
-from obenv.baselines.hindsight.levelling import LINK, level_loads
 from obenv.baselines.hindsight.loads import ORDER, PRICES, TRIP, OrderSearch
-from obenv.baselines.hindsight.order_moves import anneal_orders, fill_batches, make_legal
+from obenv.baselines.hindsight.order_moves import anneal_orders, fill_batches
 from obenv.baselines.hindsight.parameters import Parameters
 from obenv.baselines.hindsight.problem import Picking, Plan, Problem
+from obenv.baselines.hindsight.repair import LINK, clear_overloads, clear_overruns, level_loads
 from obenv.baselines.hindsight.tools import NONE, TOLERANCE, spans
 
 FORBIDDEN = 1e12  # delays; the price of breaking a rule, once the plan obeys them all
@@ -41,7 +41,6 @@ class OrderPlanner:
         parts["stop"] = self._orders["stop"][parts["order"]]
         parts["picked_by"] = self._stops["picked_by"][parts["stop"]]
         self._search = self._lay_out(parts, plan.picking.lanes)
-        self._starts_in_time = True
 
     def _stop_table(self) -> tuple[np.ndarray, np.ndarray]:
         """Dock by dock, the trips' stops and then one for staying. Also each one's number, by trip and dock."""
@@ -146,17 +145,27 @@ class OrderPlanner:
         guides = (ranked, times[ranked], riders, np.flatnonzero(pressed), np.flatnonzero(troubled))
         return OrderSearch(plan, orders, trips, self._stop_at, np.zeros(1, PRICES), random, *guides)
 
-    def improve(self, steps: Iterable[tuple[float, float]]) -> None:
-        """Searches. For each of the `steps` there is the share that is done, and the work to do."""
+    def improve(self, steps: Iterable[tuple[float, float]], is_rough: bool) -> None:
+        """Searches. For each of the `steps` there is the share that is done, and the work to do.
+
+        If the picking `is_rough`, batches may at first be late for a small price. Otherwise they stay nearly in time,
+        since pickers who are busy all day would never catch up.
+        """
         soft_share = 1 - self._parameters.legal_share
         for progress, work in steps:
             plan = self._search.plan
             self._search = self._lay_out(plan.parts, plan.batches["lane"])
-            self._set_prices(progress, min(progress / soft_share, 1))
-            self._level_loads()
-            if progress >= soft_share:
-                make_legal(self._search)
+            self._set_prices(progress, min(progress / soft_share, 1), is_rough)
+            if progress < soft_share:
+                self._level_loads()
+            else:
+                self._make_legal()
             anneal_orders(self._search, work)
+
+    def _make_legal(self) -> None:
+        clear_overruns(self._search)
+        self._level_loads()
+        clear_overloads(self._search)
 
     def _level_loads(self) -> None:
         search = self._search
@@ -166,7 +175,7 @@ class OrderPlanner:
             np.maximum.at(picked_at, parts["order"], search.plan.batches["earliest_end"][parts["batch"]])
             level_loads(search, picked_at, np.zeros(len(search.trips), LINK), np.arange(len(search.trips)))
 
-    def _set_prices(self, progress: float, strictness: float) -> None:
+    def _set_prices(self, progress: float, strictness: float, is_rough: bool) -> None:
         problem = self._problem
         parameters = self._parameters
         prices = self._search.prices[0]
@@ -181,16 +190,16 @@ class OrderPlanner:
         prices.waiting_work = parameters.waiting_work * prices.minute
         overrun = parameters.overrun_price.at(strictness) if strictness < 1 else FORBIDDEN
         prices.overrun_for_gain = max(overrun, parameters.overrun_for_gain) * dear / problem.aisle_minutes
-        prices.overrun = prices.overrun_for_gain if self._starts_in_time else overrun * dear / problem.aisle_minutes
+        prices.overrun = overrun * dear / problem.aisle_minutes if is_rough else prices.overrun_for_gain
         overload = parameters.overload_price.at(strictness) if strictness < 1 else FORBIDDEN
         prices.overload = overload * dear / problem.orders.containers.mean()
         prices.near_minutes = 6 * problem.aisle_minutes
         prices.order_moves = parameters.order_moves
 
     def legal_plan(self) -> Plan:
-        """The present plan, without the orders that break a rule. Batches start at once unless something spoils."""
+        """The present plan, made to obey every rule. Batches start at once unless something spoils."""
+        self._make_legal()
         search = self._search
-        make_legal(search)
         plan = search.plan
         used = np.flatnonzero(plan.batches["parts"])
         batches = plan.batches[used]

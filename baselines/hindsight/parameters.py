@@ -24,14 +24,15 @@ class Parameters(Settings):
     Attributes:
         work: The steps of the whole search. A step is one look at an arc, a batch or a part.
         work_per_order: The most steps for each order, so that a small episode ends sooner.
-        rounds: How often the trips are planned anew.
+        round_work: For each order, the work of a search with one round. Four times as much gives two, and so on.
         first_share: The share of the work that improves the starting run's picking and loading.
         last_share: The share that does so for the best plan, at the end.
+        refit_share: Of a round that plans anew, the share for fitting the trips to its picking.
         trip_share: Of a round's work, the share for the trips, if all of the cost is transport.
         trip_temperature: As a share of a usual trip's cost.
+        refit_temperature: The same, where the trips are fitted to a given picking.
         relief: What a change of trips may win back by relieving other trips, as a share of a usual trip's cost.
-        letdown: The share by which a round's plan must cost more than its trips promised, to call for caution.
-        caution: After each such round, trips allow for this factor more set-up and walking.
+        letdown: If planning anew ends this many times as dear as the best plan, the next round refits that one.
         order_temperature: As a share of the price of walking one aisle.
         minute_price: The price of the minutes that picking an order alone takes, as a share of a delay.
         waiting_work: For each interval that an order is late, the share of its picking minutes that counts as saved.
@@ -42,16 +43,17 @@ class Parameters(Settings):
         order_moves: The share of its moves that put an order on another trip.
     """
 
-    work: float = Field(default=9e9, gt=0)
+    work: float = Field(default=1.3e10, gt=0)
     work_per_order: Positive = 2e7
-    rounds: int = Field(default=3, ge=1, le=1000)
+    round_work: Positive = 2e5
     first_share: Share = 0.05
     last_share: Share = 0.1
+    refit_share: Share = 0.25
     trip_share: Share = 0.6
     trip_temperature: Ramp = Ramp(first=0.2, last=0.02)
+    refit_temperature: Ramp = Ramp(first=0.06, last=0.02)
     relief: NonNegative = 0.5
-    letdown: NonNegative = 0.005
-    caution: Positive = 1.03
+    letdown: Positive = 1.05
     order_temperature: Ramp = Ramp(first=0.5, last=0.04)
     minute_price: Ramp = Ramp(first=0.4, last=0.04)
     waiting_work: NonNegative = 0.4

@@ -101,7 +101,7 @@ class Problem:
             (picker.zone, picker.number, DAY * day + start, DAY * day + end)
             for picker, on_duty in zip(self.scenario.staff(), self.scenario.on_duty().T, strict=True)
             for day in np.flatnonzero(on_duty)
-            for start, end in picker.spells
+            for start, end in picker.periods
         ]
         lanes = np.zeros(len(rows), LANE)
         lanes["zone"], lanes["picker"], lanes["opens"], lanes["closes"] = np.reshape(rows, (-1, 4)).T

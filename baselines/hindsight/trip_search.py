@@ -8,7 +8,7 @@ import numpy as np
 
 from obenv.baselines.hindsight.fleet import INTERVAL, MOST_STOPS, RULES, TRIP, VEHICLE, Fleet
 from obenv.baselines.hindsight.network import NetworkBuilder
-from obenv.baselines.hindsight.parameters import Parameters
+from obenv.baselines.hindsight.parameters import Ramp
 from obenv.baselines.hindsight.problem import Problem, Trip
 from obenv.baselines.hindsight.tools import NONE, TOLERANCE, spans
 from obenv.baselines.hindsight.trip_moves import COSTS, TripSearch, anneal_trips, load_trips
@@ -20,20 +20,10 @@ SPARE_RENTALS = 2  # for an interval, beyond the most that the first trips use
 
 
 class TripPlanner:
-    """A search that starts from `trips`.
-
-    For each step of `caution`, a vehicle keeps room for a quarter of an order, since whole orders seldom fill it
-    exactly. The other arguments are those of `NetworkBuilder`.
-    """
+    """A search that starts from `trips`. The other arguments are those of `NetworkBuilder`."""
 
     def __init__(
-        self,
-        problem: Problem,
-        trips: list[Trip],
-        ready: np.ndarray,
-        pickings: list[np.ndarray],
-        unshipped_price: float,
-        caution: int,
+        self, problem: Problem, trips: list[Trip], ready: np.ndarray, pickings: list[np.ndarray], unshipped_price: float
     ) -> None:
         scenario = problem.scenario
         self._problem = problem
@@ -45,8 +35,7 @@ class TripPlanner:
             rentals = min(rentals, scenario.rental.most)
         vehicles = [*scenario.trucks, *[scenario.rental] * rentals]
         capacities = np.array([vehicle.capacity for vehicle in vehicles])
-        spare = np.minimum(caution * math.ceil(problem.orders.containers.mean() / 4), capacities // 4)
-        self._builder = NetworkBuilder(problem, ready, pickings, unshipped_price, capacities - spare)
+        self._builder = NetworkBuilder(problem, ready, pickings, unshipped_price, capacities)
         rules = np.zeros(1, RULES)
         rules["load_minutes"] = scenario.delivery.load_minutes
         rules["unload_minutes"] = scenario.delivery.unload_minutes
@@ -68,11 +57,12 @@ class TripPlanner:
         return search
 
     def plan(
-        self, steps: Iterable[tuple[float, float]], parameters: Parameters, random: np.random.Generator
-    ) -> tuple[list[Trip], np.ndarray, float] | None:
-        """Cheaper trips, each order's trip or NONE, and what they promise to cost. None if none were found.
+        self, steps: Iterable[tuple[float, float]], temperature: Ramp, relief: float, random: np.random.Generator
+    ) -> tuple[list[Trip], np.ndarray] | None:
+        """Cheaper trips, and each order's trip or NONE. None if none were found.
 
-        For each of the `steps` there is the share of the search that is done, and the work to do.
+        For each of the `steps` there is the share of the search that is done, and the work to do. The `temperature`
+        and the `relief` are as in `Parameters`.
         """
         self._fleet.random[0] = random.integers(2**62)
         search = self._start(self._fleet.trips)
@@ -80,10 +70,10 @@ class TripPlanner:
         for progress, work in steps:
             costs = search.best["cost"][search.best["cost"] > 0]
             usual = np.median(costs) if len(costs) else search.costs[0].least / len(self._ready)
-            anneal_trips(search, usual * parameters.trip_temperature.at(progress), usual * parameters.relief, work)
+            anneal_trips(search, usual * temperature.at(progress), usual * relief, work)
         if search.costs[0].least >= first_cost * (1 - TOLERANCE):
             return None
-        return *self._load(self._start(search.best, early_price=1)), search.costs[0].least * self._builder.money
+        return self._load(self._start(search.best, early_price=1))
 
     def _load(self, search: TripSearch) -> tuple[list[Trip], np.ndarray]:
         """Each stop takes as many containers as the flow gives it: of the most urgent orders, the easiest."""

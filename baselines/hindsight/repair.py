@@ -1,11 +1,11 @@
-"""Relieves overloaded trips by chains of swaps, which single moves seldom find when nearly every truck is full."""
+"""Makes a plan obey the rules that the search may break: lanes that are overfull, and trips that are overloaded."""
 
 from typing import Any
 
 import numpy as np
 
-from obenv.baselines.hindsight.batches import conclude, move
-from obenv.baselines.hindsight.loads import OrderSearch, board
+from obenv.baselines.hindsight.batches import Batches, conclude, move
+from obenv.baselines.hindsight.loads import OrderSearch, board, pick_in_time, rise
 from obenv.baselines.hindsight.tools import NONE, TOLERANCE, columns
 from obenv.compiler.jit import entry, inlined, kernel
 
@@ -15,8 +15,60 @@ NO_SWAP = -2
 
 
 @entry
+def clear_overruns(search: OrderSearch) -> None:
+    """Postpones orders until every batch ends in time. Their new trips may be overloaded."""
+    plan = search.plan
+    number = _late_part(plan)
+    while number != NONE:
+        move(plan, number, NONE, plan.parts[number].stop)
+        conclude(plan, number != NONE)
+        _postpone(search, search.orders[plan.parts[number].order])
+        number = _late_part(plan)
+
+
+@kernel
+def _late_part(plan: Batches) -> int:
+    """The most urgent part of the first batch that cannot end in time, or NONE."""
+    for lane in plan.lanes:
+        end = lane.opens
+        for at in range(lane.first_batch, lane.end_batch):
+            batch = plan.batches[at]
+            end = max(end, batch.arrival) + batch.minutes
+            if batch.parts and end > batch.picked_by + TOLERANCE:
+                urgent = plan.members[at, 0]
+                for number in plan.members[at, : batch.parts]:
+                    if plan.parts[number].picked_by < plan.parts[urgent].picked_by:
+                        urgent = number
+                return urgent
+    return NONE
+
+
+@kernel
+def _postpone(search: OrderSearch, order: Any) -> None:
+    """Puts `order` on the next trip for which it can be picked, or else leaves it in the warehouse."""
+    for stop in range(order.stop + 1, order.no_stop + 1):
+        board(search, order, stop)
+        fits = pick_in_time(search, order, order)
+        rise(search, 0.0)
+        fits = stop == order.no_stop or (fits and search.plan.tally[0].overrun <= TOLERANCE)
+        conclude(search.plan, fits)
+        if fits:
+            return
+
+
+@entry
+def clear_overloads(search: OrderSearch) -> None:
+    """Leaves orders in the warehouse until no trip is overloaded."""
+    for order in search.orders:
+        if search.trips[search.plan.stops[order.stop].trip].room < 0:
+            _transfer(search, order, len(search.trips) - 1)
+
+
+@entry
 def level_loads(search: OrderSearch, picked_at: np.ndarray, links: np.ndarray, queue: np.ndarray) -> None:
     """Passes each container too many on to a trip with room. No order gets later, and no batch changes.
+
+    Where nearly every truck is full, that takes a chain of swaps, which the search's single moves seldom find.
 
     Args:
         search: Its `riders` are up to date.
