@@ -12,7 +12,7 @@ from typing import Any
 
 import obenv
 from obenv.evaluation.comparison import Comparison
-from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.design import REFERENCE_COLUMNS
 from obenv.evaluation.studies.suite import CORE, SUITES, UNSEEN
 from obenv.evaluation.studies.suite_tables import multiple, span
 from obenv.evaluation.studies.tables import BLANK, Table
@@ -30,7 +30,7 @@ def headline(suite: Comparison, against_rule: Comparison) -> str:
     rows = []
     for name, cells in zip(suite.scores, scored.rows, strict=True):
         row = {header: cell for header, cell in zip(scored.headers, cells, strict=True) if header not in LEFT_OUT}
-        row["Agent"] = name if name == BOUND_NAME else f"`{name}`"
+        row["Agent"] = name if name in REFERENCE_COLUMNS else f"`{name}`"
         paired = against_rule.scores[name].overall
         row["Against `rule`"] = BLANK if name == "rule" else f"{multiple(paired.value)} ({span(paired)})"
         rows.append(row)

@@ -45,12 +45,12 @@ class Parameters(Settings):
 
     work: float = Field(default=1.3e10, gt=0)
     work_per_order: Positive = 2e7
-    round_work: Positive = 2e5
+    round_work: Positive = 4e5
     first_share: Share = 0.05
     last_share: Share = 0.1
     refit_share: Share = 0.25
-    trip_share: Share = 0.6
-    trip_temperature: Ramp = Ramp(first=0.2, last=0.02)
+    trip_share: Share = 0.7
+    trip_temperature: Ramp = Ramp(first=0.15, last=0.017)
     refit_temperature: Ramp = Ramp(first=0.06, last=0.02)
     relief: NonNegative = 0.5
     letdown: Positive = 1.05

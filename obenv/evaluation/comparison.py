@@ -27,7 +27,8 @@ class Comparison(Sequence[Row]):
     Attributes:
         rows: A dict for each episode, with the columns of episodes.csv. `pandas.DataFrame(rows)` makes a frame.
         tables: What the command prints.
-        scores: On a suite, each agent's score by its name, best first, and then that of the "hindsight bound".
+        scores: On a suite, each agent's score by its name, best first, and then those of the "best known plan" and
+            the "hindsight bound".
         warnings: Reasons why the costs may not be comparable.
         failures: A line for each episode that raised, and so has no row.
         notes: What was reused and not played afresh.

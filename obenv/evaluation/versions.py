@@ -9,9 +9,14 @@ PLANNER_VERSION = 1  # what a menu's rows hold, the advice, and how the built-in
 BOUNDS_VERSION = 1  # the paper's estimate and the hindsight bound
 
 
+def world_version() -> str:
+    """What decides the orders of an episode, and what a plan for them costs."""
+    return f"world {WORLD_VERSION}"
+
+
 def agent_version(agent: AgentSpec) -> str:
     """What decides the results of `agent` beside its options, such as "world 1, planner 2, weights 5c1e07aa"."""
-    parts = [f"world {WORLD_VERSION}"]
+    parts = [world_version()]
     if agent.build().env_id != DIRECT_ENV:
         parts.append(f"planner {PLANNER_VERSION}")
     if agent.weights_digest:
@@ -23,4 +28,4 @@ def agent_version(agent: AgentSpec) -> str:
 
 def bounds_version() -> str:
     """What decides the bounds of a demand."""
-    return f"world {WORLD_VERSION}, bounds {BOUNDS_VERSION}"
+    return f"{world_version()}, bounds {BOUNDS_VERSION}"

@@ -159,7 +159,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(cli, monkeypatch):
     assert answer["objective"] < obenv.evaluate("learned", "quiet")["total_cost"]
 
 
-@pytest.mark.parametrize("keys", [{"rounds": 0}, {"first_share": 0.5, "last_share": 0.5}, {"speed": 1}])
+@pytest.mark.parametrize("keys", [{"round_work": 0}, {"first_share": 0.5, "last_share": 0.5}, {"speed": 1}])
 def test_parameters_are_checked(keys):
     with pytest.raises(ValidationError):
         Parameters(**keys)

@@ -9,7 +9,7 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 import obenv
-from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact.bound import hindsight_bound
 from obenv.baselines.planning.solver import interruptible
 from obenv.envs.core.episode import play
 from obenv.sim.results import seeded_instance

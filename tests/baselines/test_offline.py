@@ -9,8 +9,8 @@ from hypothesis import assume, given, settings
 from ortools.linear_solver import pywraplp
 
 import obenv
-from obenv.baselines.exact import hindsight
-from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact import bound as bound_module
+from obenv.baselines.exact.bound import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline, why_unsolvable
 from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.baselines.hindsight.parameters import Parameters

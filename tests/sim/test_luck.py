@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import obenv
-from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact.bound import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline
 from obenv.evaluation.checker.faults import BrokenRuleError
 from obenv.evaluation.checker.rules import check_record

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from obenv.envs.render.style import INK, LATE, OWN, RENTED, SPOILED, STYLE
+from obenv.evaluation.studies.design import BEST_KNOWN, BEST_KNOWN_NAME
 from obenv.evaluation.studies.statistics import Sample, marked, ranked
 from obenv.files.wording import printable
 
@@ -64,12 +65,14 @@ def cost_chart(agents: dict[str, Sample]) -> bytes:
                 textcoords="offset points",
                 va="center",
             )
+        if samples[0].gap_to_best_known is not None:
+            axes.axvline(samples[0].estimate(BEST_KNOWN).mean, color=INK, lw=1.4, label=BEST_KNOWN_NAME)
         if bound := samples[0].mean("hindsight_bound"):
             axes.axvline(bound, color=INK, ls="--", lw=1, label="hindsight bound")
         axes.set_yticks(rows, [marked(label(sample.agent), sample.saw_future) for sample in samples])
         axes.use_sticky_edges = False
         axes.margins(x=0.08)
         axes.set(xlabel="Cost per delivered order", ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
-        figure.legend(loc="outside upper right", ncols=5)
+        figure.legend(loc="outside upper right", ncols=6)
 
     return picture(draw, (9, 1.0 + 0.36 * len(samples)), "svg")

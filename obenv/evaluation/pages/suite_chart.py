@@ -14,12 +14,12 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 
 from obenv.envs.render.style import FAINT, INK, SERIES
 from obenv.evaluation.pages.charts import label, picture
-from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.design import BEST_KNOWN_NAME, BOUND_NAME, REFERENCE_COLUMNS
 from obenv.evaluation.studies.scores import Ratio, Score
 from obenv.evaluation.studies.statistics import marked
 from obenv.evaluation.studies.suite import Suite
 from obenv.evaluation.studies.suite_tables import multiple
-from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, in_prose
+from obenv.evaluation.studies.tables import NOT_FOR_REPORTING, gap, in_prose
 
 MARKERS = "osD^vPX<"
 OUT_OF_REACH = "#d5dce2"
@@ -33,7 +33,7 @@ MOST_TICKS = 13
 
 def suite_chart(suite: Suite, scores: dict[str, Score], kind: str = "svg") -> bytes:
     """Draws the `scores` on `suite` as a picture of the type `kind`."""
-    agents = [score for name, score in scores.items() if name not in (score.baseline, BOUND_NAME)]
+    agents = [score for name, score in scores.items() if name not in (score.baseline, *REFERENCE_COLUMNS)]
     return (_curves if suite.sampled else _rows)(agents, scores, kind)
 
 
@@ -87,18 +87,26 @@ def _rows(agents: list[Score], scores: dict[str, Score], kind: str) -> bytes:
             axes.plot(runs, [heights[-1]] * len(runs), "|", color=colour, ms=9, zorder=3)
             if score.overall.value <= MOST_SHOWN:
                 end = max([score.overall.high or score.overall.value, *runs])
-                _write(axes, multiple(score.overall.value), end, heights[-1], colour)
+                _write(axes, _score_text(score, scores.get(BEST_KNOWN_NAME)), end, heights[-1], colour)
             handles.append(Line2D([], [], color=colour, marker=marker, ms=4.5, lw=1.2, label=_name(score)))
         handles.append(axes.axvline(1, color=INK, lw=1, zorder=2, label=label(in_prose(first.baseline))))
+        if BEST_KNOWN_NAME in scores:
+            best = [ratio.value for ratio in ratios(scores[BEST_KNOWN_NAME])]
+            axes.vlines(best, rows - HALF_ROW * sizes, rows + HALF_ROW * sizes, color=INK, lw=2.2, zorder=2.5)
+            handles.append(Line2D([], [], color=INK, ls="", marker="|", ms=10, mew=2.2, label=BEST_KNOWN_NAME))
         if BOUND_NAME in scores:
             bounds = np.array([ratio.value for ratio in ratios(scores[BOUND_NAME])])
             axes.barh(rows, bounds - left, 2 * HALF_ROW * sizes, left, color=OUT_OF_REACH, lw=0, alpha=0.75, zorder=1)
-            axes.vlines(bounds, rows - HALF_ROW * sizes, rows + HALF_ROW * sizes, color="#5b6b78", lw=1.2, zorder=2)
             handles.append(Patch(color=OUT_OF_REACH, label="below the hindsight bound"))
-        figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 6 if len(agents) < 5 else 4))
+        figure.legend(handles=handles, loc="outside upper center", ncols=len(handles) if len(handles) < 7 else 5)
 
     row_inches = max(0.3, 0.095 * len(agents))
     return picture(draw, (9, 1.1 + row_inches * sizes.sum()), kind)
+
+
+def _score_text(score: Score, best_known: Score | None) -> str:
+    text = multiple(score.overall.value)
+    return text if best_known is None else f"{text} (gap {gap(score.overall.value / best_known.overall.value - 1)})"
 
 
 def _limits(ratios: list[Ratio]) -> tuple[float, float]:

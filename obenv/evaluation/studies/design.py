@@ -17,6 +17,9 @@ MOST_EPISODES = 1_000_000
 USUAL_BASELINE = "a2"
 BOUNDS = "bounds"  # stands where an agent's name would, for the bounds of a demand
 BOUND_NAME = "hindsight bound"
+BEST_KNOWN = "best_known"  # stands there for the cheapest plan found with hindsight, and is the column of its cost
+BEST_KNOWN_NAME = "best known plan"
+REFERENCE_COLUMNS = {BEST_KNOWN_NAME: BEST_KNOWN, BOUND_NAME: "hindsight_bound"}  # of what is scored, but is no agent
 SAW_FUTURE = "saw_future"  # a column of the episodes in which the agent copied the environment
 DETAILS = "details"  # in a saved episode, what a study's `inspect` found that fits no column
 

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from obenv.baselines.exact.hindsight import hindsight_bound
+from obenv.baselines.exact.bound import hindsight_bound
 from obenv.baselines.exact.paper_bound import paper_lower_bound
 from obenv.errors import InputError
 from obenv.evaluation.checker.rules import check_record

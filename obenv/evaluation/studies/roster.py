@@ -12,11 +12,11 @@ from obenv.errors import InputError
 from obenv.evaluation.loading.built_in import BUILT_IN
 from obenv.evaluation.loading.notation import listed, name_and_options
 from obenv.evaluation.loading.registry import AgentLike, AgentSpec, find_agent
-from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.design import REFERENCE_COLUMNS
 
 Agents = str | Iterable[AgentLike] | Mapping[str, AgentLike] | AgentLike
 
-_RESERVED = (*BUILT_IN, BOUND_NAME)
+_RESERVED = (*BUILT_IN, *REFERENCE_COLUMNS)
 _LABELLED = re.compile(r"([^=\[\]/\\:*?]+?)\s*=\s*(.+)", re.DOTALL)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from obenv.evaluation.studies.design import BOUND_NAME, USUAL_BASELINE, Row, Study
+from obenv.evaluation.studies.design import REFERENCE_COLUMNS, USUAL_BASELINE, Row, Study
 from obenv.evaluation.studies.statistics import Samples, estimate, marked
 from obenv.evaluation.studies.suite import find_suite
 
@@ -119,7 +119,10 @@ def _ratio(value: float, log_margins: list[float | None]) -> Ratio:
 
 
 def scores_of(study: Study, samples: Samples) -> dict[str, Score]:
-    """The scores in the `samples` of `study`, best first, then the bound's. A failed episode forfeits the score."""
+    """The scores in the `samples` of `study`, best first. A failed episode forfeits the score.
+
+    Those of the best known plan and of the bound come last, where every episode has one.
+    """
     sampled = find_suite(str(study.suite)).sampled
     theirs = _costs(study, samples, study.baseline, "cost_per_order")
     if theirs is None:
@@ -142,8 +145,9 @@ def scores_of(study: Study, samples: Samples) -> dict[str, Score]:
         alone = {run: replace(each, saw_future=saw_future) for run, each in alone.items()}
         found.append(replace(whole, runs=alone, saw_future=saw_future))
     found.sort(key=lambda each: each.overall.value)
-    if (bounds := _costs(study, samples, study.baseline, "hindsight_bound")) is not None:
-        found.append(scored(BOUND_NAME, bounds[:, :1]))
+    for name, column in REFERENCE_COLUMNS.items():
+        if (costs := _costs(study, samples, study.baseline, column)) is not None:
+            found.append(scored(name, costs[:, :1]))
     return {each.agent: each for each in found}
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from obenv.evaluation.loading.registry import find_agent
-from obenv.evaluation.studies.design import BOUNDS, Case
+from obenv.evaluation.studies.design import BEST_KNOWN, BOUNDS, Case
 from obenv.evaluation.studies.jobs import Job, Result, compute_bounds, play_checked
 from obenv.evaluation.studies.suite import Suite
-from obenv.evaluation.versions import agent_version, bounds_version
+from obenv.evaluation.versions import agent_version, bounds_version, world_version
 from obenv.files.provenance import solver_build
 from obenv.files.sources import source_digest
 from obenv.files.text import naming, read_json, write_whole
@@ -18,7 +18,9 @@ FORMAT = "obenv-references"
 
 
 def current_version(subject: str) -> str:
-    """The stated versions that now make the results of `subject`, an agent's name or "bounds"."""
+    """The stated versions that now make the results of `subject`, which is as in `Shipped`."""
+    if subject == BEST_KNOWN:  # a plan stays legal whatever becomes of the search that found it
+        return world_version()
     return bounds_version() if subject == BOUNDS else agent_version(find_agent(subject))
 
 
@@ -35,7 +37,7 @@ class Shipped:
 
     Attributes:
         suite: The suite.
-        subject: An agent's name, or "bounds".
+        subject: An agent's name, "bounds" or "best_known".
         made_by: The stated versions that made the results.
         made_with: The release of OR-Tools and the platform that made them.
         scenarios: A digest of each case's scenario, by the case's name.
@@ -81,6 +83,14 @@ class Shipped:
 
     def _file(self, folder: Path | None) -> Path:
         return (folder or FOLDER) / f"{self.suite.name}-{self.subject}.json"
+
+
+def best_known_costs(suite: Suite) -> dict[tuple[str, int], float]:
+    """The cost per order of each best known plan that ships with `suite`, by the case's name and the seed."""
+    shipped = Shipped.load(suite, BEST_KNOWN)
+    if shipped.made_by != current_version(BEST_KNOWN):
+        return {}
+    return {episode: result["cost_per_order"] for episode, result in shipped.results.items()}
 
 
 def adopt_shipped(suite: Suite, subject: str, jobs: list[Job]) -> str | None:

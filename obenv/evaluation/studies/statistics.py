@@ -9,7 +9,7 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from obenv.evaluation.studies.design import SAW_FUTURE, Results, Row, Study
+from obenv.evaluation.studies.design import BEST_KNOWN, SAW_FUTURE, Results, Row, Study
 from obenv.problem.instance import Instance
 
 ALL_IN = "all_in_cost_per_order"
@@ -130,6 +130,12 @@ class Sample:
         """The share of due orders that were delivered on time, or None where nothing was due."""
         due = sum(row["due_orders"] for row in self.rows)
         return 1 - sum(row["delayed"] for row in self.rows) / due if due else None
+
+    @property
+    def gap_to_best_known(self) -> float | None:
+        """The share by which its mean cost exceeds that of the best known plans, if every episode has one."""
+        best = [row.get(BEST_KNOWN) or 0 for row in self.rows]
+        return sum(row["cost_per_order"] for row in self.rows) / sum(best) - 1 if all(best) else None
 
     @property
     def masked_share(self) -> float:

@@ -11,10 +11,10 @@ import cloudpickle
 
 from obenv.evaluation.fingerprints import digest
 from obenv.evaluation.loading.registry import AgentSpec, require_playable
-from obenv.evaluation.studies.design import BOUNDS, DETAILS, SAW_FUTURE, Case, Results, Study
+from obenv.evaluation.studies.design import BEST_KNOWN, BOUNDS, DETAILS, SAW_FUTURE, Case, Results, Study
 from obenv.evaluation.studies.folder import StudyFolder, stamp_of
 from obenv.evaluation.studies.jobs import Job, require_room
-from obenv.evaluation.studies.shipped import adopt_shipped
+from obenv.evaluation.studies.shipped import adopt_shipped, best_known_costs
 from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.versions import bounds_version
 from obenv.files.folders import lock_folder
@@ -93,6 +93,8 @@ class _Plan:
 
     def report(self, results: Results) -> None:
         """Adds to `results` a row of episodes.csv for each episode that has a result."""
+        suite = self._study.suite
+        best_known = {} if suite is None else best_known_costs(find_suite(suite))
         for job, demand in self._episodes:
             if job.result is not None and job.agent is not None:
                 source = job.case.source
@@ -109,6 +111,7 @@ class _Plan:
                     | {"lower_bound": bounds.get("lower_bound"), **figures, "hindsight_bound": bound}
                     | {"gap": job.result["cost_per_order"] / bound - 1 if bound else None, "case": job.case.name}
                     | {"version": self._folder.versions[job.agent.title]}
+                    | ({} if suite is None else {BEST_KNOWN: best_known.get((job.case.name, job.seed))})
                     | {key: mark for key, mark in marks.items() if mark}
                 )
 

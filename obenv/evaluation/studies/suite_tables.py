@@ -2,16 +2,18 @@
 
 from statistics import fmean, geometric_mean, median
 
-from obenv.evaluation.studies.design import BOUND_NAME, Study
+from obenv.evaluation.studies.design import BEST_KNOWN_NAME, REFERENCE_COLUMNS, Study
 from obenv.evaluation.studies.scores import Ratio, Score
 from obenv.evaluation.studies.statistics import ALL_IN, Sample, Samples
 from obenv.evaluation.studies.suite import find_suite
 from obenv.evaluation.studies.tables import (
     ALL_IN_HEADER,
     BLANK,
+    GAP_HEADER,
     MASKED_HEADER,
     OUTCOME_HEADERS,
     Table,
+    gap,
     in_prose,
     interval,
     masked,
@@ -52,11 +54,13 @@ def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Tab
     for name, each in scores.items():
         row = {"Agent": each.label, "Score": multiple(each.overall.value), "95% interval": span(each.overall)}
         row["Each run"] = ", ".join(multiple(run.overall.value) for run in each.runs.values()) or BLANK
-        compared = name not in (study.baseline, BOUND_NAME)
+        compared = name not in (study.baseline, *REFERENCE_COLUMNS)
         if suite.sampled:
             row |= {header: cell if compared else BLANK for header, cell in _spread(each, punctual).items()}
         row["Worst case"] = f"{multiple(each.worst)} ({each.worst_case})" if compared else BLANK
-        if name != BOUND_NAME:
+        if name not in REFERENCE_COLUMNS:
+            if BEST_KNOWN_NAME in scores:
+                row[GAP_HEADER] = gap(each.overall.value / scores[BEST_KNOWN_NAME].overall.value - 1)
             row |= _summary([agents[name] for agents in samples.values()], with_costs=not suite.sampled)
         rows.append(row)
     unscored = [name for name in study.runs if name not in scores]
@@ -71,6 +75,8 @@ def score_table(study: Study, samples: Samples, scores: dict[str, Score]) -> Tab
         )
     else:
         notes.append("Over the cases, costs are averaged geometrically, and all else arithmetically.")
+    if BEST_KNOWN_NAME in scores:
+        notes.append("The best known plans were made with all orders known, so no agent need be able to match them.")
     seeds = study.cases[0].seeds
     if len(study.cases) != len(suite.cases) or set(seeds) != set(suite.seeds):
         notes.append(f"These are not the suite's own {len(suite.cases)} cases and {len(suite.seeds)} seeds.")
@@ -114,6 +120,7 @@ def case_table(samples: Samples, scores: dict[str, Score], baseline: str) -> Tab
         for name, sample in agents.items():
             ratio = multiple(scores[name].cases[case].value) if name in scores else BLANK
             all_in = interval(sample.estimate(ALL_IN) if sample.has_standing_costs else None)
-            rows.append([case, sample.label, ratio, interval(sample.estimate()), all_in, *outcome_cells(sample)])
-    headers = ["Case", "Agent", f"Multiple of {in_prose(baseline)}'s", "Cost per order", ALL_IN_HEADER]
+            costs = [ratio, gap(sample.gap_to_best_known), interval(sample.estimate()), all_in]
+            rows.append([case, sample.label, *costs, *outcome_cells(sample)])
+    headers = ["Case", "Agent", f"Multiple of {in_prose(baseline)}'s", GAP_HEADER, "Cost per order", ALL_IN_HEADER]
     return Table("Each case", [*headers, *OUTCOME_HEADERS], rows).without_blank_columns()

@@ -10,6 +10,7 @@ from obenv.files.wording import printable
 
 BLANK = "-"
 MASKED_HEADER = "Masked actions"
+GAP_HEADER = "Gap to best known"
 OUTCOME_HEADERS = ["Total cost", "On time", "Unshipped", MASKED_HEADER]
 ALL_IN_HEADER = "All-in per order"
 ALL_IN_NOTE = "The all-in cost adds what own trucks and pickers cost by the day."
@@ -98,6 +99,11 @@ def share(value: float | None) -> str:
     return BLANK if value is None else format(value if value == 1 else min(value, 0.999), ".1%")
 
 
+def gap(value: float | None) -> str:
+    """The share `value` by which a cost exceeds the best known one."""
+    return number(value, "+.1%")
+
+
 def masked(value: float) -> str:
     """The share `value` of masked actions, which is blank only if there were none."""
     return BLANK if not value else "<0.1%" if value < 0.001 else format(value, ".1%")
@@ -147,12 +153,13 @@ def ranking(group: str, agents: dict[str, Sample], baseline: str) -> Table:
                 interval(sample.estimate(ALL_IN) if sample.has_standing_costs else None),
                 *outcome_cells(sample),
                 number(sample.mean("delayed")),
+                gap(sample.gap_to_best_known),
                 number(sample.mean("gap"), "+.0%"),
                 number(sample.mean("seconds"), ".3f"),
             ]
         )
     headers = ["Agent", "Cost per order", "Each run", f"Against {in_prose(baseline)}", "Wins", ALL_IN_HEADER]
-    headers += [*OUTCOME_HEADERS, "Delayed", "Gap to bound", "Seconds"]
+    headers += [*OUTCOME_HEADERS, "Delayed", GAP_HEADER, "Gap to bound", "Seconds"]
     counts = " or ".join(map(str, sorted({len((sample.runs or [sample])[0].rows) for sample in agents.values()})))
     note = ALL_IN_NOTE if any(sample.has_standing_costs for sample in agents.values()) else ""
     return Table(f"{group}: {counts} episode{'s' * (counts != '1')} each", headers, rows, note).without_blank_columns()
