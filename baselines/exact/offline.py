@@ -46,11 +46,6 @@ class Solution:
         """The batches and the trips."""
         return {"batches": self.batches, "trips": self.trips}
 
-    @property
-    def gap(self) -> float:
-        """The share of the objective that a better plan might still save."""
-        return 0.0 if self.status == "optimal" or not self.objective else 1 - self.best_bound / self.objective
-
 
 @dataclass
 class _Trip:

@@ -44,9 +44,9 @@ class Solution:
     @property
     def gap(self) -> float | None:
         """The share of the objective that a better plan might still save, if that is known."""
-        return (
-            None if self.best_bound is None else max(0.0, 1 - self.best_bound / self.objective if self.objective else 0)
-        )
+        if self.best_bound is None:
+            return None
+        return max(0.0, 1 - self.best_bound / self.objective) if self.objective else 0.0
 
 
 def solve(

@@ -11,7 +11,10 @@ from scipy.optimize import linprog
 import obenv
 from obenv.baselines.exact.offline import solve_offline
 from obenv.baselines.hindsight import flow
+from obenv.baselines.hindsight.order_search import OrderPlanner
 from obenv.baselines.hindsight.parameters import Parameters
+from obenv.baselines.hindsight.problem import Plan, Problem, Trip
+from obenv.baselines.hindsight.rough_picking import pick_by_priority
 from obenv.baselines.hindsight.search import Search
 from obenv.evaluation.checker.rules import check_decisions, check_record
 from obenv.evaluation.solving import find_plan, without_luck
@@ -88,6 +91,21 @@ def test_a_perishable_order_is_picked_just_before_its_truck():
     perishable = {"fresh_minutes": 100, "cost_per_hour": 60}
     day = instance([{**order(due=3), "perishable": True}], perishable=perishable, settle=True)
     assert from_nothing(day).metrics["total_cost"] == pytest.approx(6000)
+
+
+def test_a_container_too_many_is_passed_along_full_trucks_to_one_with_room():
+    """The first two trucks may swap orders, and so may the last two. Only the last has room, for one container."""
+    sizes_and_times = [(3, -1, 1), (3, -1, 0), (2, -1, 1), (3, 100, 2), (2, 100, 2), (2, 300, 2)]
+    orders = [
+        {**order([(0, 0, 6.0, 1, size)], arrival=arrival, due=due), "picked_zones": [0] * (arrival < 0)}
+        for size, arrival, due in sizes_and_times
+    ]
+    problem = Problem(instance(orders, truck_capacity=5))
+    trips = [Trip(interval, 0, (0,), loading) for interval, loading in enumerate((70.0, 250.0, 430.0))]
+    picking = pick_by_priority(problem, np.full(len(problem.zones), 5.0), problem.arrival)
+    plan = Plan(trips, np.array([0, 0, 1, 1, 2, 2]), picking)
+    planner = OrderPlanner(problem, plan, 1e4, Parameters(), np.random.default_rng(0))
+    assert planner.legal_plan().trip_of.tolist() == [1, 0, 0, 2, 1, 2]
 
 
 def test_overloaded_pickers_get_more_out_on_time():

@@ -9,7 +9,6 @@ from hypothesis import assume, given, settings
 from ortools.linear_solver import pywraplp
 
 import obenv
-from obenv.baselines.exact import bound as bound_module
 from obenv.baselines.exact.bound import hindsight_bound
 from obenv.baselines.exact.offline import solve_offline, why_unsolvable
 from obenv.baselines.exact.paper_bound import paper_lower_bound
@@ -136,7 +135,7 @@ def test_against_exhaustive_search(seed):
     day = tiny_day(seed)
     missed, paper, per_order = exhaustive(day)
     ours, theirs = solve_offline(day), solve_offline(day, "paper")
-    assert (ours.status, ours.gap, theirs.status) == ("optimal", 0, "optimal")
+    assert (ours.status, ours.best_bound, theirs.status) == ("optimal", ours.objective, "optimal")
     assert (ours.objective, metrics_of(day, ours)["total_cost"], theirs.objective) == pytest.approx(
         (missed, missed, paper)
     )
@@ -155,7 +154,7 @@ def test_no_agent_beats_a_proven_optimum(seed):
         assert checked_run(agent, day)["metrics"]["total_cost"] >= solution.objective - 1e-3
 
 
-def test_a_stopped_search_reports_its_gap():
+def test_a_stopped_search_reports_its_bound():
     day = seeded_instance(obenv.make_scenario(orders=10, docks=3), 0)
     stopped = solve_offline(day, effort=STOP_EARLY)
     optimum = solve_offline(day)
@@ -163,13 +162,13 @@ def test_a_stopped_search_reports_its_gap():
     assert stopped.trips
     assert 0 < stopped.best_bound <= optimum.objective + 1e-3
     assert stopped.objective >= optimum.objective - 1e-3
-    assert 0 < stopped.gap == pytest.approx(1 - stopped.best_bound / metrics_of(day, stopped)["total_cost"])
+    assert stopped.best_bound < stopped.objective == pytest.approx(metrics_of(day, stopped)["total_cost"])
 
 
 def test_a_search_stopped_before_its_first_plan_does_nothing():
     day = seeded_instance(obenv.make_scenario(orders=25), 0)
     solution = solve_offline(day, effort=1e-6)
-    assert (solution.status, solution.gap, solution.trips) == ("feasible", 1, [])
+    assert (solution.status, solution.best_bound, solution.trips) == ("feasible", 0, [])
     assert metrics_of(day, solution)["total_cost"] == solution.objective
 
 
@@ -239,7 +238,7 @@ def test_the_bound_counts_shifts_and_the_offline_model_leaves_them_out_by_name()
 def test_a_linear_relaxation_that_is_only_feasible_is_no_floor(monkeypatch):
     day = instance([ready(), ready()], truck_capacity=1, delay_cost=1e5)
     solve = pywraplp.Solver.Solve
-    monkeypatch.setattr(hindsight, "MOST_INTEGER_VARIABLES", 0)
+    monkeypatch.setattr("obenv.baselines.exact.bound.MOST_INTEGER_VARIABLES", 0)
     assert hindsight_bound(day) > 0
     monkeypatch.setattr(pywraplp.Solver, "Solve", lambda solver: solve(solver) or pywraplp.Solver.FEASIBLE)
     assert hindsight_bound(day) == 0

@@ -10,7 +10,7 @@ from scipy import stats
 import obenv
 from obenv.evaluation import versions
 from obenv.evaluation.studies import shipped
-from obenv.evaluation.studies.design import BOUND_NAME
+from obenv.evaluation.studies.design import BEST_KNOWN_NAME, BOUND_NAME
 from obenv.evaluation.studies.jobs import same_result
 from obenv.evaluation.studies.scores import score
 from obenv.evaluation.studies.shipped import Shipped, current_version, make_result
@@ -125,7 +125,7 @@ class FailsInTiny:
 def test_an_agent_that_fails_a_case_has_no_score():
     with pytest.warns(obenv.ComparisonWarning):
         results = obenv.benchmark([FailsInTiny()], "core", cases=["tiny", "sparse"], seeds=[0])
-    assert list(results.scores) == ["a2", BOUND_NAME]
+    assert list(results.scores) == ["a2", BEST_KNOWN_NAME, BOUND_NAME]
     assert "No score for FailsInTiny" in results.table
 
 

@@ -68,7 +68,7 @@ def test_nothing_is_done_twice_or_in_the_past(cli, agent):
     assert all(text in shown for text in ("A #2", "Truck 1"))
     cli("check", "plan/run.json")
     cli("replay", "plan/run.json")
-    assert "offline model" in cli("solve", "--instance", "plan/run.json", status=2).err
+    assert "work under way" in cli("solve", "--instance", "plan/run.json", status=2).err
 
 
 def test_trucks_that_are_out_and_pickers_who_are_not_in(cli):
