@@ -13,6 +13,5 @@ def arrives(instance: Instance) -> np.ndarray:
 def intervals_missed(instance: Instance) -> np.ndarray:
     """For how many intervals each order of `instance` pays if it is never shipped."""
     scenario = instance.scenario
-    return np.asarray(
-        scenario.missed(instance.orders.dock, instance.orders.due, scenario.intervals) * arrives(instance)
-    )
+    missed = scenario.missed(instance.orders.dock, instance.orders.due, scenario.intervals)
+    return np.asarray(missed * arrives(instance))

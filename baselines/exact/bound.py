@@ -79,11 +79,13 @@ def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray,
     depth = np.zeros(len(parts.order))
     np.maximum.at(across, part_of, orders.pick_aisle * np.array([z.aisle_spacing for z in zones])[orders.pick_zone])
     np.maximum.at(depth, part_of, orders.pick_depth)
-    carts = parts.containers / np.array([each.batch_capacity for each in zones])[parts.zone]
+    capacity = np.array([each.batch_capacity for each in zones])[parts.zone]
     shared = picking_minutes(picking, 2 * (across + depth), 0)
     own = parts.picks * picking.item_minutes + parts.extra_units * picking.unit_minutes
+    batch_minutes = shared * np.ceil(parts.containers / capacity) + own
+    share_minutes = shared * parts.containers / capacity + own
     waits = ~parts.done
-    return parts.order[waits], parts.zone[waits], (np.ceil(carts) * shared + own)[waits], (carts * shared + own)[waits]
+    return parts.order[waits], parts.zone[waits], batch_minutes[waits], share_minutes[waits]
 
 
 def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
@@ -202,11 +204,8 @@ class _Relaxation:
             for interval in range(min(first[order], last[order] + 1), min(last[order] + 2, intervals)):
                 share = self._solver.NumVar(0, 1, "")
                 once.SetCoefficient(share, 1)
-                self._terms.append(
-                    _Term(
-                        share, price * (max(0, before[dock][interval] - before[dock][min(due, intervals)]) - missed), 1
-                    )
-                )
+                late = max(0, before[dock][interval] - before[dock][min(due, intervals)])
+                self._terms.append(_Term(share, price * (late - missed), 1))
                 if interval <= last[order]:
                     self._space[interval, dock].SetCoefficient(share, size)
                     groups[interval, dock, min(due, intervals), first[order]].append((share, 1))
@@ -223,8 +222,8 @@ class _Relaxation:
         openings = np.unique(scenario.spells()[:, 0] // DAY) * DAY
         available = np.zeros((len(scenario.zones), scenario.intervals))
         for picker in scenario.staff():
-            for start, end in picker.periods:
-                available[picker.zone] += np.clip(last_picks[:, None] - openings - start, 0, end - start).sum(axis=1)
+            starts, ends = (openings[:, None, None] + np.reshape(picker.periods, (-1, 2))).reshape(-1, 2).T
+            available[picker.zone] += [(np.clip(time, starts, ends) - starts).sum() for time in last_picks]
         for zone in range(len(scenario.zones)):
             earlier: list[tuple[Any, float]] = []
             for interval in range(scenario.intervals):

@@ -104,7 +104,7 @@ class Problem:
             for start, end in picker.periods
         ]
         lanes = np.zeros(len(rows), LANE)
-        lanes["zone"], lanes["picker"], lanes["opens"], lanes["closes"] = np.reshape(rows, (-1, 4)).T
+        lanes["zone"], lanes["picker"], lanes["opens"], lanes["closes"] = np.array(rows).reshape(-1, 4).T
         if not self.scenario.picking.setup_minutes:  # a batch that takes no time must not slip into the next day
             lanes["closes"] -= 1e-4
         lanes["last_changed"] = NONE
@@ -153,7 +153,7 @@ class Problem:
 
     def plan_of(self, decisions: Decisions) -> Plan:
         """The plan that makes these `decisions`."""
-        trips = []
+        trips: list[Trip] = []
         trip_of = np.full(len(self.orders), NONE)
         for trip in decisions["trips"]:
             trip_of[trip["orders"]] = len(trips)

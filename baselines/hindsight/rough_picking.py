@@ -59,9 +59,9 @@ def pick_by_priority(problem: Problem, rounds: np.ndarray, *keys: np.ndarray, af
     wanted = np.isfinite(keys[0])[problem.parts["order"]] & (batch_of == NONE)
     for zone, minutes in enumerate(rounds.tolist()):
         parts = np.flatnonzero(wanted & (problem.parts["zone"] == zone))
-        for members, *batch in _zone_batches(problem, zone, minutes, parts, ranks, free_at):
+        for members, lane, start, end in _zone_batches(problem, zone, minutes, parts, ranks, free_at):
             batch_of[members] = len(batches)
-            batches.append(tuple(batch))
+            batches.append((lane, start, end))
     lanes, starts, ends = np.reshape(batches, (-1, 3)).T
     return Picking(batch_of, lanes.astype(np.int64), starts, ends)
 
@@ -86,7 +86,7 @@ def _zone_batches(
         while coming and coming[-1][0] <= start:
             heappush(waiting, coming.pop()[1:])
         members: list[int] = []
-        passed_over = []
+        passed_over: list[tuple] = []
         held = 0
         end = start + round_minutes
         while waiting and held < capacity and len(passed_over) < capacity:
