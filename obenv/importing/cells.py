@@ -11,7 +11,7 @@ NO_VALUE = frozenset(["", "-", "--", "?", "\\n", "null", "none", "nan", "nat", "
 
 def tidy(cell: str) -> str:
     """A cell without its padding, or the wrapper with which spreadsheets keep leading zeros."""
-    cell = cell.strip()
+    cell = cell.rstrip("\0").strip()
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").replace("\u202f", " ").strip("\u200b\ufeff ")
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -60,8 +60,11 @@ class Progress:
     """
 
     def __init__(self, lines: Lines, times: Timestamps, moment: float) -> None:
-        ordered = lines.units
-        left = np.fmin(lines["open_quantity"].map(number), ordered - lines["shipped_quantity"].map(number))
+        still_open = lines["open_quantity"].map(number)
+        gone = lines["shipped_quantity"].map(number)
+        unstated = lines["quantity"].blank | ("quantity" not in lines.account.headings)
+        ordered = np.where(unstated & (still_open > 0), still_open + np.nan_to_num(gone), lines.units)
+        left = np.fmin(still_open, ordered - gone)
         earliest, latest, flagged = _stated(lines, times, "shipped", moment)
         later = earliest > moment
         status = _shipping_status(lines)
@@ -70,7 +73,7 @@ class Progress:
         # Where the status or a quantity says that a line has not left, its ship date was only a plan.
         by_date = (latest <= moment) & ~behind & ~(left > 0)
         by_status = status.means(Meaning.SHIPPED) & ~partly | status.means(Meaning.COMPLETED) & ~(left > 0)
-        only_planned = behind & ("quantity" not in lines.account.headings)  # "Qty Shipped" is then all that was ordered
+        only_planned = behind & unstated  # "Qty Shipped" is then all that was ordered
         counter = "shipped_quantity" if lines.has("shipped_quantity") else "open_quantity"
         self.shipped = (
             lines.findings("shipped", Meaning.SHIPPED, by_date | flagged & ~partly)
@@ -84,7 +87,7 @@ class Progress:
         left = np.where(partly, left, ordered)
         in_stock = left - np.abs(np.nan_to_num(lines["held_quantity"].map(number)))
         self.held = _held(lines).otherwise(lines.findings("held_quantity", Meaning.HELD, in_stock <= 0))
-        self.quantity = lines["quantity"].replaced(partly | (in_stock < left), in_stock)
+        self.quantity = lines["quantity"].replaced(in_stock != lines.units, in_stock)
 
         time, _, flagged = _stated(lines, times, "picked", moment)
         flagged |= (lines["picked_quantity"].map(number) >= ordered) | ~said(lines, (Meaning.PICKED,)).blank

@@ -201,6 +201,11 @@ def test_what_is_back_ordered_of_a_line_is_not_picked(at_eleven):
     assert found.instance.labels["quantity"] == {"A": ["4"], "B": ["9"]}
 
 
+@pytest.mark.parametrize("columns", ["qty shipped,qty to ship // A,@,a,3,2", "qty,qty shipped,qty to ship // A,@,a,,3,2"])
+def test_what_is_left_is_picked_though_the_log_does_not_say_what_was_ordered(at_eleven, columns):
+    assert at_eleven(f"order,time,sku,{columns}").instance.labels["quantity"] == {"A": ["2"]}
+
+
 def test_a_void_invoice_is_no_order_in_a_log_of_invoices(at_eleven):
     assert fates(at_eleven("Invoice no,time,sku,Invoice status // A,@,a,Void // B,@,a,Closed")) == "cancelled, open"
 
