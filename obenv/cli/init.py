@@ -19,8 +19,9 @@ _STARTER_STEPS = (
 )
 _SHOP_STEPS = (
     'obenv import orders_export.csv --scenario site.toml --locations bins.csv --column dock="Shipping City" '
-    "--out week.json",
-    "obenv sweep --instance week.json --vary trucks=2-4 --vary zones.A.shifts.early.pickers=2-4 --on-time 97",
+    "--date 2026-03-13 --days 4 --out week.json",
+    "obenv sweep --instance week.json --vary zones.A.shifts.early.pickers=1-4 "
+    "--vary zones.A.shifts.late.pickers=0-2 --on-time 94",
     'obenv plan open_orders.csv --scenario site.toml --locations bins.csv --now "2026-03-17 13:45"',
 )
 

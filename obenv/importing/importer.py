@@ -10,7 +10,7 @@ from obenv.errors import InputError
 from obenv.files.text import FilePath, naming
 from obenv.files.wording import counted
 from obenv.importing import schedule
-from obenv.importing.cells import some
+from obenv.importing.cells import number, some
 from obenv.importing.draws import draws, weighted
 from obenv.importing.fates import NO_DOCK, PLACED_LATER, Fate, OrderFate, fates_of
 from obenv.importing.lines import Account, Column
@@ -176,6 +176,9 @@ class _Import:
         as_they_stand = built.orders(self._arrival, soonest, dock, progress.picked)
         np.maximum.at(soonest, built.code, schedule.first_reachable(self._scenario, minute, as_they_stand))
         due = self._dues(stated, soonest, dock)
+        # What is picked already still fills the cart and the truck, so only the pick list loses it.
+        lines["quantity"] = lines["quantity"].replaced(progress.to_pick > 0, progress.to_pick)
+        self._account.note_count(lines["held_quantity"].map(number) > 0, "line", "what is back-ordered is not picked")
         instance = self._instance(built, due, dock, np.zeros(len(lines), bool))
         return OpenOrders(
             instance=instance,

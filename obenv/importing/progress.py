@@ -55,6 +55,7 @@ class Progress:
         shown_open: Which lines the log shows as not shipped. Of the others, it says nothing.
         held: The findings of the lines that were not to be picked for now.
         quantity: What is left to ship of each line, less any of it that is back-ordered.
+        to_pick: What is left to pick of each line that is partly picked, or NaN.
         picked: Which lines had been picked, and `picked_at` when, or NaN.
         shows_picking: Whether the log can say that at all. The statuses of the known systems seldom do.
     """
@@ -90,7 +91,9 @@ class Progress:
         self.quantity = lines["quantity"].replaced(in_stock != lines.units, in_stock)
 
         time, _, flagged = _stated(lines, times, "picked", moment)
-        flagged |= (lines["picked_quantity"].map(number) >= ordered) | ~said(lines, (Meaning.PICKED,)).blank
+        unpicked = ordered - lines["picked_quantity"].map(number)
+        self.to_pick = np.where((unpicked > 0) & (unpicked < in_stock), unpicked, np.nan)
+        flagged |= (unpicked <= 0) | ~said(lines, (Meaning.PICKED,)).blank
         self.picked = np.where(np.isnan(time), flagged, time <= moment)
         self.picked_at = np.where(self.picked, time, np.nan)
         own_statuses = lines.has("status", "line_status") and not lines.account.systems

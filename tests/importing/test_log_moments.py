@@ -201,9 +201,16 @@ def test_what_is_back_ordered_of_a_line_is_not_picked(at_eleven):
     assert found.instance.labels["quantity"] == {"A": ["4"], "B": ["9"]}
 
 
-@pytest.mark.parametrize("columns", ["qty shipped,qty to ship // A,@,a,3,2", "qty,qty shipped,qty to ship // A,@,a,,3,2"])
+@pytest.mark.parametrize(
+    "columns", ["qty shipped,qty to ship // A,@,a,3,2", "qty,qty shipped,qty to ship // A,@,a,,3,2"]
+)
 def test_what_is_left_is_picked_though_the_log_does_not_say_what_was_ordered(at_eleven, columns):
     assert at_eleven(f"order,time,sku,{columns}").instance.labels["quantity"] == {"A": ["2"]}
+
+
+def test_a_partly_picked_line_lists_the_rest_and_keeps_its_size(at_eleven):
+    found = at_eleven("order,time,sku,qty,qty picked // A,@,a,5,3", settings={"picking.container_units": 1})
+    assert (found.instance.labels["quantity"], found.instance.orders.containers.tolist()) == ({"A": ["2"]}, [5])
 
 
 def test_a_void_invoice_is_no_order_in_a_log_of_invoices(at_eleven):
