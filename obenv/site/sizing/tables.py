@@ -101,5 +101,6 @@ def edge_notes(keys: list[str], trials: list[Trial], best: Trial) -> list[str]:
                 ends.setdefault("the most tried, so try more", []).append(phrase(key, str(chosen)))
             elif chosen == min(map(int, labels)) > (0 if key.startswith("trucks") or ".shifts." in key else 1):
                 ends.setdefault("the fewest tried, so try fewer", []).append(phrase(key, str(chosen)))
-    sentences = [f"{'that' if len(keys) == 1 else ' and '.join(counts)} is {end}." for end, counts in ends.items()]
-    return [text[0].upper() + text[1:] for text in sentences]
+    if len(keys) == 1:
+        return [f"That is {end}." for end in ends]
+    return [f"With {' and '.join(counts)}, that is {end}." for end, counts in ends.items()]
