@@ -23,7 +23,7 @@ EVERYTHING = {"picking": 0.2, "picker_pace": 0.1, "driving": 0.3, "traffic": 0.1
 
 
 def runs(seeds, **settings):
-    scenario = obenv.make_scenario(orders=200, days=2, **settings)
+    scenario = obenv.make_scenario(orders=200, days=2, settle=False, **settings)
     return [checked_run("rule", scenario, seed) for seed in range(seeds)]
 
 
@@ -171,7 +171,7 @@ def test_a_margin_puts_no_dock_out_of_reach(agent):
 
 def test_a_roster_decides_who_picks_and_what_they_cost():
     zones = {"count": 1, "pickers": 2, "pickers_by_weekday": {"Tuesday": 3, "wed": 0}, "cost_per_picker_day": 100}
-    record = checked_run("rule", obenv.make_scenario(days=3, zones=zones))
+    record = checked_run("rule", obenv.make_scenario(days=3, settle=False, zones=zones))
     working = {(batch["start"] // 1440, batch["picker"]) for batch in record["batches"]}
     assert working == {(0, 0), (0, 1), (1, 0), (1, 1), (1, 2)}
     assert record["metrics"]["standing_cost"] == 500
