@@ -33,7 +33,7 @@ def train(
         str | None, typer.Option(help="With --env raw-v1, what to learn: trips, picking or both.  [default: both]")
     ] = None,
     preset: Annotated[
-        str | None, typer.Option(help="'full' trains the shipped weights; 'quick' takes under ten minutes.")
+        str | None, typer.Option(help="'full' trains the shipped weights; 'quick' takes about ten minutes.")
     ] = None,
     resume: Annotated[
         bool, typer.Option("--resume", help="Continue from the folder's checkpoint, with its options.")
