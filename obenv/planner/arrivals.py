@@ -25,6 +25,7 @@ def note_arrivals(menu: Menu) -> None:
         order = menu.orders[number]
         menu.docks[order.dock].orders_seen += 1
         history.containers += order.containers
+        history.perishables += menu.perishable[number]
         for at in range(order.first_part, order.first_part + order.parts):
             part = menu.parts[at]
             pace = menu.pace[part.zone]

@@ -47,18 +47,13 @@ class SurveyParams(Params):
 class RoutingParams(Params):
     """The search for the safe plan, which takes some docks out of the routes in each round and puts them back."""
 
-    least_rounds: Count = 8
-    most_rounds: Count = 1000
-    triples_a_round: Count = 5  # the search takes one more round for so many triples of docks
-    patience: Count = 3  # the factor on the rounds while picking makes orders late
-    slight_delay: NonNegative = 0.25  # delay in picking that costs less is not worth those further rounds
-    tolerated: NonNegative = 0.2  # in the first round, a plan so much dearer than the best is still worked on
+    least_rounds: Count = 6
+    most_rounds: Count = 300
+    pair_rounds: NonNegative = 1.5  # the further rounds for each pair of a dock with due orders and any dock
     most_removed: Count = 6  # the docks that one round takes out
-    noise: NonNegative = 0.3  # the most by which an option's score is blurred, as a share of its cost
-    noise_floor: NonNegative = 0.1  # added to an option's cost for blurring, so that a free one is blurred too
-    short_routes_chance: Share = 0.5  # the chance that a round limits the routes' length, where picking is late
-    by_trip_chance: Share = 0.5  # the chance that a round prefers to take out docks that share a trip
-    shared_trip_nearness: Share = 0.1  # the factor on the distance between such docks
+    short_routes_chance: Share = 0.5  # the chance that a round limits the routes' length
+    ahead_chance: Share = 0.6  # the chance that a dock is put back with room for later orders
+    shared_trip_nearness: Share = 0.1  # the factor on the distance between docks that share a trip
     least_nearness: NonNegative = 0.3  # each distance is blurred by a factor between this and this plus one
     repackings: Count = 4  # how often room is added for whole orders that do not fit
 
@@ -70,6 +65,7 @@ class ForecastParams(Params):
     ample_batches: NonNegative = 2.0  # no order is at risk where each picker has time for so many more batches
     ahead_share: Share = 0.75  # the share of spare picking time that ends in complete orders on the right trucks
     surely_late: Share = 0.85  # the chance that an order which looks late in picking is late
+    early_loss: Share = 0.3  # where picking is tight: the share of orders lost with the time that a truck cuts off
     lumpiness: Share = 0.8  # how far the next interval's leftovers are priced in whole trucks
     deviations: NonNegative = 0.2  # how far above its mean the next interval's demand is planned for
     forecast_stock: Share = 0.7  # the weight of stock that the next interval's plan has priced already
@@ -88,15 +84,11 @@ class ForecastParams(Params):
 class ChangeParams(Params):
     """Finding the changes to a draft that the dispatcher is offered."""
 
-    tries: Count = 3  # the changes that a thorough search projects for one row
-    reroutings: Count = 4  # the new routings that a thorough search projects for one row
+    tries: Count = 2  # the changes that are projected for one row, near a good draft
     docks_a_try: Count = 8  # a search projects one more change for so many docks
-    most_rerouted: Annotated[int, Field(ge=2, le=10_000)] = 4  # the docks that one new routing moves
     priced_skip_chance: Share = 0.7  # the chance that a routing skips whatever is dear, and not the emptiest dock
-    ahead_chance: Share = 0.7  # the chance that a routing makes room for a dock's next orders
     sure_orders: Count = 4  # no truck is added for fewer orders if none is picked, since it might leave empty
     level_discount: Share = 0.5  # the weight of an order left behind, against one that is due an interval sooner
-    clear_gain: NonNegative = 0.05  # once a change gains so much, the thorough search is spared
     slight: NonNegative = 0.01  # a change that saves less than this must not risk more than this
     most_risk: NonNegative = 0.75  # a change may risk more only if it gains enough to pay for its risk twice
     least_changes: Count = 4  # the changes that any cutoff allows
@@ -117,7 +109,7 @@ class PickingParams(Params):
     hurry_batches: Positive = 4.0  # a truck that loads so many batches from now is half as pressing as one loading now
     quickest_batch: Share = 0.8  # a truck that loads within this share of a usual batch is past picking for
     harmless_batch: Factor = 1.5  # a batch that fits so many times into the spare time makes nothing late
-    high_load: NonNegative = 0.6  # from this work over time for the next interval, shorter tours save orders
+    high_load: NonNegative = 0.7  # from this work over time for the next interval, shorter tours save orders
     easy_load: NonNegative = 0.8  # up to this work over time for the next interval, none of its orders is late
     hard_load: Positive = 1.1  # from this work over time for the next interval, some of its orders surely are
     stake_floor: Positive = 5.0  # containers added to a dock's last few, which would otherwise look priceless
@@ -126,13 +118,13 @@ class PickingParams(Params):
     many_spare: SpareCount = 26  # the candidates beyond a full cart in the rows that aim at short tours
     worth_hurrying: NonNegative = 0.1  # the safe batch is shortened only if that saves so many orders
     most_harm: NonNegative = 0.25  # the delay that a batch on offer may cost beyond the safe one
-    most_slower: Factor = 1.05  # in a zone short of time, the most minutes an order against the safe batch's
     most_lasting: Count = 6  # the intervals in which time that a strained zone has lost still makes orders late
     wave_reserve: Factor = 1.3  # a wave can wait for later ones only if it has time for so many times its picking
     spare_batches: Count = 2  # a wave can wait only if each picker also has time for so many more batches
-    elsewhere: NonNegative = 0.1  # the weight of an order's picking in other zones, so that all finish the same ones
+    effort_price: NonNegative = 0.02  # the minutes of walking that a minute of an order's picking counts for
+    last_effort_price: NonNegative = 0.04  # what is added to that as the deadline comes near
     saved_walk: Share = 0.3  # the share of an order's own walk that a later batch is spared
-    worth_ahead: NonNegative = 0.5  # what picking an order ahead is worth, as a share of the cost per order
+    worth_ahead: NonNegative = 0.75  # what picking an order ahead is worth, as a share of the transport per order
 
     @model_validator(mode="after")
     def _rising(self) -> Self:

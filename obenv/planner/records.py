@@ -10,6 +10,8 @@ SITE = record(
     trip_cost="f8",  # of the mean trip to one dock
     delay_price="f8",  # what plans take an order to cost for each interval that it is late
     rental_price="f8",  # of a container's room, as a multiple of the own trucks'
+    least_room_price="f8",  # the same for the vehicle in which room is cheapest
+    least_trip_price="f8",  # of the cheapest vehicle's trip, as a multiple of the mean trip
     quickest="f8",  # from departure until unloading ends at the mean dock, with the margin
     nearest="f8",  # the same, at expected times
     symmetric="?",  # whether a route is as long backwards
@@ -30,6 +32,8 @@ ESTIMATES = record(
     order_price="f8",  # the cost per delivered order, as it looks now
     order_size="f8",
     batch_minutes="f8",  # of a usual full batch
+    bad_pace="f8",  # the share of the usual work that pickers do if things go badly
+    order_transport="f8",  # the cost of trips per delivered order
     visit_share="f8",  # a stop's cost in the safe plan, against a trip of its own
     truck_fill="f8",  # of the safe plans so far, with what they ship ahead
     room_price="f8",  # of one more container in the long run, against its share of an own truck's trip
@@ -40,7 +44,8 @@ ESTIMATES = record(
 DRAFTING = record(
     surveyed="i8",  # its interval
     is_fresh="?",  # whether a raw environment has just surveyed, and nothing is booked yet
-    wanted="i8",  # how many orders are
+    wanted="i8",  # the due orders that new trips could take
+    on_trips="i8",  # the orders that trips booked earlier will take
     changes="i8",  # a poor one counts as several
     most_changes="i8",
     safe_score="f8",  # the safe plan's, under the reference rule
@@ -53,6 +58,7 @@ TURN = record(
     minutes_left="f8",  # until the next break
     first_waiting_word="i8",
     first_wave="i8",  # that a batch can still make
+    end_pressing="i8",  # the waves from this one on have time to spare
     shortfall="f8",  # the promised containers that the zone misses if things go badly
     spare_minutes="f8",
     due_picking="f8",
@@ -63,6 +69,7 @@ TURN = record(
 )
 HISTORY = record(
     noted="i8",  # orders
+    perishables="i8",  # among them
     containers="f8",
     since="f8",  # the time from which every order placed has been seen
     recent="f8",  # orders placed since then
@@ -77,7 +84,6 @@ HISTORY = record(
 SEARCH = record(
     random="u8",
     lumpiness="f8",
-    noise="f8",
     longest="f8",  # the most minutes of delivering for a trip that gains a stop
     leaving_price="f8",  # of a container that gets no room
     new_trips="?",
@@ -88,7 +94,7 @@ OPTION = record(
     score="f8",
     cost="f8",
     trip="i8",  # NONE for a new one
-    position="i8",  # of the new stop; NONE if the trip has it
+    position="i8",  # of the new stop; NONE if the trip has it, or gets it with the dock's detour
     truck="i8",
     amount="i8",
     spare_cost="f8",  # of the idle truck that would take what is left over
@@ -155,6 +161,8 @@ DOCK = record(
     merit="f8",
     freed="i8",  # the room that it had
 )
+# A route to a dock by way of others. It has no stops where the direct one is best.
+DETOUR = record(stops="i8", driving="f8", km="f8")
 # What the booked trucks offer a dock, for the picker who is asked.
 OPENING = record(
     last_pick="f8",  # when picking must end for the last of them
@@ -178,7 +186,7 @@ PROSPECT = record(
     if_skipped="f8",
     if_visited="f8",
 )
-STOCK = record(orders="f8", containers="f8", picked="f8", left="f8", left_picked="f8")
+STOCK = record(orders="f8", containers="f8", picked="f8", spoiling="f8", left="f8", left_picked="f8")
 WORK = record(containers="f8", item_minutes="f8")
 PACE = record(
     usual_walk="f8",  # in a full batch of orders as they come
@@ -192,7 +200,8 @@ PACE = record(
     crew="f8",  # where there are shifts: the mean number of pickers at work until the interval's start
     item_minutes="f8",  # of those
     share="f8",  # of all containers
-    per_container="f8",
+    shared="f8",  # a container's share of a full batch's set-up and walk
+    per_container="f8",  # the same with its items
     busy="f8",  # picker minutes that are spoken for
     containers="f8",  # a projection's running totals
     items="f8",
@@ -225,13 +234,11 @@ ROW = record(
     score="f8",
 )
 CARD = record(aisles="u4", order="i4", part="i4", picks="i4")
-ENTRANT = record(effort="f8", rank="i8")  # an order's minutes, with its share of a tour like its own
 RIVAL = record(
     rank="i8",
     price="f8",  # minutes that count against it, beside the longer tour; infinite once it is taken
     containers="i8",
     aisles="i8",
-    farthest="i8",
-    deepest="f8",
+    reach="f8",  # its last pick as one number: twice the aisles' length for each aisle before, and the depth
 )
 OUTCOME = record(**dict.fromkeys((*COST_FEATURES, *COUNT_FEATURES), "f8"))

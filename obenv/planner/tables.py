@@ -18,6 +18,7 @@ from obenv.planner.parameters import (
     SurveyParams,
 )
 from obenv.planner.rows import BATCH_ROWS, COST_FEATURES, COUNT_FEATURES, ROWS, TripRow
+from obenv.planner.trips.detours import find_detours
 from obenv.planner.weights import TRIP_WEIGHTS
 from obenv.problem.margins import road_spread
 from obenv.problem.scenario import Scenario, quickest_arrivals
@@ -25,14 +26,14 @@ from obenv.sim.block import Table, copy_corner
 from obenv.sim.generator import opening_since
 from obenv.sim.state import State
 
-# The plans: the one on offer, one being tried, the best of a search, and a guess at the next interval's.
+# The plans: the one on offer, one being tried, and a guess at the next interval's.
 DRAFT = as_int(0)
 TRIAL = as_int(1)
-BEST = as_int(2)
-FORECAST = as_int(3)
-PLANS = 4
+FORECAST = as_int(2)
+PLANS = 3
 
 BOOKED = as_int(TripRow.BOOK.value)  # the row, and the outcome, of the draft as it stands
+TRIED = as_int(ROWS)  # the outcome of a trial
 
 # How soon an order is due, against the interval being planned.
 DUE = 0
@@ -45,7 +46,7 @@ LEVELS = 5
 MOST_WAVES = 24
 MOST_EXTRA_TRIPS = 400  # in one plan, beyond those that the simulator always has room for
 EFFORTS = 256  # the steps in which orders are sorted by the picking that they still need
-MOST_RIVALS = 200  # candidates beyond a full cart, where a batch is chosen by its minutes
+MOST_RIVALS = 160  # candidates beyond a full cart, where a batch is chosen by its minutes
 LANES = 16  # candidates that a processor can compare at once
 
 COSTS = len(COST_FEATURES)
@@ -88,6 +89,8 @@ class Menu(State):
     history = Table(records.HISTORY, axes=0)
     prices = Table("f8")  # the reference rule's weights for a plan's costs
     docks = Table(records.DOCK)
+    detours = Table(records.DETOUR)  # by dock
+    detour_stops = Table("i2", axes=2)
     openings = Table(records.OPENING)  # by dock
     pace = Table(records.PACE)  # by zone
     rows = Table(records.ROW)
@@ -137,7 +140,6 @@ class Menu(State):
     candidates = Table("i4")  # of one row after another
     candidate_aisles = Table("u4")
     candidate_keys = Table("i4")
-    entrants = Table(records.ENTRANT)  # a heap, with the greatest effort on top
     rivals = Table(records.RIVAL)
     gathered = Table("i8")  # a set of orders
     eligible = Table("i8")  # a set of orders, for a batch to be chosen from
@@ -155,6 +157,8 @@ class Menu(State):
         return {
             "prices": COSTS,
             "docks": docks,
+            "detours": docks,
+            "detour_stops": (docks, docks),
             "openings": docks,
             "pace": zones,
             "rows": ROWS,
@@ -196,7 +200,6 @@ class Menu(State):
             "candidates": BATCH_ROWS * (cart + MOST_SPARE),
             "candidate_aisles": cart + MOST_SPARE + LANES,
             "candidate_keys": cart + MOST_SPARE + LANES,
-            "entrants": cart + MOST_RIVALS,
             "rivals": cart + MOST_RIVALS,
             "gathered": words,
             "eligible": words,
@@ -215,6 +218,11 @@ class Menu(State):
         site.mixed = len(set(fleet)) > 1
         minutes = self.travel[0, 1:] + self.travel[1:, 0]
         km = self.distance[0, 1:] + self.distance[1:, 0]
+        for dock, route in find_detours(scenario).items():
+            self.detours[dock] = (len(route.docks), route.driving, route.km)
+            self.detour_stops[dock, : len(route.docks)] = route.docks
+            minutes[dock] = route.driving
+            km[dock] = route.km
         costs = [truck.trip_cost(minutes, km) for truck in fleet]
         least_cost = 1e-6 * max(scenario.delivery.delay_cost, 1.0)  # free trucks must not divide by zero
         self.docks["direct_cost"] = np.maximum(np.mean(costs, axis=0), least_cost)
@@ -227,6 +235,10 @@ class Menu(State):
         site.own_room = sum(truck.capacity for truck in scenario.trucks)
         rented = np.mean(scenario.rental.trip_cost(minutes, km)) / scenario.rental.capacity
         site.rental_price = max(rented * site.truckload / site.trip_cost, 1.0)
+        vehicles = scenario.vehicles or fleet
+        shares = np.array([np.mean(truck.trip_cost(minutes, km)) for truck in vehicles]) / site.trip_cost
+        site.least_trip_price = shares.min()
+        site.least_room_price = (shares * site.truckload / [truck.capacity for truck in vehicles]).min()
         self.vehicles["capacity"] = [truck.capacity for truck in (scenario.rental, *scenario.trucks)]
         self.by_window[:] = np.arange(len(scenario.trucks))
         self.prices[:] = [TRIP_WEIGHTS[name] for name in COST_FEATURES]

@@ -13,6 +13,7 @@ from obenv.planner.picking.gathering import (
     gather,
 )
 from obenv.planner.picking.overload import offer_short_tour
+from obenv.planner.picking.pace import crew
 from obenv.planner.picking.perishables import hold_perishables
 from obenv.planner.rows import BATCH_ROWS, BatchRow
 from obenv.planner.tables import DUE, NEXT, Menu
@@ -35,13 +36,15 @@ def offer_batches(menu: Menu, zone: int) -> None:
         turn.first_waiting_word += 1
     turn.most_items = (turn.minutes_left - menu.rules.setup_minutes) / (menu.rules.item_minutes + 1e-12)
     file_cards(menu)
+    look_at_deadlines(menu, zone)
     if menu.rules.spoilage_rate > 0:
         hold_perishables(menu)
-    look_at_deadlines(menu, zone)
     look_at_trucks(menu)
     few = _is_less_than_a_cart(menu, zone)
-    rows = 1 if few else BATCH_ROWS
     pressed = not few and offer_short_tour(menu, zone)
+    # Each of several pickers would leave the pressing orders to the others.
+    safe_only = few or pressed or (turn.end_pressing > 0 and crew(menu, zone) > 1)
+    rows = 1 if safe_only else BATCH_ROWS
     listed = as_int(0)
     for number in range(as_int(pressed), rows):
         listed += _gather_row(menu, zone, number, listed)
@@ -52,8 +55,6 @@ def offer_batches(menu: Menu, zone: int) -> None:
     for number in range(rows):
         if menu.rows[number].length:
             _measure(menu, zone, number)
-            if pressed and _is_slower(menu, number):
-                menu.rows[number].legal = False
     menu.rows[_SAFE].legal = True
     menu.rows[_WAIT].legal = few and menu.rows[_SAFE].length > 0
     if menu.rows[_WAIT].legal:
@@ -186,13 +187,6 @@ def _is_reckless(menu: Menu, number: int) -> bool:
     row = menu.rows[number]
     orders = row.late - menu.rows[_SAFE].late + params.risk_weight * row.setback
     return orders * menu.site.delay_price > params.most_harm * menu.site.trip_cost
-
-
-@inlined
-def _is_slower(menu: Menu, number: int) -> bool:
-    row = menu.rows[number]
-    safe = menu.rows[_SAFE]
-    return row.minutes * safe.containers > menu.picking_params.most_slower * safe.minutes * row.containers
 
 
 @kernel

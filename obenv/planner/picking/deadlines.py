@@ -8,8 +8,10 @@ from obenv.planner.arrivals import coming_next
 from obenv.planner.picking.pace import (
     busy_minutes,
     containers_done,
+    crew,
     minutes_of,
     pickers_until,
+    strain_of,
     usable_minutes,
     usual_loading,
 )
@@ -39,6 +41,7 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
     soonest = packed_at(menu, menu.clock.now + menu.rules.setup_minutes + menu.rules.item_minutes)
     while turn.first_wave < menu.lineup.waves and menu.waves[turn.first_wave].loading < soonest:
         turn.first_wave += 1
+    turn.end_pressing = 0
     turn.shortfall = 0.0
     turn.due_picking = 0.0
     turn.spare_minutes = math.inf
@@ -53,11 +56,13 @@ def look_at_deadlines(menu: Menu, zone: int) -> None:
             _share_among_pickers(menu, zone, wave, containers, items)
             done, surely_done = containers_done(menu, zone, wave.usable, containers, items)
             spare = surely_done + wave.surely_by_others - containers
+            if spare * pace.per_container < params.spare_batches * menu.estimates.batch_minutes * crew(menu, zone):
+                turn.end_pressing = number + 1
             turn.shortfall = max(turn.shortfall, -spare)
             turn.due_picking = max(turn.due_picking, containers / (containers + done + wave.by_others))
             turn.spare_minutes = min(turn.spare_minutes, wave.usable, spare * pace.per_container)
     turn.next_load = _next_load(menu, zone)
-    turn.next_strain = min(max((turn.next_load - params.easy_load) / (params.hard_load - params.easy_load), 0.0), 1.0)
+    turn.next_strain = strain_of(menu, turn.next_load)
 
 
 @inlined

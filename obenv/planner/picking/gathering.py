@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from obenv.compiler.bits import add, count_bits, lowest_bit
+from obenv.compiler.bits import add, bit, count_bits, lowest_bit
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.compiler.prefetch import prefetch
 from obenv.planner.tables import LANES, Menu
@@ -111,10 +111,22 @@ def containers_of(menu: Menu, card: Any) -> int:
 
 
 @inlined
+def ranks_due_by(menu: Menu, interval: int) -> int:
+    """The first rank that is due after `interval`."""
+    key = (interval + 1) * (menu.rules.size_classes + 1) - 1
+    return as_int(menu.rank_starts[min(key, len(menu.rank_starts) - 1)]) if interval >= 0 else as_int(0)
+
+
+@inlined
 def end_of_ranks(menu: Menu, level: int) -> int:
     """The first rank that is due more than `level` intervals after the one being planned."""
-    key = (max(menu.clock.interval, 0) + level + 1) * (menu.rules.size_classes + 1) - 1
-    return as_int(menu.rank_starts[min(key, len(menu.rank_starts) - 1)])
+    return ranks_due_by(menu, max(menu.clock.interval, 0) + level)
+
+
+@inlined
+def ranks_before(end_rank: int, at: int) -> int:
+    """Word `at` of the set of all ranks before `end_rank`."""
+    return -1 if at < end_rank >> 6 else (bit(end_rank) - 1) * (at == end_rank >> 6)
 
 
 @inlined

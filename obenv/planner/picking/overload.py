@@ -3,8 +3,9 @@
 import math
 
 from obenv.compiler.bits import add
-from obenv.compiler.jit import as_int, kernel
-from obenv.planner.picking.gathering import containers_in, end_of_ranks, file_cards
+from obenv.compiler.jit import inlined, kernel
+from obenv.planner.picking.deadlines import hurry
+from obenv.planner.picking.gathering import containers_in, file_cards, ranks_before, ranks_due_by
 from obenv.planner.picking.pace import (
     busy_minutes,
     crew,
@@ -17,10 +18,9 @@ from obenv.planner.picking.pace import (
 )
 from obenv.planner.picking.short_tours import choose_short_tour
 from obenv.planner.rows import BatchRow
-from obenv.planner.tables import DUE, NEXT, Menu
+from obenv.planner.tables import DUE, Menu
 from obenv.sim.backlog import part_index
 from obenv.sim.picking import batch_minutes
-from obenv.sim.state import NONE
 
 
 @kernel
@@ -46,7 +46,10 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
     walk = 0.0
     walks_alone = 0.0
     batches = 0.0
-    while minutes > 0 and choose_short_tour(menu, zone, menu.unshipped, end_of_ranks(menu, as_int(DUE))):
+    _choose_due_by(menu, menu.clock.interval)
+    for at in range(menu.clock.first_word, menu.clock.end_word):
+        menu.held[at] = 0
+    while minutes > 0 and choose_short_tour(menu, zone, hurry(menu, menu.clock.now + minutes)):
         members = menu.members[BatchRow.SAFE.value][: menu.rows[BatchRow.SAFE.value].length]
         cartloads = containers_in(menu, zone, members) / menu.zones[zone].batch_capacity
         minutes -= batch_minutes(menu, zone, members)
@@ -66,34 +69,46 @@ def _rehearse(menu: Menu, zone: int, minutes: float) -> None:
 @kernel
 def offer_short_tour(menu: Menu, zone: int) -> bool:
     """If `zone` is short of time, makes the safe row the shortest tour, and says whether it did."""
-    params = menu.picking_params
     turn = menu.turn
     overloaded = menu.pace[zone].overloaded
-    among = menu.unshipped
-    end_rank = as_int(NONE)
+    busy = overloaded or turn.next_load > menu.picking_params.high_load
     if turn.due_picking > 0:  # promised orders wait
         # Several pickers who expect to finish them all should not leave the longest tours for last.
         expects_delay = turn.due_picking > 0.5 or crew(menu, zone) == 1
-        if overloaded or (turn.shortfall > 0 and expects_delay):
-            _join_waves(menu, zone)
-            among = menu.eligible
-            end_rank = menu.lineup.end_promised_word * 64
-    elif turn.first_wave < menu.lineup.waves and menu.zone_backlog[zone, DUE] > 0:
-        if overloaded:
-            end_rank = end_of_ranks(menu, as_int(DUE))
-    elif turn.next_load > params.high_load:  # no truck is left, so late orders and next ones have the same deadline
-        end_rank = end_of_ranks(menu, as_int(NEXT if menu.clock.interval >= 0 else DUE))
-    return end_rank != NONE and choose_short_tour(menu, zone, among, end_rank)
+        if not (busy or (turn.shortfall > 0 and expects_delay)):
+            return False
+        loading = _join_waves(menu, zone)
+    elif overloaded and turn.first_wave < menu.lineup.waves and menu.zone_backlog[zone, DUE] > 0:
+        _choose_due_by(menu, max(menu.clock.interval, 0))
+        loading = menu.waves[menu.lineup.waves - 1].loading
+    elif turn.next_load > menu.picking_params.high_load:  # late orders and next ones have the same deadline
+        _choose_due_by(menu, menu.clock.interval + 1)
+        loading = usual_loading(menu, menu.clock.interval + 1)
+    else:
+        return False
+    nearness = hurry(menu, menu.clock.now + usable_minutes(menu, loading))
+    return choose_short_tour(menu, zone, nearness)
+
+
+@inlined
+def _choose_due_by(menu: Menu, interval: int) -> None:
+    end_rank = ranks_due_by(menu, interval)
+    for at in range(menu.clock.first_word, menu.clock.end_word):
+        menu.eligible[at] = ranks_before(end_rank, at)
 
 
 @kernel
-def _join_waves(menu: Menu, zone: int) -> None:
-    """Puts in `eligible` the orders promised to the waves up to the first that has no time to spare in `zone`."""
+def _join_waves(menu: Menu, zone: int) -> float:
+    """Puts in `eligible` the orders promised to the waves up to the first that has no time to spare in `zone`.
+
+    Returns when the last of them loads.
+    """
     params = menu.picking_params
     layout = menu.zones[zone]
     joined = menu.eligible
-    for at in range(menu.clock.first_word, menu.lineup.end_promised_word):
+    for at in range(menu.clock.first_word, menu.clock.end_word):
         joined[at] = 0
+    loading = math.inf
     busy = busy_minutes(menu, zone)
     containers = params.spare_batches * layout.batch_capacity * crew(menu, zone)
     for wave in range(menu.turn.first_wave, menu.lineup.waves):
@@ -104,4 +119,5 @@ def _join_waves(menu: Menu, zone: int) -> None:
             loading = menu.waves[wave].loading
             minutes = usable_minutes(menu, loading) * pickers_until(menu, zone, loading) - busy
             if containers * menu.pace[zone].per_container > minutes:
-                return
+                break
+    return loading

@@ -20,6 +20,7 @@ def measure_pace(menu: Menu) -> None:
     """Times a few batches of each zone's most urgent orders."""
     params = menu.survey_params
     menu.estimates.batch_minutes = 0.0
+    menu.estimates.bad_pace = _bad_pace(menu)
     for zone in range(len(menu.zones)):
         pace = menu.pace[zone]
         cart = menu.zones[zone].batch_capacity
@@ -36,6 +37,14 @@ def measure_pace(menu: Menu) -> None:
 
 
 @inlined
+def _bad_pace(menu: Menu) -> float:
+    """The dearer a delay is against a trip, the rarer the bad luck that is worth planning for."""
+    deviation = math.hypot(menu.luck.picker_pace, menu.luck.picking / 2)  # of the mean of four batches
+    deviations = math.sqrt(2 * math.log1p(menu.site.delay_price / menu.site.trip_cost))
+    return (1 - menu.picking_params.bad_run) * math.exp(-deviations * deviation)
+
+
+@inlined
 def usual_item_minutes(menu: Menu, pace: Any) -> float:
     """The minutes that a container's items take in the zone of `pace`, on average."""
     return (pace.item_minutes + menu.rules.item_minutes) / (pace.seen + 1)
@@ -46,9 +55,9 @@ def set_walk(menu: Menu, zone: int, walk: float) -> None:
     """Sets the pace of `zone` for full batches that would `walk` so many minutes if their orders were not alike."""
     rules = menu.rules
     pace = menu.pace[zone]
-    shared = (rules.setup_minutes + (1 - pace.gain) * walk) / menu.zones[zone].batch_capacity
+    pace.shared = (rules.setup_minutes + (1 - pace.gain) * walk) / menu.zones[zone].batch_capacity
     pace.walk = walk
-    pace.per_container = max(shared + usual_item_minutes(menu, pace), 1e-6)
+    pace.per_container = max(pace.shared + usual_item_minutes(menu, pace), 1e-6)
 
 
 @inlined
@@ -122,6 +131,13 @@ def busy_minutes(menu: Menu, zone: int) -> float:
 
 
 @inlined
+def strain_of(menu: Menu, load: float) -> float:
+    """The chance, roughly, that lost time makes an order late, where `load` is the picking over the time for it."""
+    params = menu.picking_params
+    return min(max((load - params.easy_load) / (params.hard_load - params.easy_load), 0.0), 1.0)
+
+
+@inlined
 def usual_loading(menu: Menu, interval: int) -> float:
     """When the last truck of `interval` to the mean dock starts loading."""
     return last_loading(menu, interval, menu.site.quickest)
@@ -180,7 +196,7 @@ def containers_done(
     lost = (
         params.lost_batch * pace.per_container * min(layout.batch_capacity, containers / max(crew(menu, zone), 1.0) + 1)
     )
-    at_worst = _picked_in(menu, zone, minutes * (1 - params.bad_run) - lost, pace.walk, items)
+    at_worst = _picked_in(menu, zone, minutes * menu.estimates.bad_pace - lost, pace.walk, items)
     return expected, min(at_worst, expected)
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from obenv.compiler.jit import as_int, kernel
 from obenv.planner.rows import TripRow
-from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, TRIAL, Menu
+from obenv.planner.tables import DRAFT, LEVELS, NEXT, TRIAL, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.insertion import allow_all, cover, find_option, take_option
 from obenv.planner.trips.plans import copy_plan, improve_trucks, remove_dock, remove_trip, uniform, visits_of
-from obenv.planner.trips.safe_plan import take_out_docks
+from obenv.planner.trips.rerouting import open_up, with_later_orders
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import last_loading
 
@@ -23,7 +23,7 @@ def make_change(menu: Menu, kind: int, target: int, value: float) -> None:
     which a trip is to load, or the trip that moves.
     """
     copy_plan(menu, DRAFT, TRIAL)
-    allow_all(menu, 1.0, 0.0)
+    allow_all(menu, 1.0)
     if kind == TripRow.SKIP_DOCK:
         remove_dock(menu, TRIAL, target)
     elif kind == TripRow.DROP_TRIP:
@@ -74,9 +74,7 @@ def _reroute(menu: Menu, kind: int, seed: int) -> None:
     params = menu.change_params
     before = menu.search.random
     menu.search.random = np.uint64(seed)
-    count = take_out_docks(menu, TRIAL, 2 + int(uniform(menu) * (params.most_rerouted - 1)))
-    allow_all(menu, uniform(menu), menu.routing_params.noise * uniform(menu))
-    docks = menu.dock_list[:count]
+    docks = menu.dock_list[: open_up(menu)]
     least = docks[0]
     for dock in docks:
         if 0 < menu.docks[dock].freed < menu.docks[least].freed or menu.docks[least].freed == 0:
@@ -86,8 +84,8 @@ def _reroute(menu: Menu, kind: int, seed: int) -> None:
         menu.search.leaving_price = (1 + uniform(menu)) * menu.site.delay_price / menu.estimates.order_size
     for dock in docks:
         need = menu.docks[dock].freed
-        if kind == TripRow.REROUTE_AHEAD and uniform(menu) < params.ahead_chance:
-            need = int(menu.stock[dock, DUE].containers + menu.stock[dock, NEXT].containers)
+        if kind == TripRow.REROUTE_AHEAD:
+            need = with_later_orders(menu, dock, need)
         if kind != TripRow.REROUTE_SKIPPING or dock != least:
             cover(menu, TRIAL, dock, need)
     if kind == TripRow.REROUTE_EARLY:

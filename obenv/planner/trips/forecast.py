@@ -4,6 +4,7 @@ import math
 
 from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.planner.arrivals import dock_share
+from obenv.planner.picking.perishables import price_of_missing
 from obenv.planner.tables import AFTER_NEXT, DUE, FORECAST, LATER, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.insertion import allow_all, find_option, take_option
@@ -36,7 +37,7 @@ def _plan_next(menu: Menu) -> tuple[float, float, float]:
     """The largest loads get trucks first, so that small ones can join their trips, or wait if that is cheaper."""
     params = menu.forecast_params
     clear_plan(menu, FORECAST, menu.drafts.shape[1], menu.rules.rental_most)
-    allow_all(menu, params.lumpiness, 0.0)
+    allow_all(menu, params.lumpiness)
     prospects = menu.prospects
     for dock in range(len(prospects)):
         prospect = prospects[dock]
@@ -93,7 +94,8 @@ def _look_ahead(menu: Menu, dock: int) -> None:
     prospect.deviation = min(math.sqrt(unsure), prospect.expected / 2)
     # An order that is left in its dock's last interval is also one less to share the costs.
     last = dock_interval(menu, dock, menu.clock.interval + 2) >= len(menu.intervals)
-    prospect.delay = (menu.site.delay_price + last * estimates.order_price) * orders / prospect.expected
+    price = price_of_missing(menu, menu.clock.interval + 1) + last * estimates.order_price
+    prospect.delay = price * orders / prospect.expected
     prospect.room_price = (not last) * estimates.room_price * seen.direct_cost / menu.site.truckload
     after_next = orders_left(menu, dock, AFTER_NEXT) + (not due_again) * orders_left(menu, dock, DUE)
     later = orders_left(menu, dock, LATER)
@@ -156,4 +158,4 @@ def price_visits(menu: Menu) -> None:
         seen.quiet = math.exp(-arrivals * dock_share(menu, dock))
         wait = min(1 / (1 - seen.quiet + 1e-9), intervals_left)
         never_shipped = menu.estimates.order_price if wait == intervals_left else 0.0
-        seen.visit_worth = (wait * menu.site.delay_price + never_shipped) / visit
+        seen.visit_worth = (wait * menu.site.delay_price + never_shipped) / (visit + 1e-12)

@@ -13,7 +13,7 @@ from obenv.compiler.jit import as_int, inlined, kernel
 from obenv.planner.tables import DRAFT, FORECAST, Menu
 from obenv.planner.trips.fleet import list_able_trucks, tightest_idle_truck, vehicle_of
 from obenv.planner.trips.margins import allowed_minutes
-from obenv.planner.trips.plans import cost_of_taking, measure_trip, open_trip, take_truck, trip_of, uniform, visits_of
+from obenv.planner.trips.plans import cost_of_taking, measure_trip, open_trip, take_truck, trip_of, visits_of
 from obenv.sim.docks import may_stop
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import cost_of_driving
@@ -30,15 +30,13 @@ class _Way(NamedTuple):
 
 
 @kernel
-def allow_all(menu: Menu, lumpiness: float, noise: float) -> None:
+def allow_all(menu: Menu, lumpiness: float) -> None:
     """Resets the search's rules.
 
-    With `lumpiness` 1, what an option leaves over is priced in whole trucks; with 0, by the container. `noise` is the
-    share by which each option's score is blurred.
+    With `lumpiness` 1, what an option leaves over is priced in whole trucks; with 0, by the container.
     """
     search = menu.search
     search.lumpiness = lumpiness
-    search.noise = noise
     search.longest = math.inf
     search.leaving_price = math.inf
     search.new_trips = True
@@ -68,7 +66,9 @@ def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
     option.spare_cost = NO_TRUCK * menu.docks[dock].direct_cost
     option.spare_capacity = menu.site.truckload
     if menu.search.new_trips and menu.plans[plan].trips < menu.plans[plan].most_trips:
-        _try_new_trips(menu, plan, dock, need)
+        _try_new_trips(menu, plan, dock, need, _direct_way(menu, plan, dock))
+        if menu.detours[dock].stops:
+            _try_detour(menu, plan, dock, need)
     trips = menu.plans[plan].trips if menu.search.old_trips else 0
     for at in range((trips + 63) >> 6):
         word = menu.roomy[plan, at]
@@ -78,23 +78,40 @@ def find_option(menu: Menu, plan: int, dock: int, need: int) -> None:
 
 
 @inlined
-def _try_new_trips(menu: Menu, plan: int, dock: int, need: int) -> None:
+def _direct_way(menu: Menu, plan: int, dock: int) -> _Way:
+    delivering = allowed_minutes(menu, plan, menu.travel[0, dock + 1], as_int(1), as_int(1))
+    driving = menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
+    km = menu.distance[0, dock + 1] + menu.distance[dock + 1, 0]
+    return _Way(as_int(0), driving, km, delivering)
+
+
+@kernel
+def _try_detour(menu: Menu, plan: int, dock: int, need: int) -> None:
+    detour = menu.detours[dock]
+    stops = menu.detour_stops[dock]
+    for stop in stops[: detour.stops]:
+        if not may_stop(menu, stop, menu.clock.interval + int(plan == FORECAST)):
+            return
+    way_back = menu.travel[stops[detour.stops - 1] + 1, 0]
+    delivering = allowed_minutes(menu, plan, detour.driving - way_back, detour.stops, detour.stops)
+    _try_new_trips(menu, plan, dock, need, _Way(as_int(NONE), detour.driving, detour.km, delivering))
+
+
+@kernel
+def _try_new_trips(menu: Menu, plan: int, dock: int, need: int, way: _Way) -> None:
     """The first round finds the truck that is cheapest by the container, which prices what is left over."""
     option = menu.option
     header = menu.plans[plan]
-    delivering = allowed_minutes(menu, plan, menu.travel[0, dock + 1], as_int(1))
-    driving = menu.travel[0, dock + 1] + menu.travel[dock + 1, 0]
-    km = menu.distance[0, dock + 1] + menu.distance[dock + 1, 0]
-    count = _list_free_trucks(menu, plan, delivering, header.rentals < header.most_rentals)
+    count = _list_free_trucks(menu, plan, way.delivering, header.rentals < header.most_rentals)
     for free in menu.free_trucks[:count]:
         capacity = vehicle_of(menu, plan, free.truck).capacity
-        free.cost = cost_of_driving(menu, free.truck, driving, km)
+        free.cost = cost_of_driving(menu, free.truck, way.driving, way.km)
         if free.cost * option.spare_capacity < option.spare_cost * capacity:
             option.spare_cost = free.cost
             option.spare_capacity = capacity
     for free in menu.free_trucks[:count]:
         vehicle = vehicle_of(menu, plan, free.truck)
-        _consider(menu, dock, as_int(NONE), as_int(0), free.truck, free.cost, vehicle.capacity, need, vehicle.window)
+        _consider(menu, dock, as_int(NONE), way.position, free.truck, free.cost, vehicle.capacity, need, vehicle.window)
 
 
 @inlined
@@ -119,7 +136,6 @@ def _list_free_trucks(menu: Menu, plan: int, delivering: float, may_rent: bool) 
 def _consider(
     menu: Menu, dock: int, trip: int, position: int, truck: int, cost: float, room: int, need: int, minutes: float
 ) -> None:
-    params = menu.routing_params
     option = menu.option
     search = menu.search
     if room < min(need, menu.docks[dock].smallest):
@@ -129,8 +145,6 @@ def _consider(
         truckloads = (need - room) / option.spare_capacity
         truckloads += search.lumpiness * (math.ceil(truckloads) - truckloads)
         score += min(option.spare_cost * truckloads, search.leaving_price * (need - room))
-    if search.noise:
-        score += search.noise * (abs(cost) + params.noise_floor * menu.site.trip_cost) * (2 * uniform(menu) - 1)
     score += TIE * menu.site.trip_cost * minutes
     if score < option.score:
         option.score = score
@@ -152,7 +166,7 @@ def _with_stop(menu: Menu, draft: Any, visits: np.ndarray, dock: int, position: 
     way_back = menu.travel[visits[draft.stops - 1].dock + 1 if after else place, 0]
     if menu.site.symmetric:
         way_back = max(way_back, menu.travel[0, visits[0].dock + 1 if before else place])
-    return _Way(position, driving, km, allowed_minutes(menu, DRAFT, driving - way_back, draft.stops + 1))
+    return _Way(position, driving, km, allowed_minutes(menu, DRAFT, driving - way_back, draft.stops + 1, as_int(1)))
 
 
 @inlined
@@ -188,7 +202,7 @@ def _try_trip(menu: Menu, plan: int, trip: int, dock: int, need: int) -> None:
         return
     cheapest_truck = not menu.site.mixed and draft.truck != RENTAL and menu.site.rental_price > 1
     least_cost = cost_of_driving(menu, draft.truck, cheapest.driving, cheapest.km) - draft.cost
-    if cheapest_truck and not menu.search.noise and least_cost > menu.option.score:
+    if cheapest_truck and least_cost > menu.option.score:
         return
     too_small = own.capacity - draft.load < need
     too_late = cheapest.delivering > own.window
@@ -215,7 +229,12 @@ def take_option(menu: Menu, plan: int, dock: int) -> None:
     take_truck(menu, plan, trip, option.truck)
     draft = menu.drafts[plan, trip]
     visits = visits_of(menu, plan, trip)
-    if option.position != NONE:
+    if option.trip == NONE and option.position == NONE:
+        draft.stops = menu.detours[dock].stops
+        for stop in range(draft.stops):
+            visits[stop].dock = menu.detour_stops[dock, stop]
+            visits[stop].load = 0
+    elif option.position != NONE:
         for stop in range(draft.stops, option.position, -1):
             visits[stop] = visits[stop - 1]
         visits[option.position].dock = dock

@@ -9,12 +9,15 @@ from obenv.sim.trips import last_loading
 
 
 @inlined
-def allowed_minutes(menu: Menu, plan: int, driving: float, stops: int) -> float:
-    """From departure until the last of so many `stops` is unloaded, for a trip of `plan` with `driving` until then."""
+def allowed_minutes(menu: Menu, plan: int, driving: float, stops: int, least_stops: int) -> float:
+    """From departure until the last of so many `stops` is unloaded, for a trip of `plan` with `driving` until then.
+
+    A trip with only the `least_stops` that it takes to serve a dock gives up the margin for which there is no time.
+    """
     unloading = stops * menu.rules.unload_minutes
     if menu.site.margin == 0:
         return driving + unloading
-    reach = _sure_window(menu, menu.clock.interval + int(plan == FORECAST)) if stops == 1 else math.inf
+    reach = _sure_window(menu, menu.clock.interval + int(plan == FORECAST)) if stops <= least_stops else math.inf
     return with_margin(driving, unloading, menu.site.margin, reach)
 
 

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from obenv.compiler.jit import kernel
-from obenv.planner.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, LEVELS, NEXT, Menu
+from obenv.planner.picking.perishables import price_of_missing
+from obenv.planner.tables import AFTER_NEXT, BEYOND_END, BOOKED, COSTS, DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.forecast import forecast, orders_left, price_visits
 from obenv.planner.trips.plans import visits_of
 from obenv.planner.trips.projection import project_picking, schedule_trips, ship_ahead, uncovered_orders
-from obenv.sim.docks import dock_interval
+from obenv.sim.docks import dock_interval, is_own
 from obenv.sim.events import total_cost
 from obenv.sim.state import RENTAL
 from obenv.sim.trips import last_loading
@@ -18,7 +19,7 @@ from obenv.sim.trips import last_loading
 
 @kernel
 def set_prices(menu: Menu) -> None:
-    """Judges by the safe plan what a visit, a container's room and a delivered order are worth."""
+    """Judges by a first draft what a visit, a container's room and a delivered order are worth."""
     params = menu.forecast_params
     estimates = menu.estimates
     site = menu.site
@@ -38,7 +39,8 @@ def set_prices(menu: Menu) -> None:
         for visit in visits_of(menu, DRAFT, trip)[: draft.stops]:
             direct += menu.docks[visit.dock].direct_cost
     cost = menu.plans[DRAFT].cost
-    estimates.visit_share = min((cost + site.trip_cost) / (direct + site.trip_cost), params.most_visit_share)
+    visit_share = (cost + site.least_trip_price * site.trip_cost) / (direct + site.trip_cost)
+    estimates.visit_share = min(visit_share, params.most_visit_share)
     estimates.fleet_use = menu.plans[DRAFT].trips / max(len(menu.trucks), 0.5)
     menu.tally.load_seen = params.fill_memory * menu.tally.load_seen + load
     menu.tally.room_seen = params.fill_memory * menu.tally.room_seen + capacity
@@ -46,8 +48,11 @@ def set_prices(menu: Menu) -> None:
     own_room = capacity - rented if rented else site.own_room
     strain = (due_load + estimates.arrivals * estimates.order_size) / 2 / max(own_room, 1.0)
     renting = min(max((strain - params.never_renting) / (params.always_renting - params.never_renting), 0.0), 1.0)
-    estimates.room_price = estimates.truck_fill**2 * (1 + renting * (site.rental_price - 1))
-    estimates.order_price = (total_cost(menu) + cost) / max(menu.ledger.delivered + load / estimates.order_size, 1.0)
+    room_price = site.least_room_price + renting * (site.rental_price - site.least_room_price)
+    estimates.room_price = estimates.truck_fill**2 * room_price
+    orders = max(menu.ledger.delivered + menu.drafting.on_trips + load / estimates.order_size, 1.0)
+    estimates.order_price = (total_cost(menu) + cost) / orders
+    estimates.order_transport = (menu.ledger.own_cost + menu.ledger.rental_cost + cost) / orders
     menu.drafting.safe_leaves = _orders_left_behind(menu)
     price_visits(menu)
 
@@ -70,8 +75,9 @@ def project(menu: Menu, plan: int, row: int) -> None:
     late *= menu.forecast_params.surely_late
     outcome.late_orders = late + uncovered_orders(menu)
     outcome.transport = menu.plans[plan].cost
-    outcome.delay = outcome.late_orders * menu.site.delay_price
-    outcome.risk = (at_worst - late) * menu.site.delay_price
+    price = price_of_missing(menu, menu.clock.interval)
+    outcome.delay = outcome.late_orders * price
+    outcome.risk = (at_worst - late) * price
     outcome.unpicked_load = ship_ahead(menu, plan) / menu.site.truckload
 
 
@@ -104,6 +110,8 @@ def _price_leftovers(menu: Menu, outcome: Any) -> None:
                 outcome.unshipped += orders_left(menu, dock, level) * menu.estimates.order_price / chances
             if not last:
                 share = menu.forecast_params.forecast_stock if level <= NEXT else 1.0
+                if level == DUE and not is_own(menu, dock, menu.clock.interval + 1):
+                    share += 1  # for the next interval's plan, which prices late orders but not these
                 outcome.stock += menu.stock[dock, level].left * by_container * share
     if intervals_left == 1:
         outcome.unshipped += _price_of_few_delivered(menu, outcome)

@@ -96,13 +96,15 @@ def measure_trip(menu: Menu, plan: int, trip: int) -> None:
     km = 0.0
     place = 0
     total = 0
+    least_stops = as_int(1)
     for stop in range(draft.stops):
+        least_stops = max(least_stops, menu.detours[visits[stop].dock].stops)
         driving += menu.travel[place, visits[stop].dock + 1]
         km += menu.distance[place, visits[stop].dock + 1]
         place = visits[stop].dock + 1
         total += visits[stop].load
     set_load(menu, plan, trip, total)
-    draft.delivering = allowed_minutes(menu, plan, driving, draft.stops)
+    draft.delivering = allowed_minutes(menu, plan, driving, draft.stops, least_stops)
     draft.driving = driving + menu.travel[place, 0]
     draft.km = km + menu.distance[place, 0]
     _reprice(menu, plan, trip)
@@ -155,24 +157,50 @@ def remove_trip(menu: Menu, plan: int, trip: int) -> None:
 
 @kernel
 def remove_dock(menu: Menu, plan: int, dock: int) -> int:
-    """Takes `dock` off every route of `plan`, and returns the room that was set aside for it."""
+    """Takes `dock` off every route of `plan`, and returns the room that was set aside for it.
+
+    A trip keeps a stop there, with nothing to unload, if that is its quickest way to other docks or home.
+    """
     room = 0
     for trip in range(menu.plans[plan].trips - 1, -1, -1):
         draft = menu.drafts[plan, trip]
         visits = visits_of(menu, plan, trip)
-        kept = 0
         for stop in range(draft.stops):
             if visits[stop].dock == dock:
-                room += visits[stop].load
-            else:
-                visits[kept] = visits[stop]
-                kept += 1
-        if kept == 0:
-            remove_trip(menu, plan, trip)
-        elif kept < draft.stops:
-            draft.stops = kept
-            measure_trip(menu, plan, trip)
+                load = visits[stop].load
+                room += load
+                on_the_way = _is_on_the_way(menu, visits[: draft.stops], stop)
+                if draft.stops == 1 or (on_the_way and load == draft.load):
+                    remove_trip(menu, plan, trip)
+                    break
+                visits[stop].load = 0
+                if not on_the_way:
+                    draft.stops -= 1
+                    for later in range(stop, draft.stops):
+                        visits[later] = visits[later + 1]
+                measure_trip(menu, plan, trip)
+                break
     return room
+
+
+@inlined
+def _is_on_the_way(menu: Menu, visits: np.ndarray, stop: int) -> bool:
+    before = visits[stop - 1].dock + 1 if stop else 0
+    after = visits[stop + 1].dock + 1 if stop + 1 < len(visits) else 0
+    place = visits[stop].dock + 1
+    through = menu.travel[before, place] + menu.rules.unload_minutes + menu.travel[place, after]
+    return through + TOLERANCE < menu.travel[before, after]
+
+
+@kernel
+def are_alike(menu: Menu, one: int, other: int) -> bool:
+    """Whether the plans `one` and `other` have the same trips: a quick test, by sums that any real change moves."""
+    difference = 0.0
+    for sign, plan in ((1, one), (-1, other)):
+        for trip in range(menu.plans[plan].trips):
+            draft = menu.drafts[plan, trip]
+            difference += sign * (draft.cost + (1 + draft.stops) * draft.delivering + min(draft.load_by, 1e6))
+    return abs(difference) < 1e-6
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 from obenv.compiler.jit import inlined, kernel
 from obenv.planner.arrivals import coming_orders, volume
-from obenv.planner.picking.pace import containers_done, pickers_until, usable_minutes
+from obenv.planner.picking.pace import containers_done, pickers_until, strain_of, usable_minutes, usual_loading
 from obenv.planner.tables import DRAFT, DUE, LEVELS, NEXT, Menu
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.plans import set_load, visits_of
@@ -90,11 +90,16 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
     late = 0.0
     at_worst = 0.0
     unfinished = 0.0
+    hurried = 0.0
+    load = 0.0
+    usual = usable_minutes(menu, usual_loading(menu, menu.clock.interval)) + 1e-9
     margin = params.ample_batches * menu.estimates.batch_minutes
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
-        unfinished += _add_work(menu, plan, trip)
+        unpicked, hopeless = _add_work(menu, plan, trip)
         usable = usable_minutes(menu, draft.loading)
+        unfinished += hopeless
+        hurried += unpicked * max(1 - usable / usual, 0.0)
         draft.budget = math.inf
         for zone in range(len(menu.zones)):
             pace = menu.pace[zone]
@@ -106,21 +111,29 @@ def project_picking(menu: Menu, plan: int) -> tuple[float, float]:
             if pace.containers > 0 and minutes < ample:
                 each, surely_each = containers_done(menu, zone, minutes / pickers, pace.containers, pace.items)
                 done = each * pickers
+                load = max(load, pace.containers / (done + 1e-9))
                 late = max(late, (pace.containers - done) / pace.part_size)
                 at_worst = max(at_worst, (pace.containers - surely_each * pickers) / pace.part_size)
             draft.budget = min(draft.budget, params.ahead_share * max(done - pace.containers, 0.0) / pace.share)
+    # An early truck cuts the choice of orders to batch together, and of those to leave unpicked.
+    unfinished += params.early_loss * strain_of(menu, load) * hurried / menu.estimates.order_size
     return late + unfinished, at_worst + unfinished
 
 
 @kernel
-def _add_work(menu: Menu, plan: int, trip: int) -> float:
-    """Adds a trip's picking to the zones' totals. Returns the orders that no amount of pickers could finish for it."""
+def _add_work(menu: Menu, plan: int, trip: int) -> tuple[float, float]:
+    """Adds a trip's picking to the zones' totals.
+
+    Returns its containers that are not ready, and the orders that no amount of pickers could finish for it.
+    """
     draft = menu.drafts[plan, trip]
     unfinished = 0.0
+    total = 0.0
     for visit in visits_of(menu, plan, trip)[: draft.stops]:
         seen = menu.docks[visit.dock]
         unpicked = max(visit.load - seen.ready, 0.0)
         seen.ready = max(seen.ready - visit.load, 0.0)
+        total += unpicked
         if unpicked > 0:
             share = unpicked / (seen.demand - seen.picked)
             for zone in range(len(menu.zones)):
@@ -131,7 +144,7 @@ def _add_work(menu: Menu, plan: int, trip: int) -> float:
             for soonest in menu.soonest[seen.first : seen.end]:
                 unready += soonest > draft.loading
             unfinished += unready * visit.load / seen.demand
-    return unfinished
+    return total, unfinished
 
 
 @kernel
@@ -188,7 +201,9 @@ def _fill_trip(menu: Menu, plan: int, trip: int, level: int, budget: float) -> f
         seen = menu.docks[visit.dock]
         stock = menu.stock[visit.dock, level]
         picked += stock.left_picked
-        unpicked += stock.left - stock.left_picked + (level == NEXT) * (seen.coming - seen.coming_late) * size
+        unpicked += (
+            stock.left - stock.left_picked - stock.spoiling + (level == NEXT) * (seen.coming - seen.coming_late) * size
+        )
     if picked + unpicked <= 0:
         return 0.0
     picked_share = min(draft.room / picked, 1.0) if picked > 0 else 0.0
@@ -198,7 +213,7 @@ def _fill_trip(menu: Menu, plan: int, trip: int, level: int, budget: float) -> f
     for visit in visits:
         seen = menu.docks[visit.dock]
         stock = menu.stock[visit.dock, level]
-        hoped = unpicked_share * (stock.left - stock.left_picked)
+        hoped = unpicked_share * (stock.left - stock.left_picked - stock.spoiling)
         stock.left -= picked_share * stock.left_picked + hoped
         stock.left_picked -= picked_share * stock.left_picked
         if level == NEXT:

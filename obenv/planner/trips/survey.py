@@ -6,7 +6,8 @@ from typing import Any
 from obenv.compiler.jit import kernel
 from obenv.planner.arrivals import note_arrivals
 from obenv.planner.picking.overload import pace_overloaded_zones
-from obenv.planner.picking.pace import busy_minutes, crew, measure_pace, pickers_until, usable_minutes
+from obenv.planner.picking.pace import busy_minutes, crew, measure_pace, pickers_until, usable_minutes, usual_loading
+from obenv.planner.picking.perishables import spoils
 from obenv.planner.tables import BEYOND_END, DUE, EFFORTS, LATER, LEVELS, Menu
 from obenv.planner.trips.effort import alone_done_at, alone_ready_at, effort_of, effort_step, minutes_for
 from obenv.planner.trips.margins import time_docks
@@ -44,9 +45,13 @@ def survey(menu: Menu) -> None:
                 menu.by_effort[admitted] = number
                 admitted += 1
     _group_by_dock(menu, admitted)
+    menu.drafting.on_trips = 0
     for number in menu.shortlist[:count]:
         order = menu.orders[number]
-        if order.trip == NONE and level_of(menu, order) != DUE and not _rides_pending(menu, order, pending):
+        is_later = order.trip == NONE and level_of(menu, order) != DUE
+        if order.trip != NONE or (is_later and _rides_pending(menu, order, pending)):
+            menu.drafting.on_trips += 1
+        elif is_later:
             _add_to_stock(menu, order)
 
 
@@ -63,6 +68,7 @@ def _clear(menu: Menu) -> None:
             menu.stock[dock, level].orders = 0.0
             menu.stock[dock, level].containers = 0.0
             menu.stock[dock, level].picked = 0.0
+            menu.stock[dock, level].spoiling = 0.0
         for zone in range(len(menu.zones)):
             menu.due_work[dock, zone].containers = 0.0
             menu.due_work[dock, zone].item_minutes = 0.0
@@ -178,7 +184,8 @@ def _has_room(menu: Menu, order: Any, deadline: int) -> bool:
 @kernel
 def _promise_to_pending(menu: Menu, order: Any, pending: int) -> bool:
     for deadline in range(pending):
-        if _has_room(menu, order, deadline) and _has_slack(menu, order, deadline, pending):
+        fresh = not spoils(menu, order, menu.pending[deadline].loading)
+        if fresh and _has_room(menu, order, deadline) and _has_slack(menu, order, deadline, pending):
             _reserve_pending(menu, order, deadline, pending)
             return True
     return False
@@ -200,6 +207,7 @@ def _add_to_stock(menu: Menu, order: Any) -> None:
     stock.orders += 1
     stock.containers += order.containers
     stock.picked += order.containers * (order.unscheduled == 0)
+    stock.spoiling += order.containers * spoils(menu, order, usual_loading(menu, menu.clock.interval))
 
 
 @kernel

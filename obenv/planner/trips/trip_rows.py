@@ -4,7 +4,7 @@ from obenv.compiler.jit import kernel
 from obenv.planner.rows import TripRow
 from obenv.planner.tables import BOOKED, DRAFT, TRIAL, Menu
 from obenv.planner.trips.changes import make_change
-from obenv.planner.trips.outcomes import evaluate, project, set_prices, weigh_docks
+from obenv.planner.trips.outcomes import evaluate, project, weigh_docks
 from obenv.planner.trips.plans import copy_plan
 from obenv.planner.trips.promises import book_plan, line_up
 from obenv.planner.trips.safe_plan import find_safe_plan, fit_whole_orders
@@ -18,7 +18,6 @@ def open_cutoff(menu: Menu) -> None:
         survey(menu)
     menu.drafting.is_fresh = False
     find_safe_plan(menu)
-    set_prices(menu)
     menu.drafting.surveyed = menu.clock.interval
     menu.drafting.changes = 0
     menu.drafting.most_changes = menu.change_params.least_changes + len(menu.docks) // 2 + menu.plans[DRAFT].trips // 4

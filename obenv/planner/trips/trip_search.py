@@ -4,24 +4,23 @@ import math
 
 import numpy as np
 
-from obenv.compiler.jit import as_int, inlined, kernel
+from obenv.compiler.jit import inlined, kernel
 from obenv.planner.rows import COST_FEATURES, ROWS, TripRow
-from obenv.planner.tables import BOOKED, COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, Menu
+from obenv.planner.tables import BOOKED, COSTS, DRAFT, FORECAST, LEVELS, OUTCOME_SIZE, TRIAL, TRIED, Menu
 from obenv.planner.trips.changes import make_change
 from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.forecast import orders_left
 from obenv.planner.trips.outcomes import evaluate, project
-from obenv.planner.trips.plans import is_on_time, trip_of, uniform
+from obenv.planner.trips.plans import are_alike, is_on_time, trip_of, uniform
 from obenv.sim.state import NONE, RENTAL
 from obenv.sim.trips import last_loading
 
 _RISK = COST_FEATURES.index("risk")
-_TRIED = as_int(ROWS)  # where a trial's outcome goes
 
 
 @kernel
 def offer_changes(menu: Menu) -> None:
-    """Fills the rows. The search is thorough where gains are hard to find: near a draft that is good already."""
+    """Fills the rows. More changes are tried where gains are hard to find: near a draft that is good already."""
     drafting = menu.drafting
     if drafting.changes >= drafting.most_changes:
         return
@@ -31,21 +30,14 @@ def offer_changes(menu: Menu) -> None:
         _note_leftovers(menu, dock)
     for row in menu.rows[1:]:
         row.score = -math.inf
-    if drafting.changes:
-        _search(menu, menu.rows[BOOKED].score >= drafting.safe_score)
-        return
-    for thorough in (False, True):
-        _search(menu, thorough)
-        for row in menu.rows[1:]:
-            if row.score >= drafting.safe_score + menu.change_params.clear_gain * menu.site.trip_cost:
-                return
+    tries = menu.change_params.tries if menu.rows[BOOKED].score >= drafting.safe_score else 1
+    _search(menu, tries + len(menu.docks) // menu.change_params.docks_a_try)
 
 
 @kernel
-def _search(menu: Menu, thorough: bool) -> None:
+def _search(menu: Menu, tries: int) -> None:
     """Projects the likeliest changes of each kind. A row keeps the one that the reference rule likes best."""
     for kind in range(1, ROWS):
-        tries = _tries(menu, kind, thorough)
         count = _rank_targets(menu, kind, tries)
         for _ in range(min(tries, count)):
             target = 0
@@ -56,17 +48,6 @@ def _search(menu: Menu, thorough: bool) -> None:
                 break
             menu.merits[target] = 0.0
             _try_target(menu, kind, target)
-
-
-@inlined
-def _tries(menu: Menu, kind: int, thorough: bool) -> int:
-    params = menu.change_params
-    tries = 1
-    if thorough:
-        tries = params.tries if kind < TripRow.REROUTE else params.reroutings
-    elif menu.drafting.changes == 0 and (kind == TripRow.REROUTE_AHEAD or kind == TripRow.REROUTE_SKIPPING):
-        tries = 2  # the safe plan's own search never tried other loads
-    return tries + len(menu.docks) // params.docks_a_try
 
 
 @kernel
@@ -157,9 +138,9 @@ def _emptiest_trip(menu: Menu) -> float:
 def _try_change(menu: Menu, kind: int, target: int, value: float) -> bool:
     """Keeps the change in its row if it is the best of its kind so far. Says whether it changes anything."""
     make_change(menu, kind, target, value)
-    if not is_on_time(menu, TRIAL) or _same_trips(menu):
+    if not is_on_time(menu, TRIAL) or are_alike(menu, DRAFT, TRIAL):
         return False
-    score = evaluate(menu, TRIAL, _TRIED)
+    score = evaluate(menu, TRIAL, TRIED)
     row = menu.rows[kind]
     gain = score - menu.rows[BOOKED].score
     if score > row.score and abs(gain) > 1e-7 * menu.site.trip_cost and not _is_reckless(menu, gain):
@@ -167,7 +148,7 @@ def _try_change(menu: Menu, kind: int, target: int, value: float) -> bool:
         row.score = score
         row.target = target
         row.value = value
-        menu.outcomes[kind] = menu.outcomes[_TRIED]
+        menu.outcomes[kind] = menu.outcomes[TRIED]
     return True
 
 
@@ -179,7 +160,7 @@ def _is_reckless(menu: Menu, gain: float) -> bool:
     """
     params = menu.change_params
     trip_cost = menu.site.trip_cost
-    risk = menu.prices[_RISK] * (menu.outcomes[_TRIED].risk - menu.outcomes[BOOKED].risk)
+    risk = menu.prices[_RISK] * (menu.outcomes[TRIED].risk - menu.outcomes[BOOKED].risk)
     if max(risk, gain + risk) < -params.most_risk * trip_cost:  # to be safe, the risk counts twice
         return True
     return risk < -params.slight * trip_cost and _largest_saving(menu) < params.slight * trip_cost
@@ -191,16 +172,5 @@ def _largest_saving(menu: Menu) -> float:
     outcomes = menu.outcomes.view(np.float64)
     saving = 0.0
     for at in range(COSTS):
-        saving = max(saving, outcomes[BOOKED * OUTCOME_SIZE + at] - outcomes[_TRIED * OUTCOME_SIZE + at])
+        saving = max(saving, outcomes[BOOKED * OUTCOME_SIZE + at] - outcomes[TRIED * OUTCOME_SIZE + at])
     return saving
-
-
-@kernel
-def _same_trips(menu: Menu) -> bool:
-    """A quick test, by sums that any real change would move."""
-    difference = 0.0
-    for sign, plan in ((1, DRAFT), (-1, TRIAL)):
-        for trip in range(menu.plans[plan].trips):
-            draft = menu.drafts[plan, trip]
-            difference += sign * (draft.cost + (1 + draft.stops) * draft.delivering + min(draft.load_by, 1e6))
-    return abs(difference) < 1e-6
