@@ -1,6 +1,6 @@
 """The planner's tuned numbers. Sums of money are in mean trips. The rule's own are in `weights`.
 
-A state holds each group as a table, so kernels read `menu.routing_params.patience`, and `Menu.set_params` tries other
+A state holds each group as a table, so kernels read `menu.routing_params.most_rounds`, and `Menu.set_params` tries other
 values without compiling again.
 """
 
@@ -47,7 +47,7 @@ class SurveyParams(Params):
 class RoutingParams(Params):
     """The search for the safe plan, which takes some docks out of the routes in each round and puts them back."""
 
-    least_rounds: Count = 6
+    least_rounds: Count = 8
     most_rounds: Count = 300
     pair_rounds: NonNegative = 1.5  # the further rounds for each pair of a dock with due orders and any dock
     most_removed: Count = 6  # the docks that one round takes out

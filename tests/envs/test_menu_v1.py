@@ -213,9 +213,9 @@ def test_costs_mean_the_same_at_any_price_level():
 
 @pytest.mark.parametrize(("delay_cost", "offered"), [(700, [(0, pytest.approx(2 / (2 + 2)))]), (4000, [])])
 def test_a_batch_that_makes_promised_orders_late_says_so_or_is_masked_if_that_is_dear(delay_cost, offered):
-    """The truck loads at 70, and the picker has time for exactly the two carts that are due. A mean trip costs 8000."""
-    orders = [order([(0, 0, 6.0), (1, 0, 6.0)])] * 4 + [order([(0, 0, 1.0)], due=3)] * 2
-    env = make(instance(orders, batch_capacity=2, picking={"setup_minutes": 30}, delay_cost=delay_cost))
+    """The truck loads at 70. The due cart takes 10 minutes, and the other 65. A mean trip costs 8000."""
+    orders = [order([(0, 0, 6.0)] * 3)] * 2 + [order([(0, 0, 1.0)] * 30, due=3)] * 2
+    env = make(instance(orders, batch_capacity=2, picking={"item_minutes": 1}, delay_cost=delay_cost))
     env.reset(seed=0)
     observation, _, _, _, info = env.step(TripRow.BOOK)
     others = [row_features(observation, row) for row in np.flatnonzero(info["action_mask"])[1:]]
@@ -287,8 +287,8 @@ def test_nothing_shown_depends_on_later_orders():
 def test_a_truck_of_a_later_interval_takes_no_order_from_one_that_is_in_time():
     """The far dock's truck for 12:00 passes the near dock, and loads before the near dock's own truck for 11:30."""
     calendar = {"interval_starts": ["11:30", "12:00"], "lead_minutes": 600}
-    orders = [ready(dock=0), ready(dock=0), ready(dock=0, due=1), ready(dock=1, due=1)]
-    day = instance(orders, calendar=calendar, trucks=[{"capacity": 2}, {"capacity": 3, "cost_per_minute": 101}])
+    orders = [*[ready(dock=0)] * 3, ready(dock=0, due=1), ready(dock=1, due=1)]
+    day = instance(orders, calendar=calendar, trucks={"count": 2, "capacity": 3})
     run = safe_run(day)
     first, second = run["trips"]
     assert (sorted(second["route"]), second["departure"] < first["departure"]) == ([0, 1], True)

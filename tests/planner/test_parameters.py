@@ -11,8 +11,8 @@ from obenv.planner.parameters import ChangeParams, ForecastParams, PickingParams
 @pytest.mark.parametrize(
     ("group", "values", "named"),
     [
-        (RoutingParams, {"by_trip_chance": 1.5}, "by_trip_chance"),
-        (RoutingParams, {"patients": 2}, "patience"),
+        (RoutingParams, {"ahead_chance": 1.5}, "ahead_chance"),
+        (RoutingParams, {"least_round": 2}, "least_rounds"),
         (PickingParams, {"many_spare": 500}, "many_spare"),
         (PickingParams, {"easy_load": 2}, "below hard_load"),
         (ForecastParams, {"always_renting": 0.5}, "below always_renting"),

@@ -16,8 +16,10 @@ def open_up(menu: Menu) -> int:
     Returns how many they are. `dock_list` has them in a random order, and each one's `freed` is the room that it had.
     """
     params = menu.routing_params
+    longest = 0.0
     for trip in range(menu.plans[TRIAL].trips):
         draft = menu.drafts[TRIAL, trip]
+        longest = max(longest, draft.delivering)
         if draft.stops == 1:  # no detour is worth the room of what such a trip ships ahead
             set_load(menu, TRIAL, trip, vehicle_of(menu, DRAFT, draft.truck).capacity - int(draft.room))
     count = min(1 + int(uniform(menu) * params.most_removed), len(menu.docks))
@@ -34,7 +36,7 @@ def open_up(menu: Menu) -> int:
         menu.dock_list[place] = best
     allow_all(menu, uniform(menu))
     if uniform(menu) < params.short_routes_chance:  # shorter routes leave later, and so find more orders picked
-        menu.search.longest = menu.plans[TRIAL].widest * uniform(menu)
+        menu.search.longest = longest * uniform(menu)
     return count
 
 
