@@ -36,7 +36,7 @@ class SurveyParams(Params):
     prior_days: Positive = 0.05
     booked_caution: Factor = 1.15  # picking for a booked truck counts so many times, since it has no second chance
     steps_a_container: Count = 4  # how finely orders are sorted by effort where no zone is overloaded
-    steps_an_order: Count = 64  # how finely where one is, since the sorting then decides which orders are late
+    steps_an_order: Count = 64  # how finely they are sorted under overload, when that decides which are late
     idle_zone: Share = 0.05  # the weight of a minute in a zone that has time, beside one in an overloaded zone
     sampled_batches: Count = 3  # the least number of batches that are timed to find a zone's pace
     sampled_containers: Count = 30  # more batches are timed until they hold so many containers
@@ -49,10 +49,11 @@ class RoutingParams(Params):
 
     least_rounds: Count = 8
     most_rounds: Count = 300
-    pair_rounds: NonNegative = 1.5  # the further rounds for each pair of a dock with due orders and any dock
-    most_removed: Count = 6  # the docks that one round takes out
+    pair_rounds: NonNegative = 2.0  # more rounds for each pair of a dock with due orders and any dock
+    most_removed: Count = 8  # the docks that one round takes out
     short_routes_chance: Share = 0.5  # the chance that a round limits the routes' length
-    ahead_chance: Share = 0.6  # the chance that a dock is put back with room for later orders
+    ahead_chance: Share = 0.4  # the chance that a dock is put back with room for later orders
+    least_fill: Share = 0.7  # a dock gets room for later orders only if it can fill this share of a truck
     shared_trip_nearness: Share = 0.1  # the factor on the distance between docks that share a trip
     least_nearness: NonNegative = 0.3  # each distance is blurred by a factor between this and this plus one
     repackings: Count = 4  # how often room is added for whole orders that do not fit
@@ -71,8 +72,8 @@ class ForecastParams(Params):
     forecast_stock: Share = 0.7  # the weight of stock that the next interval's plan has priced already
     fill_memory: Share = 0.8  # the weight of earlier cutoffs in how full the trucks are taken to be
     most_visit_share: Positive = 1.5  # the most that a stop is taken to cost, against a trip of its own
-    never_renting: NonNegative = 0.8  # up to this demand over the own trucks' room, room costs an own truck's price
-    always_renting: Positive = 1.4  # from this demand over the own trucks' room, room costs a rental's price
+    never_renting: NonNegative = 0.5  # up to this demand over the own trucks' room, room costs an own truck's price
+    always_renting: Positive = 1.3  # from this demand over the own trucks' room, room costs a rental's price
 
     @model_validator(mode="after")
     def _rising(self) -> Self:
@@ -90,7 +91,7 @@ class ChangeParams(Params):
     sure_orders: Count = 4  # no truck is added for fewer orders if none is picked, since it might leave empty
     level_discount: Share = 0.5  # the weight of an order left behind, against one that is due an interval sooner
     slight: NonNegative = 0.01  # a change that saves less than this must not risk more than this
-    most_risk: NonNegative = 0.75  # a change may risk more only if it gains enough to pay for its risk twice
+    most_risk: NonNegative = 0.75  # a change that risks more than this must gain twice its risk
     least_changes: Count = 4  # the changes that any cutoff allows
     far_behind: NonNegative = 0.5  # a change is poor if it leaves the draft so much dearer than the safe plan
     poor_change: Count = 4  # a poor change counts as so many, so that a learner wastes few steps on hopeless drafts
@@ -101,8 +102,8 @@ class PickingParams(Params):
     """Choosing batches, and projecting whether promised orders will make their trucks."""
 
     risk_weight: Share = 0.3  # the chance that picking goes badly
-    bad_run: Share = 0.1  # the share by which batches then take longer
-    lost_batch: Share = 0.7  # the share of one batch that is then wasted
+    bad_run: Share = 0.1  # the share of their work that pickers lose if picking goes badly, besides luck
+    lost_batch: Share = 0.7  # the share of one batch that is wasted if picking goes badly
     walk_for_one: Share = 0.35  # the share of a full batch's walk that even the smallest batch has
     short_walk: Share = 0.6  # the share of a full batch's walk that a shortened one still has
     half_gain_carts: Count = 3  # with so many cartloads to choose from, batching alike orders saves half its best
@@ -122,9 +123,9 @@ class PickingParams(Params):
     wave_reserve: Factor = 1.3  # a wave can wait for later ones only if it has time for so many times its picking
     spare_batches: Count = 2  # a wave can wait only if each picker also has time for so many more batches
     effort_price: NonNegative = 0.02  # the minutes of walking that a minute of an order's picking counts for
-    last_effort_price: NonNegative = 0.04  # what is added to that as the deadline comes near
+    last_effort_price: NonNegative = 0.05  # the most that is added to `effort_price` as the deadline comes near
     saved_walk: Share = 0.3  # the share of an order's own walk that a later batch is spared
-    worth_ahead: NonNegative = 0.75  # what picking an order ahead is worth, as a share of the transport per order
+    worth_ahead: NonNegative = 0.5  # what picking an order ahead is worth, as a share of the transport per order
 
     @model_validator(mode="after")
     def _rising(self) -> Self:

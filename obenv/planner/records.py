@@ -85,6 +85,7 @@ SEARCH = record(
     random="u8",
     lumpiness="f8",
     longest="f8",  # the most minutes of delivering for a trip that gains a stop
+    spare_room="f8",  # what later orders may take without another rental
     leaving_price="f8",  # of a container that gets no room
     new_trips="?",
     old_trips="?",

@@ -1,35 +1,47 @@
-"""The reference rule: it takes the row with the best weighted sum of a few features.
+"""The reference rule: it takes the row with the best weighted sum of a few features, which docs/menu.md explains.
 
-The weights are part of `obenv/Warehouse-v1`, and frozen with it. scripts/tune_rule.py found them on training seeds.
+scripts/tune_rule.py tunes the weights on training seeds. A change needs a new PLANNER_VERSION.
 """
 
 BATCH_WEIGHTS = {
-    "safe": 0.03,  # Without a reason, take the safe batch.
-    "fill": 1.7,  # Fill the cart,
-    "pace": 0.45,  # on a short tour.
-    "late_orders": -1.9,  # Make no promised order late,
-    "late_price": -3.8,  # least of all where delay is dear.
-    "due": 1.2,  # Promised orders come first,
-    "due_hurry": 2.2,  # above all for a truck that loads soon;
-    "overdue": 0.7,  # then due orders without a truck,
-    "next": 0.45,  # and the next interval's,
-    "next_rides": 0.2,  # more so if a booked truck can take them,
-    "stake": 0.25,  # if much is at stake for their dock,
-    "hurry": 0.4,  # or if that truck loads soon.
-    "fills_truck": 2.4,  # Use room that would go empty,
-    "progress": 0.2,  # and prefer orders that are nearly done,
-    "small": 0.6,  # or small.
+    # Without a reason, take the safe batch.
+    "safe": 0.03,
+    # Fill the cart, on a short tour.
+    "fill": 1.7,
+    "pace": 0.45,
+    # Make no promised order late, least of all where delay is dear.
+    "late_orders": -1.9,
+    "late_price": -5.2,
+    # Promised orders come first, above all for a truck that loads soon.
+    "due": 1.2,
+    "due_hurry": 2.2,
+    # Due orders without a truck come second, and then the next interval's.
+    "overdue": 0.7,
+    "next": 0.53,
+    # Prefer those that a booked truck can take, above all if that saves much or the truck loads soon.
+    "next_rides": 0.2,
+    "stake": 0.25,
+    "hurry": 0.33,
+    # Use room that would go empty.
+    "fills_truck": 2.2,
+    # Prefer orders that are nearly done, or small.
+    "progress": 0.15,
+    "small": 0.6,
 }
 TRIP_WEIGHTS = {
-    "book": 0.016,  # Book, unless a change saves enough
-    "transport": -1.0,  # in this interval,
+    # Book, unless a change saves enough.
+    "book": 0.016,
+    # This interval's costs count in full.
+    "transport": -1.0,
     "delay": -1.2,
     "risk": -0.23,
-    "next_transport": -0.76,  # in the next, which is less sure,
-    "next_delay": -0.55,
-    "later": -0.68,  # or after that.
-    "stock": -0.8,
-    "unshipped": -1.5,
-    "rentals": -0.03,  # In doubt, rent less,
-    "early": -0.04,  # and leave the pickers their time.
+    # Later costs count for less, since they are less sure.
+    "next_transport": -0.79,
+    "next_delay": -0.53,
+    "later": -0.68,
+    "stock": -0.87,
+    "unshipped": -1.3,
+    # In doubt, rent less, and leave the pickers their time.
+    "rentals": -0.03,
+    "early": -0.04,
 }

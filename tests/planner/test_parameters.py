@@ -15,7 +15,7 @@ from obenv.planner.parameters import ChangeParams, ForecastParams, PickingParams
         (RoutingParams, {"least_round": 2}, "least_rounds"),
         (PickingParams, {"many_spare": 500}, "many_spare"),
         (PickingParams, {"easy_load": 2}, "below hard_load"),
-        (ForecastParams, {"always_renting": 0.5}, "below always_renting"),
+        (ForecastParams, {"always_renting": 0.4}, "below always_renting"),
         (ChangeParams, {"docks_a_try": 0}, "docks_a_try"),
     ],
 )

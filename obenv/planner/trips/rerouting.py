@@ -15,14 +15,29 @@ def open_up(menu: Menu) -> int:
 
     Returns how many they are. `dock_list` has them in a random order, and each one's `freed` is the room that it had.
     """
-    params = menu.routing_params
+    plan = menu.plans[TRIAL]
+    room = menu.site.own_room + plan.rentals * menu.rules.rental_capacity
     longest = 0.0
-    for trip in range(menu.plans[TRIAL].trips):
+    for trip in range(plan.trips):
         draft = menu.drafts[TRIAL, trip]
         longest = max(longest, draft.delivering)
-        if draft.stops == 1:  # no detour is worth the room of what such a trip ships ahead
+        if draft.stops == 1:  # no further stop may take the room of what such a trip ships ahead
             set_load(menu, TRIAL, trip, vehicle_of(menu, DRAFT, draft.truck).capacity - int(draft.room))
-    count = min(1 + int(uniform(menu) * params.most_removed), len(menu.docks))
+    count = _take_out_docks(menu)
+    for dock in menu.dock_list[:count]:
+        room -= menu.docks[dock].demand
+    for draft in menu.drafts[TRIAL][: plan.trips]:
+        room -= draft.load
+    allow_all(menu, uniform(menu))
+    menu.search.spare_room = room if menu.site.rental_price > 1 else math.inf
+    if uniform(menu) < menu.routing_params.short_routes_chance:  # they leave later, and so find more orders picked
+        menu.search.longest = longest * uniform(menu)
+    return count
+
+
+@inlined
+def _take_out_docks(menu: Menu) -> int:
+    count = min(1 + int(uniform(menu) * menu.routing_params.most_removed), len(menu.docks))
     _rank_near_docks(menu)
     for taken in range(count):
         best = 0
@@ -34,9 +49,6 @@ def open_up(menu: Menu) -> int:
         place = int(uniform(menu) * (taken + 1))
         menu.dock_list[taken] = menu.dock_list[place]
         menu.dock_list[place] = best
-    allow_all(menu, uniform(menu))
-    if uniform(menu) < params.short_routes_chance:  # shorter routes leave later, and so find more orders picked
-        menu.search.longest = longest * uniform(menu)
     return count
 
 
@@ -68,4 +80,8 @@ def with_later_orders(menu: Menu, dock: int, need: int) -> int:
     later = 0.0
     for level in range(NEXT, NEXT + 1 if uniform(menu) < 0.5 else LEVELS):
         later += menu.stock[dock, level].containers if need else menu.stock[dock, level].picked
-    return min(need + int(later), (need // menu.site.largest + 1) * menu.site.largest)
+    more = min(int(later), menu.site.largest - need % menu.site.largest)
+    if more > menu.search.spare_room or need + later < params.least_fill * menu.site.truckload:
+        return need
+    menu.search.spare_room -= more
+    return need + more
