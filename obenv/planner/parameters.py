@@ -1,7 +1,7 @@
 """The planner's tuned numbers. Sums of money are in mean trips. The rule's own are in `weights`.
 
-A state holds each group as a table, so kernels read `menu.routing_params.most_rounds`, and `Menu.set_params` tries other
-values without compiling again.
+A state holds each group as a table, so kernels read `menu.routing_params.most_rounds`, and `Menu.set_params` tries
+other values without compiling again.
 """
 
 from typing import Annotated, Self

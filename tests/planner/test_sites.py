@@ -25,7 +25,7 @@ def test_it_picks_first_for_the_hub_that_closes_early(agent):
 @AGENTS
 @pytest.mark.parametrize(("late_pickers", "promised"), [(1, 8), (2, 16)])
 def test_it_promises_only_what_the_late_shift_can_pick(agent, late_pickers, promised):
-    """The orders come at the last cutoff, when the four early pickers have gone. Their truck loads 190 minutes later."""
+    """The orders come at the last cutoff, when the early pickers have gone. Their truck loads 190 minutes later."""
     shifts = {
         "early": {"start": "07:00", "end": "14:00", "pickers": 4},
         "late": {"start": "14:00", "end": "18:00", "pickers": late_pickers},
