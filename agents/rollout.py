@@ -24,14 +24,14 @@ from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import agent_random, training_seeds
 
-HORIZON = 4  # orders arrive until so many more cutoffs have passed
+HORIZON = 4  # in a playout, orders arrive until so many more cutoffs have passed
 FUTURES = 24
-SMALL_DAY = 200  # orders. With fewer, one future says little and costs little,
-SMALL_DAY_FUTURES = 96  # so there are more
-FIRST_FUTURES = 4  # plans are dropped after each round of so many futures,
-FIRST_SHARE = 6  # or of one in so many of them all
-DOUBT = 0.5  # standard errors by which a plan must beat the policy's own
-HOPELESS = 1.0  # standard errors behind the best, at which a plan is tried no further
+SMALL_DAY = 200  # with fewer orders a day, one future says little and costs little
+SMALL_DAY_FUTURES = 96
+MOST_ROUNDS = 6  # the futures are played in rounds, and hopeless plans are dropped after each
+LEAST_ROUND_FUTURES = 4
+LEAST_LEAD = 0.5  # the standard errors by which a plan must beat the policy's own
+HOPELESS = 1.0  # a plan that is so many standard errors behind the best is tried no further
 
 
 class _Plan(NamedTuple):
@@ -135,7 +135,7 @@ class LookaheadAgent:
         costs = np.zeros((len(plans), 0))
         running = np.arange(len(plans))
         while len(running) > 1 and costs.shape[1] < futures:
-            count = min(max(FIRST_FUTURES, futures // FIRST_SHARE), futures - costs.shape[1])
+            count = min(max(LEAST_ROUND_FUTURES, futures // MOST_ROUNDS), futures - costs.shape[1])
             seed = int(training_seeds(self._random, 1)[0])
             more = [
                 plans[at].env.playouts(
@@ -157,7 +157,7 @@ class LookaheadAgent:
             costs = costs[kept]
             running = running[kept]
         extra, error = _mean_and_error(costs - costs[0])
-        return int(running[(extra + DOUBT * error * (running[0] == 0)).argmin()])
+        return int(running[(extra + LEAST_LEAD * error * (running[0] == 0)).argmin()])
 
     def _futures_for(self, view: View) -> int:
         scenario = view.scenario
