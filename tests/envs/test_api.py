@@ -55,7 +55,7 @@ def test_info_has_the_same_keys_and_types_at_every_step_and_a_mask_to_sample_wit
     env = gymnasium.make(env_id, orders=60)
     infos = [output[-1] for output in trajectory(env, 0)[1]]
     for info in infos:
-        assert list(info) == ["action_mask", "metrics"]
+        assert list(info) == ["action_mask", "metrics", "scenario"]
         assert {name: type(value) for name, value in info["metrics"].items()} == {
             name: type(value) for name, value in infos[-1]["metrics"].items()
         }

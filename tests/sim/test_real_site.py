@@ -154,7 +154,7 @@ def test_a_fork_of_fixed_orders_copies_their_sizes_and_keeps_to_their_docks_inte
         seen, *_ = env.step({})
     fork = env.fork(1)
     while seen["epoch"] != Epoch.END:
-        seen, *_ = fork.step({"batch": eager(seen)[:2] if seen["epoch"] == Epoch.PICKER else []})
+        seen, *_ = fork.step({})
     record = fork.run_record()
     check_record(record)
     assert len(record["orders"]) > 40

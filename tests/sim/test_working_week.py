@@ -31,7 +31,7 @@ class Idle:
 
 
 def test_a_night_shift_belongs_to_the_day_on_which_it_starts():
-    scenario = obenv.make_scenario(days=5, calendar={**NIGHTS, "closed": ["Saturday", "sun", 4]})
+    scenario = obenv.make_scenario(days=5, settle=False, calendar={**NIGHTS, "closed": ["Saturday", "sun", 4]})
     calendar = scenario.calendar
     assert calendar.start(np.arange(5)).tolist() == [120, 540, 4440, 4860, 7320]
     assert calendar.cutoff(np.arange(4)).tolist() == [0, 300, 4320, 4620]
