@@ -29,6 +29,7 @@ TENFOLD: dict[str, Any] = {"orders": 10_000, "pickers": 10, "trucks": 40}
 LUCK = {"picking": 0.2, "picker_pace": 0.1, "driving": 0.15, "traffic": 0.1, "demand": 0.1}
 # Enough random steps for every copy to end an episode and reset.
 EPISODE_STEPS = {obenv.MENU_ENV: 1000, obenv.RAW_ENV: 4000}
+README_CASES = [{"docks": 3}, {"docks": 5}]
 FIRST_STEP = "import os, gymnasium, obenv; env = gymnasium.make({!r}); env.reset(); env.step(0); os._exit(0)"
 
 
@@ -53,20 +54,30 @@ def single_rate(env_id: str, **settings: Any) -> float:
 
 
 def vector_rates(env_id: str, copies: int, steps: int, **settings: Any) -> tuple[float, float]:
-    """Steps and days a second of `copies` copies of `env_id` with `settings`, over `steps` legal random steps."""
+    """Steps and episodes a second of `copies` copies of `env_id` with `settings`, over `steps` legal random steps."""
     envs = gymnasium.make_vec(env_id, copies, **settings)
     random = np.random.default_rng(0)
     _, info = envs.reset(seed=0)
     last_ends = np.zeros(copies)
-    days = 0
+    episodes = 0
     start = time.perf_counter()
     for step in range(1, steps + 1):
         mask = info["action_mask"]
         _, _, ended, _, info = envs.step((random.random(mask.shape, np.float32) * mask).argmax(axis=1))
-        days += int(ended.sum())
+        episodes += int(ended.sum())
         last_ends[ended] = step
     rate = copies * steps / (time.perf_counter() - start)
-    return rate, rate * days / max(last_ends.sum(), 1)
+    return rate, rate * episodes / max(last_ends.sum(), 1)
+
+
+def training_rates(scenario: Any) -> tuple[float, float]:
+    """Steps and episodes a second on one thread, with the arguments of the README's training script on `scenario`."""
+    runs = [
+        vector_rates(obenv.MENU_ENV, 32, 300, threads=1, control="trips", reward="relative", scenario=scenario)
+        for _ in range(REPEATS)
+    ]
+    steps, episodes = zip(*runs, strict=True)
+    return median(steps), median(episodes)
 
 
 def luck_share(env_id: str) -> float:
@@ -125,16 +136,16 @@ def _show(name: str, figure: str) -> None:
 
 
 def vector_runs(env_id: str) -> list[tuple[float, float, float]]:
-    """Each run's steps a second, days a second, and multiple of RWARE's steps.
+    """Each run's steps a second, episodes a second, and multiple of RWARE's steps.
 
     A shared machine's speed changes by the minute, so RWARE runs just before and after each.
     """
     runs = []
     before = single_rate(PEER)
     for _ in range(VECTOR_RUNS):
-        steps, days = vector_rates(env_id, COPIES, EPISODE_STEPS[env_id])
+        steps, episodes = vector_rates(env_id, COPIES, EPISODE_STEPS[env_id])
         after = single_rate(PEER)
-        runs.append((steps, days, 2 * steps / (before + after)))
+        runs.append((steps, episodes, 2 * steps / (before + after)))
         before = after
     return runs
 
@@ -146,13 +157,13 @@ def show_environment(env_id: str, peer: float) -> None:
     print(env_id)
     single = _median(single_rate, env_id)
     _show("  One environment", f"{single:,.0f} steps/s, {single / peer:.1f} x RWARE")
-    steps, days, multiples = zip(*vector_runs(env_id), strict=True)
+    steps, episodes, multiples = zip(*vector_runs(env_id), strict=True)
     spread = f"runs from {min(multiples):.0f} to {max(multiples):.0f} x RWARE"
-    _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(days):,.0f} days/s; {spread}")
+    _show(f"  {COPIES} copies", f"{median(steps):,.0f} steps/s, {median(episodes):,.0f} episodes/s; {spread}")
     _show("  The same with luck", f"{luck_share(env_id):.0%} of those steps")
     if env_id == obenv.MENU_ENV:  # good trip choices get a longer search than random ones
         ruled = [vector_rates(env_id, COPIES, EPISODE_STEPS[env_id], control="picking")[1] for _ in range(REPEATS)]
-        _show("  The same, with the rule's trips", f"{median(ruled):,.0f} days/s")
+        _show("  The same, with the rule's trips", f"{median(ruled):,.0f} episodes/s")
         _show("  Playouts", f"{_median(playout_share):.0%} of whole episodes' speed")
     _show("  A step at ten times the size", f"{single / _median(single_rate, env_id, **TENFOLD):.1f} x")
     usual = vector_rates(env_id, 32, 2000, threads=1)[0]
@@ -168,6 +179,15 @@ def show_environment(env_id: str, peer: float) -> None:
     _show("  Later start to first step", f"{_median(seconds_to_run, '-c', first_step):.2f} s")
 
 
+def show_training() -> None:
+    """Prints the speed that a learner of trips sees, whose every step includes the picking up to the next one."""
+    print("The README's training script, on one thread")
+    lucky = [obenv.random_scenario(number, luck=True) for number in range(1000, 1064)]
+    for name, scenario in {"Its own cases": README_CASES, "Random warehouses with luck": lucky}.items():
+        steps, episodes = training_rates(scenario)
+        _show(f"  {name}", f"{steps:,.0f} steps/s, {episodes:,.0f} episodes/s")
+
+
 def main() -> None:
     """Prints the figures of the ids on the command line, or of all compiled ones."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -178,6 +198,7 @@ def main() -> None:
     _show("CartPole-v1", f"{_median(single_rate, 'CartPole-v1'):,.0f} steps/s")
     for env_id in env_ids:
         show_environment(env_id, peer)
+    show_training()
     _show("obenv --help", f"{_median(seconds_to_run, '-m', 'obenv', '--help'):.2f} s")
     for agent in ("a1", "a2", "learned", "neural"):
         _show(f"Deciding a 1,000-order day, {agent}", f"{decision_seconds(agent):.3f} s")

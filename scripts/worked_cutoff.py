@@ -14,7 +14,7 @@ from obenv.envs.render.style import FAINT, INK, LATE, OWN
 from obenv.planner.weights import TRIP_WEIGHTS
 
 PICTURE = Path(__file__).resolve().parent.parent / "docs" / "cutoff.png"
-INTERVAL = 2
+INTERVAL = 7
 SHOWN = {TripRow.BOOK: "the safe plan", TripRow.SKIP_DOCK: "skip a dock", TripRow.DROP_TRIP: "drop a trip"}
 
 

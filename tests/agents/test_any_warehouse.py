@@ -52,8 +52,8 @@ def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
 
 
 def rule_and_safe_row(number):
-    """The metrics of each, summed over eight seeds of the random warehouse `number`."""
-    days = [random_warehouse(number, seed) for seed in SELECTION[:8]]
+    """The metrics of each, summed over 40 seeds of the random warehouse `number`."""
+    days = [random_warehouse(number, seed) for seed in SELECTION[:40]]
     for agent in ("rule", "constant"):
         played = [obenv.evaluate(agent, instance=day) for day in days]
         yield {key: sum(metrics[key] for metrics in played) for key in played[0]}

@@ -31,8 +31,10 @@ def test_evolving_improves_the_batch_head_alone():
     start[Head.BATCH] = linear_weights({"fill": 1, "after_next": 1}, {})[Head.BATCH]
     weights = start.copy()
     assert evolve_batch_head(weights, player, np.random.default_rng(0), 400_000, pace=1) >= 400_000
-    before, after = (player.costs([each] * 10, [0] * 10, SELECTION[:10]).mean() for each in (start, weights))
-    assert after < 0.9 * before
+    before, after, rule = (
+        player.costs([each] * 10, [0] * 10, SELECTION[:10]).mean() for each in (start, weights, rule_weights())
+    )
+    assert after - rule < 0.5 * (before - rule)
     assert (weights[Head.TRIP] == start[Head.TRIP]).all()
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from obenv.evaluation.checker import rules as checker
+from obenv.evaluation.checker.faults import BrokenRuleError
 from obenv.files.instances import instance_json
 from tests.support import SHARED, instance, needs_shared, order, ready
 
@@ -59,7 +60,7 @@ def altered(path, changes):
     ],
 )
 def test_a_batch_outside_working_hours_is_refused(calendar, rule):
-    with pytest.raises(checker.BrokenRuleError, match=f"'{rule}'"):
+    with pytest.raises(BrokenRuleError, match=f"'{rule}'"):
         checker.check_record(altered("scenario calendar", calendar))
 
 
@@ -68,7 +69,7 @@ def test_rentals_beyond_the_limit_are_refused():
     record["scenario"]["rental"]["most"] = 1
     assert checker.check_decisions(record)["rentals"] == 1
     record["scenario"]["rental"]["most"] = 0
-    with pytest.raises(checker.BrokenRuleError, match="'rental-limit'"):
+    with pytest.raises(BrokenRuleError, match="'rental-limit'"):
         checker.check_decisions(record)
 
 
