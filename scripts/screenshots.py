@@ -1,4 +1,4 @@
-"""Draws docs/replay.png, docs/neural.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH."""
+"""Draws docs/replay.png and docs/render.png. Needs the extra `dev`, and Chromium on PATH."""
 
 import tempfile
 from pathlib import Path
@@ -43,5 +43,4 @@ def draw_render() -> None:
 
 if __name__ == "__main__":
     draw_replay({"a2": "a2", "learned": "learned"}, None, 444, "replay.png")
-    draw_replay({"rule": "rule", "neural": "neural[control=trips]"}, "rough-default-5", 3110, "neural.png")
     draw_render()

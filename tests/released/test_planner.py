@@ -9,12 +9,12 @@ from obenv.evaluation.studies.suite import ROUGH, SUITES
 
 # The most that an agent may cost on a suite, as a multiple of A2. Lower one when the planner gets better.
 CEILINGS = {
-    ("rule", "core"): 0.75,
-    ("rule", "rough"): 0.755,
-    ("rule", "sites"): 0.85,
-    ("learned", "core"): 0.745,
-    ("learned", "rough"): 0.75,
-    ("learned", "sites"): 0.85,
+    ("rule", "core"): 0.715,
+    ("rule", "rough"): 0.745,
+    ("rule", "sites"): 0.8,
+    ("learned", "core"): 0.715,
+    ("learned", "rough"): 0.745,
+    ("learned", "sites"): 0.805,
 }
 
 
