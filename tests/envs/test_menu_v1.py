@@ -213,7 +213,7 @@ def test_costs_mean_the_same_at_any_price_level():
 
 @pytest.mark.parametrize(("delay_cost", "offered"), [(700, [(0, pytest.approx(2 / (2 + 2)))]), (4000, [])])
 def test_a_batch_that_makes_promised_orders_late_says_so_or_is_masked_if_that_is_dear(delay_cost, offered):
-    """The truck loads at 70. The due cart takes 10 minutes, and the one that finishes orders 65. A mean trip costs 8000."""
+    """The truck loads at 70. The due cart takes 10 minutes, and the other 65. A mean trip costs 8000."""
     orders = [order([(0, 0, 6.0), (1, 0, 6.0)] * 3)] * 2 + [order([(0, 0, 1.0)] * 30, due=3)] * 2
     env = make(instance(orders, batch_capacity=2, picking={"item_minutes": 1}, delay_cost=delay_cost))
     env.reset(seed=0)
