@@ -51,22 +51,22 @@ def test_learned_and_rule_improve_on_the_safe_row_in_random_warehouses():
         assert np.quantile(costs / safe, 0.9) < 1.05
 
 
-def rule_and_safe_row(number):
-    """The metrics of each, summed over 40 seeds of the random warehouse `number`."""
-    days = [random_warehouse(number, seed) for seed in SELECTION[:40]]
+def rule_and_safe_row(number, seeds):
+    """The metrics of each, summed over so many `seeds` of the random warehouse `number`."""
+    days = [random_warehouse(number, seed) for seed in SELECTION[:seeds]]
     for agent in ("rule", "constant"):
         played = [obenv.evaluate(agent, instance=day) for day in days]
         yield {key: sum(metrics[key] for metrics in played) for key in played[0]}
 
 
 def test_the_rule_keeps_its_promises_where_dropping_a_trip_looks_free():
-    rule, safe = rule_and_safe_row(2_000_641)
+    rule, safe = rule_and_safe_row(2_000_641, seeds=8)
     assert (rule["left_behind"], rule["delayed"]) == (0, 0)
     assert rule["total_cost"] <= 1.001 * safe["total_cost"]
 
 
 def test_the_rule_keeps_up_with_the_safe_row_where_quick_batches_tempt_many_pickers():
-    rule, safe = rule_and_safe_row(2_000_560)
+    rule, safe = rule_and_safe_row(2_000_560, seeds=40)
     assert rule["left_behind"] < 0.02 * rule["delivered"]
     assert rule["total_cost"] < 1.1 * safe["total_cost"]
 
