@@ -13,7 +13,7 @@ from torchrl.modules import MLP, MaskedCategorical, ProbabilisticActor, ValueOpe
 from torchrl.objectives import ClipPPOLoss
 from torchrl.objectives.value import GAE
 
-ROLLOUT = 512
+ROLLOUT = 2048
 steps = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
 torch.manual_seed(0)
 
@@ -32,13 +32,13 @@ actor = ProbabilisticActor(scores, ["logits", "mask"], distribution_class=Masked
 critic = ValueOperator(MLP(size, 1, num_cells=[64]))
 add_advantages = GAE(gamma=1.0, lmbda=0.95, value_network=critic, average_gae=True)
 losses = ClipPPOLoss(actor, critic)
-optimiser = torch.optim.Adam(losses.parameters(), 1e-3)
+optimiser = torch.optim.Adam(losses.parameters(), 3e-3)
 
 for done in range(0, steps, ROLLOUT):
     with torch.no_grad():
         rollout = add_advantages(env.rollout(ROLLOUT, actor, break_when_any_done=False))
     assert rollout["action_mask"].gather(1, rollout["action"][:, None]).all()
-    for _ in range(4):
+    for _ in range(16):
         loss = losses(rollout)
         optimiser.zero_grad()
         (loss["loss_objective"] + loss["loss_critic"] + loss["loss_entropy"]).backward()

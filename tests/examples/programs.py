@@ -11,7 +11,12 @@ import obenv
 from tests.support import ROOT, python, random_steps
 
 EXAMPLES = ROOT / "docs" / "examples"
-STEPS = {"plain_torch_ppo.py": 30_000, "sb3_maskable_ppo.py": 12_288, "tianshou_dqn.py": 8000, "torchrl_ppo.py": 8192}
+STEPS = {
+    "plain_torch_ppo.py": 60_000,
+    "sb3_maskable_ppo.py": 12_288,
+    "tianshou_dqn.py": 30_000,
+    "torchrl_ppo.py": 40_000,
+}
 
 
 def output_of(program, argument, folder):
