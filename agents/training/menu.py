@@ -46,7 +46,7 @@ class MenuTrainer:
         self._sources: list[Source] | None  # None stands for the training distribution
         if self.division:
             self._sources = self.division.training
-        elif sources or request.preset:
+        elif sources or request.draws_warehouses:
             self._sources = sources
         else:
             self._sources = [*paper_cases(settle=request.scenario_version > 1)]

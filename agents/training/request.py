@@ -12,7 +12,7 @@ from obenv.errors import InputError, suggest
 from obenv.files.folders import SETTINGS_FILE
 from obenv.files.migrations import VERSION
 from obenv.files.provenance import command_line
-from obenv.files.scenarios import scenario_table
+from obenv.files.scenarios import is_random, scenario_table
 from obenv.files.sources import Source, resolve_sources, source_digest
 from obenv.files.text import naming, read_json, read_text, write_json
 from obenv.problem.settings import Settings, describe
@@ -67,8 +67,10 @@ class Request(Settings):
         env = options.get("env", MENU)
         if env not in (MENU, RAW):
             raise InputError(f"unknown --env {env!r}; {suggest(str(env), _CHOICES)}")
-        adapts = env == MENU and bool(options.get("scenario") or options.get("instances"))
-        algo = options.get("algo", POLICY_GRADIENT if adapts or env == RAW or "preset" in options else MASKABLE_PPO)
+        has_warehouses = bool(options.get("scenario") or options.get("instances"))
+        adapts = env == MENU and has_warehouses and not is_random(options.get("scenario"))
+        searches = has_warehouses or env == RAW or "preset" in options
+        algo = options.get("algo", POLICY_GRADIENT if searches else MASKABLE_PPO)
         start = "learned" if adapts else "rule" if env == MENU and algo == POLICY_GRADIENT else "scratch"
         try:
             request = cls.model_validate({"algo": algo, "start": start} | options)
@@ -121,9 +123,16 @@ class Request(Settings):
         if different:
             raise InputError(f"holds a run with different settings ({', '.join(different)}); choose another --out")
 
+    @property
+    def draws_warehouses(self) -> bool:
+        """Whether the run plays the training distribution, as a preset does unless warehouses are named."""
+        if self.instances or self.changes:
+            return False
+        return is_random(self.scenario) if self.scenario else self.preset is not None
+
     def sources(self) -> list[Source] | None:
         """The warehouses that the options name, if they name any."""
-        if not (self.scenario or self.instances or self.changes):
+        if self.draws_warehouses or not (self.scenario or self.instances or self.changes):
             return None
         scenario: Any = self.scenario
         if self.scenario_version == 1 and not self.instances and (scenario is None or scenario.is_file()):

@@ -102,7 +102,7 @@ class _Best:
 
 
 class NetworkTrainer:
-    """Carries out `request` on the warehouses `sources`. Without any, a preset plays the training distribution."""
+    """Carries out `request` on the warehouses `sources`, or without any on those that it implies."""
 
     def __init__(self, request: Request, sources: list[Source] | None) -> None:
         self.stages = stages_of(request)
@@ -174,7 +174,7 @@ def steps_in(request: Request, sources: list[Source] | None) -> int:
 
 
 def _sources_for(request: Request, named: list[Source] | None) -> list[Source] | None:
-    return named if named or request.preset else [make_scenario({"version": request.scenario_version})]
+    return named if named or request.draws_warehouses else [make_scenario({"version": request.scenario_version})]
 
 
 def _networks_of(request: Request) -> dict[str, Weights]:
