@@ -14,7 +14,7 @@ from obenv.problem import limits
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
 from obenv.problem.routes import Route, useful_routes
-from obenv.problem.scenario import Scenario, quickest_arrivals
+from obenv.problem.scenario import Scenario
 from obenv.problem.tours import picking_minutes
 
 EXACT_ROUTE_DOCKS = 6  # with more docks, a trip is known only by its farthest one
@@ -65,7 +65,7 @@ def hindsight_bound(instance: Instance) -> float | None:
 def _latest_loading(scenario: Scenario) -> np.ndarray:
     """By interval and dock."""
     starts = scenario.calendar.start(np.arange(scenario.intervals))
-    return np.asarray(starts[:, None] - quickest_arrivals(scenario) - scenario.delivery.load_minutes + 1e-6)
+    return np.asarray(starts[:, None] - scenario.quickest_arrivals() - scenario.delivery.load_minutes + 1e-6)
 
 
 def _least_work(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -111,7 +111,7 @@ def _covering_routes(scenario: Scenario, minutes: float) -> tuple[Route, ...]:
     if len(scenario.docks) <= EXACT_ROUTE_DOCKS:
         return useful_routes(scenario, minutes + 1e-6, None)
     travel = shortest_path(csgraph_from_dense(scenario.travel(), null_value=np.inf))
-    quickest = quickest_arrivals(scenario)
+    quickest = scenario.quickest_arrivals()
     round_trip = travel[0, 1:] + travel[1:, 0]
     then = quickest[:, None] + travel[1:, 1:] + scenario.delivery.unload_minutes
     distance = shortest_path(csgraph_from_dense(scenario.distance(), null_value=np.inf))

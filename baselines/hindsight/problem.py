@@ -11,7 +11,6 @@ from obenv.baselines.hindsight.batches import LANE, PART, ZONE
 from obenv.baselines.hindsight.tools import NONE, TOLERANCE
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
-from obenv.problem.scenario import quickest_arrivals
 from obenv.problem.tours import PICK, ROUTINGS
 
 Decisions = dict[str, list[dict[str, Any]]]  # the "batches" and "trips" of a run record
@@ -67,7 +66,7 @@ class Problem:
         docks = np.arange(len(scenario.docks))
         self.may_stop = scenario.may_stop(docks, intervals[:-1])
         self.intervals_before = scenario.own_before(docks, intervals)
-        self.last_loading = scenario.deadline(intervals) - quickest_arrivals(scenario) - scenario.delivery.load_minutes
+        self.last_loading = scenario.deadline(intervals) - scenario.quickest_arrivals() - scenario.delivery.load_minutes
         keeps = scenario.perishable.fresh_minutes
         self.fresh_from = scenario.calendar.start(scenario.dock_interval(docks, intervals)) - keeps
         self.fresh_when_due = scenario.calendar.start(orders.due) - keeps

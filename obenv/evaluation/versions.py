@@ -5,7 +5,7 @@ from obenv.evaluation.loading.registry import AgentSpec
 
 # Raise one whenever its part gives other results, and then run scripts/references.py for each suite.
 WORLD_VERSION = 1  # the rules, generated demand, luck, costs, A1 and A2
-PLANNER_VERSION = 2  # what a menu's rows hold, the advice, and how the built-in agents use them
+PLANNER_VERSION = 3  # what a menu's rows hold, the advice, and how the built-in agents use them
 BOUNDS_VERSION = 1  # the paper's estimate and the hindsight bound
 
 

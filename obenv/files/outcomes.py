@@ -12,7 +12,6 @@ from obenv.files.records import Record
 from obenv.problem.geography import waypoints
 from obenv.problem.instance import Instance
 from obenv.problem.parts import Delivery
-from obenv.problem.scenario import quickest_arrivals
 
 NO_TRIP = -1
 _TOLERANCE = 1e-5  # minutes
@@ -99,7 +98,7 @@ class Outcomes:
             room = scenario.vehicle(trip["truck"]).capacity - int(orders.containers[trip["orders"]].sum())
             for dock in trip["route"]:
                 visits[trip["interval"], dock].append((times.loading, room))
-        last_loading = scenario.deadline(orders.due) - quickest_arrivals(scenario)[orders.dock]
+        last_loading = scenario.deadline(orders.due) - scenario.quickest_arrivals()[orders.dock]
         last_loading -= scenario.delivery.load_minutes
         causes = {}
         for at in np.flatnonzero(self.intervals_late).tolist():

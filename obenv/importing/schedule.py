@@ -12,7 +12,7 @@ from obenv.importing.timestamps import Timestamps
 from obenv.problem import limits
 from obenv.problem.calendar import DAY, Calendar, minute_of_day
 from obenv.problem.instance import Orders, Parts
-from obenv.problem.scenario import Scenario, quickest_arrivals
+from obenv.problem.scenario import Scenario
 from obenv.problem.tours import batch_time, longest_tour
 
 
@@ -158,7 +158,7 @@ def first_reachable(scenario: Scenario, now: float, orders: Orders) -> np.ndarra
     dock = orders.dock
     ready = np.full(len(orders), max(now, 0.0))
     np.maximum.at(ready, orders.parts.order, _packed_at(scenario, now, orders.parts))
-    on_the_way = scenario.delivery.load_minutes + quickest_arrivals(scenario)[dock]
+    on_the_way = scenario.delivery.load_minutes + scenario.quickest_arrivals()[dock]
     first = calendar.first_interval_from(ready + on_the_way + scenario.delivery.margin_minutes)
     # A trip loads no sooner than its cutoff, which may rule out the early intervals of a far dock on every day.
     choices = scenario.dock_interval(dock, first, np.arange(len(calendar.offsets))[:, None])

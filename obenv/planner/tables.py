@@ -16,12 +16,13 @@ from obenv.planner.parameters import (
     PickingParams,
     RoutingParams,
     SurveyParams,
+    WaitingParams,
 )
 from obenv.planner.rows import BATCH_ROWS, COST_FEATURES, COUNT_FEATURES, ROWS, TripRow
 from obenv.planner.trips.detours import find_detours
 from obenv.planner.weights import TRIP_WEIGHTS
 from obenv.problem.margins import road_spread
-from obenv.problem.scenario import Scenario, quickest_arrivals
+from obenv.problem.scenario import Scenario
 from obenv.sim.block import Table, copy_corner
 from obenv.sim.generator import opening_since
 from obenv.sim.state import State
@@ -57,6 +58,7 @@ PARAMS_TABLES: dict[type[Params], str] = {
     RoutingParams: "routing_params",
     ForecastParams: "forecast_params",
     ChangeParams: "change_params",
+    WaitingParams: "waiting_params",
     PickingParams: "picking_params",
 }
 
@@ -78,6 +80,7 @@ class Menu(State):
     routing_params = Table(RoutingParams.as_record(), axes=0)
     forecast_params = Table(ForecastParams.as_record(), axes=0)
     change_params = Table(ChangeParams.as_record(), axes=0)
+    waiting_params = Table(WaitingParams.as_record(), axes=0)
     picking_params = Table(PickingParams.as_record(), axes=0)
 
     site = Table(records.SITE, axes=0)
@@ -226,10 +229,11 @@ class Menu(State):
         costs = [truck.trip_cost(minutes, km) for truck in fleet]
         least_cost = 1e-6 * max(scenario.delivery.delay_cost, 1.0)  # free trucks must not divide by zero
         self.docks["direct_cost"] = np.maximum(np.mean(costs, axis=0), least_cost)
-        self.docks["nearest"] = quickest_arrivals(scenario)
+        self.docks["nearest"] = scenario.quickest_arrivals()
         self.docks["quickest"] = self.docks["nearest"]
         site.nearest = self.docks["nearest"].mean()
         site.margin = self.survey_params.margin_spreads * road_spread(scenario)
+        site.spends_margin = site.margin > 0
         site.quickest = self.docks["quickest"].mean()
         site.trip_cost = self.docks["direct_cost"].mean()
         site.own_room = sum(truck.capacity for truck in scenario.trucks)

@@ -1,6 +1,5 @@
 """A warehouse, its fleet and its demand. The defaults are the paper's, except where marked as fitted."""
 
-import math
 import zoneinfo
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -24,21 +23,9 @@ from obenv.problem.parts import (
     Warehouse,
     Zone,
 )
+from obenv.problem.places import FITTED_DOCKS, great_circles, quickest_from_first, standard_docks
 from obenv.problem.settings import NonNegative, Settings
 from obenv.problem.staff import Picker
-
-FITTED_DOCKS = ((75, 27), (-55, 46), (-23, -85), (13, 75), (61, -51))
-EARTH_RADIUS_KM = 6371.0088
-
-
-def standard_docks(count: int) -> list[dict[str, float]]:
-    """`count` docks: the fitted ones, then more on a spiral 45 to 85 km out."""
-    places = list(FITTED_DOCKS[:count])
-    for dock in range(len(places), count):
-        angle = dock * math.pi * (3 - math.sqrt(5))
-        distance = 45 + dock * 17 % 41
-        places.append((round(distance * math.cos(angle)), round(distance * math.sin(angle))))
-    return [{"x": x, "y": y} for x, y in places]
 
 
 def _count(value: Any, most: int) -> int:
@@ -213,7 +200,7 @@ class Scenario(Settings):
         return {
             dock: f"{self.dock_name(dock)} can never be reached in time: it takes {minutes:.0f} minutes from a cutoff, "
             f"and at most {windows[dock]:.0f} pass before it must be served; {advice} or raise calendar.lead_minutes"
-            for dock, minutes in enumerate(quickest_arrivals(self) + handling)
+            for dock, minutes in enumerate(self.quickest_arrivals() + handling)
             if minutes > windows[dock] + 1e-7
         }
 
@@ -352,11 +339,15 @@ class Scenario(Settings):
         """Road kilometres between the places of `travel`: from coordinates, or else from `travel_minutes` and speed."""
         if self.warehouse is not None and all(dock.lat is not None for dock in self.docks):
             degrees = [(self.warehouse.lat, self.warehouse.lon), *((dock.lat, dock.lon) for dock in self.docks)]
-            return _great_circles(np.array(degrees, dtype=float)) * self.delivery.road_factor
+            return great_circles(np.array(degrees, dtype=float)) * self.delivery.road_factor
         if all(dock.x is not None and dock.y is not None for dock in self.docks):
             places = np.array([(0, 0), *((dock.x, dock.y) for dock in self.docks)], dtype=float)
             return np.linalg.norm(places[:, None] - places[None], axis=2) * self.delivery.road_factor
         return np.array(self.travel_minutes, dtype=float) * self.delivery.km_per_minute
+
+    def quickest_arrivals(self) -> np.ndarray:
+        """The fewest minutes from departure until unloading ends at each dock; a matrix may make a detour quicker."""
+        return quickest_from_first(self.travel() + self.delivery.unload_minutes)
 
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
@@ -374,20 +365,3 @@ class Scenario(Settings):
     def zone_name(self, zone: int) -> str:
         """What to call the zone with the number `zone`."""
         return self.zones[zone].name or f"zone {zone}"
-
-
-def quickest_arrivals(scenario: Scenario) -> np.ndarray:
-    """The fewest minutes from departure until unloading ends at each dock; a matrix may make a detour quicker."""
-    legs = scenario.travel() + scenario.delivery.unload_minutes
-    minutes = legs[0, 1:]
-    while ((better := (minutes[:, None] + legs[1:, 1:]).min(axis=0)) < minutes).any():
-        minutes = np.minimum(minutes, better)
-    return minutes
-
-
-def _great_circles(degrees: np.ndarray) -> np.ndarray:
-    """Kilometres between rows of latitude and longitude, by the haversine formula."""
-    lat, lon = np.radians(degrees).T
-    across = np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
-    haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))

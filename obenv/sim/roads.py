@@ -33,17 +33,10 @@ def set_out(state: State, number: int) -> None:
 
 @kernel
 def _expect_lateness(state: State, number: int) -> None:
-    """Counts the orders on board that the next interval to start needs, each by its chance of missing it.
-
-    The minutes to a stop are taken as lognormal, with the mean and variance that their legs add up to.
-    """
+    """Counts the orders on board that the next interval to start needs, each by its chance of missing it."""
     interval = state.clock.intervals_started
     if interval == len(state.intervals):
         return
-    luck = state.luck
-    traffic_mean, traffic_variance = likely_logarithm(
-        state.traffic[day_of_trip(state, number)], luck.traffic, luck.driving
-    )
     available = state.intervals[interval].start - state.trips[number].departure
     minutes = 0.0
     squares = 0.0
@@ -51,11 +44,7 @@ def _expect_lateness(state: State, number: int) -> None:
         available -= state.rules.unload_minutes
         minutes += _expected_minutes(state, number, stop)
         squares += _expected_minutes(state, number, stop) ** 2
-        chance = 1.0 if available < -TOLERANCE else 0.0
-        if minutes > 0 and available > 0:
-            variance = math.log1p(squares * math.expm1(luck.driving**2) / minutes**2)
-            excess = math.log(available / minutes) + variance / 2 - traffic_mean
-            chance = math.erfc(excess / math.sqrt(2 * (variance + traffic_variance) + 1e-18)) / 2
+        chance = chance_of_overrun(state, day_of_trip(state, number), minutes, squares, available)
         chance *= is_own(state, state.stops[number, stop], interval)
         cargo = state.journeys[number].first_cargo
         while cargo != NONE:
@@ -64,6 +53,21 @@ def _expect_lateness(state: State, number: int) -> None:
                 order.dock == state.stops[number, stop] and order.due <= interval
             )
             cargo = state.next_cargo[cargo]
+
+
+@kernel
+def chance_of_overrun(state: State, day: int, minutes: float, squares: float, available: float) -> float:
+    """The chance that legs on `day` take longer than the minutes `available`, given the traffic seen so far.
+
+    Their expected times add up to `minutes`, and the squares of those to `squares`. The sum is taken as lognormal.
+    """
+    if minutes <= 0 or available <= 0:
+        return 1.0 if available < -TOLERANCE else 0.0
+    luck = state.luck
+    traffic_mean, traffic_variance = likely_logarithm(state.traffic[day], luck.traffic, luck.driving)
+    variance = math.log1p(squares * math.expm1(luck.driving**2) / minutes**2)
+    excess = math.log(available / minutes) + variance / 2 - traffic_mean
+    return math.erfc(excess / math.sqrt(2 * (variance + traffic_variance) + 1e-18)) / 2
 
 
 @kernel
@@ -82,8 +86,14 @@ def _expected_minutes(state: State, number: int, leg: int) -> float:
 
 @kernel
 def day_of_trip(state: State, number: int) -> int:
-    """The day whose traffic trip `number` meets: that of its interval's cutoff."""
-    return min(int(state.intervals[state.trips[number].interval].cutoff // DAY), len(state.roster) - 1)
+    """The day whose traffic trip `number` meets."""
+    return day_of_interval(state, as_int(state.trips[number].interval))
+
+
+@kernel
+def day_of_interval(state: State, interval: int) -> int:
+    """The day whose traffic the trips of `interval` meet: that of its cutoff."""
+    return min(int(state.intervals[interval].cutoff // DAY), len(state.roster) - 1)
 
 
 @kernel

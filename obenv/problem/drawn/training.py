@@ -14,7 +14,8 @@ from obenv.problem.drawn.plain import DAYS, MOST_TRUCKLOADS, between, one_of, pl
 from obenv.problem.drawn.site import as_site
 from obenv.problem.feasibility import hopeless_parts
 from obenv.problem.parts import Perishable
-from obenv.problem.scenario import Scenario, Truck, Zone, standard_docks
+from obenv.problem.places import standard_docks
+from obenv.problem.scenario import Scenario, Truck, Zone
 
 RANDOM = "random"
 # No warehouse has more docks, trucks or pickers than this one, so an environment can size its tables by it.

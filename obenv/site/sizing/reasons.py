@@ -12,7 +12,6 @@ from obenv.files.outcomes import Cause, Outcomes
 from obenv.files.records import Record
 from obenv.problem.calendar import DAY
 from obenv.problem.instance import Instance
-from obenv.problem.scenario import quickest_arrivals
 
 
 class Reason(NamedTuple):
@@ -64,7 +63,7 @@ class _Run:
         scenario = self._scenario
         orders = self._orders
         days = scenario.calendar.day_of(orders.due)
-        last_pick = scenario.deadline(orders.due) - quickest_arrivals(scenario)[orders.dock]
+        last_pick = scenario.deadline(orders.due) - scenario.quickest_arrivals()[orders.dock]
         last_pick -= scenario.delivery.load_minutes + scenario.picking.packing_minutes
         largest = max((vehicle.capacity for vehicle in scenario.vehicles), default=0)
         for order, cause in causes.items():
