@@ -11,7 +11,7 @@ import numpy as np
 
 from obenv.envs.raw.v1.layout import COLUMNS, MINUTES_UNIT
 
-PRICE_COLUMNS = {"globals": 5, "trucks": 5, "docks": 6}
+PRICE_COLUMNS = {"globals": 5, "trucks": 6, "docks": 7}
 _TINY = 1e-4  # mean trips
 
 
@@ -34,22 +34,26 @@ def price_ratios(
     # A truck that is too small would have to go several times.
     for_due = trip * np.maximum(value("trucks", "due_fill"), 1)
     for_next = trip * np.maximum(value("trucks", "next_fill"), 1)
+    # A further stop makes a route cheaper where the direct road home is a long one.
+    draft = value("globals", "draft_cost")[:, None]
+    cheaper = _ratio((draft + value("docks", "added_cost")).clip(0), draft).clip(max=0) * legal_docks
     trucks = (
         *(_ratio(price, _least(price, legal_trucks)[:, None]) for price in (trip, for_due, for_next)),
         _ratio(_trips(value("globals", "draft_stake"))[:, None], for_due),
         _ratio(value("trucks", "load"), 1),
+        cheaper.min(axis=1, keepdims=True),
     )
     added = value("docks", "added_cost").clip(0)
     docks = (
         _ratio(_trips(value("docks", "due_stake")), added),
         _ratio(_trips(value("docks", "next_stake")), added),
         _ratio(added, _least(added, legal_docks)[:, None]),
-        _ratio(added, value("globals", "draft_cost")[:, None] + added),
+        _ratio(added, draft + added),
     )
     return {
         "globals": _fleet_ratios(observations),
         "trucks": tuple(ratio * legal_trucks for ratio in trucks),
-        "docks": (*(ratio * legal_docks for ratio in docks), *_detours(observations)),
+        "docks": (*(ratio * legal_docks for ratio in docks), *_detours(observations), cheaper),
     }
 
 

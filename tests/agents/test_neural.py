@@ -95,6 +95,17 @@ def test_prices_show_as_ratios_however_far_apart():
         assert np.exp(3 * (rental - own)) == pytest.approx(rate / 100, rel=0.05)
 
 
+def test_a_stop_that_makes_a_route_cheaper_shows():
+    no_road_home = [[0, 20, 20], [200, 0, 10], [20, 10, 0]]
+    roads = {"docks": [{"name": "far"}, {"name": "near"}], "travel_minutes": no_road_home}
+    env = gymnasium.make(obenv.RAW_ENV, scenario=obenv.make_scenario(orders=100, **roads)).unwrapped
+    env.reset(seed=0)
+    observation, *_ = env.step(env.sizes.actions["docks"][0])
+    inputs = network_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
+    assert np.exp(3 * inputs["docks"][0, :2, -1]) == pytest.approx([1, 50 / 220], rel=0.01)
+    assert inputs["trucks"][0, 1, -1] == inputs["docks"][0, 1, -1]
+
+
 def test_it_is_small_and_needs_no_torch():
     assert sum(file.stat().st_size for file in SHIPPED.iterdir()) < 5_000_000
     script = "import obenv, sys; obenv.evaluate('neural', 'tiny'); assert 'torch' not in sys.modules"

@@ -18,7 +18,9 @@ import obenv
 from obenv.agents.learned import LearnedAgent
 from obenv.agents.policy import PRETRAINED, load_policy, read_tensors
 from obenv.agents.training.held_back import divide
+from obenv.agents.training.menu import MenuTrainer
 from obenv.agents.training.ppo import PpoLearner
+from obenv.agents.training.request import Request
 from obenv.agents.training.vec_env import WarehouseVecEnv
 from obenv.envs.menu_v1.layout import split
 from obenv.envs.registration import MENU_ENV
@@ -212,3 +214,13 @@ def test_the_seed_ranges_are_disjoint_and_enforced():
     assert [each.stop for each in ranges[:-1]] == [each.start for each in ranges[1:]]
     with pytest.raises(obenv.InputError, match="seed 19 is not for training"):
         seeds.require_seeds([19, 2**50], seeds.TRAINING)
+
+
+def test_the_training_distribution_is_taken_by_its_name_in_both_environments():
+    menu = Request.of({"scenario": "random"})
+    assert (menu.start, menu.algo) == ("rule", "policy-gradient")
+    assert MenuTrainer(menu, menu.sources()).division is None
+    for request in (menu, Request.of({"scenario": "random", "env": "raw-v1"}), Request.of({"preset": "full"})):
+        assert request.draws_warehouses
+        assert request.sources() is None
+    assert not Request.of({"preset": "full", "scenario": "tiny"}).draws_warehouses

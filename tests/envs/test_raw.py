@@ -160,6 +160,15 @@ def test_filling_takes_the_urgent_orders_and_then_those_nearest():
     assert env.view().picks["order"].tolist() == [0, 1]
 
 
+def test_filling_finds_the_nearest_among_a_hundred_equally_urgent_orders():
+    scattered = [order([(0, 1 + number % 7, 5.0), (0, 0, 5.0)], due=3) for number in range(100)]
+    alike = [order([(0, 0, 5.0)], arrival=-50, due=3)] * 3
+    env, _ = begin(instance(scattered + alike, batch_capacity=3))
+    env.step(Command.FINISH)
+    env.step(Command.FILL)
+    assert set(env.view().picks["order"].tolist()) == set(range(100))
+
+
 def test_a_cart_can_be_filled_for_a_dock_or_without_perishables():
     orders = [order(due=2) | {"perishable": True}, order(due=3), order(due=4, dock=1)]
     day = instance(orders, batch_capacity=1, perishable={"cost_per_hour": 1})

@@ -17,10 +17,11 @@ PICKING_SHARE = 0.2  # of the steps, where both parts are trained
 
 @dataclass(frozen=True)
 class Stage:
-    """So many `steps` for the network of `part`."""
+    """So many `steps` for the network of `part`. Learning slows from `pace`, at most 1, to nothing."""
 
     part: str
     steps: int
+    pace: float = 1.0
 
     def rounds(self) -> list[int]:
         """The updates in each of its rounds."""
@@ -30,7 +31,13 @@ class Stage:
 
 
 # Only the first stage for a part learns at the high rate of a new network.
-FULL = (Stage("trips", 1_000_000), Stage("trips", 17_000_000), Stage("picking", 500_000), Stage("picking", 3_000_000))
+FULL = (
+    Stage("trips", 1_000_000),
+    Stage("trips", 17_000_000),
+    Stage("trips", 9_000_000, pace=0.4),
+    Stage("picking", 500_000),
+    Stage("picking", 2_000_000),
+)
 
 
 def parts_of(request: Request) -> tuple[str, ...]:

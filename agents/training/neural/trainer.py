@@ -128,22 +128,25 @@ class NetworkTrainer:
             return f"{_Best.of(checkpoint.state).scores[self.stages[-1].part]:.3f} times that of rule"
 
     def _stage_rounds(self, number: int, done: int, checkpoint: Checkpoint, seed: int, threads: int) -> Iterator[Round]:
-        part = self.stages[number].part
-        rounds = self.stages[number].rounds()
+        stage = self.stages[number]
+        part = stage.part
+        rounds = stage.rounds()
         judge = Judge(part, self._sources, threads)
         with checkpoint.restoring():
             best = _Best.of(checkpoint.state) if checkpoint.curve else _Best(dict(self._start), {})
             if part in best.weights:  # a stored score may be of an earlier release's rule
                 best.scores[part] = judge.score(best.weights[part])
         # A checkpoint from before 0.2.0 has no student, and goes on from its best network.
-        weights = under("student/", checkpoint.state if done else {}) or best.weights.get(part)
-        student = NetworkStudent(part, weights or new_weights(part, np.random.default_rng(seed)), self._sources)
+        goes_on = done > 0 or (number > 0 and self.stages[number - 1].part == part)
+        weights = under("student/", checkpoint.state if goes_on else {}) or best.weights.get(part)
+        weights = widened(weights) if weights else new_weights(part, np.random.default_rng(seed))
+        student = NetworkStudent(part, weights, self._sources)
         is_trained = part in self._start or any(each.part == part for each in self.stages[:number])
         for at in range(done, len(rounds)):
             random = np.random.default_rng([seed, number, at])
             search = Search(student, self._sources, random, threads)
             rate = RATE_FROM_WEIGHTS if is_trained else RATE_FROM_SCRATCH
-            imitator = Imitator(student, rate, 1 - at / len(rounds), random)
+            imitator = Imitator(student, rate, stage.pace * (1 - at / len(rounds)), random)
             for _ in range(rounds[at]):
                 figures = imitator.learn(search.lesson(UPDATE_STEPS))
             score = math.nan

@@ -12,7 +12,7 @@ from obenv.sim.block import Table, record
 from obenv.sim.build import build_state
 from obenv.sim.state import TRUCK
 
-MOST_SPARE = 24  # a cart is filled from at most this many more orders than it holds
+MOST_SPARE = 160  # a cart is filled from at most this many more orders than it holds
 LOADS = 3  # containers are counted as due, next or later
 BUSY_BYTES = 4096  # about the small tables at the front of a state
 
