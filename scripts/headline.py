@@ -13,15 +13,18 @@ from typing import Any
 import obenv
 from obenv.evaluation.comparison import Comparison
 from obenv.evaluation.studies.design import REFERENCE_COLUMNS
-from obenv.evaluation.studies.suite import CORE, SUITES, UNSEEN
+from obenv.evaluation.studies.suite import CORE, SITES, SUITES, UNSEEN
 from obenv.evaluation.studies.suite_tables import multiple, span
 from obenv.evaluation.studies.tables import BLANK, Table
 from obenv.files.text import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
 USUAL_AGENTS = "learned,rollout,neural[control=trips],neural,rule,a2,a1"
-AGENTS = {UNSEEN.name: "learned,neural[control=trips],rule,row-0=constant,a2"}
-LEFT_OUT = ("Cost per order", "Total cost", "Unshipped")
+AGENTS = {
+    SITES.name: "learned,rollout,neural[control=trips],neural,rule,a2",
+    UNSEEN.name: "learned,neural,rule,row-0=constant,a2",
+}
+LEFT_OUT = ("Cost per order", "Total cost", "Unshipped", "Lower quartile", "Upper quartile")
 
 
 def headline(suite: Comparison, against_rule: Comparison) -> str:
@@ -34,7 +37,7 @@ def headline(suite: Comparison, against_rule: Comparison) -> str:
         paired = against_rule.scores[name].overall
         row["Against `rule`"] = BLANK if name == "rule" else f"{multiple(paired.value)} ({span(paired)})"
         rows.append(row)
-    table = Table("", list(rows[0]), [list(row.values()) for row in rows], scored.note)
+    table = Table("", list(rows[0]), [list(row.values()) for row in rows])
     return table.markdown().partition("\n\n")[2]
 
 

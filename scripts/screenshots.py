@@ -14,21 +14,22 @@ from obenv.evaluation.pages.replay import replay_page
 from obenv.files.text import write_json, write_whole
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+REPLAY_MINUTE = 444
 
 
-def draw_replay(agents: dict[str, str], scenario: str | None, minute: int, picture: str) -> None:
-    """Two `agents`, by their labels, side by side at `minute` of seed 0 of `scenario`, as the manual's `picture`."""
+def draw_replay() -> None:
+    """A2 and `learned` side by side, at one moment of a default day."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        runs = {label: Path(folder, f"{label}.json") for label in agents}
-        for label, file in runs.items():
-            write_json(file, play(obenv.make_agent(agents[label]), obenv.make_scenario(scenario), 0).record(label))
+        runs = {name: Path(folder, f"{name}.json") for name in ("a2", "learned")}
+        for name, file in runs.items():
+            write_json(file, play(obenv.make_agent(name), obenv.make_scenario(), 0).record(name))
         write_whole(Path(folder, "replay.html"), replay_page(list(runs.values())))
         browser = playwright.chromium.launch(executable_path=chromium.PATH, args=chromium.QUIET)
         page = browser.new_page(viewport={"width": 1340, "height": 700}, offline=True)
         page.goto(Path(folder, "replay.html").as_uri())
-        page.locator("#time").fill(str(minute))
+        page.locator("#time").fill(str(REPLAY_MINUTE))
         page.locator("#time").blur()
-        page.screenshot(path=DOCS / picture, full_page=True)
+        page.screenshot(path=DOCS / "replay.png", full_page=True)
 
 
 def draw_render() -> None:
@@ -42,5 +43,5 @@ def draw_render() -> None:
 
 
 if __name__ == "__main__":
-    draw_replay({"a2": "a2", "learned": "learned"}, None, 444, "replay.png")
+    draw_replay()
     draw_render()
