@@ -26,7 +26,7 @@ from obenv.problem.scenario import Scenario
 from obenv.problem.seeds import SELECTION
 
 USUAL_STEPS = {MASKABLE_PPO: 6_000_000, POLICY_GRADIENT: 20_000_000}
-PRESET_STEPS = {"quick": 20_000_000, "full": 600_000_000}
+PRESET_STEPS = {"quick": 20_000_000, "full": 400_000_000}
 TRIP_SHARPNESS = 4  # scales the rule's trip scores so that they differ by about 1, as the learners expect
 SELECTION_EPISODES = 400
 SELECTION_NOISE = 0.003  # policy gradient takes ever smaller steps, so within this its later policy is the steadier

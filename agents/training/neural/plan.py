@@ -34,9 +34,9 @@ class Stage:
 FULL = (
     Stage("trips", 1_000_000),
     Stage("trips", 17_000_000),
-    Stage("trips", 9_000_000, pace=0.4),
+    Stage("trips", 6_000_000, pace=0.4),
     Stage("picking", 500_000),
-    Stage("picking", 2_000_000),
+    Stage("picking", 1_500_000),
 )
 
 

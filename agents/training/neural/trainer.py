@@ -40,6 +40,7 @@ RATE_FROM_WEIGHTS = 1e-3
 JUDGED_EPISODES = 64
 JUDGED_WAREHOUSES = 160  # of the training distribution
 MOST_JUDGED = 20  # rounds of a stage
+COLLAPSE = 3.0  # no episode counts as a higher multiple of the rule's cost, or that one alone would choose the network
 JUDGE_NOISE = 0.01  # within it the last network is kept, which has settled as the rate fell
 
 
@@ -68,7 +69,7 @@ class Judge:
             actions[playing] = agent.act_in_batch(pool.face.shaped(pool.observations[playing]), pool.masks[playing])
             pool.step(actions)
         costs = np.array([cost_per_order(slot[None]) for slot in pool.slots])
-        return float(np.mean(costs.clip(1e-9) / self._rule))
+        return float(np.mean((costs.clip(1e-9) / self._rule).clip(max=COLLAPSE)))
 
 
 @dataclass
