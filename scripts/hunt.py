@@ -1,6 +1,6 @@
-"""Hunts for the warehouses of the training distribution in which `rule` does worst against A2 and against row 0.
+"""Hunts for the warehouses of the training distribution in which an agent does worst against its rivals.
 
-A2 is slow, so each warehouse plays one seed, and only those in which `rule` then looks dearer play more.
+A2 is slow, so against it a warehouse plays one seed, and more only if the agent then looks dearer.
 """
 
 import argparse
@@ -12,18 +12,18 @@ import obenv
 from obenv.workers.pool import run_tasks
 from obenv.workers.tasks import Failure
 
-RIVALS = {"A2": "a2", "row 0": "constant"}
-SUSPECT = 1.05  # the multiple of a rival's cost from which a warehouse plays all seeds
-SEEDS = 8
+PAIRS = (("rule", "a2"), ("rule", "constant"), ("learned", "rule"), ("neural", "rule"))
+SUSPECT = 1.05  # the multiple of A2's cost from which a warehouse plays all seeds
+SEEDS = 5
 
 
-def multiple(number: int, rival: str, first_seed: int) -> float:
-    """The cost of `rule` over that of `rival` in the warehouse with this `number`."""
+def multiple(number: int, agent: str, rival: str, first_seed: int) -> float:
+    """The cost of `agent` over that of `rival` in the warehouse with this `number`."""
     scenario = obenv.make_scenario(f"random-{number}")
     totals = np.zeros(2)
     for seed in range(first_seed, first_seed + SEEDS):
-        totals += [obenv.evaluate(agent, scenario, seed=seed)["cost_per_order"] for agent in ("rule", rival)]
-        if seed == first_seed and totals[0] <= SUSPECT * totals[1]:
+        totals += [obenv.evaluate(each, scenario, seed=seed)["cost_per_order"] for each in (agent, rival)]
+        if rival == "a2" and seed == first_seed and totals[0] <= SUSPECT * totals[1]:
             break
     return float(totals[0] / totals[1]) if totals.any() else 1.0
 
@@ -36,16 +36,17 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     numbers = range(options.first, options.first + options.warehouses)
-    print("| `rule` over | Median | Over 1.1 | The worst three |\n|---|---:|---:|---|")
-    for label, rival in RIVALS.items():
+    print("| Agent | Over | Median | Over 1.1 | The worst three |\n|---|---|---:|---:|---|")
+    for agent, rival in PAIRS:
         multiples = np.zeros(len(numbers))
-        tasks = [partial(multiple, number, rival, options.first) for number in numbers]
+        tasks = [partial(multiple, number, agent, rival, options.first) for number in numbers]
         for at, result in run_tasks(tasks, options.workers):
             if isinstance(result, Failure):
                 raise SystemExit(f"random-{numbers[at]}: {result.message}")
             multiples[at] = result
         worst = ", ".join(f"{multiples[at]:.2f} (`random-{numbers[at]}`)" for at in np.argsort(-multiples)[:3])
-        print(f"| {label} | {np.median(multiples):.2f} | {np.count_nonzero(multiples > 1.1)} | {worst} |", flush=True)
+        dearer = np.count_nonzero(multiples > 1.1)
+        print(f"| `{agent}` | `{rival}` | {np.median(multiples):.2f} | {dearer} | {worst} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -98,10 +98,10 @@ class ChangeParams(Params):
     least_load: NonNegative = 0.5  # a trip that is expected to carry fewer containers is not booked
 
 
-class WaitingParams(Params):
-    """Letting a truck wait for picking, where driving times vary."""
+class LoadingParams(Params):
+    """Choosing when a booked truck loads, where driving times vary."""
 
-    tried_times: Count = 12  # the loading times that are priced, evenly spaced over a trip's margin
+    tried_times: Count = 12  # the loading times that are priced, over a margin's length on either side of the plan's
     saved_share: Share = 0.7  # the share of the orders picked in the wait that would otherwise have been late
     risk_weight: Share = 0.5  # the chance that picking goes badly in the little time that there is
     hour_worth: NonNegative = 0.1  # what an hour more for picking ahead is worth, as a share of the trip's cost

@@ -17,7 +17,7 @@ SITE = record(
     symmetric="?",  # whether a route is as long backwards
     mixed="?",  # whether the own trucks differ
     margin="f8",  # the share by which plans allow for longer driving
-    spends_margin="?",  # whether a truck may use some of it to wait for picking
+    adjusts_margin="?",  # whether booking may lengthen or shorten a trip's margin
 )
 # The whole episode's running totals.
 TALLY = record(

@@ -12,11 +12,11 @@ from obenv.planner.parameters import (
     MOST_SPARE,
     ChangeParams,
     ForecastParams,
+    LoadingParams,
     Params,
     PickingParams,
     RoutingParams,
     SurveyParams,
-    WaitingParams,
 )
 from obenv.planner.rows import BATCH_ROWS, COST_FEATURES, COUNT_FEATURES, ROWS, TripRow
 from obenv.planner.trips.detours import find_detours
@@ -58,7 +58,7 @@ PARAMS_TABLES: dict[type[Params], str] = {
     RoutingParams: "routing_params",
     ForecastParams: "forecast_params",
     ChangeParams: "change_params",
-    WaitingParams: "waiting_params",
+    LoadingParams: "loading_params",
     PickingParams: "picking_params",
 }
 
@@ -80,7 +80,7 @@ class Menu(State):
     routing_params = Table(RoutingParams.as_record(), axes=0)
     forecast_params = Table(ForecastParams.as_record(), axes=0)
     change_params = Table(ChangeParams.as_record(), axes=0)
-    waiting_params = Table(WaitingParams.as_record(), axes=0)
+    loading_params = Table(LoadingParams.as_record(), axes=0)
     picking_params = Table(PickingParams.as_record(), axes=0)
 
     site = Table(records.SITE, axes=0)
@@ -233,7 +233,7 @@ class Menu(State):
         self.docks["quickest"] = self.docks["nearest"]
         site.nearest = self.docks["nearest"].mean()
         site.margin = self.survey_params.margin_spreads * road_spread(scenario)
-        site.spends_margin = site.margin > 0
+        site.adjusts_margin = site.margin > 0
         site.quickest = self.docks["quickest"].mean()
         site.trip_cost = self.docks["direct_cost"].mean()
         site.own_room = sum(truck.capacity for truck in scenario.trucks)

@@ -61,7 +61,7 @@ class Face(ABC):
         state = self.fresh_state(source)
         if self.margin is not None:
             state.site.margin = self.margin
-            state.site.spends_margin = False
+            state.site.adjusts_margin = False
         state.weigh_delay(self.delay_weight)
         state.play.control = control
         state.play.reward_mode = reward_mode

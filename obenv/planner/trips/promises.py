@@ -10,8 +10,8 @@ from obenv.compiler.jit import inlined, kernel
 from obenv.planner.tables import DRAFT, MOST_WAVES, Menu
 from obenv.planner.trips.effort import alone_ready_at
 from obenv.planner.trips.fleet import vehicle_of
+from obenv.planner.trips.loading_times import choose_loading_times
 from obenv.planner.trips.plans import visits_of
-from obenv.planner.trips.waiting import wait_for_picking
 from obenv.sim.backlog import list_unshipped, part_in, size_class
 from obenv.sim.picking import item_minutes
 from obenv.sim.state import NONE, Loading
@@ -106,7 +106,7 @@ def unpack_orders(menu: Menu) -> None:
 def book_plan(menu: Menu, plan: int) -> None:
     """Books the trips of the plan last projected, with their manifests, but none that would drive empty."""
     write_manifests(menu, plan)
-    wait_for_picking(menu, plan)
+    choose_loading_times(menu, plan)
     for trip in menu.by_loading[: menu.plans[plan].trips]:
         draft = menu.drafts[plan, trip]
         capacity = vehicle_of(menu, DRAFT, draft.truck).capacity

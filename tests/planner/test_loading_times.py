@@ -1,7 +1,6 @@
-"""Where driving times vary, a truck spends some of its margin on picking if that pays."""
+"""Where driving times vary, each trip's margin is weighed against the picking that it cuts off."""
 
 import numpy as np
-import pytest
 
 import obenv
 from obenv.envs.core.episode import play
@@ -27,12 +26,18 @@ def test_a_truck_waits_for_due_orders_that_its_margin_would_leave_behind():
     assert departure(day) > departure(day, margin=whole_margin(day.scenario)) + 3
 
 
-def test_a_full_truck_whose_orders_are_ready_keeps_its_margin_where_delay_is_dear():
+def test_a_truck_whose_orders_are_ready_leaves_sooner_where_delay_is_dear():
     day = instance([ready()] * 50, uncertainty=LUCK, delivery={"delay_cost": 1e6})
-    assert departure(day) == pytest.approx(departure(day, margin=whole_margin(day.scenario)))
+    assert departure(day) < departure(day, margin=whole_margin(day.scenario)) - 3
 
 
-def test_waiting_is_cheaper_than_the_whole_margin():
+def test_a_truck_that_was_planned_for_later_orders_risks_no_due_ones():
+    scenario = obenv.make_scenario("random-2000231")  # a late order costs as much as a hundred trips
+    for seed in SELECTION[231:235]:
+        assert play(obenv.make_agent("learned"), scenario, seed).env._state.ledger.expected_late_on_road < 0.1
+
+
+def test_adjusted_margins_are_cheaper_than_a_fixed_one():
     scenario = obenv.make_scenario("rough-default-3")
 
     def cost(**options):

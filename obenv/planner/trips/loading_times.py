@@ -1,10 +1,11 @@
-"""Spending a trip's margin on picking, where that saves more than the shorter margin puts at risk."""
+"""When a truck loads, where driving times vary: later leaves more time for picking, and earlier is less often late."""
 
 import math
 
 from obenv.compiler.jit import inlined, kernel
 from obenv.planner.picking.pace import containers_done, pickers_until, usable_minutes, usual_item_minutes
-from obenv.planner.tables import DUE, Menu
+from obenv.planner.tables import DRAFT, DUE, Menu
+from obenv.planner.trips.fleet import vehicle_of
 from obenv.planner.trips.plans import visits_of
 from obenv.sim.docks import is_own
 from obenv.sim.roads import chance_of_overrun, day_of_interval
@@ -12,20 +13,21 @@ from obenv.sim.trips import last_loading
 
 
 @kernel
-def wait_for_picking(menu: Menu, plan: int) -> None:
-    """Moves the loading of each trip of `plan`, whose manifests are written, to the cheapest time within its margin."""
-    if not menu.site.spends_margin:
+def choose_loading_times(menu: Menu, plan: int) -> None:
+    """Moves the loading of each trip of `plan`, whose manifests are written, to the cheapest time near it."""
+    if not menu.site.adjusts_margin:
         return
-    tries = menu.waiting_params.tried_times
+    tries = menu.loading_params.tried_times
     for trip in range(menu.plans[plan].trips):
         draft = menu.drafts[plan, trip]
         if draft.load_by < math.inf:  # its truck is wanted back early
             continue
-        first = draft.loading
-        margin = max(_loading_without_margin(menu, plan, trip) - first, 0.0)
-        least = math.inf
-        for step in range(tries):
-            loading = first + margin * step / tries
+        planned = draft.loading
+        margin = max(_loading_without_margin(menu, plan, trip) - planned, 0.0)
+        earliest = last_loading(menu, menu.clock.interval, vehicle_of(menu, DRAFT, draft.truck).window)
+        least = _cost_of_loading(menu, plan, trip, planned)
+        for step in range(-tries, tries):
+            loading = max(planned + margin * step / tries, min(earliest + 1e-6, planned))
             cost = _cost_of_loading(menu, plan, trip, loading)
             if cost < least:
                 least = cost
@@ -42,7 +44,7 @@ def _loading_without_margin(menu: Menu, plan: int, trip: int) -> float:
 @kernel
 def _cost_of_loading(menu: Menu, plan: int, trip: int, loading: float) -> float:
     """If `trip` loads at `loading`: the price of due orders that miss it or arrive late, less the worth of the time."""
-    params = menu.waiting_params
+    params = menu.loading_params
     interval = menu.clock.interval
     draft = menu.drafts[plan, trip]
     missing = params.saved_share * (1 - _share_picked(menu, loading))
@@ -61,7 +63,9 @@ def _cost_of_loading(menu: Menu, plan: int, trip: int, loading: float) -> float:
             due = menu.stock[visit.dock, DUE]
             unpicked = (due.containers - due.picked) * (visit.load + 1) / (menu.docks[visit.dock].demand + 1)
             chance = chance_of_overrun(menu, day_of_interval(menu, interval), driving, squares, available)
-            late_containers += chance * visit.load + missing * min(unpicked, visit.load + draft.gap)
+            # Spare room takes due orders too, even those that were meant for a later truck.
+            most_on_board = min(visit.load + draft.gap, due.containers)
+            late_containers += chance * most_on_board + missing * min(unpicked, most_on_board)
     picking_ahead = params.hour_worth * draft.cost * usable_minutes(menu, loading) / 60
     return late_containers / menu.estimates.order_size * menu.site.delay_price - picking_ahead
 
@@ -69,7 +73,7 @@ def _cost_of_loading(menu: Menu, plan: int, trip: int, loading: float) -> float:
 @kernel
 def _share_picked(menu: Menu, loading: float) -> float:
     """The share of its waiting due containers that the slowest zone picks in time for `loading`."""
-    risk = menu.waiting_params.risk_weight
+    risk = menu.loading_params.risk_weight
     usable = usable_minutes(menu, loading)
     least = 1.0
     for zone in range(len(menu.zones)):
