@@ -40,6 +40,7 @@ RATE_FROM_WEIGHTS = 1e-3
 JUDGED_EPISODES = 64
 JUDGED_WAREHOUSES = 160  # of the training distribution
 MOST_JUDGED = 20  # rounds of a stage
+MOST_JUDGED_ON_WAREHOUSES = 5  # judging on the training distribution is slow
 COLLAPSE = 3.0  # no episode counts as a higher multiple of the rule's cost, or that one alone would choose the network
 JUDGE_NOISE = 0.01  # within it the last network is kept, which has settled as the rate fell
 
@@ -143,6 +144,7 @@ class NetworkTrainer:
         weights = widened(weights) if weights else new_weights(part, np.random.default_rng(seed))
         student = NetworkStudent(part, weights, self._sources)
         is_trained = part in self._start or any(each.part == part for each in self.stages[:number])
+        most_judged = MOST_JUDGED if self._sources else MOST_JUDGED_ON_WAREHOUSES
         for at in range(done, len(rounds)):
             random = np.random.default_rng([seed, number, at])
             search = Search(student, self._sources, random, threads)
@@ -152,7 +154,7 @@ class NetworkTrainer:
                 figures = imitator.learn(search.lesson(UPDATE_STEPS))
             score = math.nan
             to_come = len(rounds) - 1 - at
-            if at == 0 or to_come % math.ceil(len(rounds) / MOST_JUDGED) == 0:
+            if at == 0 or to_come % math.ceil(len(rounds) / most_judged) == 0:
                 tolerance = JUDGE_NOISE if self._sources is None and to_come == 0 else 0.0
                 score = best.consider(part, student.weights(), judge, tolerance)
             logged = {f"{part}/{name}": value for name, value in figures.items()}
