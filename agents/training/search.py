@@ -195,6 +195,9 @@ class Search:
         """Builds the plans in the episodes' copies, but for each one's last action, which would start its playout.
 
         Returns each plan's actions, and for each step the plans that took it and the first fields of a `Lesson`.
+
+        A plan for picking keeps one draw of noise for all its steps. With a new draw for each, a picker who mostly
+        waits would soon pick after all, and look harmless; yet in play it takes its likeliest action, and waits on.
         """
         student = self._student
         for episode in self._episodes:
@@ -206,7 +209,9 @@ class Search:
         steps = []
         while len(owners := np.flatnonzero(to_close)):
             inputs, numbers = student.read(seen[owners], masks[owners])
-            chosen, log_chances = self._sample(inputs)
+            if not steps or student.control != Control.PICKING:
+                noise = self._random.gumbel(size=(len(seen), numbers.shape[1]))
+            chosen, log_chances = self._sample(inputs, noise[owners])
             for row in np.flatnonzero(owners % PLANS == 0):
                 copies = self._episodes[owners[row] // PLANS].copies
                 advice = student.face.advice(copies[:1], seen[owners[row], None]).item()
@@ -223,8 +228,8 @@ class Search:
                 seen[rows], masks[rows], _ = student.face.step(self._episodes[at].copies, actions[rows])
         return plans, steps
 
-    def _sample(self, inputs: Arrays) -> tuple[np.ndarray, np.ndarray]:
+    def _sample(self, inputs: Arrays, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         with torch.no_grad():
             log_chances = log_chances_of(self._student, as_tensors(inputs)).numpy()
-        chosen = (log_chances + self._random.gumbel(size=log_chances.shape)).argmax(axis=1)
+        chosen = (log_chances + noise).argmax(axis=1)
         return chosen, log_chances[np.arange(len(chosen)), chosen]

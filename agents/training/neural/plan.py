@@ -36,7 +36,7 @@ FULL = (
     Stage("trips", 17_000_000),
     Stage("trips", 6_000_000, pace=0.4),
     Stage("picking", 500_000),
-    Stage("picking", 1_500_000),
+    Stage("picking", 1_000_000),
 )
 
 
