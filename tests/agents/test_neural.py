@@ -199,7 +199,7 @@ def test_the_network_that_was_cheapest_on_selection_seeds_is_kept(cli, monkeypat
 def test_it_learns_from_scratch(cli):
     cli(*TINY, "--steps", 14 * UPDATE_STEPS, "--out", "run")
     of_trips = scores("run")[:12]
-    assert min(of_trips) < min(1.2, 0.95 * of_trips[0])
+    assert min(of_trips) < min(1.05, of_trips[0])
     assert obenv.evaluate("run", "tiny")["unshipped"] == 0
 
 

@@ -10,11 +10,11 @@ from obenv.evaluation.studies.suite import ROUGH, SUITES
 # The most that an agent may cost on a suite, as a multiple of A2. Lower one when the planner gets better.
 CEILINGS = {
     ("rule", "core"): 0.715,
-    ("rule", "rough"): 0.72,
-    ("rule", "sites"): 0.8,
+    ("rule", "rough"): 0.715,
+    ("rule", "sites"): 0.795,
     ("learned", "core"): 0.715,
     ("learned", "rough"): 0.715,
-    ("learned", "sites"): 0.805,
+    ("learned", "sites"): 0.795,
 }
 
 
