@@ -209,7 +209,7 @@ class Search:
         steps = []
         while len(owners := np.flatnonzero(to_close)):
             inputs, numbers = student.read(seen[owners], masks[owners])
-            if not steps or student.control != Control.PICKING:
+            if not plans[0] or student.control != Control.PICKING:
                 noise = self._random.gumbel(size=(len(seen), numbers.shape[1]))
             chosen, log_chances = self._sample(inputs, noise[owners])
             for row in np.flatnonzero(owners % PLANS == 0):
