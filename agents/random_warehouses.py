@@ -68,6 +68,8 @@ def _with_peak(instance: Instance, random: np.random.Generator) -> Instance:
     moves = (orders.arrival >= 0) & (minute < calendar.shift_minutes)
     arrival = np.where(moves, day * DAY + begins + minute * length, orders.arrival)
     first_choice = calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
-    ahead = scenario.missed(orders.dock, first_choice, orders.due)
-    due = scenario.dock_interval(orders.dock, calendar.first_interval_from(arrival + calendar.lead_minutes), ahead)
+    ahead = scenario.dock_hours.missed(orders.dock, first_choice, orders.due)
+    due = scenario.dock_hours.next_own(
+        orders.dock, calendar.first_interval_from(arrival + calendar.lead_minutes), ahead
+    )
     return replace(instance, orders=replace(orders, arrival=arrival, due=due))

@@ -177,7 +177,7 @@ def instances(draw, most_orders=25, rough=False, site=False):
         due = max(0, int(scenario.calendar.first_interval_from(arrival))) + draw(st.integers(0, 4))
         picked = [zone for zone in {item[0] for item in items} if arrival <= 0 and draw(st.booleans())]
         dock = draw(st.integers(0, len(scenario.docks) - 1))
-        due = int(scenario.dock_interval(dock, due))
+        due = int(scenario.dock_hours.next_own(dock, due))
         orders.append({"arrival": arrival, "due": due, "dock": dock, "picked_zones": picked, "items": items})
         orders[-1]["perishable"] = rough and draw(st.booleans())
     return parse_instance({"scenario": scenario.to_json(), "orders": orders})

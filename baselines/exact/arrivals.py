@@ -13,5 +13,5 @@ def arrives(instance: Instance) -> np.ndarray:
 def intervals_missed(instance: Instance) -> np.ndarray:
     """For how many intervals each order of `instance` pays if it is never shipped."""
     scenario = instance.scenario
-    missed = scenario.missed(instance.orders.dock, instance.orders.due, scenario.intervals)
+    missed = scenario.dock_hours.missed(instance.orders.dock, instance.orders.due, scenario.intervals)
     return np.asarray(missed * arrives(instance))

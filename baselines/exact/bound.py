@@ -1,4 +1,26 @@
-"""A lower bound on cost per delivered order that holds for every agent. docs/mathematics.md argues why."""
+"""A lower bound on cost per delivered order that holds for every agent.
+
+The relaxation has trips `n_ikr` by interval, kind and route, and the share `y_oi` of each order that ships in each
+interval. Any legal run meets its constraints at no higher cost:
+
+- A kind makes at most `N_k` trips an interval, on routes that fit after the cutoff, or after a rental's lead time. The
+  rules say so; that a truck must be back is left out. Any route has a listed one with its docks and no more driving.
+- A dock's containers fit the space on routes that visit it, and orders ship only to visited docks that are open. The
+  rules say so; that orders stay whole is left out.
+- `y_oi = 0` if the order could not be complete by its dock's last loading. It must arrive, and each of its batches
+  takes at least its items, and the set-up and its own farthest walk for each cartload. Packing follows.
+- A zone's work on all that ships up to an interval fits its pickers' shifts before the last loading, less packing. A
+  batch lasts at least its orders' item times, plus each one's set-up and walk times its share of a cart.
+- Delay is exact up to two of the dock's intervals. A later shipment pays for three, and needs no truck or picking.
+
+With more than six docks, routes are not listed: a trip pays for the shortest round trip to its farthest dock, and may
+serve any nearer dock that could share its route.
+
+For any price `p`, let `F(p)` be the solver's proven floor under `cost - p * delivered`. A run that delivers `N` orders
+costs at least `F(p) + p * N`, and at least the delay price for each due order beyond `N`. The bound is the least, over
+`N`, of the largest of these divided by `max(1, N)`. Prices come from Dinkelbach's method on the linear relaxation, and
+SCIP then searches briefly with whole trucks.
+"""
 
 import math
 from collections import defaultdict
@@ -99,7 +121,9 @@ def _shipping_windows(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     first = np.zeros(len(orders), np.int64)
     for dock in range(loading.shape[1]):
         first[orders.dock == dock] = np.searchsorted(loading[:, dock], ready_at[orders.dock == dock])
-    last = np.minimum(instance.scenario.dock_interval(orders.dock, orders.due, MODELLED_LATENESS), len(loading) - 1)
+    last = np.minimum(
+        instance.scenario.dock_hours.next_own(orders.dock, orders.due, MODELLED_LATENESS), len(loading) - 1
+    )
     absent = ~arrives(instance)
     first[absent] = len(loading)
     last[absent] = len(loading) - 1
@@ -168,7 +192,7 @@ class _Relaxation:
         )
         fleets = [(kind, window, scenario.trucks.count(kind)) for kind in dict.fromkeys(scenario.trucks)]
         room: dict[tuple[int, ...], Any] = {}
-        is_open = scenario.may_stop(np.arange(len(scenario.docks)), interval)
+        is_open = scenario.dock_hours.may_stop(np.arange(len(scenario.docks)), interval)
         rentals = math.inf if rental.most is None else rental.most
         for kind, minutes, count in [*fleets, (rental, window - rental.lead_minutes, rentals)]:
             fleet = self._at_most(count)
@@ -193,7 +217,7 @@ class _Relaxation:
         intervals = self._scenario.intervals
         price = self._scenario.delivery.delay_cost
         docks = np.arange(len(self._scenario.docks))[:, None]
-        before = self._scenario.own_before(docks, np.arange(intervals + 1)).tolist()
+        before = self._scenario.dock_hours.own_before(docks, np.arange(intervals + 1)).tolist()
         groups = defaultdict(list)
         shipments = list[dict[int, Any]]()
         columns = (orders.due, orders.dock, orders.containers, intervals_missed(self._instance))

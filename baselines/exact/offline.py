@@ -1,4 +1,16 @@
-"""The offline model: batching, sequencing, loading, departures and routes at least total cost, all orders known."""
+"""The offline model: batching, sequencing, loading, departures and routes at least total cost, all orders known.
+
+- Batches. In each zone, an order may lead a batch of later-numbered ones, up to the capacity. Exactly the shipped
+  orders are batched, once in each of their zones.
+- Their times. With `n = 2p + e` aisles visited, the farthest `m`, and `y` its deepest pick, the tour is
+  `2 m spacing + 2 p length + 2 e y`. Durations are rounded up to whole `TICKS`, so every solution is legal.
+- Sequence. A batch starts after its orders arrive, within a shift and clear of breaks. No more run at once than the
+  zone has pickers.
+- Trips. In each interval, each own truck and enough rentals (up to `rental.most`) take at most one route, between the
+  cutoff and the deadline. An own truck is back before it loads again.
+- Loading. An order takes at most one trip to its dock, within capacity, and is complete before that loads.
+- Cost is transport and delay.
+"""
 
 from dataclasses import dataclass
 from itertools import combinations, pairwise
@@ -150,7 +162,7 @@ class _OfflineModel:
         available = scenario.calendar.cutoff(interval) + (scenario.rental.lead_minutes if truck is None else 0)
         earliest = float(available + delivery.load_minutes)
         deadline = float(scenario.deadline(interval))
-        is_open = scenario.may_stop(np.arange(len(scenario.docks)), interval)
+        is_open = scenario.dock_hours.may_stop(np.arange(len(scenario.docks)), interval)
         routes = [
             route for route in useful_routes(scenario, deadline - earliest, None) if is_open[[*route.docks]].all()
         ]
@@ -171,7 +183,7 @@ class _OfflineModel:
 
     def _ship_or_pay(self, order: int) -> None:
         orders = self._instance.orders
-        late = self._scenario.missed(
+        late = self._scenario.dock_hours.missed(
             orders.dock[order], orders.due[order], np.arange(self._scenario.intervals)
         ).tolist()
         price = self._scenario.delivery.delay_cost

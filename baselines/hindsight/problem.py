@@ -61,14 +61,14 @@ class Problem:
         scenario = self.scenario = instance.scenario
         orders = self.orders = instance.orders
         self.arrival = np.where(orders.arrival <= scenario.arrivals_end, orders.arrival, math.inf)
-        self.due_after = scenario.own_before(orders.dock, orders.due)
+        self.due_after = scenario.dock_hours.own_before(orders.dock, orders.due)
         intervals = np.arange(scenario.intervals + 1)[:, None]
         docks = np.arange(len(scenario.docks))
-        self.may_stop = scenario.may_stop(docks, intervals[:-1])
-        self.intervals_before = scenario.own_before(docks, intervals)
+        self.may_stop = scenario.dock_hours.may_stop(docks, intervals[:-1])
+        self.intervals_before = scenario.dock_hours.own_before(docks, intervals)
         self.last_loading = scenario.deadline(intervals) - scenario.quickest_arrivals() - scenario.delivery.load_minutes
         keeps = scenario.perishable.fresh_minutes
-        self.fresh_from = scenario.calendar.start(scenario.dock_interval(docks, intervals)) - keeps
+        self.fresh_from = scenario.calendar.start(scenario.dock_hours.next_own(docks, intervals)) - keeps
         self.fresh_when_due = scenario.calendar.start(orders.due) - keeps
         self.spoilage_price = orders.perishable * scenario.perishable.cost_per_hour / 60
         self.zones = self._zones()

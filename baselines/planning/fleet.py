@@ -114,7 +114,7 @@ def fleet_at(
     now = max(float(scenario.calendar.cutoff(interval)), time)
     rentals = None if rental.most is None else rental.most - rented
     deadline = float(scenario.deadline(interval))
-    is_open = scenario.may_stop(np.arange(len(scenario.docks)), interval).tolist()
+    is_open = scenario.dock_hours.may_stop(np.arange(len(scenario.docks)), interval).tolist()
     routes = useful_routes(scenario, deadline - now - load)
     routes = tuple(route for route in routes if all(is_open[dock] for dock in route.docks))
     if margin:

@@ -99,7 +99,7 @@ class Schedule:
             self._open &= orders["containers"] <= max((vehicle.capacity for vehicle in scenario.vehicles), default=0)
         interval = int(seen["interval"])
         # A late order can wait for its dock's next interval at no further cost.
-        next_own = scenario.dock_interval(orders["dock"], interval)
+        next_own = scenario.dock_hours.next_own(orders["dock"], interval)
         due = np.where(next_own > interval, np.maximum(orders["due"], next_own), orders["due"])
         self._priorities = np.maximum(due - interval + 1, 0)
         self.work = [ZoneWork(scenario, zone, seen["picks"], method) for zone in range(len(queues))]

@@ -82,7 +82,7 @@ class Outcomes:
             self.ready_at[at] = max(self.ready_at[at], packed)
         self.played = orders.arrival <= scenario.arrivals_end
         self.is_due = self.played & (orders.due < scenario.intervals)
-        self.intervals_late = scenario.missed(orders.dock, orders.due, self.served) * self.played
+        self.intervals_late = scenario.dock_hours.missed(orders.dock, orders.due, self.served) * self.played
 
     @property
     def never_shipped(self) -> np.ndarray:

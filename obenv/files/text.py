@@ -62,7 +62,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
             raise OtherFormatError(f"is not text, but a binary file ({found['mime_type']})")
     try:
         return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0"), encoding
-    except (LookupError, ValueError) as error:
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; give --encoding one such as cp1250 or utf-16") from None
+    except ValueError as error:
         raise InputError(f"cannot be read as {encoding} ({error}); save it as UTF-8") from None
 
 

@@ -143,13 +143,13 @@ def drawn_dues(scenario: Scenario, arrival: np.ndarray, dock: np.ndarray, chance
     of_the_episode = arrival + minute_of_day(calendar.shift_start) >= past_midnight(calendar)
     first_choice = np.where(of_the_episode, np.maximum(first_choice, 0), first_choice)
     skipped = (chance * scenario.demand.interval_choices).astype(np.int64)
-    return np.asarray(scenario.dock_interval(dock, first_choice, skipped))
+    return np.asarray(scenario.dock_hours.next_own(dock, first_choice, skipped))
 
 
 def possible_dues(scenario: Scenario, arrival: np.ndarray, dock: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """For each order, the last interval of its `dock` up to the `wanted` one, but none before `arrival` or day 0."""
-    soonest = scenario.dock_interval(dock, np.maximum(scenario.calendar.first_interval_from(arrival), 0))
-    return np.asarray(np.maximum(scenario.dock_interval(dock, wanted + 1, -1), soonest))
+    soonest = scenario.dock_hours.next_own(dock, np.maximum(scenario.calendar.first_interval_from(arrival), 0))
+    return np.asarray(np.maximum(scenario.dock_hours.next_own(dock, wanted + 1, -1), soonest))
 
 
 def first_reachable(scenario: Scenario, now: float, orders: Orders) -> np.ndarray:
@@ -161,7 +161,7 @@ def first_reachable(scenario: Scenario, now: float, orders: Orders) -> np.ndarra
     on_the_way = scenario.delivery.load_minutes + scenario.quickest_arrivals()[dock]
     first = calendar.first_interval_from(ready + on_the_way + scenario.delivery.margin_minutes)
     # A trip loads no sooner than its cutoff, which may rule out the early intervals of a far dock on every day.
-    choices = scenario.dock_interval(dock, first, np.arange(len(calendar.offsets))[:, None])
+    choices = scenario.dock_hours.next_own(dock, first, np.arange(len(calendar.offsets))[:, None])
     in_time = calendar.cutoff(choices) + on_the_way <= scenario.deadline(choices) + 1e-7
     return np.asarray(choices[in_time.argmax(axis=0), np.arange(len(dock))])
 

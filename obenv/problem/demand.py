@@ -26,7 +26,7 @@ def daily_arrivals(scenario: Scenario) -> float:
     in_shift = yesterday + DAY < calendar.shift_minutes
     density = np.where(in_shift, share / calendar.shift_minutes, (1 - share) / max(1, DAY - calendar.shift_minutes))
     first_choice = calendar.first_interval_from(yesterday + calendar.lead_minutes)
-    own_choice = scenario.own_before(np.arange(len(scenario.docks))[:, None], first_choice)
+    own_choice = scenario.dock_hours.own_before(np.arange(len(scenario.docks))[:, None], first_choice)
     open_choices = np.clip(own_choice + choices, 0, choices)
     weights = np.array(scenario.demand.dock_weights or [1] * len(scenario.docks), float)[:, None]
     # Counted from the first dock's, so that where all docks are alike their weights round nothing.

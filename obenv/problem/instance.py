@@ -161,7 +161,7 @@ class Instance:
             slot = orders.due % len(old.offsets) * new.is_open(day)
             orders = replace(orders, due=new.working_days_before(day) * len(old.offsets) + slot)
         if any(dock.intervals for dock in scenario.docks) and (orders.dock < len(scenario.docks)).all():
-            orders = replace(orders, due=scenario.dock_interval(orders.dock, orders.due))
+            orders = replace(orders, due=scenario.dock_hours.next_own(orders.dock, orders.due))
         return replace(self, scenario=scenario, orders=orders)
 
     def _require(self, good: np.ndarray, fault: str, values: np.ndarray, owners: np.ndarray | None = None) -> None:
@@ -183,7 +183,7 @@ class Instance:
         self._require(
             (orders.dock >= 0) & (orders.dock < docks), f"dock {{}} is not from 0 to {docks - 1}", orders.dock
         )
-        own = self.scenario.dock_interval(orders.dock, due) == due
+        own = self.scenario.dock_hours.next_own(orders.dock, due) == due
         self._require(own, "due {} is not one of its dock's intervals; change due or docks.intervals", due)
         items = np.bincount(orders.pick_order, minlength=len(orders))
         self._require(items > 0, "it has {} items; an order needs at least one", items)

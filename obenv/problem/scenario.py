@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from obenv.problem import limits
-from obenv.problem.calendar import DAY, WEEKDAYS, Calendar, clock_text, listed, minutes_until
+from obenv.problem.calendar import DAY, Calendar, clock_text, listed, minutes_until
+from obenv.problem.dock_hours import DockHours
 from obenv.problem.parts import (
     Delivery,
     Demand,
@@ -24,6 +25,7 @@ from obenv.problem.parts import (
     Zone,
 )
 from obenv.problem.places import FITTED_DOCKS, great_circles, quickest_from_first, standard_docks
+from obenv.problem.roster import duty_of, staff_of
 from obenv.problem.settings import NonNegative, Settings
 from obenv.problem.staff import Picker
 
@@ -193,7 +195,7 @@ class Scenario(Settings):
     def unreachable_docks(self) -> dict[int, str]:
         """The numbers of the docks that no trip can reach in time, each with a sentence that says why."""
         intervals = np.arange(len(self.calendar.offsets))
-        allowed = self.may_stop(np.arange(len(self.docks))[:, None], intervals)
+        allowed = self.dock_hours.may_stop(np.arange(len(self.docks))[:, None], intervals)
         windows = np.where(allowed, self.deadline(intervals) - self.calendar.cutoff(intervals), -np.inf).max(axis=1)
         handling = self.delivery.load_minutes + (0 if self.trucks else self.rental.lead_minutes)
         advice = "lower delivery.margin_minutes" if self.delivery.margin_minutes else "move it"
@@ -228,7 +230,7 @@ class Scenario(Settings):
     def last_choice(self, time: float) -> int:
         """The last interval that a generated order of any dock may choose if it is placed at `time`."""
         first = self.calendar.first_interval_from(time + self.calendar.lead_minutes)
-        return int(self.dock_interval(np.arange(len(self.docks)), first, self.demand.interval_choices - 1).max())
+        return int(self.dock_hours.next_own(np.arange(len(self.docks)), first, self.demand.interval_choices - 1).max())
 
     @property
     def episode_days(self) -> int:
@@ -267,63 +269,22 @@ class Scenario(Settings):
 
     @lru_cache(maxsize=8)  # noqa: B019
     def staff(self) -> tuple[Picker, ...]:
-        """Every picker, zone by zone. On a day that needs fewer, the last of a shift or a zone stay at home."""
-        calendar = self.calendar
-        staff: list[Picker] = []
-        for at, zone in enumerate(self.zones):
-            first = len(staff)
-            crews: list[tuple[Any, ...]] = [(name, each, each.start, each.end) for name, each in zone.shifts.items()]
-            for shift, crew, starts, ends in crews or [(None, zone, calendar.shift_start, calendar.shift_end)]:
-                start, end = calendar.span(starts, ends)
-                periods = calendar.periods_within(start, end)
-                for place in range(crew.most_pickers):
-                    weekdays = tuple(day for day in WEEKDAYS if place < crew.pickers_on(day))
-                    today = None if crew.pickers_today is None else place < crew.pickers_today
-                    staff.append(Picker(at, len(staff) - first, shift, start, end, periods, weekdays, today))
-        return tuple(staff)
+        """Every picker, zone by zone."""
+        return staff_of(self.zones, self.calendar)
 
     def on_duty(self) -> np.ndarray:
         """Whether a picker is due to work, by day of the episode and by picker of the `staff`."""
-        days = np.arange(self.episode_days)
-        staff = self.staff()
-        weekdays = [self.calendar.weekday(day) for day in range(7)]
-        due = np.array([[weekday in picker.weekdays for picker in staff] for weekday in weekdays])[days % 7]
-        due[0] = [usual if picker.today is None else picker.today for usual, picker in zip(due[0], staff, strict=True)]
-        return due & self.calendar.is_open(days)[:, None]
+        return duty_of(self.staff(), self.calendar, self.episode_days)
 
     def roster(self) -> np.ndarray:
         """How many pickers are due to work, by day of the episode and by zone; none on a closed day."""
         first_pickers = np.cumsum([0, *(zone.most_pickers for zone in self.zones[:-1])])
         return np.add.reduceat(self.on_duty(), first_pickers, axis=1, dtype=np.int64)
 
-    def own_intervals(self) -> np.ndarray:
-        """Whether an interval is one of a dock's own, by dock and by interval of a working day."""
-        starts = self.calendar.interval_starts
-        return np.array([[start in (dock.intervals or starts) for start in starts] for dock in self.docks])
-
-    def own_before(self, dock: Any, interval: Any) -> Any:
-        """How many of its own intervals `dock` has from interval 0 until `interval`, which is not counted.
-
-        This and the next three methods take numbers or arrays.
-        """
-        own = self.own_intervals()
-        days, slot = np.divmod(interval, own.shape[1])
-        return days * own.sum(axis=1)[dock] + (own.cumsum(axis=1) - own)[dock, slot]
-
-    def dock_interval(self, dock: Any, interval: Any, skipped: Any = 0) -> Any:
-        """The first of the own intervals of `dock` from `interval` on, or the one after so many are `skipped`."""
-        own = self.own_intervals()
-        days, nth = np.divmod(self.own_before(dock, interval) + skipped, own.sum(axis=1)[dock])
-        return days * own.shape[1] + np.argsort(~own, axis=1, kind="stable")[dock, nth]
-
-    def missed(self, dock: Any, due: Any, interval: Any) -> Any:
-        """How many delays an order of `dock` pays that is `due` in one interval, and arrives for `interval`."""
-        return np.maximum(self.own_before(dock, interval) - self.own_before(dock, due), 0)
-
-    def may_stop(self, dock: Any, interval: Any) -> Any:
-        """Whether a trip for `interval` may stop at `dock`, which is so until the dock's last interval of the day."""
-        per_day = len(self.calendar.interval_starts)
-        return self.dock_interval(dock, interval) // per_day == interval // per_day
+    @property
+    def dock_hours(self) -> DockHours:
+        """Which intervals are each dock's own."""
+        return DockHours(self.calendar, self.docks)
 
     def deadline(self, interval: Any) -> Any:
         """When, at expected times, the trips of `interval` (a number or an array) must have ended their unloading."""

@@ -134,7 +134,7 @@ def table_shapes(
         stops=(trips, docks),
         perishable=orders,
         amounts=picks * has_sizes,
-        dock_slots=(docks * (not scenario.own_intervals().all()), per_day),
+        dock_slots=(docks * (not scenario.dock_hours.own.all()), per_day),
         spoilage=orders * spoils,
         all_starts=(max(last_due, scenario.intervals) + per_day) * spoils,
         workdays=pickers * luck.in_picking,
@@ -204,7 +204,7 @@ def _set_calendar(state: State, scenario: Scenario) -> None:
 
     rules.has_dock_intervals = len(state.dock_slots) > 0
     if rules.has_dock_intervals:
-        own = scenario.own_intervals()
+        own = scenario.dock_hours.own
         state.dock_slots["own_before"] = own.cumsum(axis=1) - own
         state.dock_slots["own_per_day"] = own.sum(axis=1, keepdims=True)
         state.dock_slots["nth_own"] = np.argsort(~own, axis=1, kind="stable")

@@ -31,8 +31,9 @@ def test_sites_have_each_key_at_times_and_keep_their_volume():
 
 def test_a_peak_leaves_orders_due_in_their_docks_intervals():
     days = [random_warehouse(number, 0, site=True) for number in SELECTION[:30]]
-    with_cutoffs = [day for day in days if not day.scenario.own_intervals().all()]
+    with_cutoffs = [day for day in days if not day.scenario.dock_hours.own.all()]
     assert with_cutoffs
     assert all(
-        (day.scenario.dock_interval(day.orders.dock, day.orders.due) == day.orders.due).all() for day in with_cutoffs
+        (day.scenario.dock_hours.next_own(day.orders.dock, day.orders.due) == day.orders.due).all()
+        for day in with_cutoffs
     )

@@ -66,7 +66,7 @@ from tests.support import ROOT, python
         ("import orders.csv --out x.json --column ordre=a", "did you mean 'order'"),
         ("import orders.csv --out x.json --column order=Nope", "named 'Nope'"),
         ("import orders.csv --out x.json --date 2020-01-01", "the log runs from 2026-03-02"),
-        ("import orders.csv --out x.json --encoding klingon", "unknown encoding: klingon"),
+        ("import orders.csv --out x.json --encoding klingon", "unknown encoding 'klingon'; give --encoding"),
         ("init", "left as it is"),
         ("train --out x --algo dqn", "no --algo 'dqn'; choose from maskable-ppo"),
         ("train --out x --resume", "no training run"),

@@ -38,7 +38,7 @@ def test_it_is_wide_and_can_always_be_delivered():
         "shifts": lambda each: each.zones[0].shifts,
         "sizes": lambda each: each.demand.item_size,
         "packing": lambda each: each.picking.packing_minutes,
-        "a dock's own intervals": lambda each: not each.own_intervals().all(),
+        "a dock's own intervals": lambda each: not each.dock_hours.own.all(),
     }
     assert [name for name, has in traits.items() if sum(bool(has(each)) for each in drawn) < 4] == []
 

@@ -68,11 +68,11 @@ def test_docks_name_the_calendars_intervals_unless_it_states_them():
 def test_a_dock_counts_only_its_own_intervals():
     scenario = site()
     intervals = np.arange(6)
-    assert scenario.dock_interval(0, intervals).tolist() == [1, 1, 4, 4, 4, 7]
-    assert scenario.may_stop(0, intervals).tolist() == [True, True, False] * 2
-    assert scenario.may_stop(1, intervals).all()
-    assert scenario.missed(0, 1, intervals).tolist() == [0, 0, 1, 1, 1, 2]
-    assert scenario.missed(1, 0, intervals).tolist() == [0, 1, 1, 2, 3, 3]
+    assert scenario.dock_hours.next_own(0, intervals).tolist() == [1, 1, 4, 4, 4, 7]
+    assert scenario.dock_hours.may_stop(0, intervals).tolist() == [True, True, False] * 2
+    assert scenario.dock_hours.may_stop(1, intervals).all()
+    assert scenario.dock_hours.missed(0, 1, intervals).tolist() == [0, 0, 1, 1, 1, 2]
+    assert scenario.dock_hours.missed(1, 0, intervals).tolist() == [0, 1, 1, 2, 3, 3]
 
 
 def test_a_part_fills_its_sizes_rounded_up():

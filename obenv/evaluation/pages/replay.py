@@ -49,7 +49,7 @@ def _timeline(record: Record) -> dict[str, Any]:
     waiting = np.zeros((intervals + 1, len(scenario.docks)), int)  # how each dock's late orders change in number
     np.add.at(waiting, (orders.due[missed], orders.dock[missed]), 1)
     np.add.at(waiting, (fates.served[missed], orders.dock[missed]), -1)
-    own = np.resize(scenario.own_intervals().T, waiting.shape)
+    own = np.resize(scenario.dock_hours.own.T, waiting.shape)
     metrics = check_decisions(record)
     return {
         "agent": record["agent"],

@@ -26,8 +26,12 @@ def choose_loading_times(menu: Menu, plan: int) -> None:
         margin = max(_loading_without_margin(menu, plan, trip) - planned, 0.0)
         earliest = last_loading(menu, menu.clock.interval, vehicle_of(menu, DRAFT, draft.truck).window)
         least = _cost_of_loading(menu, plan, trip, planned)
+        tried = planned
         for step in range(-tries, tries):
             loading = max(planned + margin * step / tries, min(earliest + 1e-6, planned))
+            if loading in (planned, tried):
+                continue
+            tried = loading
             cost = _cost_of_loading(menu, plan, trip, loading)
             if cost < least:
                 least = cost

@@ -67,7 +67,7 @@ def _rush(instance: Instance, urgent: np.ndarray) -> list[Batch]:
     for batch in start.batches:
         wanted[batch.orders, batch.zone] = True
     done = orders.pick_done | ~wanted[orders.pick_order, orders.pick_zone]
-    soonest = np.minimum(scenario.dock_interval(orders.dock, start.coming_interval(scenario)), orders.due)
+    soonest = np.minimum(scenario.dock_hours.next_own(orders.dock, start.coming_interval(scenario)), orders.due)
     orders = replace(orders, pick_done=done, due=np.where(urgent, soonest, orders.due))
     alone = replace(instance, orders=orders, start=Start(start.time, batches=start.batches))
     batches = play(find_agent("rule").build(), alone, 0).record("rule")["batches"]

@@ -138,7 +138,9 @@ class Handover:
         """Whether the earlier plan had each order as it is now. One that has fallen overdue since is due at once."""
         earlier = self.earlier.instance.orders
         orders = self.instance.orders
-        soonest = self._scenario.calendar.start(self._scenario.dock_interval(np.arange(len(self._scenario.docks)), 0))
+        soonest = self._scenario.calendar.start(
+            self._scenario.dock_hours.next_own(np.arange(len(self._scenario.docks)), 0)
+        )
         due_times = map(self._ours, self._old.calendar.start(earlier.due).tolist())
         before = dict(zip(earlier.ids, zip(due_times, earlier.dock, earlier.containers, strict=True), strict=True))
         known = np.zeros(len(orders), bool)
@@ -181,7 +183,9 @@ class Handover:
         calendar = self._old.calendar
         orders = self.earlier.instance.orders
         first_choice = calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
-        choices = self._old.own_before(orders.dock, orders.due) - self._old.own_before(orders.dock, first_choice)
+        choices = self._old.dock_hours.own_before(orders.dock, orders.due) - self._old.dock_hours.own_before(
+            orders.dock, first_choice
+        )
         pairs = zip(orders.arrival.tolist(), choices.tolist(), strict=True)
         left = [pair for name, pair in zip(orders.ids, pairs, strict=True) if name not in self._numbers]
         sent = [(round(self._ours(placed), 4), choice) for placed, choice in (*self.earlier.start.sent, *left)]
@@ -260,7 +264,7 @@ class Handover:
                 departure = free + load_minutes
         is_loading = departure - load_minutes < self._now or departure == self._now
         too_late = self._times(route, departure)[-2] > scenario.deadline(interval) + _TOLERANCE
-        if (too_late and not is_loading) or not scenario.may_stop(np.array(route), interval).all():
+        if (too_late and not is_loading) or not scenario.dock_hours.may_stop(np.array(route), interval).all():
             return None
         if not is_loading:  # orders that are not due only fill spare room
             orders = [at for at in orders if self.instance.orders.due[at] <= interval]

@@ -95,7 +95,7 @@ class Situation:
         scenario = self.instance.scenario
         calendar = scenario.calendar
         orders = self.instance.orders
-        first = scenario.dock_interval(
+        first = scenario.dock_hours.next_own(
             orders.dock, calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
         )
         promised = calendar.first_interval_from(np.nan_to_num(self.due_time) + 1e-6) - 1

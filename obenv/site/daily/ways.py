@@ -60,7 +60,7 @@ class Fleet:
         intervals = np.arange(scenario.intervals)
         self._bookable = np.maximum(scenario.calendar.cutoff(intervals), self._start.time)
         self._deadlines = scenario.deadline(intervals)
-        self._may_stop = scenario.may_stop(np.arange(len(scenario.docks)), intervals[:, None])
+        self._may_stop = scenario.dock_hours.may_stop(np.arange(len(scenario.docks)), intervals[:, None])
 
     def is_loading(self, trip: Trip) -> bool:
         """Whether the loading of `trip` began before the plan's start."""
