@@ -6,16 +6,20 @@ from typing import Any
 import numpy as np
 
 from obenv import RAW_ENV
-from obenv.agents.neural.inputs import Tables, face_actions, network_inputs
-from obenv.agents.neural.network import Network, best_actions
-from obenv.agents.neural.stored import PARTS, Networks
+from obenv.agents.neural.network import Network, Tables
+from obenv.agents.neural.stored import PARTS, Networks, kind_of
 from obenv.agents.policy import masked_softmax
 from obenv.envs.raw.v1.layout import COLUMNS
 from obenv.errors import InputError
 from obenv.problem.margins import planner_keywords
 from obenv.problem.scenario import Scenario
 
-TABLE_SIZES = {"max_orders": 16, "max_trips": 1}  # the networks read no trips
+# By what the agent decides. No network reads trips, and only the picker reads orders.
+TABLE_SIZES = {
+    "trips": {"max_orders": 1, "max_trips": 1},
+    "picking": {"max_orders": 128, "max_trips": 1},
+    "both": {"max_orders": 128, "max_trips": 1},
+}
 _PICKING = COLUMNS["globals"].index("choosing_orders")
 
 
@@ -32,8 +36,9 @@ class NeuralAgent:
         able = ["both", *PARTS] if len(policy.parts) == len(PARTS) else list(policy.parts)
         if control is not None and control not in able:
             raise InputError(f"this policy can take control {' or '.join(map(repr, able))}, not {control!r}")
-        self.env_kwargs = {"control": control or able[0], **TABLE_SIZES, **planner_keywords(None, delay_weight)}
-        self._networks = {part: Network(weights) for part, weights in policy.parts.items()}
+        control = control or able[0]
+        self.env_kwargs = {"control": control, **TABLE_SIZES[control], **planner_keywords(None, delay_weight)}
+        self._networks = {part: kind_of(weights)(weights) for part, weights in policy.parts.items()}
 
     def reset(self, scenario: Scenario, seed: int | None = None) -> None:
         """Does nothing: the networks have no memory."""
@@ -46,9 +51,8 @@ class NeuralAgent:
     def act_in_batch(self, observations: Tables, masks: np.ndarray) -> np.ndarray:
         """What `act` gives for each of a batch of `observations`, under its row of `masks`."""
         actions = masks.argmax(axis=1)
-        numbers = face_actions(observations, masks)
-        for rows, network, inputs in self._choices(observations, masks):
-            actions[rows] = numbers[rows, best_actions(network, inputs)]
+        for rows, network, inputs, numbers in self._choices(observations, masks):
+            actions[rows] = numbers[network.best_actions(inputs)]
         return actions
 
     def probabilities(self, observation: Tables, info: dict[str, Any]) -> np.ndarray:
@@ -58,10 +62,9 @@ class NeuralAgent:
         """
         tables, masks = self._as_batch(observation, info)
         chances = masks.astype(float)
-        numbers = face_actions(tables, masks)
-        for rows, network, inputs in self._choices(tables, masks):
+        for rows, network, inputs, numbers in self._choices(tables, masks):
             chances[rows] = 0
-            chances[rows[:, None], numbers[rows]] = masked_softmax(network.scores(inputs), inputs["legal"] > 0)
+            chances[rows[:, None], numbers] = masked_softmax(network.scores(inputs), inputs["legal"] > 0)
         return chances.reshape(np.shape(info["action_mask"]))
 
     def _as_batch(self, observation: Any, info: dict[str, Any]) -> tuple[Tables, np.ndarray]:
@@ -72,8 +75,8 @@ class NeuralAgent:
             return observation, info["action_mask"]
         return {name: table[None] for name, table in observation.items()}, info["action_mask"][None]
 
-    def _choices(self, tables: Tables, masks: np.ndarray) -> Iterator[tuple[np.ndarray, Network, Tables]]:
-        """For each network, the rows of a batch in which it has a choice, and its inputs for them."""
+    def _choices(self, tables: Tables, masks: np.ndarray) -> Iterator[tuple[np.ndarray, Network, Tables, np.ndarray]]:
+        """For each network, the rows of a batch in which it has a choice, and what it reads of them."""
         has_choice = masks.sum(axis=1) > 1
         is_picking = tables["globals"][:, _PICKING] > 0
         for part, is_its in (("trips", ~is_picking), ("picking", is_picking)):
@@ -85,4 +88,4 @@ class NeuralAgent:
                     f"this policy has no network for {part}; make the environment by obenv.make_env(agent)"
                 )
             shown = tables if len(rows) == len(masks) else {name: table[rows] for name, table in tables.items()}
-            yield rows, self._networks[part], network_inputs(shown, masks[rows])
+            yield rows, self._networks[part], *self._networks[part].read(shown, masks[rows])

@@ -1,10 +1,10 @@
-"""What the network reads: columns of `obenv/WarehouseRaw-v1`, and a few quantities that follow from them."""
+"""What the dispatcher reads: columns of `obenv/WarehouseRaw-v1`, and a few quantities that follow from them."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
+from obenv.agents.neural.network import Tables
 from obenv.agents.neural.prices import PRICE_COLUMNS, column, price_ratios
 from obenv.envs.raw.v1.layout import (
     COLUMNS,
@@ -15,8 +15,6 @@ from obenv.envs.raw.v1.layout import (
     SITE_COLUMNS,
     Command,
 )
-
-Tables = Mapping[str, np.ndarray]
 
 READ = {
     "globals": (
@@ -32,17 +30,15 @@ READ = {
     "departures": COLUMNS["departures"][1:],
 }  # fmt: skip
 WIDTHS = {
-    "globals": len(READ["globals"]) + len(READ["pickers"]) + PRICE_COLUMNS["globals"] + 2,
+    "globals": len(READ["globals"]) + len(READ["pickers"]) + PRICE_COLUMNS["globals"],
     "docks": len(READ["docks"]) + 11 + PRICE_COLUMNS["docks"],
     "trucks": len(READ["trucks"]) + 2 + PRICE_COLUMNS["trucks"],
     "departures": len(READ["departures"]) + 2,
 }
-# The last adds the most urgent due order to the cart. Where goods spoil, a cart must often leave without any others.
-COMMANDS = (Command.FINISH, Command.FILL, Command.FILL_DURABLE, FIRST_ORDER)
+COMMANDS = (Command.FINISH, Command.FILL, Command.FILL_DURABLE)
 POOLS = 2  # over all docks, and over those of the route
 
 _PLACES = {table: np.array([COLUMNS[table].index(name) for name in names]) for table, names in READ.items()}
-_ADD_ORDER = COMMANDS.index(FIRST_ORDER)
 _GAIN = 3.0  # most columns lie well below 1
 
 
@@ -56,26 +52,13 @@ def action_ranges(observations: Tables) -> dict[str, slice]:
     return ranges
 
 
-def face_actions(observations: Tables, masks: np.ndarray) -> np.ndarray:
-    """For a batch of `observations` and their `masks`, the environment's number for each of the network's actions.
-
-    Those are the `COMMANDS`, and then the trucks, docks and departures.
-    """
+def face_actions(observations: Tables) -> np.ndarray:
+    """For `observations`, the environment's numbers of the `COMMANDS`, and then of the trucks, docks and departures."""
     ranges = action_ranges(observations)
-    usual = np.concatenate([COMMANDS, np.arange(ranges["trucks"].start, ranges["departures"].stop)])
-    actions = np.tile(usual, (len(masks), 1))
-    actions[:, _ADD_ORDER] += _due_orders(observations, masks).argmax(axis=1)
-    return actions
+    return np.concatenate([COMMANDS, np.arange(ranges["trucks"].start, ranges["departures"].stop)])
 
 
-def _due_orders(observations: Tables, masks: np.ndarray) -> np.ndarray:
-    """Which rows of orders the network may add to the cart: those that are due, and only where goods spoil."""
-    is_due = column(observations, "orders", "due") <= 0
-    spoils = column(observations, "globals", "spoilage_price") > 0
-    return np.asarray(is_due & spoils[:, None] & (masks[:, FIRST_ORDER : FIRST_ORDER + is_due.shape[1]] > 0))
-
-
-def network_inputs(observations: Tables, masks: np.ndarray) -> dict[str, np.ndarray]:
+def dispatcher_inputs(observations: Tables, masks: np.ndarray) -> dict[str, np.ndarray]:
     """The inputs for a batch of `observations` and their `masks`. "legal" is the mask of the network's own actions."""
     value = partial(column, observations)
     read = {table: np.arcsinh(_GAIN * observations[table][..., places]) for table, places in _PLACES.items()}
@@ -104,21 +87,18 @@ def network_inputs(observations: Tables, masks: np.ndarray) -> dict[str, np.ndar
     }
     asked = (read["pickers"] * value("pickers", "asked")[..., None]).sum(axis=1)
     prices = price_ratios(observations, masks[:, action_ranges(observations)["trucks"]] > 0, legal_docks)
-    cart = value("globals", "cart_minutes")
-    # Inputs that are newer than some stored networks come last, where `widened` gives them no weight.
+    # Inputs that are newer than some stored networks come last, where loading gives them no weight.
     added = {
-        "globals": (*prices["globals"], cart > 0, value("globals", "cart_room")),
+        "globals": prices["globals"],
         "docks": (*more["docks"], *prices["docks"]),
         "trucks": (*more["trucks"], *prices["trucks"]),
         "departures": more["departures"],
     }
     read["globals"] = np.concatenate([read["globals"], asked], axis=1)
-    legal = np.take_along_axis(masks, face_actions(observations, masks), axis=1).astype(np.float32)
-    legal[:, _ADD_ORDER] = _due_orders(observations, masks).any(axis=1)
     return {
         **{table: np.concatenate([read[table], np.stack(added[table], -1)], -1, dtype=np.float32) for table in added},
         "mix": _mix(observations["travel"], distance, value("docks", "present"), in_route),
-        "legal": legal,
+        "legal": masks[:, face_actions(observations)].astype(np.float32),
     }
 
 

@@ -12,7 +12,6 @@ from obenv.agents.training.imitation import Imitator
 from obenv.agents.training.network import head_scores, wake_hidden_layers
 from obenv.agents.training.search import Search
 from obenv.envs.batched.face import Face
-from obenv.envs.batched.slots import Control
 from obenv.envs.menu_v1.env import MenuFace
 from obenv.envs.menu_v1.layout import ROWS, TripRow
 from obenv.envs.scoring.autoplay import Autoplayer
@@ -33,8 +32,7 @@ LEARNING_RATE = 3e-3
 class TripHead:
     """The trip head of `weights` as a `Student`. It learns in place, and the whole scorer plays on in playouts."""
 
-    control = Control.TRIPS
-    closes = np.arange(ROWS) == TripRow.BOOK
+    closing: int = TripRow.BOOK
 
     def __init__(self, weights: np.ndarray) -> None:
         self.face: Face = MenuFace()
@@ -47,15 +45,11 @@ class TripHead:
 
     def read(self, observations: np.ndarray, masks: np.ndarray) -> tuple[Arrays, np.ndarray]:
         """`observations` and `masks` as they are, and the rows' numbers."""
-        return {"observations": observations, "legal": masks}, np.broadcast_to(np.arange(ROWS), masks.shape)
+        return {"observations": observations, "legal": masks}, np.arange(ROWS)
 
     def logits(self, inputs: Mapping[str, torch.Tensor]) -> torch.Tensor:
         """The logit of each row, for a batch of `inputs`."""
         return SHARPNESS * head_scores(self._head, inputs["observations"])
-
-    def nearest(self, advice: int, actions: np.ndarray, legal: np.ndarray) -> int:
-        """`advice` itself, since its `actions` are the menu's, and the rule's row is always `legal`."""
-        return advice
 
 
 class GradientLearner:

@@ -1,6 +1,6 @@
 """Search that labels the states which a policy reaches.
 
-At each decision the policy draws a few plans, and the reference rule adds its own. Each plan is played out on the same
+At each cutoff the policy draws a few plans, and the reference rule adds its own. Each plan is played out on the same
 orders and luck, so the differences between their costs owe little to chance. The policy never sees that future.
 """
 
@@ -25,38 +25,33 @@ from obenv.sim.state import Epoch
 
 EPISODES = 40  # are searched side by side, so that the policy is shown many states at once
 PLANS = 6  # for each decision. The first is the rule's, and the episode goes on with the second
-BATCHES = 40  # make one plan for picking, since a single batch moves the cost too little
 HORIZON = 3  # in a playout, orders arrive until so many more cutoffs have passed
 USUAL_SPREAD = 0.15  # of the costs of a decision's plans, as a share of what an interval costs
 
 
 class Student(Protocol):
-    """A policy in training, for the part `control` of `face`. It numbers its actions in its own way.
+    """A policy in training, which plays `face`. It numbers its actions in its own way.
 
     Attributes:
-        closes: For each of the face's actions, whether it completes a cutoff's plan or a batch.
+        closing: The face's action that completes a cutoff's plan.
         stand_in: The row scorer that plays on in playouts, or None for the rule.
     """
 
     face: Face
-    control: Control
-    closes: np.ndarray
+    closing: int
     stand_in: np.ndarray | None
 
     def parameters(self) -> Sequence[torch.Tensor]:
         """The weights that learn."""
 
     def read(self, observations: np.ndarray, masks: np.ndarray) -> tuple[Arrays, np.ndarray]:
-        """Its inputs for flat `observations` and their `masks`, and the face's number for each of its actions.
+        """Its inputs for flat `observations` and their `masks`, and its actions' rising numbers in the face.
 
         The input "legal" is the mask of its own actions.
         """
 
     def logits(self, inputs: Mapping[str, torch.Tensor]) -> torch.Tensor:
         """The logit of each of its actions, for a batch of `inputs`."""
-
-    def nearest(self, advice: int, actions: np.ndarray, legal: np.ndarray) -> int:
-        """Which of its `legal` actions, whose numbers in the face are `actions`, is most like the rule's `advice`."""
 
 
 class Lesson(NamedTuple):
@@ -102,7 +97,7 @@ class _Episode:
 
     def __init__(self, student: Student, source: Source, seed: int) -> None:
         self._student = student
-        self.state = student.face.build(source, student.control, Reward.SPARSE)
+        self.state = student.face.build(source, Control.TRIPS, Reward.SPARSE)
         self.slot = self.state.buffer[None]
         self.copies = allocate_bytes(PLANS, len(self.state.buffer))
         self.take(BEGIN, seed)
@@ -150,16 +145,23 @@ class _Episode:
 class Search:
     """Plays `student` on `sources`, or without any on the training distribution, with playouts on `threads`.
 
-    All that is drawn follows from `random`. `played` counts the menu's steps in playouts.
+    All that is drawn follows from `random`. Episodes take their seeds from `seeds`, or from all training seeds.
+    `played` counts the menu's steps in playouts.
     """
 
     def __init__(
-        self, student: Student, sources: Sequence[Source] | None, random: np.random.Generator, threads: int
+        self,
+        student: Student,
+        sources: Sequence[Source] | None,
+        random: np.random.Generator,
+        threads: int,
+        seeds: np.ndarray | None = None,
     ) -> None:
         self._student = student
         self._sources = sources
         self._random = random
         self._threads = threads
+        self._seeds = seeds
         self.played = 0
         self._episodes = [self._new_episode() for _ in range(EPISODES)]
         for episode in self._episodes:  # or a short search would meet only the first intervals
@@ -174,7 +176,7 @@ class Search:
         return Lesson(inputs, *map(np.concatenate, zip(*(part[1:] for part in parts), strict=True)))
 
     def _new_episode(self) -> _Episode:
-        seed = int(training_seeds(self._random, 1)[0])
+        seed = int(training_seeds(self._random, 1)[0] if self._seeds is None else self._random.choice(self._seeds))
         return _Episode(self._student, source_for(self._sources, seed), seed)
 
     def _next_decisions(self) -> list[Lesson]:
@@ -195,41 +197,36 @@ class Search:
         """Builds the plans in the episodes' copies, but for each one's last action, which would start its playout.
 
         Returns each plan's actions, and for each step the plans that took it and the first fields of a `Lesson`.
-
-        A plan for picking keeps one draw of noise for all its steps. With a new draw for each, a picker who mostly
-        waits would soon pick after all, and look harmless; yet in play it takes its likeliest action, and waits on.
         """
         student = self._student
         for episode in self._episodes:
             episode.copies[:] = episode.slot
         seen = np.concatenate([episode.seen for episode in self._episodes]).repeat(PLANS, axis=0)
         masks = np.concatenate([episode.mask for episode in self._episodes]).repeat(PLANS, axis=0)
-        to_close = np.full(len(seen), BATCHES if student.control == Control.PICKING else 1)
+        is_open = np.ones(len(seen), bool)
         plans: list[list[int]] = [[] for _ in seen]
         steps = []
-        while len(owners := np.flatnonzero(to_close)):
+        while len(owners := np.flatnonzero(is_open)):
             inputs, numbers = student.read(seen[owners], masks[owners])
-            if not plans[0] or student.control != Control.PICKING:
-                noise = self._random.gumbel(size=(len(seen), numbers.shape[1]))
-            chosen, log_chances = self._sample(inputs, noise[owners])
+            chosen, log_chances = self._sample(inputs)
             for row in np.flatnonzero(owners % PLANS == 0):
                 copies = self._episodes[owners[row] // PLANS].copies
                 advice = student.face.advice(copies[:1], seen[owners[row], None]).item()
-                chosen[row] = student.nearest(advice, numbers[row], inputs["legal"][row] > 0)
+                chosen[row] = numbers.searchsorted(advice)
             steps.append((owners, (inputs, chosen, log_chances)))
             actions = np.full(len(seen), SKIP)
-            actions[owners] = numbers[np.arange(len(owners)), chosen]
+            actions[owners] = numbers[chosen]
             for owner in owners:
                 plans[owner].append(actions[owner])
-            to_close[owners] -= student.closes[actions[owners]]
-            actions[to_close == 0] = SKIP
-            for at in np.unique(np.flatnonzero(to_close) // PLANS):
+            is_open &= actions != student.closing
+            actions[~is_open] = SKIP
+            for at in np.unique(np.flatnonzero(is_open) // PLANS):
                 rows = slice(at * PLANS, (at + 1) * PLANS)
                 seen[rows], masks[rows], _ = student.face.step(self._episodes[at].copies, actions[rows])
         return plans, steps
 
-    def _sample(self, inputs: Arrays, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _sample(self, inputs: Arrays) -> tuple[np.ndarray, np.ndarray]:
         with torch.no_grad():
             log_chances = log_chances_of(self._student, as_tensors(inputs)).numpy()
-        chosen = (log_chances + noise).argmax(axis=1)
+        chosen = (log_chances + self._random.gumbel(size=log_chances.shape)).argmax(axis=1)
         return chosen, log_chances[np.arange(len(chosen)), chosen]

@@ -13,7 +13,6 @@ from obenv.agents.training.optimizer import Muon, orthogonalised
 from obenv.agents.training.search import Search, as_tensors, log_chances_of
 from obenv.envs.scoring.layout import linear_weights
 from obenv.problem.seeds import TRAINING
-from tests.support import instance, ready
 
 TINY = [obenv.make_scenario("tiny")]
 
@@ -64,11 +63,9 @@ def test_plans_are_paired_so_that_the_rules_own_saves_nothing_whatever_the_luck(
     assert lesson.savings[departs].mean() > 0
 
 
-@pytest.mark.parametrize("part", ["trips", "picking"])
-def test_a_new_network_is_drawn_towards_the_rule(part):
-    sources = [obenv.make_scenario("tiny", perishable={"share": 1, "fresh_minutes": 120, "cost_per_hour": 8000})]
-    student = new_student(part, sources)
-    lesson = first_lesson(student, sources)
+def test_a_new_network_is_drawn_towards_the_rule():
+    student = new_student("trips")
+    lesson = first_lesson(student)
     better = np.flatnonzero(lesson.is_advice & (lesson.savings > 0))
 
     def log_chance():
@@ -89,9 +86,3 @@ def test_search_plays_training_warehouses_only(monkeypatch):
     first_lesson(new_student("trips"), None)
     assert len(set(numbers)) >= search.EPISODES
     assert min(numbers) >= TRAINING.start
-
-
-def test_a_warehouse_with_nothing_to_pick_teaches_nothing():
-    sources = [instance([ready()])]
-    student = new_student("picking", sources)
-    assert Imitator(student, 0.02, 1, np.random.default_rng(0)).learn(first_lesson(student, sources)) == {}

@@ -10,19 +10,19 @@ import pytest
 from hypothesis import given, settings
 
 import obenv
-from obenv.agents.neural.inputs import network_inputs
-from obenv.agents.neural.network import NEVER, Network
+from obenv.agents.neural.dispatcher import Dispatcher
+from obenv.agents.neural.dispatcher_inputs import dispatcher_inputs
 from obenv.agents.neural.prices import PRICE_COLUMNS
 from obenv.agents.neural.stored import SHIPPED, load_networks
 from obenv.agents.policy import read_tensors
 from obenv.agents.training import job
 from obenv.agents.training.checkpoint import Checkpoint, under
+from obenv.agents.training.neural.judge import Judge
 from obenv.agents.training.neural.plan import UPDATE_STEPS
 from obenv.agents.training.neural.student import NetworkStudent
-from obenv.agents.training.neural.trainer import Judge
 from obenv.agents.training.search import as_tensors
 from obenv.evaluation.studies.suite import SUITES
-from obenv.problem.seeds import SELECTION
+from obenv.problem.seeds import SELECTION, TRAINING
 from tests.strategies import any_sources
 from tests.support import ROOT, checked_run, python
 
@@ -71,15 +71,14 @@ def test_it_and_the_advice_play_each_real_site_by_the_rules(case):
     assert advised["cost_per_order"] < 1.15 * rule["cost_per_order"]
 
 
-def test_an_older_network_scores_its_own_inputs_as_before_and_never_names_an_order():
+def test_an_older_network_scores_its_own_inputs_as_before():
     tensors = read_tensors(ROOT / "tests/released/afd6b8e/interrupted/weights.safetensors")
     stored = under("picking.", tensors)
     weights = load_networks(ROOT / "tests/released/afd6b8e/interrupted").parts["picking"]
     for name, values in stored.items():
         corner = tuple(map(slice, values.shape))
         assert (weights[name][corner] == values).all()
-        assert np.count_nonzero(weights[name]) == np.count_nonzero(values) + (name == "commands.score.bias")
-    assert weights["commands.score.bias"][-1] == NEVER
+        assert np.count_nonzero(weights[name]) == np.count_nonzero(values)
 
 
 def test_prices_show_as_ratios_however_far_apart():
@@ -87,7 +86,7 @@ def test_prices_show_as_ratios_however_far_apart():
         env = gymnasium.make(obenv.RAW_ENV, scenario="tiny", rental={"cost_per_minute": rate}).unwrapped
         env.reset(seed=0)
         observation, *_ = env.step(env.sizes.actions["docks"][0])
-        inputs = network_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
+        inputs = dispatcher_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
         return inputs["trucks"][0, :2, -PRICE_COLUMNS["trucks"]]
 
     for rate in (1, 5, 25, 400):
@@ -101,7 +100,7 @@ def test_a_stop_that_makes_a_route_cheaper_shows():
     env = gymnasium.make(obenv.RAW_ENV, scenario=obenv.make_scenario(orders=100, **roads)).unwrapped
     env.reset(seed=0)
     observation, *_ = env.step(env.sizes.actions["docks"][0])
-    inputs = network_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
+    inputs = dispatcher_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
     assert np.exp(3 * inputs["docks"][0, :2, -1]) == pytest.approx([1, 50 / 220], rel=0.01)
     assert inputs["trucks"][0, 1, -1] == inputs["docks"][0, 1, -1]
 
@@ -116,7 +115,7 @@ def half_built(**sizes):
     env = gymnasium.make(obenv.RAW_ENV, scenario="city", **sizes).unwrapped
     env.reset(seed=0)
     observation, *_ = env.step(env.advice())
-    return network_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
+    return dispatcher_inputs({name: table[None] for name, table in observation.items()}, env.action_masks()[None])
 
 
 def test_torch_and_numpy_give_the_same_scores_whatever_the_padding():
@@ -124,7 +123,7 @@ def test_torch_and_numpy_give_the_same_scores_whatever_the_padding():
     student = NetworkStudent("trips", weights, None)
     inputs = half_built()
     padded = half_built(max_docks=30, max_trucks=11)
-    scores = Network(weights).scores(inputs)[inputs["legal"] > 0]
+    scores = Dispatcher(weights).scores(inputs)[inputs["legal"] > 0]
     assert np.ptp(scores) > 1
     assert student.logits(as_tensors(padded)).detach().numpy()[padded["legal"] > 0] == pytest.approx(scores, abs=1e-3)
 
@@ -136,7 +135,8 @@ def test_torch_and_numpy_give_the_same_scores_whatever_the_padding():
         ({"widths": {"driving": 64}}, "widths must give"),
         ({"widths": None}, "widths must give"),
         ({"features": {}}, "other columns"),
-        ({"architecture": "mlp"}, "is not a row-network"),
+        ({"architecture": "mlp"}, "is not a network"),
+        ({"architecture": {"trips": "picker", "picking": "picker"}}, "is not a network"),
     ],
 )
 def test_a_folder_that_does_not_fit_is_refused(tmp_path, change, fault):
@@ -193,6 +193,17 @@ def test_the_network_that_was_cheapest_on_selection_seeds_is_kept(cli, monkeypat
     cli(*TRIPS, "--steps", 2 * UPDATE_STEPS, "--out", "run")
     np.testing.assert_equal(load_networks("run").parts["trips"], judged[0])
     assert any((judged[0][name] != judged[1][name]).any() for name in judged[0])
+
+
+def test_episodes_that_cost_more_than_under_the_rule_are_searched_more(monkeypatch):
+    judge = Judge("trips", None, 1)
+    played = []
+    monkeypatch.setattr(
+        judge, "multiples", lambda _, seeds: played.extend(seeds) or np.resize([0.5, 1.12, 9], len(seeds))
+    )
+    seeds = judge.weak_spots({}, np.random.default_rng(0)).tolist()
+    assert [seeds.count(seed) for seed in played[:3]] == [1, 3, 11]
+    assert min(seeds) >= TRAINING.start
 
 
 @pytest.mark.slow

@@ -70,9 +70,22 @@ def test_a_pickled_checkpoint_resumes_without_torchs_loader(cli, monkeypatch):
     after = Checkpoint.read(folder)
     assert after.curve[0] == (8192, stored["rounds"][0]["seconds"], stored["scores"]["picking"])
     assert [point.steps for point in after.curve] == [8192, 16384]
-    earlier, later = before.state["best/picking/context.weight"], after.state["student/context.weight"]
-    assert np.corrcoef(earlier.ravel(), later.ravel())[0, 1] > 0.9
     assert not (folder / "checkpoint.pt").exists()
+
+
+@pytest.mark.usefixtures("expected")
+@pytest.mark.parametrize("is_beaten", [False, True])
+def test_a_resumed_run_keeps_its_picker_until_a_new_one_beats_it(cli, monkeypatch, is_beaten):
+    pytest.importorskip("torch")
+    from obenv.agents.neural.picker import Picker
+    from obenv.agents.neural.stored import kind_of, load_networks
+    from obenv.agents.training.neural.judge import Judge
+
+    earlier = load_networks("interrupted")
+    monkeypatch.setattr(Judge, "score", lambda _, weights: 1 if (kind_of(weights) is Picker) == is_beaten else 2)
+    cli("train", "--out", "interrupted", "--resume")
+    assert (load_networks("interrupted").digest != earlier.digest) == is_beaten
+    assert obenv.evaluate("interrupted", "tiny")["unshipped"] == 0
 
 
 @pytest.mark.usefixtures("expected")

@@ -17,11 +17,15 @@ PICKING_SHARE = 0.2  # of the steps, where both parts are trained
 
 @dataclass(frozen=True)
 class Stage:
-    """So many `steps` for the network of `part`. Learning slows from `pace`, at most 1, to nothing."""
+    """So many `steps` for the network of `part`. Learning slows from `pace`, at most 1, to nothing.
+
+    A stage that `seeks_weak_spots` searches most in the episodes that the network plays worst.
+    """
 
     part: str
     steps: int
     pace: float = 1.0
+    seeks_weak_spots: bool = False
 
     def rounds(self) -> list[int]:
         """The updates in each of its rounds."""
@@ -35,8 +39,8 @@ FULL = (
     Stage("trips", 1_000_000),
     Stage("trips", 17_000_000),
     Stage("trips", 6_000_000, pace=0.4),
-    Stage("picking", 500_000),
-    Stage("picking", 1_000_000),
+    Stage("trips", 7_000_000, pace=0.3, seeks_weak_spots=True),
+    Stage("picking", 4_000_000),
 )
 
 

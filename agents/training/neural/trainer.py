@@ -13,64 +13,28 @@ from typing import Any
 import numpy as np
 import torch
 
-from obenv.agents.neural.agent import TABLE_SIZES, NeuralAgent
-from obenv.agents.neural.network import widened
-from obenv.agents.neural.stored import PARTS, SHIPPED, Networks, Weights, load_networks, save_networks
+from obenv.agents.neural.stored import PARTS, SHIPPED, Networks, Weights, kind_of, load_networks, save_networks, widened
 from obenv.agents.training.checkpoint import Arrays, Checkpoint, prefixed, under
 from obenv.agents.training.imitation import Imitator
+from obenv.agents.training.neural.demonstrations import Demonstrations
+from obenv.agents.training.neural.judge import Judge
 from obenv.agents.training.neural.plan import UPDATE_STEPS, parts_of, stages_of
-from obenv.agents.training.neural.student import NetworkStudent, new_weights
+from obenv.agents.training.neural.student import KINDS, NetworkStudent, new_weights
 from obenv.agents.training.request import Request
 from obenv.agents.training.run import Round
-from obenv.agents.training.search import Search, source_arguments, source_for
-from obenv.baselines.rule import rule_weights
+from obenv.agents.training.search import Search
 from obenv.envs.batched.cores import usable_cores
-from obenv.envs.batched.slots import SKIP
-from obenv.envs.raw.v1.env import WarehouseVectorEnv
-from obenv.envs.scoring.autoplay import Autoplayer, cost_per_order
 from obenv.errors import InputError
 from obenv.files.scenarios import make_scenario
 from obenv.files.sources import Source
-from obenv.problem.seeds import SELECTION
 
 DEFAULT_MINUTES = 10.0
 LEARNING_SHARE = 0.8  # of a run's minutes; the rest go to judging
 RATE_FROM_SCRATCH = 5e-3
 RATE_FROM_WEIGHTS = 1e-3
-JUDGED_EPISODES = 64
-JUDGED_WAREHOUSES = 160  # of the training distribution
 MOST_JUDGED = 20  # rounds of a stage
-MOST_JUDGED_ON_WAREHOUSES = 5  # judging on the training distribution is slow
-COLLAPSE = 3.0  # no episode counts as a higher multiple of the rule's cost, or that one alone would choose the network
+MOST_JUDGED_ON_WAREHOUSES = 3  # judging on the training distribution is slow
 JUDGE_NOISE = 0.01  # within it the last network is kept, which has settled as the rate fell
-
-
-class Judge:
-    """Scores networks for `part` on selection seeds of `sources`, or of the training distribution, on `threads`."""
-
-    def __init__(self, part: str, sources: Sequence[Source] | None, threads: int) -> None:
-        self._part = part
-        self._seeds = SELECTION[: JUDGED_WAREHOUSES if sources is None else JUDGED_EPISODES]
-        played = [source_for(sources, seed) for seed in self._seeds]
-        rule = Autoplayer(played, threads).costs([rule_weights()] * len(played), range(len(played)), self._seeds)
-        self._rule = rule.clip(1e-9)
-        arguments: dict[str, Any] = source_arguments(sources) | TABLE_SIZES
-        self._envs = WarehouseVectorEnv(len(played), control=part, threads=threads, **arguments)
-
-    def score(self, weights: Weights) -> float:
-        """The mean over the episodes of the cost per order under `weights` over the rule's.
-
-        A geometric mean would forgive a collapse in a few warehouses. Late trucks count by their chance.
-        """
-        agent = NeuralAgent(Networks({self._part: weights}))
-        self._envs.reset(seed=self._seeds)
-        pool = self._envs.pool
-        while (playing := ~pool.ended).any():
-            actions = np.full(len(playing), SKIP)
-            actions[playing] = agent.act_in_batch(pool.face.shaped(pool.observations[playing]), pool.masks[playing])
-            pool.step(actions)
-        costs = np.array([cost_per_order(slot[None]) for slot in pool.slots])
-        return float(np.mean((costs.clip(1e-9) / self._rule).clip(max=COLLAPSE)))
 
 
 @dataclass
@@ -141,17 +105,19 @@ class NetworkTrainer:
         # A checkpoint from before 0.2.0 has no student, and goes on from its best network.
         goes_on = done > 0 or (number > 0 and self.stages[number - 1].part == part)
         weights = under("student/", checkpoint.state if goes_on else {}) or best.weights.get(part)
-        weights = widened(weights) if weights else new_weights(part, np.random.default_rng(seed))
-        student = NetworkStudent(part, weights, self._sources)
-        is_trained = part in self._start or any(each.part == part for each in self.stages[:number])
+        student = NetworkStudent(part, _to_begin_with(part, weights, seed), self._sources)
+        is_trained = _can_learn(part, self._start.get(part)) or any(each.part == part for each in self.stages[:number])
         most_judged = MOST_JUDGED if self._sources else MOST_JUDGED_ON_WAREHOUSES
+        if part == "picking":  # its episodes have thousands of steps, and imitation improves steadily
+            most_judged = 1
         for at in range(done, len(rounds)):
             random = np.random.default_rng([seed, number, at])
-            search = Search(student, self._sources, random, threads)
+            seeds = judge.weak_spots(student.weights(), random) if stage.seeks_weak_spots else None
+            teacher = _teacher(part, student, self._sources, random, threads, seeds)
             rate = RATE_FROM_WEIGHTS if is_trained else RATE_FROM_SCRATCH
             imitator = Imitator(student, rate, stage.pace * (1 - at / len(rounds)), random)
             for _ in range(rounds[at]):
-                figures = imitator.learn(search.lesson(UPDATE_STEPS))
+                figures = imitator.learn(teacher.lesson(UPDATE_STEPS))
             score = math.nan
             to_come = len(rounds) - 1 - at
             if at == 0 or to_come % math.ceil(len(rounds) / most_judged) == 0:
@@ -166,17 +132,39 @@ def steps_in(request: Request, sources: list[Source] | None) -> int:
     """About how many steps on `sources` take the minutes of `request` on this machine, as busy as it is now."""
     part = parts_of(request)[0]
     random = np.random.default_rng(0)
-    weights = _networks_of(request).get(part) or new_weights(part, random)
+    weights = _to_begin_with(part, _networks_of(request).get(part), 0)
     sources = _sources_for(request, sources)
     torch.set_num_threads(1)
     student = NetworkStudent(part, weights, sources)
-    search = Search(student, sources, random, usable_cores(request.workers) if request.seeds is None else 1)
+    teacher = _teacher(part, student, sources, random, usable_cores(request.workers) if request.seeds is None else 1)
     imitator = Imitator(student, RATE_FROM_SCRATCH, 1, random)
-    imitator.learn(search.lesson(1))  # compiles, and warms up
+    imitator.learn(teacher.lesson(1))  # compiles, and warms up
     start = time.perf_counter()
-    imitator.learn(search.lesson(UPDATE_STEPS))
+    imitator.learn(teacher.lesson(UPDATE_STEPS))
     updates = LEARNING_SHARE * 60 * (request.minutes or DEFAULT_MINUTES) / (time.perf_counter() - start)
     return max(int(updates), 1) * UPDATE_STEPS
+
+
+def _can_learn(part: str, weights: Weights | None) -> bool:
+    """False for a picker from before 0.2.0, which is another network. It is kept until a new one beats it."""
+    return weights is not None and kind_of(weights) is KINDS[part]
+
+
+def _to_begin_with(part: str, weights: Weights | None, seed: int) -> Weights:
+    return widened(weights) if weights and _can_learn(part, weights) else new_weights(part, np.random.default_rng(seed))
+
+
+def _teacher(
+    part: str,
+    student: NetworkStudent,
+    sources: Sequence[Source] | None,
+    random: np.random.Generator,
+    threads: int,
+    seeds: np.ndarray | None = None,
+) -> Search | Demonstrations:
+    if part == "picking":
+        return Demonstrations(student, sources, random, threads)
+    return Search(student, sources, random, threads, seeds)
 
 
 def _sources_for(request: Request, named: list[Source] | None) -> list[Source] | None:

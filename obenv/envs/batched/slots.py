@@ -91,7 +91,7 @@ def next_action(
         action = BEGIN
         seeds[at] = following_seed(seeds[at])
     if action == BEGIN:
-        _copy_state(templates[seeds[at] % len(templates)], slots[at])
+        copy_state(templates[seeds[at] % len(templates)], slots[at])
         FaceState(slots[at]).clock.seed = seeds[at]
     return action
 
@@ -104,7 +104,8 @@ def prefetch_slot(slots: np.ndarray, at: int, stop: int, size: int) -> None:
 
 
 @kernel
-def _copy_state(template: np.ndarray, slot: np.ndarray) -> None:
+def copy_state(template: np.ndarray, slot: np.ndarray) -> None:
+    """Copies the state in `template` to `slot`. Either may have room for a larger one."""
     source = template.view(np.int64)
     target = slot.view(np.int64)
     for at in range(FaceState(template).play.bytes // 8):

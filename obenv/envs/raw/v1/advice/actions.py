@@ -28,7 +28,7 @@ def advised_actions(slots: np.ndarray, actions: np.ndarray) -> None:
         stage = raw.choice.stage
         actions[at] = Command.FINISH.value
         if stage == Stage.BATCH:
-            actions[at] = Command.FILL.value if _filling_would_do(raw) else next_for_cart(raw)
+            actions[at] = _way_to_batch(raw)
         elif stage == Stage.STOPS and raw.choice.stops == 0:
             actions[at] = _first_stop(raw)
         elif stage == Stage.STOPS:
@@ -38,11 +38,19 @@ def advised_actions(slots: np.ndarray, actions: np.ndarray) -> None:
 
 
 @kernel
-def _filling_would_do(raw: Raw) -> bool:
+def _way_to_batch(raw: Raw) -> int:
+    for command in (as_int(Command.FILL_DURABLE.value), as_int(Command.FILL.value)):
+        if raw.legal[command] and _filling_would_do(raw, command == Command.FILL_DURABLE):
+            return command
+    return next_for_cart(raw)
+
+
+@kernel
+def _filling_would_do(raw: Raw, durable: bool) -> bool:
     wanted = raw.advised_batch[: raw.advised.batch_size]
-    if len(wanted) == 0 or not raw.legal[Command.FILL.value]:
+    if len(wanted) == 0:
         return False
-    size = fill_cart(raw, as_int(NONE), False)[0]
+    size = fill_cart(raw, as_int(NONE), durable)[0]
     common = 0
     for number in raw.filled[:size]:
         for other in wanted:

@@ -64,10 +64,10 @@ def wanted_departure(raw: Raw, planned: int) -> float:
 
 @kernel
 def next_for_cart(raw: Raw) -> int:
-    """The action that brings the cart closer to the rule's batch, or starts it."""
+    """The action that brings the cart closer to the rule's batch, in the rule's own order, or starts it."""
     wanted = raw.advised_batch[: raw.advised.batch_size]
-    for row in range(raw.choice.listed):
-        for number in wanted:
+    for number in wanted:
+        for row in range(raw.choice.listed):
             if raw.listed[row].order == number and raw.legal[FIRST_ORDER + row]:
                 return FIRST_ORDER + row
     for number in wanted:

@@ -7,7 +7,7 @@ start. For as long as the booked trips are among its own, that plan stands; afte
 import numpy as np
 
 from obenv.compiler.jit import as_int, entry, kernel
-from obenv.envs.batched.slots import FaceState
+from obenv.envs.batched.slots import FaceState, copy_state
 from obenv.envs.menu_v1.reference import adopt_trips, decide_by_rule, observe, reference_row
 from obenv.envs.raw.v1.advice.matching import stops_in_common
 from obenv.envs.raw.v1.tables import Raw
@@ -29,10 +29,7 @@ def consult_rule(slots: np.ndarray, scratch: np.ndarray) -> None:
 
 @kernel
 def _copy(buffer: np.ndarray, scratch: np.ndarray) -> FaceState:
-    source = buffer.view(np.int64)
-    target = scratch.view(np.int64)
-    for at in range(len(source)):
-        target[at] = source[at]
+    copy_state(buffer, scratch)
     return FaceState(scratch)
 
 
