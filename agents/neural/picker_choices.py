@@ -27,7 +27,8 @@ SHORT_OF_TIME = 0.85  # the `next_strain` from which short tours matter more tha
 SPARE_MINUTES = 3.0  # before a truck loads, that only a fill may use: it knows exactly what fits
 HOLDING_MINUTES = 45.0  # a promised perishable may wait until its truck is this near, and twice the due work's time
 EASY_SHARE = 0.3  # of the minutes to come before the next interval: so little picking can still wait
-LATE_CHANCE = 0.2  # that an order turns late if it waits although there is more to pick than that
+TIGHT_SHARE = 0.7  # of those minutes: so much cannot
+LATE_CHANCE = 0.2  # that an order then turns late if it waits
 
 
 @kernel
@@ -46,7 +47,7 @@ def narrow_choices(legal: np.ndarray, site: Any, orders: np.ndarray, turn: Turn,
     is_strained = site.next_strain > SHORT_OF_TIME and not is_blind
     is_bound = pressing < NEVER or is_blind
     _spare_perishables(legal, site, orders, work)
-    has_work = is_bound
+    has_work = is_bound or legal[Command.MORE.value]  # it waits only once it has seen every order
     for row in range(len(orders)):
         order = orders[row]
         if is_open[row] and is_bound:
@@ -112,7 +113,7 @@ def _is_too_early(site: Any, order: Any, work: Workload) -> bool:
 def _is_worth_picking(site: Any, order: Any, work: Workload) -> bool:
     if not _would_spoil(site, order):
         return True
-    is_at_risk = due_index(order) == 1 and not _can_wait(order, work)
+    is_at_risk = due_index(order) == 1 and work.by_next * work.pace > TIGHT_SHARE * work.minutes_to_come
     return is_at_risk and _most_loss(site, order) < LATE_CHANCE * work.delay_price
 
 

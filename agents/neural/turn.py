@@ -40,7 +40,7 @@ class Workload(NamedTuple):
     by_next: float  # with those of the next interval
     waiting: float  # in all
     pace: float  # about how many minutes the crew needs for each
-    minutes_to_come: float  # for picking, until the next interval's trucks load; tomorrow, only from its cutoff on
+    minutes_to_come: float  # for picking, on the next interval's own day, until its trucks load
     order_transport: float  # about what an order's transport costs, in hundredths of a trip
     delay_price: float  # in the same unit
 
@@ -80,9 +80,10 @@ def _minutes_to_come(site: Any, docks: np.ndarray) -> float:
     farthest = 0.0
     for dock in docks:
         farthest = max(farthest, dock.minutes_out if dock.minutes_out < site.next_window else 0.0)
-    is_today = site.time_of_day * DAY + as_minutes(site.until_cutoff) < DAY - 1
+    until_cutoff = as_minutes(site.until_cutoff)
+    on_its_day = (site.time_of_day * DAY + until_cutoff + 1) % DAY if until_cutoff < NEVER else 0.0
     window = max(site.next_window - farthest - site.load_minutes - site.unload_minutes, 0.0)
-    return as_minutes(window + is_today * site.until_cutoff)
+    return min(until_cutoff, on_its_day) + as_minutes(window)
 
 
 @kernel
@@ -92,7 +93,8 @@ def _order_transport(site: Any, docks: np.ndarray) -> float:
     for dock in docks:
         orders += counted(dock.due_orders) + counted(dock.next_orders)
         orders += counted(dock.after_next_orders) + counted(dock.later_orders)
-    return 200 / max(min(orders / max(sized(site.docks), 1.0), sized(site.order_load)), 2.0)
+    in_a_load = sized(site.order_load) if site.order_load > 0 else math.inf  # not shown before the first cutoff
+    return 200 / max(min(orders / max(sized(site.docks), 1.0), in_a_load), 2.0)
 
 
 @kernel
@@ -211,7 +213,8 @@ def until_due(site: Any, due: float) -> float:
     """The minutes until the interval with the index `due`. Beyond the next one, they are a low guess."""
     if due == 0:
         return as_minutes(site.until_interval)
-    until_next = max(site.until_interval + site.until_next, site.until_cutoff)
+    # The first sum is cut off at twelve hours, and the second leaves out the site's margin.
+    until_next = max(site.until_interval + site.until_next, site.until_cutoff + site.next_window)
     return as_minutes(until_next + (due - 1) * min(site.until_next, 1.0))
 
 

@@ -17,6 +17,7 @@ from obenv.agents.neural.stored import SHIPPED, load_networks
 from obenv.agents.policy import read_tensors
 from obenv.agents.training import job
 from obenv.agents.training.checkpoint import Checkpoint, under
+from obenv.agents.training.neural import plan
 from obenv.agents.training.neural.judge import Judge
 from obenv.agents.training.neural.plan import UPDATE_STEPS
 from obenv.agents.training.neural.student import NetworkStudent
@@ -204,6 +205,23 @@ def test_episodes_that_cost_more_than_under_the_rule_are_searched_more(monkeypat
     seeds = judge.weak_spots({}, np.random.default_rng(0)).tolist()
     assert [seeds.count(seed) for seed in played[:3]] == [1, 3, 11]
     assert min(seeds) >= TRAINING.start
+
+
+def test_a_stage_that_seeks_weak_spots_ends_halfway_even_if_interrupted(cli, monkeypatch):
+    monkeypatch.setattr(plan, "FULL", (plan.Stage("trips", 2 * UPDATE_STEPS, seeks_weak_spots=True),))
+    judged = []
+    monkeypatch.setattr(Judge, "score", lambda self, weights: judged.append(weights) or 1 / len(judged))
+    save = Checkpoint.save
+    with monkeypatch.context() as patched:
+        patched.setattr(Checkpoint, "save", lambda self: interrupt(save(self)))
+        cli(*TRIPS, "--preset", "full", "--start", "neural", "--out", "run", status=130)
+    cli("train", "--out", "run", "--resume")
+    first = load_networks(SHIPPED).parts["trips"]
+    last = under("student/", Checkpoint.read(Path("run")).state)
+    assert (first["context.weight"] != last["context.weight"]).any()
+    np.testing.assert_equal(
+        load_networks("run").parts["trips"], {name: (first[name] + last[name]) / 2 for name in last}
+    )
 
 
 @pytest.mark.slow

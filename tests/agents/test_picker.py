@@ -71,14 +71,29 @@ def test_it_leaves_fragile_goods_of_later_intervals_to_the_durable_fill():
         if (is_later & (mask[0, FIRST_ORDER:][:128] > 0)).any() and mask[0, Command.FILL_DURABLE]:
             considered = picker_inputs(tables, mask)["legal"][0]
             assert not considered[FIRST_ORDER:][is_later].any()
-            assert not considered[Command.FILL]
+            assert not considered[Command.FILL] or column(tables, "pickers", "due_waiting").any()
             met += 1
     assert met > 10
 
 
+def test_it_sees_how_long_the_night_is_and_looks_at_every_order_before_it_waits():
+    """With one interval a day, the tables cut the time until the next one off at twelve hours."""
+    keeps_a_day = {"share": 1, "fresh_minutes": 1440, "cost_per_hour": 1e6}
+    calendar = {"interval_starts": ["17:00"]}
+    met = 0
+    for tables, mask in turns("tiny", max_orders=4, perishable=keeps_a_day, calendar=calendar):
+        considered = picker_inputs(tables, mask)["legal"][0]
+        if considered[Command.MORE] and not column(tables, "globals", "cart_minutes"):
+            assert not considered[Command.FINISH]
+        if column(tables, "globals", "until_interval") > 0 and column(tables, "globals", "until_cutoff") > 1210 / 240:
+            assert not considered[FIRST_ORDER:][column(tables, "orders", "due") > 0].any()
+            met += 1
+    assert met
+
+
 def test_torch_and_numpy_give_the_same_scores_whatever_the_padding():
     weights = load_networks(SHIPPED).parts["picking"]
-    every, with_padding = ((picker_inputs(*turn) for turn in turns("quiet", rows)) for rows in (64, 200))
+    every, with_padding = ((picker_inputs(*turn) for turn in turns("quiet", rows)) for rows in (150, 200))
     inputs, padded = next(pair for pair in zip(every, with_padding, strict=True) if pair[0]["legal"].sum() > 9)
     scores = Picker(weights).scores(inputs)[inputs["legal"]]
     assert np.ptp(scores) > 1

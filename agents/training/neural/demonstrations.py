@@ -25,9 +25,18 @@ OWN_EPISODES = 24  # of those, in which the student picks, so that it learns to 
 KEPT_SHARE = 0.5  # of the steps; those that follow one another teach much the same
 MOST_HEAD_START = 1000  # steps
 
-# Where the picker does not consider the rule's action, the first of these that it does consider takes its place.
 _ORDERS = FIRST_ORDER + np.arange(TABLE_SIZES["picking"]["max_orders"])
 _FALLBACKS = np.array([Command.FILL_DURABLE, Command.FILL, *_ORDERS, Command.FINISH, Command.MORE])
+
+
+def _nearest(advice: np.ndarray, considered: np.ndarray) -> np.ndarray:
+    """Each `advice` that is `considered`, and for any other the first of the `_FALLBACKS` that is.
+
+    Where the rule waits, the picker first looks through the other orders.
+    """
+    second = np.where(advice == Command.FINISH, Command.MORE, advice)
+    wanted = np.column_stack([advice, second, np.tile(_FALLBACKS, (len(advice), 1))])
+    return np.asarray(wanted[np.arange(len(advice)), np.take_along_axis(considered, wanted, axis=1).argmax(axis=1)])
 
 
 class Demonstrations:
@@ -60,8 +69,7 @@ class Demonstrations:
         """Steps every episode, and returns the inputs and the advice of those that are kept."""
         pool = self._pool
         inputs, _ = self._student.read(pool.observations, pool.masks)
-        wanted = np.column_stack([pool.advice(), np.tile(_FALLBACKS, (EPISODES, 1))])
-        advice = wanted[np.arange(EPISODES), np.take_along_axis(inputs["legal"], wanted, axis=1).argmax(axis=1)]
+        advice = _nearest(pool.advice(), inputs["legal"])
         is_kept = self._as_advised & (inputs["legal"].sum(axis=1) > 1) & (self._random.random(EPISODES) < KEPT_SHARE)
         actions = advice.copy()
         actions[:OWN_EPISODES] = picker.best_actions({name: values[:OWN_EPISODES] for name, values in inputs.items()})

@@ -19,7 +19,8 @@ PICKING_SHARE = 0.2  # of the steps, where both parts are trained
 class Stage:
     """So many `steps` for the network of `part`. Learning slows from `pace`, at most 1, to nothing.
 
-    A stage that `seeks_weak_spots` searches most in the episodes that the network plays worst.
+    A stage that `seeks_weak_spots` searches most in the episodes that the network plays worst. That costs a little in
+    the usual ones, so its result is the mean of the weights that it began and ended with.
     """
 
     part: str

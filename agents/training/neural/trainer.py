@@ -110,6 +110,7 @@ class NetworkTrainer:
         most_judged = MOST_JUDGED if self._sources else MOST_JUDGED_ON_WAREHOUSES
         if part == "picking":  # its episodes have thousands of steps, and imitation improves steadily
             most_judged = 1
+        first = (under("first/", checkpoint.state) if done else student.weights()) if stage.seeks_weak_spots else {}
         for at in range(done, len(rounds)):
             random = np.random.default_rng([seed, number, at])
             seeds = judge.weak_spots(student.weights(), random) if stage.seeks_weak_spots else None
@@ -122,9 +123,9 @@ class NetworkTrainer:
             to_come = len(rounds) - 1 - at
             if at == 0 or to_come % math.ceil(len(rounds) / most_judged) == 0:
                 tolerance = JUDGE_NOISE if self._sources is None and to_come == 0 else 0.0
-                score = best.consider(part, student.weights(), judge, tolerance)
+                score = best.consider(part, _halfway(first, student.weights()), judge, tolerance)
             logged = {f"{part}/{name}": value for name, value in figures.items()}
-            state = prefixed("student/", student.weights()) | best.state()
+            state = prefixed("student/", student.weights()) | prefixed("first/", first) | best.state()
             yield Round(rounds[at] * UPDATE_STEPS, score, logged, state, best.save)
 
 
@@ -143,6 +144,11 @@ def steps_in(request: Request, sources: list[Source] | None) -> int:
     imitator.learn(teacher.lesson(UPDATE_STEPS))
     updates = LEARNING_SHARE * 60 * (request.minutes or DEFAULT_MINUTES) / (time.perf_counter() - start)
     return max(int(updates), 1) * UPDATE_STEPS
+
+
+def _halfway(first: Weights, last: Weights) -> Weights:
+    """The mean of both, or `last` if there is no `first`."""
+    return {name: (first[name] + values) / 2 for name, values in last.items()} if first else last
 
 
 def _can_learn(part: str, weights: Weights | None) -> bool:
