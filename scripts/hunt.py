@@ -36,7 +36,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     numbers = range(options.first, options.first + options.warehouses)
-    print("| Agent | Over | Median | Over 1.1 | The worst three |\n|---|---|---:|---:|---|")
+    print("| Agent | Over | Median | Over 1.1 | Worst |\n|---|---|---:|---:|---|")
     for agent, rival in PAIRS:
         multiples = np.zeros(len(numbers))
         tasks = [partial(multiple, number, agent, rival, options.first) for number in numbers]
@@ -44,7 +44,7 @@ def main() -> None:
             if isinstance(result, Failure):
                 raise SystemExit(f"random-{numbers[at]}: {result.message}")
             multiples[at] = result
-        worst = ", ".join(f"{multiples[at]:.2f} (`random-{numbers[at]}`)" for at in np.argsort(-multiples)[:3])
+        worst = f"{multiples.max():.2f} (`random-{numbers[multiples.argmax()]}`)"
         dearer = np.count_nonzero(multiples > 1.1)
         print(f"| `{agent}` | `{rival}` | {np.median(multiples):.2f} | {dearer} | {worst} |", flush=True)
 
