@@ -15,6 +15,7 @@ from obenv.agents.neural.network import Array, Network, Tables
 class Dispatcher(Network):
     """Scores the `COMMANDS`, and each truck, dock and departure."""
 
+    architecture = "dispatcher"
     scored = ("trucks", "docks", "departures")
 
     @staticmethod

@@ -34,9 +34,12 @@ NUMPY = Library(
 class Network(ABC):
     """Runs the layers in `weights`, each a "NAME.weight" and a "NAME.bias", in the arrays of `library`.
 
-    Its own actions are some commands, and then the rows of each table in `scored`.
+    Attributes:
+        architecture: What a stored policy calls it.
+        scored: Its own actions are some commands, and then the rows of each of these tables.
     """
 
+    architecture: str
     scored: tuple[str, ...]
 
     def __init__(self, weights: Mapping[str, Array], library: Library = NUMPY) -> None:

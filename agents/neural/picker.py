@@ -12,6 +12,7 @@ from obenv.envs.raw.v1.layout import FIRST_ORDER
 class Picker(Network):
     """Scores each command, and each order on show. Its actions are the environment's first ones."""
 
+    architecture = "picker"
     scored = ("orders",)
 
     @staticmethod

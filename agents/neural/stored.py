@@ -23,11 +23,11 @@ SHIPPED = Path(__file__).parent.parent / "pretrained-neural"
 PARTS = ("trips", "picking")
 _FIRST_INPUTS = {"globals": 54, "docks": 36, "trucks": 11, "departures": 11}
 _DISPATCHERS: dict[str, Callable[[int], dict[str, tuple[int, int]]]] = {
-    "dispatcher": Dispatcher.layer_shapes,
+    Dispatcher.architecture: Dispatcher.layer_shapes,
     "row-network": partial(Dispatcher.layer_shapes, inputs=_FIRST_INPUTS),
 }
 # For each part, the layers of every architecture that a release has stored, by its width.
-_ARCHITECTURES = {"trips": _DISPATCHERS, "picking": {"picker": Picker.layer_shapes, **_DISPATCHERS}}
+_ARCHITECTURES = {"trips": _DISPATCHERS, "picking": {Picker.architecture: Picker.layer_shapes, **_DISPATCHERS}}
 
 Weights = dict[str, np.ndarray]
 
@@ -70,7 +70,7 @@ class Networks:
 def save_networks(folder: Path, networks: Networks, origin: dict[str, Any]) -> None:
     """Writes `networks` into `folder`. `origin` says how they were trained: command, seed, steps and the like."""
     write_whole(folder / WEIGHTS_FILE, safetensors.numpy.save(networks.tensors))
-    architecture = {part: kind_of(weights).__name__.lower() for part, weights in networks.parts.items()}
+    architecture = {part: kind_of(weights).architecture for part, weights in networks.parts.items()}
     identity = {"format": "obenv-policy", "version": 1, "env_id": RAW_ENV, "architecture": architecture}
     widths = {part: _width(weights) for part, weights in networks.parts.items()}
     write_json(folder / DESCRIPTION_FILE, {**identity, "widths": widths, **origin, "features": READ}, indent=1)
