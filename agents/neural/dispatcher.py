@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from obenv.agents.neural.dispatcher_inputs import COMMANDS, POOLS, WIDTHS, dispatcher_inputs, face_actions
-from obenv.agents.neural.network import Array, Network, Tables
+from obenv.agents.neural.network import Array, Network, Tables, summary_shapes
 
 
 class Dispatcher(Network):
@@ -23,15 +23,7 @@ class Dispatcher(Network):
         """Each layer's outputs and inputs, for `width` numbers a dock and so many `inputs` a row of each table."""
         whole = 2 * width
         narrow = 3 * width // 4
-        shapes = {
-            "globals": (whole, inputs["globals"]),
-            "first.row": (width, inputs["docks"]),
-            "first.context": (width, whole),
-            "first.hidden": (width, width),
-            "summary": (whole, whole + POOLS * width),
-            "context": (whole, whole),
-            "commands.score": (len(COMMANDS), whole),
-        }
+        shapes = summary_shapes(width, whole, inputs["globals"], inputs["docks"], POOLS, len(COMMANDS))
         for table, columns, size in (
             ("trucks", inputs["trucks"], narrow),
             ("docks", 2 * width, width),
@@ -48,38 +40,21 @@ class Dispatcher(Network):
         """The `dispatcher_inputs` and the `face_actions` of a batch of `observations` and their `masks`."""
         return dispatcher_inputs(observations, masks), face_actions(observations)
 
-    def _summarise(self, inputs: Mapping[str, Array]) -> tuple[Array, Array, Array]:
-        """For a batch of `inputs`: each one's context, and its docks as read alone and as mixed."""
-        library = self._library
-        count, docks, columns = inputs["docks"].shape
-        overall = library.relu(self._layer("globals", inputs["globals"]))
-        present = library.nonzero(inputs["mix"][:, 0].reshape(-1) > 0)
-        read = self._rows(
-            "first", library.take(inputs["docks"].reshape(-1, columns), present), overall, present // docks
-        )
-        alone = library.zeros((count * docks, read.shape[1]))
-        alone[present] = read
-        mixed = inputs["mix"] @ alone.reshape(count, docks, -1)
-        summary = library.relu(self._layer("summary", library.join([overall, mixed[:, :POOLS].reshape(count, -1)], 1)))
-        return library.relu(self._layer("context", summary)), alone, mixed
-
     def scores(self, inputs: Mapping[str, Array]) -> Array:
         """The logit of each of its actions, for a batch of `inputs`."""
         library = self._library
-        context, alone, mixed = self._summarise(inputs)
+        present = library.nonzero(inputs["mix"][:, 0].reshape(-1) > 0)
+        context, alone, mixed = self._summarise(inputs, "docks", present, POOLS)
         scores = [self._layer("commands.score", context)]
         start = len(COMMANDS)
         for table in self.scored:
-            count, length, columns = inputs[table].shape
+            length, columns = inputs[table].shape[1:]
             legal = library.nonzero(inputs["legal"][:, start : start + length].reshape(-1) > 0)
-            owners = legal // length
             if table == "docks":
-                neighbours = library.take(mixed.reshape(-1, mixed.shape[2]), legal + POOLS * (owners + 1))
+                neighbours = library.take(mixed.reshape(-1, mixed.shape[2]), legal + POOLS * (legal // length + 1))
                 rows = library.join([library.take(alone, legal), neighbours], 1)
             else:
                 rows = library.take(inputs[table].reshape(-1, columns), legal)
-            placed = library.zeros((count * length,))
-            placed[legal] = self._layer(f"{table}.score", self._rows(table, rows, context, owners))[:, 0]
-            scores.append(placed.reshape(count, length))
+            scores.append(self._row_scores(table, rows, legal, context, length))
             start += length
         return library.join(scores, 1)

@@ -31,6 +31,25 @@ NUMPY = Library(
 )
 
 
+def summary_shapes(
+    width: int, whole: int, overall: int, columns: int, pools: int, commands: int
+) -> dict[str, tuple[int, int]]:
+    """The outputs and inputs of the layers that every network begins with.
+
+    They read `overall` global inputs and rows of so many `columns`, and score so many `commands`. A row is described by
+    `width` numbers, and the observation with its `pools` of rows by `whole`.
+    """
+    return {
+        "globals": (whole, overall),
+        "first.row": (width, columns),
+        "first.context": (width, whole),
+        "first.hidden": (width, width),
+        "summary": (whole, whole + pools * width),
+        "context": (whole, whole),
+        "commands.score": (commands, whole),
+    }
+
+
 class Network(ABC):
     """Runs the layers in `weights`, each a "NAME.weight" and a "NAME.bias", in the arrays of `library`.
 
@@ -86,3 +105,26 @@ class Network(ABC):
         relu = self._library.relu
         first = self._layer(f"{name}.row", rows) + self._library.take(self._layer(f"{name}.context", context), owners)
         return relu(self._layer(f"{name}.hidden", relu(first)))
+
+    def _summarise(
+        self, inputs: Mapping[str, Array], table: str, read: Array, pools: int
+    ) -> tuple[Array, Array, Array]:
+        """For a batch of `inputs`: each one's context, and the rows of `table` as read alone and as mixed.
+
+        Only the rows numbered in `read`, through the batch, are read. The first `pools` mixtures go into the context.
+        """
+        library = self._library
+        count, length, columns = inputs[table].shape
+        overall = library.relu(self._layer("globals", inputs["globals"]))
+        described = self._rows("first", library.take(inputs[table].reshape(-1, columns), read), overall, read // length)
+        alone = library.zeros((count * length, described.shape[1]))
+        alone[read] = described
+        mixed = inputs["mix"] @ alone.reshape(count, length, -1)
+        summary = library.relu(self._layer("summary", library.join([overall, mixed[:, :pools].reshape(count, -1)], 1)))
+        return library.relu(self._layer("context", summary)), alone, mixed
+
+    def _row_scores(self, table: str, rows: Array, places: Array, context: Array, length: int) -> Array:
+        """The logits of a `table` of `length` rows: those of `rows`, at `places` through the batch, and else 0."""
+        scores = self._library.zeros((len(context) * length,))
+        scores[places] = self._layer(f"{table}.score", self._rows(table, rows, context, places // length))[:, 0]
+        return scores.reshape(len(context), length)

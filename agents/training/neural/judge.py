@@ -1,6 +1,7 @@
 """Playing a network against the rule, to choose among networks and to find the episodes that one plays badly."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ class Judge:
         self._part = part
         self._sources = sources
         self._threads = threads
+        self._rule_costs = lru_cache(maxsize=2)(self._play_rule)  # the selection seeds come again and again
 
     def score(self, weights: Weights) -> float:
         """The mean over selection seeds of the cost under `weights` over the rule's.
@@ -50,8 +52,6 @@ class Judge:
 
     def multiples(self, weights: Weights, seeds: Sequence[int]) -> np.ndarray:
         """For each of `seeds`, the cost per order under `weights` over the rule's. Lateness counts by its chance."""
-        played = [source_for(self._sources, seed) for seed in seeds]
-        rule = Autoplayer(played, self._threads).costs([rule_weights()] * len(seeds), range(len(seeds)), seeds)
         agent = NeuralAgent(Networks({self._part: weights}))
         arguments: dict[str, Any] = source_arguments(self._sources) | agent.env_kwargs
         envs = WarehouseVectorEnv(len(seeds), threads=self._threads, **arguments)
@@ -63,4 +63,8 @@ class Judge:
             pool.step(actions)
         costs = np.array([cost_per_order(slot[None]) for slot in pool.slots])
         envs.close()
-        return np.asarray(costs.clip(1e-9) / rule.clip(1e-9))
+        return np.asarray(costs.clip(1e-9) / self._rule_costs(tuple(seeds)).clip(1e-9))
+
+    def _play_rule(self, seeds: tuple[int, ...]) -> np.ndarray:
+        played = [source_for(self._sources, seed) for seed in seeds]
+        return Autoplayer(played, self._threads).costs([rule_weights()] * len(seeds), range(len(seeds)), seeds)

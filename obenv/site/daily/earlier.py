@@ -183,9 +183,8 @@ class Handover:
         calendar = self._old.calendar
         orders = self.earlier.instance.orders
         first_choice = calendar.first_interval_from(orders.arrival + calendar.lead_minutes)
-        choices = self._old.dock_hours.own_before(orders.dock, orders.due) - self._old.dock_hours.own_before(
-            orders.dock, first_choice
-        )
+        hours = self._old.dock_hours
+        choices = hours.own_before(orders.dock, orders.due) - hours.own_before(orders.dock, first_choice)
         pairs = zip(orders.arrival.tolist(), choices.tolist(), strict=True)
         left = [pair for name, pair in zip(orders.ids, pairs, strict=True) if name not in self._numbers]
         sent = [(round(self._ours(placed), 4), choice) for placed, choice in (*self.earlier.start.sent, *left)]
